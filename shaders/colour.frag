@@ -1,0 +1,13 @@
+// Colours one sample of a field that has already been iterated.
+
+#include "include/palette.glsl"
+#include FIELD
+
+uniform sampler2D results;
+uniform float weight;
+
+out vec4 light;
+
+void main() {
+    light = weight * colour(texelFetch(results, ivec2(gl_FragCoord.xy), 0));
+}

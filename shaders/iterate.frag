@@ -1,0 +1,49 @@
+// Evaluates a field into four numbers a pixel. The field's own file defines
+//
+//   bool iterate(vec2 offset, bool resumed, inout mat3x4 carry, int passes, out vec4 result);
+//   vec4 colour(vec4 result);
+//
+// `offset` is the pixel's way from the centre, in radii along the world's axes. `iterate` loops
+// at most `passes` times and says whether it has finished. If not, it is called again in a later
+// draw, `resumed`, with the `carry` that it left. That keeps every draw short: llvmpipe silently
+// ends loops after 65,535 passes, and Windows resets a GPU that is busy for two seconds.
+// `colour` gives premultiplied linear light.
+
+#include "include/palette.glsl"
+#include FIELD
+
+uniform mat3x2 to_offset;
+uniform int most_passes;
+
+layout(location = 0) out vec4 result;
+
+#if CARRIED
+uniform bool resumed;
+uniform vec2 origin;  // of this patch in the picture
+uniform sampler2D last_result, carried_0, carried_1, carried_2;
+layout(location = 1) out vec4 carry_0;
+layout(location = 2) out vec4 carry_1;
+layout(location = 3) out vec4 carry_2;
+
+const float UNFINISHED = -3e38;
+
+void main() {
+    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    mat3x4 carry = mat3x4(
+        texelFetch(carried_0, pixel, 0), texelFetch(carried_1, pixel, 0),
+        texelFetch(carried_2, pixel, 0));
+    result = texelFetch(last_result, pixel, 0);
+    if (!resumed || result.x == UNFINISHED) {
+        vec2 offset = to_offset * vec3(gl_FragCoord.xy + origin, 1.0);
+        if (!iterate(offset, resumed, carry, most_passes, result)) result.x = UNFINISHED;
+    }
+    carry_0 = carry[0];
+    carry_1 = carry[1];
+    carry_2 = carry[2];
+}
+#else
+void main() {
+    mat3x4 carry = mat3x4(0.0);
+    iterate(to_offset * vec3(gl_FragCoord.xy, 1.0), false, carry, most_passes, result);
+}
+#endif

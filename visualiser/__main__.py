@@ -1,0 +1,3 @@
+from visualiser.cli import main
+
+main()

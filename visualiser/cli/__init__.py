@@ -1,0 +1,32 @@
+"""The command line: arguments and messages, and no logic."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from visualiser.cli.commands import app, command_names
+from visualiser.cli.output import complain
+from visualiser.core.errors import VisualiserError
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exits with 0 on success, 2 for a fault in the user's input and 1 for anything else."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    debug = "--debug" in words
+    words = [word for word in words if word != "--debug"]
+    if not words or words[0] not in (*command_names(), "--help", "-h", "--version"):
+        words.insert(0, "run")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(words, prog_name="visualiser")
+    except BrokenPipeError:  # whoever was reading has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if debug:
+            raise
+        if isinstance(error, VisualiserError):
+            complain(str(error))
+            sys.exit(error.exit_code)
+        complain(f"{type(error).__name__}: {error}. Add --debug to see where it happened.")
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""What every other layer shares: camera, palette, drawables, errors and limits."""

@@ -1,0 +1,163 @@
+"""Where a picture looks: a centre and a radius of any precision, a rotation and a size.
+
+Three systems of coordinates meet here, each held as complex numbers with y upward:
+*world* (the fractal's own), *view* (0 in the middle, 1 is half the shorter side) and *pixels*
+(0 at the bottom left corner). Only the world needs more digits than a float has.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Size = tuple[int, int]
+Point = tuple[Decimal, Decimal]
+
+# A radius needs few digits, but any exponent.
+ROUGH = Context(prec=17, Emin=MIN_EMIN, Emax=MAX_EMAX)
+_FIT_MARGIN = 1.1
+
+
+class Bounds(NamedTuple):
+    """An upright box in the world."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @classmethod
+    def around(cls, points: NDArray[np.float64]) -> Self:
+        """The box of an array whose last axis is x, y."""
+        if points.size == 0:
+            return cls.square(1.0)
+        x, y = points[..., 0], points[..., 1]
+        return cls(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
+
+    @classmethod
+    def square(cls, radius: float) -> Self:
+        return cls(-radius, -radius, radius, radius)
+
+    @property
+    def span(self) -> float:
+        """The longer side; a single point counts as one unit wide."""
+        return max(self.right - self.left, self.top - self.bottom) or 1.0
+
+
+@dataclass(frozen=True)
+class Camera:
+    center: Point
+    radius: Decimal
+    size: Size
+    rotation: float = 0.0  # degrees that the camera is turned, anticlockwise
+    mirror: bool = False  # the world's y points down
+
+    @classmethod
+    def fitting(cls, bounds: Bounds, size: Size, rotation: float = 0.0) -> Self:
+        """The camera that holds all of `bounds`, with a margin."""
+        width, height = bounds.right - bounds.left, bounds.top - bounds.bottom
+        cos, sin = abs(math.cos(math.radians(rotation))), abs(math.sin(math.radians(rotation)))
+        across, up = width * cos + height * sin, width * sin + height * cos
+        diameter = max(across / size[0], up / size[1]) * min(size) or 1.0
+        center = (bounds.left + width / 2, bounds.bottom + height / 2)
+        return cls(
+            (Decimal(repr(center[0])), Decimal(repr(center[1]))),
+            Decimal(repr(diameter / 2 * _FIT_MARGIN)),
+            size,
+            rotation,
+        )
+
+    @property
+    def depth(self) -> float:
+        """Decades of zoom below a radius of 1."""
+        return -log10(self.radius)
+
+    @property
+    def pixel(self) -> float:
+        """A pixel's side in view units."""
+        return 2 / min(self.size)
+
+    @property
+    def corner(self) -> complex:
+        """The top right corner in view units."""
+        return complex(*self.size) / min(self.size)
+
+    def view_of(self, pixel: complex) -> complex:
+        return pixel * self.pixel - self.corner
+
+    def orient(self, view: complex) -> complex:
+        """A step across the view as a step in the world, counted in radii."""
+        turned = view * cmath.rect(1, math.radians(self.rotation))
+        return turned.conjugate() if self.mirror else turned
+
+    def world_of(self, view: complex) -> Point:
+        step, exact = self.orient(view), precision_for(self.radius)
+        x, y = self.center
+        return (
+            exact.fma(Decimal(step.real), self.radius, x),
+            exact.fma(Decimal(step.imag), self.radius, y),
+        )
+
+    def radii_to(self, point: Point) -> complex:
+        """The way from the centre to a point of the world, counted in radii."""
+        x, y = (
+            _tame(ROUGH.divide(ROUGH.subtract(there, here), self.radius))
+            for there, here in zip(point, self.center, strict=True)
+        )
+        return complex(x, y)
+
+    def pixels_to_radii(self) -> NDArray[np.float64]:
+        """The 3 x 3 matrix from a pixel to its offset from the centre, in the world's axes."""
+        origin = self.orient(-self.corner)
+        x, y = self.orient(self.pixel), self.orient(self.pixel * 1j)
+        return np.array([[x.real, y.real, origin.real], [x.imag, y.imag, origin.imag], [0, 0, 1]])
+
+    def world_to_pixels(self) -> NDArray[np.float64]:
+        """The 2 x 3 matrix that takes (x, y, 1) to pixels, as exact as floats allow."""
+        scale = _tame(ROUGH.divide(1, self.radius))
+        x, y = (float(part) * scale for part in self.center)
+        to_radii = np.array([[scale, 0, -x], [0, scale, -y], [0, 0, 1]])
+        return (np.linalg.inv(self.pixels_to_radii()) @ to_radii)[:2]
+
+    def pixels_to_pixels(self, other: "Camera") -> NDArray[np.float64]:
+        """The 2 x 3 matrix from our pixels to those at which `other` sees the same points."""
+        scale, shift = _tame(ROUGH.divide(self.radius, other.radius)), other.radii_to(self.center)
+        between = np.array([[scale, 0, shift.real], [0, scale, shift.imag], [0, 0, 1]])
+        return (np.linalg.inv(other.pixels_to_radii()) @ between @ self.pixels_to_radii())[:2]
+
+    def panned(self, view: complex) -> Self:
+        return replace(self, center=self.world_of(view)) if view else self
+
+    def zoomed(self, factor: float, anchor: complex = 0j) -> Self:
+        """Magnified by `factor`, while what lies at `anchor` (view units) stays there."""
+        moved = self.panned(anchor * (1 - 1 / factor))
+        return replace(moved, radius=ROUGH.divide(self.radius, Decimal(factor)))
+
+    def turned(self, degrees: float) -> Self:
+        return replace(self, rotation=self.rotation + degrees)
+
+    def scaled(self, factor: float) -> Self:
+        """With `factor` times the pixels along each side, and covering no less."""
+        width, height = (math.ceil(side * factor) for side in self.size)
+        rounding = min(width, height) / (min(self.size) * factor)
+        radius = self.radius if rounding == 1 else ROUGH.multiply(self.radius, Decimal(rounding))
+        return replace(self, size=(width, height), radius=radius)
+
+
+def precision_for(radius: Decimal) -> Context:
+    """Arithmetic that places a point to far less than a pixel in a view of this radius."""
+    return Context(prec=max(0, -radius.adjusted()) + 24, Emin=MIN_EMIN, Emax=MAX_EMAX)
+
+
+def log10(value: Decimal) -> float:
+    exponent = value.adjusted()
+    return exponent + math.log10(ROUGH.scaleb(value, -exponent))
+
+
+def _tame(value: Decimal) -> float:
+    """As a float so far from overflow that a product of two is still finite."""
+    return min(max(float(value), -1e100), 1e100)

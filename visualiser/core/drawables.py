@@ -1,0 +1,83 @@
+"""The four things that a fractal can hand to the renderer.
+
+A *tone* is a place in the palette, 0 to 1 from end to end. *Light* multiplies a colour: above 1
+it glows. Lengths are in world units.
+"""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Camera
+
+Arrays = dict[str, NDArray[Any]]
+Uniforms = Mapping[str, Any]
+Each = NDArray[np.float64] | float  # one value per mark, or one for all
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """GLSL evaluated at every pixel. `shaders/iterate.frag` describes what it must define."""
+
+    shader: str  # its path under shaders/
+    uniforms: Uniforms  # for iterating
+    passes: int  # the most passes of its loop that one pixel can need
+    decode: Callable[[NDArray[np.float32]], Arrays]  # names the contents of its four channels
+    defines: Mapping[str, str | int] = field(default_factory=dict)
+    colouring: Uniforms = field(default_factory=dict)  # changing these iterates nothing again
+    # More colouring uniforms, from a small sample of the view that is the same at any size.
+    meter: Callable[[NDArray[np.float32]], Uniforms] | None = None
+
+
+# Adds points start..stop of an endless sequence to a histogram with row 0 at the bottom. A hit
+# adds 1 to the low 32 bits of its cell, and its tone, as 0..255, to the high 32.
+Scatter = Callable[[Camera, int, int, NDArray[np.uint64]], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """The first `count` points of a sequence, shown by how thickly they fall."""
+
+    sequence: Hashable  # equal for equal sequences, so that a histogram can be added to
+    count: int
+    scatter: Scatter
+    brightness: float = 1.0
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Strokes:
+    """Segments with round ends, later ones over earlier ones."""
+
+    segments: NDArray[np.float64]  # N x 2 ends x 2
+    widths: Each  # N x 2 ends
+    tones: Each
+    light: Each = 1.0
+    opacity: Each = 1.0
+    gloss: float = 0.0  # 0 is flat, 1 is shaded as if round
+
+
+@dataclass(frozen=True, eq=False)
+class Discs:
+    """Filled circles, later ones over earlier ones."""
+
+    centers: NDArray[np.float64]  # N x 2
+    radii: Each
+    tones: Each
+    light: Each = 1.0
+    opacity: Each = 1.0
+    gloss: float = 0.0
+
+
+Drawable = Field | Density | Strokes | Discs
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """A fractal at one moment: its drawables, from back to front."""
+
+    layers: tuple[Drawable, ...]
+    complete: bool = True  # False if a deadline cut it short; asking again gets further

@@ -1,0 +1,131 @@
+"""Hot loops: plain Python that numba compiles, and that still runs while it is compiling.
+
+A kernel gives the same bits interpreted as compiled, so nothing here turns on fast-math, and
+random numbers come from the integer generator below. Kernels are serial and release the GIL;
+`in_parallel` spreads them over the cores. (numba's own `parallel=True` aborts the process when
+two threads enter it.)
+"""
+
+import inspect
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from threading import Lock
+from typing import Annotated, Any, Generic, NamedTuple, ParamSpec, TypeVar, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Layout(NamedTuple):
+    """What numba needs to know of an array argument, given in its annotation."""
+
+    dtype: str
+    dimensions: int
+    writable: bool = False
+    order: str = "C"  # "A" takes any strides
+
+
+Vector = Annotated[NDArray[np.float64], Layout("float64", 1)]
+Matrix = Annotated[NDArray[np.float64], Layout("float64", 2)]
+VectorOut = Annotated[NDArray[np.float64], Layout("float64", 1, writable=True)]
+MatrixOut = Annotated[NDArray[np.float64], Layout("float64", 2, writable=True)]
+Bytes = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
+
+_compiler = ThreadPoolExecutor(1, "compiler")
+_cores = ThreadPoolExecutor(CORES, "kernel")
+_unregistered: list[Callable[..., Any]] = []
+
+
+class Kernel(Generic[P, T]):
+    """Decorates a function whose annotations give its one compiled signature."""
+
+    def __init__(self, function: Callable[P, T]) -> None:
+        self._function = function
+        self._compiling: Future[Callable[P, T]] | None = None
+        self._lock = Lock()
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> T:
+        """Run compiled, waiting for the compiler if need be."""
+        return self._compiled().result()(*args, **kwargs)
+
+    def interpreted(self, *args: P.args, **kwargs: P.kwargs) -> T:
+        with np.errstate(all="ignore"):  # compiled code wraps and overflows in silence too
+            return self._function(*args, **kwargs)
+
+    def ready(self) -> bool:
+        """Whether a call would run at once. Asking sets the compiler going."""
+        return self._compiled().done()
+
+    def soonest(self, small: bool) -> Callable[P, T]:
+        """The compiled form, unless a small job would be done before the compiler is."""
+        return self.interpreted if small and not self.ready() else self
+
+    def _compiled(self) -> Future[Callable[P, T]]:
+        with self._lock:
+            if self._compiling is None:
+                self._compiling = _compiler.submit(_compile, self._function)
+            return self._compiling
+
+
+def inline(function: Callable[P, T]) -> Callable[P, T]:
+    """Decorates a plain function that kernels may call."""
+    _unregistered.append(function)
+    return function
+
+
+def in_parallel(tasks: Iterable[Callable[[], object]]) -> None:
+    """Run the tasks on all cores, the first on this thread, and wait for them."""
+    first, *rest = tasks
+    running = [_cores.submit(task) for task in rest]
+    first()
+    for task in running:
+        task.result()
+
+
+def _compile(function: Callable[P, T]) -> Callable[P, T]:
+    import numba  # slow to import, so it waits until a kernel is wanted
+    from numba.extending import register_jitable
+
+    while _unregistered:
+        register_jitable(forceinline=True, error_model="numpy")(_unregistered.pop())
+    arguments = inspect.signature(function).parameters.values()
+    signature = tuple(_numba_type(argument.annotation) for argument in arguments)
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(signature, cache=True, **options)(function)
+    except (RuntimeError, OSError):  # no folder for the cache is writable
+        return numba.njit(signature, **options)(function)
+
+
+@cache
+def _numba_type(annotation: Any) -> Any:
+    from numba import types
+
+    scalars = {int: types.int64, float: types.float64, bool: types.boolean}
+    if annotation in scalars:
+        return scalars[annotation]
+    dtype, dimensions, writable, order = get_args(annotation)[1]
+    return types.Array(getattr(types, dtype), dimensions, order, readonly=not writable)
+
+
+@inline
+def random_stream(seed: int, stream: int) -> np.uint64:
+    """The first state of one of a seed's independent streams (the SplitMix64 hash)."""
+    state = np.uint64(seed) * np.uint64(0xD1342543DE82EF95)
+    state += (np.uint64(stream) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state ^ (state >> np.uint64(31))
+
+
+@inline
+def random_next(state: np.uint64) -> np.uint64:
+    """Knuth's 64-bit congruential step. Only the high bits of a state are random."""
+    return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)

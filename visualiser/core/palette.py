@@ -1,0 +1,81 @@
+"""Palettes: a name or a list of colours, turned into a table of linear light."""
+
+import warnings
+from functools import lru_cache
+
+import numpy as np
+
+from visualiser.core.colours import Colours, from_oklab, hex_of, light_of, to_linear, to_oklab
+from visualiser.core.errors import excerpt, suggest
+
+Palette = str | tuple[str, ...]
+
+STEPS = 1024  # entries from tone 0 to tone 1
+
+# A palette that ends on its first colour is a closed loop.
+BUILT_IN: dict[str, str] = {
+    "nocturne": "#040720 #10306e #2b83b8 #b5e6ea #fff6dc #f7b13c #c0441f #4a0f33 #040720",
+    "ember": "#090410 #3a0d3f #9b1c45 #ee5d2c #ffc15a #fff7dd #58b6b4 #14466b #090410",
+    "orchid": "#070618 #2a1a6b #7a35b4 #e560ae #ffc9b0 #fffaf0 #5fd4d6 #125b8c #070618",
+    "verdigris": "#03100f #0a4347 #23998a #b4ecd0 #fdf6d8 #dba24a #8a3d1c #2b1210 #03100f",
+    "fern": "#6b4a1c #3f7a1c #1d8f35 #52c23a #b5e85c #e6fbd0",
+    "meadow": "#5a3a22 #7a6a2c #4f9433 #7fcb3f #d9ec6a #fff3c4",
+    "coral": "#3a2a9c #8a34b8 #e2458f #ff7d55 #ffc766 #fff6d8",
+    "sunflower": "#e4f08a #86a832 #5a3a14 #8a3f10 #d9730d #ffb114 #ffe066",
+    "frost": "#27408f #2f7fd0 #4fc8e0 #b8f3ee #ffffff",
+}
+
+
+@lru_cache(maxsize=32)
+def table_of(palette: Palette) -> Colours:
+    """Linear light for tones 0 to 2, after which the table repeats.
+
+    Tones 0 to 1 run through the palette. Then a closed palette goes round again and an open
+    one comes back the way it went, so that cycling shows no seam in either.
+    """
+    run = _run_of(palette)
+    closed = np.abs(to_oklab(run[0]) - to_oklab(run[-1])).max() < 0.02
+    return np.concatenate([run[:-1], run[:-1] if closed else run[:0:-1]])
+
+
+def blend(first: Palette, second: Palette, share: float) -> Palette:
+    """The palette that lies `share` of the way from the first to the second."""
+    start, end = (to_oklab(_run_of(palette)[::8]) for palette in (first, second))
+    return tuple(map(hex_of, from_oklab(start + (end - start) * share)))
+
+
+@lru_cache(maxsize=32)
+def _run_of(palette: Palette) -> Colours:
+    if isinstance(palette, str):
+        if palette.lower() not in BUILT_IN:
+            return _from_catalogue(palette)
+        palette = tuple(BUILT_IN[palette.lower()].split())
+    stops = to_oklab(np.array([light_of(colour) for colour in palette]))
+    return from_oklab(_through(stops, np.linspace(0, len(stops) - 1, STEPS + 1)))
+
+
+def _through(stops: Colours, places: Colours) -> Colours:
+    """A monotone cubic through the stops: no crease at a stop, and no overshoot between two."""
+    if len(stops) == 1:
+        return np.repeat(stops, len(places), axis=0)
+    chords = np.diff(stops, axis=0)
+    before, after = np.vstack([chords[:1], chords]), np.vstack([chords, chords[-1:]])
+    steady = before * after > 0
+    slopes = np.where(steady, 2 * before * after / np.where(steady, before + after, 1), 0)
+    index = np.minimum(places.astype(int), len(chords) - 1)
+    t, chord = (places - index)[:, None], chords[index]
+    bend = (slopes[index] - chord) * (1 - t) - (slopes[index + 1] - chord) * t
+    return stops[index] + t * chord + t * (1 - t) * bend
+
+
+def _from_catalogue(name: str) -> Colours:
+    import cmap  # slow to import, and the built-in palettes do without it
+
+    catalogue = cmap.Colormap.catalog()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a name that several collections share takes the first
+        if name.removesuffix("_r") not in catalogue:
+            hint = suggest(name, [*BUILT_IN, *catalogue.short_keys()])
+            raise ValueError(f"there is no palette {excerpt(name)}. {hint}")
+        srgb = np.asarray(cmap.Colormap(name)(np.linspace(0, 1, STEPS + 1), N=STEPS + 1))
+    return to_linear(srgb[:, :3])

@@ -1,0 +1,70 @@
+"""Declaring a parameter once: its type, range, default and one line of help."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+
+# A part of a compound value. The bound keeps it, and its square, finite in a shader.
+Number = Annotated[float, Field(ge=-1e9, le=1e9)]
+Pair = tuple[Number, Number]
+
+
+class Parameters(BaseModel):
+    """An immutable table of declared parameters."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _refuse_truth_as_number(cls, value: object, info: ValidationInfo) -> object:
+        declared = cls.model_fields[info.field_name or ""]
+        if declared.annotation is not bool and _holds_truth(value):
+            raise ValueError(f"must be {expectation(declared)}, not true or false.")
+        return value
+
+
+def parameter(
+    default: Any,
+    help: str,
+    low: float | None = None,
+    high: float | None = None,
+    *,
+    form: str | None = None,
+) -> Any:
+    """Declare a parameter. `form` says how a compound value is written, such as "[re, im]"."""
+    extra: dict[str, Any] = {"form": form} if form else {}
+    return Field(default, description=help, ge=low, le=high, json_schema_extra=extra)
+
+
+def expectation(declared: FieldInfo) -> str:
+    """What a parameter accepts, in words: "a whole number from 1 to 1,000"."""
+    extra = declared.json_schema_extra
+    if isinstance(extra, Mapping) and "form" in extra:
+        return str(extra["form"])
+    if choices := choices_of(declared):
+        return "one of " + ", ".join(choices)
+    types = get_args(declared.annotation) or (declared.annotation,)
+    if bool in types:
+        return "true or false"
+    if str in types:
+        return "text"
+    noun = "a whole number" if int in types else "a number"
+    ends = [getattr(m, end) for end in ("ge", "le") for m in declared.metadata if hasattr(m, end)]
+    return f"{noun} from {_spelled(ends[0])} to {_spelled(ends[1])}" if ends else noun
+
+
+def choices_of(declared: FieldInfo) -> tuple[str, ...]:
+    """The words that a parameter may be, if it is a choice."""
+    return get_args(declared.annotation) if get_origin(declared.annotation) is Literal else ()
+
+
+def _spelled(number: float) -> str:
+    return f"{int(number):,}" if number == int(number) else f"{number:g}"
+
+
+def _holds_truth(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_holds_truth, value))
+    return isinstance(value, bool)

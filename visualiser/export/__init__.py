@@ -1,0 +1,1 @@
+"""Frames for keeping: stills and folders of frames."""

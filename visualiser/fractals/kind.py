@@ -1,0 +1,53 @@
+"""What every kind of fractal provides."""
+
+import math
+import time
+from abc import abstractmethod
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import ClassVar
+
+from visualiser.core.camera import Bounds, Camera
+from visualiser.core.drawables import Arrays, Figure
+from visualiser.core.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Moment:
+    """All that a fractal depends on besides its own parameters."""
+
+    growth: float = 1.0
+    seed: int = 1
+    deadline: float = math.inf  # on `time.perf_counter`; only the live window sets one
+
+    @property
+    def hurried(self) -> bool:
+        return self.deadline < math.inf
+
+    @property
+    def overdue(self) -> bool:
+        return time.perf_counter() > self.deadline
+
+
+class Fractal(Parameters):
+    """A kind is its parameters and its mathematics. The methods may run on any thread."""
+
+    kind: ClassVar[str]
+    palette: ClassVar[str]  # for a scene that names none
+    grows: ClassVar[bool] = True
+
+    @abstractmethod
+    def bounds(self, moment: Moment) -> Bounds:
+        """The box that a fitted view holds. It changes smoothly with growth."""
+
+    @abstractmethod
+    def figure(self, moment: Moment, camera: Camera) -> Figure:
+        """What to draw."""
+
+    def data(self, moment: Moment) -> Arrays:
+        """The lists that the figure is drawn from. Arrays of pixels come from the renderer."""
+        return {}
+
+    def smallest_radius(self, bounds: Bounds) -> Decimal:
+        """Where a live zoom stops, because numbers or detail run out."""
+        return Decimal(bounds.span * 1e-5)

@@ -1,0 +1,70 @@
+"""The sunflower: seed i lies at the angle i * `angle` and the radius i ** `exponent`.
+
+The head grows as a real one does. Each seed is born at the centre, turned by the divergence
+angle from the one before, and is pushed straight outward by those that follow. A seed's number
+is thus its age.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core import limits
+from visualiser.core.camera import Bounds, Camera
+from visualiser.core.drawables import Arrays, Discs, Figure
+from visualiser.core.parameters import parameter
+from visualiser.fractals.kind import Fractal, Moment
+
+PHI = (1 + math.sqrt(5)) / 2
+GOLDEN_ANGLE = 360 / PHI**2
+
+
+class Sunflower(Fractal):
+    """Seeds on a spiral, each turned by the same angle from the last."""
+
+    kind = "sunflower"
+    palette = "sunflower"
+
+    seeds: int = parameter(1500, "How many seeds the full head has.", 1, limits.SEEDS)
+    angle: float = parameter(GOLDEN_ANGLE, "Degrees from one seed to the next.", -360, 360)
+    exponent: float = parameter(0.5, "Seed i lies at radius i^exponent; 0.5 packs evenly.", 0.1, 2)
+    size: float = parameter(1.0, "A seed's size; at 1 neighbours just touch.", 0.05, 4)
+
+    def bounds(self, moment: Moment) -> Bounds:
+        # The camera backs away more slowly than the head swells, so that it is seen to grow.
+        held = 0.03 * self.seeds + 0.97 * self._born(moment) + 1
+        return Bounds.square(held**self.exponent + self._room(np.array(held)).item())
+
+    def figure(self, moment: Moment, camera: Camera) -> Figure:
+        ages = self._ages(moment)[::-1]  # the young lie on top
+        maturity = ages / max(self._born(moment), 0.03 * self.seeds)
+        swelling = (1 - np.exp(-ages / 1.5)) * (0.72 + 0.38 * maturity**0.5)
+        seeds = Discs(
+            centers=self._places(ages, moment),
+            radii=self.size * self._room(ages) * swelling,
+            tones=maturity**0.62,
+            light=1 + 1.2 * np.exp(-maturity * 70),
+            gloss=0.9,
+        )
+        return Figure((seeds,))
+
+    def data(self, moment: Moment) -> Arrays:
+        return {"points": self._places(self._ages(moment), moment)}
+
+    def _born(self, moment: Moment) -> float:
+        return self.seeds * moment.growth**2
+
+    def _ages(self, moment: Moment) -> NDArray[np.float64]:
+        born = self._born(moment)
+        return born - np.arange(math.ceil(born), dtype=np.float64)[::-1]
+
+    def _places(self, ages: NDArray[np.float64], moment: Moment) -> NDArray[np.float64]:
+        final_ages = np.rint(ages + self.seeds - self._born(moment))
+        angles = np.radians(final_ages * self.angle % 360)
+        return np.column_stack([np.cos(angles), np.sin(angles)]) * (ages**self.exponent)[:, None]
+
+    def _room(self, ages: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The radius at which neighbours touch: each seed owns an area of d(pi r^2)/di."""
+        area = 2 * math.pi * self.exponent * np.maximum(ages, 1) ** (2 * self.exponent - 1)
+        return 0.47 * np.sqrt(area)

@@ -1,0 +1,32 @@
+"""What the operating system knows of this process. Linux needs no library for it."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+
+def started_at() -> float:
+    """When the process began, on `time.perf_counter`."""
+    if sys.platform == "linux":
+        ticks = int(Path("/proc/self/stat").read_bytes().rpartition(b")")[2].split()[19])
+        age = time.clock_gettime(time.CLOCK_BOOTTIME) - ticks / os.sysconf("SC_CLK_TCK")
+    else:
+        import psutil
+
+        age = time.time() - psutil.Process().create_time()
+    return time.perf_counter() - age
+
+
+def peak_memory() -> int:
+    """In bytes."""
+    if sys.platform == "linux":  # where getrusage would count the parent process in
+        return 1024 * int(Path("/proc/self/status").read_bytes().split(b"VmHWM:")[1].split()[0])
+    elif sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset
+    else:
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -1,0 +1,70 @@
+"""Moving the camera smoothly, and the same at any frame rate.
+
+Input adds to a *glide*, the move that is still owed, and each frame pays off a part of it.
+"""
+
+import math
+from dataclasses import replace
+from decimal import Decimal
+
+from visualiser.core import limits
+from visualiser.core.camera import ROUGH, Camera, log10
+from visualiser.live.state import STILL, Motion, State
+from visualiser.scene.flight import center_on, radius_on
+from visualiser.scene.timeline import Stop
+
+_LAG = 0.11  # seconds in which all but 1/e of a glide is done
+_SPENT = 2e-4  # a smaller glide could not be seen
+_WAY_HOME = 0.9  # seconds
+
+
+def steer(state: State, thrust: Motion, seconds: float) -> State:
+    """Move the camera for one frame, while held keys push it at the speed `thrust`."""
+    camera = state.camera
+    if camera is None:
+        return state
+    if not any(thrust) and max(map(abs, state.glide)) < _SPENT:
+        return _go_home(replace(state, glide=STILL))
+    decay = math.exp(-seconds / _LAG)
+    remaining = STILL.plus(state.glide, decay).plus(thrust, _LAG * (1 - decay))
+    move = state.glide.plus(thrust, seconds).plus(remaining, -1)
+    state = replace(state, glide=remaining, homing=None)
+    for zoom, anchor in ((move.zoom, 0j), (move.pointer_zoom, state.pointer)):
+        if zoom:
+            state, camera = _zoomed(state, camera, zoom, anchor)
+    return state.looking_through(camera.panned(move.pan).turned(move.turn))
+
+
+def _zoomed(state: State, camera: Camera, zoom: float, anchor: complex) -> tuple[State, Camera]:
+    assert state.bounds is not None
+    smallest = state.instant.fractal.smallest_radius(state.bounds)
+    largest = Decimal(min(state.bounds.span * 50, limits.COORDINATE))
+    room_in, room_out = (
+        max(math.log(10) * log10(ROUGH.divide(wider, narrower)), 0)
+        for wider, narrower in ((camera.radius, smallest), (largest, camera.radius))
+    )
+    if zoom > room_in:
+        state = state.telling("This is as deep as this fractal goes.")
+    allowed = min(max(zoom, -room_out), room_in)
+    return state, camera.zoomed(math.exp(allowed), anchor) if abs(allowed) > 1e-12 else camera
+
+
+def _go_home(state: State) -> State:
+    """Fly back to the scene's own camera, and hand the view back to it."""
+    if state.homing is None or state.bounds is None:
+        return state
+    start, began = state.homing
+    elapsed = state.now - began
+    if elapsed >= _WAY_HOME:
+        return replace(state, scene=state.scene.with_part_of(state.original, "view"), homing=None)
+    home = state.original.camera(state.scene_time, state.size, state.bounds)
+    radii = [Stop(0, "step", start.radius), Stop(_WAY_HOME, "smooth", home.radius)]
+    centers = [Stop(0, "step", start.center), Stop(_WAY_HOME, "smooth", home.center)]
+    unturned = (start.rotation - home.rotation + 180) % 360 - 180
+    camera = replace(
+        home,
+        center=center_on(centers, radii, elapsed),
+        radius=radius_on(radii, elapsed),
+        rotation=home.rotation + unturned * (1 + math.cos(math.pi * elapsed / _WAY_HOME)) / 2,
+    )
+    return state.looking_through(camera)

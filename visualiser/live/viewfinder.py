@@ -1,0 +1,179 @@
+"""Keeping a picture on the screen without ever waiting for one.
+
+While anything moves, the viewfinder asks for drafts that fit the time there is, and the last
+one is reprojected until the next is in. At rest it has the picture refined until it is exact,
+and then does nothing.
+"""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import moderngl
+import numpy as np
+
+from visualiser.core.camera import Camera, Size
+from visualiser.live.state import State
+from visualiser.rendering.jobs import Runner
+from visualiser.rendering.picture import Picture, present
+from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.scene.sections import Colour
+
+_SETTLE = 0.15  # seconds of stillness before refining starts
+_FIRST_ALLOWANCE = 0.04
+_SLOW_ALLOWANCE = 0.16  # for a picture that reprojection can stand in for meanwhile
+_LONGEST_FADE = 0.2
+_WIDEST_MARGIN = 0.6  # view units
+
+
+class Budget(NamedTuple):
+    """Seconds of a frame that may go to the fractal."""
+
+    usual: float
+    most: float  # when only a new picture can show the motion
+
+    @classmethod
+    def beside(cls, presenting: float) -> "Budget":
+        """Aim at 60 frames a second, but give the fractal no less time than presenting takes."""
+        usual = max(1 / 60 - presenting - 0.002, min(presenting * 1.2, 0.025 - presenting), 0.005)
+        return cls(usual, max(usual, 0.028 - presenting))
+
+
+class Wish(NamedTuple):
+    """What the screen should show now."""
+
+    subject: object  # the fractal, its growth and its seed
+    camera: Camera | Size  # only the size is known before the first picture
+    colour: Colour
+
+
+@dataclass(frozen=True)
+class _Order:
+    runner: Runner[Picture]
+    wish: Wish
+    samples: int
+    placed_at: float
+    fades_in: bool
+
+
+class Viewfinder:
+    def __init__(self, renderer: Renderer, worker: Executor, samples: int) -> None:
+        self._renderer, self._worker, self._samples = renderer, worker, samples
+        self.picture: Picture | None = None
+        self.moving = False  # whether the last update found anything changed
+        self._earlier: Picture | None = None
+        self._wish: Wish | None = None
+        self._order: _Order | None = None
+        self._delivered: _Order | None = None
+        self._updated_at = self._moved_at = self._morphed_at = self._delivered_at = 0.0
+        self._latency = self._fade = 0.0  # seconds
+        self._shown: tuple[object, ...] = ()
+
+    def forget(self) -> None:
+        """Another scene begins."""
+        self.picture = self._earlier = self._order = self._delivered = self._wish = None
+
+    @property
+    def settled(self) -> bool:
+        """The exact picture is in."""
+        order = self._delivered
+        return (
+            order is not None
+            and (order.wish, order.samples) == (self._wish, self._samples)
+            and self.picture is not None
+            and self.picture.exact
+        )
+
+    def update(self, state: State, budget: Budget) -> None:
+        now, instant, last = time.perf_counter(), state.instant, self._wish
+        subject = (instant.fractal, instant.growth, instant.seed)
+        wish = self._wish = Wish(subject, state.camera or state.size, instant.colour)
+        self.moving = last is not None and wish != last
+        if last and wish[:2] != last[:2]:
+            self._moved_at = now
+            self._morphed_at = now if wish.subject != last.subject else self._morphed_at
+            if self._order and self._order.samples > 1:
+                self._order = None  # there is no use in refining what has gone
+        morphing = now - self._morphed_at < _SETTLE
+        resting = now - self._moved_at > _SETTLE and self.picture is not None
+        if self._order is None and not self.settled:
+            urgent = morphing or (resting and self.moving)
+            allowance = budget.usual if urgent else _SLOW_ALLOWANCE
+            shot = Shot(
+                state.scene,
+                state.scene_time,
+                state.size,
+                self._samples if resting else 1,
+                allowance if self.picture else _FIRST_ALLOWANCE,
+                None if morphing else self._margin(last, wish, now - self._updated_at),
+            )
+            self._place(shot, wish, fades_in=not urgent)
+        self._updated_at = now
+        if self._order and (
+            picture := self._order.runner.advance(now + (budget.most if morphing else budget.usual))
+        ):
+            self._receive(picture, self._order)
+
+    def differs_from_screen(self, camera: Camera) -> bool:
+        return self._shown != (self.picture, camera, self._fading())
+
+    def present(self, target: moderngl.Framebuffer, camera: Camera) -> None:
+        assert self.picture is not None
+        fade = self._fading()
+        self._shown = (self.picture, camera, fade)
+        earlier = self._earlier if fade or not _covers(self.picture.camera, camera) else None
+        present(self._renderer.gpu, target, camera, self.picture, earlier, fade)
+
+    def _place(self, shot: Shot, wish: Wish, fades_in: bool) -> None:
+        done = self._delivered
+        same = done is not None and (done.wish, done.samples) == (wish, shot.samples)
+        if same and self.picture and self.picture.exact:
+            return  # the draft is all that it can be, and it is too soon to refine
+        keep = [picture for picture in (self.picture, self._earlier) if picture]
+        runner = Runner(self._renderer.develop(shot, keep), self._worker)
+        self._order = _Order(runner, wish, shot.samples, time.perf_counter(), fades_in)
+
+    def _receive(self, picture: Picture, order: _Order) -> None:
+        self._delivered_at = time.perf_counter()
+        took = self._delivered_at - order.placed_at
+        self._latency = took if order.samples == 1 else self._latency
+        slow = order.fades_in and order.placed_at < self._updated_at
+        self._fade = min(took, _LONGEST_FADE) if slow else 0.0
+        self._earlier = self.picture if order.fades_in else None
+        self.picture, self._delivered, self._order = picture, order, None
+
+    def _fading(self) -> float:
+        if not self._fade or self._earlier is None:
+            return 0.0
+        return max(1 - (time.perf_counter() - self._delivered_at) / self._fade, 0.0)
+
+    def _margin(
+        self, last: Wish | None, wish: Wish, seconds: float
+    ) -> Callable[[Camera], Camera] | None:
+        """Widen a draft to take in where the view will have gone while it is on the screen."""
+        before, camera = last and last.camera, wish.camera
+        if not isinstance(before, Camera) or not isinstance(camera, Camera):
+            return None
+        if before == camera or before.size != camera.size or self._latency < seconds:
+            return None
+        corners = _corners(camera.size)
+        step = camera.pixels_to_pixels(before) @ corners - corners[:2]
+        drift = step * camera.pixel * (2.2 * self._latency / seconds)
+        here = corners[:2] * camera.pixel - np.array([[camera.corner.real], [camera.corner.imag]])
+        reach = np.hstack([here, here + np.clip(drift, -_WIDEST_MARGIN, _WIDEST_MARGIN)])
+        low, high = reach.min(axis=1), reach.max(axis=1)
+        middle = complex(*(low + high) / 2)
+        wider = float(max((high - low) / np.ptp(here, axis=1)))
+        return lambda aimed: aimed.panned(middle).zoomed(1 / wider)
+
+
+def _corners(size: Size) -> np.typing.NDArray[np.float64]:
+    width, height = size
+    return np.array([[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]], float)
+
+
+def _covers(wide: Camera, narrow: Camera) -> bool:
+    seen = (narrow.pixels_to_pixels(wide) @ _corners(narrow.size)).T
+    return bool(((seen > -0.5) & (seen < np.add(wide.size, 0.5))).all())

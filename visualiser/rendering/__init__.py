@@ -1,0 +1,1 @@
+"""Drawing with moderngl: a painter for each drawable, and the final pass."""

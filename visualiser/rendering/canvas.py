@@ -1,0 +1,88 @@
+"""What a painter is given: somewhere to paint, a camera, a palette and an allowance of time."""
+
+import math
+from dataclasses import dataclass
+
+import moderngl
+import numpy as np
+
+from visualiser.core.camera import Camera
+from visualiser.core.drawables import Uniforms
+from visualiser.core.palette import STEPS, Palette, table_of
+from visualiser.rendering.gpu import Blend, Gpu, Surface, whole
+from visualiser.scene.sections import Colour
+
+_MOST_SAMPLES = 40 * 2**20  # in one supersampled picture
+
+
+@dataclass(frozen=True, eq=False)
+class Inks:
+    """A palette as a table and as a texture, and how a tone is looked up in them."""
+
+    table: np.typing.NDArray[np.float64]
+    texture: moderngl.Texture
+    frequency: float
+    shift: float
+
+    @property
+    def uniforms(self) -> Uniforms:
+        lookup = (self.frequency / 2, (self.shift + 0.5 / STEPS) / 2)
+        return {"palette_table": self.texture, "palette_lookup": lookup}
+
+
+class Inkwell:
+    def __init__(self, gpu: Gpu) -> None:
+        self._texture = gpu.texture((2 * STEPS, 1), 4, "f4", smooth=True)
+        self._texture.repeat_x = True
+        self._loaded: Palette | None = None
+
+    def inks(self, colour: Colour) -> Inks:
+        assert colour.palette is not None
+        table = table_of(colour.palette)
+        if colour.palette != self._loaded:
+            self._texture.write(np.column_stack([table, np.ones(len(table))]).astype("f4"))
+            self._loaded = colour.palette
+        return Inks(table, self._texture, colour.frequency, colour.shift)
+
+
+@dataclass
+class Canvas:
+    """Premultiplied linear light, in the bottom left `camera.size` pixels of a surface."""
+
+    gpu: Gpu
+    surface: Surface
+    camera: Camera  # the first painter may swap it for a coarser one
+    inks: Inks
+    samples: int  # along each side of a pixel
+    allowance: float  # seconds after which a painter should settle for an approximation
+    blank: bool = True  # nothing is on it yet, and it has not been cleared either
+
+    @property
+    def hurried(self) -> bool:
+        return self.allowance < math.inf
+
+    @property
+    def fineness(self) -> int:
+        """As many samples a side as fit one large picture."""
+        width, height = self.camera.size
+        room = math.isqrt(_MOST_SAMPLES // (width * height))
+        return max(min(self.samples, room, self.gpu.longest_side // max(width, height)), 1)
+
+    def cover(self, shader: moderngl.VertexArray, uniforms: Uniforms, blend: Blend) -> None:
+        """Run a shader over the whole canvas."""
+        boxes = whole(self.camera.size)
+        self.gpu.draw(
+            shader, self.surface.target, boxes, uniforms, "replace" if self.blank else blend
+        )
+        self.blank = False
+
+    def cleared(self) -> Surface:
+        """The surface, ready for drawing that covers only a part of it."""
+        if self.blank:
+            clear(self.surface)
+            self.blank = False
+        return self.surface
+
+
+def clear(surface: Surface) -> None:
+    surface.target.clear(0, 0, 0, 0)

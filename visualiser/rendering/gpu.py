@@ -1,0 +1,115 @@
+"""A thin layer over moderngl in which every draw states all that it depends on."""
+
+from collections import OrderedDict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Size
+from visualiser.rendering.glsl import source_of
+
+Box = tuple[int, int, int, int]  # left, bottom, width, height
+Blend = Literal["replace", "over", "add"]
+
+_MOST_PASSES_KEPT = 64
+_SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """A texture that can be drawn into. Row 0 is at the bottom."""
+
+    texture: moderngl.Texture
+    target: moderngl.Framebuffer
+
+    @property
+    def size(self) -> Size:
+        return self.texture.size
+
+    def read(self, size: Size) -> NDArray[np.float32]:
+        raw = self.target.read((0, 0, *size), components=4, dtype="f4")
+        return np.frombuffer(raw, np.float32).reshape(size[1], size[0], 4)
+
+
+class Gpu:
+    def __init__(self, context: moderngl.Context) -> None:
+        self.context = context
+        context.gc_mode = "context_gc"  # what Python has dropped is freed by `context.gc()`
+        self.name: str = context.info["GL_RENDERER"]
+        self.software = any(word in self.name.lower() for word in _SOFTWARE)
+        self.longest_side: int = context.info["GL_MAX_TEXTURE_SIZE"]
+        self._passes: OrderedDict[str, moderngl.VertexArray] = OrderedDict()
+
+    def texture(self, size: Size, components: int, dtype: str, smooth: bool) -> moderngl.Texture:
+        texture = self.context.texture(size, components, dtype=dtype)
+        texture.repeat_x = texture.repeat_y = False
+        texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
+        return texture
+
+    def surface(self, size: Size, dtype: str = "f2", reuse: Surface | None = None) -> Surface:
+        """A surface of four channels; `reuse` is handed back if it has the right size."""
+        if reuse is not None and reuse.size == size:
+            return reuse
+        texture = self.texture(size, 4, dtype, smooth=dtype == "f2")
+        return Surface(texture, self.context.framebuffer([texture]))
+
+    def program(self, vertex: str, fragment: str, **defines: str | int) -> moderngl.Program:
+        return self.context.program(source_of(vertex, defines), source_of(fragment, defines))
+
+    def screen_pass(self, fragment: str, **defines: str | int) -> moderngl.VertexArray:
+        """A fragment shader that is run over the whole viewport."""
+        key = f"{fragment} {defines}"
+        if key not in self._passes:
+            program = self.program("screen.vert", fragment, **defines)
+            self._passes[key] = self.context.vertex_array(program, [])
+            self._passes[key].vertices = 3
+            if len(self._passes) > _MOST_PASSES_KEPT:
+                self._passes.popitem(last=False)
+        self._passes.move_to_end(key)
+        return self._passes[key]
+
+    def draw(
+        self,
+        shape: moderngl.VertexArray,
+        target: moderngl.Framebuffer,
+        boxes: list[Box],
+        uniforms: Mapping[str, Any],
+        blend: Blend = "replace",
+    ) -> None:
+        """Draw once into each box. A uniform that the shader does not use is passed over."""
+        self._set_uniforms(shape.program, uniforms)
+        self.context.enable_only(moderngl.NOTHING if blend == "replace" else moderngl.BLEND)
+        kept = moderngl.ONE if blend == "add" else moderngl.ONE_MINUS_SRC_ALPHA
+        self.context.blend_func = moderngl.ONE, kept
+        target.use()
+        for box in boxes:
+            target.viewport = box
+            shape.render()
+
+    @staticmethod
+    def read_pixels(target: moderngl.Framebuffer, size: Size) -> NDArray[np.uint8]:
+        """Rows from the top down, of red, green and blue."""
+        raw = target.read((0, 0, *size), components=3, alignment=1)
+        return np.frombuffer(raw, np.uint8).reshape(size[1], size[0], 3)[::-1].copy()
+
+    @staticmethod
+    def _set_uniforms(program: moderngl.Program, uniforms: Mapping[str, Any]) -> None:
+        unit = 0
+        for name, value in uniforms.items():
+            if program.get(name, None) is None:
+                continue
+            if isinstance(value, moderngl.Texture):
+                value.use(unit)
+                program[name].value, unit = unit, unit + 1
+            elif isinstance(value, np.ndarray):  # a matrix, which GLSL holds column by column
+                program[name].write(np.clip(value, -1e30, 1e30).astype("f4").tobytes(order="F"))
+            else:
+                program[name].value = value
+
+
+def whole(size: Size) -> list[Box]:
+    return [(0, 0, *size)]

@@ -1,0 +1,50 @@
+"""Filling a density's histogram on all cores, and only with the points that it lacks."""
+
+import math
+import time
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Camera, Size
+from visualiser.core.drawables import Density
+from visualiser.core.kernels import CORES, in_parallel
+
+_MOST_CELLS = 48 * 2**20  # in all lanes together; 8 bytes each
+_ROUND = 2**19  # points a lane, between looks at the clock
+
+
+class Histogram:
+    """Each core adds to a lane of its own. Their sum does not depend on who played what."""
+
+    def __init__(self, size: Size, cores: int = CORES) -> None:
+        lanes = max(min(cores, 8, _MOST_CELLS // math.prod(size)), 1)
+        self.size = size
+        self.count = 0
+        self._lanes = np.zeros((lanes, size[1], size[0]), np.uint64)
+        self._subject: tuple[object, Camera] | None = None
+
+    def fill(self, density: Density, camera: Camera, deadline: float = math.inf) -> None:
+        """Bring it up to the density's count, or as near as the deadline allows."""
+        if self._subject != (density.sequence, camera) or self.count > density.count:
+            if self.count:
+                in_parallel(partial(lane.fill, 0) for lane in self._lanes)
+            self._subject, self.count = (density.sequence, camera), 0
+        while self.count < density.count:
+            stop = min(density.count, self.count + _ROUND * len(self._lanes))
+            cuts = np.linspace(self.count, stop, len(self._lanes) + 1).astype(int).tolist()
+            in_parallel(
+                partial(density.scatter, camera, start, end, lane)
+                for start, end, lane in zip(cuts, cuts[1:], self._lanes, strict=False)
+            )
+            self.count = stop
+            if time.perf_counter() > deadline:
+                break
+
+    def cells(self) -> NDArray[np.uint32]:
+        """Rows from the bottom up, columns, and then hits and summed tones."""
+        total = self._lanes[0] + self._lanes[1] if len(self._lanes) > 1 else self._lanes[0].copy()
+        for lane in self._lanes[2:]:
+            total += lane
+        return total.view(np.uint32).reshape(*total.shape, 2)

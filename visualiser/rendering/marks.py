@@ -1,0 +1,122 @@
+"""The painter of strokes and of discs, which are strokes of no length."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Camera
+from visualiser.core.drawables import Discs, Strokes
+from visualiser.core.kernels import CORES, in_parallel
+from visualiser.rendering.canvas import Canvas, Inks, clear
+from visualiser.rendering.gpu import Gpu, Surface, whole
+from visualiser.rendering.jobs import Job
+from visualiser.rendering.splat import splat
+
+# Above so many marks the CPU is faster than quads, in a software GL and on a GPU.
+_CROWD = {True: 1500, False: 300_000}
+_QUADS_PER_SLICE = {True: 4000, False: 300_000}
+
+
+class Marks(NamedTuple):
+    """Strokes or discs, with a value of everything for each."""
+
+    starts: NDArray[np.float64]
+    ends: NDArray[np.float64]
+    radii: NDArray[np.float64]
+    tones: NDArray[np.float64]
+    lights: NDArray[np.float64]
+    opacities: NDArray[np.float64]
+    gloss: float
+
+    @classmethod
+    def of(cls, drawable: Strokes | Discs) -> "Marks":
+        if isinstance(drawable, Strokes):
+            starts, ends = drawable.segments[:, 0], drawable.segments[:, 1]
+            radii = np.asarray(drawable.widths) / 2
+        else:
+            starts = ends = drawable.centers
+            radii = np.asarray(drawable.radii, float)[..., None]
+        tones, lights, opacities = (
+            np.broadcast_to(np.asarray(each, float), len(starts))
+            for each in (drawable.tones, drawable.light, drawable.opacity)
+        )
+        radii = np.broadcast_to(radii, starts.shape)
+        return cls(starts, ends, radii, tones, lights, opacities, drawable.gloss)
+
+
+class MarkPainter:
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
+        self.crowd = _CROWD[gpu.software]
+        self._buffer = gpu.context.buffer(reserve=36 * _QUADS_PER_SLICE[gpu.software], dynamic=True)
+        self._quads = gpu.context.vertex_array(
+            gpu.program("marks.vert", "marks.frag"),
+            [(self._buffer, "4f 2f 3f/i", "ends", "radii", "ink")],
+            mode=moderngl.TRIANGLE_STRIP,
+        )
+        self._quads.vertices = 4
+        self._surfaces: dict[int, Surface] = {}  # both by samples along a pixel's side
+        self._splats: dict[int, NDArray[np.float32]] = {}
+
+    def paint(self, drawable: Strokes | Discs, canvas: Canvas) -> Job[bool]:
+        """Gives whether the picture is exact. If not, painting it again refines it."""
+        marks, fineness = Marks.of(drawable), canvas.fineness
+        size = (canvas.camera.size[0] * fineness, canvas.camera.size[1] * fineness)
+        camera = replace(canvas.camera, size=size)
+        crowded = len(marks.starts) > self.crowd
+        on_cpu = crowded and (not canvas.hurried or splat.ready())
+        if not on_cpu and fineness == 1:
+            yield from self._draw_quads(marks, camera, canvas.inks, canvas.cleared())
+            return not crowded
+        surface = self._gpu.surface(size, "f4", reuse=self._surfaces.get(fineness))
+        self._surfaces[fineness] = surface
+        if on_cpu:
+            surface.texture.write(
+                (yield partial(self._splat, marks, camera, canvas.inks, fineness))
+            )
+        else:
+            clear(surface)
+            yield from self._draw_quads(marks, camera, canvas.inks, surface)
+        shrink = self._gpu.screen_pass("shrink.frag", FINENESS=fineness)
+        canvas.cover(shrink, {"source": surface.texture}, "over")
+        return on_cpu == crowded
+
+    def _draw_quads(self, marks: Marks, camera: Camera, inks: Inks, surface: Surface) -> Job[None]:
+        quads = yield partial(_visible_quads, marks, camera)
+        uniforms = {**inks.uniforms, "size": camera.size, "gloss": marks.gloss}
+        step = _QUADS_PER_SLICE[self._gpu.software]
+        for start in range(0, len(quads), step):
+            self._buffer.orphan()
+            self._buffer.write(quads[start : start + step])
+            self._quads.instances = min(step, len(quads) - start)
+            self._gpu.draw(self._quads, surface.target, whole(camera.size), uniforms, "over")
+            self._gpu.context.finish()
+            yield None
+
+    def _splat(
+        self, marks: Marks, camera: Camera, inks: Inks, fineness: int
+    ) -> NDArray[np.float32]:
+        shape = (camera.size[1], camera.size[0], 4)
+        if fineness not in self._splats or self._splats[fineness].shape != shape:
+            self._splats[fineness] = np.empty(shape, np.float32)
+        light, to_pixels = self._splats[fineness], np.ascontiguousarray(camera.world_to_pixels())
+        draw = partial(splat, *marks, to_pixels, inks.table, inks.frequency, inks.shift, light)
+        cuts = np.linspace(0, shape[0], min(CORES, 8) + 1).astype(int).tolist()
+        in_parallel(partial(draw, *rows) for rows in pairwise(cuts))
+        return light
+
+
+def _visible_quads(marks: Marks, camera: Camera) -> NDArray[np.float32]:
+    """What `marks.vert` takes. The camera is applied here, where there are 64 bits to do it in."""
+    matrix = camera.world_to_pixels()
+    starts, ends = (points @ matrix[:, :2].T + matrix[:, 2] for points in marks[:2])
+    radii = marks.radii * np.hypot(*matrix[0, :2])
+    reach = np.maximum(radii[:, :1], radii[:, 1:]) + 1
+    inside = (np.maximum(starts, ends) > -reach) & (np.minimum(starts, ends) < camera.size + reach)
+    quads = np.column_stack([starts, ends, radii, marks.tones, marks.lights, marks.opacities])
+    return np.clip(quads[inside[:, 0] & inside[:, 1]], -1e9, 1e9).astype(np.float32)

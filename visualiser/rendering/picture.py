@@ -1,0 +1,77 @@
+"""A finished picture in linear light, and the final pass that puts it on a screen."""
+
+import math
+from dataclasses import dataclass
+
+import moderngl
+import numpy as np
+
+from visualiser.core.camera import Bounds, Camera, Size
+from visualiser.core.colours import light_of
+from visualiser.core.drawables import Uniforms
+from visualiser.rendering.canvas import Canvas
+from visualiser.rendering.gpu import Gpu, Surface, whole
+from visualiser.scene.sections import Colour
+
+_HALO_SIDE = 64  # cells along the shorter side, so a halo is as wide at any size
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    surface: Surface
+    camera: Camera  # it fills `camera.size` pixels of the surface
+    bounds: Bounds  # of the fractal
+    colour: Colour
+    halo: Surface | None
+    exact: bool  # False for an approximation
+
+
+def halo_size(size: Size) -> Size:
+    width, height = (min(round(side * _HALO_SIDE / min(size)), 1024) for side in size)
+    return width, height
+
+
+def spread_halo(canvas: Canvas, halo: Surface, scratch: Surface) -> None:
+    """Blur the canvas into `halo`."""
+    gpu, boxes = canvas.gpu, whole(halo.size)
+    filled = np.divide(canvas.camera.size, canvas.surface.size)
+    taps = min(math.ceil(min(canvas.camera.size) / _HALO_SIDE / 3), 8)
+    gather = {"source": canvas.surface.texture, "cell": tuple(filled / halo.size)}
+    gpu.draw(gpu.screen_pass("gather.frag", TAPS=taps), halo.target, boxes, gather)
+    for source, target, direction in ((halo, scratch, (1, 0)), (scratch, halo, (0, 1))):
+        blur = {"source": source.texture, "size": halo.size, "direction": direction}
+        gpu.draw(gpu.screen_pass("blur.frag"), target.target, boxes, blur)
+
+
+def present(
+    gpu: Gpu,
+    target: moderngl.Framebuffer,
+    camera: Camera,
+    picture: Picture,
+    earlier: Picture | None = None,
+    fade: float = 0.0,
+) -> None:
+    """Show a picture as `camera` would see it, with `fade` of an earlier one still over it."""
+    uniforms = {
+        "size": camera.size,
+        "background": light_of(picture.colour.background),
+        "vignette": picture.colour.vignette,
+        **_placing("picture", picture, camera),
+    }
+    if earlier:
+        uniforms |= {**_placing("earlier", earlier, camera), "fade": fade}
+    if picture.halo:
+        uniforms |= {"halo": picture.halo.texture, "glow": picture.colour.glow}
+    shader = gpu.screen_pass(
+        "present.frag", EARLIER=int(earlier is not None), HALO=int(picture.halo is not None)
+    )
+    gpu.draw(shader, target, whole(camera.size), uniforms)
+
+
+def _placing(name: str, picture: Picture, camera: Camera) -> Uniforms:
+    size, room = np.array(picture.camera.size), picture.surface.size
+    return {
+        name: picture.surface.texture,
+        f"to_{name}": camera.pixels_to_pixels(picture.camera) / size[:, None],
+        f"{name}_part": (*(size / room), *((size - 0.5) / room)),
+    }

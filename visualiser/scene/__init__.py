@@ -1,0 +1,1 @@
+"""The scene: one immutable value, its timeline, and how it is read."""

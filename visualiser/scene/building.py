@@ -1,0 +1,184 @@
+"""From tables of plain values to a valid scene, or to an error that says what would be right."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from visualiser.core import limits
+from visualiser.core.errors import InputError, excerpt, suggest
+from visualiser.core.parameters import Parameters, choices_of, expectation, parameter
+from visualiser.fractals import kinds
+from visualiser.fractals.kind import Fractal
+from visualiser.scene.keys import flattened, nested, value_at, within
+from visualiser.scene.model import FORMAT_VERSION, Scene
+from visualiser.scene.sections import Colour, View
+from visualiser.scene.timeline import Ease, Keyframe
+
+P = TypeVar("P", bound=Parameters)
+Values = dict[str, Any]  # by dotted key
+
+_TABLES = ("fractal", "view", "colour")
+_FIXED = ("version", "title", "caption", "duration", "loop", "keyframes", "fractal.kind")
+
+
+class Timing(Parameters):
+    """The keys that belong to a keyframe itself."""
+
+    time: float = parameter(..., "When its values are reached, in seconds.", 0, limits.DURATION)
+    ease: Ease = parameter("linear", "How they are approached.")
+
+
+def build_scene(document: Mapping[str, Any], settings: Mapping[str, Any] | None = None) -> Scene:
+    """Each of the `settings` replaces the document's value, and removes that key's keyframes."""
+    changes = dict(flattened(settings or {}))
+    values = _without(_values_of(document), changes) | changes
+    _check_version(values.pop("version", FORMAT_VERSION))
+    frames = values.pop("keyframes", [])
+    if not isinstance(frames, list | tuple) or not all(isinstance(f, Mapping) for f in frames):
+        raise InputError("keyframes: must be a list of tables, each headed [[keyframes]].")
+    if any(within(key, "keyframes") for key in values):
+        raise InputError("keyframes: each one is headed [[keyframes]], with double brackets.")
+    scene = _still_scene(values)
+    keyframes = [
+        _keyframe(number, _without(_values_of(frame), changes), values)
+        for number, frame in enumerate(frames, 1)
+    ]
+    ordered = sorted((frame for frame in keyframes if frame.values), key=lambda frame: frame.time)
+    scene = scene.model_copy(update={"keyframes": tuple(ordered)})
+    _check_along_timeline(scene)
+    return scene
+
+
+def document_of(scene: Scene) -> dict[str, Any]:
+    """The tables that `build_scene` would turn into this scene."""
+    document = scene.model_dump(exclude={"keyframes"}, exclude_none=True)
+    document["fractal"] = {"kind": scene.fractal.kind, **document["fractal"]}
+    document["keyframes"] = [
+        {"time": frame.time, "ease": frame.ease, **nested(frame.values)}
+        for frame in scene.keyframes
+    ]
+    return {"version": FORMAT_VERSION, **document}
+
+
+def _values_of(table: Mapping[str, Any]) -> Values:
+    values: Values = {}
+    for key, value in flattened(table):
+        if key in values:
+            raise InputError(f"{key}: is given twice. Keep one.")
+        values[key] = value
+    return values
+
+
+def _without(values: Values, changes: Values) -> Values:
+    return {k: v for k, v in values.items() if not any(within(k, key) for key in changes)}
+
+
+def _check_version(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"version: must be a whole number from 1 up, not {excerpt(version)}.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"version: this scene has version {version}, but this visualiser reads only up to"
+            f" version {FORMAT_VERSION}. Install a newer visualiser."
+        )
+
+
+def _still_scene(values: Values) -> Scene:
+    for name in _TABLES:
+        if name in values:
+            raise InputError(f"{name}: must be a table, headed [{name}], not a single value.")
+    document = nested(values)
+    fractal = document.get("fractal", {})
+    kind = _kind(fractal.pop("kind", None), values)
+    _check_keys(values, kind)
+    for name, table in _tables(kind).items():
+        document[name] = _validated(table, document.get(name, {}), name)
+    return _validated(Scene, document)
+
+
+def _tables(kind: type[Fractal]) -> dict[str, type[Parameters]]:
+    return dict(zip(_TABLES, (kind, View, Colour), strict=True))
+
+
+def _kind(name: object, values: Values) -> type[Fractal]:
+    if name is None:
+        stray = next((key for key in values if key.lower().endswith("kind")), None)
+        found = f" Did you mean that by '{stray}'?" if stray else ""
+        raise InputError(f"fractal.kind: is missing.{found} The kinds are {', '.join(kinds())}.")
+    if not isinstance(name, str) or name not in kinds():
+        hint = suggest(str(name), kinds())
+        raise InputError(f"fractal.kind: there is no kind {excerpt(name)}. {hint}")
+    return kinds()[name]
+
+
+def _check_keys(values: Values, kind: type[Fractal]) -> None:
+    known = [name for name in Scene.model_fields if name not in _TABLES]
+    known += ["version", "fractal.kind"]
+    for name, table in _tables(kind).items():
+        known += [f"{name}.{field}" for field in table.model_fields]
+    for key in values:
+        if not any(within(key, name) for name in known):
+            raise InputError(f"{key}: there is no such key. {_key_hint(key, known)}")
+
+
+def _key_hint(key: str, known: list[str]) -> str:
+    """Look for the right name in the same table first, and then for the right table."""
+    table, _, name = key.rpartition(".")
+    for other in known:
+        if other.rpartition(".")[2] == name:
+            return f"Did you mean '{other}'?"
+    if table in _TABLES:
+        names = [other.removeprefix(f"{table}.") for other in known if within(other, table)]
+        return suggest(name, names).replace("mean '", f"mean '{table}.")
+    return suggest(key, known)
+
+
+def _keyframe(number: int, frame: Values, base: Values) -> Keyframe:
+    try:
+        own = {name: frame.pop(name) for name in Timing.model_fields if name in frame}
+        timing = _validated(Timing, own)
+        for key in frame:
+            if key in _FIXED:
+                raise InputError(f"{key}: cannot change along the timeline.")
+        scene = _still_scene(base | frame)
+    except InputError as error:
+        raise InputError(f"keyframe {number}: {error}") from None
+    return Keyframe(timing.time, timing.ease, {key: value_at(scene, key) for key in frame})
+
+
+def _check_along_timeline(scene: Scene) -> None:
+    """Values from different keyframes must also be valid together."""
+    for frame in scene.keyframes:
+        if any(within(key, "fractal") for key in frame.values):
+            fractal = scene.at(frame.time).fractal
+            try:
+                _validated(type(fractal), fractal.model_dump(), "fractal")
+            except InputError as error:
+                raise InputError(f"at time {frame.time:g}: {error}") from None
+
+
+def _validated(table: type[P], values: Mapping[str, Any], name: str = "") -> P:
+    try:
+        return table.model_validate(values)
+    except ValidationError as error:
+        faults = error.errors()
+        # Of a union's alternatives, the one that got as far as our own check says most.
+        fault = next((f for f in faults if f["type"] == "value_error"), faults[0])
+        key = ".".join(filter(None, [name, *map(str, fault["loc"][:1])]))
+        raise InputError(f"{key}: {_explained(fault, table, values)}") from None
+
+
+def _explained(fault: ErrorDetails, table: type[Parameters], values: Mapping[str, Any]) -> str:
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    field = str(fault["loc"][0])
+    declared = table.model_fields[field]
+    if field not in values:
+        return f"is missing. It must be {expectation(declared)}."
+    message = f"must be {expectation(declared)}, not {excerpt(values[field])}."
+    if len(fault["loc"]) > 1 and fault["type"] in ("less_than_equal", "greater_than_equal"):
+        return f"{message} {fault['msg'].replace('Input', 'Each number')}."
+    hint = suggest(str(values[field]), choices_of(declared))
+    return f"{message} {hint}" if hint.startswith("Did") else message

@@ -1,0 +1,51 @@
+"""Reaching a parameter by its dotted key, in a scene or in the tables that it is read from."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+T = TypeVar("T")
+
+
+def value_at(owner: Any, key: str) -> Any:
+    for name in key.split("."):
+        owner = owner.get(name) if isinstance(owner, Mapping) else getattr(owner, name)
+    return owner
+
+
+def replaced(owner: T, key: str, value: Any) -> T:
+    """A copy with one value changed. Nothing is validated."""
+    name, _, rest = key.partition(".")
+    if rest:
+        inner = value_at(owner, name)
+        value = replaced(inner if isinstance(inner, BaseModel | Mapping) else {}, rest, value)
+    if isinstance(owner, BaseModel):
+        return owner.model_copy(update={name: value})
+    return {**owner, name: value}  # type: ignore[dict-item, return-value]
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Every value under its dotted key, with "color" spelled "colour"."""
+    for name, value in table.items():
+        key = prefix + ".".join(map(_respelled, str(name).split(".")))
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{key}.")
+        else:
+            yield key, value
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in values.items():
+        table = replaced(table, key, value)
+    return table
+
+
+def within(key: str, outer: str) -> bool:
+    """Whether `key` is `outer` or lies inside it."""
+    return key == outer or key.startswith(f"{outer}.")
+
+
+def _respelled(name: str) -> str:
+    return {"color": "colour", "color_by": "colour_by"}.get(name, name)

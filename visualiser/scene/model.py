@@ -1,0 +1,100 @@
+"""The scene: fractal, view, colour, seed and timeline, as one immutable value."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from pydantic import SerializeAsAny, SkipValidation
+
+from visualiser.core import limits
+from visualiser.core.camera import Bounds, Camera, Size
+from visualiser.core.parameters import Parameters, parameter
+from visualiser.fractals.kind import Fractal
+from visualiser.scene.flight import center_on, radius_on
+from visualiser.scene.keys import replaced, value_at, within
+from visualiser.scene.sections import Colour, View
+from visualiser.scene.timeline import Keyframe, Stop, track_of, value_on
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Instant:
+    """All of a scene at one time, but for the camera."""
+
+    fractal: Fractal
+    growth: float
+    seed: int
+    colour: Colour  # it names its palette, and its cycling is already in its shift
+
+
+class Scene(Parameters):
+    """Everything that decides a picture, apart from the time and the size. Get one from `load`."""
+
+    title: str = parameter("", "The name shown with the scene.")
+    caption: str = parameter("", "One sentence about it.")
+    duration: float = parameter(12.0, "The timeline's length in seconds.", 0.001, limits.DURATION)
+    loop: bool = parameter(False, "Whether the window starts it again at the end.")
+    seed: int = parameter(1, "Decides everything that is random.", 0, 2**63 - 1)
+    growth: float | None = parameter(
+        None, "How far a growing kind has grown; left out, it rises evenly over the duration.", 0, 1
+    )
+    fractal: SkipValidation[SerializeAsAny[Fractal]]
+    view: View = View()
+    colour: Colour = Colour()
+    keyframes: SkipValidation[tuple[Keyframe, ...]] = ()
+
+    def at(self, time: float) -> Instant:
+        now = self
+        for key in self._keyframed() - {"view.center", "view.radius"}:
+            now = replaced(now, key, self._value(key, time))
+        growth = min(max(time / self.duration, 0.0), 1.0) if now.growth is None else now.growth
+        colour = now.colour.model_copy(
+            update={
+                "palette": now.colour.palette or now.fractal.palette,
+                "shift": (now.colour.shift + now.colour.cycle * time) % 2,
+            }
+        )
+        return Instant(now.fractal, growth if now.fractal.grows else 1.0, now.seed, colour)
+
+    def camera(self, time: float, size: Size, bounds: Bounds) -> Camera:
+        """The view at a time. What the scene leaves open is fitted to `bounds`."""
+        fitted = Camera.fitting(bounds, size, self._value("view.rotation", time))
+        radii = track_of(self.keyframes, "view.radius", self.view.radius or fitted.radius)
+        centers = track_of(self.keyframes, "view.center", self.view.center or fitted.center)
+        return replace(
+            fitted,
+            center=center_on(centers, radii, time),
+            radius=radius_on(radii, time),
+            mirror=self._value("view.mirror", time),
+        )
+
+    def pinned(self, key: str, value: Any) -> Self:
+        """With a key, or a whole table, set to a valid value, and its keyframes removed."""
+        trimmed = (
+            replace(frame, values={k: v for k, v in frame.values.items() if not within(k, key)})
+            for frame in self.keyframes
+        )
+        keyframes = tuple(frame for frame in trimmed if frame.values)
+        return replaced(replaced(self, key, value), "keyframes", keyframes)
+
+    def with_part_of(self, other: "Scene", key: str) -> Self:
+        """With a key, or a whole table, and its keyframes taken from another scene."""
+        borrowed = (
+            replace(frame, values={k: v for k, v in frame.values.items() if within(k, key)})
+            for frame in other.keyframes
+        )
+        scene = self.pinned(key, value_at(other, key))
+        frames = [*scene.keyframes, *(frame for frame in borrowed if frame.values)]
+        return replaced(scene, "keyframes", tuple(sorted(frames, key=lambda frame: frame.time)))
+
+    def _keyframed(self) -> set[str]:
+        return {key for frame in self.keyframes for key in frame.values}
+
+    def _value(self, key: str, time: float) -> Any:
+        return value_on(self._track(key), key, time)
+
+    def _track(self, key: str) -> list[Stop]:
+        initial = value_at(self, key)
+        if initial is None:
+            initial = {"growth": 0.0, "colour.palette": self.fractal.palette}.get(key)
+        return track_of(self.keyframes, key, initial)

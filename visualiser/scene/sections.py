@@ -1,0 +1,86 @@
+"""A scene's [view] and [colour] tables."""
+
+from decimal import Decimal
+from typing import Any
+
+from pydantic import field_validator
+
+from visualiser.core import limits
+from visualiser.core.camera import Camera
+from visualiser.core.colours import light_of
+from visualiser.core.palette import Palette, table_of
+from visualiser.core.parameters import Parameters, parameter
+
+_RADII = f"a number from 1e-{limits.DIGITS} to {limits.COORDINATE:.0e}"
+
+
+class View(Parameters):
+    """Where to look. A centre or a radius that is left out is fitted to the fractal."""
+
+    center: tuple[Decimal, Decimal] | None = parameter(
+        None,
+        "The point in the middle of the picture.",
+        form="[x, y]: numbers, or decimal text of any length",
+    )
+    radius: Decimal | None = parameter(None, "Half the picture's shorter side.", form=_RADII)
+    rotation: float = parameter(0.0, "Degrees that the camera turns anticlockwise.", -1e9, 1e9)
+    mirror: bool = parameter(False, "Draw the world with y pointing down.")
+
+    @classmethod
+    def of(cls, camera: Camera) -> "View":
+        return cls.model_construct(
+            center=camera.center,
+            radius=camera.radius,
+            rotation=camera.rotation,
+            mirror=camera.mirror,
+        )
+
+    @field_validator("center")
+    @classmethod
+    def _check_center(cls, center: Any) -> Any:
+        for part in center or ():
+            if part.copy_abs() > limits.COORDINATE:
+                raise ValueError(f"must lie within {limits.COORDINATE:.0e} of the origin.")
+            if part.as_tuple().exponent < -limits.DIGITS - 100:
+                raise ValueError(f"has more than the limit of {limits.DIGITS:,} digits.")
+        return center
+
+    @field_validator("radius")
+    @classmethod
+    def _check_radius(cls, radius: Decimal | None) -> Decimal | None:
+        if radius is not None and not Decimal(f"1e-{limits.DIGITS}") <= radius <= limits.COORDINATE:
+            raise ValueError(f"must be {_RADII}, not {radius:.6g}.")
+        return radius
+
+
+class Colour(Parameters):
+    """How the fractal's tones become light."""
+
+    palette: Palette | None = parameter(
+        None,
+        "The colours that tones run through; each kind has its own default.",
+        form='a name such as "viridis", or a list of colours such as ["#000", "gold"]',
+    )
+    frequency: float = parameter(1.0, "How often the palette is run through.", -1000, 1000)
+    shift: float = parameter(0.0, "How far the palette is slid along, in palettes.", -1e6, 1e6)
+    cycle: float = parameter(0.0, "How fast it slides, in palettes a second.", -3, 3)
+    background: str = parameter(
+        "#05060b", "What lies behind the fractal.", form='a colour such as "#102030" or "navy"'
+    )
+    vignette: float = parameter(0.0, "How much the background darkens to the corners.", 0, 1)
+    glow: float = parameter(0.0, "The strength of a soft halo round bright parts.", 0, 4)
+
+    @field_validator("palette")
+    @classmethod
+    def _check_palette(cls, palette: Palette | None) -> Palette | None:
+        if isinstance(palette, tuple) and not 1 <= len(palette) <= limits.PALETTE_COLOURS:
+            raise ValueError(f"needs from 1 to {limits.PALETTE_COLOURS:,} colours.")
+        if palette is not None:
+            table_of(palette)
+        return palette
+
+    @field_validator("background")
+    @classmethod
+    def _check_background(cls, colour: str) -> str:
+        light_of(colour)
+        return colour

@@ -1,0 +1,100 @@
+"""Keyframes, and the value that a parameter has between two of them."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from visualiser.core.colours import from_oklab, hex_of, light_of, to_oklab
+from visualiser.core.palette import blend
+
+Ease = Literal["linear", "smooth", "in", "out", "step"]
+
+EASES: dict[Ease, Callable[[float], float]] = {
+    "linear": lambda t: t,
+    "smooth": lambda t: t * t * (3 - 2 * t),
+    "in": lambda t: t * t,
+    "out": lambda t: t * (2 - t),
+    "step": lambda t: 0.0,
+}
+
+
+@dataclass(frozen=True)
+class Keyframe:
+    time: float
+    ease: Ease  # of the way to this keyframe
+    values: Mapping[str, Any]  # by dotted key
+
+    def __hash__(self) -> int:
+        return hash((self.time, self.ease, tuple(self.values)))
+
+
+class Stop(NamedTuple):
+    """One parameter's part of a keyframe."""
+
+    time: float
+    ease: Ease
+    value: Any
+
+
+class Leg(NamedTuple):
+    """The two stops that a time lies between, and the eased share of the way."""
+
+    start: Stop
+    end: Stop
+    share: float
+
+
+def track_of(keyframes: Sequence[Keyframe], key: str, initial: Any) -> list[Stop]:
+    """A parameter's stops in order of time, from the value that the scene itself gives it."""
+    stops = [Stop(k.time, k.ease, k.values[key]) for k in keyframes if key in k.values]
+    return [Stop(0.0, "step", initial), *stops]
+
+
+def leg_at(track: Sequence[Stop], time: float) -> Leg:
+    ahead = max(bisect_right(track, time, key=lambda stop: stop.time), 1)
+    start = track[ahead - 1]
+    if ahead == len(track) or time <= start.time:
+        return Leg(start, start, 0.0)
+    end = track[ahead]
+    return Leg(start, end, EASES[end.ease]((time - start.time) / (end.time - start.time)))
+
+
+def value_on(track: Sequence[Stop], key: str, time: float) -> Any:
+    start, end, share = leg_at(track, time)
+    if share == 0 or start.value == end.value:
+        return start.value
+    return _BETWEEN.get(key, _between)(start.value, end.value, share)
+
+
+def _between(start: Any, end: Any, share: float) -> Any:
+    """Numbers, and lists of one shape, glide. Anything else changes when its keyframe comes."""
+    if type(start) is not type(end):
+        return start
+    if isinstance(start, float):
+        return start + (end - start) * share
+    if type(start) is int:
+        return start + round((end - start) * share)
+    if isinstance(start, tuple) and _same_shape(start, end):
+        return tuple(_between(a, b, share) for a, b in zip(start, end, strict=True))
+    return start
+
+
+def _same_shape(first: Any, second: Any) -> bool:
+    if isinstance(first, tuple) and isinstance(second, tuple):
+        return len(first) == len(second) and all(map(_same_shape, first, second))
+    return type(first) is type(second)
+
+
+def _colour_between(start: str, end: str, share: float) -> str:
+    first, second = to_oklab(np.array([light_of(start), light_of(end)]))
+    return hex_of(from_oklab(first + (second - first) * share))
+
+
+_BETWEEN: dict[str, Callable[[Any, Any, float], Any]] = {
+    "colour.palette": blend,
+    "colour.background": _colour_between,
+    "seed": lambda start, end, share: start,
+}

@@ -9,10 +9,12 @@ import cmath
 import math
 from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+from visualiser.core.bounds import Bounds
 
 Size = tuple[int, int]
 Point = tuple[Decimal, Decimal]
@@ -20,32 +22,6 @@ Point = tuple[Decimal, Decimal]
 # A radius needs few digits, but any exponent.
 ROUGH = Context(prec=17, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _FIT_MARGIN = 1.1
-
-
-class Bounds(NamedTuple):
-    """An upright box in the world."""
-
-    left: float
-    bottom: float
-    right: float
-    top: float
-
-    @classmethod
-    def around(cls, points: NDArray[np.float64]) -> Self:
-        """The box of an array whose last axis is x, y."""
-        if points.size == 0:
-            return cls.square(1.0)
-        x, y = points[..., 0], points[..., 1]
-        return cls(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
-
-    @classmethod
-    def square(cls, radius: float) -> Self:
-        return cls(-radius, -radius, radius, radius)
-
-    @property
-    def span(self) -> float:
-        """The longer side; a single point counts as one unit wide."""
-        return max(self.right - self.left, self.top - self.bottom) or 1.0
 
 
 @dataclass(frozen=True)
@@ -57,18 +33,18 @@ class Camera:
     mirror: bool = False  # the world's y points down
 
     @classmethod
-    def fitting(cls, bounds: Bounds, size: Size, rotation: float = 0.0) -> Self:
+    def fitting(cls, bounds: Bounds, size: Size, rotation: float = 0, mirror: bool = False) -> Self:
         """The camera that holds all of `bounds`, with a margin."""
-        width, height = bounds.right - bounds.left, bounds.top - bounds.bottom
-        cos, sin = abs(math.cos(math.radians(rotation))), abs(math.sin(math.radians(rotation)))
-        across, up = width * cos + height * sin, width * sin + height * cos
-        diameter = max(across / size[0], up / size[1]) * min(size) or 1.0
-        center = (bounds.left + width / 2, bounds.bottom + height / 2)
-        return cls(
-            (Decimal(repr(center[0])), Decimal(repr(center[1]))),
-            Decimal(repr(diameter / 2 * _FIT_MARGIN)),
-            size,
-            rotation,
+        camera = cls((Decimal(0), Decimal(0)), Decimal(1), size, rotation, mirror)
+        across, up = camera.orient(1), camera.orient(1j)
+        (left, right), (bottom, top) = bounds.extent(across), bounds.extent(up)
+        center = across * (left + right) / 2 + up * (bottom + top) / 2
+        diameter = max((right - left) / size[0], (top - bottom) / size[1]) * min(size)
+        radius = _FIT_MARGIN / 2 * (diameter if diameter > 1e-12 * (1 + abs(center)) else 1)
+        return replace(
+            camera,
+            center=(Decimal(repr(center.real)), Decimal(repr(center.imag))),
+            radius=Decimal(repr(radius)),
         )
 
     @property

@@ -100,7 +100,7 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
     options = {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(signature, cache=True, **options)(function)
-    except (RuntimeError, OSError):  # no folder for the cache is writable
+    except Exception:  # no folder is writable, or the cache is damaged; a true fault recurs
         return numba.njit(signature, **options)(function)
 
 

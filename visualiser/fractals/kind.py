@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import ClassVar
 
-from visualiser.core.camera import Bounds, Camera
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure
 from visualiser.core.parameters import Parameters
 

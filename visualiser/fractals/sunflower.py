@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core import limits
-from visualiser.core.camera import Bounds, Camera
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure
 from visualiser.core.parameters import parameter
 from visualiser.fractals.kind import Fractal, Moment
@@ -34,7 +35,7 @@ class Sunflower(Fractal):
     def bounds(self, moment: Moment) -> Bounds:
         # The camera backs away more slowly than the head swells, so that it is seen to grow.
         held = 0.03 * self.seeds + 0.97 * self._born(moment) + 1
-        return Bounds.square(held**self.exponent + self._room(np.array(held)).item())
+        return Bounds.circle(held**self.exponent + self._room(np.array(held)).item())
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         ages = self._ages(moment)[::-1]  # the young lie on top

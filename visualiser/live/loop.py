@@ -105,11 +105,15 @@ class Loop:
         viewfinder.present(screen.target, camera)
         self._overlay.draw(screen.target, camera.size)
         screen.gpu.context.finish()
-        self._presenting += 0.15 * (min(time.perf_counter() - started, 0.03) - self._presenting)
+        took = time.perf_counter() - started
         while self._screenshots:
             with writing(self._screenshots.pop()) as file:
                 write_png(file, screen.gpu.read_pixels(screen.target, camera.size), effort=1)
+        started = time.perf_counter()
         screen.flip()
+        if screen.gpu.software:  # where a flip is a copy; on a GPU it is a wait for the display
+            took += time.perf_counter() - started
+        self._presenting += 0.15 * (min(took, 0.03) - self._presenting)
         screen.gpu.context.gc()
         self._stats.presented()
         self._exposed = False

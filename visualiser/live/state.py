@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
-from visualiser.core.camera import Bounds, Camera, Size
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera, Size
 from visualiser.scene.model import Instant, Scene
 from visualiser.scene.sections import View
 
@@ -70,7 +71,9 @@ class State:
     @property
     def camera(self) -> Camera | None:
         """None until the scene's first picture has told where the fractal is."""
-        return self.bounds and self.scene.camera(self.scene_time, self.size, self.bounds)
+        if self.bounds is None:
+            return None
+        return self.scene.camera(self.scene_time, self.size, self.bounds)
 
     def looking_through(self, camera: Camera) -> Self:
         """The user takes the camera over from the scene."""

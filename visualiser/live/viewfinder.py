@@ -37,7 +37,7 @@ class Budget(NamedTuple):
     @classmethod
     def beside(cls, presenting: float) -> "Budget":
         """Aim at 60 frames a second, but give the fractal no less time than presenting takes."""
-        usual = max(1 / 60 - presenting - 0.002, min(presenting * 1.2, 0.025 - presenting), 0.005)
+        usual = max(1 / 60 - presenting - 0.002, min(presenting * 1.2, 0.023 - presenting), 0.005)
         return cls(usual, max(usual, 0.028 - presenting))
 
 
@@ -100,7 +100,7 @@ class Viewfinder:
         resting = now - self._moved_at > _SETTLE and self.picture is not None
         if self._order is None and not self.settled:
             urgent = morphing or (resting and self.moving)
-            allowance = budget.usual if urgent else _SLOW_ALLOWANCE
+            allowance = 0.85 * budget.usual if urgent else _SLOW_ALLOWANCE
             shot = Shot(
                 state.scene,
                 state.scene_time,

@@ -76,13 +76,6 @@ class Canvas:
         )
         self.blank = False
 
-    def cleared(self) -> Surface:
-        """The surface, ready for drawing that covers only a part of it."""
-        if self.blank:
-            clear(self.surface)
-            self.blank = False
-        return self.surface
-
 
 def clear(surface: Surface) -> None:
     surface.target.clear(0, 0, 0, 0)

@@ -43,7 +43,7 @@ class FieldPainter:
         self._gpu = gpu
         self._iterator = FieldIterator(gpu)
         self._meter_iterator = FieldIterator(gpu)  # its small draws have a cost of their own
-        self._meter_surface = gpu.surface(_METER_SIZE, "f4")
+        self._meter_surface = gpu.surface(_METER_SIZE)
         self._exposure: _Exposure | None = None
         self._spare: list[Surface] = []
 
@@ -93,7 +93,7 @@ class FieldPainter:
         return self._exposure
 
     def _surface(self, camera: Camera) -> Surface:
-        return self._spare.pop() if self._spare else self._gpu.surface(camera.size, "f4")
+        return self._spare.pop() if self._spare else self._gpu.surface(camera.size)
 
     def _sheet(
         self, exposure: _Exposure, shift: complex, deadline: float, live: bool

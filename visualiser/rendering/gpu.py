@@ -50,11 +50,13 @@ class Gpu:
         texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
         return texture
 
-    def surface(self, size: Size, dtype: str = "f2", reuse: Surface | None = None) -> Surface:
+    def surface(
+        self, size: Size, dtype: str = "f4", reuse: Surface | None = None, smooth: bool = False
+    ) -> Surface:
         """A surface of four channels; `reuse` is handed back if it has the right size."""
         if reuse is not None and reuse.size == size:
             return reuse
-        texture = self.texture(size, 4, dtype, smooth=dtype == "f2")
+        texture = self.texture(size, 4, dtype, smooth)
         return Surface(texture, self.context.framebuffer([texture]))
 
     def program(self, vertex: str, fragment: str, **defines: str | int) -> moderngl.Program:

@@ -69,21 +69,25 @@ class MarkPainter:
         size = (canvas.camera.size[0] * fineness, canvas.camera.size[1] * fineness)
         camera = replace(canvas.camera, size=size)
         crowded = len(marks.starts) > self.crowd
-        on_cpu = crowded and (not canvas.hurried or splat.ready())
-        if not on_cpu and fineness == 1:
-            yield from self._draw_quads(marks, camera, canvas.inks, canvas.cleared())
-            return not crowded
-        surface = self._gpu.surface(size, "f4", reuse=self._surfaces.get(fineness))
-        self._surfaces[fineness] = surface
-        if on_cpu:
-            surface.texture.write(
-                (yield partial(self._splat, marks, camera, canvas.inks, fineness))
-            )
+        on_cpu = (not canvas.hurried or splat.ready()) and crowded
+        direct = fineness == 1 and (canvas.blank or not on_cpu)
+        if direct:
+            surface = canvas.surface
         else:
-            clear(surface)
+            surface = self._gpu.surface(size, reuse=self._surfaces.get(fineness))
+            self._surfaces[fineness] = surface
+        if on_cpu:
+            light = yield partial(self._splat, marks, camera, canvas.inks, fineness)
+            surface.texture.write(light, viewport=(0, 0, *size))
+        else:
+            if canvas.blank or not direct:
+                clear(surface)
             yield from self._draw_quads(marks, camera, canvas.inks, surface)
-        shrink = self._gpu.screen_pass("shrink.frag", FINENESS=fineness)
-        canvas.cover(shrink, {"source": surface.texture}, "over")
+        if direct:
+            canvas.blank = False
+        else:
+            shrink = self._gpu.screen_pass("shrink.frag", FINENESS=fineness)
+            canvas.cover(shrink, {"source": surface.texture}, "over")
         return on_cpu == crowded
 
     def _draw_quads(self, marks: Marks, camera: Camera, inks: Inks, surface: Surface) -> Job[None]:

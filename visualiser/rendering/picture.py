@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import moderngl
 import numpy as np
 
-from visualiser.core.camera import Bounds, Camera, Size
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera, Size
 from visualiser.core.colours import light_of
 from visualiser.core.drawables import Uniforms
 from visualiser.rendering.canvas import Canvas

@@ -9,11 +9,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import Bounds, Camera, Size
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Arrays, Density, Drawable, Field, Figure
 from visualiser.core.errors import InputError
 from visualiser.fractals.kind import Moment
-from visualiser.rendering.canvas import Canvas, Inkwell
+from visualiser.rendering.canvas import Canvas, Inkwell, clear
 from visualiser.rendering.density import DensityPainter
 from visualiser.rendering.field import FieldPainter
 from visualiser.rendering.gpu import Gpu, Surface
@@ -60,10 +61,11 @@ class Renderer:
         exact = figure.complete
         for layer in figure.layers:
             exact &= yield from self._paint(layer, canvas)
-        canvas.cleared()
+        if canvas.blank:
+            clear(surface)
         glows = instant.colour.glow > 0
         if glows:
-            self._halo_scratch = self.gpu.surface(halo.size, reuse=self._halo_scratch)
+            self._halo_scratch = self.gpu.surface(halo.size, reuse=self._halo_scratch, smooth=True)
             spread_halo(canvas, halo, self._halo_scratch)
         self.gpu.context.gc()
         return Picture(
@@ -101,8 +103,9 @@ class Renderer:
         for slot in self._slots:
             if all(slot[0] is not picture.surface for picture in keep):
                 return slot
-        self._slots.append((self.gpu.surface(size), self.gpu.surface(halo_size(size))))
-        return self._slots[-1]
+        surface, halo = (self.gpu.surface(each, smooth=True) for each in (size, halo_size(size)))
+        self._slots.append((surface, halo))
+        return surface, halo
 
 
 def _compose(shot: Shot, instant: Instant) -> tuple[Bounds, Camera, Figure]:

@@ -6,7 +6,8 @@ from typing import Any, Self
 from pydantic import SerializeAsAny, SkipValidation
 
 from visualiser.core import limits
-from visualiser.core.camera import Bounds, Camera, Size
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera, Size
 from visualiser.core.parameters import Parameters, parameter
 from visualiser.fractals.kind import Fractal
 from visualiser.scene.flight import center_on, radius_on
@@ -58,14 +59,14 @@ class Scene(Parameters):
 
     def camera(self, time: float, size: Size, bounds: Bounds) -> Camera:
         """The view at a time. What the scene leaves open is fitted to `bounds`."""
-        fitted = Camera.fitting(bounds, size, self._value("view.rotation", time))
+        rotation, mirror = (self._value(f"view.{name}", time) for name in ("rotation", "mirror"))
+        fitted = Camera.fitting(bounds, size, rotation, mirror)
         radii = track_of(self.keyframes, "view.radius", self.view.radius or fitted.radius)
         centers = track_of(self.keyframes, "view.center", self.view.center or fitted.center)
         return replace(
             fitted,
             center=center_on(centers, radii, time),
             radius=radius_on(radii, time),
-            mirror=self._value("view.mirror", time),
         )
 
     def pinned(self, key: str, value: Any) -> Self:

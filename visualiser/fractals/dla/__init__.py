@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core import limits
-from visualiser.core.camera import Bounds, Camera
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure
 from visualiser.core.parameters import parameter
 from visualiser.fractals.dla.cluster import cluster_of, expected_radius
@@ -24,7 +25,7 @@ class Aggregate(Fractal):
 
     def bounds(self, moment: Moment) -> Bounds:
         # The law of growth moves the camera; the cluster's own tips would shake it.
-        return Bounds.square(expected_radius(self._count(moment) + 12))
+        return Bounds.circle(expected_radius(self._count(moment) + 12))
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         count = self._count(moment)

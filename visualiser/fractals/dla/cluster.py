@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 from visualiser.fractals.dla import walk
 from visualiser.fractals.kind import Moment
 
-DIMENSION = 1.71
-
 
 def expected_radius(count: float) -> float:
-    """A radius that the tips of a cluster of `count` particles seldom pass."""
-    return 0.93 * count ** (1 / DIMENSION) + 1.5
+    """About where the tips of a cluster of `count` particles are; fitted to twelve clusters."""
+    return 1.13 * count**0.558 + 1
 
 
 class Cluster:

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core import limits
-from visualiser.core.camera import Bounds, Camera
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
 from visualiser.core.parameters import Pair, parameter
 from visualiser.fractals.kind import Fractal, Moment
@@ -31,7 +32,9 @@ class EscapeTime(Fractal):
     outline: float = parameter(1.0, "The width of the dark line along the set's edge.", 0, 100)
 
     def bounds(self, moment: Moment) -> Bounds:
-        return Bounds(-1.6, -1.1, 1.6, 1.1) if self.julia else Bounds(-2.05, -1.15, 0.6, 1.15)
+        return (
+            Bounds.box(-1.6, -1.1, 1.6, 1.1) if self.julia else Bounds.box(-2.05, -1.15, 0.6, 1.15)
+        )
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         lamp = camera.orient(-0.6 + 0.8j)

@@ -10,8 +10,9 @@ import numpy as np
 from pydantic import field_validator
 
 from visualiser.core import limits
-from visualiser.core.camera import Bounds, Camera
-from visualiser.core.drawables import Density, Discs, Drawable, Figure
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
+from visualiser.core.drawables import Density, Discs, Figure
 from visualiser.core.parameters import Number, parameter
 from visualiser.fractals.ifs.game import ChaosGame, Maps, game_of, weights_of
 from visualiser.fractals.kind import Fractal, Moment
@@ -25,6 +26,7 @@ BARNSLEY = (
 
 # Between these counts the picture passes from single sparks to a density.
 _FEW, _MANY = 15_000, 400_000
+_STAND_INS = 6000
 
 
 class IteratedFunctions(Fractal):
@@ -75,13 +77,10 @@ class IteratedFunctions(Fractal):
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         game, count = self._game(moment), self._count(moment)
         filled = float(np.interp(math.log1p(count), np.log([_FEW, _MANY]), [0, 1]))
-        if moment.hurried and not game.ready():
-            return Figure((_sparks(game, count, 1.0),), complete=False)
+        if moment.hurried and not game.ready():  # sparks stand in while numba compiles
+            return Figure((_sparks(game, min(count, _STAND_INS), 1.0),), complete=False)
         density = Density(game, round(count), game.scatter, self.brightness, filled)
-        layers: list[Drawable] = [density]
-        if filled < 1:
-            layers.append(_sparks(game, count, 1 - filled))
-        return Figure(tuple(layers))
+        return Figure((_sparks(game, count, 1 - filled), density) if filled < 1 else (density,))
 
     def _game(self, moment: Moment) -> ChaosGame:
         return game_of(self.maps, self.tones, moment.seed)

@@ -12,7 +12,8 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import Bounds, Camera
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
 from visualiser.core.kernels import (
     Bytes,
     Kernel,
@@ -53,7 +54,7 @@ class ChaosGame:
         if shrinks.all() or not len(points):
             return Bounds.around(points)
         # A map that stretches flings a few points arbitrarily far.
-        return Bounds.around(np.quantile(points, [0.001, 0.999], axis=0))
+        return Bounds.box(*np.quantile(points, [0.001, 0.999], axis=0).ravel())
 
     def ready(self) -> bool:
         return _scatter.ready()
@@ -72,7 +73,7 @@ class ChaosGame:
         affine = np.array([row[:6] for row in self.maps])
         aims = np.linspace(0, 1, len(affine))
         aims[: len(self.tones)] = np.clip(self.tones[: len(affine)], 0, 1)
-        keep = np.minimum(_areas(affine) ** 0.3, 0.97)
+        keep = np.minimum(_areas(affine) ** 0.22, 0.97)
         return np.column_stack([affine, keep, aims * (1 - keep)])
 
     @cached_property

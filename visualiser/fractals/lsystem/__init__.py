@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import field_validator, model_validator
 
 from visualiser.core import limits
-from visualiser.core.camera import Bounds, Camera
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Strokes
 from visualiser.core.parameters import parameter
 from visualiser.fractals.kind import Fractal, Moment
@@ -64,7 +65,7 @@ class LSystem(Fractal):
     def bounds(self, moment: Moment) -> Bounds:
         unfolding, _, slid = self._stage(moment)
         before, after = unfolding.bounds
-        return Bounds(*(old + (new - old) * slid for old, new in zip(before, after, strict=True)))
+        return before.towards(after, slid)
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         unfolding, share, slid = self._stage(moment)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import Bounds
+from visualiser.core.bounds import Bounds
 from visualiser.fractals.lsystem.turtle import DRAW, MOVE, RESTORE, SAVE, Trail
 
 

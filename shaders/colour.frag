@@ -4,7 +4,7 @@
 #include FIELD
 
 uniform sampler2D results;
-uniform float weight;
+flat in float weight;
 
 out vec4 light;
 

@@ -3,8 +3,8 @@
 #include "include/palette.glsl"
 
 uniform usampler2D histogram;  // hits, and the sum of their tones as 0..255
-uniform float per_hit;         // one hit as a share of the typical density
-uniform float opacity;
+flat in float per_hit;         // one hit as a share of the typical density
+flat in float opacity;
 
 out vec4 light;
 

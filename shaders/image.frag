@@ -1,8 +1,8 @@
 // An sRGB image with straight alpha, laid pixel for pixel over the screen.
 
 uniform sampler2D image;
-uniform ivec2 origin;
-uniform float opacity;
+flat in ivec2 origin;
+flat in float opacity;
 
 out vec4 colour;
 

@@ -12,14 +12,14 @@
 #include "include/palette.glsl"
 #include FIELD
 
-uniform mat3x2 to_offset;
-uniform int most_passes;
+flat in mat3x2 to_offset;
+flat in int most_passes;
 
 layout(location = 0) out vec4 result;
 
 #if CARRIED
 uniform bool resumed;
-uniform vec2 origin;  // of this patch in the picture
+flat in vec2 origin;  // of this patch in the picture
 uniform sampler2D last_result, carried_0, carried_1, carried_2;
 layout(location = 1) out vec4 carry_0;
 layout(location = 2) out vec4 carry_1;

@@ -1,8 +1,8 @@
 // A quad round one stroke. A disc is a stroke of no length. All lengths are in pixels.
 
-#include "include/palette.glsl"
-
 uniform vec2 size;
+uniform sampler2D palette_table;
+uniform vec2 palette_lookup;
 
 in vec4 ends;
 in vec2 radii;
@@ -22,5 +22,6 @@ void main() {
     vec2 pixel = ends.xy + direction * place.x + vec2(-direction.y, direction.x) * place.y;
     gl_Position = vec4(pixel / size * 2.0 - 1.0, 0.0, 1.0);
     shape = vec3(span, radii);
-    paint = vec4(palette(ink.x) * ink.y, ink.z);
+    vec2 entry = vec2(ink.x * palette_lookup.x + palette_lookup.y, 0.5);
+    paint = vec4(textureLod(palette_table, entry, 0.0).rgb * ink.y, ink.z);
 }

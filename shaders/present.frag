@@ -1,24 +1,24 @@
 // The final pass: reprojects a picture onto the screen's camera, lays it over the background,
 // and goes from linear light to dithered sRGB.
 
-uniform vec2 size;
-uniform vec3 background;
-uniform float vignette;
+flat in vec2 size;
+flat in vec3 background;
+flat in float vignette;
 
 uniform sampler2D picture;
-uniform mat3x2 to_picture;  // from our pixels to 0..1 across the picture
-uniform vec4 picture_part;  // the share of its texture that it fills, and its last texel's centre
+flat in mat3x2 to_picture;  // from our pixels to 0..1 across the picture
+flat in vec4 picture_part;  // the share of its texture that it fills, and its last texel's centre
 
 #if EARLIER
 uniform sampler2D earlier;  // the picture before, which fades out and fills what this one misses
-uniform mat3x2 to_earlier;
-uniform vec4 earlier_part;
-uniform float fade;
+flat in mat3x2 to_earlier;
+flat in vec4 earlier_part;
+flat in float fade;
 #endif
 
 #if HALO
 uniform sampler2D halo;
-uniform float glow;
+flat in float glow;
 #endif
 
 out vec4 colour;

@@ -3,9 +3,9 @@
 
 #include "include/complex.glsl"
 
-uniform vec2 center, julia, lamp;
-uniform float radius, bailout_squared, relief, outline;
-uniform int max_iterations;
+flat in vec2 center, julia, lamp;
+flat in float radius, bailout_squared, relief, outline;
+flat in int max_iterations;
 
 void step_orbit(inout vec2 z, inout vec2 dz, vec2 c) {
     dz = 2.0 * c_mul(z, dz) + vec2(JULIA == 1 ? 0.0 : radius, 0.0);
@@ -40,7 +40,7 @@ bool iterate(vec2 offset, bool resumed, inout mat3x4 carry, int passes, out vec4
     return true;
 }
 
-uniform float lowest, spread;
+flat in float lowest, spread;
 
 vec4 colour(vec4 result) {
     if (result.x < 0.0) return vec4(0.0);

@@ -5,7 +5,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from visualiser.cli.commands import app, command_names
+from visualiser.cli.commands import app, spelled_out
 from visualiser.cli.output import complain
 from visualiser.core.errors import VisualiserError
 
@@ -15,11 +15,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     debug = "--debug" in words
     words = [word for word in words if word != "--debug"]
-    if not words or words[0] not in (*command_names(), "--help", "-h", "--version"):
-        words.insert(0, "run")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        app(words, prog_name="visualiser")
+        app(spelled_out(words), prog_name="visualiser")
     except BrokenPipeError:  # whoever was reading has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:

@@ -1,6 +1,7 @@
 """The commands."""
 
 import json
+import os
 import sys
 from importlib.metadata import version
 from pathlib import Path
@@ -21,7 +22,7 @@ from visualiser.cli.options import (
 )
 from visualiser.cli.output import complain, progress_bar, say, say_table
 from visualiser.core.checks import DEFAULT_SAMPLES, DEFAULT_SIZE, checked_number, checked_size
-from visualiser.core.errors import InputError, suggest
+from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.export.still import check_destination
 from visualiser.live.bench import TARGETS, bench_scene, misses
 from visualiser.live.machine import describe_machine
@@ -39,8 +40,19 @@ app = typer.Typer(
 )
 
 
-def command_names() -> list[str]:
+def _command_names() -> list[str]:
     return [str(command.name) for command in app.registered_commands]
+
+
+def spelled_out(words: list[str]) -> list[str]:
+    """The command line with the `run` that may be left out."""
+    first = words[0] if words else ""
+    if first in (*_command_names(), "--help", "-h", "--version"):
+        return words
+    if first.isalpha() and first not in built_in_scenes() and not os.path.lexists(first):
+        hint = suggest(first, [*built_in_scenes(), *_command_names()])
+        raise InputError(f"there is no command, built-in scene or file {excerpt(first)}. {hint}")
+    return ["run", *words]
 
 
 def _show_version(wanted: bool) -> None:
@@ -66,7 +78,7 @@ def _overview(
 @app.command("run")
 def run(
     scene: Annotated[
-        str | None, Argument(metavar="[SCENE]", help="A built-in name or a file; else the tour.")
+        str | None, Argument(metavar="SCENE", help="A built-in name or a file; else the tour.")
     ] = None,
     settings: Settings = None,
     size: PictureSize = _SIZE,
@@ -79,9 +91,6 @@ def run(
     stats: Annotated[Path | None, Option(metavar="F.json", help="Save frame times.")] = None,
 ) -> None:
     """Explore a scene in a window."""
-    if scene and scene not in built_in_scenes() and scene.isalpha() and not Path(scene).exists():
-        hint = suggest(scene, [*built_in_scenes(), *command_names()])
-        raise InputError(f"there is no command, built-in scene or file '{scene}'. {hint}")
     Session(
         scene,
         settings=parse_settings(settings or ()),
@@ -146,7 +155,7 @@ def record(
 
 @app.command("list")
 def list_scenes(
-    file: Annotated[Path | None, Argument(metavar="[FILE]", help="A scene file.")] = None,
+    file: Annotated[Path | None, Argument(metavar="FILE", help="A scene file.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """List the built-in scenes, or what a file holds."""
@@ -191,7 +200,7 @@ def info() -> None:
 @app.command("bench")
 def bench(
     scenes: Annotated[
-        list[str] | None, Argument(metavar="[SCENE]...", help="By default, all built-in scenes.")
+        list[str] | None, Argument(metavar="SCENE...", help="By default, all built-in scenes.")
     ] = None,
     size: PictureSize = _SIZE,
     seconds: Annotated[float, Option(metavar="S", help="Play each timeline in this time.")] = 6.0,

@@ -10,7 +10,7 @@ from visualiser.core.errors import excerpt, suggest
 
 Palette = str | tuple[str, ...]
 
-STEPS = 1024  # entries from tone 0 to tone 1
+STEPS = 4096  # entries from tone 0 to tone 1; so many that none need be blended
 
 # A palette that ends on its first colour is a closed loop.
 BUILT_IN: dict[str, str] = {
@@ -40,7 +40,7 @@ def table_of(palette: Palette) -> Colours:
 
 def blend(first: Palette, second: Palette, share: float) -> Palette:
     """The palette that lies `share` of the way from the first to the second."""
-    start, end = (to_oklab(_run_of(palette)[::8]) for palette in (first, second))
+    start, end = (to_oklab(_run_of(palette)[::32]) for palette in (first, second))
     return tuple(map(hex_of, from_oklab(start + (end - start) * share)))
 
 

@@ -12,12 +12,13 @@ from visualiser.export.still import write_png
 from visualiser.live.controls import handle, repeat_held, thrust_of
 from visualiser.live.events import Resize, Screenshot
 from visualiser.live.overlay import Overlay
+from visualiser.live.pace import Budget
 from visualiser.live.screen import Screen
 from visualiser.live.script import Script
 from visualiser.live.state import State
 from visualiser.live.stats import Stats
 from visualiser.live.steering import steer
-from visualiser.live.viewfinder import Budget, Viewfinder
+from visualiser.live.viewfinder import Viewfinder
 from visualiser.rendering.renderer import Renderer
 
 _SHORTEST_FRAME = 1 / 62  # a little under a display's, so that its own sync sets the pace

@@ -15,6 +15,7 @@ import moderngl
 import numpy as np
 
 from visualiser.core.camera import Camera, Size
+from visualiser.live.pace import Budget, Pace
 from visualiser.live.state import State
 from visualiser.rendering.jobs import Runner
 from visualiser.rendering.picture import Picture, present
@@ -26,19 +27,6 @@ _FIRST_ALLOWANCE = 0.04
 _SLOW_ALLOWANCE = 0.16  # for a picture that reprojection can stand in for meanwhile
 _LONGEST_FADE = 0.2
 _WIDEST_MARGIN = 0.6  # view units
-
-
-class Budget(NamedTuple):
-    """Seconds of a frame that may go to the fractal."""
-
-    usual: float
-    most: float  # when only a new picture can show the motion
-
-    @classmethod
-    def beside(cls, presenting: float) -> "Budget":
-        """Aim at 60 frames a second, but give the fractal no less time than presenting takes."""
-        usual = max(1 / 60 - presenting - 0.002, min(presenting * 1.2, 0.023 - presenting), 0.005)
-        return cls(usual, max(usual, 0.028 - presenting))
 
 
 class Wish(NamedTuple):
@@ -63,6 +51,7 @@ class Viewfinder:
         self._renderer, self._worker, self._samples = renderer, worker, samples
         self.picture: Picture | None = None
         self.moving = False  # whether the last update found anything changed
+        self._pace = Pace()
         self._earlier: Picture | None = None
         self._wish: Wish | None = None
         self._order: _Order | None = None
@@ -74,6 +63,7 @@ class Viewfinder:
     def forget(self) -> None:
         """Another scene begins."""
         self.picture = self._earlier = self._order = self._delivered = self._wish = None
+        self._pace = Pace()
 
     @property
     def settled(self) -> bool:
@@ -100,13 +90,14 @@ class Viewfinder:
         resting = now - self._moved_at > _SETTLE and self.picture is not None
         if self._order is None and not self.settled:
             urgent = morphing or (resting and self.moving)
-            allowance = 0.85 * budget.usual if urgent else _SLOW_ALLOWANCE
+            allowance = self._pace.allowance if urgent else _SLOW_ALLOWANCE
             shot = Shot(
                 state.scene,
                 state.scene_time,
                 state.size,
                 self._samples if resting else 1,
                 allowance if self.picture else _FIRST_ALLOWANCE,
+                self._pace.detail if morphing else 1.0,
                 None if morphing else self._margin(last, wish, now - self._updated_at),
             )
             self._place(shot, wish, fades_in=not urgent)
@@ -115,6 +106,8 @@ class Viewfinder:
             picture := self._order.runner.advance(now + (budget.most if morphing else budget.usual))
         ):
             self._receive(picture, self._order)
+            if morphing:
+                self._pace.learn(self._latency, budget, state.size)
 
     def differs_from_screen(self, camera: Camera) -> bool:
         return self._shown != (self.picture, camera, self._fading())
@@ -136,6 +129,7 @@ class Viewfinder:
         self._order = _Order(runner, wish, shot.samples, time.perf_counter(), fades_in)
 
     def _receive(self, picture: Picture, order: _Order) -> None:
+        self._renderer.gpu.context.finish()
         self._delivered_at = time.perf_counter()
         took = self._delivered_at - order.placed_at
         self._latency = took if order.samples == 1 else self._latency

@@ -32,7 +32,7 @@ class Inks:
 
 class Inkwell:
     def __init__(self, gpu: Gpu) -> None:
-        self._texture = gpu.texture((2 * STEPS, 1), 4, "f4", smooth=True)
+        self._texture = gpu.texture((2 * STEPS, 1), 4, "f4", smooth=False)
         self._texture.repeat_x = True
         self._loaded: Palette | None = None
 

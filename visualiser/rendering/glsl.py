@@ -7,6 +7,7 @@ from functools import cache
 from visualiser.core.resources import resource_folder
 
 _INCLUDE = re.compile(r'^#include (?:"(.+)"|(\w+))$', re.MULTILINE)
+_FLAT_INPUT = re.compile(r"^flat in (\w+) ([\w, ]+);", re.MULTILINE)
 
 
 def source_of(path: str, defines: Mapping[str, str | int]) -> str:
@@ -22,6 +23,22 @@ def source_of(path: str, defines: Mapping[str, str | int]) -> str:
 
     header = "".join(f"#define {name} {value}\n" for name, value in defines.items())
     return f"#version 330 core\n{header}{_INCLUDE.sub(expand, _text_of(path))}"
+
+
+def constants_for(fragment: str) -> dict[str, str]:
+    """The defines with which `screen.vert` feeds each `flat in x` from a uniform `given_x`."""
+    inputs = {
+        name.strip(): type_
+        for type_, names in _FLAT_INPUT.findall(fragment)
+        for name in names.split(",")
+    }
+    return {
+        "DECLARE_CONSTANTS": " ".join(
+            f"uniform {type_} given_{name}; flat out {type_} {name};"
+            for name, type_ in inputs.items()
+        ),
+        "PASS_CONSTANTS": " ".join(f"{name} = given_{name};" for name in inputs),
+    }
 
 
 @cache

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.camera import Size
-from visualiser.rendering.glsl import source_of
+from visualiser.rendering.glsl import constants_for, source_of
 
 Box = tuple[int, int, int, int]  # left, bottom, width, height
 Blend = Literal["replace", "over", "add"]
@@ -66,7 +66,8 @@ class Gpu:
         """A fragment shader that is run over the whole viewport."""
         key = f"{fragment} {defines}"
         if key not in self._passes:
-            program = self.program("screen.vert", fragment, **defines)
+            source = source_of(fragment, defines)
+            program = self.context.program(source_of("screen.vert", constants_for(source)), source)
             self._passes[key] = self.context.vertex_array(program, [])
             self._passes[key].vertices = 3
             if len(self._passes) > _MOST_PASSES_KEPT:
@@ -102,15 +103,16 @@ class Gpu:
     def _set_uniforms(program: moderngl.Program, uniforms: Mapping[str, Any]) -> None:
         unit = 0
         for name, value in uniforms.items():
-            if program.get(name, None) is None:
+            member = program.get(name, None) or program.get(f"given_{name}", None)
+            if member is None:
                 continue
             if isinstance(value, moderngl.Texture):
                 value.use(unit)
-                program[name].value, unit = unit, unit + 1
+                member.value, unit = unit, unit + 1
             elif isinstance(value, np.ndarray):  # a matrix, which GLSL holds column by column
-                program[name].write(np.clip(value, -1e30, 1e30).astype("f4").tobytes(order="F"))
+                member.write(np.clip(value, -1e30, 1e30).astype("f4").tobytes(order="F"))
             else:
-                program[name].value = value
+                member.value = value
 
 
 def whole(size: Size) -> list[Box]:

@@ -26,13 +26,14 @@ from visualiser.scene.model import Instant, Scene
 
 @dataclass(frozen=True)
 class Shot:
-    """A frame to be drawn. The last two fields are for the live window's approximations."""
+    """A frame to be drawn. The last three fields are for the live window's approximations."""
 
     scene: Scene
     time: float
     size: Size
     samples: int = 1
     allowance: float = math.inf  # seconds
+    detail: float = 1.0  # the share of the pixels along each side that is drawn
     widen: Callable[[Camera], Camera] | None = None  # to take in where the view is heading
 
 
@@ -58,7 +59,7 @@ class Renderer:
         surface, halo = self._slot(shot.size, keep)
         inks = self._inkwell.inks(instant.colour)
         canvas = Canvas(self.gpu, surface, camera, inks, shot.samples, shot.allowance)
-        exact = figure.complete
+        exact = figure.complete and shot.detail == 1
         for layer in figure.layers:
             exact &= yield from self._paint(layer, canvas)
         if canvas.blank:
@@ -114,4 +115,5 @@ def _compose(shot: Shot, instant: Instant) -> tuple[Bounds, Camera, Figure]:
     camera = shot.scene.camera(shot.time, shot.size, bounds)
     if shot.widen:
         camera = shot.widen(camera)
+    camera = camera.scaled(shot.detail)
     return bounds, camera, instant.fractal.figure(moment, camera)

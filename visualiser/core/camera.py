@@ -43,8 +43,8 @@ class Camera:
         radius = _FIT_MARGIN / 2 * (diameter if diameter > 1e-12 * (1 + abs(center)) else 1)
         return replace(
             camera,
-            center=(Decimal(repr(center.real)), Decimal(repr(center.imag))),
-            radius=Decimal(repr(radius)),
+            center=(Decimal(str(center.real)), Decimal(str(center.imag))),
+            radius=Decimal(str(radius)),
         )
 
     @property

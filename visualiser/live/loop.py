@@ -7,6 +7,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from visualiser.core.files import writing
 from visualiser.export.still import write_png
 from visualiser.live.controls import handle, repeat_held, thrust_of
@@ -43,7 +46,8 @@ class Loop:
         self._pictured = state  # the state that the viewfinder last worked on
         self._ticked_at = time.perf_counter()
         self._presenting = 0.005  # seconds that it takes, of late
-        self._exposed = self._idle = False
+        self._exposed = False
+        self.idle = False  # the screen is exact and nothing moves
         self._screenshots: list[Path] = []
 
     def run(self, seconds: float = math.inf) -> None:
@@ -56,6 +60,10 @@ class Loop:
         self._advance_clock_and_act()
         self._draw()
         self._present()
+
+    def pixels(self) -> NDArray[np.uint8]:
+        """What was last drawn."""
+        return self._screen.gpu.read_pixels(self._screen.target, self.state.size)
 
     def _advance_clock_and_act(self) -> None:
         events = self._screen.events(self._patience())
@@ -73,7 +81,7 @@ class Loop:
 
     def _patience(self) -> float:
         """How long there is nothing to do but wait for input."""
-        if not self._idle:
+        if not self.idle:
             time.sleep(max(self._ticked_at + _SHORTEST_FRAME - time.perf_counter(), 0))
             return 0.0
         return min(_IDLE_WAIT, max(self._script.next_time - self.state.now, 0))
@@ -96,7 +104,7 @@ class Loop:
         changed = camera is not None and (
             viewfinder.differs_from_screen(camera) or self._overlay.differs_from_screen
         )
-        self._idle = viewfinder.settled and not (changed or viewfinder.moving or self.state.held)
+        self.idle = viewfinder.settled and not (changed or viewfinder.moving or self.state.held)
         if not viewfinder.moving:
             self._stats.rested()
         if camera is None or not (changed or self._exposed or self._screenshots):
@@ -109,7 +117,7 @@ class Loop:
         took = time.perf_counter() - started
         while self._screenshots:
             with writing(self._screenshots.pop()) as file:
-                write_png(file, screen.gpu.read_pixels(screen.target, camera.size), effort=1)
+                write_png(file, self.pixels(), effort=1)
         started = time.perf_counter()
         screen.flip()
         if screen.gpu.software:  # where a flip is a copy; on a GPU it is a wait for the display

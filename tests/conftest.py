@@ -1,0 +1,22 @@
+import pytest
+from hypothesis import settings
+
+from tests.needs import need_opengl
+from visualiser.rendering.context import screenless_context
+from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.renderer import Renderer
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=80, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def opengl():
+    need_opengl()
+
+
+@pytest.fixture
+def renderer(opengl):
+    with screenless_context() as context:
+        yield Renderer(Gpu(context))
+        assert context.error == "GL_NO_ERROR"

@@ -1,0 +1,45 @@
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
+
+cameras = st.builds(
+    Camera,
+    center=st.tuples(*[st.decimals(-2, 2, places=30)] * 2),
+    radius=st.integers(0, 1200).map(lambda decades: Decimal(f"1.5e-{decades}")),
+    size=st.tuples(st.integers(1, 4000), st.integers(1, 4000)),
+    rotation=st.floats(-720, 720),
+    mirror=st.booleans(),
+)
+places = st.complex_numbers(max_magnitude=2)
+
+
+def test_the_radius_is_half_the_shorter_side_and_y_points_up():
+    camera = Camera((Decimal(1), Decimal(2)), Decimal(3), (200, 100))
+    corners = camera.world_to_pixels() @ np.array([[-5, 7], [-1, 5], [1, 1]])
+    assert pytest.approx(np.array([[0, 0], [200, 100]]), abs=1e-9) == corners.T
+
+
+@given(cameras, places, st.floats(0.1, 10))
+def test_a_zoom_keeps_its_anchor_in_place_at_any_depth(camera, anchor, factor):
+    held = camera.zoomed(factor, anchor).radii_to(camera.world_of(anchor))
+    assert held == pytest.approx(camera.orient(anchor), abs=1e-9)
+
+
+@given(cameras, places)
+def test_panning_there_and_back_returns(camera, step):
+    assert abs(camera.radii_to(camera.panned(step).panned(-step).center)) < 1e-9
+
+
+@given(st.floats(-180, 180), st.sampled_from([(160, 90), (90, 160)]))
+def test_a_fitted_view_holds_the_figure_snugly_at_any_rotation(rotation, size):
+    points = np.random.default_rng(1).normal(size=(500, 2)) * [1, 4] + [30, -7]
+    matrix = Camera.fitting(Bounds.around(points), size, rotation).world_to_pixels()
+    shares = (points @ matrix[:, :2].T + matrix[:, 2]) / size
+    assert 0 < shares.min() < shares.max() < 1
+    assert np.ptp(shares, axis=0).max() > 0.85

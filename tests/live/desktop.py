@@ -1,0 +1,90 @@
+"""A real X server with a window manager, and the visualiser's window on it."""
+
+import os
+import subprocess
+import time
+from contextlib import contextmanager
+
+import numpy as np
+from PIL import ImageGrab
+
+from tests.making import command, difference
+from tests.needs import need_opengl, need_programs
+
+SCREEN = (800, 600)
+
+
+class Desktop:
+    def __init__(self, display):
+        self.display = display
+        self.window = None
+
+    def start(self, words, **options):
+        return subprocess.Popen(words, env=os.environ | {"DISPLAY": self.display}, **options)
+
+    def xdotool(self, *words):
+        process = self.start(["xdotool", *map(str, words)], stdout=subprocess.PIPE, text=True)
+        return process.communicate(timeout=30)[0].strip()
+
+    @contextmanager
+    def visualiser(self, *words):
+        with self.start(command(*words), stderr=subprocess.PIPE, text=True) as process:
+            try:
+                self.window = self.xdotool("search", "--sync", "--name", ". visualiser$")
+                self.xdotool("windowactivate", "--sync", self.window)
+                yield process
+            finally:
+                process.kill()
+
+    @property
+    def title(self):
+        return self.xdotool("getwindowname", self.window)
+
+    @property
+    def size(self):
+        geometry = self.xdotool("getwindowgeometry", self.window)
+        return tuple(map(int, geometry.split()[-1].split("x")))
+
+    def point_at(self, x, y):
+        self.xdotool("mousemove", "--window", self.window, x, y)
+
+    def screenshot(self):
+        return np.asarray(ImageGrab.grab(xdisplay=self.display))
+
+    def at_rest(self):
+        """The screen, once it has stopped changing."""
+        shots = [self.screenshot()]
+
+        def still():
+            time.sleep(0.3)
+            shots.append(self.screenshot())
+            return len(shots) > 2 and all((shot == shots[-1]).all() for shot in shots[-3:-1])
+
+        wait_for(still)
+        return shots[-1]
+
+    def wait_to_leave(self, shot):
+        wait_for(lambda: difference(self.screenshot(), shot).mean() > 1)
+
+
+def wait_for(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@contextmanager
+def open_desktop():
+    need_opengl()
+    need_programs("Xvfb", "xdotool", "openbox")
+    words = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "{}x{}x24".format(*SCREEN)]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        desktop = Desktop(f":{int(server.stdout.readline())}")
+        with desktop.start(["openbox"], stderr=subprocess.DEVNULL) as manager:
+            try:
+                wait_for(lambda: desktop.xdotool("get_num_desktops"))
+                yield desktop
+            finally:
+                manager.terminate()
+                server.terminate()

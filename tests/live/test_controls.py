@@ -1,0 +1,68 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+from tests.live.playing import given, opened, pressed, waited
+from tests.making import scene_of
+from visualiser.live.actions import ACTIONS, BY_KEY
+from visualiser.live.events import FocusLost, Key, Pointer, Wheel
+
+TURNED = scene_of("escape", {"center": [-0.5, 0.2], "radius": 1, "rotation": 30})
+
+
+def test_no_key_has_two_actions():
+    assert len(BY_KEY) == sum(len(action.keys) for action in ACTIONS)
+
+
+@pytest.mark.parametrize("key", ["+", "left", "q"])
+def test_a_held_key_moves_the_camera_equally_far_at_any_frame_rate(key):
+    def after(rate):
+        state = waited(given(opened(TURNED), Key(key, True)), 1, rate)
+        camera = waited(given(state, Key(key, False)), 2, rate).camera
+        return [*map(float, camera.center), camera.depth, camera.rotation]
+
+    assert after(12) == pytest.approx(after(144), abs=1e-3)
+    assert math.dist(after(12), [-0.5, 0.2, 0, 30]) > 0.4
+
+
+def test_the_point_under_the_pointer_stays_there_in_a_zoom():
+    state = given(opened(TURNED), Pointer(700, 100))
+    point = state.camera.world_of(state.pointer)
+    camera = waited(given(state, Wheel(8)), 2).camera
+    assert camera.radius < 0.2
+    assert camera.world_to_pixels() @ [*map(float, point), 1] == pytest.approx([700, 500])
+
+
+def test_a_drag_carries_the_picture_along():
+    drag = [Pointer(400, 300), Key("mouse-left", True), Pointer(450, 280), Pointer(500, 200)]
+    camera = given(opened(TURNED), *drag, Key("mouse-left", False)).camera
+    assert camera.world_to_pixels() @ [-0.5, 0.2, 1] == pytest.approx([500, 400])
+
+
+def test_home_hands_the_view_back_to_the_scene():
+    state = waited(pressed(opened("mandelbrot"), "left", "e"), 1)
+    assert state.scene != state.original
+    assert waited(pressed(state, "home"), 1.5).scene == state.original
+
+
+def test_space_stops_the_clock_and_the_step_keys_move_it():
+    state = waited(pressed(waited(opened("sunflower"), 1), "space"), 1)
+    assert state.time == pytest.approx(1)
+    assert pressed(state, ".").time > state.time > pressed(state, ",").time
+
+
+def test_escape_closes_what_is_open_and_then_quits():
+    state = pressed(opened("fern"), "h", "escape")
+    assert not state.help_open and not state.quitting
+    assert pressed(state, "escape").quitting
+
+
+def test_a_key_does_not_stay_down_when_the_window_loses_focus():
+    assert not given(opened("fern"), Key("+", True), FocusLost()).held
+
+
+def test_a_tour_moves_on_by_itself_but_a_chosen_scene_stays():
+    state = opened("sunflower", "fern")
+    assert waited(replace(state, touring=True), 30, rate=2).index == 1
+    assert waited(state, 30, rate=2).index == 0

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+import visualiser
+from tests.making import difference, scene_of
+from visualiser.core.colours import to_linear
+from visualiser.rendering.iteration import FieldIterator
+from visualiser.rendering.renderer import Shot
+from visualiser.scene.loading import built_in_scenes
+
+LIGHTER = {
+    "mandelbrot": {},
+    "julia": {},
+    "fern": {"fractal.points": 2e6},
+    "dla": {"fractal.particles": 5000},
+    "plant": {"fractal.generations": 5},
+    "sunflower": {},
+}
+
+
+@pytest.mark.parametrize("name", LIGHTER)
+def test_a_frame_is_the_same_reached_directly_by_playing_or_going_backwards(opengl, name, request):
+    scene = visualiser.load(name, set=LIGHTER[name])
+    times = np.linspace(0, scene.duration, 7)
+    direct = visualiser.render(scene, times[4], (96, 64)).pixels
+    renderer = request.getfixturevalue("renderer")
+    forwards = [renderer.pixels(Shot(scene, time, (96, 64), 2)) for time in times]
+    backwards = [renderer.pixels(Shot(scene, time, (96, 64), 2)) for time in times[::-1]]
+    assert (forwards[4] == direct).all()
+    assert (np.array(forwards) == backwards[::-1]).all()
+    assert (forwards[4] != forwards[3]).any()
+
+
+@pytest.mark.parametrize("name", built_in_scenes())
+def test_a_built_in_scene_draws_a_picture_and_looks_the_same_at_any_size(renderer, name):
+    scene = visualiser.load(name)
+
+    def coarse_light(size):
+        light = to_linear(renderer.pixels(Shot(scene, 0.8 * scene.duration, size, 2)) / 255)
+        return light.reshape(3, size[1] // 3, 4, size[0] // 4, 3).mean(axis=(1, 3))
+
+    small, large = coarse_light((128, 96)), coarse_light((320, 240))
+    assert np.ptp(large) > 0.02
+    assert np.abs(small - large).max() < 0.01 + 0.2 * large.max()
+
+
+@pytest.mark.parametrize("name", ["plant", "sunflower", "dla"])
+def test_marks_look_the_same_from_the_cpu_as_from_quads(renderer, name):
+    shot = Shot(visualiser.load(name, set=LIGHTER[name]), 15, (320, 240))
+    renderer.marks.crowd = 0
+    splatted = renderer.pixels(shot)
+    renderer.marks.crowd = 10**9
+    errors = difference(splatted, renderer.pixels(shot))
+    assert errors.mean() < 0.2 and np.quantile(errors, 0.999) < 12
+
+
+def test_a_new_palette_iterates_nothing_again(renderer, monkeypatch):
+    scene = scene_of("escape")
+    before = renderer.pixels(Shot(scene, 0, (96, 64), 2))
+    advance = FieldIterator.advance
+
+    def only_finished(self, source, sheet, *rest, **named):
+        assert sheet.done
+        return advance(self, source, sheet, *rest, **named)
+
+    monkeypatch.setattr(FieldIterator, "advance", only_finished)
+    recoloured = visualiser.load(scene, set={"colour.palette": "ember", "colour.shift": 0.3})
+    assert difference(before, renderer.pixels(Shot(recoloured, 0, (96, 64), 2))).mean() > 10
+
+
+@pytest.mark.parametrize("size", [(1, 1), (3, 201), (201, 2)])
+def test_the_background_keeps_its_colour_at_any_size(renderer, size):
+    scene = visualiser.load(scene_of("sunflower"), set={"colour.background": "#336699"})
+    pixels = renderer.pixels(Shot(scene, 0, size))
+    assert pixels.shape == (size[1], size[0], 3)
+    assert difference(pixels, np.array([0x33, 0x66, 0x99])).max() <= 1

@@ -1,0 +1,119 @@
+from contextlib import suppress
+from decimal import Decimal
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import visualiser
+from visualiser import InputError
+from visualiser.fractals import kinds
+from visualiser.scene.building import document_of
+from visualiser.scene.loading import built_in_scenes, parse_settings
+from visualiser.scene.sections import Colour, View
+
+KOCH = """
+version = 1
+title = "Koch snowflake"
+duration = 12
+
+[fractal]
+kind = "lsystem"
+axiom = "F--F--F"
+rules = ["F -> F+F--F+F"]
+angle = 60
+generations = 5
+
+[view]
+center = ["0.5", 0.12345678901234567890123456789]
+radius = "1e-3"
+
+[color]
+palette = "viridis"
+
+[[keyframes]]
+time = 12
+ease = "smooth"
+fractal.angle = 90
+"""
+
+
+def test_a_file_keeps_every_digit_and_takes_either_spelling_of_colour(tmp_path):
+    (tmp_path / "koch.toml").write_text(KOCH)
+    scene = visualiser.load(tmp_path / "koch.toml")
+    assert scene.view.center == (Decimal("0.5"), Decimal("0.12345678901234567890123456789"))
+    assert (scene.colour.palette, scene.at(6).fractal.angle) == ("viridis", 75)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("version = 1", "version = 99", ["version 99", "newer"]),
+        ('"lsystem"', '"lsytem"', ["fractal.kind", "Did you mean 'lsystem'?"]),
+        ("angle = 60", "angel = 60", ["fractal.angel", "Did you mean 'fractal.angle'?"]),
+        ("angle = 60", "angle = 600", ["fractal.angle", "from -360 to 360", "600"]),
+        ("angle = 60", "angle = nan", ["fractal.angle"]),
+        ("angle = 60", "angle = true", ["fractal.angle", "not true or false"]),
+        ("duration = 12", "angle = 12", ["Did you mean 'fractal.angle'?"]),
+        ('"viridis"', '"viridys"', ["colour.palette", "Did you mean 'viridis'?"]),
+        ('"smooth"', '"smoth"', ["keyframe 1", "Did you mean 'smooth'?"]),
+        ("fractal.angle = 90", "title = 'x'", ["keyframe 1", "cannot change"]),
+        ('"1e-3"', "0", ["view.radius", "must be a number from"]),
+        ("generations = 5", "generations = ", ["not valid TOML", "line 11"]),
+    ],
+)
+def test_a_mistake_is_named_with_its_file_and_its_remedy(tmp_path, old, new, words):
+    path = tmp_path / "koch.toml"
+    path.write_text(KOCH.replace(old, new))
+    with pytest.raises(InputError) as error:
+        visualiser.load(path)
+    assert [word for word in [str(path), *words] if word not in str(error.value)] == []
+
+
+def test_an_unknown_scene_gets_the_nearest_name():
+    with pytest.raises(InputError, match="Did you mean 'mandelbrot'"):
+        visualiser.load("mandlebrot")
+
+
+def test_a_setting_is_a_toml_value_or_else_text():
+    assert parse_settings(["a.b=3", "c=[1, 2]", "d=viridis", "e=F -> F+F", 'f="7"']) == {
+        "a.b": 3,
+        "c": [1, 2],
+        "d": "viridis",
+        "e": "F -> F+F",
+        "f": "7",
+    }
+
+
+@pytest.mark.parametrize("name", built_in_scenes())
+def test_a_built_in_scene_has_its_words_and_survives_being_taken_apart(name):
+    scene = visualiser.load(name)
+    assert scene.title and scene.caption.endswith(".")
+    assert visualiser.load(document_of(scene)) == scene
+
+
+values = st.recursive(
+    st.booleans() | st.integers() | st.floats() | st.text(max_size=8),
+    lambda inner: st.lists(inner, max_size=7) | st.dictionaries(st.text(max_size=3), inner),
+    max_leaves=10,
+)
+
+
+@pytest.mark.parametrize("kind", kinds())
+@given(data=st.data())
+def test_any_value_of_any_key_gives_a_scene_or_our_own_error(kind, data):
+    tables = {"fractal": kinds()[kind], "view": View, "colour": Colour}
+    keys = [f"{name}.{key}" for name, table in tables.items() for key in table.model_fields]
+    keys += ["seed", "growth", "duration", "title", "keyframes", *tables]
+    change = {data.draw(st.sampled_from(keys)): data.draw(values)}
+    document = {"fractal": {"kind": kind}}
+    if data.draw(st.booleans()):
+        document, change = {**document, "keyframes": [{"time": 2, **change}]}, {}
+    with suppress(InputError):
+        assert visualiser.load(document, set=change).at(1).fractal.kind == kind
+
+
+@given(st.text(max_size=40))
+def test_any_setting_is_parsed_or_refused(text):
+    with suppress(InputError):
+        assert list(parse_settings([f"title={text}"])) == ["title"]

@@ -1,0 +1,56 @@
+import math
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+import visualiser
+from visualiser.core.bounds import Bounds
+
+
+def keyframed(*keyframes, view=None, **settings):
+    fractal = {"kind": "lsystem", "angle": 60, "generations": 2}
+    document = {"duration": 10, "fractal": fractal, "view": view or {}, "keyframes": keyframes}
+    return visualiser.load(document, set=settings)
+
+
+@pytest.mark.parametrize(
+    ("ease", "share"),
+    [("linear", 0.25), ("smooth", 5 / 32), ("in", 1 / 16), ("out", 7 / 16), ("step", 0)],
+)
+def test_an_ease_shapes_the_way_to_its_keyframe(ease, share):
+    scene = keyframed({"time": 8, "ease": ease, "fractal.angle": 100})
+    angles = [scene.at(time).fractal.angle for time in (0, 2, 8, 50)]
+    assert angles == pytest.approx([60, 60 + 40 * share, 100, 100])
+
+
+def test_counts_stay_whole_and_text_changes_at_its_keyframe():
+    scene = keyframed({"time": 10, "fractal.generations": 5, "fractal.axiom": "FF"})
+    assert (scene.at(7).fractal.generations, scene.at(7).fractal.axiom) == (4, "F")
+    assert scene.at(10).fractal.axiom == "FF"
+
+
+def test_growth_rises_over_the_duration_unless_told_otherwise():
+    assert [keyframed().at(time).growth for time in (0, 4, 10, 11)] == [0, 0.4, 1, 1]
+    assert keyframed(growth=0.3).at(9).growth == 0.3
+    assert keyframed({"time": 2, "growth": 1}).at(1).growth == 0.5
+
+
+def test_setting_a_key_removes_its_keyframes_and_no_others():
+    frame = {"time": 10, "fractal.angle": 100, "fractal.heading": 0}
+    fractal = keyframed(frame, **{"fractal.angle": 45}).at(10).fractal
+    assert (fractal.angle, fractal.heading) == (45, 0)
+
+
+def test_a_zoom_of_a_thousand_decades_is_even_and_keeps_its_target_steady():
+    target = (Decimal("0." + "3" * 1020), Decimal("0." + "142857" * 170))
+    scene = keyframed(
+        {"time": 10, "view.center": target, "view.radius": "1e-1000"},
+        view={"center": [0, 0], "radius": 1},
+    )
+    times = np.linspace(0, 9.9, 34)
+    cameras = [scene.camera(time, (160, 90), Bounds.circle(1)) for time in times]
+    assert [camera.depth for camera in cameras] == pytest.approx(100 * times)
+    for camera in cameras:
+        assert camera.radii_to(target) == pytest.approx(1 / 3 + 1j / 7, abs=1e-6)
+    assert math.isclose(scene.camera(10, (160, 90), Bounds.circle(1)).depth, 1000)

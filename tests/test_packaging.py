@@ -1,0 +1,38 @@
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.making import ROOT
+from tests.needs import need_programs
+from visualiser.scene.loading import built_in_scenes
+
+DRAW_ALL = """
+import visualiser
+from visualiser.scene.loading import built_in_scenes
+print(visualiser.__file__)
+for name in built_in_scenes():
+    time = 0.3 * visualiser.load(name).duration
+    if visualiser.render(name, time, (48, 32), samples=1).pixels.std() > 0:
+        print(name)
+"""
+
+
+def test_a_wheel_built_from_a_git_url_draws_every_scene_outside_the_checkout(opengl, tmp_path):
+    need_programs("git")
+    source, site = tmp_path / "source", tmp_path / "site"
+    for folder in ("visualiser", "shaders", "scenes"):
+        shutil.copytree(ROOT / folder, source / folder)
+    for file in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / file, source)
+    for words in ("init", "add .", "-c user.name=test -c user.email=test@invalid commit -m test"):
+        subprocess.run(["git", *words.split()], cwd=source, check=True, capture_output=True)
+    install = ["install", "--quiet", "--no-deps", "--no-build-isolation", "--target", site]
+    subprocess.run([sys.executable, "-m", "pip", *install, f"git+{source.as_uri()}"], check=True)
+    shutil.rmtree(source, ignore_errors=True)
+
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    drawn = subprocess.check_output(
+        [sys.executable, "-c", DRAW_ALL], cwd=tmp_path, env=environment, text=True
+    )
+    assert drawn.splitlines() == [str(site / "visualiser" / "__init__.py"), *built_in_scenes()]

@@ -30,8 +30,11 @@ class Desktop:
     def visualiser(self, *words):
         with self.start(command(*words), stderr=subprocess.PIPE, text=True) as process:
             try:
-                self.window = self.xdotool("search", "--sync", "--name", ". visualiser$")
+                self.window = self.xdotool(
+                    "search", "--sync", "--onlyvisible", "--pid", process.pid
+                )
                 self.xdotool("windowactivate", "--sync", self.window)
+                wait_for(lambda: self.title.endswith("- visualiser"))
                 yield process
             finally:
                 process.kill()

@@ -18,7 +18,7 @@ class InputError(VisualiserError, ValueError):
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to a mistyped one, or else the choices."""
-    by_lower_case = {choice.lower(): choice for choice in known}
+    by_lower_case = {choice.lower(): choice for choice in sorted(known, key=str.islower)}
     close = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.6)
     if close:
         return f"Did you mean '{by_lower_case[close[0]]}'?"

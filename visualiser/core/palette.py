@@ -74,8 +74,11 @@ def _from_catalogue(name: str) -> Colours:
     catalogue = cmap.Colormap.catalog()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a name that several collections share takes the first
-        if name.removesuffix("_r") not in catalogue:
+        try:
+            colours = cmap.Colormap(catalogue[name.removesuffix("_r")].qualified_name)
+        except (KeyError, ValueError):
             hint = suggest(name, [*BUILT_IN, *catalogue.short_keys()])
-            raise ValueError(f"there is no palette {excerpt(name)}. {hint}")
-        srgb = np.asarray(cmap.Colormap(name)(np.linspace(0, 1, STEPS + 1), N=STEPS + 1))
+            raise ValueError(f"there is no palette {excerpt(name)}. {hint}") from None
+        srgb = np.asarray(colours(np.linspace(0, 1, STEPS + 1), N=STEPS + 1))
+        srgb = srgb[::-1] if name.endswith("_r") else srgb
     return to_linear(srgb[:, :3])

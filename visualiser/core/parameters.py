@@ -60,6 +60,10 @@ def choices_of(declared: FieldInfo) -> tuple[str, ...]:
     return get_args(declared.annotation) if get_origin(declared.annotation) is Literal else ()
 
 
+def is_table(declared: FieldInfo) -> bool:
+    return get_origin(declared.annotation) is dict
+
+
 def _spelled(number: float) -> str:
     return f"{int(number):,}" if number == int(number) else f"{number:g}"
 

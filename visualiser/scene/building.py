@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails
 
 from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
-from visualiser.core.parameters import Parameters, choices_of, expectation, parameter
+from visualiser.core.parameters import Parameters, choices_of, expectation, is_table, parameter
 from visualiser.fractals import kinds
 from visualiser.fractals.kind import Fractal
 from visualiser.scene.keys import flattened, nested, value_at, within
@@ -89,10 +89,9 @@ def _still_scene(values: Values) -> Scene:
     for name in _TABLES:
         if name in values:
             raise InputError(f"{name}: must be a table, headed [{name}], not a single value.")
-    document = nested(values)
-    fractal = document.get("fractal", {})
-    kind = _kind(fractal.pop("kind", None), values)
+    kind = _kind(values.get("fractal.kind"), values)
     _check_keys(values, kind)
+    document = nested({key: value for key, value in values.items() if key != "fractal.kind"})
     for name, table in _tables(kind).items():
         document[name] = _validated(table, document.get(name, {}), name)
     return _validated(Scene, document)
@@ -118,8 +117,12 @@ def _check_keys(values: Values, kind: type[Fractal]) -> None:
     known += ["version", "fractal.kind"]
     for name, table in _tables(kind).items():
         known += [f"{name}.{field}" for field in table.model_fields]
+    # A table such as `fractal.parameters` holds keys of the user's own naming.
+    open_tables = [
+        f"fractal.{name}" for name, field in kind.model_fields.items() if is_table(field)
+    ]
     for key in values:
-        if not any(within(key, name) for name in known):
+        if key not in known and key.rpartition(".")[0] not in open_tables:
             raise InputError(f"{key}: there is no such key. {_key_hint(key, known)}")
 
 

@@ -1,0 +1,100 @@
+"""Rewrites the generated parts of the manual: python docs/make.py [SCENE...]
+
+The reference, the gallery and the table of keys come from the declarations. Pictures are drawn
+for the scenes that are named, and for any that has none.
+"""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+from PIL import Image
+
+import visualiser
+from visualiser.core.parameters import Parameters, expectation
+from visualiser.fractals import kinds
+from visualiser.live.actions import help_rows
+from visualiser.scene.building import Timing
+from visualiser.scene.loading import built_in_scenes
+from visualiser.scene.sections import Colour, View
+
+DOCS = Path(__file__).parent
+PICTURE = (320, 200)
+
+
+def pages() -> dict[Path, str]:
+    exploring = DOCS / "exploring.md"
+    keys = _table(["keys", "action"], [(" ".join(k.split()), text) for k, text in help_rows()])
+    return {
+        DOCS / "reference.md": _reference(),
+        DOCS / "gallery.md": _gallery(),
+        exploring: re.sub(
+            r"\| keys \|.*?\n(?=\n)", lambda _: keys, exploring.read_text("utf-8"), flags=re.S
+        ),
+    }
+
+
+def _reference() -> str:
+    sections = [
+        "# Reference\n\nEvery key of a scene. `docs/make.py` writes this page.\n",
+        f"## Top level\n\n{_keys_of(visualiser.Scene)}",
+        f"## `[view]`\n\n{View.__doc__}\n\n{_keys_of(View)}",
+        f"## `[colour]`\n\n{_keys_of(Colour)}",
+        f"## `[[keyframes]]`\n\nThese two, and any dotted keys.\n\n{_keys_of(Timing)}",
+    ]
+    for name, kind in kinds().items():
+        sections.append(f'## `[fractal]` with `kind = "{name}"`\n\n{kind.__doc__}\n')
+        sections.append(_keys_of(kind))
+    return "\n".join(sections)
+
+
+def _keys_of(table: type[Parameters]) -> str:
+    rows = []
+    for name, declared in table.model_fields.items():
+        if declared.description:
+            unset = declared.is_required() or declared.default is None
+            default = "" if unset else json.dumps(declared.default)
+            shown = f"`{default}`" if 0 < len(default) < 40 else ""
+            rows.append([f"`{name}`", declared.description, expectation(declared), shown])
+    return _table(["key", "meaning", "value", "default"], rows)
+
+
+def _gallery() -> str:
+    rows = []
+    for name in built_in_scenes():
+        scene = visualiser.load(name)
+        about = f"**{scene.title}**<br>{scene.caption}"
+        rows.append([f"![{scene.title}](pictures/{name}.jpg)", f"`{name}`", about])
+    opening = "# Gallery\n\n`visualiser NAME` opens a scene. `docs/make.py` writes this page.\n\n"
+    return opening + _table(["picture", "name", "scene"], rows)
+
+
+def _table(heads, rows) -> str:
+    lines = [heads, ["---"] * len(heads), *rows]
+    return "".join(
+        "| " + " | ".join(c.replace("|", r"\|") for c in line) + " |\n" for line in lines
+    )
+
+
+def draw_pictures(names: list[str]) -> None:
+    folder = DOCS / "pictures"
+    folder.mkdir(exist_ok=True)
+    for name in built_in_scenes():
+        if name in names or not (folder / f"{name}.jpg").exists():
+            _picture(name).save(folder / f"{name}.jpg", quality=80)
+    if names or not (folder / "opening.jpg").exists():
+        sheet = Image.new("RGB", (3 * PICTURE[0], 2 * PICTURE[1]))
+        for place, name in enumerate(list(built_in_scenes())[:6]):
+            sheet.paste(_picture(name), (place % 3 * PICTURE[0], place // 3 * PICTURE[1]))
+        sheet.save(folder / "opening.jpg", quality=85)
+
+
+def _picture(name: str) -> Image.Image:
+    return Image.fromarray(visualiser.render(name, size=PICTURE, samples=4).pixels)
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, "utf-8")
+    draw_pictures(sys.argv[1:])

@@ -1,6 +1,6 @@
 // Evaluates a field into four numbers a pixel. The field's own file defines
 //
-//   bool iterate(vec2 offset, bool resumed, inout mat3x4 carry, int passes, out vec4 result);
+//   bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 result);
 //   vec4 colour(vec4 result);
 //
 // `offset` is the pixel's way from the centre, in radii along the world's axes. `iterate` loops
@@ -20,18 +20,19 @@ layout(location = 0) out vec4 result;
 #if CARRIED
 uniform bool resumed;
 flat in vec2 origin;  // of this patch in the picture
-uniform sampler2D last_result, carried_0, carried_1, carried_2;
+uniform sampler2D last_result, carried_0, carried_1, carried_2, carried_3;
 layout(location = 1) out vec4 carry_0;
 layout(location = 2) out vec4 carry_1;
 layout(location = 3) out vec4 carry_2;
+layout(location = 4) out vec4 carry_3;
 
 const float UNFINISHED = -3e38;
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    mat3x4 carry = mat3x4(
+    mat4 carry = mat4(
         texelFetch(carried_0, pixel, 0), texelFetch(carried_1, pixel, 0),
-        texelFetch(carried_2, pixel, 0));
+        texelFetch(carried_2, pixel, 0), texelFetch(carried_3, pixel, 0));
     result = texelFetch(last_result, pixel, 0);
     if (!resumed || result.x == UNFINISHED) {
         vec2 offset = to_offset * vec3(gl_FragCoord.xy + origin, 1.0);
@@ -40,10 +41,11 @@ void main() {
     carry_0 = carry[0];
     carry_1 = carry[1];
     carry_2 = carry[2];
+    carry_3 = carry[3];
 }
 #else
 void main() {
-    mat3x4 carry = mat3x4(0.0);
+    mat4 carry = mat4(0.0);
     iterate(to_offset * vec3(gl_FragCoord.xy, 1.0), false, carry, most_passes, result);
 }
 #endif

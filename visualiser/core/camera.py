@@ -14,6 +14,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 
 Size = tuple[int, int]
@@ -127,6 +128,16 @@ class Camera:
 def precision_for(radius: Decimal) -> Context:
     """Arithmetic that places a point to far less than a pixel in a view of this radius."""
     return Context(prec=max(0, -radius.adjusted()) + 24, Emin=MIN_EMIN, Emax=MAX_EMAX)
+
+
+def checked_point(point: Point) -> Point:
+    """Raises ValueError for one that is too far out, or too long."""
+    for part in point:
+        if part.copy_abs() > limits.COORDINATE:
+            raise ValueError(f"must lie within {limits.COORDINATE:.0e} of the origin.")
+        if int(part.as_tuple().exponent) < -limits.DIGITS - 100:
+            raise ValueError(f"has more than the limit of {limits.DIGITS:,} digits.")
+    return point
 
 
 def log10(value: Decimal) -> float:

@@ -15,6 +15,7 @@ from visualiser.core.camera import Camera
 
 Arrays = dict[str, NDArray[Any]]
 Uniforms = Mapping[str, Any]
+Tables = Mapping[str, NDArray[np.float32]]  # each has rows of four, and never changes
 Each = NDArray[np.float64] | float  # one value per mark, or one for all
 
 
@@ -24,12 +25,13 @@ class Field:
 
     shader: str  # its path under shaders/
     uniforms: Uniforms  # for iterating
-    passes: int  # the most passes of its loop that one pixel can need
+    passes: float  # the most passes of its loop that one pixel can need
     decode: Callable[[NDArray[np.float32]], Arrays]  # names the contents of its four channels
     defines: Mapping[str, str | int] = field(default_factory=dict)
     colouring: Uniforms = field(default_factory=dict)  # changing these iterates nothing again
     # More colouring uniforms, from a small sample of the view that is the same at any size.
     meter: Callable[[NDArray[np.float32]], Uniforms] | None = None
+    tables: Tables = field(default_factory=dict)  # for `shaders/include/table.glsl`
 
 
 # Adds points start..stop of an endless sequence to a histogram with row 0 at the bottom. A hit
@@ -77,7 +79,10 @@ Drawable = Field | Density | Strokes | Discs
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """A fractal at one moment: its drawables, from back to front."""
+    """A fractal at one moment: its drawables, from back to front.
+
+    One that is incomplete and has no layers has nothing to show yet.
+    """
 
     layers: tuple[Drawable, ...]
     complete: bool = True  # False if a deadline cut it short; asking again gets further

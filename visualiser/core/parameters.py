@@ -69,6 +69,8 @@ def _spelled(number: float) -> str:
 
 
 def _holds_truth(value: object) -> bool:
+    if isinstance(value, Mapping):
+        value = list(value.values())
     if isinstance(value, list | tuple):
         return any(map(_holds_truth, value))
     return isinstance(value, bool)

@@ -20,6 +20,7 @@ class Moment:
     growth: float = 1.0
     seed: int = 1
     deadline: float = math.inf  # on `time.perf_counter`; only the live window sets one
+    draft: bool = False  # the view is moving, so a near likeness will do
 
     @property
     def hurried(self) -> bool:
@@ -49,6 +50,17 @@ class Fractal(Parameters):
         """The lists that the figure is drawn from. Arrays of pixels come from the renderer."""
         return {}
 
-    def smallest_radius(self, bounds: Bounds) -> Decimal:
+    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         """Where a live zoom stops, because numbers or detail run out."""
         return Decimal(bounds.span * 1e-5)
+
+
+def float32_floor(camera: Camera) -> Decimal:
+    """The radius at which a shader's floats begin to show as blocks."""
+    return Decimal(3e-5 * max(*(abs(float(part)) for part in camera.center), 0.25))
+
+
+def lamp_of(camera: Camera) -> tuple[float, float]:
+    """The way to the upper left of the picture, along the world's axes."""
+    lamp = camera.orient(-0.6 + 0.8j)
+    return lamp.real, lamp.imag

@@ -37,7 +37,7 @@ def steer(state: State, thrust: Motion, seconds: float) -> State:
 
 def _zoomed(state: State, camera: Camera, zoom: float, anchor: complex) -> tuple[State, Camera]:
     assert state.bounds is not None
-    smallest = state.instant.fractal.smallest_radius(state.bounds)
+    smallest = state.instant.fractal.smallest_radius(state.bounds, camera)
     largest = Decimal(min(state.bounds.span * 50, limits.COORDINATE))
     room_in, room_out = (
         max(math.log(10) * log10(ROUGH.divide(wider, narrower)), 0)

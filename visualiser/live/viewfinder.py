@@ -99,6 +99,7 @@ class Viewfinder:
                 allowance if self.picture else _FIRST_ALLOWANCE,
                 self._pace.detail if morphing else 1.0,
                 None if morphing else self._margin(last, wish, now - self._updated_at),
+                draft=not resting,
             )
             self._place(shot, wish, fades_in=not urgent)
         self._updated_at = now

@@ -10,7 +10,7 @@ from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Uniforms
 from visualiser.rendering.canvas import Canvas
 from visualiser.rendering.gpu import Gpu, Surface
-from visualiser.rendering.iteration import FieldIterator, Sheet
+from visualiser.rendering.iteration import FieldIterator, Sheet, TableShelf
 from visualiser.rendering.jobs import Job
 
 _METER_SIZE = (64, 64)
@@ -30,19 +30,19 @@ class _Exposure:
 
     def shows(self, source: Field, camera: Camera) -> bool:
         old = self.source
-        return (old.shader, old.defines, old.uniforms, self.camera) == (
-            source.shader,
-            source.defines,
-            source.uniforms,
-            camera,
+        return (
+            (old.shader, old.defines, old.uniforms) == (source.shader, source.defines, source.uniforms)
+            and self.camera == camera
+            and all(table is source.tables[name] for name, table in old.tables.items())
         )
 
 
 class FieldPainter:
     def __init__(self, gpu: Gpu) -> None:
         self._gpu = gpu
-        self._iterator = FieldIterator(gpu)
-        self._meter_iterator = FieldIterator(gpu)  # its small draws have a cost of their own
+        shelf = TableShelf(gpu)
+        self._iterator = FieldIterator(gpu, shelf)
+        self._meter_iterator = FieldIterator(gpu, shelf)  # its small draws have a cost of their own
         self._meter_surface = gpu.surface(_METER_SIZE)
         self._exposure: _Exposure | None = None
         self._spare: list[Surface] = []

@@ -7,9 +7,10 @@ from functools import lru_cache
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
 from visualiser.core.camera import Camera, Size
-from visualiser.core.drawables import Field
+from visualiser.core.drawables import Field, Tables, Uniforms
 from visualiser.rendering.gpu import Box, Gpu, Surface, whole
 from visualiser.rendering.jobs import Job
 
@@ -18,6 +19,8 @@ _UNFINISHED = -1e38  # iterate.frag marks an unfinished pixel with less than thi
 _LIVE_SLICE = 0.003  # seconds
 _PATIENT_SLICE = 0.05
 _CARRIED_PATCH = (1024, 128)  # the largest patch whose state is carried between draws
+_TABLE_WIDTH = 4096
+_CARRIED = ("last_result", "carried_0", "carried_1", "carried_2", "carried_3")
 _ROW = 4  # llvmpipe shades blocks of 4 x 4 pixels
 
 
@@ -36,9 +39,28 @@ class Sheet:
         return self.begun and not self.pending
 
 
-class FieldIterator:
+class TableShelf:
+    """The textures of the tables that were last asked for."""
+
     def __init__(self, gpu: Gpu) -> None:
         self._gpu = gpu
+        self._kept: dict[str, tuple[NDArray[np.float32], moderngl.Texture]] = {}
+
+    def textures(self, tables: Tables) -> dict[str, moderngl.Texture]:
+        self._kept = {k: kept for k, kept in self._kept.items() if kept[0] is tables.get(k)}
+        for name in tables.keys() - self._kept.keys():
+            rows = tables[name]
+            size = (_TABLE_WIDTH, len(rows) // _TABLE_WIDTH + 1)
+            texture = self._gpu.texture(size, 4, "f4", smooth=False)
+            texture.write(np.pad(rows, ((0, math.prod(size) - len(rows)), (0, 0))))
+            self._kept[name] = rows, texture
+        return {name: texture for name, (_, texture) in self._kept.items()}
+
+
+class FieldIterator:
+    def __init__(self, gpu: Gpu, shelf: TableShelf) -> None:
+        self._gpu, self._shelf = gpu, shelf
+        self._first_passes = 64.0  # what a patch that is carried usually needs
         self._carriers: list[tuple[list[moderngl.Texture], moderngl.Framebuffer]] = []
         self.cost = 1e-7  # seconds a pixel, of late
 
@@ -51,6 +73,7 @@ class FieldIterator:
         shift = np.array([[1, 0, sheet.shift.real], [0, 1, sheet.shift.imag], [0, 0, 1]])
         uniforms = {
             **source.uniforms,
+            **self._shelf.textures(source.tables),
             "to_offset": (sheet.camera.pixels_to_radii() @ shift)[:2],
             "most_passes": PASSES_PER_DRAW,
         }
@@ -65,7 +88,7 @@ class FieldIterator:
             count = 1 if carried else math.ceil(span / self.cost / (width * height))
             boxes = sheet.pending[-count:]
             if carried:
-                spent = yield from self._carry(shader, sheet, boxes[0], uniforms)
+                spent = yield from self._carry(shader, sheet, boxes[0], uniforms, span)
             else:
                 started = time.perf_counter()
                 self._gpu.draw(shader, sheet.surface.target, boxes, uniforms)
@@ -78,28 +101,29 @@ class FieldIterator:
                 return
 
     def _carry(
-        self, shader: moderngl.VertexArray, sheet: Sheet, box: Box, uniforms: dict[str, object]
+        self, shader: moderngl.VertexArray, sheet: Sheet, box: Box, uniforms: Uniforms, span: float
     ) -> Job[float]:
-        """Iterate one patch over as many draws as its slowest pixel needs. Gives the time spent."""
-        context, size = self._gpu.context, box[2:]
+        """Iterate one patch over as many draws as its slowest pixel needs, each of about `span`
+        seconds. Gives the time spent."""
+        size = box[2:]
         while len(self._carriers) < 2:
-            textures = [self._gpu.texture(_CARRIED_PATCH, 4, "f4", smooth=False) for _ in range(4)]
-            self._carriers.append((textures, context.framebuffer(textures)))
-        spent, resumed = 0.0, False
+            textures = [self._gpu.texture(_CARRIED_PATCH, 4, "f4", smooth=False) for _ in _CARRIED]
+            self._carriers.append((textures, self._gpu.context.framebuffer(textures)))
+        spent, passes = 0.0, self._first_passes
         while True:
             started = time.perf_counter()
             (textures, _), (_, target) = self._carriers
-            names = ("last_result", "carried_0", "carried_1", "carried_2")
-            state = {
-                **dict(zip(names, textures, strict=True)),
-                "resumed": resumed,
-                "origin": box[:2],
-            }
-            self._gpu.draw(shader, target, whole(size), uniforms | state)
+            state = {"resumed": spent > 0, "origin": box[:2], "most_passes": round(passes)}
+            carried = dict(zip(_CARRIED, textures, strict=True))
+            self._gpu.draw(shader, target, whole(size), {**uniforms, **carried, **state})
             results = target.read((0, 0, *size), components=4, dtype="f4")
             self._carriers.reverse()
-            spent, resumed = spent + time.perf_counter() - started, True
-            if not (np.frombuffer(results, np.float32)[::4] < _UNFINISHED).any():
+            took = time.perf_counter() - started
+            unfinished = (np.frombuffer(results, np.float32)[::4] < _UNFINISHED).any()
+            if not spent and (unfinished or took > span):
+                self._first_passes = _bounded(passes * (0.7 if took > span else 1.2))
+            spent, passes = spent + took, _bounded(passes * min(span / took, 4))
+            if not unfinished:
                 sheet.surface.texture.write(results, viewport=box)
                 return spent
             yield None
@@ -110,6 +134,10 @@ class FieldIterator:
             return
         weight = min(0.5, 0.1 + seconds / 0.03)
         self.cost += weight * (seconds / pixels - self.cost)
+
+
+def _bounded(passes: float) -> float:
+    return min(max(passes, 16), PASSES_PER_DRAW)
 
 
 def _patch_size(size: Size, area: float, carried: bool) -> Size:

@@ -26,7 +26,7 @@ from visualiser.scene.model import Instant, Scene
 
 @dataclass(frozen=True)
 class Shot:
-    """A frame to be drawn. The last three fields are for the live window's approximations."""
+    """A frame to be drawn. The last four fields are for the live window's approximations."""
 
     scene: Scene
     time: float
@@ -35,6 +35,7 @@ class Shot:
     allowance: float = math.inf  # seconds
     detail: float = 1.0  # the share of the pixels along each side that is drawn
     widen: Callable[[Camera], Camera] | None = None  # to take in where the view is heading
+    draft: bool = False
 
 
 class Renderer:
@@ -56,6 +57,8 @@ class Renderer:
             raise InputError(f"size: this OpenGL draws at most {self.gpu.longest_side:,} a side.")
         instant = shot.scene.at(shot.time)
         bounds, camera, figure = yield partial(_compose, shot, instant)
+        while keep and not (figure.layers or figure.complete):  # the last picture says more
+            bounds, camera, figure = yield partial(_compose, shot, instant)
         surface, halo = self._slot(shot.size, keep)
         inks = self._inkwell.inks(instant.colour)
         canvas = Canvas(self.gpu, surface, camera, inks, shot.samples, shot.allowance)
@@ -110,7 +113,7 @@ class Renderer:
 
 
 def _compose(shot: Shot, instant: Instant) -> tuple[Bounds, Camera, Figure]:
-    moment = Moment(instant.growth, instant.seed, time.perf_counter() + shot.allowance)
+    moment = Moment(instant.growth, instant.seed, time.perf_counter() + shot.allowance, shot.draft)
     bounds = instant.fractal.bounds(moment)
     camera = shot.scene.camera(shot.time, shot.size, bounds)
     if shot.widen:

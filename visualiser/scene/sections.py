@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import field_validator
 
 from visualiser.core import limits
-from visualiser.core.camera import Camera
+from visualiser.core.camera import Camera, checked_point
 from visualiser.core.colours import light_of
 from visualiser.core.palette import Palette, table_of
 from visualiser.core.parameters import Parameters, parameter
@@ -38,12 +38,7 @@ class View(Parameters):
     @field_validator("center")
     @classmethod
     def _check_center(cls, center: Any) -> Any:
-        for part in center or ():
-            if part.copy_abs() > limits.COORDINATE:
-                raise ValueError(f"must lie within {limits.COORDINATE:.0e} of the origin.")
-            if part.as_tuple().exponent < -limits.DIGITS - 100:
-                raise ValueError(f"has more than the limit of {limits.DIGITS:,} digits.")
-        return center
+        return center and checked_point(center)
 
     @field_validator("radius")
     @classmethod

@@ -3,10 +3,12 @@
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from visualiser.core.camera import precision_for
 from visualiser.core.colours import from_oklab, hex_of, light_of, to_oklab
 from visualiser.core.palette import blend
 
@@ -71,8 +73,13 @@ def value_on(track: Sequence[Stop], key: str, time: float) -> Any:
 
 def _between(start: Any, end: Any, share: float) -> Any:
     """Numbers, and lists of one shape, glide. Anything else changes when its keyframe comes."""
+    if {type(start), type(end)} == {float, tuple}:  # a real number and a complex one
+        start, end = ((value, 0.0) if type(value) is float else value for value in (start, end))
     if type(start) is not type(end):
         return start
+    if isinstance(start, Decimal):
+        exact = precision_for(abs(end - start) or Decimal(1))
+        return exact.fma(exact.subtract(end, start), Decimal(share), start)
     if isinstance(start, float):
         return start + (end - start) * share
     if type(start) is int:

@@ -1,58 +1,199 @@
-"""Escape time: iterate z -> z^2 + c, and colour a point by how soon z runs away.
+"""Escape time: iterate z -> f(z, c), and colour a point by how soon z runs away.
 
-For the Mandelbrot set z starts at 0 and c is the pixel. For a Julia set z starts at the pixel and
-c is fixed.
+In the Mandelbrot form z starts at 0 and c is the pixel. In the Julia form z starts at the pixel
+and c is fixed. The Burning Ship takes the absolute value of both parts of z before it raises z to
+the power, and the Tricorn takes the conjugate.
 """
 
-from typing import Literal
+import cmath
+import math
+from decimal import Decimal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import ValidationInfo, field_validator
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
+from visualiser.core.camera import Camera, Point, checked_point
 from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
+from visualiser.core.expressions.parser import parse
+from visualiser.core.expressions.tree import evaluate
 from visualiser.core.parameters import Pair, parameter
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.escape.deep import Perturbation, perturbation_of
+from visualiser.fractals.escape.formula import Family, Fold, Formula, formula_of, read_formula
+from visualiser.fractals.escape.series import TERMS
+from visualiser.fractals.formulas import NamedNumbers, named_numbers, values_of
+from visualiser.fractals.kind import Fractal, Moment, float32_floor, lamp_of
+
+ColourBy = Literal["count", "distance", "stripes", "point-trap", "cross-trap", "ring-trap"]
+
+_HOMES: dict[Family | None, tuple[float, float, float, float]] = {
+    Family("none", 2): (-2.05, -1.12, 0.6, 1.12),
+    Family("conjugate", 2): (-2.05, -1.6, 1.2, 1.6),
+    Family("absolute", 2): (-2.05, -1.75, 1.2, 0.6),
+    None: (-2.0, -1.6, 2.0, 1.6),
+}
 
 
 class EscapeTime(Fractal):
-    """The Mandelbrot set and its Julia sets."""
+    """The Mandelbrot set, its relatives and their Julia sets, or a formula of your own."""
 
     kind = "escape"
     palette = "nocturne"
     grows = False
 
-    formula: Literal["mandelbrot"] = parameter("mandelbrot", "What is iterated.")
-    julia: Pair | None = parameter(None, "The constant c of a Julia set.", form="[re, im]")
-    max_iterations: int = parameter(500, "Steps before a point is inside.", 1, limits.ITERATIONS)
-    bailout: float = parameter(256.0, "The radius beyond which z has escaped.", 0.001, 1e9)
-    relief: float = parameter(0.4, "How strongly slopes are lit from the side.", 0, 1)
+    parameters: NamedNumbers = named_numbers()
+    formula: str = parameter(
+        "mandelbrot",
+        "What is iterated.",
+        form='mandelbrot, burning-ship, tricorn, or an expression such as "z^3 + c*sin(z)"',
+    )
+    power: float = parameter(2.0, "The power of a named formula.", -64, 64)
+    julia: tuple[Decimal, Decimal] | str | None = parameter(
+        None,
+        "The constant c of a Julia set.",
+        form="[re, im], or an expression of the named parameters",
+    )
+    start: str | None = parameter(
+        None, "The first z, from c. Left out it is 0, or c if 0 would never move."
+    )
+    max_iterations: int | None = parameter(
+        None, "Steps before a point is inside; left out, it follows the depth.", 1, limits.ITERATIONS
+    )
+    bailout: float | None = parameter(
+        None, "The radius beyond which z has escaped; left out, 256 up to power 6.", 0.001, 1e15
+    )
+    colour_by: ColourBy = parameter(
+        "count", "The smooth count, the distance to the set, a stripe average or an orbit trap."
+    )
+    stripes: int = parameter(5, "Stripes in a full turn round 0.", 1, 16)
+    trap: Pair = parameter((0.0, 0.0), "Where the orbit trap lies.", form="[re, im]")
+    relief: float = parameter(0.35, "How strongly slopes are lit from the side.", 0, 1)
     outline: float = parameter(1.0, "The width of the dark line along the set's edge.", 0, 100)
+    interior: float = parameter(0.0, "How brightly the inside glows where orbits near 0.", 0, 1)
+
+    @field_validator("formula")
+    @classmethod
+    def _check_formula(cls, text: str, info: ValidationInfo) -> str:
+        read_formula(text, tuple(info.data.get("parameters", ())))
+        return text
+
+    @field_validator("start")
+    @classmethod
+    def _check_start(cls, text: str | None, info: ValidationInfo) -> str | None:
+        if text is not None:
+            parse(text, ("c", *info.data.get("parameters", ())))
+        return text
+
+    @field_validator("julia")
+    @classmethod
+    def _check_julia(cls, julia: Any, info: ValidationInfo) -> Any:
+        if isinstance(julia, str):
+            parse(julia, info.data.get("parameters", ()))
+        elif julia is not None:
+            checked_point(julia)
+        return julia
 
     def bounds(self, moment: Moment) -> Bounds:
-        return (
-            Bounds.box(-1.6, -1.1, 1.6, 1.1) if self.julia else Bounds.box(-2.05, -1.15, 0.6, 1.15)
-        )
+        family = self._formula.family
+        if self.julia is not None:
+            return Bounds.box(-1.65, -1.15, 1.65, 1.15)
+        return Bounds.box(*_HOMES.get(family, (-1.4, -1.3, 1.4, 1.3)))
+
+    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
+        return Decimal(f"1e-{limits.DIGITS}") if self._formula.family else float32_floor(camera)
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        lamp = camera.orient(-0.6 + 0.8j)
+        family = self._formula.family
+        most = self.max_iterations or iterations_at(camera.depth)
+        if family is None or (camera.radius > 1e-3 and float(camera.radius) * camera.pixel > 1e-6):
+            return Figure((self._field(camera, most, None),))
+        patterned = self.colour_by not in ("count", "distance")  # these need the last steps
+        deep = perturbation_of(
+            family, self._constant, most, self._bailout, camera, moment, not patterned
+        )
+        return Figure((self._field(camera, most, deep),), deep.exact) if deep else Figure((), False)
+
+    @property
+    def _formula(self) -> Formula:
+        power = int(self.power) if self.power.is_integer() else None
+        names = tuple(self.parameters)
+        return formula_of(self.formula, power, self.start, names, self.julia is not None)
+
+    @property
+    def _constant(self) -> Point | None:
+        if not isinstance(self.julia, str):
+            return self.julia
+        c = complex(evaluate(parse(self.julia, self.parameters), values_of(self.parameters)))
+        c = c if cmath.isfinite(c) and abs(c) < limits.COORDINATE else limits.COORDINATE
+        return Decimal(str(c.real)), Decimal(str(c.imag))
+
+    @property
+    def _degree(self) -> float:
+        family = self._formula.family
+        return family.power if family else max(abs(self.power), 2)
+
+    @property
+    def _horizon(self) -> float:
+        """As far out as z can go, while one more step still fits a float."""
+        return 2 ** min(max(48 / self._degree, 1), 8)
+
+    @property
+    def _bailout(self) -> float:
+        return self.bailout or self._horizon
+
+    def _field(self, camera: Camera, most: int, deep: Perturbation | None) -> Field:
+        formula, julia = self._formula, self._constant
+        family, stride = formula.family, 8 if formula.code.cheap else 2
+        c_size = math.hypot(*map(float, julia)) if julia else 0
+        classic = family == ("none", 2) and not julia and self._bailout >= 2
+        defines = {
+            **formula.code.defines,
+            "JULIA": int(julia is not None),
+            "CONFORMAL": int(formula.conformal),
+            "STRIDE": stride,
+            "POWER": round(self._degree),
+            # Whether an orbit that has passed the bailout can never come back.
+            "ONE_WAY": int(family is not None and self._bailout >= max(c_size, 2)),
+            "CARDIOID": int(classic and not deep and not self.interior),
+            "INTERIOR": int(self.interior > 0),
+            "COLOUR_BY": get_args(ColourBy).index(self.colour_by),
+            "STRIPES": self.stripes,
+            "DEEP": int(deep is not None),
+            "FOLD": get_args(Fold).index(family.fold) if family else 0,
+            "TERMS": TERMS,
+        }
         uniforms = {
+            **formula.code.uniforms({"power": complex(self.power), **values_of(self.parameters)}),
+            **(deep.uniforms if deep else {}),
             "center": tuple(map(float, camera.center)),
             "radius": float(camera.radius),
-            "julia": self.julia or (0, 0),
-            "bailout_squared": self.bailout**2,
-            "max_iterations": self.max_iterations,
+            "julia": tuple(map(float, julia or (0, 0))),
+            "bailout_squared": self._bailout**2,
+            "horizon_squared": max(self._bailout, self._horizon) ** 2,
+            "max_iterations": most,
+            "trap": self.trap,
             "relief": self.relief,
-            "outline": self.outline * 0.0005,
-            "lamp": (lamp.real, lamp.imag),
+            "outline": self.outline * 0.0004,
+            "lamp": lamp_of(camera),
         }
-        defines = {"JULIA": int(self.julia is not None)}
-        shader = "fields/escape.glsl"
-        return Figure(
-            (Field(shader, uniforms, self.max_iterations, _decode, defines, meter=_meter),)
+        return Field(
+            "fields/escape/field.glsl",
+            uniforms,
+            math.inf if deep else most // stride + 1,
+            _decode,
+            defines,
+            colouring={"interior": self.interior},
+            meter=_meter,
+            tables=deep.tables if deep else {},
         )
+
+
+def iterations_at(depth: float) -> int:
+    """Enough for the small copies of the set at so many decades of zoom."""
+    return min(round(800 * (1 + max(depth, 0)) ** 1.7), limits.ITERATIONS)
 
 
 def _decode(results: NDArray[np.float32]) -> Arrays:
@@ -60,9 +201,13 @@ def _decode(results: NDArray[np.float32]) -> Arrays:
 
 
 def _meter(results: NDArray[np.float32]) -> Uniforms:
-    escaped = results[results[..., 0] >= 0].astype(float)
-    counts = np.sort(escaped[:, 0] + escaped[:, 1])
-    if not len(counts):
-        return {"lowest": 0.0, "spread": 1.0}
+    """Means, unlike a least or a greatest count, hardly change from one frame to the next."""
+    samples = results.reshape(-1, 4).astype(float)
+    inside = samples[:, 0] < 0
+    counts = np.sort(samples[~inside, 0] + samples[~inside, 1]) if not inside.all() else np.zeros(1)
     lowest = counts[: len(counts) // 20 + 1].mean()
-    return {"lowest": lowest, "spread": np.exp(np.log(np.abs(counts - lowest) + 0.5).mean())}
+    return {
+        "lowest": divmod(lowest, 1),
+        "spread": np.exp(np.log(np.abs(counts - lowest) + 1.5).mean()),
+        "typical_closest": samples[inside, 2].mean() if inside.any() else -2.0,
+    }

@@ -1,0 +1,118 @@
+"""Trees as GLSL, for the functions of `shaders/include/complex.glsl`.
+
+Nothing that the user typed is copied into it: numbers are printed afresh, and whatever depends
+only on named parameters is worked out here and handed over as a uniform.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from visualiser.core.expressions.tree import Call, Tree, call, evaluate, names_in
+
+_FORMS = {
+    "+": "{} + {}",
+    "-": "{} - {}",
+    "*": "c_mul({}, {})",
+    "/": "c_div({}, {})",
+    "^": "c_pow({}, {})",
+    "negate": "-{}",
+}
+_CHEAP = {"+", "-", "*", "negate", "conj", "re", "im"}
+_HIGHEST_PRODUCT = 256  # a whole power up to this is multiplied out
+
+
+@dataclass(frozen=True)
+class Code:
+    macros: Mapping[str, str]  # each is one line of statements
+    constants: tuple[Tree, ...]  # what the array `constants` must hold
+    cheap: bool  # a few sums and products
+
+    @property
+    def defines(self) -> dict[str, str | int]:
+        return {**self.macros, "CONSTANTS": len(self.constants)}
+
+    def uniforms(self, parameters: Mapping[str, complex]) -> dict[str, Any]:
+        pairs = [_pair(evaluate(tree, parameters)) for tree in self.constants]
+        return {"given_constants": pairs[0] if len(pairs) == 1 else pairs}
+
+    def prefixed(self, macro: str, statements: str) -> "Code":
+        return replace(self, macros={**self.macros, macro: statements + self.macros[macro]})
+
+
+def code_of(macros: Mapping[str, Mapping[str, Tree]], variables: Collection[str]) -> Code:
+    """For each macro, statements that assign all its outputs at once.
+
+    `variables` are the names that GLSL has a vec2 for.
+    """
+    constants: list[Tree] = []
+    written, cheap = {}, True
+    for macro, outputs in macros.items():
+        writer = _Writer(variables, constants)
+        values = [writer.value_of(tree) for tree in outputs.values()]
+        lines = [*writer.lines, *(f"vec2 r{k} = {value};" for k, value in enumerate(values))]
+        written[macro] = " ".join([*lines, *(f"{name} = r{k};" for k, name in enumerate(outputs))])
+        cheap = cheap and writer.used <= _CHEAP and len(writer.lines) < 30
+    return Code(written, tuple(constants), cheap)
+
+
+class _Writer:
+    def __init__(self, variables: Collection[str], constants: list[Tree]) -> None:
+        self.lines: list[str] = []
+        self.constants = constants
+        self.used: set[str] = set()
+        self._variables = variables
+        self._written: dict[Tree, str] = {name: name for name in variables}
+
+    def value_of(self, tree: Tree) -> str:
+        if tree not in self._written:
+            self._written[tree] = self._write(tree)
+        return self._written[tree]
+
+    def _write(self, tree: Tree) -> str:
+        if not names_in(tree):
+            return "vec2({:.9e}, {:.9e})".format(*_pair(evaluate(tree, {})))
+        if names_in(tree).isdisjoint(self._variables):
+            self.constants.append(tree)
+            return f"constants[{len(self.constants) - 1}]"
+        assert isinstance(tree, Call)
+        function, (first, *rest) = tree.function, tree.arguments
+        numbers = [_real_number(argument) for argument in tree.arguments]
+        power = numbers[-1] if function == "^" else None
+        if power is not None and power.is_integer() and abs(power) <= _HIGHEST_PRODUCT:
+            return self.value_of(_multiplied_out(first, int(power)))
+        values = [self.value_of(argument) for argument in tree.arguments]
+        form = _FORMS.get(function, f"c_{function}({{}})")
+        if function == "*" and rest == [first]:
+            form = "c_square({})"
+        elif function == "*" and numbers != [None, None]:
+            form = "{}.x * {}" if numbers[1] is None else "{} * {}.x"
+        self.used.add(function)
+        self.lines.append(f"vec2 t{len(self.lines)} = {form.format(*values)};")
+        return f"t{len(self.lines) - 1}"
+
+
+def _multiplied_out(base: Tree, power: int) -> Tree:
+    if power < 0:
+        return call("/", 1, _multiplied_out(base, -power))
+    if power < 2:
+        return base if power else 1
+    if power % 2:
+        return call("*", _multiplied_out(base, power - 1), base)
+    half = _multiplied_out(base, power // 2)
+    return call("*", half, half)
+
+
+def _real_number(tree: Tree) -> float | None:
+    if names_in(tree):
+        return None
+    real, imaginary = _pair(evaluate(tree, {}))
+    return None if imaginary else real
+
+
+def _pair(value: complex) -> tuple[float, float]:
+    """Finite in 32 bits."""
+    real, imaginary = np.clip(np.nan_to_num([value.real, value.imag]), -1e38, 1e38).tolist()
+    return real, imaginary

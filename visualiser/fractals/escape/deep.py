@@ -1,0 +1,193 @@
+"""All that `perturbation.glsl` needs for a view, and the references that are kept for it."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+from threading import Lock
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import ROUGH, Camera, Point
+from visualiser.core.drawables import Tables
+from visualiser.fractals.escape.formula import Family
+from visualiser.fractals.escape.reference import Course, ReferenceOrbit, scaled_points
+from visualiser.fractals.escape.series import TERMS, advance_series
+from visualiser.fractals.escape.skips import skip_tables
+from visualiser.fractals.kind import Moment
+
+_INSIDE = -20.0  # an orbit whose gain has fallen to this is on its way into a cycle
+_SPARE_BITS = 64
+_FARTHEST = 12.0  # radii from the centre, for a reference that a draft borrows
+_PRECISION = 0.25  # the least sensitivity at which a plain float places a pixel well enough
+
+
+class Perturbation(NamedTuple):
+    uniforms: dict[str, Any]
+    tables: Tables
+    exact: bool  # False if it made do with what was at hand
+
+
+@dataclass(frozen=True)
+class _Aim:
+    course: Course
+    point: Point  # the course's c, or the start of a Julia set's orbit
+    julia: bool
+
+
+class Reference:
+    """The critical orbit and, for a Julia set, the orbit of one pixel after it."""
+
+    def __init__(self, aim: _Aim) -> None:
+        self.aim = aim
+        self.complete = False
+        self.floor = _INSIDE
+        self._orbits = [ReferenceOrbit(aim.course, None, 2 * _INSIDE)]
+
+    def advance(self, moment: Moment) -> bool:
+        self.complete = self.complete or self._orbits[-1].advance(moment)
+        if self.complete and self.aim.julia and len(self._orbits) == 1:
+            # A Julia set has an inside only if the critical orbit is drawn into a cycle. Any
+            # orbit loses gain near 0, but by no more than the critical orbit then makes up.
+            gains = self._orbits[0].rows()[:, 4]
+            caught = self._orbits[0].caught
+            self.floor = _INSIDE - self.aim.course.family.power * gains.max() if caught else -1e30
+            self._orbits.append(ReferenceOrbit(self.aim.course, self.aim.point, 2 * self.floor))
+            self.complete = self._orbits[-1].advance(moment)
+        return self.complete
+
+    def serves(self, aim: _Aim, camera: Camera) -> bool:
+        """Whether it is good enough for a draft of a view that it was not made for."""
+        own, wanted = self.aim.course, aim.course
+        ended = all(orbit.ended for orbit in self._orbits)
+        return (
+            self.complete
+            and (self.aim.julia, own.family, own.limit) == (aim.julia, wanted.family, wanted.limit)
+            and (not aim.julia or own.c == wanted.c)
+            and own.bits >= _bits(camera, own.family, aim.julia) - _SPARE_BITS // 2
+            and (ended or own.length >= wanted.length // 2)
+            and abs(camera.radii_to(self.aim.point)) < _FARTHEST
+        )
+
+    @cached_property
+    def ends(self) -> list[int]:
+        return (np.cumsum([len(orbit.rows()) for orbit in self._orbits]) - 1).tolist()
+
+    @cached_property
+    def rows(self) -> NDArray[np.float64]:
+        return np.concatenate([orbit.rows() for orbit in self._orbits])
+
+    @cached_property
+    def points(self) -> tuple[NDArray[np.complex128], NDArray[np.int64]]:
+        return scaled_points(self.rows)
+
+    @cached_property
+    def tables(self) -> tuple[int, Tables]:
+        leaves, skips = skip_tables(self.rows, self.aim.course.family, self.ends)
+        plain = np.zeros((len(self.rows) + 4, 2))
+        plain[:-4] = np.ldexp(self.rows[:, :2], np.minimum(self.rows[:, 2:4], 120).astype(np.int32))
+        successors = np.column_stack([plain[1:-1], plain[2:]]).astype(np.float32)
+        reference = self.rows[:, :4].astype(np.float32)
+        return leaves, {"reference": reference, "successors": successors, **skips}
+
+    @cached_property
+    def drift(self) -> float:
+        """How many times over an orbit here can feel the rounding of c."""
+        return float(np.exp2(-np.clip(self.rows[1 : self.ends[0] + 1, 4], -40, 60)).sum())
+
+
+_references: deque[Reference] = deque(maxlen=3)
+_lock = Lock()
+
+
+def perturbation_of(
+    family: Family,
+    julia: Point | None,
+    max_iterations: int,
+    bailout: float,
+    camera: Camera,
+    moment: Moment,
+    with_series: bool,
+) -> Perturbation | None:
+    """None if the reference is not ready by the moment's deadline."""
+    c = julia or camera.center
+    # Beyond this an orbit is plainly on its way out.
+    reach = math.ceil(math.hypot(*map(float, c)) ** (1 / family.power)) if julia else 1
+    limit = min(bailout, 2.0 * (reach + 1) if family.power < 4 else reach + 1.0)
+    bits = _rounded_up(_bits(camera, family, julia is not None))
+    course = Course(family, c, bits, 2 ** math.ceil(math.log2(max_iterations)), limit)
+    aim = _Aim(course, camera.center, julia is not None)
+    reference = _reference_for(aim, camera, moment)
+    if reference is None:
+        return None
+    with_series = with_series and family.fold == "none"
+    postponed = with_series and moment.hurried and not advance_series.ready()
+    leaves, tables = reference.tables
+    sensitivity = _PRECISION * max(reference.drift, 1) * max(min(camera.size) / 1000, 1)
+    uniforms = {
+        **_opening(reference, camera, max_iterations if with_series and not postponed else 0),
+        "orbit_ends": (reference.ends[0], reference.ends[-1]),
+        "skip_leaves": leaves,
+        "thresholds": (limit**2, min(sensitivity, 1e9) ** 2, reference.floor),
+    }
+    return Perturbation(uniforms, tables, reference.aim == aim and not postponed)
+
+
+def _reference_for(aim: _Aim, camera: Camera, moment: Moment) -> Reference | None:
+    with _lock:
+        own = next((each for each in _references if each.aim == aim), None)
+        stand_in = next((each for each in reversed(_references) if each.serves(aim, camera)), None)
+        if moment.draft and stand_in and not (own and own.complete):
+            return stand_in
+        if own is None:
+            if _references and not _references[-1].complete:
+                _references.pop()
+            own = Reference(aim)
+            _references.append(own)
+        return own if own.advance(moment) else stand_in
+
+
+def _opening(reference: Reference, camera: Camera, most_steps: int) -> dict[str, Any]:
+    """Where the shader takes each orbit up."""
+    aim = reference.aim
+    offset = -camera.radii_to(aim.point)
+    reach = 1.05 * abs(camera.corner) + abs(offset)
+    mantissa, radius_exponent = _binary(camera.radius)
+    first, n = (reference.ends[0] + 1, 0) if aim.julia else (1, 1)
+    series, steps, exponent = np.zeros(TERMS, complex), 0, radius_exponent
+    series[0] = mantissa * reach
+    if most_steps:
+        points, exponents = (part[first : first + most_steps + 1 - n] for part in reference.points)
+        course = aim.course
+        steps, exponent = advance_series(
+            points, exponents, course.family.power, course.limit, aim.julia, series, exponent
+        )
+    return {
+        "series": [(term.real, term.imag) for term in series.tolist()],
+        "series_scale": 1 / reach,
+        "opening": (first + steps, n + steps, exponent),
+        "opening_gain": reference.rows[first + steps, 4],
+        "reference_offset": (offset.real, offset.imag),
+        "radius_mantissa": mantissa,
+        "radius_exponent": radius_exponent,
+    }
+
+
+def _bits(camera: Camera, family: Family, julia: bool) -> int:
+    """A Julia set's pixels may lie round 0, where one step raises their distances to the power."""
+    return math.ceil(camera.depth * math.log2(10)) * (family.power if julia else 1) + _SPARE_BITS
+
+
+def _rounded_up(bits: int) -> int:
+    """In coarse steps, so that the frames of a zoom share a reference."""
+    step = max(2 ** (bits.bit_length() - 3), 64)
+    return -(-bits // step) * step
+
+
+def _binary(value: Decimal) -> tuple[float, int]:
+    exponent = round(value.adjusted() * math.log2(10))
+    mantissa, rest = math.frexp(ROUGH.divide(value, ROUGH.power(2, exponent)))
+    return mantissa, exponent + rest

@@ -6,12 +6,13 @@ it glows. Lengths are in world units.
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.camera import Camera
+from visualiser.core.kernels import Layout, Matrix, inline
 
 Arrays = dict[str, NDArray[Any]]
 Uniforms = Mapping[str, Any]
@@ -34,9 +35,19 @@ class Field:
     tables: Tables = field(default_factory=dict)  # for `shaders/include/table.glsl`
 
 
-# Adds points start..stop of an endless sequence to a histogram with row 0 at the bottom. A hit
-# adds 1 to the low 32 bits of its cell, and its tone, as 0..255, to the high 32.
-Scatter = Callable[[Camera, int, int, NDArray[np.uint64]], None]
+# Row 0 is at the bottom. A cell's low 32 bits count its hits; the high 32 sum their tones, 0..255.
+Histogram = Annotated[NDArray[np.uint64], Layout("uint64", 2, writable=True)]
+# Adds points start..stop of an endless sequence to a histogram.
+Scatter = Callable[[Camera, int, int, Histogram], None]
+
+
+@inline
+def add_hit(histogram: Histogram, to_cells: Matrix, x: float, y: float, tone: float) -> None:
+    u = to_cells[0, 0] * x + to_cells[0, 1] * y + to_cells[0, 2]
+    v = to_cells[1, 0] * x + to_cells[1, 1] * y + to_cells[1, 2]
+    if 0.0 <= u < histogram.shape[1] and 0.0 <= v < histogram.shape[0]:
+        hit = np.uint64(int(tone * 255.0 + 0.5)) << np.uint64(32) | np.uint64(1)
+        histogram[np.uint64(int(v)), np.uint64(int(u))] += hit
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,8 @@ class _Exposure:
     def shows(self, source: Field, camera: Camera) -> bool:
         old = self.source
         return (
-            (old.shader, old.defines, old.uniforms) == (source.shader, source.defines, source.uniforms)
+            (old.shader, old.defines, old.uniforms)
+            == (source.shader, source.defines, source.uniforms)
             and self.camera == camera
             and all(table is source.tables[name] for name, table in old.tables.items())
         )

@@ -5,7 +5,7 @@
 
 #include "include/constants.glsl"
 #include "fields/escape/orbit.glsl"
-#if DEEP
+#if SERIES
 #include "fields/escape/perturbation.glsl"
 #endif
 
@@ -29,7 +29,7 @@ void advance(inout Orbit orbit, vec2 c) {
 Orbit first_orbit(vec2 offset, vec2 c) {
     vec2 cx = vec2(radius, 0.0), cy = vec2(0.0, radius);
     Orbit orbit = Orbit(c, cx, cy, 0, COLOUR_BY >= BY_POINT ? 4.0 : 0.0, 1e9, vec2(1e9), PLAIN, 0, 0.0);
-#if DEEP
+#if SERIES
     open_from_series(orbit, offset);
 #elif JULIA
     orbit.z = center + offset * radius;
@@ -100,7 +100,7 @@ bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 r
     vec2 c = JULIA == 1 ? julia : center + offset * radius;
     Orbit orbit = first_orbit(offset, c);
     if (resumed) orbit = unpacked_orbit(carry);
-#if DEEP
+#if PERTURBED
     perturb(orbit, offset, passes);
 #endif
     bool finished = stride_on(orbit, c, passes) && orbit.m < 0;
@@ -124,8 +124,9 @@ flat in vec2 lowest;  // of the view's smooth counts: the whole part and the res
 flat in float spread, typical_closest, interior;
 
 vec4 colour(vec4 result) {
-    float above = max((result.x - lowest.x + result.y - lowest.y) / spread, -0.35);
-    float tone = 0.06 + 0.26 * log(1.0 + 1.6 * above + 0.8 * min(above, 0.0) * above);
+    float above = (result.x - lowest.x + result.y - lowest.y) / spread;
+    // Logarithmic among the counts, and dying away below them with the same slope.
+    float tone = above > 0.0 ? 0.07 + 0.26 * log(1.0 + 1.5 * above) : 0.07 * exp(5.6 * above);
     float light = result.w;
 #if COLOUR_BY == BY_DISTANCE
     tone = max(-0.1 * result.z, 0.0);

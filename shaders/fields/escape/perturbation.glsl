@@ -24,6 +24,7 @@ uniform ivec2 orbit_ends;        // of the critical orbit, and of the one that a
 uniform int skip_leaves;         // the skips form a heap, with this many shortest ones
 uniform vec2 series[TERMS];
 uniform ivec3 opening;           // m, n and the exponent after the series
+uniform vec2 opening_point;      // the reference there
 uniform float opening_gain, series_scale;
 uniform vec2 reference_offset;   // from the reference to the view's centre, in radii
 uniform float radius_mantissa;
@@ -45,6 +46,14 @@ vec2 from_reference(vec2 offset) {
     return extent(way) < 1e-12 ? vec2(1e-12, 0.0) : way;
 }
 
+void rescale(inout Orbit orbit, int exponent) {
+    float factor = two_to(orbit.exponent - exponent);
+    orbit.z *= factor;
+    orbit.dx *= factor;
+    orbit.dy *= factor;
+    orbit.exponent = exponent;
+}
+
 void open_from_series(inout Orbit orbit, vec2 offset) {
     vec2 u = from_reference(offset) * series_scale, sum = vec2(0.0), slope = vec2(0.0);
     for (int k = TERMS - 1; k >= 0; k--) {
@@ -58,14 +67,11 @@ void open_from_series(inout Orbit orbit, vec2 offset) {
     orbit.n = opening.y;
     orbit.exponent = opening.z;
     orbit.gain = opening_gain;
-}
-
-void rescale(inout Orbit orbit, int exponent) {
-    float factor = two_to(orbit.exponent - exponent);
-    orbit.z *= factor;
-    orbit.dx *= factor;
-    orbit.dy *= factor;
-    orbit.exponent = exponent;
+#if !PERTURBED
+    rescale(orbit, 0);
+    orbit.z += opening_point;
+    orbit.m = PLAIN;
+#endif
 }
 
 void normalise(inout Orbit orbit) {

@@ -73,7 +73,9 @@ class _Parser:
         text = match[0]
         if text not in self._names:
             text = _SPELLINGS.get(text.lower(), text.lower())
-        return _Token("sign" if text in REAL_OPERATORS else str(match.lastgroup), text, match.start())
+        return _Token(
+            "sign" if text in REAL_OPERATORS else str(match.lastgroup), text, match.start()
+        )
 
     def _expression(self, weakest: int, depth: int) -> Tree:
         """As much as binds more tightly than `weakest`."""

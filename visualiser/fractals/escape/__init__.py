@@ -60,7 +60,10 @@ class EscapeTime(Fractal):
         None, "The first z, from c. Left out it is 0, or c if 0 would never move."
     )
     max_iterations: int | None = parameter(
-        None, "Steps before a point is inside; left out, it follows the depth.", 1, limits.ITERATIONS
+        None,
+        "Steps before a point is inside; left out, it follows the depth.",
+        1,
+        limits.ITERATIONS,
     )
     bailout: float | None = parameter(
         None, "The radius beyond which z has escaped; left out, 256 up to power 6.", 0.001, 1e15
@@ -161,7 +164,8 @@ class EscapeTime(Fractal):
             "INTERIOR": int(self.interior > 0),
             "COLOUR_BY": get_args(ColourBy).index(self.colour_by),
             "STRIPES": self.stripes,
-            "DEEP": int(deep is not None),
+            "SERIES": int(deep is not None),
+            "PERTURBED": int(bool(deep and deep.tables)),
             "FOLD": get_args(Fold).index(family.fold) if family else 0,
             "TERMS": TERMS,
         }

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from threading import Lock
@@ -22,12 +22,14 @@ from visualiser.fractals.kind import Moment
 _INSIDE = -20.0  # an orbit whose gain has fallen to this is on its way into a cycle
 _SPARE_BITS = 64
 _FARTHEST = 12.0  # radii from the centre, for a reference that a draft borrows
-_PRECISION = 0.25  # the least sensitivity at which a plain float places a pixel well enough
+# A plain float places a pixel well enough once z moves this far for a radius across the view,
+# and this far for each time that the orbit feels the rounding of c.
+_SENSITIVE, _SENSITIVE_TO_DRIFT = 0.02, 0.001
 
 
 class Perturbation(NamedTuple):
     uniforms: dict[str, Any]
-    tables: Tables
+    tables: Tables  # none if the series alone brings every pixel far enough
     exact: bool  # False if it made do with what was at hand
 
 
@@ -126,14 +128,18 @@ def perturbation_of(
     with_series = with_series and family.fold == "none"
     postponed = with_series and moment.hurried and not advance_series.ready()
     leaves, tables = reference.tables
-    sensitivity = _PRECISION * max(reference.drift, 1) * max(min(camera.size) / 1000, 1)
+    sensitive = max(_SENSITIVE, _SENSITIVE_TO_DRIFT * reference.drift)
+    sensitive *= max(min(camera.size) / 1000, 1)
+    steps = max_iterations if with_series and not postponed else 0
+    opening, sensitivity = _opening(reference, camera, steps)
     uniforms = {
-        **_opening(reference, camera, max_iterations if with_series and not postponed else 0),
+        **opening,
         "orbit_ends": (reference.ends[0], reference.ends[-1]),
         "skip_leaves": leaves,
-        "thresholds": (limit**2, min(sensitivity, 1e9) ** 2, reference.floor),
+        "thresholds": (limit**2, min(sensitive, 1e9) ** 2, reference.floor),
     }
-    return Perturbation(uniforms, tables, reference.aim == aim and not postponed)
+    exact = reference.aim == aim and not postponed
+    return Perturbation(uniforms, tables if sensitivity < sensitive else {}, exact)
 
 
 def _reference_for(aim: _Aim, camera: Camera, moment: Moment) -> Reference | None:
@@ -150,8 +156,8 @@ def _reference_for(aim: _Aim, camera: Camera, moment: Moment) -> Reference | Non
         return own if own.advance(moment) else stand_in
 
 
-def _opening(reference: Reference, camera: Camera, most_steps: int) -> dict[str, Any]:
-    """Where the shader takes each orbit up."""
+def _opening(reference: Reference, camera: Camera, most_steps: int) -> tuple[dict[str, Any], float]:
+    """Where the shader takes each orbit up, and the least sensitivity in the view by then."""
     aim = reference.aim
     offset = -camera.radii_to(aim.point)
     reach = 1.05 * abs(camera.corner) + abs(offset)
@@ -165,7 +171,11 @@ def _opening(reference: Reference, camera: Camera, most_steps: int) -> dict[str,
         steps, exponent = advance_series(
             points, exponents, course.family.power, course.limit, aim.julia, series, exponent
         )
+    slopes = np.abs(series) * np.arange(1, TERMS + 1) / reach
+    points, exponents = reference.points
+    point = points[first + steps] * 2.0 ** min(int(exponents[first + steps]), 120)
     return {
+        "opening_point": (point.real, point.imag),
         "series": [(term.real, term.imag) for term in series.tolist()],
         "series_scale": 1 / reach,
         "opening": (first + steps, n + steps, exponent),
@@ -173,7 +183,7 @@ def _opening(reference: Reference, camera: Camera, most_steps: int) -> dict[str,
         "reference_offset": (offset.real, offset.imag),
         "radius_mantissa": mantissa,
         "radius_exponent": radius_exponent,
-    }
+    }, math.ldexp(slopes[0] - slopes[1:].sum(), exponent)
 
 
 def _bits(camera: Camera, family: Family, julia: bool) -> int:

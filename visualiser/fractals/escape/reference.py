@@ -123,4 +123,6 @@ def _floats(numbers: list[int], bits: int) -> NDArray[np.float64]:
     """A row of mantissas and a row of exponents."""
     shifts = [max(number.bit_length() - 60, 0) for number in numbers]
     mantissas, exponents = np.frexp([float(n >> s) for n, s in zip(numbers, shifts, strict=True)])
-    return np.array([mantissas, np.where(mantissas, exponents + np.array(shifts) - bits, ZERO_EXPONENT)])
+    return np.array(
+        [mantissas, np.where(mantissas, exponents + np.array(shifts) - bits, ZERO_EXPONENT)]
+    )

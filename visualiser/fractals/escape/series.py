@@ -17,9 +17,9 @@ Points = Annotated[NDArray[np.complex128], Layout("complex128", 1)]
 Exponents = Annotated[NDArray[np.int64], Layout("int64", 1)]
 Series = Annotated[NDArray[np.complex128], Layout("complex128", 1, writable=True)]
 
-TERMS = 8
+TERMS = 12
 
-_TAIL = 2.0**-21  # the last terms, as a share of the first
+_TAIL = 2.0**-18  # the last terms, as a share of the first
 _BEND = 0.3  # all the higher terms, as a share of the first
 
 
@@ -70,7 +70,9 @@ def advance_series(
             after[k] *= _two_to(grown - common)
             higher += _size(after[k])
         tail = _size(after[TERMS - 1]) + 0.1 * _size(after[TERMS - 2])
-        reach = abs(points[step + 1]) * _two_to(exponents[step + 1]) + 2 * _size(first) * _two_to(common)
+        reach = abs(points[step + 1]) * _two_to(exponents[step + 1]) + 2 * _size(first) * _two_to(
+            common
+        )
         if not (higher < _BEND * _size(first) and tail < _TAIL * _size(first) and reach < limit):
             return step, exponent
         after[0] = first

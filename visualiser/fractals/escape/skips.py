@@ -62,7 +62,9 @@ def _single_steps(rows: NDArray[np.float64], family: Family) -> Skips:
     elif family.fold == "absolute":  # linear only as long as no part changes its sign
         flips = np.where(rows[:, :2].T < 0, -1.0, 1.0)
         largest = np.minimum(largest, rows[:, 2:4].min(axis=1) - 2)
-    slope = family.power * (points.real * flips[0] + 1j * points.imag * flips[1]) ** (family.power - 1)
+    slope = family.power * (points.real * flips[0] + 1j * points.imag * flips[1]) ** (
+        family.power - 1
+    )
     a = np.array([[slope.real, -slope.imag], [slope.imag, slope.real]]) * flips
     b = np.broadcast_to(np.eye(2)[..., None], a.shape)
     a_exponent = exponents * (family.power - 1.0)
@@ -74,7 +76,9 @@ def _joined(first: Skips, second: Skips) -> Skips:
     a, carried = (np.einsum("ijn,jkn->ikn", second.a, matrix) for matrix in (first.a, first.b))
     carried_exponent = second.a_exponent + first.b_exponent
     common = np.maximum(carried_exponent, second.b_exponent)
-    b = carried * np.exp2(carried_exponent - common) + second.b * np.exp2(second.b_exponent - common)
+    b = carried * np.exp2(carried_exponent - common) + second.b * np.exp2(
+        second.b_exponent - common
+    )
     largest_e = np.minimum(first.largest_e, second.largest_e)
     return Skips(
         *_normalised(a, first.a_exponent + second.a_exponent),

@@ -1,0 +1,102 @@
+"""The bifurcation diagram: for each rate r along x, the values that x -> r x (1 - x) settles on.
+
+The period doubles at r = 3, 3.4495 and 3.5441, and so on into chaos.
+"""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from visualiser.core import limits
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
+from visualiser.core.drawables import Density, Discs, Figure, Histogram, add_hit
+from visualiser.core.kernels import Kernel, Matrix
+from visualiser.core.parameters import parameter
+from visualiser.fractals.kind import Fractal, Moment
+
+_KEPT = 128  # points of each orbit
+_LANES = 64  # orbits that are iterated side by side, so that the compiler can use vectors
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread the rates evenly, however many there are
+
+
+class Logistic(Fractal):
+    """The logistic map's bifurcation diagram, swept from left to right."""
+
+    kind = "logistic"
+    palette = "aurora"
+
+    first_rate: float = parameter(2.4, "The r at which the diagram starts.", 0, 4)
+    warm_up: int = parameter(1500, "Steps of each orbit before its points are drawn.", 0, 100_000)
+    points: int = parameter(20_000_000, "How many points are drawn in view.", 1, limits.POINTS)
+    brightness: float = parameter(1.0, "How bright the thinly covered parts are.", 0.01, 100)
+
+    def bounds(self, moment: Moment) -> Bounds:
+        return Bounds.box(self.first_rate, 0, 4, 1)
+
+    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
+        return Decimal("1e-5")
+
+    def figure(self, moment: Moment, camera: Camera) -> Figure:
+        front = self.first_rate + (4 - self.first_rate) * moment.growth
+        ends = [
+            camera.world_of(camera.corner.real * x + camera.corner.imag * y) for x, y in _CORNERS
+        ]
+        seen = [float(x) for x, _ in ends]
+        sweep = _Sweep(max(min(seen), self.first_rate), min(max(seen), front), self.warm_up)
+        pens = (self._pens(front, camera),) if moment.growth < 1 else ()
+        if sweep.low >= sweep.high or (moment.hurried and not _scatter.ready()):
+            return Figure(pens or (self._pens(front, camera),), complete=sweep.low >= sweep.high)
+        return Figure((Density(sweep, self.points, sweep.scatter, self.brightness), *pens))
+
+    def _pens(self, rate: float, camera: Camera) -> Discs:
+        """The orbit at the front of the sweep."""
+        orbit = [0.5]
+        for _ in range(min(self.warm_up, 2000) + 48):
+            orbit.append(rate * orbit[-1] * (1 - orbit[-1]))
+        centers = np.column_stack([np.full(48, rate), orbit[-48:]])
+        return Discs(centers, float(camera.radius) * 0.007, 1.0, light=1.5, opacity=0.6)
+
+
+_CORNERS = [(x, y) for x in (-1, 1) for y in (-1j, 1j)]
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    low: float
+    high: float
+    warm_up: int
+
+    def scatter(self, camera: Camera, start: int, stop: int, histogram: Histogram) -> None:
+        to_cells = np.ascontiguousarray(camera.world_to_pixels())
+        _scatter(self.low, self.high, self.warm_up, start, stop, to_cells, histogram)
+
+
+@Kernel
+def _scatter(
+    low: float,
+    high: float,
+    warm_up: int,
+    start: int,
+    stop: int,
+    to_cells: Matrix,
+    histogram: Histogram,
+) -> None:
+    """A point's tone is the x that it came from, which tells the folded sheets apart."""
+    rates, xs = np.empty(_LANES), np.empty(_LANES)
+    for group in range(start // (_KEPT * _LANES), (stop - 1) // (_KEPT * _LANES) + 1):
+        for lane in range(_LANES):
+            share = (group * _LANES + lane) * _GOLDEN % 1.0
+            rates[lane], xs[lane] = low + (high - low) * share, 0.3 + 0.3 * (share * 977.0 % 1.0)
+        for _ in range(warm_up):
+            for lane in range(_LANES):
+                xs[lane] = rates[lane] * xs[lane] * (1.0 - xs[lane])
+        first = group * _KEPT * _LANES
+        for point in range(first, min(first + _KEPT * _LANES, stop)):
+            lane = point % _LANES
+            rate, last = rates[lane], xs[lane]
+            xs[lane] = rate * last * (1.0 - last)
+            if point >= start:
+                add_hit(histogram, to_cells, rate, xs[lane], last)

@@ -1,0 +1,110 @@
+"""Newton's method: z -> z - R f(z) / f'(z) + C, until a step is below a millionth.
+
+Plain Newton has R = 1 and C = 0, and paints each starting point by the root that it finds. Other
+values give the Nova fractals, whose Mandelbrot form takes C from the pixel and starts at z = 1.
+"""
+
+from decimal import Decimal
+from functools import lru_cache
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import ValidationInfo, field_validator
+
+from visualiser.core import limits
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
+from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
+from visualiser.core.expressions.calculus import differential
+from visualiser.core.expressions.glsl import Code, code_of
+from visualiser.core.expressions.parser import parse
+from visualiser.core.expressions.tree import call, names_in
+from visualiser.core.parameters import Pair, parameter
+from visualiser.fractals.formulas import NamedNumbers, named_numbers, values_of
+from visualiser.fractals.kind import Fractal, Moment, float32_floor, lamp_of
+
+ColourBy = Literal["both", "root", "steps"]
+
+
+class Newton(Fractal):
+    """Where Newton's method leads from each point, and the Nova fractals."""
+
+    kind = "newton"
+    palette = "jewel"
+    grows = False
+
+    parameters: NamedNumbers = named_numbers()
+    function: str = parameter(
+        "z^5 - 1", "The function whose roots are sought.", form="an expression in z"
+    )
+    relaxation: Pair = parameter((1.0, 0.0), "R, which scales each step.", form="[re, im]")
+    constant: Pair | Literal["pixel"] = parameter(
+        (0.0, 0.0), "C, which is added to each step.", form='[re, im] or "pixel"'
+    )
+    start: Pair = parameter((1.0, 0.0), 'The first z, if C is "pixel".', form="[re, im]")
+    max_iterations: int = parameter(200, "Steps before giving up.", 1, limits.ITERATIONS)
+    colour_by: ColourBy = parameter("both", "The root that is found, the steps to it, or both.")
+    relief: float = parameter(0.4, "How strongly slopes are lit from the side.", 0, 1)
+
+    @field_validator("function")
+    @classmethod
+    def _check_function(cls, text: str, info: ValidationInfo) -> str:
+        if "z" not in names_in(parse(text, ("z", *info.data.get("parameters", ())))):
+            raise ValueError('must depend on z, as "z^3 - 1" does.')
+        return text
+
+    def bounds(self, moment: Moment) -> Bounds:
+        if self.constant == "pixel":
+            return Bounds.box(-1.3, -0.85, 0.7, 0.85)
+        return Bounds.box(-1.4, -1.4, 1.4, 1.4)
+
+    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
+        return float32_floor(camera)
+
+    def figure(self, moment: Moment, camera: Camera) -> Figure:
+        code, from_pixel = _code_of(self.function, tuple(self.parameters)), self.constant == "pixel"
+        uniforms = {
+            **code.uniforms(values_of(self.parameters)),
+            "center": tuple(map(float, camera.center)),
+            "radius": float(camera.radius),
+            "relaxation": self.relaxation,
+            "given": self.start if from_pixel else self.constant,
+            "max_iterations": self.max_iterations,
+            "relief": self.relief,
+            "lamp": lamp_of(camera),
+        }
+        defines = {
+            **code.defines,
+            "NOVA": int(from_pixel),
+            "COLOUR_BY": get_args(ColourBy).index(self.colour_by),
+        }
+        shader, passes = "fields/newton.glsl", self.max_iterations
+        return Figure((Field(shader, uniforms, passes, _decode, defines, meter=_meter),))
+
+
+@lru_cache(maxsize=16)
+def _code_of(function: str, names: tuple[str, ...]) -> Code:
+    value = parse(function, ("z", *names))
+    slope = differential(value, {"z": 1})
+    ratio = call("/", value, slope)
+    # f f'' / f'^2 is how a plain Newton step magnifies; the lighting needs it.
+    magnification = call("*", ratio, call("/", differential(slope, {"z": 1}), slope))
+    return code_of({"FORMULA": {"ratio": ratio, "magnification": magnification}}, ["z"])
+
+
+def _decode(results: NDArray[np.float32]) -> Arrays:
+    iterations = np.floor(results[..., 0]).astype(np.int32)
+    roots = results[..., 2] + 1j * results[..., 3].astype(float)
+    return {
+        "root": np.where(iterations < 0, complex(np.nan, np.nan), roots),
+        "iterations": iterations,
+    }
+
+
+def _meter(results: NDArray[np.float32]) -> Uniforms:
+    steps = np.sort(results[results[..., 0] >= 0][:, 1].astype(float))
+    if not len(steps):
+        return {"lowest": 0.0, "spread": 1.0}
+    lowest = steps[: len(steps) // 20 + 1].mean()
+    return {"lowest": lowest, "spread": np.exp(np.log(np.abs(steps - lowest) + 1).mean())}

@@ -32,7 +32,7 @@ uniform int radius_exponent;
 flat in vec3 thresholds;         // |z|^2 and sensitivity^2 that end perturbation; the gain inside
 
 const int SHORTEST_SKIP = 2;     // as a power of two
-const int TINY = -30;            // the exponent below which a difference needs care
+const int TINY = -20;            // the exponent below which a difference needs care
 const float NEAR_ZERO = exp2(-28.0 / float(POWER - 1));  // and the |z|^2 below which it does
 const float LOG2_POWER = log2(float(POWER));
 
@@ -214,20 +214,23 @@ void plain_steps(inout Orbit orbit, vec2 way) {
         float product = 1.0, size = dot(z, z), least = size;
         bool going = true;
         for (int k = 0; k < 4; k++) {
-            if (going) {
-                orbit.pattern = noted(orbit.pattern, z);
-                fold_difference(orbit, Z);
-                raise_difference(orbit, folded(Z), folded(z));
-                add_offset(orbit, way, map);
-                product *= size;
-                least = min(least, size);
-                Z = ahead[k];
-                taken = k + 1;
-            }
+            // Choosing costs less than branching.
+            Orbit next = orbit;
+            fold_difference(next, Z);
+            raise_difference(next, folded(Z), folded(z));
+            add_offset(next, way, map);
+            orbit.pattern = going ? noted(orbit.pattern, z) : orbit.pattern;
+            orbit.z = going ? next.z : orbit.z;
+            orbit.dx = going ? next.dx : orbit.dx;
+            orbit.dy = going ? next.dy : orbit.dy;
+            product *= going ? size : 1.0;
+            least = going ? min(least, size) : least;
+            Z = going ? ahead[k] : Z;
+            taken += int(going);
             z = Z + orbit.z;
             size = dot(z, z);
-            going = going && k + 1 < room && size <= thresholds.x;
-            going = going && size > max(NEAR_ZERO, 0.1 * dot(orbit.z, orbit.z));
+            float low = max(NEAR_ZERO, 0.1 * dot(orbit.z, orbit.z));
+            going = all(bvec4(going, k + 1 < room, size <= thresholds.x, size > low));
         }
         orbit.m += taken;
         orbit.n += taken;

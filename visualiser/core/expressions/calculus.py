@@ -83,7 +83,7 @@ def _simplified(function: str, arguments: list[Tree]) -> Tree:
         case ("*", 0, _) | ("*", _, 0) | ("/", 0, _):
             return 0
         case ("+" | "-", same, 0) | ("+", 0, same) | ("*", 1, same) | ("*" | "/" | "^", same, 1):
-            return same  # type: ignore[return-value]
+            return same
     tree = call(function, *arguments)
     return tree if tree.names else complex(evaluate(tree, {}))
 

@@ -97,8 +97,12 @@ class Reference:
 
     @cached_property
     def drift(self) -> float:
-        """How many times over an orbit here can feel the rounding of c."""
-        return float(np.exp2(-np.clip(self.rows[1 : self.ends[0] + 1, 4], -40, 60)).sum())
+        """How many times over an orbit can feel the rounding of c.
+
+        The critical orbit tells, for as long as a rounded c would still follow it.
+        """
+        gains = self.rows[1 : self.ends[0] + 1, 4]
+        return float(np.exp2(-np.maximum(gains[np.maximum.accumulate(gains) < 24], -30)).sum())
 
 
 _references: deque[Reference] = deque(maxlen=3)
@@ -165,14 +169,13 @@ def _opening(reference: Reference, camera: Camera, most_steps: int) -> tuple[dic
     first, n = (reference.ends[0] + 1, 0) if aim.julia else (1, 1)
     series, steps, exponent = np.zeros(TERMS, complex), 0, radius_exponent
     series[0] = mantissa * reach
+    points, exponents = reference.points
     if most_steps:
-        points, exponents = (part[first : first + most_steps + 1 - n] for part in reference.points)
-        course = aim.course
+        course, run = aim.course, slice(first, first + most_steps + 1 - n)
         steps, exponent = advance_series(
-            points, exponents, course.family.power, course.limit, aim.julia, series, exponent
+            points[run], exponents[run], course.family.power, course.limit, aim.julia, series, exponent
         )
     slopes = np.abs(series) * np.arange(1, TERMS + 1) / reach
-    points, exponents = reference.points
     point = points[first + steps] * 2.0 ** min(int(exponents[first + steps]), 120)
     return {
         "opening_point": (point.real, point.imag),

@@ -16,7 +16,7 @@ from visualiser.fractals.escape.reference import log2_sizes, scaled_points
 
 SHORTEST = 4  # steps
 
-_TOLERANCE = 2.0**-23  # what is left out of a step, as a share of what is kept
+_TOLERANCE = 2.0**-16  # what is left out of a step, as a share of what is kept
 _NEVER = -1e9
 
 
@@ -67,7 +67,7 @@ def _single_steps(rows: NDArray[np.float64], family: Family) -> Skips:
     )
     a = np.array([[slope.real, -slope.imag], [slope.imag, slope.real]]) * flips
     b = np.broadcast_to(np.eye(2)[..., None], a.shape)
-    a_exponent = exponents * (family.power - 1.0)
+    a_exponent = exponents.astype(float) * (family.power - 1)
     return Skips(*_normalised(a, a_exponent), b, np.zeros(count), largest, np.full(count, -_NEVER))
 
 

@@ -24,26 +24,35 @@ def text_of(point):
     return [str(point.real), str(point.imag)]
 
 
-def agreement(center, radius, samples=150, size=(64, 48), **fractal):
-    """The share of sampled pixels within one step of the exact count, and those counts."""
+def agreement(center, radius, samples=150, size=(64, 48), stable_only=False, **fractal):
+    """The share of sampled pixels within one step of the exact count, and those counts.
+
+    `stable_only` leaves out the pixels at which rounding decides: those whose exact count changes
+    within a thousandth of a pixel.
+    """
     fractal = {"formula": "mandelbrot", "power": 2, "bailout": 2, **fractal}
     scene = scene_of("escape", {"center": center, "radius": radius}, **fractal)
     found = visualiser.render(scene, size=size, samples=1).data["iterations"]
-    pixels = np.random.default_rng(1).integers(0, size, (samples, 2)).tolist()
     fold, julia = FOLDS[fractal["formula"]], fractal.get("julia")
-    counts = []
+
+    def count(x, y):
+        place = mpc(x + 0.5 - size[0] / 2, size[1] / 2 - 0.5 - y)
+        pixel = mpc(*map(mpfr, center)) + place * 2 * mpfr(radius) / min(size)
+        z, c = (pixel, mpc(*map(mpfr, julia))) if julia else (mpc(0), pixel)
+        for n in range(fractal["max_iterations"] + 1):
+            if abs(complex(z)) > fractal["bailout"]:
+                return n
+            z = fold(z) ** fractal["power"] + c
+        return -1
+
+    pixels = np.random.default_rng(1).integers(0, size, (samples, 2)).tolist()
     with digits(-Decimal(radius).adjusted() * (2 if julia else 1)):
-        middle, side = mpc(*map(mpfr, center)), 2 * mpfr(radius) / min(size)
-        for x, y in pixels:
-            pixel = middle + side * mpc(x + 0.5 - size[0] / 2, size[1] / 2 - 0.5 - y)
-            z, c, count = (pixel, mpc(*map(mpfr, julia)), -1) if julia else (mpc(0), pixel, -1)
-            for n in range(fractal["max_iterations"] + 1):
-                if abs(complex(z)) > fractal["bailout"]:
-                    count = n
-                    break
-                z = fold(z) ** fractal["power"] + c
-            counts.append(count)
-    return np.mean(np.abs([found[y, x] for x, y in pixels] - np.array(counts)) <= 1), counts
+        counts = {(x, y): count(x, y) for x, y in pixels}
+        if stable_only:
+            counts = {
+                (x, y): n for (x, y), n in counts.items() if count(x + 1e-3, y) == n == count(x, y + 1e-3)
+            }
+    return np.mean([abs(found[y, x] - n) <= 1 for (x, y), n in counts.items()]), [*counts.values()]
 
 
 def misiurewicz_point(decades):

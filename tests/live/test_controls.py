@@ -66,3 +66,13 @@ def test_a_tour_moves_on_by_itself_but_a_chosen_scene_stays():
     state = opened("sunflower", "fern")
     assert waited(replace(state, touring=True), 30, rate=2).index == 1
     assert waited(state, 30, rate=2).index == 0
+
+
+def test_a_zoom_stops_with_a_notice_where_floats_run_out_and_can_still_back_out():
+    state = waited(given(opened("newton"), Key("+", True)), 20, rate=10)
+    assert 4 < state.camera.depth < 6 and "as deep as" in state.notice[0]
+    assert waited(given(state, Key("+", False), Key("-", True)), 5, rate=10).camera.depth < 3.5
+
+
+def test_the_mandelbrot_set_has_no_such_stop():
+    assert waited(given(opened(TURNED), Key("+", True)), 2400, rate=1).camera.depth > 1000

@@ -87,9 +87,10 @@ class Newton(Fractal):
 def _code_of(function: str, names: tuple[str, ...]) -> Code:
     value = parse(function, ("z", *names))
     slope = differential(value, {"z": 1})
-    ratio = call("/", value, slope)
+    inverse = call("/", 1, slope)
+    ratio = call("*", value, inverse)
     # f f'' / f'^2 is how a plain Newton step magnifies; the lighting needs it.
-    magnification = call("*", ratio, call("/", differential(slope, {"z": 1}), slope))
+    magnification = call("*", ratio, call("*", differential(slope, {"z": 1}), inverse))
     return code_of({"FORMULA": {"ratio": ratio, "magnification": magnification}}, ["z"])
 
 

@@ -133,7 +133,8 @@ def perturbation_of(
     postponed = with_series and moment.hurried and not advance_series.ready()
     leaves, tables = reference.tables
     sensitive = max(_SENSITIVE, _SENSITIVE_TO_DRIFT * reference.drift)
-    sensitive *= max(min(camera.size) / 1000, 1)
+    # A higher power flattens more of the plane round 0, where rounding costs the most.
+    sensitive *= max(min(camera.size) / 1000, 1) * (family.power - 1) ** 3
     steps = max_iterations if with_series and not postponed else 0
     opening, sensitivity = _opening(reference, camera, steps)
     uniforms = {
@@ -173,7 +174,13 @@ def _opening(reference: Reference, camera: Camera, most_steps: int) -> tuple[dic
     if most_steps:
         course, run = aim.course, slice(first, first + most_steps + 1 - n)
         steps, exponent = advance_series(
-            points[run], exponents[run], course.family.power, course.limit, aim.julia, series, exponent
+            points[run],
+            exponents[run],
+            course.family.power,
+            course.limit,
+            aim.julia,
+            series,
+            exponent,
         )
     slopes = np.abs(series) * np.arange(1, TERMS + 1) / reach
     point = points[first + steps] * 2.0 ** min(int(exponents[first + steps]), 120)

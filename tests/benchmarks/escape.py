@@ -58,8 +58,27 @@ def fractalnow():
     with tempfile.TemporaryDirectory() as folder:
         x, y = SEAHORSE
         Path(folder, "f").write_text(f"F075 MANDELBROT {x} {y} 0.0355556 0.02 16 1000\n")
-        Path(folder, "r").write_text("R075 1 0x0 ITERATIONCOUNT SMOOTH LOG 0.5 0 0 0x0 1 0xFFFFFF\n")
-        words = ["fractalnow", "-q", "-f", "f", "-r", "r", "-x", "1280", "-y", "720", "-i", "1", "-j", "2", "-o", "o.ppm"]
+        Path(folder, "r").write_text(
+            "R075 1 0x0 ITERATIONCOUNT SMOOTH LOG 0.5 0 0 0x0 1 0xFFFFFF\n"
+        )
+        words = [
+            "fractalnow",
+            "-q",
+            "-f",
+            "f",
+            "-r",
+            "r",
+            "-x",
+            "1280",
+            "-y",
+            "720",
+            "-i",
+            "1",
+            "-j",
+            "2",
+            "-o",
+            "o.ppm",
+        ]
         return best_of(3, lambda: subprocess.run(words, cwd=folder, check=True))
 
 
@@ -71,11 +90,20 @@ def fractalshades(python, center, decades):
 def main(python=None):
     with screenless_context() as context:
         renderer = Renderer(Gpu(context))
-        scene = scene_of("escape", {"center": SEAHORSE, "radius": 0.01}, max_iterations=1000, bailout=16)
-        report("seahorse", ours(renderer, scene), "FractalNow", shutil.which("fractalnow") and fractalnow())
+        scene = scene_of(
+            "escape", {"center": SEAHORSE, "radius": 0.01}, max_iterations=1000, bailout=16
+        )
+        report(
+            "seahorse",
+            ours(renderer, scene),
+            "FractalNow",
+            shutil.which("fractalnow") and fractalnow(),
+        )
         for decades in (30, 100, 1000):
             center = misiurewicz_point(decades)
-            scene = scene_of("escape", {"center": center, "radius": f"1e-{decades}"}, max_iterations=100_000)
+            scene = scene_of(
+                "escape", {"center": center, "radius": f"1e-{decades}"}, max_iterations=100_000
+            )
             theirs = python and fractalshades(python, center, decades)
             report(f"1e-{decades}", ours(renderer, scene), "Fractalshades", theirs)
 

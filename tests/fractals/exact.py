@@ -50,7 +50,9 @@ def agreement(center, radius, samples=150, size=(64, 48), stable_only=False, **f
         counts = {(x, y): count(x, y) for x, y in pixels}
         if stable_only:
             counts = {
-                (x, y): n for (x, y), n in counts.items() if count(x + 1e-3, y) == n == count(x, y + 1e-3)
+                (x, y): n
+                for (x, y), n in counts.items()
+                if count(x + 1e-3, y) == n == count(x, y + 1e-3)
             }
     return np.mean([abs(found[y, x] - n) <= 1 for (x, y), n in counts.items()]), [*counts.values()]
 

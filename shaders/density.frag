@@ -4,7 +4,7 @@
 
 uniform usampler2D histogram;  // hits, and the sum of their tones as 0..255
 flat in float per_hit;         // one hit as a share of the typical density
-flat in float opacity;
+flat in vec3 opacities;        // at tones 0, 0.5 and 1
 
 out vec4 light;
 
@@ -12,8 +12,10 @@ vec4 cell_light(ivec2 cell) {
     vec2 sums = vec2(texelFetch(histogram, cell, 0).rg);
     float level = log2(1.0 + 3.0 * sums.x * per_hit) * 0.3;
     float cover = level * inversesqrt(1.0 + level * level);
-    vec3 colour = palette(sums.y / (255.0 * max(sums.x, 1.0)));
-    return vec4(colour * (0.75 + 0.3 * min(level, 2.0)), 1.0) * cover;
+    float tone = BY_DENSITY == 1 ? min(0.55 * level, 1.0) : sums.y / (255.0 * max(sums.x, 1.0));
+    float opacity = mix(opacities.y, tone < 0.5 ? opacities.x : opacities.z, abs(2.0 * tone - 1.0));
+    // However thickly the points fall, a cell is never brighter than its colour.
+    return vec4(palette(tone) * (0.7 + 0.3 * cover), 1.0) * (cover * opacity);
 }
 
 void main() {
@@ -22,5 +24,5 @@ void main() {
     for (int i = 0; i < FINENESS * FINENESS; i++) {
         sum += cell_light(first + ivec2(i % FINENESS, i / FINENESS));
     }
-    light = sum * (opacity / float(FINENESS * FINENESS));
+    light = sum / float(FINENESS * FINENESS);
 }

@@ -45,8 +45,9 @@ def render(
 ) -> Frame:
     """Draw the frame at `time` seconds, by default the last. No display is needed."""
     loaded = load_scene(scene, set)
-    time = loaded.duration if time is None else checked_number("time", time, 0, limits.DURATION)
-    return render_still(Shot(loaded, time, checked_size(size), checked_samples(samples)))
+    return render_still(
+        Shot(loaded, loaded.checked_time(time), checked_size(size), checked_samples(samples))
+    )
 
 
 def record(

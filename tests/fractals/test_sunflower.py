@@ -31,3 +31,16 @@ def test_seeds_are_born_at_the_centre_and_move_straight_outward():
     moves = old[: len(young)] / young
     assert abs(young[-1]) <= 1
     assert moves.real.min() > 1 and np.abs(np.angle(moves)).max() < 1e-9
+
+
+def test_the_squares_have_fibonacci_sides_and_tile_a_rectangle():
+    squares = lists_of("fibonacci", squares=10)["squares"]
+    assert np.ptp(squares[..., 0], axis=1).tolist() == [1, 1, 2, 3, 5, 8, 13, 21, 34, 55]
+    assert np.ptp(squares, axis=(0, 1)).prod() == (np.ptp(squares[..., 0], axis=1) ** 2).sum()
+
+
+def test_the_golden_spiral_widens_by_phi_each_quarter_turn_and_nears_the_squares_corners():
+    data = lists_of("fibonacci", squares=20)
+    quarters = (data["points"] @ [1, 1j])[::48]
+    assert np.diff(quarters)[1:] / np.diff(quarters)[:-1] == pytest.approx(1j * PHI)
+    assert quarters[-1] == pytest.approx(data["squares"][-1, 2] @ [1, 1j], abs=1e-3)

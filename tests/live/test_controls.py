@@ -5,6 +5,7 @@ import pytest
 
 from tests.live.playing import given, opened, pressed, waited
 from tests.making import scene_of
+from visualiser.fractals.kind import Moment
 from visualiser.live.actions import ACTIONS, BY_KEY
 from visualiser.live.events import FocusLost, Key, Pointer, Wheel
 
@@ -76,3 +77,11 @@ def test_a_zoom_stops_with_a_notice_where_floats_run_out_and_can_still_back_out(
 
 def test_the_mandelbrot_set_has_no_such_stop():
     assert waited(given(opened(TURNED), Key("+", True)), 2400, rate=1).camera.depth > 1000
+
+
+def test_the_step_key_grows_a_frond_by_one_generation():
+    state, counts = opened(scene_of("frond")), []
+    for key in "...,":
+        state = pressed(state, key)
+        counts.append(len(state.instant.fractal.data(Moment(state.instant.growth))["segments"]))
+    assert counts == [1, 16, 227, 16]

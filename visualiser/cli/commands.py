@@ -23,6 +23,7 @@ from visualiser.cli.options import (
 from visualiser.cli.output import complain, progress_bar, say, say_table
 from visualiser.core.checks import DEFAULT_SAMPLES, DEFAULT_SIZE, checked_number, checked_size
 from visualiser.core.errors import InputError, excerpt, suggest
+from visualiser.export.measure import measure
 from visualiser.export.still import check_destination
 from visualiser.live.bench import TARGETS, bench_scene, misses
 from visualiser.live.machine import describe_machine
@@ -186,6 +187,23 @@ def check(
             faults += 1
     if faults:
         raise typer.Exit(InputError.exit_code)
+
+
+@app.command("measure")
+def measure_scene(
+    scene: SceneName,
+    time: Annotated[float | None, Option(metavar="T", help="Seconds; else the end.")] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Measure a fractal's dimension."""
+    loaded = load_scene(scene, parse_settings(settings or ()))
+    found = measure(loaded, loaded.checked_time(time))
+    if as_json:
+        say(json.dumps({"dimension": found.measured, "exact": found.exact, "method": found.method}))
+    else:
+        exact = "" if found.exact is None else f"; exact {found.exact:.4f}"
+        say(f"dimension {found.measured:.3f} ({found.method}){exact}")
 
 
 @app.command("info")

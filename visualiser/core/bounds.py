@@ -48,6 +48,15 @@ class Bounds:
         """The least and the greatest distance along a unit direction."""
         return -self._reach(-direction), self._reach(direction)
 
+    def widened(self, margin: float) -> "Bounds":
+        return Bounds(tuple(reach + margin for reach in self.reaches))
+
+    def corners(self) -> NDArray[np.float64]:
+        """Where each side meets the next."""
+        reaches, normals = np.array(self.reaches), np.vstack([_AXES, -_AXES])
+        slides = (np.roll(reaches, -1) - reaches * math.cos(_STEP)) / math.sin(_STEP)
+        return normals * reaches[:, None] + normals[:, ::-1] * [-1, 1] * slides[:, None]
+
     def towards(self, other: "Bounds", share: float) -> "Bounds":
         pairs = zip(self.reaches, other.reaches, strict=True)
         return Bounds(tuple(start + (end - start) * share for start, end in pairs))

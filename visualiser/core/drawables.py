@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.camera import Camera
-from visualiser.core.kernels import Layout, Matrix, inline
+from visualiser.core.kernels import Layout, inline
 
 Arrays = dict[str, NDArray[Any]]
 Uniforms = Mapping[str, Any]
@@ -42,9 +42,7 @@ Scatter = Callable[[Camera, int, int, Histogram], None]
 
 
 @inline
-def add_hit(histogram: Histogram, to_cells: Matrix, x: float, y: float, tone: float) -> None:
-    u = to_cells[0, 0] * x + to_cells[0, 1] * y + to_cells[0, 2]
-    v = to_cells[1, 0] * x + to_cells[1, 1] * y + to_cells[1, 2]
+def add_hit(histogram: Histogram, u: float, v: float, tone: float) -> None:
     if 0.0 <= u < histogram.shape[1] and 0.0 <= v < histogram.shape[0]:
         hit = np.uint64(int(tone * 255.0 + 0.5)) << np.uint64(32) | np.uint64(1)
         histogram[np.uint64(int(v)), np.uint64(int(u))] += hit
@@ -58,7 +56,19 @@ class Density:
     count: int
     scatter: Scatter
     brightness: float = 1.0
-    opacity: float = 1.0
+    opacities: tuple[float, float, float] = (1.0, 1.0, 1.0)  # at tones 0, 0.5 and 1
+    toned_by_density: bool = False  # and not by the points' own tones
+
+
+@dataclass(frozen=True, eq=False)
+class Fills:
+    """Closed outlines, filled."""
+
+    corners: NDArray[np.float64]  # N x 2, one outline after another
+    starts: NDArray[np.int64]  # where each begins, and where the last one ends
+    tones: Each
+    light: Each = 1.0
+    opacity: Each = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +81,7 @@ class Strokes:
     light: Each = 1.0
     opacity: Each = 1.0
     gloss: float = 0.0  # 0 is flat, 1 is shaded as if round
+    fills: Fills | None = None  # over the segments
 
 
 @dataclass(frozen=True, eq=False)

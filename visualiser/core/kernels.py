@@ -8,9 +8,11 @@ two threads enter it.)
 
 import inspect
 import os
+import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
+from pathlib import Path
 from threading import Lock
 from typing import Annotated, Any, Generic, NamedTuple, ParamSpec, TypeVar, get_args
 
@@ -36,6 +38,9 @@ Vector = Annotated[NDArray[np.float64], Layout("float64", 1)]
 Matrix = Annotated[NDArray[np.float64], Layout("float64", 2)]
 VectorOut = Annotated[NDArray[np.float64], Layout("float64", 1, writable=True)]
 MatrixOut = Annotated[NDArray[np.float64], Layout("float64", 2, writable=True)]
+Values = Annotated[NDArray[np.float64], Layout("float64", 1, order="A")]
+Integers = Annotated[NDArray[np.int64], Layout("int64", 1)]
+IntegersOut = Annotated[NDArray[np.int64], Layout("int64", 1, writable=True)]
 Bytes = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
 
 _compiler = ThreadPoolExecutor(1, "compiler")
@@ -76,6 +81,7 @@ class Kernel(Generic[P, T]):
 
 def inline(function: Callable[P, T]) -> Callable[P, T]:
     """Decorates a plain function that kernels may call."""
+    function.inlined = True  # type: ignore[attr-defined]
     _unregistered.append(function)
     return function
 
@@ -97,11 +103,19 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
         register_jitable(forceinline=True, error_model="numpy")(_unregistered.pop())
     arguments = inspect.signature(function).parameters.values()
     signature = tuple(_numba_type(argument.annotation) for argument in arguments)
+    # numba notices a change only in a kernel's own file. The name is part of its cache's key.
+    function.__qualname__ += f"_{_digest_of_inlined(function):08x}"
     options = {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(signature, cache=True, **options)(function)
     except Exception:  # no folder is writable, or the cache is damaged; a true fault recurs
         return numba.njit(signature, **options)(function)
+
+
+def _digest_of_inlined(function: Callable[..., Any]) -> int:
+    callees = filter(inspect.isfunction, function.__globals__.values())
+    files = {inspect.getfile(callee) for callee in callees if hasattr(callee, "inlined")}
+    return zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted(files)))
 
 
 @cache

@@ -3,7 +3,7 @@
 import io
 import os
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -55,12 +55,13 @@ class Frame:
 
 
 def render_still(shot: Shot) -> Frame:
-    def measure() -> Arrays:
-        with screenless_context() as context:
-            return Renderer(Gpu(context)).data(shot)
-
     with screenless_context() as context:
-        return Frame(Renderer(Gpu(context)).pixels(shot), measure)
+        return Frame(Renderer(Gpu(context)).pixels(shot), partial(data_of, shot))
+
+
+def data_of(shot: Shot) -> Arrays:
+    with screenless_context() as context:
+        return Renderer(Gpu(context)).data(shot)
 
 
 def check_destination(path: Path, suffix: str) -> None:

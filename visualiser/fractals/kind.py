@@ -5,12 +5,15 @@ import time
 from abc import abstractmethod
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import ClassVar
+from typing import Any, ClassVar
+
+from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure
 from visualiser.core.parameters import Parameters
+from visualiser.fractals.dimension import Dimension
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,25 @@ class Fractal(Parameters):
     def data(self, moment: Moment) -> Arrays:
         """The lists that the figure is drawn from. Arrays of pixels come from the renderer."""
         return {}
+
+    @property
+    def stages(self) -> int:
+        """How many generations its growth passes through; 0 if it grows without any."""
+        return 0
+
+    def tally(self, moment: Moment, camera: Camera) -> str:
+        """How much of it there is, in a few words for the status line. It must be quick."""
+        return (
+            f"generation {moment.growth * self.stages:.1f} of {self.stages}" if self.stages else ""
+        )
+
+    def dimension(self, moment: Moment) -> Dimension | None:
+        """None if it can be measured only from a picture, or not at all."""
+        return None
+
+    def regions(self, data: Arrays) -> NDArray[Any] | None:
+        """A label for each pixel of a picture's data. The fractal is where the labels change."""
+        return None
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         """Where a live zoom stops, because numbers or detail run out."""

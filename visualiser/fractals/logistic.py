@@ -39,6 +39,9 @@ class Logistic(Fractal):
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return Decimal("1e-5")
 
+    def tally(self, moment: Moment, camera: Camera) -> str:
+        return f"{self.points:,} points"
+
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         front = self.first_rate + (4 - self.first_rate) * moment.growth
         ends = [
@@ -99,4 +102,6 @@ def _scatter(
             rate, last = rates[lane], xs[lane]
             xs[lane] = rate * last * (1.0 - last)
             if point >= start:
-                add_hit(histogram, to_cells, rate, xs[lane], last)
+                u = to_cells[0, 0] * rate + to_cells[0, 1] * xs[lane] + to_cells[0, 2]
+                v = to_cells[1, 0] * rate + to_cells[1, 1] * xs[lane] + to_cells[1, 2]
+                add_hit(histogram, u, v, last)

@@ -53,6 +53,12 @@ class Lyapunov(Fractal):
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return float32_floor(camera)
 
+    def regions(self, data: Arrays) -> NDArray[np.bool_]:
+        return data["exponent"] < 0
+
+    def tally(self, moment: Moment, camera: Camera) -> str:
+        return f"{self.iterations:,} iterations"
+
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         word = self.sequence * math.ceil(_RUN / len(self.sequence))
         steps = [{"A": "STEP(rates.x)", "B": "STEP(rates.y)"}[letter] for letter in word]

@@ -6,7 +6,7 @@ values give the Nova fractals, whose Mandelbrot form takes C from the pixel and 
 
 from decimal import Decimal
 from functools import lru_cache
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,6 +61,15 @@ class Newton(Fractal):
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return float32_floor(camera)
+
+    def regions(self, data: Arrays) -> NDArray[Any]:
+        found = ~np.isnan(data["root"])
+        return (
+            found if self.constant == "pixel" else np.round(np.nan_to_num(data["root"]) + 0.0123, 2)
+        )
+
+    def tally(self, moment: Moment, camera: Camera) -> str:
+        return f"up to {self.max_iterations:,} iterations"
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         code, from_pixel = _code_of(self.function, tuple(self.parameters)), self.constant == "pixel"

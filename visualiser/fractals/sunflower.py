@@ -31,21 +31,32 @@ class Sunflower(Fractal):
     angle: float = parameter(GOLDEN_ANGLE, "Degrees from one seed to the next.", -360, 360)
     exponent: float = parameter(0.5, "Seed i lies at radius i^exponent; 0.5 packs evenly.", 0.1, 2)
     size: float = parameter(1.0, "A seed's size; at 1 neighbours just touch.", 0.05, 4)
+    swelling: float | None = parameter(
+        None, "Seed i's size grows as i^swelling; left out, it follows the room that it has.", 0, 2
+    )
+    arms: int = parameter(0, "Colour this many spiral arms; try a Fibonacci number.", 0, 1000)
 
     def bounds(self, moment: Moment) -> Bounds:
         # The camera backs away more slowly than the head swells, so that it is seen to grow.
         held = 0.03 * self.seeds + 0.97 * self._born(moment) + 1
         return Bounds.circle(held**self.exponent + self._room(np.array(held)).item())
 
+    def tally(self, moment: Moment, camera: Camera) -> str:
+        return f"{self._born(moment):,.0f} seeds"
+
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         ages = self._ages(moment)[::-1]  # the young lie on top
         maturity = ages / max(self._born(moment), 0.03 * self.seeds)
-        swelling = (1 - np.exp(-ages / 1.5)) * (0.72 + 0.38 * maturity**0.5)
+        ripeness = (1 - np.exp(-ages / 1.5)) * (0.72 + 0.38 * maturity**0.5)
+        tones, light = maturity**0.62, 1 + 1.2 * np.exp(-maturity * 70)
+        if self.arms:  # every other arm is dimmed
+            arms = self._arms(ages, moment)
+            tones, light = 2 * arms / self.arms, light * (1 - 0.82 * (arms % 2))
         seeds = Discs(
             centers=self._places(ages, moment),
-            radii=self.size * self._room(ages) * swelling,
-            tones=maturity**0.62,
-            light=1 + 1.2 * np.exp(-maturity * 70),
+            radii=self.size * self._room(ages) * ripeness,
+            tones=tones,
+            light=light,
             gloss=0.9,
         )
         return Figure((seeds,))
@@ -60,12 +71,22 @@ class Sunflower(Fractal):
         born = self._born(moment)
         return born - np.arange(math.ceil(born), dtype=np.float64)[::-1]
 
+    def _numbers(self, ages: NDArray[np.float64], moment: Moment) -> NDArray[np.float64]:
+        """The ages that these seeds will have in the full head."""
+        return np.rint(ages + self.seeds - self._born(moment))
+
+    def _arms(self, ages: NDArray[np.float64], moment: Moment) -> NDArray[np.float64]:
+        """Seeds i and i + arms share an arm. Arms are numbered in order round the head."""
+        arm = self._numbers(ages, moment) % self.arms
+        return arm * round(self.angle / 360 * self.arms) % self.arms
+
     def _places(self, ages: NDArray[np.float64], moment: Moment) -> NDArray[np.float64]:
-        final_ages = np.rint(ages + self.seeds - self._born(moment))
-        angles = np.radians(final_ages * self.angle % 360)
+        angles = np.radians(self._numbers(ages, moment) * self.angle % 360)
         return np.column_stack([np.cos(angles), np.sin(angles)]) * (ages**self.exponent)[:, None]
 
     def _room(self, ages: NDArray[np.float64]) -> NDArray[np.float64]:
         """The radius at which neighbours touch: each seed owns an area of d(pi r^2)/di."""
-        area = 2 * math.pi * self.exponent * np.maximum(ages, 1) ** (2 * self.exponent - 1)
-        return 0.47 * np.sqrt(area)
+        natural = self.exponent - 0.5
+        largest = 0.47 * math.sqrt(2 * math.pi * self.exponent) * self.seeds**natural
+        swelling = natural if self.swelling is None else self.swelling
+        return largest * (np.maximum(ages, 1) / self.seeds) ** swelling

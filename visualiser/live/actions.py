@@ -29,7 +29,9 @@ def _pause(state: State) -> State:
 
 def _step(steps: int) -> Callable[[State], State]:
     def step(state: State) -> State:
-        time = min(state.scene_time, state.scene.duration) + steps * state.scene.duration / _STEPS
+        now = min(state.scene_time, state.scene.duration)
+        time = state.scene.next_stage(now, steps)
+        time = now + steps * state.scene.duration / _STEPS if time is None else time
         return replace(state, time=time if state.scene.loop else max(time, 0.0), paused=True)
 
     return step

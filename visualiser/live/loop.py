@@ -20,6 +20,7 @@ from visualiser.live.screen import Screen
 from visualiser.live.script import Script
 from visualiser.live.state import State
 from visualiser.live.stats import Stats
+from visualiser.live.status import Status
 from visualiser.live.steering import steer
 from visualiser.live.viewfinder import Viewfinder
 from visualiser.rendering.renderer import Renderer
@@ -36,13 +37,14 @@ class Loop:
         script: Script,
         stats: Stats,
         worker: Executor,
+        background: Executor,
         samples: int,
         speed: float,
     ) -> None:
         self.state = state
         self._screen, self._script, self._stats, self._speed = screen, script, stats, speed
         self._viewfinder = Viewfinder(Renderer(screen.gpu), worker, samples)
-        self._overlay = Overlay(screen.gpu)
+        self._overlay = Overlay(screen.gpu, Status(background))
         self._pictured = state  # the state that the viewfinder last worked on
         self._ticked_at = time.perf_counter()
         self._presenting = 0.005  # seconds that it takes, of late

@@ -10,11 +10,11 @@ from PIL import Image
 from visualiser.core.camera import Size
 from visualiser.live.actions import help_rows
 from visualiser.live.state import State
+from visualiser.live.status import Status
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.text import caption_image, em_of, line_image, table_image
 
 _CAPTION_SECONDS, _NOTICE_SECONDS, _HINT_SECONDS, _FADE = 7.0, 2.2, 5.0, 0.7
-_STATUS_SECONDS = 0.25  # between changes of its text
 _SCENE_FADE = 0.8
 
 
@@ -26,12 +26,12 @@ class Label(NamedTuple):
 
 
 class Overlay:
-    def __init__(self, gpu: Gpu) -> None:
+    def __init__(self, gpu: Gpu, status: Status) -> None:
         self._gpu = gpu
         self._labels: list[Label] = []
         self._drawn: list[Label] = []
         self._textures: dict[object, moderngl.Texture] = {}
-        self._status = ("", -1.0)
+        self._status = status
         self._curtain: moderngl.Texture | None = None
         self._curtain_opacity = 0.0
 
@@ -55,9 +55,7 @@ class Overlay:
             opacity = _smooth((given + _NOTICE_SECONDS - state.now) / _FADE)
             labels.append(Label(line_image, (text,), 0.5 + 0.85j, opacity))
         if state.status_open:
-            if state.now - self._status[1] > _STATUS_SECONDS:
-                self._status = _status_text(state, rate), state.now
-            labels.append(Label(line_image, self._status[:1], 1j))
+            labels.append(Label(line_image, (self._status.text(state, rate),), 1j))
         elif state.showing == 0:
             opacity = 0.8 * _smooth(min(age - 1, _HINT_SECONDS - age) / _FADE)
             labels.append(Label(line_image, ("H for help",), 1 + 1j, opacity))
@@ -100,13 +98,3 @@ class Overlay:
 def _smooth(share: float) -> float:
     share = min(max(share, 0.0), 1.0)
     return share * share * (3 - 2 * share)
-
-
-def _status_text(state: State, rate: float) -> str:
-    scene, camera = state.scene, state.camera
-    parts = [f"{min(state.scene_time, scene.duration):.1f} of {scene.duration:g} s"]
-    if camera:
-        places = min(max(round(camera.depth) + 3, 1), 18)
-        x, y = camera.center
-        parts += [f"centre {x:.{places}f}, {y:.{places}f}", f"radius {camera.radius:.3g}"]
-    return " · ".join([*parts, f"{rate:.0f} frames a second"])

@@ -65,7 +65,12 @@ class Session:
     def loop(self, script: Script, stats: Stats) -> Iterator[Loop]:
         playlist, index = self._playlist()
         samples, speed = checked_samples(self.samples), checked_number("speed", self.speed, 0, 1e7)
-        with ThreadPoolExecutor(1, "fractal") as worker, self._screen() as screen, _brisk_threads():
+        with (
+            ThreadPoolExecutor(1, "fractal") as worker,
+            ThreadPoolExecutor(1, "background") as background,
+            self._screen() as screen,
+            _brisk_threads(),
+        ):
             state = State(
                 tuple(playlist),
                 index,
@@ -74,7 +79,7 @@ class Session:
                 touring=self.scene is None,
                 fullscreen=self.fullscreen,
             )
-            yield Loop(screen, state, script, stats, worker, samples, speed)
+            yield Loop(screen, state, script, stats, worker, background, samples, speed)
 
     def _playlist(self) -> tuple[list[Scene], int]:
         """The chosen scene among the built-in ones, so that there is always a next."""

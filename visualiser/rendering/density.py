@@ -30,7 +30,7 @@ class DensityPainter:
 
     def paint(self, density: Density, canvas: Canvas) -> Job[bool]:
         """Gives whether the picture is exact. If not, painting it again refines it."""
-        if density.opacity == 0:
+        if not any(density.opacities):
             return True
         wanted = canvas.fineness
         allowance = canvas.allowance
@@ -48,9 +48,15 @@ class DensityPainter:
             **canvas.inks.uniforms,
             "histogram": self._textures[fineness],
             "per_hit": density.brightness / (typical * cell_area * max(count, 1)),
-            "opacity": density.opacity,
+            "opacities": density.opacities,
         }
-        canvas.cover(self._gpu.screen_pass("density.frag", FINENESS=fineness), uniforms, "over")
+        canvas.cover(
+            self._gpu.screen_pass(
+                "density.frag", FINENESS=fineness, BY_DENSITY=int(density.toned_by_density)
+            ),
+            uniforms,
+            "over",
+        )
         return fineness == wanted and count == density.count
 
     def data(self, density: Density, camera: Camera) -> Job[Arrays]:

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.camera import Camera
-from visualiser.core.drawables import Discs, Strokes
-from visualiser.core.kernels import CORES, in_parallel
+from visualiser.core.drawables import Discs, Each, Fills, Strokes
+from visualiser.core.kernels import CORES, Values, in_parallel
 from visualiser.rendering.canvas import Canvas, Inks, clear
+from visualiser.rendering.fill import fill
 from visualiser.rendering.gpu import Gpu, Surface, whole
 from visualiser.rendering.jobs import Job
 from visualiser.rendering.splat import splat
@@ -41,10 +42,7 @@ class Marks(NamedTuple):
         else:
             starts = ends = drawable.centers
             radii = np.asarray(drawable.radii, float)[..., None]
-        tones, lights, opacities = (
-            np.broadcast_to(np.asarray(each, float), len(starts))
-            for each in (drawable.tones, drawable.light, drawable.opacity)
-        )
+        tones, lights, opacities = _inks_of(drawable, len(starts))
         radii = np.broadcast_to(radii, starts.shape)
         return cls(starts, ends, radii, tones, lights, opacities, drawable.gloss)
 
@@ -68,8 +66,10 @@ class MarkPainter:
         marks, fineness = Marks.of(drawable), canvas.fineness
         size = (canvas.camera.size[0] * fineness, canvas.camera.size[1] * fineness)
         camera = replace(canvas.camera, size=size)
-        crowded = len(marks.starts) > self.crowd
-        on_cpu = (not canvas.hurried or splat.ready()) and crowded
+        fills = drawable.fills if isinstance(drawable, Strokes) else None
+        crowded = len(marks.starts) > self.crowd or fills is not None
+        ready = splat.ready() and (fills is None or fill.ready()) if canvas.hurried else True
+        on_cpu = ready and crowded
         direct = fineness == 1 and (canvas.blank or not on_cpu)
         if direct:
             surface = canvas.surface
@@ -77,7 +77,7 @@ class MarkPainter:
             surface = self._gpu.surface(size, reuse=self._surfaces.get(fineness))
             self._surfaces[fineness] = surface
         if on_cpu:
-            light = yield partial(self._splat, marks, camera, canvas.inks, fineness)
+            light = yield partial(self._splat, marks, fills, camera, canvas.inks, fineness)
             surface.texture.write(light, viewport=(0, 0, *size))
         else:
             if canvas.blank or not direct:
@@ -103,16 +103,30 @@ class MarkPainter:
             yield None
 
     def _splat(
-        self, marks: Marks, camera: Camera, inks: Inks, fineness: int
+        self, marks: Marks, fills: Fills | None, camera: Camera, inks: Inks, fineness: int
     ) -> NDArray[np.float32]:
         shape = (camera.size[1], camera.size[0], 4)
         if fineness not in self._splats or self._splats[fineness].shape != shape:
             self._splats[fineness] = np.empty(shape, np.float32)
         light, to_pixels = self._splats[fineness], np.ascontiguousarray(camera.world_to_pixels())
-        draw = partial(splat, *marks, to_pixels, inks.table, inks.frequency, inks.shift, light)
+        common = (to_pixels, inks.table, inks.frequency, inks.shift, light)
+
+        def draw(bottom: int, top: int) -> None:
+            splat(*marks, *common, bottom, top)
+            if fills:
+                tones, lights, opacities = _inks_of(fills, len(fills.starts) - 1)
+                fill(fills.corners, fills.starts, tones, lights, opacities, *common, bottom, top)
+
         cuts = np.linspace(0, shape[0], min(CORES, 8) + 1).astype(int).tolist()
         in_parallel(partial(draw, *rows) for rows in pairwise(cuts))
         return light
+
+
+def _inks_of(drawable: Strokes | Discs | Fills, count: int) -> tuple[Values, Values, Values]:
+    def spread(each: Each) -> Values:
+        return np.broadcast_to(np.asarray(each, float), count)
+
+    return spread(drawable.tones), spread(drawable.light), spread(drawable.opacity)
 
 
 def _visible_quads(marks: Marks, camera: Camera) -> NDArray[np.float32]:

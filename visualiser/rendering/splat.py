@@ -10,9 +10,8 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import Kernel, Layout, Matrix, inline
+from visualiser.core.kernels import Kernel, Layout, Matrix, Values, inline
 
-Values = Annotated[NDArray[np.float64], Layout("float64", 1, order="A")]
 Pairs = Annotated[NDArray[np.float64], Layout("float64", 2, order="A")]
 Light = Annotated[NDArray[np.float32], Layout("float32", 3, writable=True)]
 
@@ -56,8 +55,7 @@ def splat(
         span = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
         ux, uy = ((bx - ax) / span, (by - ay) / span) if span > 1e-4 else (1.0, 0.0)
         taper = (last - first) / max(span, 1e-4)
-        entry = math.floor((tones[n] * frequency + shift) * len(palette) / 2 + 0.5)
-        entry &= len(palette) - 1
+        entry = entry_of(palette, tones[n] * frequency + shift)
         light, opacity = lights[n], opacities[n]
         red, green, blue = palette[entry, 0], palette[entry, 1], palette[entry, 2]
         for row in range(int(low), math.ceil(high)):
@@ -73,11 +71,23 @@ def splat(
                 if radius > 0.75 and gloss > 0.0:
                     shade = _shade(along if span <= 1e-4 else 0.0, across, radius, ux, uy)
                     shine *= 1.0 + (shade - 1.0) * gloss * min(radius - 0.75, 1.0)
-                y, x, kept = np.uint64(row), np.uint64(column), 1.0 - cover
-                canvas[y, x, 0] = canvas[y, x, 0] * kept + red * shine
-                canvas[y, x, 1] = canvas[y, x, 1] * kept + green * shine
-                canvas[y, x, 2] = canvas[y, x, 2] * kept + blue * shine
-                canvas[y, x, 3] = canvas[y, x, 3] * kept + cover
+                lay(canvas, row, column, red * shine, green * shine, blue * shine, cover)
+
+
+@inline
+def entry_of(palette: Matrix, tone: float) -> int:
+    return math.floor(tone * len(palette) / 2 + 0.5) & (len(palette) - 1)
+
+
+@inline
+def lay(
+    canvas: Light, row: int, column: int, red: float, green: float, blue: float, cover: float
+) -> None:
+    y, x, kept = np.uint64(row), np.uint64(column), 1.0 - cover
+    canvas[y, x, 0] = canvas[y, x, 0] * kept + red
+    canvas[y, x, 1] = canvas[y, x, 1] * kept + green
+    canvas[y, x, 2] = canvas[y, x, 2] * kept + blue
+    canvas[y, x, 3] = canvas[y, x, 3] * kept + cover
 
 
 @inline

@@ -1,5 +1,6 @@
 """The scene: fractal, view, colour, seed and timeline, as one immutable value."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -8,6 +9,7 @@ from pydantic import SerializeAsAny, SkipValidation
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, Size
+from visualiser.core.checks import checked_number
 from visualiser.core.parameters import Parameters, parameter
 from visualiser.fractals.kind import Fractal
 from visualiser.scene.flight import center_on, radius_on
@@ -68,6 +70,24 @@ class Scene(Parameters):
             center=center_on(centers, radii, time),
             radius=radius_on(radii, time),
         )
+
+    def checked_time(self, time: float | None) -> float:
+        """None is the end."""
+        return self.duration if time is None else checked_number("time", time, 0, limits.DURATION)
+
+    def next_stage(self, time: float, direction: int) -> float | None:
+        """When the next generation, or the last, is just complete; None if none is to come."""
+        now = self.at(time)
+        stages = now.fractal.stages
+        wanted = direction * (math.floor(direction * now.growth * stages + 1e-6) + 1)
+        near, far = time, self.duration if direction > 0 else 0.0
+        if not stages or direction * (self.at(far).growth * stages - wanted) < 0:
+            return None
+        for _ in range(44):
+            middle = (near + far) / 2
+            reached = direction * (self.at(middle).growth * stages - wanted) >= 0
+            near, far = (near, middle) if reached else (middle, far)
+        return far
 
     def pinned(self, key: str, value: Any) -> Self:
         """With a key, or a whole table, set to a valid value, and its keyframes removed."""

@@ -1,54 +1,187 @@
 """Diffusion-limited aggregation: a walker wanders until it touches the cluster, and stays."""
 
 import math
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from pydantic import Field, model_validator
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
-from visualiser.core.drawables import Arrays, Discs, Figure
+from visualiser.core.drawables import Arrays, Discs, Figure, Strokes
 from visualiser.core.parameters import parameter
-from visualiser.fractals.dla.cluster import cluster_of, expected_radius
+from visualiser.fractals.dimension import Dimension, box_dimension, gyration_dimension
+from visualiser.fractals.dla import walkers
+from visualiser.fractals.dla.cluster import Cluster, cluster_of
+from visualiser.fractals.dla.model import Model, Origin, expected_radius
 from visualiser.fractals.kind import Fractal, Moment
+
+Speed = Annotated[float, Field(ge=-0.7, le=0.7)]
+
+_IN_SIGHT = 0.06  # the share of the whole growth for which a walker is seen before it lands
+_LAST_WALKER = 900
 
 
 class Aggregate(Fractal):
-    """A cluster of unit discs, grown by random walkers and coloured by age."""
+    """A cluster of unit discs, grown by random walkers."""
 
     kind = "dla"
     palette = "coral"
 
     particles: int = parameter(50_000, "How many the full cluster has.", 1, limits.PARTICLES)
+    lattice: bool = parameter(False, "Walk on a wrapping grid with eight neighbours to a cell.")
+    origin: Origin = parameter("point", "What it grows from; a ring grows inward first.")
+    extent: int | None = parameter(
+        None, "The line's length, the ring's diameter, or round a point the grid's side.", 8, 8000
+    )
+    stickiness: float = parameter(1.0, "The chance that a touch holds; less is denser.", 0.002, 1)
+    drift: tuple[Speed, Speed] = parameter(
+        (0.0, 0.0),
+        "How far a walker is carried in each step.",
+        form="[x, y], each from -0.7 to 0.7",
+    )
+    colour_by: Literal["age", "branch"] = parameter(
+        "age", "When a particle came, or where it hangs."
+    )
     size: float = parameter(1.25, "A particle's drawn diameter; at 1 they just touch.", 0.1, 8)
+
+    @model_validator(mode="after")
+    def _check_model(self) -> Self:
+        if self.lattice and self.particles > limits.LATTICE_PARTICLES:
+            raise ValueError(f"a lattice holds at most {limits.LATTICE_PARTICLES:,} particles.")
+        if self.origin == "line" and not self.lattice and self.drift[1] > 0:
+            raise ValueError(
+                "with this drift no walker would reach the line. Make its y 0 or less."
+            )
+        return self
 
     def bounds(self, moment: Moment) -> Bounds:
         # The law of growth moves the camera; the cluster's own tips would shake it.
-        return Bounds.circle(expected_radius(self._count(moment) + 12))
+        model = self._model(moment)
+        radius = self._radius(self._count(moment) + 12)
+        if self.origin == "line":
+            height = self._height
+            return Bounds.box(
+                -model.extent / 2, -height * self.lattice, model.extent / 2, height
+            ).widened(-0.04 * height)
+        if self.origin == "ring":
+            return Bounds.circle(
+                model.extent / 2 + self.lattice * 0.75 * self._radius(self.particles)
+            )
+        drift = complex(*self.drift)
+        lean = 1 - math.exp(-abs(drift) * radius / 3)  # it grows into the wind
+        center = -drift / abs(drift) * radius * lean * 0.8 if drift else 0j
+        return Bounds.circle(min(radius, model.side * 0.55) if self.lattice else radius, center)
+
+    def tally(self, moment: Moment, camera: Camera) -> str:
+        return f"{self._count(moment):,.0f} particles"
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        count = self._count(moment)
-        points = self._points(moment)
-        complete = len(points) == math.ceil(count)
-        ranks = np.arange(len(points)) / max(count if complete else len(points), 1)
-        newness = ranks**12
+        cluster, count = self._cluster(moment), self._count(moment)
+        points = cluster.first(math.ceil(count), moment)
+        complete = len(points) == math.ceil(count) or cluster.full
+        count = min(count, len(points))
+        ranks = np.arange(len(points)) / max(count, 1)
         swelling = np.minimum((1 - ranks) * (count / (1 + 0.01 * count)), 1)
+        tones = ranks**0.8
+        if self.colour_by == "branch":
+            tones = cluster.branches(len(points)) * 0.381966 % 1 * 0.8 + 0.2 * ranks
         particles = Discs(
             centers=points,
-            radii=self.size / 2 * (swelling if moment.growth < 1 else 1),
-            tones=ranks**0.8,
-            light=1 + 1.3 * newness,
+            radii=self.size
+            / 2
+            * (1.15 if self.lattice else 1)
+            * (swelling if moment.growth < 1 else 1),
+            tones=tones,
+            light=1 + 1.3 * ranks**12,
             gloss=0.8,
         )
-        return Figure((particles,), complete)
+        wandering = self._walkers(cluster, count, moment) if complete else None
+        return Figure(
+            (particles, wandering) if wandering else (particles,),
+            complete and (wandering is not None or not self._shows_walkers(cluster, count, moment)),
+        )
 
     def data(self, moment: Moment) -> Arrays:
-        return {"points": self._points(moment).copy()}
+        return {
+            "points": self._cluster(moment).first(math.ceil(self._count(moment)), moment).copy()
+        }
+
+    def dimension(self, moment: Moment) -> Dimension:
+        points = self.data(moment)["points"]
+        if self.origin == "point":
+            return Dimension(gyration_dimension(points), method="radius of gyration")
+        return Dimension(box_dimension(points, 4))
+
+    def _model(self, moment: Moment) -> Model:
+        root, radius = math.sqrt(self.particles), self._radius(self.particles)
+        natural = {"point": 0, "line": 5.4 * root, "ring": (0.5 if self.lattice else 1.72) * radius}
+        extent = 0 if self.origin == "point" else self.extent or max(round(natural[self.origin]), 8)
+        sides = {
+            "point": self.extent or 2.8 * radius + 16,
+            "line": extent,
+            "ring": extent + 2.4 * radius,
+        }
+        side = round(sides[self.origin]) if self.lattice else 0
+        return Model(
+            moment.seed, self.lattice, self.origin, extent, side, self.stickiness, self.drift
+        )
+
+    def _cluster(self, moment: Moment) -> Cluster:
+        return cluster_of(self._model(moment))
+
+    @property
+    def _packing(self) -> float:
+        """Lengths beside those of a plain cluster: walkers that slip off pack more tightly."""
+        return self.stickiness**0.19 * (1.16 if self.lattice else 1)
+
+    def _radius(self, count: float) -> float:
+        return expected_radius(count) * self._packing
+
+    @property
+    def _height(self) -> float:
+        """About where the tips above a line are."""
+        rows = self.particles / self._model(Moment()).extent / (2 if self.lattice else 1)
+        return 3.6 * rows**1.36 * self._packing**2 / (1 + 8 * abs(self.drift[1])) ** 0.5 + 3
 
     def _count(self, moment: Moment) -> float:
         """Particles arrive one by one at first."""
-        return self.particles * moment.growth**3
+        founders = (
+            min(self._cluster(moment).founders, self.particles) if self.origin != "point" else 0
+        )
+        return founders + (self.particles - founders) * moment.growth**self._pace
 
-    def _points(self, moment: Moment) -> NDArray[np.float64]:
-        return cluster_of(moment.seed).first(math.ceil(self._count(moment)), moment)
+    @property
+    def _pace(self) -> int:
+        return 3 if self.origin == "point" else 2
+
+    def _shows_walkers(self, cluster: Cluster, count: float, moment: Moment) -> bool:
+        return (
+            self.origin == "point"
+            and count < min(_LAST_WALKER, self.particles)
+            and not cluster.full
+        )
+
+    def _walkers(self, cluster: Cluster, count: float, moment: Moment) -> Strokes | None:
+        if not self._shows_walkers(cluster, count, moment):
+            return None
+        wanted = min(
+            math.ceil(count) + walkers.MOST,
+            self.particles,
+            math.ceil(self.particles * (moment.growth + _IN_SIGHT) ** 3),
+        )
+        points = cluster.first(wanted, moment)
+        if len(points) < wanted and not cluster.full:
+            return None
+        numbers = np.arange(max(math.ceil(count), 1), len(points))
+        landings = points[numbers, 0] + 1j * points[numbers, 1]
+        waits = np.maximum(
+            ((numbers / self.particles) ** (1 / 3) - moment.growth) / _IN_SIGHT,
+            (numbers - count) / walkers.MOST,
+        )
+        opacity = min(2 * (1 - count / _LAST_WALKER), 1)
+        distance = 0.75 * self._radius(count + 12)
+        return walkers.walkers(
+            landings, landings / np.abs(landings), numbers, np.minimum(waits, 1), distance, opacity
+        )

@@ -3,63 +3,103 @@
 import math
 from functools import lru_cache
 from threading import Lock
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.fractals.dla import walk
+from visualiser.fractals.dla import lattice, walk
+from visualiser.fractals.dla.model import Model, Origin, expected_radius
 from visualiser.fractals.kind import Moment
 
-
-def expected_radius(count: float) -> float:
-    """About where the tips of a cluster of `count` particles are; fitted to twelve clusters."""
-    return 1.13 * count**0.558 + 1
+_FOUNDERS = 40  # round a point, each of so many first particles founds a branch
 
 
 class Cluster:
-    def __init__(self, seed: int) -> None:
-        self._seed = seed
+    def __init__(self, model: Model) -> None:
+        self._model = model
         self._lock = Lock()
-        self._count, self._radius = 1, 0.0
-        self._points = np.zeros((1, 2))
-        self._make_room(1024, 128.0)
+        self._points = model.first_particles()
+        self.founders = self._count = len(self._points)
+        self._parents = np.zeros(self._count, np.int32)
+        self._branches = np.arange(self._count, dtype=np.int32)
+        origin = get_args(Origin).index(model.origin)
+        self._habits = np.array([origin, model.extent, model.stickiness, *model.drift], float)
+        self._fronts = np.array([0.0, math.inf, 0.0])
+        self._grids: tuple[Any, ...] = ()
+        self._reach = 0.0
+        self.full = False  # a lattice has no room for more
 
     def first(self, count: int, moment: Moment) -> NDArray[np.float64]:
         """The first `count` particles, or as many as there are by the moment's deadline."""
-        with self._lock:
-            while self._count < count:
-                compiled = not moment.hurried or walk.aggregate.ready()
-                self._grow(min(count, self._count + (2000 if compiled else 2)), compiled)
-                if moment.overdue:
-                    break
-            return self._points[: min(count, self._count)]
+        kernel = lattice.aggregate if self._model.lattice else walk.aggregate
+        while self._count < count and not self.full:
+            compiled = not moment.hurried or kernel.ready()
+            if not compiled and (self._model.lattice or self.founders > 1):
+                break  # these would crawl
+            with self._lock:
+                self._grow(min(count, self._count + (500 if compiled else 2)), compiled)
+            if moment.overdue:
+                break
+        return self._points[: min(count, self._count)]
 
-    def _grow(self, count: int, compiled: bool) -> None:
-        if count > len(self._points):
-            self._make_room(4 * count, max(self._reach, 1.25 * expected_radius(4 * count)))
-        aggregate = walk.aggregate if compiled else walk.aggregate.interpreted
-        self._count, self._radius = aggregate(
-            self._seed, self._count, count, self._radius, self._reach, *self._arrays
+    def branches(self, count: int) -> NDArray[np.int32]:
+        """For each particle that has been grown, the founder that it descends from."""
+        with self._lock:
+            known = len(self._branches)
+            if known < count:
+                own = np.arange(known, count, dtype=np.int32)
+                founds = own < (_FOUNDERS if self.founders == 1 else 0)
+                line = np.append(self._branches, np.where(founds, own, self._parents[known:count]))
+                while ((further := line[line[known:]]) != line[known:]).any():
+                    line[known:] = further
+                self._branches = line
+            return self._branches[:count]
+
+    def _grow(self, goal: int, compiled: bool) -> None:
+        if goal <= self._count:  # another thread got there first
+            return
+        if goal > len(self._points):
+            self._make_room(4 * goal, max(self._reach, 1.25 * expected_radius(4 * goal)))
+        kernel: Any = lattice.aggregate if self._model.lattice else walk.aggregate
+        reach = () if self._model.lattice else (self._reach,)
+        self._count = (kernel if compiled else kernel.interpreted)(
+            self._model.seed,
+            self._count,
+            goal,
+            *reach,
+            self._habits,
+            self._fronts,
+            self._points,
+            self._parents,
+            *self._grids,
         )
-        if self._count < count:
+        if self._count < goal and self._model.lattice:
+            self.full = True
+        elif self._count < goal:
             self._make_room(len(self._points), 1.5 * self._reach)
 
     def _make_room(self, capacity: int, reach: float) -> None:
         """Lay the grids out anew. They only speed the walk up; their size never changes it."""
-        points = np.zeros((capacity, 2))
-        points[: self._count] = self._points[: self._count]
-        halves = [math.ceil(reach / cell) + walk.HORIZON + 1 for cell in walk.CELLS]
+        self._points = np.pad(self._points, ((0, capacity - len(self._points)), (0, 0)))
+        self._parents = np.pad(self._parents, (0, capacity - len(self._parents)))
+        if self._model.lattice:
+            if not self._grids:
+                shape = (self._model.side,) * 2
+                self._grids = np.zeros(shape, np.uint8), np.zeros(shape, np.int32)
+                lattice.register(self._count, self._fronts, self._points, *self._grids)
+            return
+        self._reach = max(reach, self._model.extent / 2 + 16)
+        halves = [math.ceil(self._reach / cell) + walk.HORIZON + 1 for cell in walk.CELLS]
         starts = np.cumsum([0] + [(2 * half) ** 2 for half in halves])
-        self._points, self._reach = points, reach
-        self._arrays = (
-            points,
+        self._grids = (
             np.zeros(capacity, np.int32),
             np.zeros(starts[1], np.int32),
             np.zeros(starts[-1], np.uint8),
             np.column_stack([halves, starts[:-1]]).astype(np.int64),
         )
-        register = walk.register.soonest(small=self._count < 2000)
-        self._radius = register(self._count, *self._arrays)
+        register = walk.register.soonest(small=self._count < 200)
+        register(self._count, self._fronts, self._points, *self._grids)
 
 
 cluster_of = lru_cache(maxsize=2)(Cluster)

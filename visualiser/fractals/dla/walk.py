@@ -14,7 +14,16 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import Kernel, Layout, MatrixOut, inline, random_next, random_stream
+from visualiser.core.kernels import (
+    Kernel,
+    Layout,
+    MatrixOut,
+    VectorOut,
+    inline,
+    random_next,
+    random_stream,
+)
+from visualiser.fractals.dla.model import LINE, RING
 
 # Particle numbers, plus one so that 0 is none: each finest cell's newest, and each particle's
 # predecessor in its cell.
@@ -26,6 +35,7 @@ Levels = Annotated[NDArray[np.int64], Layout("int64", 2)]
 
 CELLS = (2.0, 8.0, 32.0, 128.0, 512.0)
 HORIZON = 8
+OUTER, INNER, TOP = range(3)  # the fronts: the greatest and least radius, and the greatest y
 _OCCUPIED = HORIZON + 1
 
 _TURNS = np.arange(4096) * (2 * math.pi / 4096)
@@ -41,61 +51,120 @@ def aggregate(
     seed: int,
     count: int,
     goal: int,
-    radius: float,
     reach: float,
+    habits: VectorOut,
+    fronts: VectorOut,
+    points: MatrixOut,
+    parents: Links,
+    earlier: Links,
+    newest: Links,
+    nearness: Nearness,
+    levels: Levels,
+) -> int:
+    """Add particles up to `goal`, or until the grids' reach is too short. Gives their count.
+
+    `habits` are the model's origin, extent, stickiness and drift. A line has walls at its ends.
+    """
+    origin, wall, stickiness = habits[0], habits[1] / 2, habits[2]
+    drift_x, drift_y = habits[3], habits[4]
+    speed = math.hypot(drift_x, drift_y)
+    while count < goal and fronts[TOP if origin == LINE else OUTER] + 8.0 < reach:
+        inward = origin == RING and fronts[INNER] > 4.0
+        launch = fronts[INNER] - 2.0 if inward else fronts[TOP if origin == LINE else OUTER] + 2.0
+        state = random_stream(seed, count)
+        x, y = _launched(state, origin, launch, wall)
+        while True:
+            state, dx, dy = drifting_heading(random_next(state), 0.0, 0.0, 0.0)
+            if origin == LINE:
+                x = abs((x - wall) % (4.0 * wall) - 2.0 * wall) - wall
+                if y > launch + 1.0:  # it comes back down by Cauchy's distribution
+                    spread = (y - launch) * dx / (dy + 1e-4)
+                    x, y = x + (spread if drift_y == 0.0 else 0.0), launch
+                    continue
+            squared = x * x + y * y
+            strayed = squared < (launch - 1.0) ** 2 if inward else squared > (launch + 1.0) ** 2
+            if strayed and origin != LINE:
+                if speed == 0.0:
+                    x, y = _return_to_circle(x, y, dx, dy, launch)
+                    continue
+                if squared > (1.5 * launch + 8.0) ** 2:  # blown away
+                    x, y = _launched(state, origin, launch, wall)
+                    continue
+                step = abs(math.sqrt(squared) - launch)
+            else:
+                step = _clearance(x, y, nearness, levels) - 1.0
+            if speed > 0.0:
+                step = min(step, 1.5 / speed)
+                state, dx, dy = drifting_heading(state, drift_x, drift_y, max(step, 1.0))
+            if step >= 1.0:
+                x, y = x + step * dx, y + step * dy
+            elif origin != LINE or abs(x + dx) <= wall:
+                step, touched = _free_path(x, y, dx, dy, points, earlier, newest, levels)
+                x, y = x + step * dx, y + step * dy
+                if step < 1.0 and chance_of(state) < stickiness:
+                    parents[count] = touched
+                    break
+        points[count, 0], points[count, 1] = x, y
+        _settle(count, fronts, points, earlier, newest, nearness, levels)
+        count += 1
+    return count
+
+
+@Kernel
+def register(
+    count: int,
+    fronts: VectorOut,
     points: MatrixOut,
     earlier: Links,
     newest: Links,
     nearness: Nearness,
     levels: Levels,
-) -> tuple[int, float]:
-    """Add particles up to `goal`, or until the grids' reach is too short. Gives count, radius."""
-    while count < goal and radius + 8.0 < reach:
-        launch = radius + 2.0
-        state = random_stream(seed, count)
-        heading = state >> np.uint64(52)
-        x, y = launch * _COS[heading], launch * _SIN[heading]
-        step = 1.0
-        while step >= 1.0:
-            state = random_next(state)
-            heading = state >> np.uint64(52)
-            dx, dy = _COS[heading], _SIN[heading]
-            if x * x + y * y > (launch + 1.0) * (launch + 1.0):
-                x, y = _return_to_circle(x, y, dx, dy, launch)
-                continue
-            step = _clearance(x, y, nearness, levels) - 1.0
-            if step < 1.0:
-                step = _free_path(x, y, dx, dy, points, earlier, newest, levels)
-            x, y = x + step * dx, y + step * dy
-        points[count, 0], points[count, 1] = x, y
-        _settle(count, points, earlier, newest, nearness, levels)
-        radius = max(radius, math.sqrt(x * x + y * y))
-        count += 1
-    return count, radius
-
-
-@Kernel
-def register(
-    count: int, points: MatrixOut, earlier: Links, newest: Links, nearness: Nearness, levels: Levels
-) -> float:
-    """Enter the first particles into empty grids. Gives their radius."""
-    radius = 0.0
+) -> None:
+    """Enter the first particles into empty grids."""
     for n in range(count):
-        _settle(n, points, earlier, newest, nearness, levels)
-        radius = max(radius, math.sqrt(points[n, 0] * points[n, 0] + points[n, 1] * points[n, 1]))
-    return radius
+        _settle(n, fronts, points, earlier, newest, nearness, levels)
+
+
+@inline
+def chance_of(state: np.uint64) -> float:
+    """From 0 to 1, out of the bits below those of a heading."""
+    return float(state >> np.uint64(28) & np.uint64(0xFFFFFF)) / 2.0**24
+
+
+@inline
+def drifting_heading(
+    state: np.uint64, drift_x: float, drift_y: float, radius: float
+) -> tuple[np.uint64, float, float]:
+    """Where a drifting walker leaves a circle round it: von Mises's distribution, by rejection."""
+    dx, dy = _COS[state >> np.uint64(52)], _SIN[state >> np.uint64(52)]
+    if drift_x != 0.0 or drift_y != 0.0:
+        speed = math.hypot(drift_x, drift_y)
+        while True:
+            state = random_next(state)
+            dx, dy = _COS[state >> np.uint64(52)], _SIN[state >> np.uint64(52)]
+            if chance_of(state) < math.exp(2.0 * radius * (dx * drift_x + dy * drift_y - speed)):
+                return random_next(state), dx, dy
+    return state, dx, dy
+
+
+@inline
+def _launched(state: np.uint64, origin: float, launch: float, wall: float) -> tuple[float, float]:
+    if origin == LINE:
+        return (2.0 * chance_of(state) - 1.0) * wall, launch
+    turn = 2.0 * math.pi * chance_of(state)
+    return launch * math.cos(turn), launch * math.sin(turn)
 
 
 @inline
 def _return_to_circle(
     x: float, y: float, dx: float, dy: float, launch: float
 ) -> tuple[float, float]:
-    """Where a walker outside a circle first hits it, given a uniformly random direction d.
+    """Where a walker first hits a circle, given a uniformly random direction d.
 
-    That is the harmonic measure seen from the walker's mirror image w in the unit circle, and
-    the Möbius map (d + w) / (1 + conj(w) d) carries the uniform measure onto it.
+    That is the harmonic measure seen from w, the walker or else its mirror image within the unit
+    circle, and the Möbius map (d + w) / (1 + conj(w) d) carries the uniform measure onto it.
     """
-    inverse = launch / (x * x + y * y)
+    inverse = launch / max(x * x + y * y, launch * launch)
     wx, wy = x * inverse, y * inverse
     top_x, top_y = dx + wx, dy + wy
     bottom_x, bottom_y = 1.0 + wx * dx + wy * dy, wx * dy - wy * dx
@@ -135,8 +204,9 @@ def _free_path(
     earlier: Links,
     newest: Links,
     levels: Levels,
-) -> float:
-    """How far a walker gets along a unit step before it touches a particle."""
+) -> tuple[float, int]:
+    """How far a walker gets along a unit step before it touches a particle, and which."""
+    touched = 0
     path, side, middle = 1.0, 2 * levels[0, 0], _cell(x, y, 0, levels)
     for row in range(-1, 2):
         for column in range(-1, 2):
@@ -146,17 +216,26 @@ def _free_path(
                 to_x, to_y = points[other, 0] - x, points[other, 1] - y
                 along = to_x * dx + to_y * dy
                 slack = along * along - (to_x * to_x + to_y * to_y - 1.0)
-                if slack > 0.0 and along > 0.0:
-                    path = min(path, along - math.sqrt(slack))
+                if slack > 0.0 and along > 0.0 and along - math.sqrt(slack) < path:
+                    path, touched = along - math.sqrt(slack), n - 1
                 n = earlier[other]
-    return path
+    return path, touched
 
 
 @inline
 def _settle(
-    n: int, points: MatrixOut, earlier: Links, newest: Links, nearness: Nearness, levels: Levels
+    n: int,
+    fronts: VectorOut,
+    points: MatrixOut,
+    earlier: Links,
+    newest: Links,
+    nearness: Nearness,
+    levels: Levels,
 ) -> None:
     x, y = points[n, 0], points[n, 1]
+    radius = math.sqrt(x * x + y * y)
+    fronts[OUTER], fronts[INNER] = max(fronts[OUTER], radius), min(fronts[INNER], radius)
+    fronts[TOP] = max(fronts[TOP], y)
     cell = _cell(x, y, 0, levels)
     earlier[n] = newest[cell]
     newest[cell] = n + 1

@@ -108,6 +108,9 @@ class EscapeTime(Fractal):
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return Decimal(f"1e-{limits.DIGITS}") if self._formula.family else float32_floor(camera)
 
+    def tally(self, moment: Moment, camera: Camera) -> str:
+        return f"up to {self.max_iterations or iterations_at(camera.depth):,} iterations"
+
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         family = self._formula.family
         most = self.max_iterations or iterations_at(camera.depth)
@@ -118,6 +121,11 @@ class EscapeTime(Fractal):
             family, self._constant, most, self._bailout, camera, moment, not patterned
         )
         return Figure((self._field(camera, most, deep),), deep.exact) if deep else Figure((), False)
+
+    def regions(self, data: Arrays) -> NDArray[np.bool_]:
+        """A filament is where the count leaps from one pixel to the next."""
+        counts = data["iterations"].astype(float)
+        return (counts < 0) | (np.hypot(*np.gradient(counts)) > 2)
 
     @property
     def _formula(self) -> Formula:

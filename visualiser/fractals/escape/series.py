@@ -11,10 +11,9 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import Kernel, Layout, inline
+from visualiser.core.kernels import Integers, Kernel, Layout, inline
 
 Points = Annotated[NDArray[np.complex128], Layout("complex128", 1)]
-Exponents = Annotated[NDArray[np.int64], Layout("int64", 1)]
 Series = Annotated[NDArray[np.complex128], Layout("complex128", 1, writable=True)]
 
 TERMS = 12
@@ -26,7 +25,7 @@ _BEND = 0.3  # all the higher terms, as a share of the first
 @Kernel
 def advance_series(
     points: Points,
-    exponents: Exponents,
+    exponents: Integers,
     power: int,
     limit: float,
     julia: bool,

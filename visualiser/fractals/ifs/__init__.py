@@ -5,24 +5,25 @@ hopping through maps picked by their weights fills in the attractor.
 """
 
 import math
+from decimal import Decimal
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Density, Discs, Figure
+from visualiser.core.errors import excerpt, suggest
 from visualiser.core.parameters import Number, parameter
-from visualiser.fractals.ifs.game import ChaosGame, Maps, game_of, weights_of
+from visualiser.fractals.dimension import Dimension, box_dimension
+from visualiser.fractals.ifs.game import ChaosGame, ColourBy, game_of
+from visualiser.fractals.ifs.pieces import game_in_view, is_ready
+from visualiser.fractals.ifs.systems import NAMED, Maps, areas_of, similarity_dimension, weights_of
 from visualiser.fractals.kind import Fractal, Moment
 
-BARNSLEY = (
-    (0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01),
-    (0.85, 0.04, -0.04, 0.85, 0.0, 1.6, 0.85),
-    (0.2, -0.26, 0.23, 0.22, 0.0, 1.6, 0.07),
-    (-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07),
-)
+Share = Annotated[float, Field(ge=0, le=1)]
 
 # Between these counts the picture passes from single sparks to a density.
 _FEW, _MANY = 15_000, 400_000
@@ -36,17 +37,33 @@ class IteratedFunctions(Fractal):
     palette = "fern"
 
     maps: tuple[tuple[Number, ...], ...] = parameter(
-        BARNSLEY,
+        NAMED["barnsley"],
         "Each sends (x, y) to (ax + by + e, cx + dy + f). Without a weight, its area decides.",
-        form="a list of maps [a, b, c, d, e, f, weight]",
+        form=f"a list of maps [a, b, c, d, e, f, weight], or one of {', '.join(NAMED)}",
     )
     points: int = parameter(30_000_000, "How many points the game plays.", 1, limits.POINTS)
+    colour_by: ColourBy = parameter(
+        "address", "Where in the figure a point lies, the last map alone, or how thickly they fall."
+    )
     tones: tuple[Number, ...] = parameter(
         (),
         "The place in the palette, 0 to 1, that each map draws a point towards.",
         form="a list of numbers",
     )
     brightness: float = parameter(1.0, "How bright the thinly covered parts are.", 0.01, 100)
+
+    opacity: tuple[Share, Share, Share] = parameter(
+        (1.0, 1.0, 1.0),
+        "At the palette's start, middle and end: in a fern the stem, the pinnae and the tips.",
+        form="three numbers from 0 to 1",
+    )
+
+    @field_validator("maps", mode="before")
+    @classmethod
+    def _look_up(cls, maps: Any) -> Any:
+        if isinstance(maps, str) and maps.lower() not in NAMED:
+            raise ValueError(f"there is no system {excerpt(maps)}. {suggest(maps, NAMED)}")
+        return NAMED[maps.lower()] if isinstance(maps, str) else maps
 
     @field_validator("maps")
     @classmethod
@@ -63,7 +80,7 @@ class IteratedFunctions(Fractal):
         weights = weights_of(maps)
         if not weights.any():
             raise ValueError("every weight is 0. At least one must be above 0.")
-        areas = np.array([max(abs(a * d - b * c), 1e-12) for a, b, c, d, *_ in maps])
+        areas = np.maximum(areas_of(maps), 1e-12)
         if weights @ np.log(areas) >= 0:
             raise ValueError(
                 f"these maps do not contract, so they have no attractor: map {areas.argmax() + 1}"
@@ -74,16 +91,32 @@ class IteratedFunctions(Fractal):
     def bounds(self, moment: Moment) -> Bounds:
         return self._game(moment).bounds
 
+    def tally(self, moment: Moment, camera: Camera) -> str:
+        return f"{self._count(moment):,.0f} points"
+
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         game, count = self._game(moment), self._count(moment)
         filled = float(np.interp(math.log1p(count), np.log([_FEW, _MANY]), [0, 1]))
-        if moment.hurried and not game.ready():  # sparks stand in while numba compiles
+        if moment.hurried and not is_ready(game, camera):  # sparks stand in while numba compiles
             return Figure((_sparks(game, min(count, _STAND_INS), 1.0),), complete=False)
-        density = Density(game, round(count), game.scatter, self.brightness, filled)
+        seen = game_in_view(game, camera)
+        stem, middle, tips = (filled * share for share in self.opacity)
+        by_density = self.colour_by == "density"
+        density = Density(
+            seen, round(count), seen.scatter, self.brightness, (stem, middle, tips), by_density
+        )
         return Figure((_sparks(game, count, 1 - filled), density) if filled < 1 else (density,))
 
+    def dimension(self, moment: Moment) -> Dimension:
+        points = self._game(moment).first(2_000_000)[:, :2]
+        return Dimension(box_dimension(points), similarity_dimension(self.maps))
+
+    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
+        farthest = max(bounds.span, *map(abs, bounds.reaches))
+        return Decimal(farthest * (3e-13 if self._game(Moment()).contracts else 1e-3))
+
     def _game(self, moment: Moment) -> ChaosGame:
-        return game_of(self.maps, self.tones, moment.seed)
+        return game_of(self.maps, self.tones, self.colour_by, moment.seed)
 
     def _count(self, moment: Moment) -> float:
         """A few points a second at first, and then more and more decades of them."""

@@ -3,145 +3,186 @@
 The sequence is cut into batches that each start afresh from their own random stream. Any core
 can so play any part of it, and the histogram, a sum of integers, is the same however it was
 shared out.
+
+A point's *address* is the list of the maps last applied to it. Two numbers ride along with the
+point and sum the address up: its tone, which each map draws towards a tone of its own, and how far
+it is from being stem. A map keeps as much of them as of the point's place, so they vary smoothly
+over the attractor and repeat in each of its parts.
 """
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Annotated
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
+from visualiser.core.drawables import Histogram, add_hit
 from visualiser.core.kernels import (
     Bytes,
     Kernel,
-    Layout,
     Matrix,
     MatrixOut,
+    Vector,
     inline,
     random_next,
     random_stream,
 )
+from visualiser.fractals.ifs.systems import Maps, areas_of, linear_parts, stems_of, weights_of
 
-Maps = tuple[tuple[float, ...], ...]
-Histogram = Annotated[NDArray[np.uint64], Layout("uint64", 2, writable=True)]
+ColourBy = Literal["address", "map", "density"]
 
 BATCH = 2**16
 WARM_UP = 256  # hops that bring a point onto the attractor before it counts
-OPENING = 40_000  # points kept as a list; no more than a batch
+OPENING = 40_000  # points kept as a list
+RUN = 64  # points in a row that go through the same piece
+STEM = 0.3  # the part of the palette that a system with a stem keeps for it
+
 _LOTS = 2**16  # the top 16 bits of a random state pick a map
+_GOLDEN = 0.6180339887498949
 
 
 @dataclass(frozen=True)
 class ChaosGame:
     maps: Maps
     tones: tuple[float, ...]
+    colour_by: ColourBy
     seed: int
 
     @cached_property
     def opening(self) -> NDArray[np.float64]:
         """The first points, as rows of x, y and tone."""
-        points = np.empty((OPENING, 3))
-        _list_points.soonest(small=True)(self._table, self._lots, self.seed, points)
-        return points[(np.abs(points) < 1e15).all(axis=1)]
+        return self.first(OPENING, small=True)
+
+    def first(self, count: int, small: bool = False) -> NDArray[np.float64]:
+        points = np.empty((count, 3))
+        _list_points.soonest(small)(self.table, self.lots, self.seed, self.stem, points)
+        tame = np.abs(points[:, 0]) + np.abs(points[:, 1]) < 1e15
+        return points if tame.all() else points[tame]
+
+    @cached_property
+    def contracts(self) -> bool:
+        """Whether every map shrinks every direction."""
+        return bool((np.linalg.norm(linear_parts(self.maps), 2, axis=(1, 2)) < 1).all())
 
     @cached_property
     def bounds(self) -> Bounds:
         points = self.opening[:, :2]
-        shrinks = np.linalg.norm(self._table[:, :4].reshape(-1, 2, 2), 2, axis=(1, 2)) < 1
-        if shrinks.all() or not len(points):
-            return Bounds.around(points)
-        # A map that stretches flings a few points arbitrarily far.
-        return Bounds.box(*np.quantile(points, [0.001, 0.999], axis=0).ravel())
-
-    def ready(self) -> bool:
-        return _scatter.ready()
-
-    def scatter(self, camera: Camera, start: int, stop: int, histogram: Histogram) -> None:
-        to_cells = np.ascontiguousarray(camera.world_to_pixels())
-        _scatter(self._table, self._lots, self.seed, start, stop, to_cells, histogram)
+        if not len(points):
+            return Bounds.circle(1)
+        if not self.contracts:  # a map that stretches flings a few points arbitrarily far
+            return Bounds.box(*np.quantile(points, [0.001, 0.999], axis=0).ravel())
+        # A fern's tip is a fixed point, which the game nears only slowly.
+        used = weights_of(self.maps) > 0
+        unmoved = np.eye(2) - linear_parts(self.maps)[used]
+        fixed = np.linalg.solve(unmoved, self.table[used, 4:6, None])[..., 0]
+        return Bounds.around(np.vstack([points, fixed]))
 
     @cached_property
-    def _table(self) -> NDArray[np.float64]:
-        """Per map: a to f, and then what it does to a tone, t -> keep * t + add.
-
-        A map keeps as much of a point's tone as of its size, so a tone spells out the point's
-        address with the coarsest part first, and varies smoothly over the attractor.
-        """
-        affine = np.array([row[:6] for row in self.maps])
-        aims = np.linspace(0, 1, len(affine))
-        aims[: len(self.tones)] = np.clip(self.tones[: len(affine)], 0, 1)
-        keep = np.minimum(_areas(affine) ** 0.22, 0.97)
-        return np.column_stack([affine, keep, aims * (1 - keep)])
+    def stem(self) -> float:
+        return STEM if self.colour_by == "address" and self._stems.any() else 0.0
 
     @cached_property
-    def _lots(self) -> NDArray[np.uint8]:
+    def table(self) -> NDArray[np.float64]:
+        """Per map: a to f, and then `keep` and `add` for the tone and for being no stem."""
+        areas, stems = areas_of(self.maps), self._stems
+        aims = np.linspace(0, 1, len(areas))
+        aims[: len(self.tones)] = np.clip(self.tones[: len(areas)], 0, 1)
+        keep = np.minimum(areas**0.24, 0.97) * (self.colour_by != "map")
+        add = aims * (1 - keep)
+        if self.stem and not self.tones:
+            # A run of the largest map leads to a tip. Any other starts a new run, but passes on
+            # the tone of what already is a tip.
+            onward = areas == areas.max()
+            keep = np.where(onward, np.minimum(areas**0.28, 0.98), 1.25)
+            add = np.where(onward, 1 - keep, -0.33)
+        keep_stem = np.where(stems, 0, np.minimum(areas**0.09, 0.99))
+        colours = [keep, add, keep_stem, ~stems * (1 - keep_stem)]
+        return np.column_stack([[row[:6] for row in self.maps], *colours])
+
+    @cached_property
+    def lots(self) -> NDArray[np.uint8]:
         """Each map's number, repeated in proportion to its weight."""
         edges = np.rint(np.cumsum(weights_of(self.maps)) * _LOTS).astype(int)
         return np.repeat(np.arange(len(edges), dtype=np.uint8), np.diff(edges, prepend=0))
 
+    @cached_property
+    def _stems(self) -> NDArray[np.bool_]:
+        stems = stems_of(self.maps)
+        return stems & ~stems.all()
+
 
 game_of = lru_cache(maxsize=4)(ChaosGame)
 
-
-def weights_of(maps: Maps) -> NDArray[np.float64]:
-    """Each map's share of the hops. One with no weight gets its area, so density is even."""
-    areas = np.maximum(_areas(np.array([row[:6] for row in maps])), 0.01)
-    weights = np.array([row[6] if row[6:] else area for row, area in zip(maps, areas, strict=True)])
-    return weights / (weights.sum() or 1)
-
-
-def _areas(affine: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.abs(affine[:, 0] * affine[:, 3] - affine[:, 1] * affine[:, 2])
+Walker = tuple[np.uint64, float, float, float, float]  # random state, x, y, tone, being no stem
 
 
 @inline
-def _hop(
-    table: Matrix, lots: Bytes, state: np.uint64, x: float, y: float, tone: float
-) -> tuple[np.uint64, float, float, float]:
+def _hop(table: Matrix, lots: Bytes, walker: Walker) -> Walker:
+    state, x, y, tone, leaf = walker
     state = random_next(state)
     m = lots[state >> np.uint64(48)]
     return (
         state,
         table[m, 0] * x + (table[m, 1] * y + table[m, 4]),
         table[m, 2] * x + (table[m, 3] * y + table[m, 5]),
-        table[m, 6] * tone + table[m, 7],
+        max(table[m, 6] * tone + table[m, 7], 0.0),
+        table[m, 8] * leaf + table[m, 9],
     )
 
 
+@inline
+def _shown(tone: float, leaf: float, stem: float) -> float:
+    return (stem + (1.0 - stem) * tone * tone) * leaf if stem > 0.0 else tone
+
+
 @Kernel
-def _list_points(table: Matrix, lots: Bytes, seed: int, points: MatrixOut) -> None:
-    state, x, y, tone = random_stream(seed, 0), 0.0, 0.0, 0.5
+def _list_points(table: Matrix, lots: Bytes, seed: int, stem: float, points: MatrixOut) -> None:
+    walker = random_stream(seed, 0), 0.0, 0.0, 0.5, 1.0
     for n in range(-WARM_UP, len(points)):
-        state, x, y, tone = _hop(table, lots, state, x, y, tone)
+        walker = _hop(table, lots, walker)
         if n >= 0:
-            points[n, 0], points[n, 1], points[n, 2] = x, y, tone
+            _, points[n, 0], points[n, 1], tone, leaf = walker
+            points[n, 2] = _shown(tone, leaf, stem)
 
 
 @Kernel
-def _scatter(
+def scatter(
     table: Matrix,
     lots: Bytes,
     seed: int,
+    stem: float,
+    pieces: Matrix,
+    shares: Vector,
     start: int,
     stop: int,
-    to_cells: Matrix,
     histogram: Histogram,
 ) -> None:
-    """Fast because a hop has no branch, and a hit and its tone are a single addition."""
-    rows, columns = histogram.shape
-    ux, uy, u0 = to_cells[0, 0], to_cells[0, 1], to_cells[0, 2]
-    vx, vy, v0 = to_cells[1, 0], to_cells[1, 1], to_cells[1, 2]
+    """Each point goes through one of the pieces. They are rows like the table's, with a least
+    tone, but lead to the histogram's cells. `shares` are their weights, summed up.
+
+    Fast because a hop has no branch, and a hit and its tone are a single addition.
+    """
     for batch in range(start // BATCH, (stop + BATCH - 1) // BATCH):
-        first, last = max(start - batch * BATCH, 0), min(stop - batch * BATCH, BATCH)
-        state, x, y, tone = random_stream(seed, batch), 0.0, 0.0, 0.5
-        for _ in range(WARM_UP + first):
-            state, x, y, tone = _hop(table, lots, state, x, y, tone)
-        for _ in range(last - first):
-            state, x, y, tone = _hop(table, lots, state, x, y, tone)
-            u, v = ux * x + uy * y + u0, vx * x + vy * y + v0
-            if 0.0 <= u < columns and 0.0 <= v < rows:
-                hit = np.uint64(int(tone * 255.0 + 0.5)) << np.uint64(32) | np.uint64(1)
-                histogram[np.uint64(int(v)), np.uint64(int(u))] += hit
+        first, last = max(start, batch * BATCH), min(stop, (batch + 1) * BATCH)
+        walker = random_stream(seed, batch), 0.0, 0.0, 0.5, 1.0
+        for _ in range(WARM_UP + first % BATCH):
+            walker = _hop(table, lots, walker)
+        for run in range(first // RUN, (last + RUN - 1) // RUN):
+            p = min(int(np.searchsorted(shares, run * _GOLDEN % 1.0)), len(shares) - 1)
+            a, b, c, d, e, f = (
+                pieces[p, 0],
+                pieces[p, 1],
+                pieces[p, 2],
+                pieces[p, 3],
+                pieces[p, 4],
+                pieces[p, 5],
+            )
+            keep, add, keep_leaf, add_leaf = pieces[p, 6], pieces[p, 7], pieces[p, 8], pieces[p, 9]
+            least = pieces[p, 10]
+            for _ in range(min(last, (run + 1) * RUN) - max(first, run * RUN)):
+                walker = _hop(table, lots, walker)
+                _, x, y, tone, leaf = walker
+                shown = _shown(max(keep * tone + add, least), keep_leaf * leaf + add_leaf, stem)
+                add_hit(histogram, a * x + b * y + e, c * x + d * y + f, shown)

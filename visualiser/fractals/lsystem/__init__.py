@@ -1,21 +1,50 @@
 """Lindenmayer systems: a word is rewritten, generation by generation, and a turtle draws it."""
 
 import math
+from decimal import Decimal
 from functools import lru_cache
-from typing import Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
-from visualiser.core.drawables import Arrays, Figure, Strokes
-from visualiser.core.parameters import parameter
+from visualiser.core.drawables import Arrays, Each, Figure, Fills, Strokes
+from visualiser.core.parameters import Number, parameter
+from visualiser.fractals.dimension import Dimension, segment_dimension
+from visualiser.fractals.formulas import NamedNumbers, named_numbers, values_of
+from visualiser.fractals.generations import grown
 from visualiser.fractals.kind import Fractal, Moment
-from visualiser.fractals.lsystem.grammar import Grammar, grammar_of, read_rules, read_word
-from visualiser.fractals.lsystem.turtle import commands_of, follow
+from visualiser.fractals.lsystem.grammar import Grammar, Word, grammar_of, too_many
+from visualiser.fractals.lsystem.pose import (
+    ColourBy,
+    Pose,
+    Style,
+    polygon_light,
+    polygon_tones,
+    pose_of,
+)
+from visualiser.fractals.lsystem.rules import read_rule, read_word
+from visualiser.fractals.lsystem.similarity import similarity_dimension
+from visualiser.fractals.lsystem.turtle import Command, Dialect, Trail, Turtle, follow
 from visualiser.fractals.lsystem.unfolding import Unfolding, sprout, unfold
+
+
+class _Generation(NamedTuple):
+    grammar: Grammar
+    number: int
+    seed: int
+    turtle: Turtle
+    style: Style
+
+
+class _Sight(NamedTuple):
+    pose: Pose
+    trail: Trail
+    light: Each = 1.0
+    fill_opacity: Each = 1.0
 
 
 class LSystem(Fractal):
@@ -24,6 +53,7 @@ class LSystem(Fractal):
     kind = "lsystem"
     palette = "meadow"
 
+    parameters: NamedNumbers = named_numbers()
     axiom: str = parameter("F", "The word of generation 0.")
     rules: tuple[str, ...] = parameter(
         ("F -> F[+F]F[-F]F",),
@@ -33,92 +63,187 @@ class LSystem(Fractal):
     angle: float = parameter(25.0, "Degrees that + turns left and - turns right.", -360, 360)
     heading: float = parameter(90.0, "The turtle's first direction; 90 is up.", -360, 360)
     ignore: str = parameter("", "Symbols that a rule's context skips.")
+    draw: str = parameter("F", "Symbols that draw a step.")
     generations: int = parameter(4, "How often the word is rewritten.", 0, 1000)
-    width: float = parameter(1.0, "The thickness of the lines.", 0.01, 100)
-    colour_by: Literal["auto", "path", "branch"] = parameter(
-        "auto", "Distance from the start, or trunk to twig; auto goes by whether it branches."
+    animate: Literal["generations", "trace"] = parameter(
+        "generations", "Generations grow out of each other, or the turtle traces the last."
     )
+    width: float = parameter(1.0, "The thickness of the lines.", 0.01, 100)
+    thinning: float = parameter(0.7, "What ! multiplies the width by.", 0.01, 2)
+    tropism: tuple[Number, Number, Number] = parameter(
+        (0.0, 0.0, 0.0), "A pull that bends the turtle after each step.", form="[x, y, z]"
+    )
+    colour_by: ColourBy = parameter(
+        "auto", "Distance from the start, trunk to twig, or the tones that the rules set."
+    )
+    turtle: Dialect = parameter("standard", "Whose meanings the symbols have.")
 
     @field_validator("axiom")
     @classmethod
-    def _check_axiom(cls, axiom: str) -> str:
-        if not read_word(axiom):
+    def _check_axiom(cls, axiom: str, info: ValidationInfo) -> str:
+        _check_length([axiom])
+        if not read_word(axiom, info.data.get("parameters", ())):
             raise ValueError("needs at least one symbol.")
         return axiom
 
+    @field_validator("rules", mode="before")
+    @classmethod
+    def _one_rule_is_a_list(cls, rules: Any) -> Any:
+        return (
+            [line for line in rules.splitlines() if line.strip()]
+            if isinstance(rules, str)
+            else rules
+        )
+
     @field_validator("rules")
     @classmethod
-    def _check_rules(cls, rules: tuple[str, ...]) -> tuple[str, ...]:
-        read_rules(rules)
+    def _check_rules(cls, rules: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        _check_length(rules)
+        for number, rule in enumerate(rules, 1):
+            try:
+                read_rule(rule, info.data.get("parameters", ()))
+            except ValueError as error:
+                raise ValueError(f"rule {number}: {error}") from None
         return rules
+
+    @field_validator("draw")
+    @classmethod
+    def _check_draw(cls, symbols: str) -> str:
+        if set(symbols) & set("[]{}"):
+            raise ValueError("cannot hold a bracket.")
+        return symbols
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
-        fits = self._grammar.last_generation_within(limits.SYMBOLS, self.generations)
+        fits = self._grammar.last_generation_within(self.generations)
         if fits < self.generations:
-            raise ValueError(
-                f"generations = {self.generations} would pass the limit of {limits.SYMBOLS:,}"
-                f" symbols. The last generation that fits is {fits}."
-            )
+            raise ValueError(too_many(self.generations, fits))
         return self
 
+    @property
+    def stages(self) -> int:
+        return self.generations if self.animate == "generations" else 0
+
     def bounds(self, moment: Moment) -> Bounds:
-        unfolding, _, slid = self._stage(moment)
-        before, after = unfolding.bounds
-        return before.towards(after, slid)
+        if self.animate == "trace" or moment.growth == 1:
+            return _pose(self._generation(self.generations, moment)).bounds
+        generation, _, slid = self._stage(moment)
+        unfolding = _unfolding(generation)
+        return unfolding.before.bounds.towards(unfolding.after.bounds, slid)
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        unfolding, share, slid = self._stage(moment)
-        pose, span = unfolding.at(share, slid), self.bounds(moment).span
-        branches = "[" in self._grammar.alphabet
-        twig = min(float(pose.girths.min(initial=0)), -3.0)
-        if branches:  # Leonardo's rule, a little softened so that twigs stay in sight
-            widths = np.exp(0.36 * pose.girths) * span * 0.016
-        else:  # a share of the step, until that would be too fine to see
-            widths = np.full_like(pose.girths, min(max(0.3, span * 0.0012), span * 0.008))
-        by_branch = self.colour_by == "branch" or (self.colour_by == "auto" and branches)
-        twigginess = pose.girths.mean(axis=1) / twig
-        strokes = Strokes(
-            segments=pose.segments,
-            widths=self.width * widths * np.sqrt(pose.ink)[:, None],
-            tones=0.72 * twigginess**1.5 + 0.28 * pose.places**2 if by_branch else pose.places,
-            light=1 + unfolding.newborn * (1.2 * math.sin(math.pi * share) ** 2),
-            gloss=0.7,
-        )
-        return Figure((strokes,))
+        (steps, corners, _), trail, light, opacity = self._sight(moment)
+        fills = None
+        if len(corners):
+            tones = polygon_tones(trail, self._style)
+            fills = Fills(
+                corners, trail.polygons, tones, polygon_light(trail, corners), 0.92 * opacity
+            )
+        widths = self.width * steps.widths * np.sqrt(steps.ink)[:, None]
+        return Figure((Strokes(steps.segments, widths, steps.tones, light, 1.0, 0.7, fills),))
 
     def data(self, moment: Moment) -> Arrays:
-        unfolding, share, slid = self._stage(moment)
-        pose = unfolding.after if share == 1 else unfolding.at(share, slid)
-        return {"segments": pose.segments[pose.ink > 0]}
+        if moment.growth == 1:
+            trail = _trail(self._generation(self.generations, moment))
+            return {"segments": trail.segments[trail.drawn]}
+        steps = self._sight(moment).pose.steps
+        return {"segments": steps.segments[steps.ink > 0]}
+
+    def dimension(self, moment: Moment) -> Dimension:
+        exact = similarity_dimension(self._grammar, self._turtle)
+        return Dimension(segment_dimension(self.data(moment)["segments"]), exact)
+
+    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
+        return Decimal(bounds.span * 1e-7)
 
     @property
     def _grammar(self) -> Grammar:
-        return grammar_of(self.axiom, self.rules)
+        constants = tuple((name, value.real) for name, value in values_of(self.parameters).items())
+        return grammar_of(self.axiom, self.rules, self.ignore, constants)
 
-    def _stage(self, moment: Moment) -> tuple[Unfolding, float, float]:
+    @property
+    def _turtle(self) -> Turtle:
+        return Turtle(self.angle, self.heading, self.draw, self.thinning, self.tropism, self.turtle)
+
+    @property
+    def _style(self) -> Style:
+        grammar, colour_by = self._grammar, self.colour_by
+        commands = dict(zip(grammar.alphabet, self._turtle.commands(grammar.alphabet), strict=True))
+        if colour_by == "auto":
+            toned = {Command.RAISE_TONE, Command.SET_TONE} & set(commands.values())
+            colour_by = "rules" if toned else "branch" if "[" in commands else "path"
+        return Style(colour_by, any(commands[s] == Command.THIN for s in grammar.parametric))
+
+    def _generation(self, number: int, moment: Moment) -> _Generation:
+        return _Generation(self._grammar, number, moment.seed, self._turtle, self._style)
+
+    def _stage(self, moment: Moment) -> tuple[_Generation, float, float]:
         """The generation that is unfolding, how far it has got, and how far its points have."""
         age = round(moment.growth * max(self.generations, 1), 9)
-        generation = max(math.ceil(age), 1)
-        unfolding = _unfolding(
-            self._grammar, min(generation, self.generations), self.angle, self.heading
+        number = max(math.ceil(age), 1)
+        generation, share = (
+            self._generation(min(number, self.generations), moment),
+            float(grown(age, number - 1)),
         )
-        t = age - (generation - 1)
-        share = t if t == 1 else t + 0.6 * (t * t * (3 - 2 * t) - t)
         # A generation is several times the size of the last; this keeps the zoom even.
-        before, after = unfolding.bounds
-        swell = math.log(after.span / before.span)
+        unfolding = _unfolding(generation)
+        swell = math.log(unfolding.after.bounds.span / unfolding.before.bounds.span)
         slid = math.expm1(swell * share) / math.expm1(swell) if abs(swell) > 1e-9 else share
-        return unfolding, share, slid
+        return generation, share, slid
+
+    def _sight(self, moment: Moment) -> _Sight:
+        if self.animate == "trace" or moment.growth == 1:
+            return _traced(self._generation(self.generations, moment), moment.growth)
+        generation, share, slid = self._stage(moment)
+        unfolding = _unfolding(generation)
+        light = 1 + unfolding.newborn * (1.2 * math.sin(math.pi * share) ** 2)
+        return _Sight(unfolding.at(share, slid), _trail(generation), light)
+
+
+def _check_length(texts: Any) -> None:
+    if len(texts) > limits.RULES or sum(map(len, texts)) > limits.RULE_TEXT:
+        raise ValueError(
+            f"passes the limit of {limits.RULES} rules or {limits.RULE_TEXT:,} characters."
+        )
+
+
+def _traced(generation: _Generation, growth: float) -> _Sight:
+    """The turtle starts slowly enough to be followed."""
+    pose, trail = _pose(generation), _trail(generation)
+    if growth == 1:
+        return _Sight(pose._replace(steps=pose.steps.part(trail.drawn)), trail)
+    taken = len(trail.drawn) * growth**2
+    steps = pose.steps.part(slice(math.ceil(taken)))
+    ages = taken - np.arange(len(steps.ink))
+    segments = steps.segments.copy()
+    segments[-1:, 1] += (segments[-1:, 0] - segments[-1:, 1]) * (1 - ages[-1:, None])
+    flare = np.exp(-ages / (1 + 0.02 * taken)) * min(30 * (1 - growth), 1)
+    steps = steps._replace(segments=segments, widths=steps.widths * (1 + 0.6 * flare[:, None]))
+    closed = taken - trail.corners[trail.polygons[1:] - 1]
+    return _Sight(pose._replace(steps=steps), trail, 1 + 2.5 * flare, np.clip(closed / 3 + 1, 0, 1))
 
 
 @lru_cache(maxsize=3)
-def _unfolding(grammar: Grammar, generation: int, angle: float, heading: float) -> Unfolding:
-    commands = commands_of(grammar.alphabet)
-    if generation <= 1:
-        return sprout(follow(commands[grammar.word(generation)], angle, heading))
-    old = grammar.word(generation - 1)
-    new, heirs = grammar.rewrite(old)
-    return unfold(
-        follow(commands[old], angle, heading), follow(commands[new], angle, heading), heirs
-    )
+def _word(grammar: Grammar, number: int, seed: int) -> Word:
+    return grammar.word(number, seed)
+
+
+@lru_cache(maxsize=3)
+def _trail(generation: _Generation) -> Trail:
+    grammar, number, seed, turtle, _ = generation
+    return follow(_word(grammar, number, seed), grammar.alphabet, turtle)
+
+
+@lru_cache(maxsize=3)
+def _pose(generation: _Generation) -> Pose:
+    return pose_of(_trail(generation), generation.style)
+
+
+@lru_cache(maxsize=2)
+def _unfolding(generation: _Generation) -> Unfolding:
+    grammar, number, seed, *_ = generation
+    if number <= 1:
+        return sprout(_pose(generation))
+    elder = generation._replace(number=number - 1)
+    _, heirs = grammar.rewrite(_word(grammar, number - 1, seed), number - 1, seed)
+    return unfold(_trail(elder), _pose(elder), _trail(generation), _pose(generation), heirs)

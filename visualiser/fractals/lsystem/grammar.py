@@ -1,88 +1,217 @@
-"""Rewriting: every symbol of a word is replaced at once, and one with no rule stays."""
+"""Rewriting: every symbol of a word is replaced at once, and one with no rule stays.
 
-import re
-from dataclasses import dataclass
-from functools import lru_cache
+Of the rules that fit a symbol, those with a context or a condition come first, in the order in
+which they were written. Rules that are equally particular, and have weights or neither a context
+nor a condition, are chosen among by chance.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.errors import excerpt
+from visualiser.core import limits
+from visualiser.core.errors import InputError
+from visualiser.core.expressions.tree import Tree, evaluate
+from visualiser.fractals.lsystem import context
+from visualiser.fractals.lsystem.rules import Module, Rule, read_rule, read_word
 
-Word = NDArray[np.uint16]  # places in a grammar's alphabet
+Places = NDArray[np.int64]
+Bindings = dict[str, Any]
 
-_RULE = re.compile(r"(.)(?:->|→|=)(.*)")
+_MOST_WORK = 4 * limits.SYMBOLS  # in all generations together
+_LARGEST = 1e12  # of a value
 
 
-@dataclass(frozen=True, eq=False)
+class Word(NamedTuple):
+    symbols: NDArray[np.uint16]  # places in the grammar's alphabet
+    values: NDArray[np.float64]  # each symbol's arguments; NaN where it has none
+
+
 class Grammar:
-    alphabet: str
-    axiom: Word
-    bodies: Word  # every symbol's replacement, one after another
-    starts: NDArray[np.int64]  # where each begins, and where the last one ends
+    def __init__(
+        self,
+        axiom: str,
+        rules: tuple[str, ...],
+        ignore: str,
+        constants: tuple[tuple[str, float], ...],
+    ) -> None:
+        self._constants = dict(constants)
+        self.axiom = read_word(axiom, self._constants)
+        self.rules = [read_rule(rule, self._constants) for rule in rules]
+        parts = (part for r in self.rules for part in (r.left, [r.head], r.right, r.body))
+        modules = [*self.axiom, *(module for part in parts for module in part)]
+        self.alphabet = "".join(sorted({module.symbol for module in modules}))
+        self.parametric = {module.symbol for module in modules if module.arguments}
+        self._width = max((len(module.arguments) for module in modules), default=0)
+        self._codes = {symbol: code for code, symbol in enumerate(self.alphabet)}
+        roles = dict.fromkeys(ignore, context.IGNORED) | {"[": context.OPENS, "]": context.CLOSES}
+        self._roles = np.array([roles.get(s, context.PLAIN) for s in self.alphabet], np.uint8)
+        # The productions: first each symbol's own, by which it stays, then the rules.
+        bodies = [*([Module(symbol)] for symbol in self.alphabet), *(r.body for r in self.rules)]
+        self._bodies = np.array([self._codes[m.symbol] for body in bodies for m in body], np.uint16)
+        self._lengths = np.array(list(map(len, bodies)))
+        self._starts = np.cumsum(self._lengths) - self._lengths
 
-    def rewrite(self, word: Word) -> tuple[Word, NDArray[np.int64]]:
-        """The next generation, and where each old symbol's heirs begin (and the last's end)."""
-        lengths = np.diff(self.starts)[word]
-        heirs = np.concatenate([[0], np.cumsum(lengths)])
-        sources = np.repeat(self.starts[word] - heirs[:-1], lengths) + np.arange(heirs[-1])
-        return self.bodies[sources], heirs
+    @cached_property
+    def certain(self) -> bool:
+        """Whether every symbol is always replaced in the same way."""
+        heads = [rule.head.symbol for rule in self.rules]
+        return len(set(heads)) == len(heads) and not self._particular
 
-    def word(self, generation: int) -> Word:
-        word = self.axiom
-        for _ in range(generation):
-            word, _ = self.rewrite(word)
+    def word(self, generation: int, seed: int) -> Word:
+        symbols = np.array([self._codes[module.symbol] for module in self.axiom], np.uint16)
+        word = Word(symbols, np.full((len(symbols), self._width), np.nan))
+        _write_values(word, self.axiom, np.zeros(1, np.int64), self._constants)
+        for past in range(generation):
+            word, _ = self.rewrite(word, past, seed)
         return word
 
-    def last_generation_within(self, symbols: int, wanted: int) -> int:
-        """How many of the wanted generations fit, found by counting and without expanding."""
-        census = np.bincount(self.axiom, minlength=len(self.alphabet)).astype(float)
-        for generation in range(wanted):
-            heirs = np.repeat(census, np.diff(self.starts))
-            census = np.bincount(self.bodies, heirs, minlength=len(self.alphabet))
-            if census.sum() > symbols:
+    def rewrite(
+        self, word: Word, generation: int, seed: int, most: int = 2 * limits.SYMBOLS
+    ) -> tuple[Word, Places]:
+        """The next generation, and where each old symbol's heirs begin (and the last's end)."""
+        fitted: dict[int, tuple[Places, Bindings]] = {}
+        if self.certain:
+            chosen = self._only_productions[word.symbols]
+        else:
+            chosen, fitted = self._choose(word, np.random.default_rng([seed, generation]))
+        lengths = self._lengths[chosen]
+        heirs = np.concatenate([[0], np.cumsum(lengths)])
+        if heirs[-1] * (1 + self._width // 2) > most:
+            raise InputError(too_many(generation + 1, generation))
+        sources = np.repeat(self._starts[chosen] - heirs[:-1], lengths) + np.arange(heirs[-1])
+        new = Word(self._bodies[sources], np.full((heirs[-1], self._width), np.nan))
+        if self._width:
+            kept = chosen < len(self.alphabet)
+            new.values[heirs[:-1][kept]] = word.values[kept]
+            for number, rule in enumerate(self.rules, len(self.alphabet)):
+                places, bound = fitted.get(number) or (np.flatnonzero(chosen == number), {})
+                used = chosen[places] == number
+                values = self._constants | {name: each[used] for name, each in bound.items()}
+                _write_values(new, rule.body, heirs[places[used]], values)
+        return new, heirs
+
+    @lru_cache(maxsize=8)  # noqa: B019 - grammars are cached themselves
+    def last_generation_within(self, wanted: int) -> int:
+        """How many of the wanted generations fit the limit, each judged before it is expanded."""
+        work = 0.0
+        for generation, size in zip(range(wanted), self._sizes(), strict=False):
+            work += size
+            if size * (1 + self._width // 2) > limits.SYMBOLS or work > _MOST_WORK:
                 return generation
         return wanted
 
+    def _sizes(self) -> Iterator[float]:
+        """Those of generation 1 and on. Counting is enough, unless it takes the word to tell which
+        rule fits; where chance decides, the count is the mean."""
+        word, generation = self.word(0, 0), 0
+        while self._particular:
+            try:
+                word, _ = self.rewrite(word, generation, 1, limits.SYMBOLS)
+            except InputError:
+                yield np.inf
+            generation += 1
+            yield len(word.symbols)
+        heads = np.array(
+            [*range(len(self.alphabet)), *(self._codes[r.head.symbol] for r in self.rules)]
+        )
+        weights = np.array(
+            [1e-300] * len(self.alphabet) + [_weight_of(r, self._constants) for r in self.rules]
+        )
+        chances = weights / np.bincount(heads, weights)[heads]
+        census = np.bincount(word.symbols, minlength=len(self.alphabet)).astype(float)
+        while True:
+            heirs = np.repeat(census[heads] * chances, self._lengths)
+            census = np.bincount(self._bodies, heirs, minlength=len(self.alphabet))
+            yield census.sum()
 
-@lru_cache(maxsize=8)
-def grammar_of(axiom: str, rules: tuple[str, ...]) -> Grammar:
-    start, replacements = read_word(axiom), read_rules(rules)
-    alphabet = "".join(sorted(set(start).union(replacements, *replacements.values())))
-    places = {symbol: place for place, symbol in enumerate(alphabet)}
-    bodies = [replacements.get(symbol, symbol) for symbol in alphabet]
-    return Grammar(
-        alphabet,
-        np.array([places[symbol] for symbol in start], np.uint16),
-        np.array([places[symbol] for body in bodies for symbol in body], np.uint16),
-        np.cumsum([0, *map(len, bodies)]),
+    @cached_property
+    def _particular(self) -> bool:
+        return any(
+            r.left or r.right or r.condition is not None or r.head.arguments for r in self.rules
+        )
+
+    @cached_property
+    def _only_productions(self) -> Places:
+        productions = np.arange(len(self.alphabet))
+        for number, rule in enumerate(self.rules, len(self.alphabet)):
+            productions[self._codes[rule.head.symbol]] = number
+        return productions
+
+    @cached_property
+    def _ranks(self) -> list[list[tuple[int, Rule]]]:
+        """Groups of rules for one symbol that compete by chance, the most particular first."""
+        groups = defaultdict(list)
+        for number, rule in enumerate(self.rules, len(self.alphabet)):
+            demands = (bool(rule.left or rule.right), rule.condition is not None)
+            alone = any(demands) and rule.weight is None
+            rank = (*demands, bool(rule.head.arguments))
+            groups[rank, rule.head.symbol, number if alone else 0].append((number, rule))
+        return [groups[key] for key in sorted(groups, key=lambda key: key[0], reverse=True)]
+
+    def _choose(
+        self, word: Word, random: np.random.Generator
+    ) -> tuple[Places, dict[int, tuple[Places, Bindings]]]:
+        """Each symbol's production, and for each rule the places that it fits and their values."""
+        chosen, fitted = word.symbols.astype(np.int64), {}
+        has_context = any(rule.left or rule.right for rule in self.rules)
+        neighbours = context.neighbours_of(self._roles[word.symbols]) if has_context else ()
+        for group in self._ranks:
+            waiting = np.flatnonzero(chosen == self._codes[group[0][1].head.symbol])
+            total = np.zeros(len(waiting))
+            for number, rule in group:
+                fits, bound = self._match(rule, word, waiting, neighbours)
+                weights = _weight_of(rule, self._constants | bound) * fits
+                total += weights
+                # Taking over with the chance weight / total leaves each rule its fair share.
+                chosen[waiting[random.random(len(waiting)) * total < weights]] = number
+                fitted[number] = waiting, bound
+        return chosen, fitted
+
+    def _match(
+        self, rule: Rule, word: Word, places: Places, neighbours: tuple[Places, ...]
+    ) -> tuple[NDArray[np.bool_], Bindings]:
+        sought = [(rule.head, places)]
+        for modules, links in zip((rule.left[::-1], rule.right), neighbours, strict=False):
+            for step, module in enumerate(modules):
+                sought.append((module, links[sought[-1][1] if step else places]))
+        fits = np.ones(len(places), bool)
+        bound: Bindings = {}
+        for module, found in sought:
+            fits &= (found != context.NONE) & (word.symbols[found] == self._codes[module.symbol])
+            if module.arguments:
+                values = word.values[found]
+                fits &= (~np.isnan(values)).sum(axis=1) == len(module.arguments)
+                bound |= dict(zip(map(str, module.arguments), values.T, strict=False))
+        if rule.condition is not None:
+            fits &= _value_of(rule.condition, self._constants | bound) != 0
+        return fits, bound
+
+
+grammar_of = lru_cache(maxsize=8)(Grammar)
+
+
+def too_many(wanted: int, fits: int) -> str:
+    return (
+        f"generations = {wanted} would pass the limit of {limits.SYMBOLS:,} symbols."
+        f" The last generation that fits is {fits}."
     )
 
 
-def read_word(text: str) -> str:
-    word = "".join(text.split())
-    depth = 0
-    for symbol in word:
-        depth += (symbol == "[") - (symbol == "]")
-        if depth < 0:
-            raise ValueError(f"{excerpt(text)} has a ] with no [ before it.")
-        if ord(symbol) > 0xFFFF:
-            raise ValueError(f"{excerpt(symbol)} cannot be a symbol. Use a letter.")
-    if depth:
-        raise ValueError(f"{excerpt(text)} has a [ that is never closed.")
-    return word
+def _write_values(word: Word, body: tuple[Module, ...], starts: Places, values: Bindings) -> None:
+    for offset, module in enumerate(body if len(starts) else ()):
+        for column, tree in enumerate(module.arguments):
+            word.values[starts + offset, column] = _value_of(tree, values)
 
 
-def read_rules(rules: tuple[str, ...]) -> dict[str, str]:
-    replacements: dict[str, str] = {}
-    for rule in rules:
-        match = _RULE.fullmatch("".join(rule.split()))
-        if not match:
-            raise ValueError(f'{excerpt(rule)} is not a rule. Write one as "F -> F+F".')
-        symbol, body = match.groups()
-        if symbol in "[]":
-            raise ValueError(f"{excerpt(rule)} rewrites a bracket. Brackets always stay.")
-        if symbol in replacements:
-            raise ValueError(f"{excerpt(symbol)} has two rules. Keep one.")
-        replacements[read_word(symbol)] = read_word(body)
-    return replacements
+def _weight_of(rule: Rule, values: Bindings) -> Any:
+    return 1.0 if rule.weight is None else np.maximum(_value_of(rule.weight, values), 0)
+
+
+def _value_of(tree: Tree, values: Bindings) -> Any:
+    """What has no value, such as 0/0, counts as 0."""
+    return np.clip(np.nan_to_num(evaluate(tree, values, real=True)), -_LARGEST, _LARGEST)

@@ -1,18 +1,87 @@
-"""The turtle: it reads a word and leaves a trail."""
+"""The turtle: it reads a word and leaves a trail.
+
+It has a heading H, a left L and an up U, and every turn is a rotation of two of them.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from enum import IntEnum, auto
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import Bytes, Kernel, Layout, MatrixOut, VectorOut
+from visualiser.core.kernels import Bytes, IntegersOut, Kernel, MatrixOut, Values, VectorOut, inline
+from visualiser.fractals.lsystem.grammar import Word
 
-Numbers = Annotated[NDArray[np.int64], Layout("int64", 1, writable=True)]
+Dialect = Literal["standard", "fractint"]
 
-REST, DRAW, MOVE, LEFT, RIGHT, BACK, SAVE, RESTORE = range(8)
-_COMMANDS = {"F": DRAW, "f": MOVE, "+": LEFT, "-": RIGHT, "|": BACK, "[": SAVE, "]": RESTORE}
+
+class Command(IntEnum):
+    REST = 0
+    DRAW = auto()
+    MOVE = auto()
+    LEFT = auto()
+    RIGHT = auto()
+    BACK = auto()
+    DOWN = auto()
+    UP = auto()
+    ROLL_LEFT = auto()
+    ROLL_RIGHT = auto()
+    SAVE = auto()
+    RESTORE = auto()
+    THIN = auto()
+    SCALE = auto()
+    RAISE_TONE = auto()
+    SET_TONE = auto()
+    OPEN = auto()
+    CORNER = auto()
+    CLOSE = auto()
+    MIRROR = auto()
+
+
+_SECOND = 64  # added to a command that uses Fractint's second heading
+_STANDARD = dict(zip("f+-|&^\\/[]!@';{.}", list(Command)[Command.MOVE :], strict=False))
+_FRACTINT = {symbol: int(_STANDARD[symbol]) for symbol in "+-[]@';"} | {
+    "G": Command.MOVE,
+    "!": Command.MIRROR,
+    "|": Command.BACK,
+    "D": Command.DRAW + _SECOND,
+    "M": Command.MOVE + _SECOND,
+    "\\": Command.LEFT + _SECOND,
+    "/": Command.RIGHT + _SECOND,
+}
+_IN_SPACE = (Command.DOWN, Command.UP, Command.ROLL_LEFT, Command.ROLL_RIGHT)
+
+# Where the turtle's state keeps each thing; the first five are vectors.
+_H, _L, _U, _SECOND_H, _SECOND_L, _NODE, _STEP, _WIDTH, _TONE, _STATE = (
+    0,
+    3,
+    6,
+    9,
+    12,
+    *range(15, 20),
+)
+_TONE_STEP = 0.1
+
+
+class Turtle(NamedTuple):
+    angle: float
+    heading: float
+    draw: str
+    thinning: float
+    tropism: tuple[float, float, float]
+    dialect: Dialect
+
+    def commands(self, alphabet: str) -> NDArray[np.uint8]:
+        known = (_FRACTINT if self.dialect == "fractint" else _STANDARD) | dict.fromkeys(
+            self.draw, Command.DRAW
+        )
+        return np.array([known.get(symbol, Command.REST) for symbol in alphabet], np.uint8)
+
+    def leaves_the_plane(self, alphabet: str) -> bool:
+        return bool(np.isin(self.commands(alphabet), _IN_SPACE).any() or self.tropism[2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,70 +93,177 @@ class Trail:
 
     commands: NDArray[np.uint8]  # per symbol
     standing: NDArray[np.int64]  # the node that the turtle is on before each symbol, and at last
-    nodes: NDArray[np.float64]  # x, y
-    parents: NDArray[np.int64]  # per node: the node that its step left from
-    distances: NDArray[np.float64]  # per node: steps from the start
-    loads: NDArray[np.float64]  # per node: the steps that it carries, its own included
     symbols: NDArray[np.int64]  # per step: its place in the word
+    nodes: NDArray[np.float64]  # x, y, and in space z
+    parents: NDArray[np.int64]  # per node, like the next four: the node that its step left from
+    distances: NDArray[np.float64]  # from the start
+    loads: NDArray[np.float64]  # the steps that it carries, its own included
+    widths: NDArray[np.float64]
+    tones: NDArray[np.float64]
+    corners: NDArray[np.int64]  # the nodes of all polygons
+    polygons: NDArray[np.int64]  # where each begins among them, and where the last ends
+    polygon_tones: NDArray[np.float64]
 
-    @property
+    @cached_property
     def drawn(self) -> NDArray[np.bool_]:
-        return self.commands[self.symbols] == DRAW
+        return self.commands[self.symbols] == Command.DRAW
 
-    @property
+    @cached_property
     def segments(self) -> NDArray[np.float64]:
-        return np.stack([self.nodes[self.parents[1:]], self.nodes[1:]], axis=1)
+        return np.stack([self.nodes.take(self.parents[1:], axis=0), self.nodes[1:]], axis=1)
 
 
-def commands_of(alphabet: str) -> NDArray[np.uint8]:
-    return np.array([_COMMANDS.get(symbol, REST) for symbol in alphabet], np.uint8)
-
-
-def follow(commands: NDArray[np.uint8], angle: float, heading: float) -> Trail:
-    symbols = np.flatnonzero((commands == DRAW) | (commands == MOVE))
+def follow(word: Word, alphabet: str, turtle: Turtle) -> Trail:
+    orders = turtle.commands(alphabet)[word.symbols]
+    commands = orders % _SECOND
+    census = np.bincount(commands, minlength=len(Command))
+    symbols = np.flatnonzero((commands == Command.DRAW) | (commands == Command.MOVE))
     count = len(symbols) + 1
-    standing, nodes = np.zeros(len(commands) + 1, np.int64), np.zeros((count, 2))
-    parents, distances, loads = np.zeros(count, np.int64), np.zeros(count), np.ones(count)
-    stack = np.empty((np.count_nonzero(commands == SAVE), 2))
-    walk = _walk.soonest(small=len(commands) < 100_000)
-    walk(commands, angle, heading, stack, standing, nodes, parents, distances, loads)
-    return Trail(commands, standing, nodes, parents, distances, loads, symbols)
+    standing, parents = np.zeros(len(commands) + 1, np.int64), np.zeros(count, np.int64)
+    nodes, marks = np.zeros((count, 3)), np.zeros((4, count))
+    most_corners = census[Command.CORNER] or (count + census[Command.OPEN]) * min(
+        census[Command.OPEN], 1
+    )
+    corners = np.zeros((most_corners, 3))
+
+    state = np.zeros(_STATE)
+    cos, sin = math.cos(math.radians(turtle.heading)), math.sin(math.radians(turtle.heading))
+    state[:_NODE] = [cos, sin, 0, -sin, cos, 0, 0, 0, 1, cos, sin, 0, -sin, cos, 0]
+    state[_STEP] = state[_WIDTH] = 1
+    values = word.values[:, 0] if word.values.shape[1] else np.broadcast_to(np.nan, len(orders))
+    depths = np.cumsum((commands == Command.SAVE).astype(np.int32) - (commands == Command.RESTORE))
+    stack = np.empty((depths.max(initial=0), _STATE))
+    # Fractint turns back by whole units, and always clockwise.
+    fractint = turtle.dialect == "fractint" and turtle.angle
+    back = -turtle.angle * math.floor(180 / turtle.angle + 1e-6) if fractint else 180.0
+    habits = np.array([turtle.angle, back, turtle.thinning, *turtle.tropism])
+    found = _walk.soonest(small=len(commands) < 30_000)(
+        orders,
+        values,
+        habits,
+        not census[Command.CORNER],
+        state,
+        stack,
+        standing,
+        nodes,
+        parents,
+        marks,
+        corners,
+    )
+
+    corners = corners[:found][np.argsort(corners[:found, 0], kind="stable")]
+    starts = np.flatnonzero(np.diff(corners[:, 0], prepend=-1))
+    nodes = nodes if turtle.leaves_the_plane(alphabet) else np.ascontiguousarray(nodes[:, :2])
+    outlines = corners[:, 1].astype(np.int64), np.append(starts, found), corners[starts, 2]
+    return Trail(
+        commands,
+        standing,
+        symbols,
+        nodes,
+        parents,
+        marks[0],
+        marks[1],
+        marks[2],
+        marks[3],
+        *outlines,
+    )
 
 
 @Kernel
 def _walk(
-    commands: Bytes,
-    angle: float,
-    heading: float,
+    orders: Bytes,
+    values: Values,
+    habits: VectorOut,
+    steps_are_corners: bool,
+    state: VectorOut,
     stack: MatrixOut,
-    standing: Numbers,
+    standing: IntegersOut,
     nodes: MatrixOut,
-    parents: Numbers,
-    distances: VectorOut,
-    loads: VectorOut,
-) -> None:
-    here = last = depth = 0
-    for place in range(len(commands)):
-        command = commands[place]
-        if command in (DRAW, MOVE):
+    parents: IntegersOut,
+    marks: MatrixOut,
+    corners: MatrixOut,
+) -> int:
+    """`marks` are the trail's distances, loads, widths and tones. A corner is its polygon's number,
+    its node and its tone; gives how many there are."""
+    usual_cos, usual_sin = math.cos(math.radians(habits[0])), math.sin(math.radians(habits[0]))
+    bends = habits[3] != 0 or habits[4] != 0 or habits[5] != 0
+    polygons = [-1]  # the open ones, by the place of their brace
+    last = depth = found = 0
+    for place in range(len(orders)):
+        command, value = orders[place] % _SECOND, values[place]
+        heading, left = (_SECOND_H, _SECOND_L) if orders[place] >= _SECOND else (_H, _L)
+        given = not math.isnan(value)
+        if Command.DRAW <= command <= Command.MOVE:
+            here, length = int(state[_NODE]), state[_STEP] * (value if given else 1.0)
             last += 1
-            direction = math.radians(heading % 360.0)
-            nodes[last, 0] = nodes[here, 0] + math.cos(direction)
-            nodes[last, 1] = nodes[here, 1] + math.sin(direction)
-            parents[last], distances[last] = here, distances[here] + 1.0
-            here = last
-        elif command == LEFT:
-            heading += angle
-        elif command == RIGHT:
-            heading -= angle
-        elif command == BACK:
-            heading += 180.0
-        elif command == SAVE:
-            stack[depth, 0], stack[depth, 1] = here, heading
+            for axis in range(3):
+                nodes[last, axis] = nodes[here, axis] + length * state[heading + axis]
+            parents[last], state[_NODE] = here, last
+            marks[0, last], marks[1, last] = marks[0, here] + abs(length), 1.0
+            marks[2, last], marks[3, last] = state[_WIDTH], state[_TONE]
+            if bends and polygons[-1] < 0:
+                _bend(state, habits[3], habits[4], habits[5])
+        elif Command.LEFT <= command <= Command.ROLL_RIGHT:
+            cos, sin = usual_cos, usual_sin
+            if command == Command.BACK:  # a mirrored turtle's up points down
+                value, given = habits[1] * (-1.0 if state[_U + 2] < 0 else 1.0), True
+            if given:
+                cos, sin = math.cos(math.radians(value)), math.sin(math.radians(value))
+            if command <= Command.BACK:
+                _rotate(state, heading, left, cos, -sin if command == Command.RIGHT else sin)
+            elif command <= Command.UP:
+                _rotate(state, _H, _U, cos, sin if command == Command.UP else -sin)
+            else:
+                _rotate(state, _L, _U, cos, sin if command == Command.ROLL_RIGHT else -sin)
+        elif command == Command.SAVE:
+            for k in range(_STATE):
+                stack[depth, k] = state[k]
             depth += 1
-        elif command == RESTORE:
+        elif command == Command.RESTORE:
             depth -= 1
-            here, heading = int(stack[depth, 0]), stack[depth, 1]
-        standing[place + 1] = here
+            for k in range(_STATE):
+                state[k] = stack[depth, k]
+        elif command == Command.THIN:
+            state[_WIDTH] = abs(value) if given else state[_WIDTH] * habits[2]
+        elif command == Command.SCALE and given:
+            state[_STEP] = min(max(state[_STEP] * value, -1e30), 1e30)
+        elif command == Command.RAISE_TONE:
+            state[_TONE] += value if given else _TONE_STEP
+        elif command == Command.SET_TONE and given:
+            state[_TONE] = value
+        elif command == Command.OPEN:
+            polygons.append(place)
+        elif command == Command.CLOSE:
+            polygons.pop()
+        elif command == Command.MIRROR:
+            _rotate(state, _L, _U, -1.0, 0.0)
+            for axis in range(3):
+                state[_SECOND_L + axis] *= -1.0
+        standing[place + 1] = int(state[_NODE])
+        stepped = command == Command.OPEN or Command.DRAW <= command <= Command.MOVE
+        if polygons[-1] >= 0 and (stepped if steps_are_corners else command == Command.CORNER):
+            corners[found, 0], corners[found, 1], corners[found, 2] = (
+                polygons[-1],
+                state[_NODE],
+                state[_TONE],
+            )
+            found += 1
     for node in range(last, 0, -1):
-        loads[parents[node]] += loads[node]
+        marks[1, parents[node]] += marks[1, node]
+    return found
+
+
+@inline
+def _rotate(state: VectorOut, first: int, second: int, cos: float, sin: float) -> None:
+    """The first vector turns towards the second."""
+    for axis in range(3):
+        a, b = state[first + axis], state[second + axis]
+        state[first + axis], state[second + axis] = a * cos + b * sin, b * cos - a * sin
+
+
+@inline
+def _bend(state: VectorOut, x: float, y: float, z: float) -> None:
+    """Tropism: turn towards a pull, by as many radians as it pulls across the heading."""
+    for side in (_L, _U):
+        pull = state[side] * x + state[side + 1] * y + state[side + 2] * z
+        _rotate(state, _H, side, math.cos(pull), math.sin(pull))

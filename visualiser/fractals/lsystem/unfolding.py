@@ -6,101 +6,83 @@ no step, starts as a point.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.fractals.lsystem.turtle import DRAW, MOVE, RESTORE, SAVE, Trail
-
-
-class Pose(NamedTuple):
-    """Steps as they look at one moment."""
-
-    segments: NDArray[np.float64]  # N x 2 x 2
-    girths: NDArray[np.float64]  # N x 2: the logarithm of the share of the figure that is carried
-    places: NDArray[np.float64]  # 0 to 1 along the longest path
-    ink: NDArray[np.float64]  # 1 if drawn, 0 if not
-
-    def part(self, chosen: NDArray[np.bool_] | NDArray[np.int64]) -> "Pose":
-        return Pose(*(array[chosen] for array in self))
-
-    def joined(self, other: "Pose") -> "Pose":
-        return Pose(*map(np.concatenate, zip(self, other, strict=True)))
+from visualiser.fractals.lsystem.pose import Pose, Steps
+from visualiser.fractals.lsystem.turtle import Command, Trail
 
 
 @dataclass(frozen=True, eq=False)
 class Unfolding:
     before: Pose
     after: Pose
-    newborn: NDArray[np.bool_]
+
+    @property
+    def newborn(self) -> NDArray[np.bool_]:
+        return self.before.steps.ink == 0
 
     def at(self, share: float, slid: float) -> Pose:
-        """With positions `slid` of the way there, and everything else `share` of the way."""
-        shares = (slid, share, share, share)
-        return Pose(*map(_between, self.before, self.after, shares))
-
-    @cached_property
-    def bounds(self) -> tuple[Bounds, Bounds]:
-        before, after = (pose.segments[pose.ink > 0] for pose in (self.before, self.after))
-        return Bounds.around(before if len(before) else after), Bounds.around(after)
-
-
-def pose_of(trail: Trail) -> Pose:
-    loads = trail.loads[1:]
-    # A step ends as thick as its thickest child begins.
-    onward = np.full(len(trail.loads), 0.5)
-    np.maximum.at(onward, trail.parents[1:], loads)
-    girths = np.log(np.column_stack([loads, onward[1:]]) / max(len(loads), 1))
-    places = (trail.distances[1:] - 0.5) / max(trail.distances.max(), 1)
-    return Pose(trail.segments, girths, places, trail.drawn.astype(float))
+        """With lengths `slid` of the way there, and everything else `share` of the way."""
+        before, after = self.before, self.after
+        return Pose(
+            Steps(*map(_between, before.steps, after.steps, (slid, slid, share, share))),
+            _between(before.corners, after.corners, slid),
+            before.bounds.towards(after.bounds, slid),
+        )
 
 
-def unfold(old: Trail, new: Trail, heirs: NDArray[np.int64]) -> Unfolding:
+def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int64]) -> Unfolding:
     """`heirs` gives where each old symbol's replacement begins in the new word."""
     if not len(old.symbols):
-        return sprout(new)
-    was, after = pose_of(old), pose_of(new)
+        return sprout(after)
     elders = np.searchsorted(heirs, new.symbols, side="right") - 1  # per new step: its old symbol
-    stepped = np.isin(old.commands[elders], (DRAW, MOVE))
+    stepped = np.isin(old.commands[elders], (Command.DRAW, Command.MOVE))
 
     # The trunk of a replacement is its steps outside its own brackets.
-    depths = np.cumsum((new.commands == SAVE).astype(int) - (new.commands == RESTORE))
+    depths = np.cumsum(
+        (new.commands == Command.SAVE).astype(int) - (new.commands == Command.RESTORE)
+    )
     entry_depths = np.concatenate([[0], depths])[heirs[:-1]]
     trunk = stepped & (depths[new.symbols] == entry_depths[elders])
     trunk_sizes = np.bincount(elders[trunk], minlength=len(old.commands))
     passed = np.cumsum(trunk) - (np.cumsum(trunk_sizes) - trunk_sizes)[elders]
     along = np.column_stack([passed - trunk, passed]) / np.maximum(trunk_sizes[elders], 1)[:, None]
 
-    start, end = old.standing[elders], old.standing[elders + 1]
+    start = old.standing[elders]
+    end = np.where(stepped, old.standing[elders + 1], start)
     host = np.maximum(end - 1, 0)  # the old step that the new one starts out on
     segments = _between(old.nodes[start][:, None], old.nodes[end][:, None], along[..., None])
-    on_host = _between(was.girths[host, :1], was.girths[host, 1:], along)
-    before = Pose(
+    on_host = _between(was.steps.widths[host, :1], was.steps.widths[host, 1:], along)
+    shrunk = after.steps.widths * (was.bounds.span / after.bounds.span)
+    before = Steps(
         segments,
-        np.where(trunk[:, None], on_host, after.girths),
-        was.places[host],
-        np.where(trunk, was.ink[host], 0.0),
+        np.where(trunk[:, None], on_host, shrunk),
+        was.steps.tones[host],
+        np.where(trunk, was.steps.ink[host], 0.0),
     )
+    corners = np.concatenate([new.nodes[:1], segments[:, 1]])[new.corners]
 
     # A step that leaves no trunk behind fades away.
     lost = trunk_sizes[old.symbols] == 0
-    ghosts, graves = was.part(lost), new.nodes[new.standing[heirs[old.symbols[lost]]]]
+    ghosts, graves = was.steps.part(lost), new.nodes[new.standing[heirs[old.symbols[lost]]]]
     gone = ghosts._replace(segments=np.stack([graves, graves], axis=1), ink=0 * ghosts.ink)
-    return _visible(before.joined(ghosts), after.joined(gone))
+    bounds = was.bounds if was.steps.ink.any() or len(was.corners) else after.bounds
+    return _visible(
+        Pose(before.joined(ghosts), corners, bounds), after._replace(steps=after.steps.joined(gone))
+    )
 
 
-def sprout(trail: Trail) -> Unfolding:
+def sprout(after: Pose) -> Unfolding:
     """A figure that grows out of its starting point."""
-    after = pose_of(trail)
-    return _visible(after._replace(segments=0 * after.segments, ink=0 * after.ink), after)
+    steps = after.steps._replace(segments=0 * after.steps.segments, ink=0 * after.steps.ink)
+    return _visible(Pose(steps, 0 * after.corners, after.bounds), after)
 
 
 def _visible(before: Pose, after: Pose) -> Unfolding:
-    seen = before.ink + after.ink > 0
-    return Unfolding(before.part(seen), after.part(seen), before.ink[seen] == 0)
+    seen = before.steps.ink + after.steps.ink > 0
+    return Unfolding(*(pose._replace(steps=pose.steps.part(seen)) for pose in (before, after)))
 
 
 def _between(

@@ -1,0 +1,72 @@
+"""The chaos game, aggregation and L-systems: python -m tests.benchmarks.growth"""
+
+import numba
+import numpy as np
+
+from tests.benchmarks.timing import best_of, report
+from tests.fractals.test_lsystem import plain_segments
+from tests.making import lists_of, scene_of
+from visualiser.core.camera import Camera
+from visualiser.fractals import lsystem
+from visualiser.fractals.dla.cluster import cluster_of
+from visualiser.fractals.kind import Moment
+from visualiser.live.process import peak_memory
+from visualiser.rendering.histogram import Histogram
+
+POINTS = 200_000_000
+
+
+@numba.njit
+def plain_game(maps, count, hits):
+    """One thread, no colour, and the usual way to pick a map."""
+    x = y = 0.0
+    state = np.uint64(1)
+    for _ in range(count):
+        state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+        lot, m = (state >> np.uint64(40)) / 2.0**24, 0
+        while m < 3 and lot >= maps[m, 6]:
+            lot -= maps[m, 6]
+            m += 1
+        x, y = (
+            maps[m, 0] * x + maps[m, 1] * y + maps[m, 4],
+            maps[m, 2] * x + maps[m, 3] * y + maps[m, 5],
+        )
+        hits[int(y * 65 + 30), int(x * 65 + 640)] += 1
+
+
+def fern():
+    fractal, moment = scene_of("ifs", points=POINTS).fractal, Moment()
+    camera = Camera.fitting(fractal.bounds(moment), (1280, 720))
+    density = fractal.figure(moment, camera).layers[-1]
+    ours = best_of(3, lambda: Histogram(camera.size).fill(density, camera))
+    maps, hits = np.array(fractal.maps), np.zeros((720, 1280), np.uint32)
+    plain = best_of(3, lambda: plain_game(maps, POINTS, hits))
+    report(f"fern, {POINTS / ours / 1e6:.0f} M points/s", ours, "a plain numba loop", plain)
+
+
+def aggregation():
+    def grow(count):
+        cluster_of.cache_clear()
+        lists_of("dla", particles=count)
+
+    small, large = (best_of(3, lambda count=count: grow(count)) for count in (10**5, 10**6))
+    report(
+        f"a million particles, {large / small:.1f} times as long as a tenth, {peak_memory() >> 20} MB",
+        large,
+    )
+
+
+def koch():
+    def lay_out():
+        for cache in (lsystem._word, lsystem._trail):
+            cache.cache_clear()
+        lists_of("lsystem", axiom="F", rules=["F -> F+F--F+F"], angle=60, generations=10)
+
+    plain = best_of(1, lambda: plain_segments("F", {"F": "F+F--F+F"}, 60, 10))
+    report("a million segments", best_of(3, lay_out), "strings and a Python turtle", plain)
+
+
+if __name__ == "__main__":
+    aggregation()
+    fern()
+    koch()

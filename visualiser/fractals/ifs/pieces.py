@@ -1,0 +1,180 @@
+"""Zooming without end: the parts of an attractor that a view holds.
+
+The attractor is split by address. Pieces that miss the view are dropped, and the others are split
+again until they are smaller than it. Ordinary points, sent through a surviving piece's composed
+map, then land in view about as often at any depth.
+"""
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Camera
+from visualiser.core.drawables import Histogram
+from visualiser.core.kernels import Kernel, Matrix, MatrixOut, Vector, inline
+from visualiser.fractals.ifs.game import ChaosGame, scatter
+from visualiser.fractals.ifs.systems import weights_of
+
+_LEAST_TONE, _WEIGHT = 10, 11  # a piece is a row like the game's table, and then these
+_WHOLE = np.array([[1.0, 0, 0, 1, 0, 0, 1, 0, 1, 0, 0, 1]])
+_SMALL = 1.3  # view units across
+_MOST_OPEN = 256  # pieces still to be split; those of a stem overlap, and would multiply
+_MOST_PIECES = 20_000
+_MOST_LINES = 0.12  # the share of points for flat pieces, which at depth would take them all
+
+
+@dataclass(frozen=True)
+class GameInView:
+    """A game's sequence of points as one view needs it."""
+
+    game: ChaosGame
+    view: Camera | None  # None if the whole attractor is played
+    pieces: NDArray[np.float64] = field(compare=False)
+
+    def scatter(self, camera: Camera, start: int, stop: int, histogram: Histogram) -> None:
+        if not len(self.pieces):
+            return
+        to_cells, game = camera.world_to_pixels(), self.game
+        pieces = self.pieces.copy()
+        pieces[:, :4] = (to_cells[:, :2] @ pieces[:, :4].reshape(-1, 2, 2)).reshape(-1, 4)
+        pieces[:, 4:6] = pieces[:, 4:6] @ to_cells[:, :2].T + to_cells[:, 2]
+        shares = np.cumsum(pieces[:, _WEIGHT]) / pieces[:, _WEIGHT].sum()
+        scatter(game.table, game.lots, game.seed, game.stem, pieces, shares, start, stop, histogram)
+
+
+def is_ready(game: ChaosGame, camera: Camera) -> bool:
+    return scatter.ready() and (_holds_much(game, camera) or _split.ready())
+
+
+@lru_cache(maxsize=4)
+def game_in_view(game: ChaosGame, camera: Camera) -> GameInView:
+    if _holds_much(game, camera):
+        return GameInView(game, None, _WHOLE)
+    to_view = camera.world_to_pixels() * camera.pixel
+    to_view[:, 2] -= [camera.corner.real, camera.corner.imag]
+    rough = game.bounds.span * 0.03  # the bounds come from a sample
+    outline = game.bounds.widened(rough).corners()
+    pieces = np.empty((_MOST_PIECES, _WEIGHT + 1))
+    parents, children = np.empty((2, _MOST_OPEN * len(game.maps), _WEIGHT + 1))
+    parents[0] = _WHOLE
+    reach = camera.corner * 1.05
+    count = _split(
+        game.table,
+        weights_of(game.maps),
+        outline,
+        to_view,
+        reach.real,
+        reach.imag,
+        parents,
+        children,
+        pieces,
+    )
+    pieces = pieces[:count]
+    a, b, c, d = pieces[:, :4].T
+    flat = np.abs(a * d - b * c) < 1e-4 * (a * a + b * b + c * c + d * d)
+    lines, rest = pieces[flat, _WEIGHT].sum(), pieces[~flat, _WEIGHT].sum()
+    if lines > _MOST_LINES * rest > 0:
+        pieces[flat, _WEIGHT] *= _MOST_LINES * rest / lines
+    return GameInView(game, camera, pieces)
+
+
+def _holds_much(game: ChaosGame, camera: Camera) -> bool:
+    return not game.contracts or float(camera.radius) > 0.2 * game.bounds.span
+
+
+@Kernel
+def _split(
+    table: Matrix,
+    weights: Vector,
+    outline: Matrix,
+    to_view: Matrix,
+    half_width: float,
+    half_height: float,
+    parents: MatrixOut,
+    children: MatrixOut,
+    pieces: MatrixOut,
+) -> int:
+    """Fill in the pieces, level by level from the first parent, and give their number."""
+    left, right, bottom, top = _box(parents[0], outline, to_view)
+    span, unsplit, count = right - left + top - bottom, 1, 0
+    for _ in range(3000):
+        born = 0
+        for parent in range(unsplit):
+            for m in range(len(table)):
+                child = children[born]
+                _compose(parents[parent], table[m], span, child)
+                child[_WEIGHT] = parents[parent, _WEIGHT] * weights[m]
+                left, right, bottom, top = _box(child, outline, to_view)
+                if (
+                    max(left, -right) > half_width
+                    or max(bottom, -top) > half_height
+                    or not child[_WEIGHT]
+                ):
+                    continue
+                if max(right - left, top - bottom) > _SMALL:
+                    born += 1
+                elif count < len(pieces):
+                    _copy(child, pieces[count])
+                    count += 1
+        if not born:
+            break
+        unsplit = _thin_out(children[:born], parents)
+    return count
+
+
+@inline
+def _compose(outer: Vector, inner: Vector, span: float, both: Vector) -> None:
+    """`inner` first. Maps whose pieces are far larger than the view lose their say in the colour,
+    so that every scale looks like the first."""
+    for row in range(2):
+        a, b = outer[2 * row], outer[2 * row + 1]
+        both[2 * row], both[2 * row + 1] = a * inner[0] + b * inner[2], a * inner[1] + b * inner[3]
+        both[4 + row] = a * inner[4] + b * inner[5] + outer[4 + row]
+    size = span * math.sqrt(abs(both[0] * both[3] - both[1] * both[2]))
+    say = min(max(1.0 - math.log(size / 9.0 + 1e-9) / 1.5, 0.0), 1.0)
+    both[_LEAST_TONE] = max(outer[_LEAST_TONE], outer[7])
+    for k in (6, 8):
+        both[k] = outer[k] * (1.0 + (inner[k] - 1.0) * say)
+        both[k + 1] = outer[k] * inner[k + 1] * say + outer[k + 1]
+
+
+@inline
+def _box(piece: Vector, outline: Matrix, to_view: Matrix) -> tuple[float, float, float, float]:
+    left, right, bottom, top = math.inf, -math.inf, math.inf, -math.inf
+    for corner in range(len(outline)):
+        x = piece[0] * outline[corner, 0] + piece[1] * outline[corner, 1] + piece[4]
+        y = piece[2] * outline[corner, 0] + piece[3] * outline[corner, 1] + piece[5]
+        u = to_view[0, 0] * x + to_view[0, 1] * y + to_view[0, 2]
+        v = to_view[1, 0] * x + to_view[1, 1] * y + to_view[1, 2]
+        left, right, bottom, top = min(left, u), max(right, u), min(bottom, v), max(top, v)
+    return left, right, bottom, top
+
+
+@inline
+def _thin_out(pieces: MatrixOut, kept: MatrixOut) -> int:
+    """Keep no more than may be open. Light pieces pool their weights, so that none is lost."""
+    least = 0.0
+    for n in range(len(pieces) if len(pieces) > _MOST_OPEN else 0):
+        least += pieces[n, _WEIGHT] / (_MOST_OPEN - 2)
+    count, pooled = 0, 0.0
+    for n in range(len(pieces)):
+        weight = pieces[n, _WEIGHT]
+        if weight < least:
+            pooled += weight
+            if pooled < least:
+                continue
+            pooled, weight = pooled - least, least
+        _copy(pieces[n], kept[count])
+        kept[count, _WEIGHT] = weight
+        count += 1
+    return count
+
+
+@inline
+def _copy(source: Vector, target: Vector) -> None:
+    """numba takes seconds to compile the assignment of one row to another."""
+    for k in range(len(source)):
+        target[k] = source[k]

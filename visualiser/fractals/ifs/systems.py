@@ -1,0 +1,78 @@
+"""Well-known systems by name, and what can be told of any system from its maps."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Maps = tuple[tuple[float, ...], ...]
+
+# A fern's maps: the stem, the rest of the frond, the left pinna and the right pinna.
+_BARNSLEY = (
+    (0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01),
+    (0.85, 0.04, -0.04, 0.85, 0.0, 1.6, 0.85),
+    (0.2, -0.26, 0.23, 0.22, 0.0, 1.6, 0.07),
+    (-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07),
+)
+
+
+def _twin(*changes: tuple[int, int, float]) -> Maps:
+    table = np.array(_BARNSLEY)
+    for row, column, value in changes:
+        table[row, column] = value
+    return tuple(map(tuple, table.tolist()))
+
+
+NAMED: dict[str, Maps] = {
+    "barnsley": _BARNSLEY,
+    "barnsley-right": _twin((3, 3, 0.25)),
+    "barnsley-weights": _twin((2, 6, 0.08), (3, 6, 0.06)),
+    "barnsley-left": _twin((2, 2, 0.28)),
+    "cyclosorus": (
+        (0.0, 0.0, 0.0, 0.25, 0.0, -0.4, 0.02),
+        (0.95, 0.005, -0.005, 0.93, -0.002, 0.5, 0.84),
+        (0.035, -0.2, 0.16, 0.04, -0.09, 0.02, 0.07),
+        (-0.04, 0.2, 0.16, 0.04, 0.083, 0.12, 0.07),
+    ),
+    "culcita": (
+        (0.0, 0.0, 0.0, 0.25, 0.0, -0.14, 0.02),
+        (0.85, 0.02, -0.02, 0.83, 0.0, 1.0, 0.84),
+        (0.09, -0.28, 0.3, 0.11, 0.0, 0.6, 0.07),
+        (-0.09, 0.28, 0.3, 0.09, 0.0, 0.7, 0.07),
+    ),
+    "fishbone": (
+        (0.0, 0.0, 0.0, 0.25, 0.0, -0.4, 0.02),
+        (0.95, 0.002, -0.002, 0.93, -0.002, 0.5, 0.84),
+        (0.035, -0.11, 0.27, 0.01, -0.05, 0.005, 0.07),
+        (-0.04, 0.11, 0.27, 0.01, 0.047, 0.06, 0.07),
+    ),
+}
+
+
+def linear_parts(maps: Maps) -> NDArray[np.float64]:
+    return np.array([row[:4] for row in maps]).reshape(-1, 2, 2)
+
+
+def areas_of(maps: Maps) -> NDArray[np.float64]:
+    """The factor by which each map multiplies areas."""
+    return np.array([abs(a * d - b * c) for a, b, c, d, *_ in maps])
+
+
+def weights_of(maps: Maps) -> NDArray[np.float64]:
+    """Each map's share of the hops. One with no weight gets its area, so density is even."""
+    areas = np.maximum(areas_of(maps), 0.01)
+    weights = np.array([row[6] if row[6:] else area for row, area in zip(maps, areas, strict=True)])
+    return weights / (weights.sum() or 1)
+
+
+def stems_of(maps: Maps) -> NDArray[np.bool_]:
+    """The maps that flatten the whole figure into a line."""
+    return areas_of(maps) <= 0.08 * (linear_parts(maps) ** 2).sum(axis=(1, 2))
+
+
+def similarity_dimension(maps: Maps) -> float | None:
+    """The D at which the scales to the power D sum to 1, if every map keeps shapes."""
+    stretches = np.linalg.svd(linear_parts(maps), compute_uv=False)[weights_of(maps) > 0]
+    if not np.allclose(stretches[:, 0], stretches[:, -1], rtol=1e-3) or stretches.max() >= 1:
+        return None
+    trials = np.linspace(0, stretches.shape[1], 20_001)
+    sums = (stretches[:, :1] ** trials).sum(axis=0)
+    return float(np.interp(-1, -sums, trials))

@@ -1,0 +1,39 @@
+"""A symbol's neighbours as a rule's context sees them: along the stem, past any side branch."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.kernels import Bytes, IntegersOut, Kernel
+
+PLAIN, IGNORED, OPENS, CLOSES = range(4)
+NONE = -1
+
+
+def neighbours_of(roles: NDArray[np.uint8]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """For each symbol, the place of the one to its left and to its right. Both arrays have an
+    extra last entry, so that NONE's neighbour is NONE."""
+    lefts, rights, stack = np.full((3, len(roles) + 1), NONE)
+    _link.soonest(small=len(roles) < 20_000)(roles, lefts, rights, stack)
+    return lefts, rights
+
+
+@Kernel
+def _link(roles: Bytes, lefts: IntegersOut, rights: IntegersOut, stack: IntegersOut) -> None:
+    last, depth = NONE, 0
+    for place in range(len(roles)):  # a branch's first symbol follows the one that it grows from
+        lefts[place] = last
+        if roles[place] == PLAIN:
+            last = place
+        elif roles[place] == OPENS:
+            stack[depth], depth = last, depth + 1
+        elif roles[place] == CLOSES:
+            last, depth = stack[depth - 1], depth - 1
+    last = NONE
+    for place in range(len(roles) - 1, -1, -1):  # and nothing follows its last
+        rights[place] = last
+        if roles[place] == PLAIN:
+            last = place
+        elif roles[place] == CLOSES:
+            stack[depth], depth, last = last, depth + 1, NONE
+        elif roles[place] == OPENS:
+            last, depth = stack[depth - 1], depth - 1

@@ -1,0 +1,99 @@
+"""How a trail looks: its widths and tones."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.bounds import Bounds
+from visualiser.fractals.lsystem.turtle import Command, Trail
+
+ColourBy = Literal["auto", "path", "branch", "rules"]
+
+
+class Style(NamedTuple):
+    colour_by: ColourBy
+    absolute_widths: bool  # the rules give widths, in steps
+
+
+class Steps(NamedTuple):
+    """Steps as they look at one moment."""
+
+    segments: NDArray[np.float64]  # N x 2 ends x 2, or x 3 in space
+    widths: NDArray[np.float64]  # N x 2 ends
+    tones: NDArray[np.float64]
+    ink: NDArray[np.float64]  # 1 if drawn, 0 if not
+
+    def part(self, chosen: NDArray[np.bool_] | slice) -> "Steps":
+        everything = isinstance(chosen, np.ndarray) and chosen.all()
+        return self if everything else Steps(*(array[chosen] for array in self))
+
+    def joined(self, other: "Steps") -> "Steps":
+        return Steps(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+class Pose(NamedTuple):
+    steps: Steps
+    corners: NDArray[np.float64]  # of the trail's polygons
+    bounds: Bounds
+
+
+def pose_of(trail: Trail, style: Style) -> Pose:
+    """With every step, drawn or not."""
+    seen = np.zeros(len(trail.nodes), bool)
+    seen[1:] = trail.drawn
+    seen[trail.parents[1:][trail.drawn]] = seen[trail.corners] = True
+    bounds = Bounds.around(trail.nodes if seen.all() else trail.nodes[seen])
+    used = np.bincount(trail.commands, minlength=len(Command)) > 0
+    branches = used[Command.SAVE]
+    places = trail.distances[1:] / (trail.distances.max() or 1)
+    girths = _girths(trail) if branches or style.colour_by == "branch" else places
+
+    if style.absolute_widths or used[Command.THIN]:
+        own = trail.widths[1:] * (1 if style.absolute_widths else bounds.span * 0.016)
+        widths = _tapered(trail, own, own * 0.8)
+    elif branches:  # Leonardo's rule, a little softened so that twigs stay in sight
+        widths = np.exp(0.36 * girths) * bounds.span * 0.016
+    else:  # a share of the step, until that would be too fine to see
+        step = trail.distances.max() / max(len(places), 1)
+        width = min(max(0.3 * step, bounds.span * 0.0012), bounds.span * 0.008)
+        widths = np.broadcast_to(width, (len(places), 2))
+
+    if style.colour_by == "rules":
+        tones = trail.tones[1:]
+    elif style.colour_by == "branch":
+        twigginess = girths.mean(axis=1) / min(float(girths.min(initial=0)), -3.0)
+        tones = 0.72 * twigginess**1.5 + 0.28 * places**2
+    else:
+        tones = places
+    steps = Steps(trail.segments, widths, tones, trail.drawn.astype(float))
+    return Pose(steps, trail.nodes[trail.corners], bounds)
+
+
+def polygon_tones(trail: Trail, style: Style) -> NDArray[np.float64]:
+    if style.colour_by == "rules":
+        return trail.polygon_tones
+    heights = trail.distances[trail.corners[trail.polygons[:-1]]] / (trail.distances.max() or 1)
+    return 0.35 + 0.3 * heights
+
+
+def polygon_light(trail: Trail, corners: NDArray[np.float64]) -> NDArray[np.float64]:
+    """By the way that each points, so that leaves which overlap can be told apart."""
+    starts, sizes = trail.polygons[:-1], np.diff(trail.polygons)
+    ways = np.add.reduceat(corners, starts) / sizes[:, None] - corners[starts]
+    return 0.85 + 0.3 * np.sin(3 * np.arctan2(ways[:, 1], ways[:, 0]) + 1)
+
+
+def _girths(trail: Trail) -> NDArray[np.float64]:
+    """The logarithm of the share of the figure that each end of a step carries."""
+    loads = trail.loads[1:]
+    return np.log(_tapered(trail, loads, np.full(len(loads), 0.5)) / max(len(loads), 1))
+
+
+def _tapered(
+    trail: Trail, sizes: NDArray[np.float64], tips: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """A step ends as thick as its thickest child begins."""
+    onward = np.zeros(len(trail.parents))
+    np.maximum.at(onward, trail.parents[1:], sizes)
+    return np.column_stack([sizes, np.where(onward[1:] > 0, np.minimum(onward[1:], sizes), tips)])

@@ -8,7 +8,7 @@
 
 uniform sampler2D entries;  // of both matrices: the logarithm, and the mean of those above 0
 uniform sampler2D digits;   // for each level: the two cells' along x, and along y
-flat in vec4 placing;       // the view's middle, counted in those cells, and the cells in a radius
+flat in vec4 placing;       // the view's middle, from where those cells meet, and the cells in a radius
 flat in vec4 within;        // which of them lie within the unit square
 flat in ivec4 levels;       // given along x, along y, along both, and in all
 flat in ivec4 shapes;       // the columns and rows of both matrices
@@ -20,13 +20,13 @@ const float ZERO = -1e6;
 
 bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 result) {
     vec2 place = placing.xy + offset * placing.zw;
-    ivec2 cell = ivec2(clamp(place, 0.0, 1.0));
-    bool outside = min(place.x, place.y) < 0.0 || max(place.x, place.y) >= 2.0;
+    ivec2 cell = ivec2(step(0.0, place));
+    bool outside = max(abs(place.x), abs(place.y)) > 1.0;
     outside = outside || within[cell.x] * within[2 + cell.y] == 0.0;
     float value = outside ? ZERO : shared_values[2 * cell.y + cell.x];
     float look = value, size = shared_size;
     float cover = value > ZERO ? 1.0 : 0.0;
-    vec2 rest = place - vec2(cell);
+    vec2 rest = place + vec2(1 - cell);
     for (int level = levels.z; level < min(levels.w, levels.z + 64) && size > 1e-4 * pixel; level++) {
         ivec2 shape = (level & 1) == 0 ? shapes.xy : shapes.zw;
         vec4 given = row_of(digits, min(level, max(levels.x, levels.y)));

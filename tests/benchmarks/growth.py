@@ -50,10 +50,8 @@ def aggregation():
         lists_of("dla", particles=count)
 
     small, large = (best_of(3, lambda count=count: grow(count)) for count in (10**5, 10**6))
-    report(
-        f"a million particles, {large / small:.1f} times as long as a tenth, {peak_memory() >> 20} MB",
-        large,
-    )
+    report(f"a million particles in {peak_memory() >> 20} MB", large)
+    print(f"which is {large / small:.1f} times as long as a tenth of them")
 
 
 def koch():

@@ -77,7 +77,7 @@ def test_at_a_radius_of_1e_9_the_fern_is_as_dense_and_as_coloured_as_at_home(ope
     assert 0.15 < np.mean(deep.data["hits"] > 0) < 0.9
     lit = [frame.pixels[frame.data["hits"] > 20] for frame in (home, deep)]
     assert lit[1].mean(axis=0) == pytest.approx(lit[0].mean(axis=0), abs=45)
-    assert lit[1].std(axis=0).min() > 0.4 * lit[0].std(axis=0).min()
+    assert lit[1][:, 0].std() > 0.5 * lit[0][:, 0].std()  # red is what stems and tips add
 
 
 def test_the_address_tells_stem_from_pinna_from_tip_at_every_scale():

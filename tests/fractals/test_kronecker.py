@@ -22,7 +22,7 @@ def test_the_picture_is_repeated_numpy_kron(opengl, first, second):
     side = math.lcm(*expected.shape)
     found = values_of([0.5, 0.5], 0.5, (side, side), matrix=first, second=second, power=4)
     enlarged = np.kron(expected, np.ones([side // each for each in expected.shape]))
-    assert found == pytest.approx(enlarged, rel=1e-4)
+    assert np.allclose(found, enlarged, rtol=1e-4, atol=0)
 
 
 @pytest.mark.parametrize(

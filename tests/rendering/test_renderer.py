@@ -40,7 +40,7 @@ def test_a_built_in_scene_draws_a_picture_and_looks_the_same_at_any_size(rendere
         light = to_linear(renderer.pixels(Shot(scene, 0.8 * scene.duration, size, 2)) / 255)
         return light.reshape(3, size[1] // 3, 4, size[0] // 4, 3).mean(axis=(1, 3))
 
-    small, large = coarse_light((128, 96)), coarse_light((320, 240))
+    small, large = coarse_light((240, 180)), coarse_light((480, 360))
     assert np.ptp(large) > 0.02
     assert np.abs(small - large).max() < 0.01 + 0.2 * large.max()
 

@@ -80,7 +80,7 @@ class Kernel(Generic[P, T]):
 
 
 def inline(function: Callable[P, T]) -> Callable[P, T]:
-    """Decorates a plain function that kernels may call."""
+    """Decorates a plain function that kernels may call. It must not make arrays."""
     function.inlined = True  # type: ignore[attr-defined]
     _unregistered.append(function)
     return function
@@ -100,7 +100,7 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
     from numba.extending import register_jitable
 
     while _unregistered:
-        register_jitable(forceinline=True, error_model="numpy")(_unregistered.pop())
+        register_jitable(forceinline=True, error_model="numpy", _nrt=False)(_unregistered.pop())
     arguments = inspect.signature(function).parameters.values()
     signature = tuple(_numba_type(argument.annotation) for argument in arguments)
     # numba notices a change only in a kernel's own file. The name is part of its cache's key.

@@ -67,8 +67,9 @@ class Kronecker(Fractal):
         age = round(moment.growth * self.power, 9)
         factors = self._factors(math.ceil(age))
         reach = Fraction(camera.radius) * Fraction(1.1 * abs(camera.corner))
-        x, y = (  # the last level may still be growing, so it is left to the shader
-            _axis(Fraction(middle), reach, [np.shape(m)[side] for m in factors[:-1]], camera.radius)
+        settled = factors[: math.floor(age)]  # a level that is still growing is left to the shader
+        x, y = (
+            _axis(Fraction(middle), reach, [np.shape(m)[side] for m in settled], camera.radius)
             for middle, side in zip(camera.center, (1, 0), strict=True)
         )
         shared, pair = min(len(x.digits), len(y.digits)), self._factors(2)
@@ -127,7 +128,7 @@ class _Axis(NamedTuple):
 
     digits: NDArray[np.int64]  # for each level up to that one, those of both cells
     within: tuple[float, float]  # 1 if a cell lies within the unit square
-    middle: float  # the view's, in cells from the first one's start
+    middle: float  # the view's, in cells from the border between the two
     scale: float  # cells in a radius
 
 
@@ -141,7 +142,7 @@ def _axis(middle: Fraction, reach: Fraction, bases: list[int], radius: Decimal) 
         digits.append([rest % base for rest in rests])
         rests = [rest // base for rest in rests]
     within = float(0 <= first < cells), float(0 <= first + 1 < cells)
-    place, scale = float(middle * cells - first), float(Fraction(radius) * cells)
+    place, scale = float(middle * cells - first - 1), float(Fraction(radius) * cells)
     return _Axis(np.array(digits[::-1], int).reshape(-1, 2), within, place, scale)
 
 

@@ -60,7 +60,7 @@ class Cluster:
         if goal <= self._count:  # another thread got there first
             return
         if goal > len(self._points):
-            self._make_room(4 * goal, max(self._reach, 1.25 * expected_radius(4 * goal)))
+            self._make_room(4 * goal, max(self._reach, 1.25 * expected_radius(4 * goal)), compiled)
         kernel: Any = lattice.aggregate if self._model.lattice else walk.aggregate
         reach = () if self._model.lattice else (self._reach,)
         self._count = (kernel if compiled else kernel.interpreted)(
@@ -77,9 +77,9 @@ class Cluster:
         if self._count < goal and self._model.lattice:
             self.full = True
         elif self._count < goal:
-            self._make_room(len(self._points), 1.5 * self._reach)
+            self._make_room(len(self._points), 1.5 * self._reach, compiled)
 
-    def _make_room(self, capacity: int, reach: float) -> None:
+    def _make_room(self, capacity: int, reach: float, compiled: bool) -> None:
         """Lay the grids out anew. They only speed the walk up; their size never changes it."""
         self._points = np.pad(self._points, ((0, capacity - len(self._points)), (0, 0)))
         self._parents = np.pad(self._parents, (0, capacity - len(self._parents)))
@@ -98,7 +98,7 @@ class Cluster:
             np.zeros(starts[-1], np.uint8),
             np.column_stack([halves, starts[:-1]]).astype(np.int64),
         )
-        register = walk.register.soonest(small=self._count < 200)
+        register = walk.register if compiled else walk.register.interpreted
         register(self._count, self._fronts, self._points, *self._grids)
 
 

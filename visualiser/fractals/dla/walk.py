@@ -28,7 +28,7 @@ from visualiser.fractals.dla.model import LINE, RING
 # Particle numbers, plus one so that 0 is none: each finest cell's newest, and each particle's
 # predecessor in its cell.
 Links = Annotated[NDArray[np.int32], Layout("int32", 1, writable=True)]
-# All levels' cells, row by row: HORIZON minus the whole cells to the nearest occupied one.
+# All levels' cells, row by row: by how much the nearest particle is within sight of the middle.
 Nearness = Annotated[NDArray[np.uint8], Layout("uint8", 1, writable=True)]
 # Per level: half its side in cells, and where it starts in the nearness array.
 Levels = Annotated[NDArray[np.int64], Layout("int64", 2)]
@@ -36,14 +36,23 @@ Levels = Annotated[NDArray[np.int64], Layout("int64", 2)]
 CELLS = (2.0, 8.0, 32.0, 128.0, 512.0)
 HORIZON = 8
 OUTER, INNER, TOP = range(3)  # the fronts: the greatest and least radius, and the greatest y
-_OCCUPIED = HORIZON + 1
+_SIGHT = HORIZON - 0.5  # cells
+_FINENESS = 32
+_PARTS = 8  # along a cell's side
 
 _TURNS = np.arange(4096) * (2 * math.pi / 4096)
 _COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
 
-_GAPS = np.maximum(np.abs(np.arange(-HORIZON, HORIZON + 1)) - 1, 0)
-_HALO = np.maximum(HORIZON - np.hypot(*np.meshgrid(_GAPS, _GAPS)).astype(int), 0).astype(np.uint8)
-_HALO[HORIZON, HORIZON] = _OCCUPIED
+
+def _halos() -> NDArray[np.uint8]:
+    """The nearness that a particle in each part of a cell gives to the cells round it."""
+    parts = (np.arange(_PARTS) + 0.5) / _PARTS - 0.5
+    gaps = np.maximum(np.abs(np.arange(-HORIZON, HORIZON) - parts[:, None]) - 0.5 / _PARTS, 0)
+    distances = np.hypot(gaps[:, None, :, None], gaps[None, :, None, :])
+    return np.ceil(np.maximum(_SIGHT - distances, 0) * _FINENESS).astype(np.uint8)
+
+
+_HALOS = _halos()
 
 
 @Kernel
@@ -185,13 +194,20 @@ def _cell(x: float, y: float, level: int, levels: Levels) -> int:
 @inline
 def _clearance(x: float, y: float, nearness: Nearness, levels: Levels) -> float:
     """A distance within which no particle's centre lies."""
-    clear = 0.0
-    for level in range(len(CELLS)):
-        near = int(nearness[np.uint64(_cell(x, y, level, levels))])
-        clear = max(clear, (HORIZON - near) * CELLS[level])
-        if near > 0:
-            break
-    return clear
+    # The coarse levels are small enough to stay in the cache, and asking all four needs no branch.
+    clear = max(
+        max(_seen(x, y, 1, nearness, levels), _seen(x, y, 2, nearness, levels)),
+        max(_seen(x, y, 3, nearness, levels), _seen(x, y, 4, nearness, levels)),
+    )
+    return clear if clear > 6.0 else max(clear, _seen(x, y, 0, nearness, levels))
+
+
+@inline
+def _seen(x: float, y: float, level: int, nearness: Nearness, levels: Levels) -> float:
+    near = nearness[np.uint64(_cell(x, y, level, levels))]
+    u, v = x * (1.0 / CELLS[level]), y * (1.0 / CELLS[level])
+    off_middle = math.sqrt((u - np.floor(u) - 0.5) ** 2 + (v - np.floor(v) - 0.5) ** 2)
+    return (_SIGHT - near * (1.0 / _FINENESS) - off_middle) * CELLS[level]
 
 
 @inline
@@ -241,10 +257,10 @@ def _settle(
     newest[cell] = n + 1
     for level in range(len(CELLS)):
         cell, side = _cell(x, y, level, levels), 2 * levels[level, 0]
-        if nearness[cell] == _OCCUPIED:
-            break
-        for row in range(2 * HORIZON + 1):
+        u, v = x * (_PARTS / CELLS[level]), y * (_PARTS / CELLS[level])
+        across, up = math.floor(u) & (_PARTS - 1), math.floor(v) & (_PARTS - 1)
+        for row in range(2 * HORIZON):
             start = cell + (row - HORIZON) * side - HORIZON
-            for column in range(2 * HORIZON + 1):
+            for column in range(2 * HORIZON):
                 place = np.uint64(start + column)
-                nearness[place] = max(nearness[place], _HALO[row, column])
+                nearness[place] = max(nearness[place], _HALOS[up, across, row, column])

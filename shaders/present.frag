@@ -21,6 +21,11 @@ uniform sampler2D halo;
 flat in float glow;
 #endif
 
+#if CURTAIN
+uniform sampler2D curtain;  // in sRGB
+flat in float curtain_share;
+#endif
+
 out vec4 colour;
 
 vec4 look_up(sampler2D source, vec2 place, vec4 part) {
@@ -59,5 +64,11 @@ void main() {
     light += 0.25 * max(max(light.r, max(light.g, light.b)) - 1.0, 0.0);
     // The R2 sequence spreads the rounding evenly; it never moves a colour by a whole level.
     float dither = fract(dot(pixel.xy, vec2(0.7548776662, 0.5698402910))) - 0.5;
-    colour = vec4(to_srgb(clamp(light, 0.0, 1.0)) + dither * (0.9 / 255.0), 1.0);
+    vec3 shown = to_srgb(clamp(light, 0.0, 1.0));
+#if CURTAIN
+    // Squares stand in for linear light, and leave both ends of the fade exact.
+    vec3 old = textureLod(curtain, pixel.xy / size, 0.0).rgb;
+    shown = sqrt(mix(shown * shown, old * old, curtain_share));
+#endif
+    colour = vec4(shown + dither * (0.9 / 255.0), 1.0);
 }

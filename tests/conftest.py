@@ -1,13 +1,28 @@
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 from tests.needs import need_opengl
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.renderer import Renderer
 
-settings.register_profile("quick", derandomize=True, deadline=None, max_examples=80, database=None)
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+    max_examples=80,
+    database=None,
+)
 settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """No test reads or writes the real user's files."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("VISUALISER_HOME", str(folder))
+    return folder
 
 
 @pytest.fixture

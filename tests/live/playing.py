@@ -6,19 +6,24 @@ from dataclasses import replace
 
 import visualiser
 from visualiser.fractals.kind import Moment
+from visualiser.live.actions import DEFAULT_KEYS
 from visualiser.live.controls import handle, repeat_held, thrust_of
 from visualiser.live.events import Key
+from visualiser.live.history import in_gesture, remembered
 from visualiser.live.script import Script
 from visualiser.live.session import Session
-from visualiser.live.state import State
+from visualiser.live.state import Entry, State
 from visualiser.live.stats import Stats
 from visualiser.live.steering import steer
 
 
 def opened(*scenes, **fields):
-    playlist = tuple(map(visualiser.load, scenes))
-    state = State(playlist, 0, playlist[0], (800, 600), **fields)
-    return replace(state, shown_at=0.0, bounds=playlist[0].fractal.bounds(Moment()))
+    playlist = tuple(Entry.of(visualiser.load(scene)) for scene in scenes)
+    return pictured(replace(State.starting(playlist, 0, (800, 600), DEFAULT_KEYS), **fields))
+
+
+def pictured(state):
+    return replace(state, shown_at=0.0, bounds=state.scene.fractal.bounds(Moment()))
 
 
 def given(state, *events):
@@ -33,8 +38,9 @@ def pressed(state, *keys):
 
 def waited(state, seconds, rate=60):
     for _ in range(round(seconds * rate)):
-        state = state.after(1 / rate, 1.0)
+        state = state.after(1 / rate)
         state = steer(repeat_held(state, 1 / rate), thrust_of(state), 1 / rate)
+        state = state if in_gesture(state) else remembered(state)
     return state
 
 
@@ -42,7 +48,18 @@ def waited(state, seconds, rate=60):
 def headless_loop(scene, size=(160, 120), **options):
     session = Session(scene, size=size, headless=True, **options)
     with session.loop(Script(), Stats(time.perf_counter())) as loop:
+        run_until(loop, lambda: loop.state.camera)
         yield loop
+
+
+def send(loop, *inputs):
+    """Events, or keys to press, with a few frames after each."""
+    for each in inputs:
+        for event in [Key(each, True), Key(each, False)] if isinstance(each, str) else [each]:
+            loop.screen.events = lambda patience, event=event: [event]
+            loop.frame()
+            del loop.screen.events
+        loop.frame()
 
 
 def run_until(loop, condition, seconds=60):

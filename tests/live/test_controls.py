@@ -1,19 +1,21 @@
 import math
-from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tests.live.playing import given, opened, pressed, waited
 from tests.making import scene_of
 from visualiser.fractals.kind import Moment
-from visualiser.live.actions import ACTIONS, BY_KEY
-from visualiser.live.events import FocusLost, Key, Pointer, Wheel
+from visualiser.live.actions import ACTIONS
+from visualiser.live.events import Finger, FocusLost, Key, Pointer, Stick, Wheel
+from visualiser.live.tour import Tour
 
 TURNED = scene_of("escape", {"center": [-0.5, 0.2], "radius": 1, "rotation": 30})
 
 
-def test_no_key_has_two_actions():
-    assert len(BY_KEY) == sum(len(action.keys) for action in ACTIONS)
+def test_no_key_has_two_actions_in_one_context():
+    uses = [(key, action.when) for action in ACTIONS.values() for key in action.keys.split()]
+    assert len(uses) == len(set(uses))
 
 
 @pytest.mark.parametrize("key", ["+", "left", "q"])
@@ -63,10 +65,10 @@ def test_a_key_does_not_stay_down_when_the_window_loses_focus():
     assert not given(opened("fern"), Key("+", True), FocusLost()).held
 
 
-def test_a_tour_moves_on_by_itself_but_a_chosen_scene_stays():
-    state = opened("sunflower", "fern")
-    assert waited(replace(state, touring=True), 30, rate=2).index == 1
-    assert waited(state, 30, rate=2).index == 0
+def test_a_tour_moves_on_by_itself_but_not_while_somebody_steers():
+    state = waited(opened("sunflower", "fern"), 30, rate=2)
+    assert Tour().update(state).index == 1
+    assert Tour().update(pressed(state, "left")).index == 0
 
 
 def test_a_zoom_stops_with_a_notice_where_floats_run_out_and_can_still_back_out():
@@ -85,3 +87,17 @@ def test_the_step_key_grows_a_frond_by_one_generation():
         state = pressed(state, key)
         counts.append(len(state.instant.fractal.data(Moment(state.instant.growth))["segments"]))
     assert counts == [1, 16, 227, 16]
+
+
+def test_two_fingers_each_keep_hold_of_their_point():
+    state = given(opened(TURNED), Finger(1, 300, 300, True), Finger(2, 500, 300, True))
+    points = [[*map(float, state.camera.world_of(place)), 1] for place in state.fingers.values()]
+    camera = given(state, Finger(1, 250, 400, True), Finger(2, 600, 150, True)).camera
+    assert points @ camera.world_to_pixels().T == pytest.approx(np.array([[250, 200], [600, 450]]))
+
+
+def test_a_gamepad_steers_beyond_its_dead_zone_and_turns_the_page():
+    state = opened(TURNED, "fern")
+    assert waited(given(state, Stick("right-trigger", 0.1)), 1).camera == state.camera
+    assert waited(given(state, Stick("right-trigger", 1)), 1).camera.radius < 0.5
+    assert pressed(state, "pad-right").index == 1

@@ -14,11 +14,10 @@ from visualiser.live.script import Script
 @pytest.mark.parametrize("name", ["mandelbrot", "fern", "dla", "plant", "sunflower"])
 def test_at_rest_the_screen_converges_to_the_rendered_frame_and_the_loop_idles(opengl, name):
     scene = visualiser.load(name, set={"title": "", "caption": "", "duration": 0.2, "growth": 0.7})
-    scene = scene.model_copy(update={"keyframes": ()})
+    scene = scene.pinned("view", scene.view)
     with headless_loop(scene) as loop:
-        loop.frame()
-        loop.state = loop.state.opening(loop.state.index)  # the first showing has a hint on it
-        run_until(loop, lambda: loop.idle)
+        loop.state = loop.state.opening(loop.state.entry)  # the first showing has a hint on it
+        run_until(loop, lambda: loop.idle and loop.state.showing == 1)
         shown = loop.pixels()
     assert difference(shown, visualiser.render(scene, size=(160, 120)).pixels).max() <= 1
 

@@ -90,6 +90,10 @@ def run(
     script: Annotated[Path | None, Option(metavar="FILE", help="Timed input events.")] = None,
     quit_after: Annotated[float | None, Option(metavar="SECONDS", help="End by itself.")] = None,
     stats: Annotated[Path | None, Option(metavar="F.json", help="Save frame times.")] = None,
+    output_dir: Annotated[
+        Path, Option(metavar="FOLDER", help="For saved pictures and scenes.")
+    ] = Path(),
+    resume: Annotated[bool, Option("--resume", help="Return to where you last quit.")] = False,
 ) -> None:
     """Explore a scene in a window."""
     Session(
@@ -103,6 +107,8 @@ def run(
         script=script,
         quit_after=quit_after,
         stats=stats,
+        output_dir=output_dir,
+        resume=resume,
     ).run(started_at())
 
 

@@ -18,6 +18,7 @@ class Bounds:
     """A convex polygon round the figure, given by its support in evenly spread directions."""
 
     reaches: tuple[float, ...]
+    solid: None = None
 
     @classmethod
     def around(cls, points: NDArray[np.float64]) -> Self:

@@ -9,7 +9,7 @@ import cmath
 import math
 from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,11 +22,14 @@ Point = tuple[Decimal, Decimal]
 
 # A radius needs few digits, but any exponent.
 ROUGH = Context(prec=17, Emin=MIN_EMIN, Emax=MAX_EMAX)
+EXACT = Context(prec=limits.DIGITS + 100, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _FIT_MARGIN = 1.1
 
 
 @dataclass(frozen=True)
 class Camera:
+    MOVING: ClassVar = ("center", "radius", "rotation")  # what steering changes
+
     center: Point
     radius: Decimal
     size: Size

@@ -2,7 +2,9 @@
 
 import codecs
 import errno
+import itertools
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -42,6 +44,25 @@ def writing(path: Path) -> Iterator[BinaryIO]:
             with temporary.open("xb") as file:
                 yield file
             temporary.replace(path)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_new(folder: Path, title: str, suffix: str, content: bytes) -> Path:
+    """Write a file that is named after a title, with the first number that is still free."""
+    stem = re.sub(r"[\W_]+", "-", title.lower().replace("'", ""))[:40].strip("-") or "scene"
+    temporary = _beside(folder / stem)
+    try:
+        with _explained(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            temporary.write_bytes(content)
+            for number in itertools.count(1):
+                path = folder / f"{stem}-{number:03d}{suffix}"
+                with suppress(FileExistsError):
+                    path.touch(exist_ok=False)
+                    return temporary.replace(path)
+            raise AssertionError
     finally:
         with suppress(OSError):
             temporary.unlink()

@@ -32,9 +32,14 @@ def parameter(
     high: float | None = None,
     *,
     form: str | None = None,
+    steady: bool = False,
 ) -> Any:
-    """Declare a parameter. `form` says how a compound value is written, such as "[re, im]"."""
-    extra: dict[str, Any] = {"form": form} if form else {}
+    """Declare a parameter. `form` says how a compound value is written, such as "[re, im]".
+
+    Mutation leaves a `steady` one alone: it sets how much work is done, or would change nothing
+    that can be seen.
+    """
+    extra: dict[str, Any] = ({"form": form} if form else {}) | ({"steady": True} if steady else {})
     return Field(default, description=help, ge=low, le=high, json_schema_extra=extra)
 
 
@@ -51,8 +56,21 @@ def expectation(declared: FieldInfo) -> str:
     if str in types:
         return "text"
     noun = "a whole number" if int in types else "a number"
-    ends = [getattr(m, end) for end in ("ge", "le") for m in declared.metadata if hasattr(m, end)]
+    ends = range_of(declared)
     return f"{noun} from {_spelled(ends[0])} to {_spelled(ends[1])}" if ends else noun
+
+
+def range_of(declared: FieldInfo) -> tuple[float, ...]:
+    """The least and the greatest value of a number; empty for anything else."""
+    return tuple(
+        getattr(m, end) for end in ("ge", "le") for m in declared.metadata if hasattr(m, end)
+    )
+
+
+def is_steady(declared: FieldInfo) -> bool:
+    return (
+        isinstance(declared.json_schema_extra, Mapping) and "steady" in declared.json_schema_extra
+    )
 
 
 def choices_of(declared: FieldInfo) -> tuple[str, ...]:

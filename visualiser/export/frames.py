@@ -14,7 +14,7 @@ from visualiser.core.camera import Size
 from visualiser.core.errors import InputError
 from visualiser.core.files import check_writable, writing
 from visualiser.core.kernels import CORES
-from visualiser.export.still import write_png
+from visualiser.export.png import write_png
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot

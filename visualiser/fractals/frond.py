@@ -39,7 +39,7 @@ class Frond(Fractal):
     kind = "frond"
     palette = "fern"
 
-    generations: int = parameter(4, "How often stems sprout from stems.", 0, 30)
+    generations: int = parameter(4, "How often stems sprout from stems.", 0, 30, steady=True)
     outline: Literal["fern", "sine"] = parameter("fern", "How the children's lengths run.")
     base_taper: float = parameter(0.2, "The fern outline's a, in t^a (1 - t)^b.", 0.01, 10)
     tip_taper: float = parameter(1.4, "The fern outline's b.", 0.01, 10)
@@ -48,8 +48,10 @@ class Frond(Fractal):
     ratio: float = parameter(
         0.3, "The longest child's length, as a share of its stem's.", 0.01, 0.9
     )
-    length: float = parameter(600.0, "The main stem's length.", 1e-6, 1e9)
-    cutoff: float = parameter(1.0, "A stem this short, or shorter, is dropped.", 0, 1e9)
+    length: float = parameter(600.0, "The main stem's length.", 1e-6, 1e9, steady=True)
+    cutoff: float = parameter(
+        1.0, "A stem this short, or shorter, is dropped.", 0, 1e9, steady=True
+    )
     curl: float = parameter(0.0, "Degrees through which the main stem bends.", -360, 360)
 
     @model_validator(mode="after")

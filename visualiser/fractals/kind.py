@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
+from visualiser.core.camera import Camera, Point
 from visualiser.core.drawables import Arrays, Figure
 from visualiser.core.parameters import Parameters
 from visualiser.fractals.dimension import Dimension
@@ -71,6 +72,26 @@ class Fractal(Parameters):
     def regions(self, data: Arrays) -> NDArray[Any] | None:
         """A label for each pixel of a picture's data. The fractal is where the labels change."""
         return None
+
+    def orbit(self, point: Point) -> NDArray[np.complex128] | None:
+        """Where a point goes, step by step, if the kind iterates points."""
+        return None
+
+    def dual(self, point: Point) -> dict[str, Any] | None:
+        """The parameters of the Julia set that belongs to a point, or of a Julia set's own map."""
+        return None
+
+    def frames(self) -> NDArray[np.float64] | None:
+        """Affine maps, each 2 x 3, that the user may move about."""
+        return None
+
+    def with_frame(self, index: int, frame: NDArray[np.float64]) -> dict[str, Any]:
+        """The parameters that moving one of them changes."""
+        return {}
+
+    def variation(self, random: np.random.Generator) -> dict[str, Any]:
+        """A small change by chance to the parameters that are text."""
+        return {}
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         """Where a live zoom stops, because numbers or detail run out."""

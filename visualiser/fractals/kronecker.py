@@ -41,7 +41,7 @@ class Kronecker(Fractal):
         ((1.0, 0.6, 1.0), (0.6, 0.0, 0.6), (1.0, 0.6, 1.0)), "Its first row is on top.", form=_FORM
     )
     second: Rows | None = parameter(None, "Another matrix, to take turns with it.", form=_FORM)
-    power: int = parameter(6, "How many matrices are multiplied.", 1, 1000)
+    power: int = parameter(6, "How many matrices are multiplied.", 1, 1000, steady=True)
 
     @field_validator("matrix", "second")
     @classmethod

@@ -29,8 +29,12 @@ class Logistic(Fractal):
     palette = "aurora"
 
     first_rate: float = parameter(2.4, "The r at which the diagram starts.", 0, 4)
-    warm_up: int = parameter(1500, "Steps of each orbit before its points are drawn.", 0, 100_000)
-    points: int = parameter(20_000_000, "How many points are drawn in view.", 1, limits.POINTS)
+    warm_up: int = parameter(
+        1500, "Steps of each orbit before its points are drawn.", 0, 100_000, steady=True
+    )
+    points: int = parameter(
+        20_000_000, "How many points are drawn in view.", 1, limits.POINTS, steady=True
+    )
     brightness: float = parameter(1.0, "How bright the thinly covered parts are.", 0.01, 100)
 
     def bounds(self, moment: Moment) -> Bounds:

@@ -6,6 +6,7 @@ negative where the orbit is stable, and positive where it is chaotic.
 
 import math
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +32,15 @@ class Lyapunov(Fractal):
 
     sequence: str = parameter("AB", "The order in which the rates A (x) and B (y) take turns.")
     iterations: int = parameter(
-        400, "Steps that are averaged, rounded up to whole words.", 1, limits.ITERATIONS
+        400,
+        "Steps that are averaged, rounded up to whole words.",
+        1,
+        limits.ITERATIONS,
+        steady=True,
     )
-    warm_up: int = parameter(100, "Steps before the averaging starts.", 0, limits.ITERATIONS)
+    warm_up: int = parameter(
+        100, "Steps before the averaging starts.", 0, limits.ITERATIONS, steady=True
+    )
     start: float = parameter(0.5, "The first x.", 0, 1)
 
     @field_validator("sequence")
@@ -52,6 +59,11 @@ class Lyapunov(Fractal):
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return float32_floor(camera)
+
+    def variation(self, random: np.random.Generator) -> dict[str, Any]:
+        place, cut = random.integers(len(self.sequence)), random.integers(2)
+        letters = "".join(random.choice(["A", "B"], random.integers(1, 3)))
+        return {"sequence": self.sequence[:place] + letters + self.sequence[place + cut :]}
 
     def regions(self, data: Arrays) -> NDArray[np.bool_]:
         return data["exponent"] < 0

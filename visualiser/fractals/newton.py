@@ -14,14 +14,14 @@ from pydantic import ValidationInfo, field_validator
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
+from visualiser.core.camera import Camera, Point
 from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
 from visualiser.core.expressions.calculus import differential
 from visualiser.core.expressions.glsl import Code, code_of
 from visualiser.core.expressions.parser import parse
 from visualiser.core.expressions.tree import call, names_in
 from visualiser.core.parameters import Pair, parameter
-from visualiser.fractals.formulas import NamedNumbers, named_numbers, values_of
+from visualiser.fractals.formulas import NamedNumbers, named_numbers, orbit_of, values_of
 from visualiser.fractals.kind import Fractal, Moment, float32_floor, lamp_of
 
 ColourBy = Literal["both", "root", "steps"]
@@ -43,7 +43,9 @@ class Newton(Fractal):
         (0.0, 0.0), "C, which is added to each step.", form='[re, im] or "pixel"'
     )
     start: Pair = parameter((1.0, 0.0), 'The first z, if C is "pixel".', form="[re, im]")
-    max_iterations: int = parameter(200, "Steps before giving up.", 1, limits.ITERATIONS)
+    max_iterations: int = parameter(
+        200, "Steps before giving up.", 1, limits.ITERATIONS, steady=True
+    )
     colour_by: ColourBy = parameter("both", "The root that is found, the steps to it, or both.")
     relief: float = parameter(0.4, "How strongly slopes are lit from the side.", 0, 1)
 
@@ -61,6 +63,21 @@ class Newton(Fractal):
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return float32_floor(camera)
+
+    def orbit(self, point: Point) -> NDArray[np.complex128]:
+        pixel, value = complex(*map(float, point)), parse(self.function, ("z", *self.parameters))
+        z, c = (
+            (complex(*self.start), pixel)
+            if self.constant == "pixel"
+            else (pixel, complex(*self.constant))
+        )
+        ratio = call(
+            "*", complex(*self.relaxation), call("/", value, differential(value, {"z": 1}))
+        )
+        return orbit_of(call("+", call("-", "z", ratio), c), z, values_of(self.parameters), 1e6)
+
+    def dual(self, point: Point) -> dict[str, Any]:
+        return {"constant": tuple(map(float, point)) if self.constant == "pixel" else "pixel"}
 
     def regions(self, data: Arrays) -> NDArray[Any]:
         found = ~np.isnan(data["root"])

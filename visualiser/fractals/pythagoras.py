@@ -25,7 +25,7 @@ class Pythagoras(Fractal):
     kind = "pythagoras"
     palette = "meadow"
 
-    generations: int = parameter(12, "How often squares sprout from squares.", 0, 19)
+    generations: int = parameter(12, "How often squares sprout from squares.", 0, 19, steady=True)
     angle: float = parameter(45.0, "Degrees of the triangle's left corner.", 1, 89)
 
     @property

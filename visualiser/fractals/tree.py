@@ -39,7 +39,7 @@ class Tree(Fractal):
     kind = "tree"
     palette = "blossom"
 
-    generations: int = parameter(11, "How often the branches fork.", 0, 40)
+    generations: int = parameter(11, "How often the branches fork.", 0, 40, steady=True)
     angles: tuple[Number, ...] = parameter(
         (24.0, -31.0), "Degrees to the left for each child of a fork.", form="a list of numbers"
     )
@@ -53,7 +53,7 @@ class Tree(Fractal):
     leaves: float = parameter(1.0, "The size of the blossom on the last twigs.", 0, 10)
     wind: float = parameter(0.0, "How strongly the wind blows.", -4, 4)
     wind_phase: float = parameter(
-        0.0, "Keyframe it to make the wind gust; it repeats after 1.", -1e6, 1e6
+        0.0, "Keyframe it to make the wind gust; it repeats after 1.", -1e6, 1e6, steady=True
     )
 
     @model_validator(mode="after")

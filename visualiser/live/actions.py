@@ -1,126 +1,234 @@
-"""The table of actions. Keys, the mouse, scripts and the help all go through it."""
+"""The table of actions. Keys, the mouse, gamepads, scripts, OSC and the help all go through it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import partial
 
-from visualiser.core.palette import BUILT_IN
-from visualiser.live.state import STILL, Motion, State
+from visualiser.live import choosing, editing, frames, history, playback
+from visualiser.live.state import STILL, Motion, Panel, State
+
+Change = Callable[[State], State]
 
 _PAN, _ZOOM, _TURN = 1.3, 1.1, 60.0  # a second
-_STEPS = 100  # along a timeline
-_CYCLE = 0.08  # palettes a second
+_WAYS = {"left": -1, "right": 1, "up": 1j, "down": -1j}
+_ORIGIN = (Decimal(0), Decimal(0))
+
+# When an action applies. Of those that share a key, the first that applies takes it.
+CONTEXTS: dict[str, Callable[[State], bool]] = {
+    "always": lambda s: True,
+    "choosing": lambda s: s.choices is not None,
+    "panel": lambda s: s.panel is not None and s.choices is None,
+    "viewing": lambda s: s.choices is None,
+    "spatial": lambda s: s.choices is None and s.bounds is not None and s.bounds.solid is not None,
+    "iterated": lambda s: s.choices is None and s.instant.fractal.dual(_ORIGIN) is not None,
+    "inset": lambda s: (
+        s.choices is None
+        and (s.outer is not None or ("inset" in s.opened and CONTEXTS["iterated"](s)))
+    ),
+    "maps": lambda s: s.choices is None and s.instant.fractal.frames() is not None,
+    "frames": lambda s: s.choices is None and s.frames is not None,
+}
 
 
 @dataclass(frozen=True)
 class Action:
     name: str
-    keys: tuple[str, ...]
+    keys: str  # by default, with spaces between them
     help: str  # actions that share their help share a line of it
-    press: Callable[[State], State] = lambda state: state
+    press: Change = lambda state: state
+    when: str = "viewing"
     thrust: Motion = STILL  # the camera's speed while a key is held
     repeats: bool = False  # whether holding a key presses it again and again
+    private: bool = False  # it quits or touches files, so it is not for a kiosk's visitors or OSC
 
-
-def _pause(state: State) -> State:
-    if state.time >= state.scene.duration and not state.scene.loop:
-        return replace(state, time=0.0, paused=False)
-    return replace(state, paused=not state.paused).telling("Playing" if state.paused else "Paused")
-
-
-def _step(steps: int) -> Callable[[State], State]:
-    def step(state: State) -> State:
-        now = min(state.scene_time, state.scene.duration)
-        time = state.scene.next_stage(now, steps)
-        time = now + steps * state.scene.duration / _STEPS if time is None else time
-        return replace(state, time=time if state.scene.loop else max(time, 0.0), paused=True)
-
-    return step
+    def applies(self, state: State) -> bool:
+        return CONTEXTS[self.when](state) and not (self.private and state.kiosk)
 
 
 def _home(state: State) -> State:
+    state = replace(state, opened=state.opened - {"autopilot"})
     if state.camera is None or state.scene.view == state.original.view:
         return state
     return replace(state, glide=STILL, homing=(state.camera, state.now))
 
 
-def _next_palette(state: State) -> State:
-    names = list(BUILT_IN)
-    current = state.instant.colour.palette
-    place = next((place for place, name in enumerate(names) if name == current), -1)
-    name = names[(place + 1) % len(names)]
-    return replace(state, scene=state.scene.pinned("colour.palette", name)).telling(name.title())
-
-
-def _cycle(state: State) -> State:
-    """Start or stop the colours from where they are."""
-    colour = state.instant.colour
-    cycle = 0.0 if colour.cycle else _CYCLE
-    scene = state.scene.pinned("colour.cycle", cycle)
-    return replace(
-        state, scene=scene.pinned("colour.shift", colour.shift - cycle * state.scene_time)
-    )
-
-
 def _escape(state: State) -> State:
-    if state.help_open:
-        return replace(state, help_open=False)
-    if state.status_open:
-        return replace(state, status_open=False)
-    return replace(state, quitting=True)
-
-
-ACTIONS = (
-    Action("pan-left", ("left",), "Pan", thrust=Motion(pan=-_PAN)),
-    Action("pan-right", ("right",), "Pan", thrust=Motion(pan=_PAN)),
-    Action("pan-up", ("up",), "Pan", thrust=Motion(pan=_PAN * 1j)),
-    Action("pan-down", ("down",), "Pan", thrust=Motion(pan=-_PAN * 1j)),
-    Action("drag", ("drag",), "Pan"),
-    Action("zoom-in", ("+", "="), "Zoom", thrust=Motion(zoom=_ZOOM)),
-    Action("zoom-out", ("-",), "Zoom", thrust=Motion(zoom=-_ZOOM)),
-    Action("wheel", ("wheel",), "Zoom at the pointer"),
-    Action("dive", ("mouse-left",), "Zoom at the pointer", thrust=Motion(pointer_zoom=_ZOOM)),
-    Action("rise", ("mouse-right",), "Zoom at the pointer", thrust=Motion(pointer_zoom=-_ZOOM)),
-    Action("turn-left", ("q",), "Rotate", thrust=Motion(turn=-_TURN)),
-    Action("turn-right", ("e",), "Rotate", thrust=Motion(turn=_TURN)),
-    Action("home", ("home",), "Reset the view", _home),
-    Action("pause", ("space",), "Pause, or play again from the end", _pause),
-    Action("step-back", (",",), "Step back, forward", _step(-1), repeats=True),
-    Action("step-forward", (".",), "Step back, forward", _step(1), repeats=True),
-    Action("previous", ("pageup",), "Previous, next scene", lambda s: s.opening(s.index - 1)),
-    Action("next", ("pagedown",), "Previous, next scene", lambda s: s.opening(s.index + 1)),
-    Action("palette", ("p",), "Next palette", _next_palette),
-    Action("cycle", ("c",), "Cycle the colours", _cycle),
-    Action(
-        "fullscreen", ("f", "f11"), "Fullscreen", lambda s: replace(s, fullscreen=not s.fullscreen)
-    ),
-    Action("status", ("i",), "Status", lambda s: replace(s, status_open=not s.status_open)),
-    Action("help", ("h", "f1"), "Help", lambda s: replace(s, help_open=not s.help_open)),
-    Action("escape", ("escape",), "Close what is open, then quit", _escape),
-)
-BY_KEY = {key: action for action in ACTIONS for key in action.keys}
-
-_KEY_LABELS = {
-    "left": "←",
-    "right": "→",
-    "up": "↑",
-    "down": "↓",
-    "=": "",
-    "-": "−",
-    "drag": "drag",
-    "wheel": "wheel",
-    "mouse-left": "left button",
-    "mouse-right": "right button",
-    "pageup": "PageUp",
-    "pagedown": "PageDown",
-    "escape": "Esc",
-}
-
-
-def help_rows() -> list[tuple[str, str]]:
-    """Keys, and what they do."""
-    labels: dict[str, list[str]] = {}
-    for action in ACTIONS:
-        labels.setdefault(action.help, []).extend(
-            _KEY_LABELS.get(k, k.title()) for k in action.keys
+    if "help" in state.opened:
+        return state.toggling("help")
+    if state.choices or state.panel or state.frames:
+        return replace(
+            state,
+            choices=None,
+            panel=state.choices and state.panel,
+            frames=(state.choices or state.panel) and state.frames,
         )
-    return [("   ".join(filter(None, keys)), help) for help, keys in labels.items()]
+    if state.opened:
+        return replace(state, opened=frozenset())
+    return replace(state, quitting=not state.kiosk)
+
+
+def _toggle(name: str) -> Change:
+    return lambda state: state.toggling(name)
+
+
+def _errand(name: str) -> Change:
+    return lambda state: state.asking(name)
+
+
+def _in_lists() -> Iterator[Action]:
+    for way, unit in _WAYS.items():
+        move = partial(choosing.move_choice, across=int(unit.real), down=-int(unit.imag))
+        yield Action(f"choice-{way}", f"{way} pad-{way}", "Select", move, "choosing", repeats=True)
+    yield Action(
+        "choose", "return space pad-a", "Open it, or breed from it", choosing.choose, "choosing"
+    )
+    for name, key, rows in (("up", "up", -1), ("down", "down", 1)):
+        yield Action(
+            f"row-{name}",
+            key,
+            "Select a parameter",
+            partial(editing.move_row, rows=rows),
+            "panel",
+            repeats=True,
+        )
+    for name, key, steps in (("less", "left", -1), ("more", "right", 1)):
+        nudge = partial(editing.nudge, steps=steps)
+        yield Action(name, key, "Change it", nudge, "panel", repeats=True)
+    for name, key, steps in (("less", "left", -1), ("more", "right", 1)):
+        nudge = partial(editing.nudge, steps=10 * steps)
+        yield Action(
+            f"much-{name}",
+            f"shift+{key}",
+            "Change it ten times as much",
+            nudge,
+            "panel",
+            repeats=True,
+        )
+    yield Action("type", "return", "Type its value", editing.type_into_dial, "panel")
+    yield Action("default", "delete", "Reset it to its default", editing.reset_dial, "panel")
+
+
+def _of_the_camera() -> Iterator[Action]:
+    for way, unit in _WAYS.items():
+        yield Action(f"pan-{way}", way, "Pan", thrust=Motion(pan=_PAN * unit))
+    yield Action("drag", "drag", "Pan")
+    for way, unit in _WAYS.items():
+        yield Action(
+            f"orbit-{way}",
+            f"shift+{way}",
+            "Orbit",
+            when="spatial",
+            thrust=Motion(orbit=_TURN * unit),
+        )
+    yield Action("orbit-drag", "shift+drag", "Orbit", when="spatial")
+    yield Action("zoom-in", "+ =", "Zoom", thrust=Motion(zoom=_ZOOM))
+    yield Action("zoom-out", "-", "Zoom", thrust=Motion(zoom=-_ZOOM))
+    yield Action("wheel", "wheel", "Zoom at the pointer")
+    yield Action("dive", "mouse-left", "Zoom at the pointer", thrust=Motion(pointer_zoom=_ZOOM))
+    yield Action("rise", "mouse-right", "Zoom at the pointer", thrust=Motion(pointer_zoom=-_ZOOM))
+    yield Action("turn-left", "q", "Rotate", thrust=Motion(turn=-_TURN))
+    yield Action("turn-right", "e", "Rotate", thrust=Motion(turn=_TURN))
+    yield Action("home", "home pad-b", "Reset the view", _home)
+    yield Action("autopilot", "a pad-y", "Autopilot", _toggle("autopilot"))
+
+
+def _of_the_timeline() -> Iterator[Action]:
+    yield Action("pause", "space pad-a", "Pause, or play again from the end", playback.pause)
+    for name, keys, way in (("back", ",", -1), ("forward", ". ;", 1)):
+        yield Action(
+            f"step-{name}",
+            keys,
+            "Step back, forward",
+            partial(playback.step, direction=way),
+            repeats=True,
+        )
+    yield Action("start", "backspace", "Go to the start, the end", lambda s: replace(s, time=0.0))
+    yield Action(
+        "end", "end", "Go to the start, the end", lambda s: replace(s, time=s.scene.duration)
+    )
+    yield Action("slower", "z", "Slower, faster", partial(playback.hasten, factor=0.5))
+    yield Action("faster", "x", "Slower, faster", partial(playback.hasten, factor=2))
+    yield Action("reverse", "v", "Reverse, loop", playback.reverse)
+    yield Action("loop", "l", "Reverse, loop", playback.loop)
+    yield Action("timeline", "t", "Timeline bar", _toggle("timeline"))
+    yield Action("keyframe", "k", "Add a keyframe", playback.add_keyframe)
+    yield Action("take", "r", "Record a take", _toggle("take"), private=True)
+
+
+def _of_the_scene() -> Iterator[Action]:
+    yield Action(
+        "previous", "pageup pad-left", "Previous, next scene", partial(choosing.turn_page, pages=-1)
+    )
+    yield Action(
+        "next", "pagedown pad-right", "Previous, next scene", partial(choosing.turn_page, pages=1)
+    )
+    yield Action("gallery", "g pad-back", "Gallery", choosing.gallery, "always")
+    yield Action("mutate", "m pad-up", "Mutate", choosing.mutate, "always")
+    yield Action(
+        "panel", "tab", "Parameter panel", lambda s: replace(s, panel=None if s.panel else Panel())
+    )
+    yield Action("palette", "p pad-x", "Next, previous palette", editing.next_palette)
+    yield Action(
+        "last-palette", "shift+p", "Next, previous palette", partial(editing.next_palette, steps=-1)
+    )
+    yield Action("cycle", "c pad-down", "Cycle the colours", editing.cycle)
+    yield Action("inset", "j", "Julia inset, orbit", _toggle("inset"), "iterated")
+    yield Action("orbit", "o", "Julia inset, orbit", _toggle("orbit"), "iterated")
+    yield Action("enter", "return", "Enter or leave the Julia set", editing.cross_over, "inset")
+    yield Action("frames", "b", "Show the maps as frames", frames.toggle_frames, "maps")
+    yield Action(
+        "next-frame", "n", "Steer the next frame, not the view", frames.next_frame, "frames"
+    )
+    yield Action("undo", "u ctrl+z", "Undo", history.undo, repeats=True)
+    yield Action("redo", "ctrl+y ctrl+shift+z", "Redo", history.redo, repeats=True)
+
+
+def _of_keeping() -> Iterator[Action]:
+    for name, held, text, change, private in (
+        ("recall", "", "Recall a scene", choosing.recall, False),
+        ("store", "ctrl+", "Store the scene", choosing.store, True),
+        ("recall-palette", "alt+", "Recall a palette", choosing.recall_palette, False),
+        ("store-palette", "ctrl+alt+", "Store the palette", choosing.keep_palette, True),
+    ):
+        for slot in range(1, 10):
+            yield Action(
+                f"{name}-{slot}", f"{held}{slot}", text, partial(change, slot=slot), private=private
+            )
+    yield Action(
+        "save-picture", "s", "Save a PNG, the scene", _errand("save-picture"), private=True
+    )
+    yield Action(
+        "save-scene", "ctrl+s", "Save a PNG, the scene", _errand("save-scene"), private=True
+    )
+    yield Action("copy", "ctrl+c", "Copy, paste the scene", _errand("copy"), private=True)
+    yield Action("paste", "ctrl+v", "Copy, paste the scene", _errand("paste"), private=True)
+
+
+def _of_the_window() -> Iterator[Action]:
+    yield Action(
+        "fullscreen",
+        "f f11",
+        "Fullscreen",
+        lambda s: replace(s, fullscreen=not s.fullscreen),
+        "always",
+        private=True,
+    )
+    yield Action("status", "i", "Status", _toggle("status"))
+    yield Action("help", "h f1 pad-start", "Help", _toggle("help"), "always")
+    yield Action("escape", "escape pad-b", "Close what is open, then quit", _escape, "always")
+    yield Action("quit", "ctrl+alt+shift+q", "", lambda s: replace(s, quitting=True), "always")
+
+
+_GROUPS = (_in_lists, _of_the_camera, _of_the_timeline, _of_the_scene, _of_keeping, _of_the_window)
+ACTIONS = {action.name: action for group in _GROUPS for action in group()}
+DEFAULT_KEYS = {name: tuple(action.keys.split()) for name, action in ACTIONS.items()}
+
+
+def action_of(state: State, key: str) -> Action | None:
+    """Shift is passed over where it means nothing, so that Caps Lock does no harm."""
+    for name in (key, key.removeprefix("shift+")):
+        for action in ACTIONS.values():
+            if name in state.keys[action.name] and action.applies(state):
+                return action
+    return None

@@ -1,6 +1,7 @@
 """Frame times of the live loop on this machine."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -23,7 +24,13 @@ def bench_scene(name: str, size: Size, seconds: float, window: bool) -> dict[str
         command = [sys.executable, "-m", "visualiser", "run", f"--stats={stats}"]
         command += [f"--{option}={value}" for option, value in options.items()]
         command += ["--", name] if window else ["--headless", "--", name]
-        finished = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        finished = subprocess.run(
+            command,
+            env=os.environ | {"VISUALISER_HOME": folder},
+            capture_output=True,
+            text=True,
+            errors="replace",
+        )
         if finished.returncode:
             raise VisualiserError(finished.stderr.strip().removeprefix("Error: "))
         return json.loads(stats.read_text())

@@ -1,35 +1,70 @@
 """From input events to actions: what is held, what is dragged, and what repeats."""
 
+import cmath
+import math
 from dataclasses import replace
 
-from visualiser.live.actions import BY_KEY
-from visualiser.live.events import Close, Event, FocusLost, Key, Pointer, Resize, Wheel
-from visualiser.live.state import STILL, Motion, State
+from visualiser.core.errors import InputError
+from visualiser.live import events, frames
+from visualiser.live.actions import ACTIONS, Action, action_of
+from visualiser.live.editing import changed
+from visualiser.live.history import in_gesture, remembered
+from visualiser.live.state import STILL, Hold, Motion, State
+from visualiser.live.steering import LAG, moved
 
 _TAP = 0.06  # seconds of thrust that the shortest key press is worth
 _NOTCH = 0.25  # e-folds of zoom
 _DRAG = 0.015  # view units that the pointer moves before a press is a drag
 _HOLD = 0.25  # seconds that it stays still before the press is a zoom
-_REPEAT_AFTER, _REPEAT_EVERY = 0.35, 0.04
+_DRAG_TURN = 110  # degrees of orbit for a view unit
+_REPEAT_AFTER, _REPEAT_EVERY = 0.35, 0.05
+_STICKS = {
+    "left-x": "pan-right",
+    "left-y": "pan-down",
+    "right-x": "turn-right",
+    "right-y": "zoom-out",
+    "right-trigger": "zoom-in",
+    "left-trigger": "zoom-out",
+}
+_DEAD_ZONE = 0.2
 
 
-def handle(state: State, event: Event) -> State:
+def handle(state: State, event: events.Event) -> State:
     match event:
-        case Key(name, True) if name in BY_KEY and name not in state.held:
-            return _press(replace(state, held=state.held | {name: state.now}), name)
-        case Key(name, False):
-            released = {name, "drag"} if name == "mouse-left" else {name}
-            return replace(state, held={k: t for k, t in state.held.items() if k not in released})
-        case Pointer(x, y):
-            width, height = state.size
-            return _point(state, complex(2 * x - width, height - 2 * y) / min(state.size))
-        case Wheel(notches):
-            return replace(state, glide=state.glide.plus(Motion(pointer_zoom=_NOTCH), notches))
-        case Resize(size):
+        case events.Key(name, True) if name not in state.held:
+            return _pressed(_touched(state), name, action_of(state, name))
+        case events.Command(name, True):
+            action = ACTIONS[name]
+            return _pressed(_touched(state), name, action if action.applies(state) else None)
+        case events.Key(name, False) | events.Command(name, False):
+            return _released(state, name)
+        case events.Pointer(x, y):
+            return _pointed(state, _view_of(state, x, y))
+        case events.Wheel(notches) if state.choices is None:
+            glide = state.glide.plus(Motion(pointer_zoom=_NOTCH), max(min(notches, 40), -40))
+            return replace(_by_hand(_touched(state)), glide=glide)
+        case events.Finger(number, x, y, down):
+            return _fingered(_touched(state), number, _view_of(state, x, y) if down else None)
+        case events.Stick(axis, value) if axis in _STICKS:
+            value = math.copysign(max(abs(value) - _DEAD_ZONE, 0) / (1 - _DEAD_ZONE), value)
+            state = _by_hand(_touched(state)) if value else state
+            return replace(state, sticks={**state.sticks, axis: value})
+        case events.Setting(values):
+            try:
+                return changed(_touched(state), values)
+            except InputError:
+                return state
+        case events.Resize(size):
             return replace(state, size=size)
-        case FocusLost():
-            return replace(state, held={})
-        case Close():
+        case events.FocusLost():
+            return replace(
+                state,
+                held={},
+                fingers={},
+                sticks={},
+                frames=state.frames and state.frames._replace(grip=None),
+            )
+        case events.Close(insists) if insists or not state.kiosk:
             return replace(state, quitting=True)
     return state
 
@@ -37,36 +72,105 @@ def handle(state: State, event: Event) -> State:
 def thrust_of(state: State) -> Motion:
     """The camera's speed from all that is held."""
     thrust = STILL
-    for key, since in state.held.items():
-        if key != "mouse-left" or state.now - since > _HOLD:
-            thrust = thrust.plus(BY_KEY[key].thrust)
-    return thrust
+    for action, since in state.held.values():
+        if action != "dive" or state.now - since > _HOLD:
+            thrust = thrust.plus(ACTIONS[action].thrust)
+    for axis, value in state.sticks.items():
+        thrust = thrust.plus(ACTIONS[_STICKS[axis]].thrust, value * abs(value))
+    return thrust if state.choices is None else STILL
 
 
 def repeat_held(state: State, seconds: float) -> State:
     """Press again, as often as is due in the last `seconds`, the held keys that repeat."""
-    for key, since in state.held.items():
-        late = state.now - since - _REPEAT_AFTER
-        if BY_KEY[key].repeats and late > 0:
-            for _ in range(int(late / _REPEAT_EVERY) - int(max(late - seconds, 0) / _REPEAT_EVERY)):
-                state = BY_KEY[key].press(state)
+    state = replace(state, fling=state.fling * math.exp(-seconds / _TAP)) if state.fling else state
+    if state.held or state.fingers or any(state.sticks.values()):
+        state = _touched(state)
+    for name, since in state.held.values():
+        late, action = state.now - since - _REPEAT_AFTER, ACTIONS[name]
+        due = int(late / _REPEAT_EVERY) - int(max(late - seconds, 0) / _REPEAT_EVERY)
+        for _ in range(min(due, 4) if action.repeats else 0):
+            state = action.press(state) if action.applies(state) else state
     return state
 
 
-def _press(state: State, key: str) -> State:
-    if key == "mouse-left":
-        return replace(state, pressed_at=state.pointer)
-    action = BY_KEY[key]
-    return action.press(replace(state, glide=state.glide.plus(action.thrust, _TAP)))
+def _touched(state: State) -> State:
+    return replace(state, touched_at=state.now)
 
 
-def _point(state: State, pointer: complex) -> State:
+def _by_hand(state: State) -> State:
+    return replace(state, opened=state.opened - {"autopilot"})
+
+
+def _view_of(state: State, x: float, y: float) -> complex:
+    width, height = state.size
+    return complex(2 * x - width, height - 2 * y) / min(state.size)
+
+
+def _pressed(state: State, key: str, action: Action | None) -> State:
+    if action is None:
+        return state
+    if not any(action.thrust) or not in_gesture(state):
+        state = remembered(state)
+    name = action.name
+    if name == "dive":
+        holding = frames.grabbed(state)
+        orbits = key.startswith("shift+") and ACTIONS["orbit-drag"].applies(state)
+        state, name = (
+            replace(holding or _by_hand(state), pressed_at=state.pointer),
+            "drag" if holding else "orbit-drag" if orbits else name,
+        )
+    elif any(action.thrust):
+        pointing = state.pointing and bool(action.thrust.pointer_zoom)
+        state = replace(
+            _by_hand(state), glide=state.glide.plus(action.thrust, _TAP), pointing=pointing
+        )
+    return action.press(replace(state, held={**state.held, key: Hold(name, state.now)}))
+
+
+def _released(state: State, key: str) -> State:
+    if key not in state.held:
+        return state
+    if state.held[key].action == "drag":
+        if state.frames and state.frames.grip is not None:
+            state = replace(state, frames=state.frames._replace(grip=None, selected=None))
+        else:  # the picture slides on a little
+            state = replace(state, glide=state.glide.plus(Motion(pan=state.fling), LAG))
+    return replace(state, held={k: hold for k, hold in state.held.items() if k != key}, fling=0j)
+
+
+def _pointed(state: State, pointer: complex) -> State:
     grabbed = state.pointer
-    since = state.held.get("mouse-left")
-    undecided = since is not None and state.now - since <= _HOLD
-    if undecided and abs(pointer - state.pressed_at) > _DRAG:
-        held = {("drag" if key == "mouse-left" else key): t for key, t in state.held.items()}
-        state, grabbed = replace(state, held=held, homing=None), state.pressed_at
-    if "drag" in state.held and (camera := state.camera):
-        state = state.looking_through(camera.panned(grabbed - pointer))
-    return replace(state, pointer=pointer)
+    for key, (action, since) in state.held.items():
+        if (
+            action == "dive"
+            and state.now - since <= _HOLD
+            and abs(pointer - state.pressed_at) > _DRAG
+        ):
+            state = replace(state, held={**state.held, key: Hold("drag", since)}, homing=None)
+            grabbed = state.pressed_at
+    actions = {hold.action for hold in state.held.values()}
+    if state.frames and state.frames.grip is not None and state.frames.selected is not None:
+        state = frames.dragged(state, pointer - grabbed)
+    elif "drag" in actions:
+        state = moved(state, Motion(pan=grabbed - pointer))
+        state = replace(state, fling=state.fling + (grabbed - pointer) / _TAP)
+    elif "orbit-drag" in actions:
+        state = moved(state, Motion(orbit=(grabbed - pointer) * _DRAG_TURN))
+    return replace(state, pointer=pointer, pointing=state.pointing or pointer != state.pointer)
+
+
+def _fingered(state: State, number: int, place: complex | None) -> State:
+    """One finger drags. With two, each keeps hold of its own point, so they pinch and twist."""
+    others = {n: each for n, each in state.fingers.items() if n != number}
+    if place is None:
+        return replace(state, fingers=others)
+    last, anchor = state.fingers.get(number, place), next(iter(others.values()), None)
+    state = replace(_by_hand(state), fingers={**others, number: place})
+    if place == last or state.choices:
+        return state
+    if anchor is None or min(abs(place - anchor), abs(last - anchor)) < _DRAG:
+        return moved(state, Motion(pan=last - place))
+    change = cmath.log((place - anchor) / (last - anchor))
+    state = moved(state, Motion(pan=anchor))
+    state = moved(state, Motion(zoom=change.real, turn=-math.degrees(change.imag)))
+    return moved(state, Motion(pan=-anchor))

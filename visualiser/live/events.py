@@ -1,17 +1,25 @@
-"""Input, in the one form that a window and a script both produce."""
+"""Input, in the one form that a window, a script and a remote control all produce."""
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from visualiser.core.camera import Size
 
 
 @dataclass(frozen=True)
 class Key:
-    """A key or a mouse button ("mouse-left", "mouse-right") goes down or comes up."""
+    """A key or a button ("ctrl+z", "mouse-left", "pad-a") goes down or comes up."""
 
     name: str
     down: bool
+
+
+@dataclass(frozen=True)
+class Text:
+    """What the keys have typed."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,46 @@ class Wheel:
 
 
 @dataclass(frozen=True)
+class Finger:
+    """A finger is on the screen at these pixels, or has just left it."""
+
+    number: int
+    x: float
+    y: float
+    down: bool
+
+
+@dataclass(frozen=True)
+class Stick:
+    """A gamepad's axis is at a value from -1 to 1."""
+
+    axis: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Command:
+    """An action is called by its name, or for one that is held, let go."""
+
+    name: str
+    down: bool
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Parameters are given values, by their dotted keys."""
+
+    values: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Drop:
+    """A file has been dropped on the window."""
+
+    path: Path
+
+
+@dataclass(frozen=True)
 class Resize:
     """The screen has this size, and must be drawn again even if it is the same."""
 
@@ -41,7 +89,9 @@ class FocusLost:
 
 @dataclass(frozen=True)
 class Close:
-    """The user has closed the window."""
+    """The window is to be closed. A kiosk refuses, unless this `insists`."""
+
+    insists: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,4 +101,18 @@ class Screenshot:
     path: Path
 
 
-Event = Key | Pointer | Wheel | Resize | FocusLost | Close | Screenshot
+Event = (
+    Key
+    | Text
+    | Pointer
+    | Wheel
+    | Finger
+    | Stick
+    | Command
+    | Setting
+    | Drop
+    | Resize
+    | FocusLost
+    | Close
+    | Screenshot
+)

@@ -2,30 +2,31 @@
 
 import math
 import time
-from concurrent.futures import Executor
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.errors import VisualiserError
 from visualiser.core.files import writing
-from visualiser.export.still import write_png
+from visualiser.export.png import write_png
 from visualiser.live.controls import handle, repeat_held, thrust_of
-from visualiser.live.events import Resize, Screenshot
+from visualiser.live.events import Event, Resize, Screenshot
+from visualiser.live.history import in_gesture, remembered
+from visualiser.live.interface import Interface
 from visualiser.live.overlay import Overlay
 from visualiser.live.pace import Budget
 from visualiser.live.screen import Screen
 from visualiser.live.script import Script
+from visualiser.live.service import Service
 from visualiser.live.state import State
 from visualiser.live.stats import Stats
-from visualiser.live.status import Status
 from visualiser.live.steering import steer
 from visualiser.live.viewfinder import Viewfinder
-from visualiser.rendering.renderer import Renderer
+from visualiser.scene.model import Scene
 
-_SHORTEST_FRAME = 1 / 62  # a little under a display's, so that its own sync sets the pace
 _IDLE_WAIT = 0.05
 
 
@@ -34,90 +35,140 @@ class Loop:
         self,
         screen: Screen,
         state: State,
+        viewfinder: Viewfinder,
+        overlay: Overlay,
+        interface: Interface,
+        services: Sequence[Service],
         script: Script,
         stats: Stats,
-        worker: Executor,
-        background: Executor,
-        samples: int,
-        speed: float,
+        fps: float,
     ) -> None:
         self.state = state
-        self._screen, self._script, self._stats, self._speed = screen, script, stats, speed
-        self._viewfinder = Viewfinder(Renderer(screen.gpu), worker, samples)
-        self._overlay = Overlay(screen.gpu, Status(background))
-        self._pictured = state  # the state that the viewfinder last worked on
+        self.idle = False  # the screen is exact and nothing moves
+        self.screen, self.viewfinder, self.services = screen, viewfinder, services
+        self._overlay, self._interface, self._script, self._stats = (
+            overlay,
+            interface,
+            script,
+            stats,
+        )
+        self._shortest_frame = 1 / (fps + 2 * (fps == 60))  # a display's own sync sets its pace
+        self._showing = state.showing
+        self._failed: Scene | None = None
         self._ticked_at = time.perf_counter()
         self._presenting = 0.005  # seconds that it takes, of late
         self._exposed = False
-        self.idle = False  # the screen is exact and nothing moves
         self._screenshots: list[Path] = []
 
     def run(self, seconds: float = math.inf) -> None:
-        """Until told to quit or `seconds` are up, but not while a screenshot is owed."""
+        """Until told to quit or `seconds` are up, and all that was to be saved has been."""
         self.frame()
-        while self._screenshots or not (self.state.quitting or self.state.now >= seconds):
+        while not (self.state.quitting or self.state.now >= seconds):
+            self.frame()
+        self.state = replace(self.state, quitting=True)
+        while (self._screenshots and not self._failed) or any(each.busy for each in self.services):
             self.frame()
 
     def frame(self) -> None:
-        self._advance_clock_and_act()
-        self._draw()
+        events = self.screen.events(self._patience())
+        now = time.perf_counter()
+        seconds, self._ticked_at = now - self._ticked_at, now
+        state = self.state.after(seconds)
+        state = steer(repeat_held(state, seconds), thrust_of(state), seconds)
+        for event in [
+            *events,
+            *self._script.due(state.now),
+            *(e for s in self.services for e in s.events()),
+        ]:
+            state = self._handled(state, event)
+        for service in self.services:
+            state = service.update(state)
+        state = self._interface.update(state, seconds)
+        if not in_gesture(state) and not self._interface.held:
+            state = remembered(state)
+        self.screen.arrange(state.size, state.fullscreen, state.scene.title)
+        self.state = self._drawn(state)
+        self._overlay.update(self.state, self._stats.rate)
         self._present()
 
     def pixels(self) -> NDArray[np.uint8]:
         """What was last drawn."""
-        return self._screen.gpu.read_pixels(self._screen.target, self.state.size)
-
-    def _advance_clock_and_act(self) -> None:
-        events = self._screen.events(self._patience())
-        now = time.perf_counter()
-        seconds, self._ticked_at = now - self._ticked_at, now
-        state = self.state.after(seconds, self._speed)
-        state = steer(repeat_held(state, seconds), thrust_of(state), seconds)
-        for event in [*events, *self._script.due(state.now)]:
-            state = handle(state, event)
-            self._exposed |= isinstance(event, Resize)
-            if isinstance(event, Screenshot):
-                self._screenshots.append(event.path)
-        self._screen.arrange(state.size, state.fullscreen, state.scene.title)
-        self.state = state
+        return self.screen.gpu.read_pixels(self.screen.target, self.state.size)
 
     def _patience(self) -> float:
         """How long there is nothing to do but wait for input."""
         if not self.idle:
-            time.sleep(max(self._ticked_at + _SHORTEST_FRAME - time.perf_counter(), 0))
+            time.sleep(max(self._ticked_at + self._shortest_frame - time.perf_counter(), 0))
             return 0.0
         return min(_IDLE_WAIT, max(self._script.next_time - self.state.now, 0))
 
-    def _draw(self) -> None:
-        state, viewfinder = self.state, self._viewfinder
-        if state.showing != self._pictured.showing:
-            if camera := self._pictured.camera:
-                self._overlay.hold(partial(viewfinder.present, camera=camera), camera.size)
-            viewfinder.forget()
-        viewfinder.update(state, Budget.beside(self._presenting))
+    def _handled(self, state: State, event: Event) -> State:
+        self._exposed |= isinstance(event, Resize)
+        if isinstance(event, Screenshot):
+            self._screenshots.append(event.path)
+        for service in self.services:
+            state = service.handle(state, event)
+        return self._interface.take(state, event) or handle(state, event)
+
+    def _drawn(self, state: State) -> State:
+        viewfinder = self.viewfinder
+        if state.showing != self._showing:
+            self._showing = state.showing
+            viewfinder.dissolve()
+        if state.choices or state.scene is self._failed:
+            viewfinder.moving = False
+            return state
+        spent = time.perf_counter() - self._ticked_at
+        try:
+            viewfinder.update(
+                state.scene, state.scene_time, state.size, Budget.beside(self._presenting + spent)
+            )
+        except Exception as error:
+            viewfinder.abandon()
+            return self._recovered(state, error)
+        if self._failed:
+            self._failed, state = None, replace(state, fault="")
         if viewfinder.picture:
             shown_at = state.now if state.shown_at is None else state.shown_at
             state = replace(state, bounds=viewfinder.picture.bounds, shown_at=shown_at)
-        self.state = self._pictured = state
-        self._overlay.update(state, self._stats.rate)
+        return state
+
+    def _recovered(self, state: State, error: Exception) -> State:
+        for service in self.services:
+            if recovered := service.recover(state, error):
+                return recovered
+        if not isinstance(error, VisualiserError) or not self._stats.frames:
+            raise error
+        self._failed = state.scene
+        return replace(state, fault=str(error))
 
     def _present(self) -> None:
-        screen, viewfinder, camera = self._screen, self._viewfinder, self.state.camera
-        changed = camera is not None and (
-            viewfinder.differs_from_screen(camera) or self._overlay.differs_from_screen
+        screen, viewfinder, state = self.screen, self.viewfinder, self.state
+        opacity = self._overlay.curtain_opacity
+        changed = (
+            viewfinder.differs_from_screen(opacity)
+            or self._overlay.differs_from_screen
+            or self._interface.differs_from_screen
         )
-        self.idle = viewfinder.settled and not (changed or viewfinder.moving or self.state.held)
-        if not viewfinder.moving:
+        settled = viewfinder.settled or state.choices is not None or self._failed is not None
+        busy = (
+            changed or viewfinder.moving or in_gesture(state) or any(s.busy for s in self.services)
+        )
+        self.idle = settled and not busy
+        if not (viewfinder.moving or self._interface.differs_from_screen or 0 < opacity < 1):
             self._stats.rested()
-        if camera is None or not (changed or self._exposed or self._screenshots):
+        waiting = self._screenshots and state.camera is not None
+        if not (changed or self._exposed or waiting) or not (state.camera or self._stats.frames):
             return
         screen.gpu.context.finish()
         started = time.perf_counter()
-        viewfinder.present(screen.target, camera)
-        self._overlay.draw(screen.target, camera.size)
+        if state.choices is None:
+            viewfinder.present(screen.target, state.size, opacity)
+        self._interface.draw(state)
+        self._overlay.draw(screen.target, state.size)
         screen.gpu.context.finish()
         took = time.perf_counter() - started
-        while self._screenshots:
+        while waiting and self._screenshots:
             with writing(self._screenshots.pop()) as file:
                 write_png(file, self.pixels(), effort=1)
         started = time.perf_counter()

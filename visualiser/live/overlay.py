@@ -1,21 +1,39 @@
 """What lies over the picture: the scene's title, notices, the status, the help."""
 
 from collections.abc import Callable
-from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import moderngl
 from PIL import Image
 
 from visualiser.core.camera import Size
-from visualiser.live.actions import help_rows
+from visualiser.live.actions import CONTEXTS
+from visualiser.live.keys import help_rows
 from visualiser.live.state import State
 from visualiser.live.status import Status
 from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.text import caption_image, em_of, line_image, table_image
+from visualiser.rendering.text import (
+    caption_image,
+    caption_opacity,
+    corner_of,
+    fault_image,
+    line_image,
+    smooth,
+    table_image,
+)
 
-_CAPTION_SECONDS, _NOTICE_SECONDS, _HINT_SECONDS, _FADE = 7.0, 2.2, 5.0, 0.7
-_SCENE_FADE = 0.8
+_NOTICE_SECONDS, _HINT_SECONDS, _FADE = 2.0, 5.0, 0.7
+
+
+class Style(NamedTuple):
+    """What a show may change."""
+
+    transition: float = 0.6  # seconds
+    captions: bool = True
+    caption_seconds: float = 7.0
+    font: Path | None = None
+    hint: bool = True
 
 
 class Label(NamedTuple):
@@ -32,55 +50,61 @@ class Overlay:
         self._drawn: list[Label] = []
         self._textures: dict[object, moderngl.Texture] = {}
         self._status = status
-        self._curtain: moderngl.Texture | None = None
-        self._curtain_opacity = 0.0
-
-    def hold(self, paint: Callable[[moderngl.Framebuffer], None], size: Size) -> None:
-        """Keep a scene's last picture, to fade it out over the next scene."""
-        surface = self._gpu.surface(size, "f1")
-        paint(surface.target)
-        self._curtain = surface.texture
+        self._help: tuple[list[bool], tuple[tuple[str, str], ...]] = ([], ())
+        self.curtain_opacity = 0.0  # of the last scene
+        self.style = Style()
 
     def update(self, state: State, rate: float) -> None:
         age = 0.0 if state.shown_at is None else state.now - state.shown_at
-        self._curtain_opacity = _smooth(1 - age / _SCENE_FADE)
-        if self._curtain and (not self._curtain_opacity or self._curtain.size != state.size):
-            self._curtain = None
-        scene, labels = state.scene, []
-        if scene.title or scene.caption:
-            opacity = _smooth(min(age - 0.3, _CAPTION_SECONDS - age) / _FADE)
-            labels.append(Label(caption_image, (scene.title, scene.caption), 0j, opacity))
+        style, scene, labels = self.style, state.scene, []
+        self.curtain_opacity = (
+            smooth(1 - age / style.transition)
+            if style.transition
+            else float(age == 0 and state.shown_at is None)
+        )
+        bare = not (state.choices or state.panel or "timeline" in state.opened)
+        if bare and style.captions and (scene.title or scene.caption):
+            opacity = caption_opacity(age, style.transition, style.caption_seconds)
+            labels.append(
+                Label(caption_image, (scene.title, scene.caption, style.font), 0j, opacity)
+            )
+        if state.fault:
+            labels.append(Label(fault_image, (state.fault,), 0.5 + 0.1j))
         if state.notice:
             text, given = state.notice
-            opacity = _smooth((given + _NOTICE_SECONDS - state.now) / _FADE)
+            opacity = smooth((given + _NOTICE_SECONDS + len(text) / 30 - state.now) / _FADE)
             labels.append(Label(line_image, (text,), 0.5 + 0.85j, opacity))
-        if state.status_open:
+        if "take" in state.opened:
+            labels.append(
+                Label(line_image, ("● Recording",), 1j if "status" not in state.opened else 0.93j)
+            )
+        if "status" in state.opened and not state.choices:
             labels.append(Label(line_image, (self._status.text(state, rate),), 1j))
-        elif state.showing == 0:
-            opacity = 0.8 * _smooth(min(age - 1, _HINT_SECONDS - age) / _FADE)
+        elif state.showing == 0 and bare and style.hint:
+            opacity = 0.8 * smooth(min(age - 1, _HINT_SECONDS - age) / _FADE)
             labels.append(Label(line_image, ("H for help",), 1 + 1j, opacity))
-        if state.help_open:
-            labels.append(Label(table_image, (tuple(help_rows()),), 0.5 + 0.5j))
+        if "help" in state.opened:
+            labels.append(Label(table_image, (self._help_rows(state),), 0.5 + 0.5j))
         self._labels = [label for label in labels if label.opacity > 0]
 
     @property
     def differs_from_screen(self) -> bool:
-        return self._labels != self._drawn or self._curtain is not None
+        return self._labels != self._drawn
 
     def draw(self, target: moderngl.Framebuffer, size: Size) -> None:
-        lay = partial(self._lay, target)
-        if self._curtain:
-            lay(self._curtain, (0, 0), self._curtain_opacity)
         textures: dict[object, moderngl.Texture] = {}
-        margin = em_of(size)
         for label in self._labels:
             key = (label.draw, label.content, size)
             texture = self._textures.get(key) or self._upload(label.draw(*label.content, size))
             textures[key] = texture
-            x = margin + label.anchor.real * (size[0] - texture.width - 2 * margin)
-            y = margin + label.anchor.imag * (size[1] - texture.height - 2 * margin)
-            lay(texture, (round(x), round(y)), label.opacity)
+            self._lay(target, texture, corner_of(texture.size, label.anchor, size), label.opacity)
         self._textures, self._drawn = textures, self._labels
+
+    def _help_rows(self, state: State) -> tuple[tuple[str, str], ...]:
+        contexts = [applies(state) for applies in CONTEXTS.values()]
+        if self._help[0] != contexts:
+            self._help = contexts, tuple(help_rows(state))
+        return self._help[1]
 
     def _upload(self, image: Image.Image) -> moderngl.Texture:
         texture = self._gpu.texture(image.size, 4, "f1", smooth=False)
@@ -93,8 +117,3 @@ class Overlay:
         uniforms = {"image": image, "origin": origin, "opacity": opacity}
         shader = self._gpu.screen_pass("image.frag")
         self._gpu.draw(shader, target, [(*origin, image.width, image.height)], uniforms, "over")
-
-
-def _smooth(share: float) -> float:
-    share = min(max(share, 0.0), 1.0)
-    return share * share * (3 - 2 * share)

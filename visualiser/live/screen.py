@@ -17,6 +17,12 @@ class Screen(Protocol):
     gpu: Gpu
 
     @property
+    def clipboard(self) -> str: ...
+
+    @clipboard.setter
+    def clipboard(self, text: str) -> None: ...
+
+    @property
     def size(self) -> Size:
         """In pixels."""
 
@@ -36,6 +42,7 @@ class Screen(Protocol):
 class HeadlessScreen:
     def __init__(self, gpu: Gpu, size: Size) -> None:
         self.gpu = gpu
+        self.clipboard = ""
         self._surface: Surface = gpu.surface(size, "f1")
 
     @property

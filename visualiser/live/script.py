@@ -8,8 +8,22 @@ from pathlib import Path
 from visualiser.core.checks import checked_size
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
-from visualiser.live.actions import ACTIONS, BY_KEY
-from visualiser.live.events import Close, Event, Key, Pointer, Resize, Screenshot, Wheel
+from visualiser.live.actions import ACTIONS
+from visualiser.live.events import (
+    Close,
+    Command,
+    Drop,
+    Event,
+    Finger,
+    Key,
+    Pointer,
+    Resize,
+    Screenshot,
+    Stick,
+    Text,
+    Wheel,
+)
+from visualiser.live.keys import key_named
 
 _USAGE = {
     "press": "KEY",
@@ -18,13 +32,15 @@ _USAGE = {
     "hold": "KEY SECONDS",
     "move": "X Y",
     "wheel": "NOTCHES",
+    "type": "TEXT",
+    "drop": "FILE",
+    "touch": "FINGER X Y",
+    "lift": "FINGER",
+    "stick": "AXIS VALUE",
     "resize": "WxH",
     "screenshot": "FILE.png",
     "quit": "",
 }
-# An action's name stands for its first key.
-_KEYS = {action.name: action.keys[0] for action in ACTIONS} | {key: key for key in BY_KEY}
-_KEYS |= {"esc": "escape", "plus": "+", "minus": "-"}
 
 
 class Script:
@@ -62,29 +78,48 @@ def _events_of(line: str, folder: Path) -> list[tuple[float, Event]]:
         raise InputError(f"there is no event {excerpt(verb)}. {suggest(verb, _USAGE)}")
     match verb, rest.split():
         case "press", [key]:
-            return [(time, Key(_key(key), True)), (time, Key(_key(key), False))]
+            return [(time, _key(key, True)), (time, _key(key, False))]
         case "down" | "up", [key]:
-            return [(time, Key(_key(key), verb == "down"))]
+            return [(time, _key(key, verb == "down"))]
         case "hold", [key, seconds]:
             end = time + _number(seconds, "SECONDS", 0)
-            return [(time, Key(_key(key), True)), (end, Key(_key(key), False))]
+            return [(time, _key(key, True)), (end, _key(key, False))]
         case "move", [x, y]:
             return [(time, Pointer(_number(x, "X"), _number(y, "Y")))]
         case "wheel", [notches]:
             return [(time, Wheel(_number(notches, "NOTCHES")))]
+        case "type", [_, *_]:
+            return [(time, Text(rest.strip()))]
+        case "drop", [_, *_]:
+            return [(time, Drop(folder / rest.strip()))]
+        case "touch", [finger, x, y]:
+            return [
+                (
+                    time,
+                    Finger(int(_number(finger, "FINGER")), _number(x, "X"), _number(y, "Y"), True),
+                )
+            ]
+        case "lift", [finger]:
+            return [(time, Finger(int(_number(finger, "FINGER")), 0, 0, False))]
+        case "stick", [axis, value]:
+            return [(time, Stick(axis, min(_number(value, "VALUE", -1), 1)))]
         case "resize", [size]:
             return [(time, Resize(checked_size(size)))]
         case "screenshot", [_, *_] if rest.strip().lower().endswith(".png"):
             return [(time, Screenshot(folder / rest.strip()))]
         case "quit", []:
-            return [(time, Close())]
+            return [(time, Close(insists=True))]
     raise InputError(f"write it as: TIME {verb} {_USAGE[verb]}".rstrip())
 
 
-def _key(name: str) -> str:
-    if name.lower() not in _KEYS:
-        raise InputError(f"there is no key {excerpt(name)}. {suggest(name, _KEYS)}")
-    return _KEYS[name.lower()]
+def _key(name: str, down: bool) -> Event:
+    """A key or else, by its name, an action."""
+    try:
+        return Key(key_named(name), down)
+    except InputError:
+        if name.lower() not in ACTIONS:
+            raise
+    return Command(name.lower(), down)
 
 
 def _number(text: str, meaning: str, low: float = -1e9) -> float:

@@ -4,12 +4,13 @@ import json
 import math
 import sys
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from visualiser.core import limits
 from visualiser.core.camera import Size
 from visualiser.core.checks import (
     DEFAULT_SAMPLES,
@@ -18,14 +19,27 @@ from visualiser.core.checks import (
     checked_samples,
     checked_size,
 )
+from visualiser.core.errors import InputError, VisualiserError
 from visualiser.core.files import check_writable, writing
+from visualiser.live.darkroom import Darkroom
+from visualiser.live.errands import Errands
+from visualiser.live.home import Home
+from visualiser.live.interface import Interface
+from visualiser.live.library import built_in_entries, playlist_round
 from visualiser.live.loop import Loop
+from visualiser.live.overlay import Overlay
+from visualiser.live.reloading import Reloader
 from visualiser.live.screen import Screen, headless_screen
 from visualiser.live.script import Script
-from visualiser.live.state import State
+from visualiser.live.service import Service
+from visualiser.live.state import Entry, State
 from visualiser.live.stats import Stats
-from visualiser.scene.loading import Source, built_in_scenes, load_scene
-from visualiser.scene.model import Scene
+from visualiser.live.status import Status
+from visualiser.live.tour import Tour
+from visualiser.live.viewfinder import Viewfinder
+from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.renderer import Renderer
+from visualiser.scene.loading import Source, load_scene
 
 
 @dataclass(frozen=True)
@@ -42,6 +56,11 @@ class Session:
     script: Path | None = None
     quit_after: float | None = None
     stats: Path | None = None
+    output_dir: Path = Path()
+    resume: bool = False
+    kiosk: bool = False
+    display: int | None = None
+    fps: float = 60
 
     def run(self, started_at: float) -> dict[str, float | None]:
         """Run until the user, the script or the time limit ends it. Gives its statistics."""
@@ -63,40 +82,93 @@ class Session:
 
     @contextmanager
     def loop(self, script: Script, stats: Stats) -> Iterator[Loop]:
-        playlist, index = self._playlist()
-        samples, speed = checked_samples(self.samples), checked_number("speed", self.speed, 0, 1e7)
-        with (
-            ThreadPoolExecutor(1, "fractal") as worker,
-            ThreadPoolExecutor(1, "background") as background,
-            self._screen() as screen,
-            _brisk_threads(),
-        ):
-            state = State(
-                tuple(playlist),
-                index,
-                playlist[index],
-                screen.size,
-                touring=self.scene is None,
-                fullscreen=self.fullscreen,
+        home, samples = Home(), checked_samples(self.samples)
+        fps = checked_number("fps", self.fps, 1, limits.FRAME_RATE)
+        state = self._first_state(home)
+        with ExitStack() as stack:
+            worker, darkroom, background = (
+                stack.enter_context(ThreadPoolExecutor(1, name))
+                for name in ("fractal", "darkroom", "background")
             )
-            yield Loop(screen, state, script, stats, worker, background, samples, speed)
+            screen = stack.enter_context(self._screen())
+            stack.enter_context(_brisk_threads())
+            gpu = screen.gpu
+            interface = stack.enter_context(
+                closing(Interface(screen, darkroom, None if self.kiosk else home.cache))
+            )
+            viewfinder, overlay = (
+                Viewfinder(Renderer(gpu), worker, samples),
+                Overlay(gpu, Status(darkroom)),
+            )
+            errands = Errands(
+                screen, home, self.output_dir, Darkroom(gpu, darkroom, samples), background
+            )
+            services = [
+                errands,
+                *self._services(stack, viewfinder, overlay, gpu, darkroom, background),
+            ]
+            loop = Loop(
+                screen,
+                replace(state, size=screen.size),
+                viewfinder,
+                overlay,
+                interface,
+                services,
+                script,
+                stats,
+                fps,
+            )
+            try:
+                yield loop
+            finally:
+                self._leave(loop, errands, home)
 
-    def _playlist(self) -> tuple[list[Scene], int]:
-        """The chosen scene among the built-in ones, so that there is always a next."""
-        names = list(built_in_scenes())
+    def _first_state(self, home: Home) -> State:
+        playlist, index = self._playlist(home)
+        state = State.starting(playlist, index, checked_size(self.size), home.keys())
+        keepsakes, faults = home.keepsakes()
+        speed = checked_number("speed", self.speed, 0, 1e7)
+        state = replace(
+            state, keepsakes=keepsakes, speed=speed, fullscreen=self.fullscreen, kiosk=self.kiosk
+        )
+        if self.resume:
+            state = replace(state, time=state.scene.still_time)
+        return state.telling(faults[0]) if faults else state
+
+    def _playlist(self, home: Home) -> tuple[tuple[Entry, ...], int]:
+        if self.resume and self.scene is not None:
+            raise InputError("--resume returns to the last scene, so it takes no other.")
+        if self.resume:
+            return playlist_round(load_scene(home.last_scene()), self.settings)
         if self.scene is None:
-            return [load_scene(name, self.settings) for name in names], 0
-        chosen = load_scene(self.scene, self.settings)
-        others = [load_scene(name) for name in names if name != self.scene]
-        index = names.index(self.scene) if self.scene in names else 0
-        return [*others[:index], chosen, *others[index:]], index
+            return tuple(built_in_entries(self.settings)), 0
+        return playlist_round(self.scene, self.settings)
+
+    def _services(
+        self,
+        stack: ExitStack,
+        viewfinder: Viewfinder,
+        overlay: Overlay,
+        gpu: Gpu,
+        darkroom: Executor,
+        background: Executor,
+    ) -> list[Service]:
+        touring = self.scene is None and not self.resume
+        return [Reloader(background), *([Tour()] if touring else [])]
+
+    def _leave(self, loop: Loop, errands: Errands, home: Home) -> None:
+        """Even after Ctrl+C, a take is saved and the last state is kept."""
+        errands.update(replace(loop.state, quitting=True))
+        if not self.kiosk:
+            with suppress(VisualiserError):  # a home that cannot be written is no reason to fail
+                home.keep_last(loop.state.keepsake)
 
     def _screen(self) -> AbstractContextManager[Screen]:
         if self.headless:
             return headless_screen(checked_size(self.size))
         from visualiser.live.window import open_window  # only a window needs pygame
 
-        return open_window(checked_size(self.size))
+        return open_window(checked_size(self.size), self.display)
 
 
 @contextmanager

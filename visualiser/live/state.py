@@ -1,15 +1,17 @@
 """The whole state of a live session, as one immutable value."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple, Self
 
 from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera, Size
+from visualiser.core.camera import Camera, Point, Size
+from visualiser.core.errors import InputError
+from visualiser.core.palette import Palette
 from visualiser.scene.model import Instant, Scene
 from visualiser.scene.sections import View
-
-_TOUR_PAUSE = 4.0  # seconds that a tour rests on a finished scene
-_TOUR_PATIENCE = 45.0  # and that it waits after the user last steered
 
 
 class Motion(NamedTuple):
@@ -19,6 +21,7 @@ class Motion(NamedTuple):
     zoom: float = 0.0  # about the middle
     pointer_zoom: float = 0.0
     turn: float = 0.0
+    orbit: complex = 0j  # yaw and pitch
 
     def plus(self, other: "Motion", factor: float = 1.0) -> "Motion":
         return Motion._make(own + factor * added for own, added in zip(self, other, strict=True))
@@ -27,69 +30,209 @@ class Motion(NamedTuple):
 STILL = Motion()
 
 
+class Entry(NamedTuple):
+    """A scene that can be opened. It is read only then."""
+
+    name: str
+    load: Callable[[], Scene]
+    path: Path | None = None  # of the file to watch
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Entry":
+        return cls(scene.title, lambda: scene)
+
+
+class Place(NamedTuple):
+    """A scene as the user had it, to come back to."""
+
+    entry: Entry
+    page: int  # in the playlist
+    original: Scene
+    scene: Scene
+    time: float
+
+
+class Keepsakes(NamedTuple):
+    """What the number keys hold."""
+
+    scenes: Mapping[int, Scene] = {}
+    palettes: Mapping[int, Palette] = {}
+
+
+class History(NamedTuple):
+    past: tuple[tuple[Place, Keepsakes], ...] = ()
+    present: tuple[Place, Keepsakes] | None = None
+    future: tuple[tuple[Place, Keepsakes], ...] = ()
+
+
+class Choices(NamedTuple):
+    """A grid of scenes to pick from."""
+
+    entries: tuple[Entry, ...]
+    selected: int
+    breeding: bool = False  # they are variations of the one in the middle
+
+
+class Panel(NamedTuple):
+    row: int = 0
+    typing: bool = False  # into that row
+    fault: str = ""  # in what was last given to it
+
+
+class Frames(NamedTuple):
+    """The maps of a fractal, shown as the images of one box."""
+
+    box: tuple[complex, complex]  # two opposite corners
+    selected: int | None = None
+    grip: int | None = None  # the corner that the pointer holds; 0 holds the whole
+
+
+class Hold(NamedTuple):
+    action: str
+    since: float
+
+
 @dataclass(frozen=True)
 class State:
-    playlist: tuple[Scene, ...]
+    playlist: tuple[Entry, ...]
     index: int
-    scene: Scene  # the playlist's, with the user's changes
+    entry: Entry  # where the scene came from; not always the playlist
+    original: Scene  # as it was opened, with any keyframes that the user has added
+    scene: Scene  # with the user's changes
     size: Size
-    touring: bool = False
+    keys: Mapping[str, tuple[str, ...]]  # each action's
+
+    kiosk: bool = False
     fullscreen: bool = False
     quitting: bool = False
+    errands: tuple[str, ...] = ()  # what is to be done outside the state, such as saving
 
     now: float = 0.0  # seconds since the session began
     time: float = 0.0  # that the scene has played for
+    speed: float = 1.0
     paused: bool = False
     showing: int = 0  # counts the scenes that have been opened
     shown_at: float | None = None  # when this one's first picture came
     bounds: Bounds | None = None  # of the fractal in the picture
-    touched_at: float = -1e9  # the last time that the user steered
+    touched_at: float = -1e9  # the last time that anybody gave any input
 
-    held: dict[str, float] = field(default_factory=dict)  # keys and buttons, and since when
+    held: Mapping[str, Hold] = field(default_factory=dict)  # by key or button
+    fingers: Mapping[int, complex] = field(default_factory=dict)  # view units
+    sticks: Mapping[str, float] = field(default_factory=dict)
     pointer: complex = 0j  # view units
+    pointing: bool = False  # whether the pointer has moved since the keys last steered
     pressed_at: complex = 0j  # where the left button last went down
+    fling: complex = 0j  # the speed of a drag
     glide: Motion = STILL  # what is still to come of the camera's move
     homing: tuple[Camera, float] | None = None  # where the way home began, and when
 
-    help_open: bool = False
-    status_open: bool = False
-    notice: tuple[str, float] | None = None  # and when it was given
+    history: History = field(default_factory=History)
+    keepsakes: Keepsakes = field(default_factory=Keepsakes)
+    outer: Place | None = None  # where the user entered this Julia set from
 
-    @property
-    def original(self) -> Scene:
-        return self.playlist[self.index]
+    opened: frozenset[str] = frozenset()  # help, status, timeline, inset, orbit, autopilot, take
+    panel: Panel | None = None
+    choices: Choices | None = None
+    frames: Frames | None = None
+    notice: tuple[str, float] | None = None  # and when it was given
+    fault: str = ""  # why the picture is not what the scene's file says
+
+    @classmethod
+    def starting(
+        cls,
+        playlist: tuple[Entry, ...],
+        index: int,
+        size: Size,
+        keys: Mapping[str, tuple[str, ...]],
+    ) -> Self:
+        scene = playlist[index].load()
+        state = cls(playlist, index, playlist[index], scene, scene, size, keys)
+        return replace(state.showing_of(playlist[index], scene), showing=0)
 
     @property
     def scene_time(self) -> float:
         """Past its end a timeline starts again if it loops. Otherwise it holds its last values."""
-        return self.time % self.scene.duration if self.scene.loop else self.time
+        looped = self.scene.loop and not 0 <= self.time <= self.scene.duration
+        return self.time % self.scene.duration if looped else self.time
 
-    @property
+    @cached_property
     def instant(self) -> Instant:
         return self.scene.at(self.scene_time)
 
-    @property
+    @cached_property
     def camera(self) -> Camera | None:
         """None until the scene's first picture has told where the fractal is."""
         if self.bounds is None:
             return None
         return self.scene.camera(self.scene_time, self.size, self.bounds)
 
+    @property
+    def aim(self) -> complex:
+        """The pointer, or for the keyboard a crosshair in the middle. In view units."""
+        return self.pointer if self.pointing else 0j
+
+    @property
+    def aimed_point(self) -> Point | None:
+        return self.camera.world_of(self.aim) if self.camera else None
+
+    @property
+    def place(self) -> Place:
+        return Place(self.entry, self.index, self.original, self.scene, self.scene_time)
+
+    @property
+    def keepsake(self) -> Scene:
+        """The scene as it should be saved, so as to open on what is now in sight."""
+        time, end = self.scene_time, self.scene.duration
+        return self.scene.marked(end if time > end and self.scene.at(end) == self.instant else time)
+
     def looking_through(self, camera: Camera) -> Self:
         """The user takes the camera over from the scene."""
-        return replace(self, scene=self.scene.pinned("view", View.of(camera)), touched_at=self.now)
+        return replace(self, scene=self.scene.pinned("view", View.of(camera)))
 
-    def opening(self, index: int) -> Self:
-        index %= len(self.playlist)
+    def showing_of(self, entry: Entry, scene: Scene) -> Self:
+        """Another scene begins."""
         return replace(
             self,
-            index=index,
-            scene=self.playlist[index],
-            time=0.0,
-            paused=False,
+            entry=entry,
+            original=scene,
+            scene=scene,
+            time=scene.bookmark or 0.0,
+            paused=scene.bookmark is not None,
+            speed=abs(self.speed),
             showing=self.showing + 1,
             shown_at=None,
             bounds=None,
+            glide=STILL,
+            homing=None,
+            outer=None,
+            frames=None,
+            fault="",
+            panel=self.panel and Panel(),
+        )
+
+    def opening(self, entry: Entry) -> Self:
+        """One that cannot be read leaves the picture as it is, and says why."""
+        try:
+            state = self.showing_of(entry, entry.load())
+        except InputError as error:
+            state = self.telling(str(error))
+        return replace(state, index=self.playlist.index(entry)) if entry in self.playlist else state
+
+    def returning(self, place: Place) -> Self:
+        """The clock runs on if it is the same scene, and otherwise goes back too."""
+        same = place.entry is self.entry
+        state = (
+            self
+            if same
+            else replace(
+                self.showing_of(place.entry, place.scene), time=place.time, paused=self.paused
+            )
+        )
+        return replace(
+            state,
+            index=place.page,
+            original=place.original,
+            scene=place.scene,
             glide=STILL,
             homing=None,
         )
@@ -97,14 +240,17 @@ class State:
     def telling(self, notice: str) -> Self:
         return replace(self, notice=(notice, self.now))
 
-    def after(self, seconds: float, speed: float) -> Self:
+    def toggling(self, name: str) -> Self:
+        return replace(self, opened=self.opened ^ {name})
+
+    def asking(self, errand: str) -> Self:
+        return replace(self, errands=(*self.errands, errand))
+
+    def after(self, seconds: float) -> Self:
         """The clock runs on. It waits for a scene's first picture, so no opening is missed."""
-        state = replace(self, now=self.now + seconds)
-        if self.paused or self.shown_at is None:
-            return state
-        state = replace(state, time=self.time + seconds * speed)
-        over = state.time - self.scene.duration
-        left_alone = state.now - self.touched_at > _TOUR_PATIENCE and not self.help_open
-        if self.touring and left_alone and over > (0 if self.scene.loop else _TOUR_PAUSE):
-            return state.opening(self.index + 1)
-        return state
+        if self.paused or self.shown_at is None or self.choices:
+            return replace(self, now=self.now + seconds)
+        time = self.time + seconds * self.speed
+        if self.speed < 0 and not self.scene.loop:
+            time = max(min(time, self.scene.duration), 0.0)
+        return replace(self, now=self.now + seconds, time=time)

@@ -12,7 +12,7 @@ class Stats:
 
     def __init__(self, started_at: float) -> None:
         self._started_at = started_at
-        self._frames = 0
+        self.frames = 0
         self._first_frame: float | None = None
         self._last: float | None = None
         self._tenths: Counter[int] = Counter()
@@ -20,7 +20,7 @@ class Stats:
 
     def presented(self) -> None:
         now = time.perf_counter()
-        self._frames += 1
+        self.frames += 1
         self._first_frame = self._first_frame or now - self._started_at
         if self._last is not None:
             self._tenths[math.ceil((now - self._last) * 1e4)] += 1
@@ -38,7 +38,7 @@ class Stats:
 
     def summary(self) -> dict[str, float | None]:
         return {
-            "frames": self._frames,
+            "frames": self.frames,
             "first_frame_s": self._first_frame and round(self._first_frame, 3),
             "p50_ms": self._percentile(0.5),
             "p95_ms": self._percentile(0.95),

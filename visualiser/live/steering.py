@@ -9,26 +9,35 @@ from decimal import Decimal
 
 from visualiser.core import limits
 from visualiser.core.camera import ROUGH, Camera, log10
+from visualiser.live import frames
 from visualiser.live.state import STILL, Motion, State
 from visualiser.scene.flight import center_on, radius_on
 from visualiser.scene.timeline import Stop
 
-_LAG = 0.11  # seconds in which all but 1/e of a glide is done
+LAG = 0.11  # seconds in which all but 1/e of a glide is done
 _SPENT = 2e-4  # a smaller glide could not be seen
 _WAY_HOME = 0.9  # seconds
 
 
 def steer(state: State, thrust: Motion, seconds: float) -> State:
     """Move the camera for one frame, while held keys push it at the speed `thrust`."""
-    camera = state.camera
-    if camera is None:
+    if state.camera is None:
         return state
     if not any(thrust) and max(map(abs, state.glide)) < _SPENT:
-        return _go_home(replace(state, glide=STILL))
-    decay = math.exp(-seconds / _LAG)
-    remaining = STILL.plus(state.glide, decay).plus(thrust, _LAG * (1 - decay))
+        return _go_home(replace(state, glide=STILL) if any(state.glide) else state)
+    decay = math.exp(-seconds / LAG)
+    remaining = STILL.plus(state.glide, decay).plus(thrust, LAG * (1 - decay))
     move = state.glide.plus(thrust, seconds).plus(remaining, -1)
-    state = replace(state, glide=remaining, homing=None)
+    state = replace(state, glide=remaining)
+    if state.frames and state.frames.selected is not None:
+        return frames.moved(state, move)
+    return moved(state, move)
+
+
+def moved(state: State, move: Motion) -> State:
+    camera, state = state.camera, replace(state, homing=None)
+    if camera is None:
+        return state
     for zoom, anchor in ((move.zoom, 0j), (move.pointer_zoom, state.pointer)):
         if zoom:
             state, camera = _zoomed(state, camera, zoom, anchor)

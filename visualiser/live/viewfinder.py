@@ -8,7 +8,7 @@ and then does nothing.
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import moderngl
@@ -16,10 +16,10 @@ import numpy as np
 
 from visualiser.core.camera import Camera, Size
 from visualiser.live.pace import Budget, Pace
-from visualiser.live.state import State
 from visualiser.rendering.jobs import Runner
-from visualiser.rendering.picture import Picture, present
+from visualiser.rendering.picture import Picture, present, present_curtain
 from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.scene.model import Scene
 from visualiser.scene.sections import Colour
 
 _SETTLE = 0.15  # seconds of stillness before refining starts
@@ -47,8 +47,13 @@ class _Order:
 
 
 class Viewfinder:
-    def __init__(self, renderer: Renderer, worker: Executor, samples: int) -> None:
+    def __init__(
+        self, renderer: Renderer, worker: Executor, samples: int, fades: bool = True
+    ) -> None:
         self._renderer, self._worker, self._samples = renderer, worker, samples
+        self._fades = fades
+        self._curtain: moderngl.Texture | None = None
+        self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
         self.picture: Picture | None = None
         self.moving = False  # whether the last update found anything changed
         self._pace = Pace()
@@ -59,11 +64,24 @@ class Viewfinder:
         self._updated_at = self._moved_at = self._morphed_at = self._delivered_at = 0.0
         self._latency = self._fade = 0.0  # seconds
         self._shown: tuple[object, ...] = ()
+        self._curtain_opacity = 0.0
 
     def forget(self) -> None:
         """Another scene begins."""
         self.picture = self._earlier = self._order = self._delivered = self._wish = None
-        self._pace = Pace()
+        self.camera, self._pace = None, Pace()
+
+    def dissolve(self) -> None:
+        """Keep what is on the screen as a curtain, to fade away from the next scene."""
+        if self.camera:
+            surface = self._renderer.gpu.surface(self.camera.size, "f1")
+            self.present(surface.target, self.camera.size, self._curtain_opacity)
+            self._curtain = surface.texture
+        self.forget()
+
+    def abandon(self) -> None:
+        """The picture that was ordered has failed."""
+        self._order, self.moving = None, False
 
     @property
     def settled(self) -> bool:
@@ -76,10 +94,13 @@ class Viewfinder:
             and self.picture.exact
         )
 
-    def update(self, state: State, budget: Budget) -> None:
-        now, instant, last = time.perf_counter(), state.instant, self._wish
+    def update(self, scene: Scene, at: float, size: Size, budget: Budget) -> None:
+        now, instant, last = time.perf_counter(), scene.at(at), self._wish
+        self.camera = scene.camera(at, size, self.picture.bounds) if self.picture else None
         subject = (instant.fractal, instant.growth, instant.seed)
-        wish = self._wish = Wish(subject, state.camera or state.size, instant.colour)
+        wish = self._wish = Wish(subject, self.camera or size, instant.colour)
+        if last and not isinstance(last.camera, Camera) and last.subject == subject:
+            last = last._replace(camera=wish.camera)  # learning where it is, is no move
         self.moving = last is not None and wish != last
         if last and wish[:2] != last[:2]:
             self._moved_at = now
@@ -92,33 +113,49 @@ class Viewfinder:
             urgent = morphing or (resting and self.moving)
             allowance = self._pace.allowance if urgent else _SLOW_ALLOWANCE
             shot = Shot(
-                state.scene,
-                state.scene_time,
-                state.size,
+                scene,
+                at,
+                size,
                 self._samples if resting else 1,
                 allowance if self.picture else _FIRST_ALLOWANCE,
                 self._pace.detail if morphing else 1.0,
                 None if morphing else self._margin(last, wish, now - self._updated_at),
                 draft=not resting,
             )
-            self._place(shot, wish, fades_in=not urgent)
+            self._place(shot, wish, fades_in=self._fades and not urgent)
         self._updated_at = now
         if self._order and (
             picture := self._order.runner.advance(now + (budget.most if morphing else budget.usual))
         ):
             self._receive(picture, self._order)
+            self.camera = scene.camera(at, size, picture.bounds)
             if morphing:
-                self._pace.learn(self._latency, budget, state.size)
+                self._pace.learn(self._latency, budget, size)
 
-    def differs_from_screen(self, camera: Camera) -> bool:
-        return self._shown != (self.picture, camera, self._fading())
+    def differs_from_screen(self, curtain_opacity: float = 0.0) -> bool:
+        return self._shown != (
+            self.picture,
+            self.camera,
+            self._fading(),
+            self._curtain and curtain_opacity,
+        )
 
-    def present(self, target: moderngl.Framebuffer, camera: Camera) -> None:
-        assert self.picture is not None
-        fade = self._fading()
-        self._shown = (self.picture, camera, fade)
+    def present(
+        self, target: moderngl.Framebuffer, size: Size, curtain_opacity: float = 0.0
+    ) -> None:
+        gpu, fade = self._renderer.gpu, self._fading()
+        self._curtain, self._curtain_opacity = (
+            self._curtain if curtain_opacity else None,
+            curtain_opacity,
+        )
+        self._shown = (self.picture, self.camera, fade, self._curtain and curtain_opacity)
+        if self.picture is None or self.camera is None:
+            present_curtain(gpu, target, size, self._curtain)
+            return
+        camera = replace(self.camera, size=size)
         earlier = self._earlier if fade or not _covers(self.picture.camera, camera) else None
-        present(self._renderer.gpu, target, camera, self.picture, earlier, fade)
+        curtain = (self._curtain, curtain_opacity) if self._curtain else None
+        present(gpu, target, camera, self.picture, (earlier, fade) if earlier else None, curtain)
 
     def _place(self, shot: Shot, wish: Wish, fades_in: bool) -> None:
         done = self._delivered

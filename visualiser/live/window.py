@@ -3,16 +3,33 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+os.environ.setdefault(
+    "SDL_NO_SIGNAL_HANDLERS", "1"
+)  # a kiosk must tell SIGTERM from a closed window
+os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
 
 import moderngl
 import pygame
 
 from visualiser.core.camera import Size
-from visualiser.core.errors import VisualiserError
-from visualiser.live.events import Close, Event, FocusLost, Key, Pointer, Resize, Wheel
+from visualiser.core.errors import InputError, VisualiserError
+from visualiser.live.events import (
+    Close,
+    Drop,
+    Event,
+    Finger,
+    FocusLost,
+    Pointer,
+    Resize,
+    Text,
+    Wheel,
+)
+from visualiser.live.gamepads import Gamepads
+from visualiser.live.keyboard import Keyboard
 from visualiser.live.screen import Screen
 from visualiser.rendering.context import no_opengl
 from visualiser.rendering.gpu import Gpu
@@ -33,9 +50,21 @@ class Window:
         self.gpu = Gpu(context)
         self._window = window
         self._fullscreen = False
+        self._keyboard, self._gamepads = Keyboard(), Gamepads()
         # On a dense display a point, the unit of windows and the mouse, is several pixels.
         self._density = context.screen.viewport[2] / window.size[0]
         self._size = self._pixels()
+
+    @property
+    def clipboard(self) -> str:
+        with suppress(pygame.error):
+            return pygame.scrap.get_text()
+        return ""
+
+    @clipboard.setter
+    def clipboard(self, text: str) -> None:
+        with suppress(pygame.error):
+            pygame.scrap.put_text(text)
 
     @property
     def size(self) -> Size:
@@ -73,13 +102,24 @@ class Window:
     def _translated(self, raw: pygame.event.Event) -> Iterator[Event]:
         match raw.type:
             case pygame.KEYDOWN | pygame.KEYUP:
-                # The keypad's "[+]" counts as "+", and "page up" is "pageup".
-                name = pygame.key.name(raw.key).strip("[]").replace(" ", "")
-                yield Key(name, raw.type == pygame.KEYDOWN)
-            case pygame.MOUSEMOTION | pygame.MOUSEBUTTONDOWN | pygame.MOUSEBUTTONUP:
+                yield from filter(None, [self._keyboard.key(raw)])
+            case pygame.TEXTINPUT:
+                yield Text(raw.text)
+            case pygame.MOUSEMOTION | pygame.MOUSEBUTTONDOWN | pygame.MOUSEBUTTONUP if (
+                not raw.touch
+            ):
                 yield Pointer(*((part + 0.5) * self._density for part in raw.pos))
-                if raw.type != pygame.MOUSEMOTION and raw.button in _BUTTONS:
-                    yield Key(_BUTTONS[raw.button], raw.type == pygame.MOUSEBUTTONDOWN)
+                button = _BUTTONS.get(getattr(raw, "button", 0))
+                if button and raw.type == pygame.MOUSEBUTTONDOWN:
+                    shift = "shift+" if pygame.key.get_mods() & pygame.KMOD_SHIFT else ""
+                    yield self._keyboard.pressed(button, shift + button)
+                elif button:
+                    yield from filter(None, [self._keyboard.released(button)])
+            case pygame.FINGERDOWN | pygame.FINGERMOTION | pygame.FINGERUP:
+                x, y = raw.x * self._size[0], raw.y * self._size[1]
+                yield Finger(raw.finger_id, x, y, raw.type != pygame.FINGERUP)
+            case pygame.DROPFILE:
+                yield Drop(Path(raw.file))
             case pygame.MOUSEWHEEL:
                 yield Wheel(raw.precise_y)
             case pygame.WINDOWSIZECHANGED | pygame.WINDOWEXPOSED:
@@ -89,6 +129,8 @@ class Window:
                 yield FocusLost()
             case pygame.QUIT | pygame.WINDOWCLOSE:
                 yield Close()
+            case _:
+                yield from self._gamepads.translated(raw)
 
 
 def display_driver() -> str | None:
@@ -105,7 +147,9 @@ def display_driver() -> str | None:
 
 
 @contextmanager
-def open_window(size: Size) -> Iterator[Screen]:
+def open_window(
+    size: Size, display: int | None = None, exhibition: bool = False
+) -> Iterator[Screen]:
     try:
         if display_driver() is None:
             raise VisualiserError(
@@ -113,15 +157,23 @@ def open_window(size: Size) -> Iterator[Screen]:
                 " a picture, 'visualiser record' draws an animation's frames, and"
                 " 'visualiser run --headless' runs the live loop unseen."
             )
+        displays = pygame.display.get_num_displays()
+        if not 0 <= (display or 0) < displays:
+            raise InputError(
+                f"display: must be from 0 to {displays - 1} on this machine, not {display}."
+            )
+        place = pygame.WINDOWPOS_CENTERED + (display or 0)
         for attribute, value in _GL_ATTRIBUTES.items():
             pygame.display.gl_set_attribute(attribute, value)
         try:
             window = pygame.Window(
-                "visualiser", size, opengl=True, resizable=True, allow_high_dpi=True
+                "visualiser", size, (place, place), opengl=True, resizable=True, allow_high_dpi=True
             )
             context = _attach()
         except Exception as error:  # glcontext raises nothing more specific
             raise no_opengl(error) from error
+        pygame.display.set_allow_screensaver(not exhibition)
+        pygame.mouse.set_visible(not exhibition)
         yield Window(window, context)
         window.destroy()
     finally:

@@ -82,8 +82,11 @@ class Gpu:
         boxes: list[Box],
         uniforms: Mapping[str, Any],
         blend: Blend = "replace",
+        part: range | None = None,
     ) -> None:
-        """Draw once into each box. A uniform that the shader does not use is passed over."""
+        """Draw the shape, or a part of its vertices, once into each box.
+
+        A uniform that the shader does not use is passed over."""
         self._set_uniforms(shape.program, uniforms)
         self.context.enable_only(moderngl.NOTHING if blend == "replace" else moderngl.BLEND)
         kept = moderngl.ONE if blend == "add" else moderngl.ONE_MINUS_SRC_ALPHA
@@ -91,7 +94,7 @@ class Gpu:
         target.use()
         for box in boxes:
             target.viewport = box
-            shape.render()
+            shape.render(vertices=len(part), first=part.start) if part else shape.render()
 
     @staticmethod
     def read_pixels(target: moderngl.Framebuffer, size: Size) -> NDArray[np.uint8]:

@@ -46,6 +46,9 @@ class Marks(NamedTuple):
         radii = np.broadcast_to(radii, starts.shape)
         return cls(starts, ends, radii, tones, lights, opacities, drawable.gloss)
 
+    def thinned(self, step: int) -> "Marks":
+        return Marks._make([*(each[::step] for each in self[:-1]), self.gloss])
+
 
 class MarkPainter:
     def __init__(self, gpu: Gpu) -> None:
@@ -82,6 +85,8 @@ class MarkPainter:
         else:
             if canvas.blank or not direct:
                 clear(surface)
+            if crowded:  # only until the CPU's kernel is compiled
+                marks = marks.thinned(len(marks.starts) // (10 * self.crowd) + 1)
             yield from self._draw_quads(marks, camera, canvas.inks, surface)
         if direct:
             canvas.blank = False

@@ -49,10 +49,13 @@ def present(
     target: moderngl.Framebuffer,
     camera: Camera,
     picture: Picture,
-    earlier: Picture | None = None,
-    fade: float = 0.0,
+    earlier: tuple[Picture, float] | None = None,
+    curtain: tuple[moderngl.Texture, float] | None = None,
 ) -> None:
-    """Show a picture as `camera` would see it, with `fade` of an earlier one still over it."""
+    """Show a picture as `camera` would see it.
+
+    A share of an earlier picture may still lie over it, and a share of another scene's screen.
+    """
     uniforms = {
         "size": camera.size,
         "background": light_of(picture.colour.background),
@@ -60,13 +63,29 @@ def present(
         **_placing("picture", picture, camera),
     }
     if earlier:
-        uniforms |= {**_placing("earlier", earlier, camera), "fade": fade}
+        uniforms |= {**_placing("earlier", earlier[0], camera), "fade": earlier[1]}
+    if curtain:
+        uniforms |= {"curtain": curtain[0], "curtain_share": curtain[1]}
     if picture.halo:
         uniforms |= {"halo": picture.halo.texture, "glow": picture.colour.glow}
     shader = gpu.screen_pass(
-        "present.frag", EARLIER=int(earlier is not None), HALO=int(picture.halo is not None)
+        "present.frag",
+        EARLIER=int(earlier is not None),
+        HALO=int(picture.halo is not None),
+        CURTAIN=int(curtain is not None),
     )
     gpu.draw(shader, target, whole(camera.size), uniforms)
+
+
+def present_curtain(
+    gpu: Gpu, target: moderngl.Framebuffer, size: Size, curtain: moderngl.Texture | None
+) -> None:
+    """Show the last scene's screen, while the next has no picture yet."""
+    if curtain is None or curtain.size != size:
+        target.clear(0, 0, 0, 1)
+    if curtain:
+        uniforms = {"image": curtain, "origin": (0, 0), "opacity": 1.0}
+        gpu.draw(gpu.screen_pass("image.frag"), target, whole(curtain.size), uniforms)
 
 
 def _placing(name: str, picture: Picture, camera: Camera) -> Uniforms:

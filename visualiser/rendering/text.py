@@ -1,14 +1,16 @@
 """Setting text into images, sized to the picture that they will lie on."""
 
+from bisect import bisect
 from collections.abc import Sequence
-from functools import lru_cache
+from pathlib import Path
 
-import font_source_sans_pro
-from PIL import Image, ImageDraw, ImageFilter, ImageFont
+from PIL import Image, ImageDraw, ImageFilter
 
 from visualiser.core.camera import Size
+from visualiser.rendering.fonts import Font, font_for, is_right_to_left
 
 _BRIGHT, _QUIET, _PANEL = (244, 242, 236, 255), (205, 208, 214, 255), (10, 12, 18, 226)
+_ALARM = (255, 150, 135, 255)
 
 
 def em_of(screen: Size) -> int:
@@ -16,40 +18,86 @@ def em_of(screen: Size) -> int:
     return max(round(min(screen[1] / 40, screen[0] / 42)), 9)
 
 
-def caption_image(title: str, caption: str, screen: Size) -> Image.Image:
+def smooth(share: float) -> float:
+    share = min(max(share, 0.0), 1.0)
+    return share * share * (3 - 2 * share)
+
+
+def caption_opacity(age: float, transition: float, seconds: float) -> float:
+    """A caption comes as its scene's transition ends, and stays for `seconds`."""
+    shown = age - 0.6 * transition
+    return smooth(min(shown, seconds - shown) / 0.7)
+
+
+def corner_of(image: Size, anchor: complex, screen: Size) -> Size:
+    """Where an image's bottom left corner goes; anchor 0 is bottom left, and 1 + 1j top right."""
+    margin = em_of(screen)
+    x = margin + anchor.real * (screen[0] - image[0] - 2 * margin)
+    return round(x), round(margin + anchor.imag * (screen[1] - image[1] - 2 * margin))
+
+
+def caption_image(title: str, caption: str, font: Path | None, screen: Size) -> Image.Image:
     em = em_of(screen)
     width = min(screen[0] - 4 * em, 44 * em)
-    heading, body = _font("Light", 2 * em), _font("Regular", em)
-    lines = [(line, heading, _BRIGHT) for line in _wrapped(title, heading, width)[:2]]
-    lines += [(line, body, _QUIET) for line in _wrapped(caption, body, width)[:5]]
-    return _shadowed(lines, em)
+    heading, body = font_for(title, "Light", 2 * em, font), font_for(caption, "Regular", em, font)
+    lines = [(line, heading, _BRIGHT) for line in _wrapped(title, heading, width)[:3]]
+    lines += [(line, body, _QUIET) for line in _wrapped(caption, body, width)[:8]]
+    return _shadowed(lines, em, is_right_to_left(title or caption))
+
+
+def fault_image(message: str, screen: Size) -> Image.Image:
+    """An error on a dark panel. A line of only a caret points into the line above it."""
+    em = em_of(screen)
+    font, (first, *rest) = font_for(message, "Regular", em), message.split("\n")
+    lines = [*_wrapped(first, font, screen[0] - 6 * em)[:5], *(line.strip() for line in rest[:1])]
+    width = max(map(font.getlength, lines), default=0) + 2 * em
+    image = Image.new(
+        "RGBA", (round(width), round(1.3 * em * (len(lines) + len(rest) // 2) + 1.4 * em)), _PANEL
+    )
+    pen = ImageDraw.Draw(image)
+    for row, line in enumerate(lines):
+        pen.text((em, (0.7 + 1.3 * row) * em), line, _ALARM, font)
+    if len(rest) == 2:
+        place = font.getlength(rest[0][: len(rest[1]) - 1].lstrip())
+        pen.text((em + place, (0.7 + 1.3 * len(lines)) * em), "^", _BRIGHT, font)
+    return image
 
 
 def line_image(text: str, screen: Size) -> Image.Image:
     em = em_of(screen)
-    font = _font("Regular", em)
+    font = font_for(text, "Regular", em)
     lines = _wrapped(text, font, screen[0] - 4 * em)[:4]
     return _shadowed([(line, font, _BRIGHT) for line in lines], em)
 
 
 def table_image(rows: Sequence[tuple[str, str]], screen: Size) -> Image.Image:
-    """Two columns on a dark panel, made as small as it must be to fit."""
-    em = max(min(em_of(screen), int(screen[1] / (1.5 * len(rows) + 4))), 6)
-    left, right = _font("Semibold", em), _font("Regular", em)
-    gutter = 2 * em + max(left.getlength(name) for name, _ in rows)
-    width = round(gutter + max(right.getlength(text) for _, text in rows) + 3.2 * em)
-    image = Image.new("RGBA", (width, round((1.5 * len(rows) + 2.2) * em)), (*_PANEL[:3], 0))
+    """Keys and their meanings on a dark panel: two tables side by side, if the screen is wide."""
+    length = -(-len(rows) // 2) if screen[0] > screen[1] and len(rows) > 16 else len(rows)
+    em = max(min(em_of(screen), int(screen[1] / (1.5 * length + 5))), 6)
+    left, right = font_for("", "Semibold", em), font_for("", "Regular", em)
+    tables, edge = [], 0.0
+    for start in range(0, len(rows), length):
+        table = rows[start : start + length]
+        gutter = edge + 2 * em + max(left.getlength(name) for name, _ in table)
+        edge = gutter + 1.2 * em + max(right.getlength(text) for _, text in table)
+        tables.append((gutter, table))
+    image = Image.new(
+        "RGBA", (round(edge + 2 * em), round((1.5 * length + 2.2) * em)), (*_PANEL[:3], 0)
+    )
     pen = ImageDraw.Draw(image)
     pen.rounded_rectangle((0, 0, image.width - 1, image.height - 1), em / 2, _PANEL)
-    for row, (name, text) in enumerate(rows):
-        baseline = (2.2 + 1.5 * row) * em
-        pen.text((gutter, baseline), name, _BRIGHT, left, anchor="rs")
-        pen.text((gutter + 1.2 * em, baseline), text, _QUIET, right, anchor="ls")
+    for gutter, table in tables:
+        for row, (name, text) in enumerate(table):
+            baseline = (2.2 + 1.5 * row) * em
+            pen.text((gutter, baseline), name, _BRIGHT, left, anchor="rs")
+            pen.text((gutter + 1.2 * em, baseline), text, _QUIET, right, anchor="ls")
     return image
 
 
 def _shadowed(
-    lines: Sequence[tuple[str, ImageFont.FreeTypeFont, tuple[int, int, int, int]]], em: int
+    lines: Sequence[tuple[str, Font, tuple[int, int, int, int]]],
+    em: int,
+    to_the_right: bool = False,
 ) -> Image.Image:
     """Lines over a soft shadow, which keeps them legible on any picture. The margin is one em."""
     width = max((font.getlength(line) for line, font, _ in lines), default=0)
@@ -57,7 +105,8 @@ def _shadowed(
     text = Image.new("RGBA", (round(width) + 2 * em, round(height) + 2 * em), (*_BRIGHT[:3], 0))
     pen, top = ImageDraw.Draw(text), float(em)
     for line, font, colour in lines:
-        pen.text((em, top), line, colour, font)
+        indent = width - font.getlength(line) if to_the_right else 0
+        pen.text((em + indent, top + font.size), line, colour, font, anchor="ls")
         top += 1.3 * font.size
     blurred = text.getchannel("A").filter(ImageFilter.GaussianBlur(em / 3.5))
     shadow = Image.new("RGBA", text.size)
@@ -65,17 +114,19 @@ def _shadowed(
     return Image.alpha_composite(shadow, text)
 
 
-def _wrapped(text: str, font: ImageFont.FreeTypeFont, width: float) -> list[str]:
+def _wrapped(text: str, font: Font, width: float) -> list[str]:
+    """Lines break at spaces, and where there are none, as in Chinese, anywhere."""
     lines: list[str] = []
     for word in text[:1000].split():
         if lines and font.getlength(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
-        else:
-            lines.append(word[:120])
+            continue
+        while word:
+            fits = (
+                len(word)
+                if font.getlength(word) <= width
+                else bisect(range(1, len(word)), width, key=lambda n: font.getlength(word[:n])) or 1
+            )
+            lines.append(word[:fits])
+            word = word[fits:]
     return lines
-
-
-@lru_cache(maxsize=16)
-def _font(weight: str, size: int) -> ImageFont.FreeTypeFont:
-    name = "SourceSansPro" + weight.removesuffix("Regular")
-    return ImageFont.truetype(font_source_sans_pro.font_files_ttf[name], size)

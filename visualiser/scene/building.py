@@ -14,13 +14,22 @@ from visualiser.fractals.kind import Fractal
 from visualiser.scene.keys import flattened, nested, value_at, within
 from visualiser.scene.model import FORMAT_VERSION, Scene
 from visualiser.scene.sections import Colour, View
-from visualiser.scene.timeline import Ease, Keyframe
+from visualiser.scene.timeline import Ease, Keyframe, Keyframes
 
 P = TypeVar("P", bound=Parameters)
 Values = dict[str, Any]  # by dotted key
 
 _TABLES = ("fractal", "view", "colour")
-_FIXED = ("version", "title", "caption", "duration", "loop", "keyframes", "fractal.kind")
+_FIXED = (
+    "version",
+    "title",
+    "caption",
+    "duration",
+    "loop",
+    "bookmark",
+    "keyframes",
+    "fractal.kind",
+)
 
 
 class Timing(Parameters):
@@ -45,21 +54,25 @@ def build_scene(document: Mapping[str, Any], settings: Mapping[str, Any] | None 
         _keyframe(number, _without(_values_of(frame), changes), values)
         for number, frame in enumerate(frames, 1)
     ]
-    ordered = sorted((frame for frame in keyframes if frame.values), key=lambda frame: frame.time)
-    scene = scene.model_copy(update={"keyframes": tuple(ordered)})
+    scene = scene.model_copy(update={"keyframes": Keyframes.of(keyframes)})
     _check_along_timeline(scene)
     return scene
 
 
 def document_of(scene: Scene) -> dict[str, Any]:
     """The tables that `build_scene` would turn into this scene."""
-    document = scene.model_dump(exclude={"keyframes"}, exclude_none=True)
+    document = {"version": FORMAT_VERSION, **_changed(scene, skipped=(*_TABLES, "keyframes"))}
+    document |= {name: _changed(getattr(scene, name)) for name in _TABLES}
     document["fractal"] = {"kind": scene.fractal.kind, **document["fractal"]}
     document["keyframes"] = [
-        {"time": frame.time, "ease": frame.ease, **nested(frame.values)}
-        for frame in scene.keyframes
+        {"time": frame.time, "ease": frame.ease, **frame.values} for frame in scene.keyframes
     ]
-    return {"version": FORMAT_VERSION, **document}
+    return document
+
+
+def _changed(table: Parameters, skipped: tuple[str, ...] = ()) -> Values:
+    declared = type(table).model_fields
+    return {k: v for k, v in table if k not in skipped and v != declared[k].default}
 
 
 def _values_of(table: Mapping[str, Any]) -> Values:
@@ -145,6 +158,8 @@ def _keyframe(number: int, frame: Values, base: Values) -> Keyframe:
         for key in frame:
             if key in _FIXED:
                 raise InputError(f"{key}: cannot change along the timeline.")
+        if any(value is None for value in frame.values()):
+            raise InputError("every key in it needs a value.")
         scene = _still_scene(base | frame)
     except InputError as error:
         raise InputError(f"keyframe {number}: {error}") from None
@@ -153,8 +168,9 @@ def _keyframe(number: int, frame: Values, base: Values) -> Keyframe:
 
 def _check_along_timeline(scene: Scene) -> None:
     """Values from different keyframes must also be valid together."""
+    moving = {key for key in scene.keyframes.stops if within(key, "fractal")}
     for frame in scene.keyframes:
-        if any(within(key, "fractal") for key in frame.values):
+        if not moving.isdisjoint(frame.values) and not moving <= frame.values.keys():
             fractal = scene.at(frame.time).fractal
             try:
                 _validated(type(fractal), fractal.model_dump(), "fractal")

@@ -1,6 +1,7 @@
 """The camera's way between keyframes: even in log(radius), and steady on its target."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -28,7 +29,10 @@ def center_on(centers: Sequence[Stop], radii: Sequence[Stop], time: float) -> Po
     if share == 0:
         return start.value
     radius = radius_on(radii, time)
-    inner = [stop.value for stop in radii if start.time < stop.time < end.time]
+    first = bisect_right(radii, start.time, key=lambda stop: stop.time)
+    inner = [
+        stop.value for stop in radii[first : bisect_left(radii, end.time, key=lambda s: s.time)]
+    ]
     passed = [radius_on(radii, start.time), *inner, radius_on(radii, end.time)]
     if passed[-1] < passed[0]:
         start, end, share, passed = end, start, 1 - share, passed[::-1]

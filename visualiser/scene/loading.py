@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
 from visualiser.core.resources import resource_folder
 from visualiser.scene.building import build_scene, document_of
+from visualiser.scene.carriers import carried_scene, is_carrier
 from visualiser.scene.model import Scene
 
 Source = Scene | Mapping[str, Any] | str | os.PathLike[str]
@@ -22,6 +24,11 @@ _OPENING = ("mandelbrot", "fern", "julia", "dla", "plant", "sunflower")
 
 def built_in_scenes() -> dict[str, Path]:
     """The built-in scenes' files by name, in the order of the tour."""
+    return dict(_built_in())
+
+
+@cache
+def _built_in() -> dict[str, Path]:
     files = {path.stem: path for path in sorted(resource_folder("scenes").glob("*.toml"))}
     return {name: files[name] for name in _OPENING} | files
 
@@ -31,7 +38,8 @@ def load_scene(source: Source, settings: Mapping[str, Any] | None = None) -> Sce
         return build_scene(document_of(source), settings) if settings else source
     if isinstance(source, Mapping):
         return build_scene(source, settings)
-    text = read_text(_file_of(source))
+    path = file_of(source)
+    text = carried_scene(path) if is_carrier(path) else read_text(path)
     try:
         return build_scene(parse_toml(text), settings)
     except InputError as error:
@@ -56,11 +64,11 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not key or not equals:
             raise InputError(f"--set {excerpt(setting)}: write key=value, as in --set seed=2.")
-        parsed[key] = _setting_value(key, text)
+        parsed[key] = parse_value(key, text)
     return parsed
 
 
-def _setting_value(key: str, text: str) -> Any:
+def parse_value(key: str, text: str) -> Any:
     try:
         document = parse_toml(f"value = {text}")
     except InputError:
@@ -70,7 +78,7 @@ def _setting_value(key: str, text: str) -> Any:
     return document["value"] if len(document) == 1 else text
 
 
-def _file_of(source: str | os.PathLike[str]) -> Path:
+def file_of(source: str | os.PathLike[str]) -> Path:
     """A built-in name wins over a file of the same name; write ./name for the file."""
     built_in = built_in_scenes()
     if isinstance(source, str) and source in built_in:

@@ -1,10 +1,11 @@
 """The scene: fractal, view, colour, seed and timeline, as one immutable value."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from pydantic import SerializeAsAny, SkipValidation
+from pydantic import InstanceOf, SerializeAsAny, SkipValidation
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
@@ -15,7 +16,7 @@ from visualiser.fractals.kind import Fractal
 from visualiser.scene.flight import center_on, radius_on
 from visualiser.scene.keys import replaced, value_at, within
 from visualiser.scene.sections import Colour, View
-from visualiser.scene.timeline import Keyframe, Stop, track_of, value_on
+from visualiser.scene.timeline import Ease, Keyframe, Keyframes, Stop, value_on
 
 FORMAT_VERSION = 1
 
@@ -37,6 +38,12 @@ class Scene(Parameters):
     caption: str = parameter("", "One sentence about it.")
     duration: float = parameter(12.0, "The timeline's length in seconds.", 0.001, limits.DURATION)
     loop: bool = parameter(False, "Whether the window starts it again at the end.")
+    bookmark: float | None = parameter(
+        None,
+        "The time that a still shows, and at which the window opens, paused.",
+        0,
+        limits.DURATION,
+    )
     seed: int = parameter(1, "Decides everything that is random.", 0, 2**63 - 1)
     growth: float | None = parameter(
         None, "How far a growing kind has grown; left out, it rises evenly over the duration.", 0, 1
@@ -44,11 +51,15 @@ class Scene(Parameters):
     fractal: SkipValidation[SerializeAsAny[Fractal]]
     view: View = View()
     colour: Colour = Colour()
-    keyframes: SkipValidation[tuple[Keyframe, ...]] = ()
+    keyframes: SkipValidation[InstanceOf[Keyframes]] = Keyframes()
+
+    @property
+    def still_time(self) -> float:
+        return self.duration if self.bookmark is None else self.bookmark
 
     def at(self, time: float) -> Instant:
         now = self
-        for key in self._keyframed() - {"view.center", "view.radius"}:
+        for key in self.keyframes.stops.keys() - {"view.center", "view.radius"}:
             now = replaced(now, key, self._value(key, time))
         growth = min(max(time / self.duration, 0.0), 1.0) if now.growth is None else now.growth
         colour = now.colour.model_copy(
@@ -63,8 +74,8 @@ class Scene(Parameters):
         """The view at a time. What the scene leaves open is fitted to `bounds`."""
         rotation, mirror = (self._value(f"view.{name}", time) for name in ("rotation", "mirror"))
         fitted = Camera.fitting(bounds, size, rotation, mirror)
-        radii = track_of(self.keyframes, "view.radius", self.view.radius or fitted.radius)
-        centers = track_of(self.keyframes, "view.center", self.view.center or fitted.center)
+        radii = self.keyframes.track("view.radius", self.view.radius or fitted.radius)
+        centers = self.keyframes.track("view.center", self.view.center or fitted.center)
         return replace(
             fitted,
             center=center_on(centers, radii, time),
@@ -72,8 +83,11 @@ class Scene(Parameters):
         )
 
     def checked_time(self, time: float | None) -> float:
-        """None is the end."""
-        return self.duration if time is None else checked_number("time", time, 0, limits.DURATION)
+        return self.still_time if time is None else checked_number("time", time, 0, limits.DURATION)
+
+    def marked(self, time: float) -> Self:
+        """With a bookmark, unless its stills show that time anyway."""
+        return self if time == self.still_time else self.pinned("bookmark", time)
 
     def next_stage(self, time: float, direction: int) -> float | None:
         """When the next generation, or the last, is just complete; None if none is to come."""
@@ -91,25 +105,29 @@ class Scene(Parameters):
 
     def pinned(self, key: str, value: Any) -> Self:
         """With a key, or a whole table, set to a valid value, and its keyframes removed."""
-        trimmed = (
-            replace(frame, values={k: v for k, v in frame.values.items() if not within(k, key)})
-            for frame in self.keyframes
-        )
-        keyframes = tuple(frame for frame in trimmed if frame.values)
+        keyframes = self.keyframes.only(lambda other: not within(other, key))
         return replaced(replaced(self, key, value), "keyframes", keyframes)
 
     def with_part_of(self, other: "Scene", key: str) -> Self:
         """With a key, or a whole table, and its keyframes taken from another scene."""
-        borrowed = (
-            replace(frame, values={k: v for k, v in frame.values.items() if within(k, key)})
-            for frame in other.keyframes
-        )
         scene = self.pinned(key, value_at(other, key))
-        frames = [*scene.keyframes, *(frame for frame in borrowed if frame.values)]
-        return replaced(scene, "keyframes", tuple(sorted(frames, key=lambda frame: frame.time)))
+        borrowed = other.keyframes.only(lambda each: within(each, key))
+        return scene.with_keyframes(borrowed)
 
-    def _keyframed(self) -> set[str]:
-        return {key for frame in self.keyframes for key in frame.values}
+    def with_keyframes(self, frames: Iterable[Keyframe]) -> Self:
+        """With more keyframes, of valid values. Each replaces what it clashes with."""
+        merged: dict[tuple[float, str], Keyframe] = {}
+        for time, ease, values in (*self.keyframes, *frames):
+            merged |= {(time, key): Keyframe(time, ease, {key: v}) for key, v in values.items()}
+        joined: dict[tuple[float, Ease], dict[str, Any]] = {}
+        for time, ease, values in merged.values():
+            joined.setdefault((time, ease), {}).update(values)
+        keyframes = Keyframes.of(Keyframe(*timing, values) for timing, values in joined.items())
+        return replaced(self, "keyframes", keyframes)
+
+    def value(self, key: str, time: float) -> Any:
+        """Any parameter's, at a time."""
+        return self._value(key, time) if key in self.keyframes.stops else value_at(self, key)
 
     def _value(self, key: str, time: float) -> Any:
         return value_on(self._track(key), key, time)
@@ -118,4 +136,4 @@ class Scene(Parameters):
         initial = value_at(self, key)
         if initial is None:
             initial = {"growth": 0.0, "colour.palette": self.fractal.palette}.get(key)
-        return track_of(self.keyframes, key, initial)
+        return self.keyframes.track(key, initial)

@@ -58,11 +58,16 @@ class Colour(Parameters):
     )
     frequency: float = parameter(1.0, "How often the palette is run through.", -1000, 1000)
     shift: float = parameter(0.0, "How far the palette is slid along, in palettes.", -1e6, 1e6)
-    cycle: float = parameter(0.0, "How fast it slides, in palettes a second.", -3, 3)
+    cycle: float = parameter(0.0, "How fast it slides, in palettes a second.", -3, 3, steady=True)
     background: str = parameter(
-        "#05060b", "What lies behind the fractal.", form='a colour such as "#102030" or "navy"'
+        "#05060b",
+        "What lies behind the fractal.",
+        form='a colour such as "#102030" or "navy"',
+        steady=True,
     )
-    vignette: float = parameter(0.0, "How much the background darkens to the corners.", 0, 1)
+    vignette: float = parameter(
+        0.0, "How much the background darkens to the corners.", 0, 1, steady=True
+    )
     glow: float = parameter(0.0, "The strength of a soft halo round bright parts.", 0, 4)
 
     @field_validator("palette")

@@ -1,9 +1,9 @@
 """Keyframes, and the value that a parameter has between two of them."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -23,8 +23,7 @@ EASES: dict[Ease, Callable[[float], float]] = {
 }
 
 
-@dataclass(frozen=True)
-class Keyframe:
+class Keyframe(NamedTuple):
     time: float
     ease: Ease  # of the way to this keyframe
     values: Mapping[str, Any]  # by dotted key
@@ -49,10 +48,33 @@ class Leg(NamedTuple):
     share: float
 
 
-def track_of(keyframes: Sequence[Keyframe], key: str, initial: Any) -> list[Stop]:
-    """A parameter's stops in order of time, from the value that the scene itself gives it."""
-    stops = [Stop(k.time, k.ease, k.values[key]) for k in keyframes if key in k.values]
-    return [Stop(0.0, "step", initial), *stops]
+class Keyframes(tuple[Keyframe, ...]):
+    """In order of time. A take has thousands, so each key's own are sorted out only once."""
+
+    @classmethod
+    def of(cls, frames: Iterable[Keyframe]) -> "Keyframes":
+        return cls(sorted((frame for frame in frames if frame.values), key=lambda f: f.time))
+
+    @cached_property
+    def stops(self) -> dict[str, list[Stop]]:
+        stops: dict[str, list[Stop]] = {}
+        for time, ease, values in self:
+            for key, value in values.items():
+                stops.setdefault(key, []).append(Stop(time, ease, value))
+        return stops
+
+    def track(self, key: str, initial: Any) -> list[Stop]:
+        """A parameter's stops, from the value that the scene itself gives it."""
+        return [Stop(0.0, "step", initial), *self.stops.get(key, ())]
+
+    def only(self, wanted: Callable[[str], bool]) -> "Keyframes":
+        """With just some of the keys."""
+        if all(map(wanted, self.stops)):
+            return self
+        return Keyframes.of(
+            Keyframe(time, ease, {key: value for key, value in values.items() if wanted(key)})
+            for time, ease, values in self
+        )
 
 
 def leg_at(track: Sequence[Stop], time: float) -> Leg:

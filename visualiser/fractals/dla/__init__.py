@@ -29,11 +29,19 @@ class Aggregate(Fractal):
     kind = "dla"
     palette = "coral"
 
-    particles: int = parameter(50_000, "How many the full cluster has.", 1, limits.PARTICLES)
-    lattice: bool = parameter(False, "Walk on a wrapping grid with eight neighbours to a cell.")
+    particles: int = parameter(
+        50_000, "How many the full cluster has.", 1, limits.PARTICLES, steady=True
+    )
+    lattice: bool = parameter(
+        False, "Walk on a wrapping grid with eight neighbours to a cell.", steady=True
+    )
     origin: Origin = parameter("point", "What it grows from; a ring grows inward first.")
     extent: int | None = parameter(
-        None, "The line's length, the ring's diameter, or round a point the grid's side.", 8, 8000
+        None,
+        "The line's length, the ring's diameter, or round a point the grid's side.",
+        8,
+        8000,
+        steady=True,
     )
     stickiness: float = parameter(1.0, "The chance that a touch holds; less is denser.", 0.002, 1)
     drift: tuple[Speed, Speed] = parameter(

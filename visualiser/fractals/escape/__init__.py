@@ -24,7 +24,7 @@ from visualiser.core.parameters import Pair, parameter
 from visualiser.fractals.escape.deep import Perturbation, perturbation_of
 from visualiser.fractals.escape.formula import Family, Fold, Formula, formula_of, read_formula
 from visualiser.fractals.escape.series import TERMS
-from visualiser.fractals.formulas import NamedNumbers, named_numbers, values_of
+from visualiser.fractals.formulas import NamedNumbers, named_numbers, orbit_of, values_of
 from visualiser.fractals.kind import Fractal, Moment, float32_floor, lamp_of
 
 ColourBy = Literal["count", "distance", "stripes", "point-trap", "cross-trap", "ring-trap"]
@@ -64,9 +64,14 @@ class EscapeTime(Fractal):
         "Steps before a point is inside; left out, it follows the depth.",
         1,
         limits.ITERATIONS,
+        steady=True,
     )
     bailout: float | None = parameter(
-        None, "The radius beyond which z has escaped; left out, 256 up to power 6.", 0.001, 1e15
+        None,
+        "The radius beyond which z has escaped; left out, 256 up to power 6.",
+        0.001,
+        1e15,
+        steady=True,
     )
     colour_by: ColourBy = parameter(
         "count", "The smooth count, the distance to the set, a stripe average or an orbit trap."
@@ -121,6 +126,16 @@ class EscapeTime(Fractal):
             family, self._constant, most, self._bailout, camera, moment, not patterned
         )
         return Figure((self._field(camera, most, deep),), deep.exact) if deep else Figure((), False)
+
+    def orbit(self, point: Point) -> NDArray[np.complex128]:
+        pixel, julia = complex(*map(float, point)), self._constant
+        values = {"power": complex(self.power), **values_of(self.parameters)}
+        values["c"] = complex(*map(float, julia)) if julia else pixel
+        start = pixel if julia else evaluate(self._formula.start, values)
+        return orbit_of(self._formula.step, start, values, self._bailout)
+
+    def dual(self, point: Point) -> dict[str, Any]:
+        return {"julia": point if self.julia is None else None}
 
     def regions(self, data: Arrays) -> NDArray[np.bool_]:
         """A filament is where the count leaps from one pixel to the next."""

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Annotated, Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, field_validator
 
 from visualiser.core import limits
@@ -41,7 +42,9 @@ class IteratedFunctions(Fractal):
         "Each sends (x, y) to (ax + by + e, cx + dy + f). Without a weight, its area decides.",
         form=f"a list of maps [a, b, c, d, e, f, weight], or one of {', '.join(NAMED)}",
     )
-    points: int = parameter(30_000_000, "How many points the game plays.", 1, limits.POINTS)
+    points: int = parameter(
+        30_000_000, "How many points the game plays.", 1, limits.POINTS, steady=True
+    )
     colour_by: ColourBy = parameter(
         "address", "Where in the figure a point lies, the last map alone, or how thickly they fall."
     )
@@ -56,6 +59,7 @@ class IteratedFunctions(Fractal):
         (1.0, 1.0, 1.0),
         "At the palette's start, middle and end: in a fern the stem, the pinnae and the tips.",
         form="three numbers from 0 to 1",
+        steady=True,
     )
 
     @field_validator("maps", mode="before")
@@ -110,6 +114,14 @@ class IteratedFunctions(Fractal):
     def dimension(self, moment: Moment) -> Dimension:
         points = self._game(moment).first(2_000_000)[:, :2]
         return Dimension(box_dimension(points), similarity_dimension(self.maps))
+
+    def frames(self) -> NDArray[np.float64]:
+        return np.array([[[a, b, e], [c, d, f]] for a, b, c, d, e, f, *_ in self.maps])
+
+    def with_frame(self, index: int, frame: NDArray[np.float64]) -> dict[str, Any]:
+        (a, b, e), (c, d, f) = frame.tolist()
+        moved = (a, b, c, d, e, f, *self.maps[index][6:])
+        return {"maps": (*self.maps[:index], moved, *self.maps[index + 1 :])}
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         farthest = max(bounds.span, *map(abs, bounds.reaches))

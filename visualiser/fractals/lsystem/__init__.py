@@ -1,6 +1,7 @@
 """Lindenmayer systems: a word is rewritten, generation by generation, and a turtle draws it."""
 
 import math
+import re
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Self
@@ -61,22 +62,29 @@ class LSystem(Fractal):
         form='a list of rules such as "F -> F+F"',
     )
     angle: float = parameter(25.0, "Degrees that + turns left and - turns right.", -360, 360)
-    heading: float = parameter(90.0, "The turtle's first direction; 90 is up.", -360, 360)
+    heading: float = parameter(
+        90.0, "The turtle's first direction; 90 is up.", -360, 360, steady=True
+    )
     ignore: str = parameter("", "Symbols that a rule's context skips.")
     draw: str = parameter("F", "Symbols that draw a step.")
-    generations: int = parameter(4, "How often the word is rewritten.", 0, 1000)
+    generations: int = parameter(4, "How often the word is rewritten.", 0, 1000, steady=True)
     animate: Literal["generations", "trace"] = parameter(
-        "generations", "Generations grow out of each other, or the turtle traces the last."
+        "generations",
+        "Generations grow out of each other, or the turtle traces the last.",
+        steady=True,
     )
     width: float = parameter(1.0, "The thickness of the lines.", 0.01, 100)
     thinning: float = parameter(0.7, "What ! multiplies the width by.", 0.01, 2)
     tropism: tuple[Number, Number, Number] = parameter(
-        (0.0, 0.0, 0.0), "A pull that bends the turtle after each step.", form="[x, y, z]"
+        (0.0, 0.0, 0.0),
+        "A pull that bends the turtle after each step.",
+        form="[x, y, z]",
+        steady=True,
     )
     colour_by: ColourBy = parameter(
         "auto", "Distance from the start, trunk to twig, or the tones that the rules set."
     )
-    turtle: Dialect = parameter("standard", "Whose meanings the symbols have.")
+    turtle: Dialect = parameter("standard", "Whose meanings the symbols have.", steady=True)
 
     @field_validator("axiom")
     @classmethod
@@ -152,6 +160,24 @@ class LSystem(Fractal):
     def dimension(self, moment: Moment) -> Dimension:
         exact = similarity_dimension(self._grammar, self._turtle)
         return Dimension(segment_dimension(self.data(moment)["segments"]), exact)
+
+    def variation(self, random: np.random.Generator) -> dict[str, Any]:
+        """Half the time, one turn in one rule is reversed, doubled or given a side shoot."""
+        turns = [
+            (n, m.start())
+            for n, rule in enumerate(self.rules)
+            for m in re.finditer(r"[-+](?!>)", rule)
+        ]
+        if not turns or random.random() < 0.5:
+            return {}
+        number, place = turns[random.integers(len(turns))]
+        rule = self.rules[number]
+        turn = rule[place]
+        new = random.choice(
+            ["+" if turn == "-" else "-", 2 * turn, f"[{turn}{self.draw[:1]}]{turn}"]
+        )
+        changed = rule[:place] + new + rule[place + 1 :]
+        return {"rules": (*self.rules[:number], changed, *self.rules[number + 1 :])}
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return Decimal(bounds.span * 1e-7)

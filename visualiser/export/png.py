@@ -1,0 +1,63 @@
+"""Writing PNGs band by band, so that a poster need not be in memory, at 8 or 16 bits."""
+
+import struct
+import zlib
+from collections.abc import Iterable, Mapping
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Size
+from visualiser.scene.carriers import SCENE_TAG
+from visualiser.scene.model import Scene
+from visualiser.scene.saving import scene_text
+
+Pixels = NDArray[Any]  # rows from the top, columns, and 3 or 4 channels of 8 or 16 bits
+
+_UP = 2  # the filter that stores each row's difference from the one above
+
+
+def write_png(file: BinaryIO, pixels: Pixels, scene: Scene | None = None, effort: int = 6) -> None:
+    tags = {SCENE_TAG: scene_text(scene)} if scene else {}
+    write_png_bands(file, (pixels.shape[1], pixels.shape[0]), [pixels], tags, effort)
+
+
+def write_png_bands(
+    file: BinaryIO, size: Size, bands: Iterable[Pixels], tags: Mapping[str, str], effort: int = 6
+) -> None:
+    # At the least effort only runs are sought, which is both faster and smaller on dithered light.
+    packer = zlib.compressobj(
+        effort, strategy=zlib.Z_RLE if effort == 1 else zlib.Z_DEFAULT_STRATEGY
+    )
+    above = None
+    for band in bands:
+        rows = (
+            band.astype(band.dtype.newbyteorder(">"), order="C", copy=False)
+            .view(np.uint8)
+            .reshape(len(band), -1)
+        )
+        if above is None:
+            above = np.zeros(rows.shape[1], np.uint8)
+            file.write(b"\x89PNG\r\n\x1a\n")
+            colour_type = 6 if band.shape[2] == 4 else 2
+            _chunk(file, b"IHDR", struct.pack(">IIBB3x", *size, 8 * band.itemsize, colour_type))
+            _chunk(file, b"sRGB", b"\0")
+            for name, text in tags.items():
+                _chunk(
+                    file, b"iTXt", name.encode() + b"\0\1\0\0\0" + zlib.compress(text.encode(), 3)
+                )
+        filtered = np.empty((len(rows), rows.shape[1] + 1), np.uint8)
+        filtered[:, 0], filtered[0, 1:] = _UP, rows[0] - above
+        np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
+        above = rows[-1].copy()
+        if packed := packer.compress(filtered.data):
+            _chunk(file, b"IDAT", packed)
+    _chunk(file, b"IDAT", packer.flush())
+    _chunk(file, b"IEND", b"")
+
+
+def _chunk(file: BinaryIO, name: bytes, content: bytes) -> None:
+    file.write(struct.pack(">I4s", len(content), name))
+    file.write(content)
+    file.write(struct.pack(">I", zlib.crc32(content, zlib.crc32(name))))

@@ -1,0 +1,192 @@
+"""The parameter panel: a row for each dial of the scene."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from imgui_bundle import imgui
+from PIL import ImageColor
+
+from visualiser.core.errors import InputError
+from visualiser.live.editing import dialled, dials
+from visualiser.live.interface.backend import ACCENT, ALARM, QUIET, Backend, begin_window, packed
+from visualiser.live.state import Panel, State
+from visualiser.scene.dials import Dial
+
+_PAUSE = 0.35  # seconds after the last keystroke, at which a text is tried
+_EXACT = imgui.SliderFlags_.no_round_to_format | imgui.SliderFlags_.no_input
+_LONGEST_SHOWN = 60  # characters of a number; typing into it shows all
+
+
+def panel_width(state: State, em: int) -> float:
+    return min(24 * em, state.size[0]) if state.panel else 0
+
+
+class PanelView:
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+        self._draft: tuple[Dial, str] | None = (
+            None  # a text that has been typed, and is not in force
+        )
+        self._typed_at: float | None = None  # if it has not been tried yet
+        self._row = -1
+        self._was_typing = False
+
+    @property
+    def waiting(self) -> bool:
+        return self._typed_at is not None
+
+    def show(self, state: State) -> State:
+        if self._draft and self._typed_at is not None:
+            typing = state.panel is not None and state.panel.typing
+            if not typing or state.now - self._typed_at > _PAUSE:
+                state = self._tried(state, *self._draft)
+        if state.panel is None:
+            self._draft, self._row = None, -1
+            return state
+        if not state.panel.typing:
+            self._draft = self._draft if state.panel.fault else None
+            if self._was_typing:
+                imgui.internal.clear_active_id()
+        em, rows = self._backend.em, dials(state)
+        width, table = panel_width(state, em), None
+        selected = min(state.panel.row, len(rows) - 1)
+        begin_window("panel", (state.size[0] - width, 0, width, state.size[1]))
+        imgui.begin_child(
+            "rows", imgui.ImVec2(0, -3.6 * em), window_flags=imgui.WindowFlags_.no_nav
+        )
+        for number, dial in enumerate(rows):
+            if table != (table := dial.key.partition(".")[0] if "." in dial.key else "scene"):
+                imgui.separator_text(
+                    state.scene.fractal.kind.upper() if table == "fractal" else table.upper()
+                )
+            imgui.push_id(f"{dial.key} {dial.part}")
+            state = self._show_row(state, dial, number, number == selected)
+            imgui.pop_id()
+        imgui.end_child()
+        imgui.push_style_color(imgui.Col_.text, imgui.ImVec4(*QUIET))
+        _wrapped(rows[selected].declared.description or "")
+        imgui.pop_style_color()
+        imgui.end()
+        self._row, self._was_typing = selected, bool(state.panel and state.panel.typing)
+        return state
+
+    def _show_row(self, state: State, dial: Dial, number: int, selected: bool) -> State:
+        assert state.panel is not None
+        em, panel = self._backend.em, state.panel
+        imgui.align_text_to_frame_padding()
+        imgui.push_style_color(imgui.Col_.text, imgui.ImVec4(*(ACCENT if selected else QUIET)))
+        moving = dial.key in state.scene.keyframes.stops
+        imgui.text_unformatted(dial.name + " •" * moving)
+        imgui.pop_style_color()
+        as_text = (selected and panel.typing) or not _has_widget(dial)
+        text = self._draft[1] if selected and self._draft else dial.text
+        tall = as_text and ("\n" in dial.text or dial.is_lines)
+        if not tall:
+            imgui.same_line(7.5 * em)
+        imgui.set_next_item_width(-1)
+        if as_text:
+            state = self._show_text(state, dial, text, number, tall, selected and panel.typing)
+        elif (value := _widget(dial, em)) is not None:
+            state = dialled(replace(state, panel=Panel(number)), dial, value)
+        if imgui.is_item_clicked(1):
+            state = dialled(replace(state, panel=Panel(number)), dial, dial.declared.default)
+        elif not as_text and imgui.is_item_clicked():
+            state = replace(state, panel=Panel(number, typing=imgui.is_mouse_double_clicked(0)))
+        if selected:
+            corners = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+            imgui.get_window_draw_list().add_rect(
+                *corners, packed(ALARM if panel.fault else ACCENT, 0.8)
+            )
+            self._show_fault(panel.fault)
+            if self._row != number:
+                imgui.set_scroll_here_y()
+        return state
+
+    def _show_text(
+        self, state: State, dial: Dial, text: str, number: int, tall: bool, typing: bool
+    ) -> State:
+        if typing and not self._was_typing:
+            imgui.set_keyboard_focus_here()
+        if tall:
+            height = (min(text.count("\n"), 7) + 1.5) * imgui.get_text_line_height()
+            edited, text = imgui.input_text_multiline("##text", text, imgui.ImVec2(-1, height))
+        else:
+            edited, text = imgui.input_text_with_hint(
+                "##text", "automatic" if dial.whole is None else "", text
+            )
+        if edited:
+            self._draft, self._typed_at = (dial, text), state.now
+        if imgui.is_item_activated() and not typing:
+            return replace(state, panel=Panel(number, typing=True))
+        if imgui.is_item_deactivated() and typing and state.panel and state.panel.row == number:
+            return replace(state, panel=state.panel._replace(typing=False))
+        return state
+
+    def _show_fault(self, fault: str) -> None:
+        message, *pointing = fault.split("\n")
+        imgui.push_style_color(imgui.Col_.text, imgui.ImVec4(*ALARM))
+        if message:
+            _wrapped(message)
+        if pointing:
+            start = max(len(pointing[-1]) - 24, 4)
+            imgui.push_font(self._backend.fixed_font, 13 * max(round(self._backend.em / 16), 1))
+            imgui.text_unformatted("\n".join(line[start:] for line in pointing))
+            imgui.pop_font()
+        imgui.pop_style_color()
+
+    def _tried(self, state: State, dial: Dial, text: str) -> State:
+        self._typed_at, panel = None, state.panel
+        current = next(
+            (each for each in dials(state) if (each.key, each.part) == (dial.key, dial.part)), dial
+        )
+        try:
+            state = dialled(state, current, current.read(text))
+        except InputError as error:
+            state = replace(
+                state, panel=(panel or Panel())._replace(fault=str(error).partition(": ")[2])
+            )
+        return state if panel else replace(state, panel=None)
+
+
+def _has_widget(dial: Dial) -> bool:
+    return (
+        dial.is_number
+        or bool(dial.choices)
+        or isinstance(dial.value, bool)
+        or dial.key == "colour.background"
+    )
+
+
+def _widget(dial: Dial, em: int) -> Any:
+    """Gives the key's new value, if the mouse has changed it."""
+    value = dial.value
+    if isinstance(value, bool):
+        return not value if imgui.checkbox("##flag", value)[0] else None
+    if dial.choices:
+        changed, place = imgui.combo("##choice", dial.choices.index(value), list(dial.choices), 12)
+        return dial.choices[place] if changed else None
+    if isinstance(value, str):
+        levels = [level / 255 for level in ImageColor.getrgb(value.strip())[:3]]
+        changed, levels = imgui.color_edit3(
+            "##colour", levels, imgui.ColorEditFlags_.no_inputs | imgui.ColorEditFlags_.no_options
+        )
+        return (
+            "#" + bytes(round(255 * min(level, 1)) for level in levels).hex() if changed else None
+        )
+    # ImGui holds only 32 bits, so it is given our own text to show, and never asked for the value.
+    shown = dial.text if len(dial.text) <= _LONGEST_SHOWN else dial.text[:_LONGEST_SHOWN] + "…"
+    low, high = dial.limits or (0, float("inf"))
+    if high - low <= 720 and not isinstance(value, Decimal) and (low <= 0 or high / low <= 500):
+        changed, moved = imgui.slider_float("##number", value, low, high, shown, _EXACT)
+        steps = round((moved - value) / dial.step)
+    else:
+        changed, moved = imgui.drag_float("##number", 0, 4 / em, format=shown, flags=_EXACT)
+        steps = round(moved) or moved
+    return dial.nudged(steps) if changed and steps else None
+
+
+def _wrapped(text: str) -> None:
+    imgui.push_text_wrap_pos()
+    imgui.text_unformatted(text)
+    imgui.pop_text_wrap_pos()

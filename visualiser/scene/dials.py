@@ -1,0 +1,144 @@
+"""A scene's parameters as dials, derived from their declarations: to show, nudge and type into."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, NamedTuple, get_args
+
+from pydantic.fields import FieldInfo
+
+from visualiser.core.camera import EXACT, ROUGH, Camera
+from visualiser.core.palette import BUILT_IN
+from visualiser.core.parameters import Parameters, choices_of, is_table, range_of
+from visualiser.scene.loading import parse_value
+from visualiser.scene.model import Scene
+from visualiser.scene.saving import value_text
+from visualiser.scene.sections import View
+
+_TOP = ("seed", "growth", "duration", "loop", "title", "caption")
+_DIGITS = 12  # of a nudged number, so that tenths do not turn into 0.30000000000000004
+
+
+class Dial(NamedTuple):
+    key: str
+    whole: Any  # the key's value
+    declared: FieldInfo
+    part: int | None = None  # the place in a short list of numbers, which has a dial for each
+
+    @property
+    def name(self) -> str:
+        name = self.key.rpartition(".")[2].replace("_", " ")
+        return name if self.part is None else f"{name} {self.part + 1}"
+
+    @property
+    def value(self) -> Any:
+        return self.whole if self.part is None else self.whole[self.part]
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        if self.key == "colour.palette" and isinstance(self.whole, str):
+            return tuple(dict.fromkeys([*BUILT_IN, self.whole]))
+        return choices_of(self.declared)
+
+    @property
+    def is_number(self) -> bool:
+        return type(self.value) in (int, float, Decimal)
+
+    @property
+    def limits(self) -> tuple[float, ...]:
+        return range_of(self.declared) if self.part is None else ()
+
+    @property
+    def step(self) -> float:
+        """A change that is just seen."""
+        low, high = self.limits or (-math.inf, math.inf)
+        if type(self.value) is int:
+            return max(round(self.value * 0.05), 1) if self.key != "seed" else 1
+        if low > 0 and high / low > 500:
+            return self.value * 0.05
+        degrees = "degrees" in str(self.declared.description).lower() or self.key.endswith(
+            "heading"
+        )
+        return 0.5 if degrees else 0.01 if high - low <= 2 or high - low > 200 else 0.05
+
+    @property
+    def text(self) -> str:
+        """With every digit. Empty for a value that is left out."""
+        value = self.value
+        if value is None or isinstance(value, str | Decimal):
+            return "" if value is None else str(value)
+        if isinstance(value, dict):
+            return value_text(value) if value else ""
+        return "\n".join(value) if self.is_lines else value_text(value, widest=30)
+
+    def read(self, text: str) -> Any:
+        """The key's value, if this dial's text were as typed."""
+        if not text.strip() and self.part is None and self.declared.annotation is not str:
+            return () if self.is_lines else self.declared.default
+        types = get_args(self.declared.annotation) or (self.declared.annotation,)
+        as_typed = self.is_lines or set(types) <= {str, type(None)}
+        return self.holding(text if as_typed else parse_value(self.key, text.strip()))
+
+    def holding(self, value: Any) -> Any:
+        return (
+            value
+            if self.part is None
+            else (*self.whole[: self.part], value, *self.whole[self.part + 1 :])
+        )
+
+    def nudged(self, steps: float) -> Any:
+        value = self.value
+        if isinstance(value, bool):
+            return not value
+        if self.choices:
+            return self.choices[
+                (self.choices.index(value) + int(math.copysign(1, steps))) % len(self.choices)
+            ]
+        if self.key == "view.radius":
+            return ROUGH.multiply(value, Decimal(f"{0.95**steps:.3g}"))
+        if not self.is_number:
+            return self.whole
+        if isinstance(value, Decimal):
+            return self.holding(EXACT.add(value, Decimal(f"{steps * self.step:.3g}")))
+        low, high = self.limits or (-math.inf, math.inf)
+        if isinstance(value, int):
+            return int(min(max(value + round(steps * self.step), low), high))
+        moved = value + float(f"{steps * self.step:.3g}")
+        return self.holding(min(max(float(f"{round(moved, _DIGITS):.{_DIGITS}g}"), low), high))
+
+    @property
+    def is_lines(self) -> bool:
+        return self.declared.annotation == tuple[str, ...]
+
+
+def dials_of(scene: Scene, time: float, camera: Camera | None = None) -> list[Dial]:
+    """With their values at a time. The view's are there only if a camera is given."""
+    colour = scene.colour.model_copy(
+        update={
+            name: scene.value(f"colour.{name}", time) for name in type(scene.colour).model_fields
+        }
+    )
+    colour = colour.model_copy(update={"palette": colour.palette or scene.fractal.palette})
+    tables: dict[str, Parameters] = {"fractal": scene.at(time).fractal, "colour": colour}
+    tables |= {"view": View.of(camera)} if camera else {}
+    dials = [
+        dial
+        for table, values in tables.items()
+        for name, declared in type(values).model_fields.items()
+        for dial in _dials(f"{table}.{name}", getattr(values, name), declared)
+    ]
+    top = [name for name in _TOP if scene.fractal.grows or name not in ("seed", "growth")]
+    return dials + [Dial(name, scene.value(name, time), Scene.model_fields[name]) for name in top]
+
+
+def _dials(key: str, value: Any, declared: FieldInfo) -> Iterator[Dial]:
+    if is_table(declared):
+        for name, each in value.items():
+            yield from _dials(
+                f"{key}.{name}", each, FieldInfo(default=0.0, description="A named number.")
+            )
+    short = isinstance(value, tuple) and 2 <= len(value) <= 4
+    if short and all(type(part) in (float, Decimal) for part in value):
+        yield from (Dial(key, value, declared, part) for part in range(len(value)))
+    else:
+        yield Dial(key, value, declared)

@@ -1,0 +1,59 @@
+"""A scene as the text of a scene file."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from visualiser.scene.building import document_of
+from visualiser.scene.keys import flattened
+from visualiser.scene.model import Scene
+
+_WIDEST = 90
+
+
+def scene_text(scene: Scene) -> str:
+    """It loads as the same scene, to the last digit. Default values are left out."""
+    return toml_text(document_of(scene))
+
+
+def toml_text(document: Mapping[str, Any]) -> str:
+    """Plain values first, and then tables and lists of tables."""
+    top, sections = {}, []
+    for name, value in document.items():
+        if isinstance(value, Mapping):
+            sections += [f"[{name}]\n{_lines(value)}"] if value else []
+        elif isinstance(value, list) and all(isinstance(each, Mapping) for each in value):
+            sections += [f"[[{name}]]\n{_lines(each)}" for each in value]
+        else:
+            top[name] = value
+    return "\n".join([_lines(top), *sections])
+
+
+def value_text(value: Any, widest: int = _WIDEST) -> str:
+    """As TOML. A list that would be wider than `widest` has one part on each line."""
+    import tomlkit  # slow to import, and only saving needs it
+
+    if isinstance(value, tuple | list):
+        parts = [value_text(part, 10**9) for part in value]
+        line = f"[{', '.join(parts)}]"
+        tall = len(line) > widest and any(
+            isinstance(part, tuple | list | str | Decimal) for part in value
+        )
+        return "[\n" + "".join(f"    {part},\n" for part in parts) + "]" if tall else line
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{k} = {value_text(v, 10**9)}" for k, v in value.items()) + " }"
+    if isinstance(value, Decimal):  # in quotes, so that other programs do not round it either
+        return str(value) if Decimal(str(float(value))) == value else f'"{value}"'
+    if isinstance(value, str):  # the library would write an escape that TOML 1.0 lacks
+        plain = value.encode("utf-8", "replace").decode()
+        return (
+            '"'
+            + "\\u001b".join(tomlkit.item(p).as_string()[1:-1] for p in plain.split("\x1b"))
+            + '"'
+        )
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return tomlkit.item(int(value) if whole else value).as_string()
+
+
+def _lines(table: Mapping[str, Any]) -> str:
+    return "".join(f"{key} = {value_text(value)}\n" for key, value in flattened(table))

@@ -9,13 +9,21 @@ flat in vec3 opacities;        // at tones 0, 0.5 and 1
 out vec4 light;
 
 vec4 cell_light(ivec2 cell) {
-    vec2 sums = vec2(texelFetch(histogram, cell, 0).rg);
+    uvec2 held = texelFetch(histogram, cell, 0).rg;
+    vec2 sums = vec2(held);
+    float light = 1.0;
+#if IN_SPACE
+    // The nearest point shows, dimmed by its distance.
+    float nearness = float(held.y >> 8u) / 16777216.0;
+    sums.y = float(held.y & 255u) * sums.x;
+    light = 0.06 + 1.35 * smoothstep(0.1, 0.95, nearness);
+#endif
     float level = log2(1.0 + 3.0 * sums.x * per_hit) * 0.3;
     float cover = level * inversesqrt(1.0 + level * level);
     float tone = BY_DENSITY == 1 ? min(0.55 * level, 1.0) : sums.y / (255.0 * max(sums.x, 1.0));
     float opacity = mix(opacities.y, tone < 0.5 ? opacities.x : opacities.z, abs(2.0 * tone - 1.0));
     // However thickly the points fall, a cell is never brighter than its colour.
-    return vec4(palette(tone) * (0.7 + 0.3 * cover), 1.0) * (cover * opacity);
+    return vec4(palette(tone) * (light * (0.7 + 0.3 * cover)), 1.0) * (cover * opacity);
 }
 
 void main() {

@@ -14,12 +14,12 @@
 
 flat in mat3x2 to_offset;
 flat in int most_passes;
+flat in vec2 origin;  // of this patch or tile in the whole picture
 
 layout(location = 0) out vec4 result;
 
 #if CARRIED
 uniform bool resumed;
-flat in vec2 origin;  // of this patch in the picture
 uniform sampler2D last_result, carried_0, carried_1, carried_2, carried_3;
 layout(location = 1) out vec4 carry_0;
 layout(location = 2) out vec4 carry_1;
@@ -46,6 +46,6 @@ void main() {
 #else
 void main() {
     mat4 carry = mat4(0.0);
-    iterate(to_offset * vec3(gl_FragCoord.xy, 1.0), false, carry, most_passes, result);
+    iterate(to_offset * vec3(gl_FragCoord.xy + origin, 1.0), false, carry, most_passes, result);
 }
 #endif

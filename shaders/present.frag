@@ -1,30 +1,27 @@
 // The final pass: reprojects a picture onto the screen's camera, lays it over the background,
-// and goes from linear light to dithered sRGB.
+// and goes from linear light to dithered sRGB. Each of these may be defined:
+//
+//   ALIGNED      the picture is already as the screen's camera sees it
+//   TILE         it is a part of a larger one, whose halo is given
+//   EARLIER      the picture before fades out, and fills what this one misses
+//   CURTAIN      the last scene fades out
+//   HALO         bright parts glow
+//   TRANSPARENT  there is no background, and the result has straight alpha
+//   SUMMED       the result stays linear and premultiplied, to be added up
+//   DEEP         the result has 16 bits, and needs no dither
+//   FLIPPED      row 0 of the result is the top one, as files have it
 
-flat in vec2 size;
+flat in vec4 frame;  // our origin in the whole picture, and its size
 flat in vec3 background;
-flat in float vignette;
+flat in float height, vignette, weight;
 
-uniform sampler2D picture;
-flat in mat3x2 to_picture;  // from our pixels to 0..1 across the picture
-flat in vec4 picture_part;  // the share of its texture that it fills, and its last texel's centre
-
-#if EARLIER
-uniform sampler2D earlier;  // the picture before, which fades out and fills what this one misses
-flat in mat3x2 to_earlier;
-flat in vec4 earlier_part;
+uniform sampler2D picture, earlier;
+flat in mat3x2 to_picture, to_earlier;    // from our pixels to 0..1 across the picture
+flat in vec4 picture_part, earlier_part;  // the share of its texture it fills; its last texel's centre
 flat in float fade;
-#endif
 
-#if HALO
-uniform sampler2D halo;
-flat in float glow;
-#endif
-
-#if CURTAIN
-uniform sampler2D curtain;  // in sRGB
-flat in float curtain_share;
-#endif
+uniform sampler2D halo, curtain;  // the curtain is in sRGB
+flat in float glow, curtain_share;
 
 out vec4 colour;
 
@@ -38,37 +35,65 @@ float beyond(vec2 place) {
     return max(max(edge.x, edge.y), 0.0);
 }
 
-// A least-squares fit to the sRGB curve, true to a third of a level and cheaper than pow().
+float brightest(vec3 light) { return max(light.r, max(light.g, light.b)); }
+
 vec3 to_srgb(vec3 light) {
+#ifdef DEEP
+    vec3 curve = 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055;
+#else
+    // A least-squares fit, true to a third of a level and cheaper than pow().
     vec3 root = sqrt(light);
     vec3 curve = 0.811040 * root + 0.316512 * sqrt(root) - 0.046832 * light - 0.080720;
+#endif
     return mix(curve, 12.92 * light, lessThan(light, vec3(0.0031308)));
 }
 
 void main() {
     vec3 pixel = vec3(gl_FragCoord.xy, 1.0);
-    vec2 place = to_picture * pixel;
-    vec4 fractal = look_up(picture, place, picture_part);
-#if EARLIER
+#ifdef FLIPPED
+    pixel.y = height - pixel.y;
+#endif
+    vec2 place = to_picture * pixel, across = (pixel.xy + frame.xy) / frame.zw;
+#ifdef ALIGNED
+    vec4 light = texelFetch(picture, ivec2(pixel.xy), 0);
+#else
+    vec4 light = look_up(picture, place, picture_part);
+#endif
+#ifdef EARLIER
     vec2 old_place = to_earlier * pixel;
     float old_share = clamp(fade + 60.0 * (beyond(place) - beyond(old_place)), 0.0, 1.0);
-    fractal = mix(fractal, look_up(earlier, old_place, earlier_part), old_share);
+    light = mix(light, look_up(earlier, old_place, earlier_part), old_share);
 #endif
-    vec2 outward = pixel.xy / size * 2.0 - 1.0;
-    float dimming = 1.0 - vignette * smoothstep(0.0, 1.3, sqrt(dot(outward, outward)));
-    vec3 light = fractal.rgb + background * (dimming * (1.0 - fractal.a));
-#if HALO
-    light += textureLod(halo, place, 0.0).rgb * (glow * (1.0 - 0.6 * fractal.a));
+#ifdef TILE
+    place = across;
+#endif
+#ifdef HALO
+    light.rgb += textureLod(halo, place, 0.0).rgb * (glow * (1.0 - 0.6 * light.a));
+#endif
+#ifdef TRANSPARENT
+    light.a = clamp(max(light.a, brightest(light.rgb)), 0.0, 1.0);  // a glow is light with no cover
+#else
+    float dimming = 1.0 - vignette * smoothstep(0.0, 1.3, length(across * 2.0 - 1.0));
+    light = vec4(light.rgb + background * (dimming * (1.0 - light.a)), 1.0);
 #endif
     // What is too bright for the screen spills into white.
-    light += 0.25 * max(max(light.r, max(light.g, light.b)) - 1.0, 0.0);
-    // The R2 sequence spreads the rounding evenly; it never moves a colour by a whole level.
-    float dither = fract(dot(pixel.xy, vec2(0.7548776662, 0.5698402910))) - 0.5;
-    vec3 shown = to_srgb(clamp(light, 0.0, 1.0));
-#if CURTAIN
-    // Squares stand in for linear light, and leave both ends of the fade exact.
-    vec3 old = textureLod(curtain, pixel.xy / size, 0.0).rgb;
-    shown = sqrt(mix(shown * shown, old * old, curtain_share));
+    light.rgb = clamp(light.rgb + 0.25 * max(brightest(light.rgb) - 1.0, 0.0), 0.0, 1.0);
+#ifdef SUMMED
+    colour = light * weight;
+#else
+#ifdef TRANSPARENT
+    light.rgb = min(light.rgb / max(light.a, 1e-6), 1.0);
 #endif
-    colour = vec4(shown + dither * (0.9 / 255.0), 1.0);
+    colour = vec4(to_srgb(light.rgb), light.a);
+#ifdef CURTAIN
+    // Squares stand in for linear light, and leave both ends of the fade exact.
+    vec3 old = textureLod(curtain, across, 0.0).rgb;
+    colour.rgb = sqrt(mix(colour.rgb * colour.rgb, old * old, curtain_share));
+#endif
+#ifndef DEEP
+    // The R2 sequence spreads the rounding evenly; it never moves a colour by a whole level.
+    vec2 cell = vec2(ivec2(pixel.xy + frame.xy) & 1023);
+    colour.rgb += (fract(dot(cell, vec2(0.7548776662, 0.5698402910))) - 0.5) * (0.9 / 255.0);
+#endif
+#endif
 }

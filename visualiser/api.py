@@ -1,7 +1,9 @@
 """The Python API. The package hands these names out."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -12,27 +14,42 @@ from visualiser.core.checks import (
     DEFAULT_SAMPLES,
     DEFAULT_SIZE,
     checked_number,
+    checked_rate,
     checked_samples,
     checked_size,
+    checked_whole,
 )
-from visualiser.export.frames import Film, Progress, record_frames
-from visualiser.export.still import Frame, render_still
+from visualiser.core.errors import InputError
+from visualiser.export.cluster import drawn_on_cluster
+from visualiser.export.film import Film, drawn_here
+from visualiser.export.frames import Reel, frames_in
+from visualiser.export.recording import Progress, encode_reel, record_frames, record_video
+from visualiser.export.still import PICTURES, Frame
+from visualiser.export.video import DEFAULT_QUALITY, FORMATS, Video
 from visualiser.live.session import Session
+from visualiser.rendering.fonts import check_font
+from visualiser.rendering.printer import Stock
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.loading import Source, load_scene
 from visualiser.scene.model import Scene
+from visualiser.scene.show import Show
+from visualiser.scene.show_loading import load_show, names_a_show
 
 FilePath = str | os.PathLike[str]
 Settings = Mapping[str, Any]
+Overwrite = bool | Callable[[Path], bool]
+
+_OTHER_FILES = (*PICTURES, ".mkv", ".avi", ".m4v", ".mpg", ".wmv", ".webp")
 
 
-def load(scene: Source, *, set: Settings | None = None) -> Scene:
+def load(scene: Source, *, set: Settings | None = None, entry: str | None = None) -> Scene:
     """Read and check a scene.
 
-    `scene` is a built-in name, the path of a TOML file, the same tables as a dict, or a `Scene`.
-    `set` maps dotted keys to new values, and removes those keys' keyframes.
+    `scene` is a built-in name, the path of a file, the same tables as a dict, or a `Scene`. `set`
+    maps dotted keys to new values, and removes those keys' keyframes. `entry` picks one of the
+    fractals in another program's file.
     """
-    return load_scene(scene, set)
+    return load_scene(scene, set, entry)
 
 
 def render(
@@ -42,44 +59,87 @@ def render(
     *,
     samples: int = DEFAULT_SAMPLES,
     set: Settings | None = None,
+    entry: str | None = None,
+    depth: int = 8,
+    transparent: bool = False,
 ) -> Frame:
-    """Draw the frame at `time` seconds, by default the last. No display is needed."""
-    loaded = load_scene(scene, set)
-    return render_still(
-        Shot(loaded, loaded.checked_time(time), checked_size(size), checked_samples(samples))
+    """The frame at `time` seconds: by default the scene's bookmark, or its end.
+
+    No display is needed. `depth` is 8 or 16 bits, and `transparent` leaves the background out.
+    """
+    loaded = load_scene(scene, set, entry)
+    shot = Shot(
+        loaded, loaded.checked_time(time), checked_size(size, poster=True), checked_samples(samples)
     )
+    return Frame(shot, _stock(depth, transparent))
 
 
 def record(
     scene: Source,
     output: FilePath,
     *,
-    fps: float = 30,
+    fps: float | Fraction | str | None = None,
     duration: float | None = None,
     frames: tuple[int | None, int | None] | None = None,
     size: Size | str = DEFAULT_SIZE,
     samples: int = DEFAULT_SAMPLES,
     set: Settings | None = None,
+    entry: str | None = None,
+    depth: int = 8,
+    transparent: bool = False,
+    quality: int = DEFAULT_QUALITY,
+    blur: int = 1,
+    captions: bool | None = None,
+    hold: float = 0.0,
+    overwrite: Overwrite = False,
+    cluster: str | None = None,
     progress: Progress | None = None,
 ) -> list[Path]:
-    """Write frame-000000.png and so on into the folder `output`, and give their paths.
+    """Record a scene or a show to a video, or to numbered PNGs in a folder. Gives the paths.
 
-    Frame n is the time n / fps. `duration` stretches the timeline to that many seconds.
-    `frames=(a, b)` writes only frames a up to, but not including, b. `progress` is called with
-    the number written so far and the number in all.
+    Frame n is the time n / fps, at 30 a second unless told otherwise. `duration` stretches the
+    timeline to that many seconds, and `frames=(a, b)` records only frames a up to, but not
+    including, b. `blur` is the number of moments in each frame, and `hold` the seconds more on the
+    last. `overwrite` may be a function that is asked about a file. `progress` is called with the
+    number of frames written and the number in all.
+
+    `scene` may also be a folder of recorded frames, which is then encoded as it is.
     """
-    loaded = load_scene(scene, set)
+    path, report = Path(output), progress or (lambda done, total: None)
+    quality, rate = (
+        checked_whole("quality", quality, 0, 100),
+        None if fps is None else checked_rate(fps),
+    )
+    if isinstance(scene, str | os.PathLike) and names_a_show(scene) and frames_in(Path(scene)):
+        reel = Reel(Path(scene))
+        video = Video(path, reel.size, rate or reel.fps, quality, reel.transparent, reel.tags)
+        video.check(overwrite)
+        encode_reel(reel, video, report)
+        return [path]
+
+    is_show = entry is None and names_a_show(scene)
+    show = _whole_show(scene, set) if is_show else Show.of_scene(load_scene(scene, set, entry))
     film = Film(
-        loaded,
+        show,
         checked_size(size),
         checked_samples(samples),
-        checked_number("fps", fps, 0.001, limits.FRAME_RATE),
+        rate or Fraction(30),
         checked_number(
-            "duration", loaded.duration if duration is None else duration, 0.001, limits.DURATION
+            "duration", show.length if duration is None else duration, 0.001, limits.DURATION
         ),
+        _stock(16 if path.suffix.lower() == ".mov" else depth, transparent),
+        checked_whole("blur", blur, 1, 256),
+        checked_number("hold", hold, 0, limits.DURATION),
+        is_show if captions is None else captions,
     )
     numbers = film.numbers(*(frames or (None, None)))
-    return record_frames(film, numbers, Path(output), progress or (lambda done, total: None))
+    drawer = partial(drawn_on_cluster, cluster) if cluster else drawn_here
+    if path.suffix.lower() not in (*FORMATS, *_OTHER_FILES):
+        return record_frames(film, numbers, path, overwrite is True, drawer, report)
+    video = Video(path, film.size, film.fps, quality, transparent, film.tags)
+    video.check(overwrite)
+    record_video(film, numbers, video, drawer, report)
+    return [path]
 
 
 def explore(
@@ -88,12 +148,14 @@ def explore(
     size: Size | str = DEFAULT_SIZE,
     samples: int = DEFAULT_SAMPLES,
     set: Settings | None = None,
+    entry: str | None = None,
     fullscreen: bool = False,
     speed: float = 1.0,
     headless: bool = False,
     script: FilePath | None = None,
     quit_after: float | None = None,
     stats: FilePath | None = None,
+    output_dir: FilePath = ".",
 ) -> dict[str, float | None]:
     """Open a scene in a window, or with no scene tour the built-in ones.
 
@@ -103,6 +165,7 @@ def explore(
     return Session(
         scene,
         settings=set,
+        entry=entry,
         size=size,
         samples=samples,
         fullscreen=fullscreen,
@@ -111,4 +174,20 @@ def explore(
         script=None if script is None else Path(script),
         quit_after=quit_after,
         stats=None if stats is None else Path(stats),
+        output_dir=Path(output_dir),
     ).run(started_at)
+
+
+def _stock(depth: int, transparent: bool) -> Stock:
+    if depth not in (8, 16):
+        raise InputError(f"depth: must be 8 or 16 bits, not {depth}.")
+    return Stock(int(depth), bool(transparent))
+
+
+def _whole_show(source: Any, settings: Settings | None) -> Show:
+    """A film leaves no scene out, and is shuffled and seeded the same way every time."""
+    show = load_show(source, settings)
+    if show.faults:
+        raise InputError(f"{os.fspath(source)}: {show.faults[0]}")
+    check_font(show.font)
+    return show.round(seed=1)

@@ -75,7 +75,7 @@ def test_with_no_display_run_points_to_the_ways_without_one():
 
 @linux_only
 def test_with_no_opengl_the_message_names_what_to_install(tmp_path):
-    hidden = {"DISPLAY": "", "__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent"}
+    hidden = {"DISPLAY": ":9999", "__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent"}
     ended = run("render", "fern", "-o", tmp_path / "a.png", env=hidden)
     assert ended.returncode == 1 and "Install Mesa" in ended.stderr
     assert "Traceback" not in ended.stderr

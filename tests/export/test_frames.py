@@ -1,12 +1,18 @@
+import json
 import signal
 import subprocess
+import sys
 import time
+from types import SimpleNamespace
 
+import distributed
 import numpy as np
 import pytest
 
 import visualiser
-from tests.making import command, read_png
+from tests.live.desktop import wait_for
+from tests.making import command, difference, read_png, run
+from visualiser.core.colours import to_linear, to_srgb
 
 SMALL = {"size": (63, 41), "samples": 1}
 
@@ -35,7 +41,7 @@ def test_ctrl_c_leaves_only_whole_frames(opengl, tmp_path):
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=30)[1]
     assert process.returncode == 130
-    assert not list(tmp_path.glob("*.part"))
+    assert not list(tmp_path.glob(".*.part"))
     assert {read_png(path).shape for path in tmp_path.glob("*.png")} == {(180, 320, 3)}
 
 
@@ -46,3 +52,120 @@ def test_a_frame_saves_its_pixels_and_numbers_and_shows_in_a_notebook(opengl, tm
     assert (read_png(tmp_path / "a.png") == frame.pixels).all()
     assert (np.load(tmp_path / "a.npz")["points"] == frame.data["points"]).all()
     assert frame._repr_png_() == (tmp_path / "a.png").read_bytes()
+
+
+def pixels_in(folder):
+    return np.array([read_png(path) for path in sorted(folder.glob("frame-*.png"))])
+
+
+def test_a_killed_run_resumes_without_redoing_a_frame_and_equals_a_plain_and_a_split_one(
+    opengl, tmp_path
+):
+    words = ["record", "fern", "--size=96x64", "--duration=2", "--set=fractal.points=4e6", "-o"]
+    killed = tmp_path / "killed"
+    with subprocess.Popen(command(*words, killed), stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: len(list(killed.glob("frame-*"))) > 5)
+        process.kill()
+    kept = {path: path.stat().st_mtime_ns for path in killed.glob("frame-*")}
+    (killed / ".frame-000059.png.0123.part").write_bytes(b"half")
+    assert len(kept) < 60 and run(*words, killed).returncode == 0
+    assert all(path.stat().st_mtime_ns == stamp for path, stamp in kept.items())
+    assert len(list(killed.iterdir())) == 60
+
+    options = {"size": (96, 64), "duration": 2, "set": {"fractal.points": 4e6}}
+    visualiser.record("fern", tmp_path / "plain", **options)
+    for part in ((41, None), (0, 41)):
+        visualiser.record("fern", tmp_path / "split", frames=part, **options)
+    assert (pixels_in(tmp_path / "plain") == pixels_in(killed)).all()
+    assert (pixels_in(tmp_path / "plain") == pixels_in(tmp_path / "split")).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"set": {"seed": 2}}, "another scene"),
+        ({"size": (40, 40)}, "size 63x41, not 40x40"),
+        ({"fps": 25}, "fps 30, not 25"),
+    ],
+)
+def test_a_folder_from_another_recording_is_refused_unless_it_may_be_overwritten(
+    opengl, tmp_path, change, words
+):
+    visualiser.record("sunflower", tmp_path, frames=(0, 2), **SMALL)
+    with pytest.raises(visualiser.InputError, match=words):
+        visualiser.record("sunflower", tmp_path, frames=(5, 6), **SMALL | change)
+    assert len(list(tmp_path.iterdir())) == 2
+    written = visualiser.record(
+        "sunflower", tmp_path, frames=(5, 6), overwrite=True, **SMALL | change
+    )
+    assert list(tmp_path.iterdir()) == written
+
+
+def test_a_frame_opens_as_its_scene_at_its_time_and_a_hold_repeats_the_last(opengl, tmp_path):
+    written = visualiser.record("sunflower", tmp_path, fps=2, duration=2, hold=1.5, **SMALL)
+    frames = pixels_in(tmp_path)
+    assert len(frames) == 7 and (frames[3:] == frames[3]).all() and (frames[2] != frames[3]).any()
+    assert (visualiser.render(written[2], **SMALL).pixels == frames[2]).all()
+
+
+def test_motion_blur_is_the_mean_light_over_half_a_frame(opengl, tmp_path):
+    scene = visualiser.load("sunflower")
+    (path,) = visualiser.record(scene, tmp_path, fps=1, frames=(9, 10), blur=4, **SMALL)
+    moments = [visualiser.render(scene, 9 + lag / 16, **SMALL).pixels for lag in (-3, -1, 1, 3)]
+    mean = to_srgb(to_linear(np.array(moments) / 255).mean(axis=0)) * 255
+    assert np.abs(read_png(path) - mean).max() < 2 < np.abs(moments[0] - mean).max()
+
+
+def test_a_caption_changes_only_its_corner(opengl, tmp_path):
+    options = {"size": (320, 180), "frames": (60, 61), "samples": 1}
+    plain, captioned = (
+        read_png(*visualiser.record("sunflower", tmp_path / str(on), captions=on, **options))
+        for on in (False, True)
+    )
+    assert (plain[:100] == captioned[:100]).all() and difference(plain, captioned).max() > 150
+
+
+def test_a_disk_too_small_is_noticed_at_the_first_frames(opengl, tmp_path, monkeypatch):
+    monkeypatch.setattr("shutil.disk_usage", lambda folder: SimpleNamespace(free=20_000))
+    with pytest.raises(visualiser.VisualiserError, match="the disk has 0 MB free"):
+        visualiser.record("sunflower", tmp_path, **SMALL)
+    assert len(list(tmp_path.iterdir())) < 9
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_pixels(opengl, tmp_path):
+    def dask(*words):
+        words = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+        return subprocess.Popen(words, stderr=subprocess.DEVNULL, cwd=tmp_path)
+
+    notice = tmp_path / "scheduler.json"
+    processes = [
+        dask(
+            "scheduler",
+            "--port",
+            "0",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            notice,
+        )
+    ]
+    try:
+        wait_for(lambda: notice.exists() and "address" in notice.read_text())
+        address = json.loads(notice.read_text())["address"]
+        processes += [dask("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=60)
+        options = {"size": (96, 64), "duration": 2, "set": {"fractal.particles": 3000}}
+        visualiser.record(
+            "dla",
+            tmp_path / "far",
+            cluster=address,
+            progress=lambda done, total: done > 15 and processes[1].kill(),
+            **options,
+        )
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    visualiser.record("dla", tmp_path / "here", **options)
+    assert (pixels_in(tmp_path / "far") == pixels_in(tmp_path / "here")).all()

@@ -57,7 +57,7 @@ def test_space_stops_the_clock_and_the_step_keys_move_it():
 
 def test_escape_closes_what_is_open_and_then_quits():
     state = pressed(opened("fern"), "h", "escape")
-    assert not state.help_open and not state.quitting
+    assert not state.opened and not state.quitting
     assert pressed(state, "escape").quitting
 
 

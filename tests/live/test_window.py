@@ -2,8 +2,10 @@ import signal
 
 import pytest
 
+import visualiser
 from tests.live.desktop import SCREEN, open_desktop, wait_for
 from tests.making import difference
+from tests.needs import need_programs
 
 QUIET = ["--size", "480x320", "--speed", "0", "--set", 'title="Still"', "--set", 'caption=""']
 
@@ -52,3 +54,56 @@ def test_closing_the_window_or_ctrl_c_ends_the_tour_cleanly(desktop, way):
             process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=30)[1]
         assert process.returncode == 0
+
+
+def test_an_explorer_edits_saves_copies_and_resumes_in_a_real_window(desktop, tmp_path, home):
+    options = ["--size", "780x520", "--output-dir", tmp_path]
+    with desktop.visualiser("mandelbrot", "--speed", "0", *options) as process:
+        desktop.xdotool(
+            "key", "Tab", "sleep", 1, "key", "Down", "Return", "sleep", 0.5, "key", "ctrl+a"
+        )
+        desktop.xdotool("type", "--delay", 40, "z^3 + c")
+        desktop.xdotool("sleep", 0.5, "key", "Return", "sleep", 0.5, "key", "Down", "Down", "Tab")
+        desktop.point_at(500, 200)
+        desktop.xdotool(
+            "key", "j", "sleep", 0.3, "key", "Return", "sleep", 0.5, "key", "ctrl+c", "ctrl+2"
+        )
+        desktop.xdotool("key", "g", "sleep", 0.5, "key", "Right", "Return")
+        wait_for(lambda: "fern" in desktop.title)
+        desktop.xdotool("key", "ctrl+v", "sleep", 0.5, "key", "s")
+        wait_for(lambda: list(tmp_path.glob("*.png")))
+        desktop.xdotool("key", "Escape")
+        assert process.wait(30) == 0
+    saved = visualiser.load(next(tmp_path.glob("*.png")))
+    assert saved.fractal.formula == "z^3 + c" and saved.fractal.julia[1] > 0
+    assert saved.fractal == visualiser.load(home / "slots" / "2.toml").fractal
+    assert saved == visualiser.load(home / "last.toml")
+
+
+@pytest.mark.parametrize("layout", ["de", "fr"])
+def test_the_default_keys_work_on_other_layouts(desktop, tmp_path, home, layout):
+    need_programs("setxkbmap")
+    desktop.start(["setxkbmap", layout]).wait()
+    try:
+        with desktop.visualiser("julia", *QUIET) as process:
+            desktop.xdotool(
+                "sleep",
+                0.5,
+                "key",
+                "plus",
+                "plus",
+                "plus",
+                "minus",
+                "period",
+                "period",
+                "comma",
+                "sleep",
+                1.5,
+            )
+            desktop.xdotool("key", "p", "ctrl+z", "ctrl+7", "sleep", 0.3, "key", "Escape")
+            assert process.wait(30) == 0
+    finally:
+        desktop.start(["setxkbmap", "us"]).wait()
+    stored = visualiser.load(home / "slots" / "7.toml")
+    assert (stored.bookmark, stored.colour.palette) == (pytest.approx(0.9), "orchid")
+    assert stored.view.radius < 1.05

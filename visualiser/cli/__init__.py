@@ -5,7 +5,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from visualiser.cli.commands import app, spelled_out
+from visualiser.cli.app import app, spelled_out
 from visualiser.cli.output import complain
 from visualiser.core.errors import VisualiserError
 

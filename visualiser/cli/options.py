@@ -1,27 +1,64 @@
 """The arguments that several commands share."""
 
 import re
-from fractions import Fraction
+from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
+from visualiser.core.checks import DEFAULT_SIZE
 from visualiser.core.errors import InputError, excerpt
 
-SceneName = Annotated[
-    str, typer.Argument(metavar="SCENE", help="A built-in scene's name, or a scene file.")
-]
+SIZE = "{}x{}".format(*DEFAULT_SIZE)
+
+SceneName = Annotated[str, Argument(metavar="SCENE", help="A built-in scene's name, or a file.")]
 Settings = Annotated[
     list[str] | None,
-    typer.Option(
+    Option(
         "--set", metavar="KEY=VALUE", help="Change a value, such as fractal.angle=30. Repeatable."
     ),
 ]
-PictureSize = Annotated[str, typer.Option("--size", metavar="WxH", help="The size in pixels.")]
-Samples = Annotated[
-    int, typer.Option("--samples", metavar="N", help="N by N anti-aliasing; 1 is none.")
+EntryName = Annotated[
+    str | None, Option("--entry", metavar="NAME", help="Which of a file's fractals.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+PictureSize = Annotated[str, Option("--size", metavar="WxH", help="The size in pixels.")]
+Samples = Annotated[int, Option("--samples", metavar="N", help="N by N anti-aliasing; 1 is none.")]
+Time = Annotated[float | None, Option("--time", metavar="T", help="Seconds; else the end.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+
+Depth = Annotated[int, Option("--depth", metavar="BITS", help="8 or 16, for PNG and TIFF.")]
+Transparent = Annotated[bool, Option("--transparent", help="Leave the background out.")]
+Quality = Annotated[int, Option("--quality", metavar="Q", help="A video's, from 0 to 100.")]
+Rate = Annotated[
+    str | None, Option("--fps", metavar="N", help="Frames a second, such as 29.97; else 30.")
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is there.")]
+
+Speed = Annotated[float, Option("--speed", metavar="X", help="Run the clock X times as fast.")]
+Headless = Annotated[bool, Option("--headless", help="The real loop, with no screen.")]
+ScriptFile = Annotated[Path | None, Option("--script", metavar="FILE", help="Timed input events.")]
+QuitAfter = Annotated[
+    float | None, Option("--quit-after", metavar="SECONDS", help="End by itself.")
+]
+StatsFile = Annotated[Path | None, Option("--stats", metavar="F.json", help="Save frame times.")]
+OutputFolder = Annotated[
+    Path, Option("--output-dir", metavar="FOLDER", help="For saved pictures, scenes and takes.")
+]
+Kiosk = Annotated[
+    bool, Option("--kiosk", help="Visitors cannot quit or touch files. Ctrl+Alt+Shift+Q quits.")
+]
+Display = Annotated[
+    int | None, Option("--display", metavar="N", help="Which screen, counted from 0.")
+]
+RateCap = Annotated[
+    float, Option("--fps", "--max-fps", metavar="N", help="The most frames a second.")
+]
+Osc = Annotated[
+    str | None,
+    Option(
+        "--osc", metavar="[HOST:]PORT", help="Listen for OSC; on loopback unless HOST is given."
+    ),
+]
 
 
 def frame_range(text: str | None) -> tuple[int | None, int | None] | None:
@@ -32,9 +69,3 @@ def frame_range(text: str | None) -> tuple[int | None, int | None] | None:
         raise InputError(f"--frames: write A:B, as in 0:100 (B is left out), not {excerpt(text)}.")
     start, stop = (int(end) if end else None for end in match.groups())
     return start, stop
-
-
-def frame_rate(text: str) -> float:
-    if not re.fullmatch(r"-?(\d{1,9}(\.\d{0,20})?|\.\d{1,20}|\d{1,9}/[1-9]\d{0,8})", text.strip()):
-        raise InputError(f"--fps: must be a number such as 30 or 30000/1001, not {excerpt(text)}.")
-    return float(Fraction(text))

@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.space import Solid
+
 _DIRECTIONS = 32
 _STEP = 2 * math.pi / _DIRECTIONS
 _AXES = np.array([[math.cos(k * _STEP), math.sin(k * _STEP)] for k in range(_DIRECTIONS // 2)])
@@ -18,17 +20,25 @@ class Bounds:
     """A convex polygon round the figure, given by its support in evenly spread directions."""
 
     reaches: tuple[float, ...]
-    solid: None = None
+    solid: Solid | None = None  # of a figure in space
 
     @classmethod
     def around(cls, points: NDArray[np.float64]) -> Self:
-        """Round an array whose last axis is x, y."""
+        """Round an array whose last axis is x, y, and in space z."""
+        if points.shape[-1] == 3:
+            return cls.of_solid(
+                Solid.around(points.reshape(-1, 3)) if points.size else Solid.ball(1)
+            )
         points = points.reshape(-1, 2)
         if not len(points):
             return cls.circle(1.0)
         chunks = (_AXES @ points[n : n + _CHUNK].T for n in range(0, len(points), _CHUNK))
         reaches = [np.concatenate([along.max(axis=1), -along.min(axis=1)]) for along in chunks]
         return cls(tuple(np.max(reaches, axis=0).tolist()))
+
+    @classmethod
+    def of_solid(cls, solid: Solid) -> Self:
+        return cls(cls.around(solid.rings()[..., :2]).reaches, solid)
 
     @classmethod
     def box(cls, left: float, bottom: float, right: float, top: float) -> Self:
@@ -60,7 +70,8 @@ class Bounds:
 
     def towards(self, other: "Bounds", share: float) -> "Bounds":
         pairs = zip(self.reaches, other.reaches, strict=True)
-        return Bounds(tuple(start + (end - start) * share for start, end in pairs))
+        solid = self.solid.towards(other.solid, share) if self.solid and other.solid else None
+        return Bounds(tuple(start + (end - start) * share for start, end in pairs), solid)
 
     def _reach(self, direction: complex) -> float:
         whole, part = divmod(math.atan2(direction.imag, direction.real) / _STEP, 1)

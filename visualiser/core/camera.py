@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
+from visualiser.core.space import Solid, Stance
 
 Size = tuple[int, int]
 Point = tuple[Decimal, Decimal]
@@ -28,13 +29,27 @@ _FIT_MARGIN = 1.1
 
 @dataclass(frozen=True)
 class Camera:
-    MOVING: ClassVar = ("center", "radius", "rotation")  # what steering changes
+    MOVING: ClassVar = (
+        "center",
+        "radius",
+        "rotation",
+        "yaw",
+        "pitch",
+        "perspective",
+    )  # what steering changes
 
     center: Point
     radius: Decimal
     size: Size
     rotation: float = 0.0  # degrees that the camera is turned, anticlockwise
     mirror: bool = False  # the world's y points down
+    yaw: float = 0.0  # these three matter only to a figure in space
+    pitch: float = 0.0
+    perspective: float = 0.0
+    solid: Solid | None = None
+    tile: tuple[Size, Size] | None = (
+        None  # if `size` is only a part: its origin, and the whole size
+    )
 
     @classmethod
     def fitting(cls, bounds: Bounds, size: Size, rotation: float = 0, mirror: bool = False) -> Self:
@@ -52,6 +67,28 @@ class Camera:
         )
 
     @property
+    def stance(self) -> Stance | None:
+        return Stance(self.solid, self.yaw, self.pitch, self.perspective) if self.solid else None
+
+    @property
+    def origin(self) -> Size:
+        return self.tile[0] if self.tile else (0, 0)
+
+    @property
+    def whole(self) -> Self:
+        return replace(self, size=self.tile[1], tile=None) if self.tile else self
+
+    def cropped(self, origin: Size, size: Size) -> Self:
+        return replace(self, size=size, tile=(origin, self.size))
+
+    def finer(self, factor: int) -> Self:
+        """With each pixel split into `factor` by `factor`."""
+        origin, whole, size = (
+            (x * factor, y * factor) for x, y in (self.origin, self.whole.size, self.size)
+        )
+        return replace(self, size=size, tile=self.tile and (origin, whole))
+
+    @property
     def depth(self) -> float:
         """Decades of zoom below a radius of 1."""
         return -log10(self.radius)
@@ -59,15 +96,12 @@ class Camera:
     @property
     def pixel(self) -> float:
         """A pixel's side in view units."""
-        return 2 / min(self.size)
+        return 2 / min(self.whole.size)
 
     @property
     def corner(self) -> complex:
         """The top right corner in view units."""
-        return complex(*self.size) / min(self.size)
-
-    def view_of(self, pixel: complex) -> complex:
-        return pixel * self.pixel - self.corner
+        return complex(*self.whole.size) / min(self.whole.size)
 
     def orient(self, view: complex) -> complex:
         """A step across the view as a step in the world, counted in radii."""
@@ -92,7 +126,7 @@ class Camera:
 
     def pixels_to_radii(self) -> NDArray[np.float64]:
         """The 3 x 3 matrix from a pixel to its offset from the centre, in the world's axes."""
-        origin = self.orient(-self.corner)
+        origin = self.orient(complex(*self.origin) * self.pixel - self.corner)
         x, y = self.orient(self.pixel), self.orient(self.pixel * 1j)
         return np.array([[x.real, y.real, origin.real], [x.imag, y.imag, origin.imag], [0, 0, 1]])
 
@@ -119,6 +153,14 @@ class Camera:
 
     def turned(self, degrees: float) -> Self:
         return replace(self, rotation=self.rotation + degrees)
+
+    def orbited(self, degrees: complex) -> Self:
+        """To the right and upward."""
+        if not degrees:
+            return self
+        return replace(
+            self, yaw=self.yaw + degrees.real, pitch=min(max(self.pitch + degrees.imag, -90), 90)
+        )
 
     def scaled(self, factor: float) -> Self:
         """With `factor` times the pixels along each side, and covering no less."""

@@ -2,6 +2,7 @@
 
 import math
 import re
+from fractions import Fraction
 from numbers import Integral, Real
 
 from visualiser.core import limits
@@ -12,7 +13,7 @@ DEFAULT_SIZE = (1280, 720)
 DEFAULT_SAMPLES = 2
 
 
-def checked_size(size: object) -> Size:
+def checked_size(size: object, poster: bool = False) -> Size:
     """From a pair or from text such as "1280x720"."""
     sides = size
     if isinstance(size, str) and (match := re.fullmatch(r"(\d{1,9})\s*[xX×]\s*(\d{1,9})", size)):
@@ -26,21 +27,16 @@ def checked_size(size: object) -> Size:
             f"size: must be a width and a height, as in 1280x720, not {excerpt(size)}."
         )
     width, height = map(int, sides)
-    if not 1 <= min(width, height) <= max(width, height) <= limits.PICTURE_SIDE:
-        raise InputError(
-            f"size: each side must be from 1 to {limits.PICTURE_SIDE:,}, not {width}x{height}."
-        )
-    if width * height > limits.PICTURE_PIXELS:
+    longest = limits.POSTER_SIDE if poster else limits.PICTURE_SIDE
+    if not 1 <= min(width, height) <= max(width, height) <= longest:
+        raise InputError(f"size: each side must be from 1 to {longest:,}, not {width}x{height}.")
+    if width * height > limits.PICTURE_PIXELS and not poster:
         raise InputError(f"size: {width}x{height} is more than {limits.PICTURE_PIXELS:,} pixels.")
     return width, height
 
 
 def checked_samples(samples: object) -> int:
-    if not isinstance(samples, Integral) or not 1 <= int(samples) <= limits.SAMPLES:
-        raise InputError(
-            f"samples: must be a whole number from 1 to {limits.SAMPLES}, not {excerpt(samples)}."
-        )
-    return int(samples)
+    return checked_whole("samples", samples, 1, limits.SAMPLES)
 
 
 def checked_number(name: str, value: object, low: float, high: float) -> float:
@@ -49,3 +45,24 @@ def checked_number(name: str, value: object, low: float, high: float) -> float:
             f"{name}: must be a number from {low:g} to {high:,.0f}, not {excerpt(value)}."
         )
     return float(value)
+
+
+def checked_rate(fps: object) -> Fraction:
+    """From a number or from text such as "30000/1001", for which 29.97 also stands."""
+    if isinstance(fps, str) and re.fullmatch(
+        r"\d{1,9}(\.\d{0,20})?|\.\d{1,20}|\d{1,9}/[1-9]\d{0,8}", fps.strip()
+    ):
+        fps = Fraction(fps)
+    rate = checked_number("fps", fps, 0.001, limits.FRAME_RATE)
+    television = Fraction(round(rate * 1.001) * 1000, 1001)
+    if television.numerator % 6000 == 0 and abs(rate - television) < 0.006 and rate % 1:
+        return television
+    return Fraction(rate).limit_denominator(10_000)
+
+
+def checked_whole(name: str, value: object, low: int, high: int) -> int:
+    if not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(
+            f"{name}: must be a whole number from {low} to {high}, not {excerpt(value)}."
+        )
+    return int(value)

@@ -1,7 +1,7 @@
 """The four things that a fractal can hand to the renderer.
 
 A *tone* is a place in the palette, 0 to 1 from end to end. *Light* multiplies a colour: above 1
-it glows. Lengths are in world units.
+it glows. Lengths are in world units. The points of strokes, discs and fills may have a z too.
 """
 
 from collections.abc import Callable, Hashable, Mapping
@@ -48,6 +48,18 @@ def add_hit(histogram: Histogram, u: float, v: float, tone: float) -> None:
         histogram[np.uint64(int(v)), np.uint64(int(u))] += hit
 
 
+@inline
+def add_solid_hit(histogram: Histogram, u: float, v: float, nearness: float, tone: float) -> None:
+    """In space the high 32 bits hold only the nearest hit: its nearness, 0 to 1, above its tone."""
+    if 0.0 <= u < histogram.shape[1] and 0.0 <= v < histogram.shape[0]:
+        row, column, low = np.uint64(int(v)), np.uint64(int(u)), np.uint64(0xFFFFFFFF)
+        front = int(min(max(nearness, 0.0), 1.0) * 0xFFFFFF) << 8 | int(tone * 255.0 + 0.5)
+        cell = histogram[row, column]
+        histogram[row, column] = max(
+            cell, np.uint64(front) << np.uint64(32) | cell & low
+        ) + np.uint64(1)
+
+
 @dataclass(frozen=True, eq=False)
 class Density:
     """The first `count` points of a sequence, shown by how thickly they fall."""
@@ -58,6 +70,7 @@ class Density:
     brightness: float = 1.0
     opacities: tuple[float, float, float] = (1.0, 1.0, 1.0)  # at tones 0, 0.5 and 1
     toned_by_density: bool = False  # and not by the points' own tones
+    in_space: bool = False  # its hits are added by `add_solid_hit`
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +82,7 @@ class Fills:
     tones: Each
     light: Each = 1.0
     opacity: Each = 1.0
+    planes: NDArray[np.float64] | None = None  # the renderer sets it: see `rendering/projection.py`
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +96,7 @@ class Strokes:
     opacity: Each = 1.0
     gloss: float = 0.0  # 0 is flat, 1 is shaded as if round
     fills: Fills | None = None  # over the segments
+    nearness: NDArray[np.float64] | None = None  # N x 2 ends; the renderer sets it, from z
 
 
 @dataclass(frozen=True, eq=False)

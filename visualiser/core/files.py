@@ -80,7 +80,7 @@ def check_writable(path: Path) -> None:
 
 
 def _beside(path: Path) -> Path:
-    return path.parent / f".{uuid.uuid4().hex[:12]}.part"
+    return path.parent / f".{path.name[:40]}.{uuid.uuid4().hex[:12]}.part"
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """The largest things that a scene may ask for."""
 
 FILE_BYTES = 4 * 2**20
-PICTURE_SIDE = 16_384
+POSTER_SIDE = 30_000
+PICTURE_SIDE = 16_384  # in a window or a film
 PICTURE_PIXELS = 64 * 2**20
 SAMPLES = 8
 DURATION = 1e7  # seconds

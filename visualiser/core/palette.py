@@ -42,6 +42,18 @@ def table_of(palette: Palette) -> Colours:
     return np.concatenate([run[:-1], run[:-1] if closed else run[:0:-1]])
 
 
+def flashes_of(palette: Palette) -> float:
+    """How often its luminance rises and falls again by a tenth of white, from tone 0 to tone 1."""
+    luminance = table_of(palette) @ [0.2126, 0.7152, 0.0722]
+    swings, extreme, rising = 0, luminance.min(), True
+    for level in np.roll(luminance, -luminance.argmin() - 1).tolist():
+        if (level > extreme) == rising:
+            extreme = level
+        elif abs(level - extreme) >= 0.1:
+            swings, extreme, rising = swings + rising, level, not rising
+    return swings / 2
+
+
 def blend(first: Palette, second: Palette, share: float) -> Palette:
     """The palette that lies `share` of the way from the first to the second."""
     start, end = (to_oklab(_run_of(palette)[::32]) for palette in (first, second))

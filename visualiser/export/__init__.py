@@ -1,1 +1,1 @@
-"""Frames for keeping: stills and folders of frames."""
+"""Frames for keeping: stills, posters, plots, folders of frames and videos."""

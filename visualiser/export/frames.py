@@ -1,90 +1,121 @@
-"""Recording a scene to a folder of numbered PNGs."""
+"""A folder of numbered PNGs. Each names its recording, so that the rest can be added later."""
 
-import math
-from collections import deque
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+import json
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from PIL import Image
 
-from visualiser.core.camera import Size
 from visualiser.core.errors import InputError
 from visualiser.core.files import check_writable, writing
-from visualiser.core.kernels import CORES
-from visualiser.export.png import write_png
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.renderer import Renderer, Shot
-from visualiser.scene.model import Scene
+from visualiser.export.film import Film
+from visualiser.export.png import write_png_bands
+from visualiser.rendering.printer import Pixels
+from visualiser.scene.carriers import SCENE_TAG, TIME_TAG, tags_of
 
-Progress = Callable[[int, int], object]  # frames written, and frames in all
-
-_NOT_FOLDERS = {".mp4", ".webm", ".mov", ".gif", ".mkv", ".avi", ".png"}
-_WRITERS = min(CORES, 4)
+_RECIPE_TAG = "visualiser_film"
+_NAME = re.compile(r"frame-(\d{6,})\.png")
+_END = b"IEND\xaeB`\x82"
 
 
-@dataclass(frozen=True)
-class Film:
-    scene: Scene
-    size: Size
-    samples: int
-    fps: float
-    duration: float  # the scene's timeline is stretched to this
-
-    @property
-    def length(self) -> int:
-        """Every frame n whose time n / fps lies before the end."""
-        return max(math.ceil(round(self.duration * self.fps, 6)), 1)
-
-    def shot(self, number: int) -> Shot:
-        time = number / self.fps * (self.scene.duration / self.duration)
-        return Shot(self.scene, time, self.size, self.samples)
-
-    def numbers(self, start: int | None, stop: int | None) -> range:
-        chosen = range(start or 0, self.length if stop is None else min(stop, self.length))
-        if not chosen or chosen.start < 0:
-            raise InputError(
-                f"frames: {start or 0}:{'' if stop is None else stop} holds none of this"
-                f" recording's frames, which are 0:{self.length}."
-            )
-        return chosen
-
-
-def record_frames(film: Film, numbers: range, folder: Path, progress: Progress) -> list[Path]:
-    if folder.suffix.lower() in _NOT_FOLDERS:
-        raise InputError(
-            f"{folder}: record writes a folder of PNGs, not a {folder.suffix} file."
-            f" Name a folder, such as {folder.with_suffix('')}."
-        )
-    check_writable(_path_of(folder, numbers[0]))
-    written: list[Path] = []
-    queue: deque[Future[Path]] = deque()
-
-    def drain(to: int) -> None:
-        while len(queue) > to:
-            written.append(queue.popleft().result())
-            progress(len(written), len(numbers))
-
-    progress(0, len(numbers))
-    # Frames are compressed on other threads while the next ones are drawn.
-    with screenless_context() as context, ThreadPoolExecutor(_WRITERS) as writers:
-        renderer = Renderer(Gpu(context))
-        for number in numbers:
-            pixels = renderer.pixels(film.shot(number))
-            queue.append(writers.submit(_write, _path_of(folder, number), pixels))
-            drain(to=_WRITERS)
-        drain(to=0)
-    return written
-
-
-def _path_of(folder: Path, number: int) -> Path:
+def frame_path(folder: Path, number: int) -> Path:
     return folder / f"frame-{number:06d}.png"
 
 
-def _write(path: Path, pixels: NDArray[np.uint8]) -> Path:
-    with writing(path) as file:
-        write_png(file, pixels, effort=1)
-    return path
+def frames_in(folder: Path) -> dict[int, Path]:
+    try:
+        matches = (_NAME.fullmatch(path.name) for path in folder.iterdir())
+        return dict(sorted((int(match[1]), folder / match[0]) for match in matches if match))
+    except OSError:
+        return {}
+
+
+def missing_frames(film: Film, numbers: range, folder: Path, overwrite: bool) -> list[int]:
+    """Those still to be drawn. Frames of another recording are refused, or else removed."""
+    check_writable(frame_path(folder, numbers[0]))
+    whole = {number: path for number, path in frames_in(folder).items() if _is_whole(path)}
+    clashes = {number: clash for number, path in whole.items() if (clash := _clash(film, path))}
+    if clashes and not overwrite:
+        number, clash = next(iter(clashes.items()))
+        raise InputError(
+            f"{folder}: {whole[number].name} is {clash}. Name another folder, or add --overwrite."
+        )
+    for number in clashes:
+        whole.pop(number).unlink()
+    for part in folder.glob(".frame-*.part"):  # left by a run that was killed
+        if (match := _NAME.search(part.name)) and int(match[1]) in numbers:
+            part.unlink(missing_ok=True)
+    return [number for number in numbers if number not in whole]
+
+
+def write_frame(film: Film, folder: Path, number: int, pixels: Pixels) -> int:
+    """Gives its size in bytes."""
+    time = film.time_of(min(number, film.moving - 1))
+    tags = {**film.tags, TIME_TAG: repr(time), _RECIPE_TAG: json.dumps(film.recipe)}
+    with writing(frame_path(folder, number)) as file:
+        write_png_bands(file, film.size, [pixels], tags, effort=1)
+        return file.tell()
+
+
+class Reel:
+    """A folder's frames, to be encoded."""
+
+    def __init__(self, folder: Path) -> None:
+        frames = frames_in(folder)
+        if not frames:
+            raise InputError(f"{folder}: holds no frames named like frame-000000.png.")
+        for number in range(min(frames), max(frames)):
+            if number not in frames:
+                raise InputError(
+                    f"{frame_path(folder, number)}: is missing. Record it again first."
+                )
+        self.paths = list(frames.values())
+        first, tags = self._read(self.paths[0]), tags_of(self.paths[0])
+        self.size, self.transparent = (first.shape[1], first.shape[0]), first.shape[2] == 4
+        self.tags = {name: tags[name] for name in [SCENE_TAG] if name in tags}
+        self.fps = Fraction(30)
+        with suppress(KeyError, ValueError, TypeError):
+            self.fps = Fraction(json.loads(tags[_RECIPE_TAG])["fps"])
+
+    def frames(self, step: int = 1) -> Iterator[Pixels]:
+        for path in self.paths[::step]:
+            pixels = self._read(path)
+            if pixels.shape != (*self.size[::-1], 3 + self.transparent):
+                raise InputError(f"{path}: differs from the first frame in its size or its alpha.")
+            yield pixels
+
+    @staticmethod
+    def _read(path: Path) -> Pixels:
+        try:
+            with Image.open(path) as image:
+                return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
+        except (OSError, SyntaxError, Image.DecompressionBombError) as error:
+            raise InputError(f"{path}: cannot be read as a PNG. Record it again first.") from error
+
+
+def _is_whole(path: Path) -> bool:
+    """A power cut can leave a file short, though it was renamed only once it was complete."""
+    with suppress(OSError), path.open("rb") as file:
+        file.seek(-len(_END), os.SEEK_END)
+        return file.read() == _END
+    return False
+
+
+def _clash(film: Film, path: Path) -> str | None:
+    try:
+        recipe = dict(json.loads(tags_of(path)[_RECIPE_TAG]))
+    except (KeyError, ValueError, TypeError):
+        return "not a frame that the visualiser recorded"
+    for name, value in film.recipe.items():
+        if recipe.get(name) != value:
+            return (
+                "from another scene"
+                if name == "scene"
+                else f"from a recording with {name} {recipe.get(name)}, not {value}"
+            )
+    return None

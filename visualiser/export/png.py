@@ -3,17 +3,16 @@
 import struct
 import zlib
 from collections.abc import Iterable, Mapping
-from typing import Any, BinaryIO
+from functools import lru_cache
+from typing import BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from visualiser.core.camera import Size
+from visualiser.rendering.printer import Pixels
 from visualiser.scene.carriers import SCENE_TAG
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text
-
-Pixels = NDArray[Any]  # rows from the top, columns, and 3 or 4 channels of 8 or 16 bits
 
 _UP = 2  # the filter that stores each row's difference from the one above
 
@@ -32,11 +31,8 @@ def write_png_bands(
     )
     above = None
     for band in bands:
-        rows = (
-            band.astype(band.dtype.newbyteorder(">"), order="C", copy=False)
-            .view(np.uint8)
-            .reshape(len(band), -1)
-        )
+        rows = packed_pixels(band).astype(band.dtype.newbyteorder(">"), copy=False)
+        rows = rows.view(np.uint8).reshape(len(band), -1)
         if above is None:
             above = np.zeros(rows.shape[1], np.uint8)
             file.write(b"\x89PNG\r\n\x1a\n")
@@ -44,9 +40,7 @@ def write_png_bands(
             _chunk(file, b"IHDR", struct.pack(">IIBB3x", *size, 8 * band.itemsize, colour_type))
             _chunk(file, b"sRGB", b"\0")
             for name, text in tags.items():
-                _chunk(
-                    file, b"iTXt", name.encode() + b"\0\1\0\0\0" + zlib.compress(text.encode(), 3)
-                )
+                _chunk(file, b"iTXt", name.encode() + b"\0\1\0\0\0" + _packed(text))
         filtered = np.empty((len(rows), rows.shape[1] + 1), np.uint8)
         filtered[:, 0], filtered[0, 1:] = _UP, rows[0] - above
         np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
@@ -55,6 +49,22 @@ def write_png_bands(
             _chunk(file, b"IDAT", packed)
     _chunk(file, b"IDAT", packer.flush())
     _chunk(file, b"IEND", b"")
+
+
+def packed_pixels(pixels: Pixels) -> Pixels:
+    """Contiguous. numpy copies three of four channels far faster one channel at a time."""
+    if pixels.flags.c_contiguous:
+        return pixels
+    packed = np.empty(pixels.shape, pixels.dtype)
+    for channel in range(pixels.shape[2]):
+        packed[..., channel] = pixels[..., channel]
+    return packed
+
+
+@lru_cache(maxsize=4)
+def _packed(text: str) -> bytes:
+    """Every frame of a film carries the same scene."""
+    return zlib.compress(text.encode())
 
 
 def _chunk(file: BinaryIO, name: bytes, content: bytes) -> None:

@@ -1,44 +1,78 @@
 """One finished frame, and saving it."""
 
 import io
+import math
 import os
 from collections.abc import Callable
-from functools import cached_property, partial
+from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from visualiser.core import limits
 from visualiser.core.drawables import Arrays
 from visualiser.core.errors import InputError
 from visualiser.core.files import check_writable, writing
+from visualiser.export.pictures import JPEG, TIFF, check_stock, write_picture
 from visualiser.export.png import write_png
+from visualiser.export.svg import svg_of
+from visualiser.export.tiles import bands_of
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.printer import Pixels, Stock
 from visualiser.rendering.renderer import Renderer, Shot
-from visualiser.scene.model import Scene
+from visualiser.scene.saving import scene_text
+
+PICTURES = (".png", *JPEG, *TIFF, ".svg")
 
 
 class Frame:
-    """A rendered picture. A notebook shows it inline."""
+    """A picture of a scene. It is drawn when it is first needed, and a notebook shows it inline."""
 
-    def __init__(
-        self, pixels: NDArray[np.uint8], scene: Scene, measure: Callable[[], Arrays]
-    ) -> None:
-        self.pixels = pixels
-        """Height x width x 3 levels of sRGB, with row 0 on top."""
-        self._scene, self._measure = scene, measure
+    def __init__(self, shot: Shot, stock: Stock) -> None:
+        self._shot, self._stock = shot, stock
+
+    @cached_property
+    def pixels(self) -> Pixels:
+        """Height x width x 3 levels of sRGB, with row 0 on top; x 4 if it is transparent."""
+        return np.concatenate(list(bands_of(self._shot, self._stock)))
 
     @cached_property
     def data(self) -> Arrays:
-        """The numbers that the picture was drawn from, by name. Computed on first use."""
-        return self._measure()
+        """The numbers that the picture is drawn from, by name."""
+        return data_of(self._shot)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the picture as a PNG."""
-        check_destination(Path(path), ".png")
-        with writing(Path(path)) as file:
-            write_png(file, self.pixels, self._scene)
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        plot: bool = False,
+        progress: Callable[[int, int], object] | None = None,
+    ) -> None:
+        """Write a PNG, a JPEG, a TIFF or an SVG, as the name says. Each carries the scene.
+
+        `plot` makes an SVG of bare paths, for a pen plotter. A poster is written tile by tile, and
+        `progress` is called with the rows done and the rows in all.
+        """
+        path, shot = Path(path), self._shot
+        suffix = check_destination(path, *((".svg",) if plot else PICTURES))
+        check_stock(suffix, self._stock)
+        if suffix == ".svg":
+            lines = svg_of(shot, self._stock.transparent, plot)
+            with writing(path) as file:
+                file.writelines(f"{line}\n".encode() for line in lines)
+            return
+        with writing(path) as file, closing(bands_of(shot, self._stock, progress)) as bands:
+            drawn = [self.pixels] if "pixels" in vars(self) else bands
+            write_picture(
+                file,
+                suffix,
+                shot.size,
+                self._stock,
+                drawn,
+                scene_text(shot.scene.marked(shot.time)),
+            )
 
     def save_data(self, path: str | os.PathLike[str]) -> None:
         """Write `data` as a .npz file."""
@@ -48,29 +82,27 @@ class Frame:
             np.savez_compressed(file, allow_pickle=False, **arrays)
 
     def __repr__(self) -> str:
-        return f"<Frame {self.pixels.shape[1]}x{self.pixels.shape[0]}>"
+        return "<Frame {}x{}>".format(*self._shot.size)
 
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()
-        write_png(file, self.pixels, self._scene)
+        write_png(file, self.pixels, self._shot.scene.marked(self._shot.time))
         return file.getvalue()
 
 
-def render_still(shot: Shot) -> Frame:
-    with screenless_context() as context:
-        return Frame(
-            Renderer(Gpu(context)).pixels(shot),
-            shot.scene.marked(shot.time),
-            partial(data_of, shot),
-        )
-
-
 def data_of(shot: Shot) -> Arrays:
+    if math.prod(shot.size) > limits.PICTURE_PIXELS or max(shot.size) > limits.PICTURE_SIDE:
+        raise InputError(
+            f"data: is kept only for pictures of up to {limits.PICTURE_PIXELS:,} pixels and"
+            f" {limits.PICTURE_SIDE:,} a side."
+        )
     with screenless_context() as context:
         return Renderer(Gpu(context)).data(shot)
 
 
-def check_destination(path: Path, suffix: str) -> None:
-    if path.suffix.lower() != suffix:
-        raise InputError(f"{path}: the name must end in {suffix}.")
+def check_destination(path: Path, *suffixes: str) -> str:
+    """Gives its suffix."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
     check_writable(path)
+    return path.suffix.lower()

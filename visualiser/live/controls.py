@@ -4,10 +4,9 @@ import cmath
 import math
 from dataclasses import replace
 
-from visualiser.core.errors import InputError
 from visualiser.live import events, frames
 from visualiser.live.actions import ACTIONS, Action, action_of
-from visualiser.live.editing import changed
+from visualiser.live.editing import pinned
 from visualiser.live.history import in_gesture, remembered
 from visualiser.live.state import STILL, Hold, Motion, State
 from visualiser.live.steering import LAG, moved
@@ -49,11 +48,8 @@ def handle(state: State, event: events.Event) -> State:
             value = math.copysign(max(abs(value) - _DEAD_ZONE, 0) / (1 - _DEAD_ZONE), value)
             state = _by_hand(_touched(state)) if value else state
             return replace(state, sticks={**state.sticks, axis: value})
-        case events.Setting(values):
-            try:
-                return changed(_touched(state), values)
-            except InputError:
-                return state
+        case events.Setting(values, showing) if showing == state.showing:
+            return pinned(state, values)
         case events.Resize(size):
             return replace(state, size=size)
         case events.FocusLost():

@@ -107,6 +107,9 @@ class Thumbnails:
             ):
                 self._guarded(entry, self._take)
         waiting = [entry for entry in wanted if entry in self._made and not self._made[entry].done]
+        waiting = [
+            entry for entry in waiting if not self._made[entry].texture
+        ] or waiting  # drafts first
         if waiting and self._developing not in waiting:
             self._developing = waiting[0]
             self._darkroom.begin()

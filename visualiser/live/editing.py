@@ -1,25 +1,42 @@
 """The actions that change a scene's parameters."""
 
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 from visualiser.core.errors import InputError
 from visualiser.core.palette import BUILT_IN, Palette
 from visualiser.live.state import Entry, Panel, State
 from visualiser.scene.dials import Dial, dials_of
-from visualiser.scene.keys import within
+from visualiser.scene.keys import value_at, within
 from visualiser.scene.loading import load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import View
+from visualiser.scene.timeline import Keyframes
 
 _CYCLE = 0.08  # palettes a second
 
 
 def changed(state: State, values: dict[str, Any]) -> State:
     """Raises InputError for a wrong value. Setting a part of the view takes all of it over."""
+    return pinned(state, checked_values(state, values))
+
+
+def checked_values(state: State, values: dict[str, Any]) -> dict[str, Any]:
+    """As the scene holds them, if they are valid beside its other values of the moment."""
+    still = state.scene.model_copy(
+        update={"keyframes": Keyframes(), "fractal": state.instant.fractal}
+    )
+    valid = load_scene(still, values)
+    return {key: value_at(valid, key) for key in values}
+
+
+def pinned(state: State, values: dict[str, Any]) -> State:
     if state.camera and any(within(key, "view") for key in values):
-        state = state.looking_through(state.camera)
-    return replace(state, scene=load_scene(state.scene, values), homing=None)
+        state = replace(state.looking_through(state.camera), homing=None)
+    return replace(
+        state, scene=reduce(lambda scene, item: scene.pinned(*item), values.items(), state.scene)
+    )
 
 
 def dials(state: State) -> list[Dial]:

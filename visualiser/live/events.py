@@ -63,9 +63,10 @@ class Command:
 
 @dataclass(frozen=True)
 class Setting:
-    """Parameters are given values, by their dotted keys."""
+    """Parameters are given values, by their dotted keys, which are valid for one showing."""
 
     values: dict[str, Any]
+    showing: int
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import Camera
 from visualiser.core.errors import InputError
 from visualiser.live.editing import changed
 from visualiser.live.state import Frames, Motion, State
@@ -21,8 +23,12 @@ def toggle_frames(state: State) -> State:
         return replace(state, frames=None)
     (left, right), (bottom, top) = state.bounds.extent(1), state.bounds.extent(1j)
     frames = Frames((complex(left, bottom), complex(right, top)))
+    maps, camera = state.instant.fractal.frames(), state.camera
+    if maps is not None and state.scene.view.radius is None:
+        outline = Bounds.around((maps @ _box(frames)).transpose(0, 2, 1))
+        camera = Camera.fitting(outline, camera.size, camera.rotation, camera.mirror)
     # A fitted view would follow the figure, and slip away under the pointer.
-    return replace(state.looking_through(state.camera), frames=frames)
+    return replace(state.looking_through(camera), frames=frames)
 
 
 def next_frame(state: State) -> State:

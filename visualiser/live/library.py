@@ -31,7 +31,9 @@ def entries_of(source: Source, settings: Settings = None) -> list[Entry]:
     return [Entry(path.stem, partial(load_scene, source, settings), path)]
 
 
-def playlist_round(source: Source, settings: Settings) -> tuple[tuple[Entry, ...], int]:
+def playlist_round(
+    source: Source, settings: Settings, entry: str | None = None
+) -> tuple[tuple[Entry, ...], int]:
     """The chosen scene among the built-in ones, so that there is always a next."""
     built_in = built_in_entries()
     index = next((n for n, entry in enumerate(built_in) if entry.name == source), 0)

@@ -18,6 +18,7 @@ from visualiser.live.history import in_gesture, remembered
 from visualiser.live.interface import Interface
 from visualiser.live.overlay import Overlay
 from visualiser.live.pace import Budget
+from visualiser.live.projector import Projector
 from visualiser.live.screen import Screen
 from visualiser.live.script import Script
 from visualiser.live.service import Service
@@ -53,6 +54,7 @@ class Loop:
             stats,
         )
         self._shortest_frame = 1 / (fps + 2 * (fps == 60))  # a display's own sync sets its pace
+        self._projector = Projector(screen.gpu, viewfinder)
         self._showing = state.showing
         self._failed: Scene | None = None
         self._ticked_at = time.perf_counter()
@@ -86,7 +88,7 @@ class Loop:
         state = self._interface.update(state, seconds)
         if not in_gesture(state) and not self._interface.held:
             state = remembered(state)
-        self.screen.arrange(state.size, state.fullscreen, state.scene.title)
+        self.screen.arrange(state)
         self.state = self._drawn(state)
         self._overlay.update(self.state, self._stats.rate)
         self._present()
@@ -146,7 +148,7 @@ class Loop:
         screen, viewfinder, state = self.screen, self.viewfinder, self.state
         opacity = self._overlay.curtain_opacity
         changed = (
-            viewfinder.differs_from_screen(opacity)
+            self._projector.differs_from_screen(opacity)
             or self._overlay.differs_from_screen
             or self._interface.differs_from_screen
         )
@@ -163,7 +165,7 @@ class Loop:
         screen.gpu.context.finish()
         started = time.perf_counter()
         if state.choices is None:
-            viewfinder.present(screen.target, state.size, opacity)
+            self._projector.show(screen.target, state.size, opacity)
         self._interface.draw(state)
         self._overlay.draw(screen.target, state.size)
         screen.gpu.context.finish()
@@ -175,6 +177,7 @@ class Loop:
         screen.flip()
         if screen.gpu.software:  # where a flip is a copy; on a GPU it is a wait for the display
             took += time.perf_counter() - started
+        self._projector.learn(took, state.size)
         self._presenting += 0.15 * (min(took, 0.03) - self._presenting)
         screen.gpu.context.gc()
         self._stats.presented()

@@ -50,7 +50,9 @@ def add_keyframe(state: State) -> State:
     if camera is None:
         return state
     time = round(min(state.scene_time, scene.duration), 3)
-    values: dict[str, Any] = {f"view.{name}": getattr(camera, name) for name in camera.MOVING}
+    values: dict[str, Any] = {
+        f"view.{name}": getattr(camera, name) for name in camera.MOVING[: 6 if camera.solid else 3]
+    }
     tables = {"fractal": dict(scene.fractal), "colour": dict(scene.colour)}
     for key, _ in flattened({**tables, "seed": scene.seed, "growth": scene.growth}):
         value = scene.value(key, time)

@@ -1,7 +1,8 @@
 """Reading a file again when it has been saved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -20,8 +21,8 @@ class Watch(Generic[T]):
     """A change counts once the file has stayed the same for two looks, so that no editor is caught
     half way. Looking, unlike a notification, also works on a network's disks."""
 
-    def __init__(self, path: Path, load: Callable[[], T], background: Executor) -> None:
-        self._path, self._load, self._background = path, load, background
+    def __init__(self, paths: Sequence[Path], load: Callable[[], T], background: Executor) -> None:
+        self._paths, self._load, self._background = paths, load, background
         self._seen = self._loaded = self._signature()
         self._looked_at = 0.0
         self._loading: Future[T] | None = None
@@ -38,11 +39,12 @@ class Watch(Generic[T]):
         return None
 
     def _signature(self) -> object:
-        try:
-            files = sorted(self._path.iterdir()) if self._path.is_dir() else [self._path]
-            return [(file, (s := file.stat()).st_mtime_ns, s.st_size, s.st_ino) for file in files]
-        except OSError:
-            return None
+        stamps = []
+        for path in self._paths:  # a folder changes when a file comes or goes
+            with suppress(OSError, ValueError):
+                status = path.stat()
+                stamps.append((path, status.st_mtime_ns, status.st_size, status.st_ino))
+        return stamps
 
 
 class Reloader(Service):
@@ -56,7 +58,7 @@ class Reloader(Service):
     def update(self, state: State) -> State:
         if state.entry is not self._entry:
             self._entry, path = state.entry, state.entry.path
-            self._watch = Watch(path, state.entry.load, self._background) if path else None
+            self._watch = Watch([path], state.entry.load, self._background) if path else None
         try:
             scene = self._watch.poll(state.now) if self._watch else None
         except InputError as error:

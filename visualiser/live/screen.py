@@ -9,6 +9,7 @@ import moderngl
 
 from visualiser.core.camera import Size
 from visualiser.live.events import Event
+from visualiser.live.state import State
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu, Surface
 
@@ -32,7 +33,7 @@ class Screen(Protocol):
     def events(self, patience: float) -> list[Event]:
         """What has happened; if nothing has, wait up to `patience` seconds for it."""
 
-    def arrange(self, size: Size, fullscreen: bool, title: str) -> None:
+    def arrange(self, state: State) -> None:
         """Follow the session's wishes, as far as this screen can."""
 
     def flip(self) -> None:
@@ -57,8 +58,8 @@ class HeadlessScreen:
         time.sleep(patience)
         return []
 
-    def arrange(self, size: Size, fullscreen: bool, title: str) -> None:
-        self._surface = self.gpu.surface(size, "f1", reuse=self._surface)
+    def arrange(self, state: State) -> None:
+        self._surface = self.gpu.surface(state.size, "f1", reuse=self._surface)
 
     def flip(self) -> None:
         self.gpu.context.finish()

@@ -8,7 +8,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from visualiser.core import limits
 from visualiser.core.camera import Size
@@ -21,6 +21,7 @@ from visualiser.core.checks import (
 )
 from visualiser.core.errors import InputError, VisualiserError
 from visualiser.core.files import check_writable, writing
+from visualiser.live.autopilot import Autopilot
 from visualiser.live.darkroom import Darkroom
 from visualiser.live.errands import Errands
 from visualiser.live.home import Home
@@ -29,6 +30,7 @@ from visualiser.live.library import built_in_entries, playlist_round
 from visualiser.live.loop import Loop
 from visualiser.live.overlay import Overlay
 from visualiser.live.reloading import Reloader
+from visualiser.live.remote import Remote
 from visualiser.live.screen import Screen, headless_screen
 from visualiser.live.script import Script
 from visualiser.live.service import Service
@@ -37,7 +39,6 @@ from visualiser.live.stats import Stats
 from visualiser.live.status import Status
 from visualiser.live.tour import Tour
 from visualiser.live.viewfinder import Viewfinder
-from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.loading import Source, load_scene
 
@@ -48,6 +49,7 @@ class Session:
 
     scene: Source | None
     settings: Mapping[str, Any] | None = None
+    entry: str | None = None
     size: Size | str = DEFAULT_SIZE
     samples: int = DEFAULT_SAMPLES
     fullscreen: bool = False
@@ -61,6 +63,9 @@ class Session:
     kiosk: bool = False
     display: int | None = None
     fps: float = 60
+    osc: str | None = None
+
+    unattended: ClassVar = False
 
     def run(self, started_at: float) -> dict[str, float | None]:
         """Run until the user, the script or the time limit ends it. Gives its statistics."""
@@ -84,8 +89,9 @@ class Session:
     def loop(self, script: Script, stats: Stats) -> Iterator[Loop]:
         home, samples = Home(), checked_samples(self.samples)
         fps = checked_number("fps", self.fps, 1, limits.FRAME_RATE)
-        state = self._first_state(home)
         with ExitStack() as stack:
+            state = self._first_state(home)
+            remote = [stack.enter_context(closing(Remote(self.osc)))] if self.osc else []
             worker, darkroom, background = (
                 stack.enter_context(ThreadPoolExecutor(1, name))
                 for name in ("fractal", "darkroom", "background")
@@ -103,10 +109,8 @@ class Session:
             errands = Errands(
                 screen, home, self.output_dir, Darkroom(gpu, darkroom, samples), background
             )
-            services = [
-                errands,
-                *self._services(stack, viewfinder, overlay, gpu, darkroom, background),
-            ]
+            guides = self._guides(overlay, Darkroom(gpu, darkroom, 1), background)
+            services = [errands, *guides, Autopilot(gpu, viewfinder), *remote]
             loop = Loop(
                 screen,
                 replace(state, size=screen.size),
@@ -120,8 +124,13 @@ class Session:
             )
             try:
                 yield loop
-            finally:
-                self._leave(loop, errands, home)
+            finally:  # even after Ctrl+C, a take is saved and the last state is kept
+                errands.update(replace(loop.state, quitting=True))
+                if not self.kiosk and not self.unattended:
+                    with suppress(
+                        VisualiserError
+                    ):  # a home that cannot be written is no reason to fail
+                        home.keep_last(loop.state.keepsake)
 
     def _first_state(self, home: Home) -> State:
         playlist, index = self._playlist(home)
@@ -142,33 +151,21 @@ class Session:
             return playlist_round(load_scene(home.last_scene()), self.settings)
         if self.scene is None:
             return tuple(built_in_entries(self.settings)), 0
-        return playlist_round(self.scene, self.settings)
+        return playlist_round(self.scene, self.settings, self.entry)
 
-    def _services(
-        self,
-        stack: ExitStack,
-        viewfinder: Viewfinder,
-        overlay: Overlay,
-        gpu: Gpu,
-        darkroom: Executor,
-        background: Executor,
-    ) -> list[Service]:
+    def _guides(self, overlay: Overlay, darkroom: Darkroom, background: Executor) -> list[Service]:
+        """What changes the scene besides the user."""
         touring = self.scene is None and not self.resume
         return [Reloader(background), *([Tour()] if touring else [])]
-
-    def _leave(self, loop: Loop, errands: Errands, home: Home) -> None:
-        """Even after Ctrl+C, a take is saved and the last state is kept."""
-        errands.update(replace(loop.state, quitting=True))
-        if not self.kiosk:
-            with suppress(VisualiserError):  # a home that cannot be written is no reason to fail
-                home.keep_last(loop.state.keepsake)
 
     def _screen(self) -> AbstractContextManager[Screen]:
         if self.headless:
             return headless_screen(checked_size(self.size))
         from visualiser.live.window import open_window  # only a window needs pygame
 
-        return open_window(checked_size(self.size), self.display)
+        return open_window(
+            checked_size(self.size), self.display, awake=self.unattended or self.kiosk
+        )
 
 
 @contextmanager

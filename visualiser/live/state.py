@@ -104,6 +104,7 @@ class State:
 
     kiosk: bool = False
     fullscreen: bool = False
+    pointer_hidden: bool = False
     quitting: bool = False
     errands: tuple[str, ...] = ()  # what is to be done outside the state, such as saving
 

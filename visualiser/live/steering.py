@@ -41,7 +41,7 @@ def moved(state: State, move: Motion) -> State:
     for zoom, anchor in ((move.zoom, 0j), (move.pointer_zoom, state.pointer)):
         if zoom:
             state, camera = _zoomed(state, camera, zoom, anchor)
-    return state.looking_through(camera.panned(move.pan).turned(move.turn))
+    return state.looking_through(camera.panned(move.pan).turned(move.turn).orbited(move.orbit))
 
 
 def _zoomed(state: State, camera: Camera, zoom: float, anchor: complex) -> tuple[State, Camera]:
@@ -69,11 +69,18 @@ def _go_home(state: State) -> State:
     home = state.original.camera(state.scene_time, state.size, state.bounds)
     radii = [Stop(0, "step", start.radius), Stop(_WAY_HOME, "smooth", home.radius)]
     centers = [Stop(0, "step", start.center), Stop(_WAY_HOME, "smooth", home.center)]
-    unturned = (start.rotation - home.rotation + 180) % 360 - 180
+    remaining = (1 + math.cos(math.pi * elapsed / _WAY_HOME)) / 2
+    rotation, yaw, pitch = (
+        getattr(home, name)
+        + remaining * ((getattr(start, name) - getattr(home, name) + 180) % 360 - 180)
+        for name in ("rotation", "yaw", "pitch")
+    )
     camera = replace(
         home,
         center=center_on(centers, radii, elapsed),
         radius=radius_on(radii, elapsed),
-        rotation=home.rotation + unturned * (1 + math.cos(math.pi * elapsed / _WAY_HOME)) / 2,
+        rotation=rotation,
+        yaw=yaw,
+        pitch=pitch,
     )
     return state.looking_through(camera)

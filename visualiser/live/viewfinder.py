@@ -32,7 +32,7 @@ _WIDEST_MARGIN = 0.6  # view units
 class Wish(NamedTuple):
     """What the screen should show now."""
 
-    subject: object  # the fractal, its growth and its seed
+    subject: object  # what no reprojection can follow: the fractal, its growth, its turn in space
     camera: Camera | Size  # only the size is known before the first picture
     colour: Colour
 
@@ -52,6 +52,7 @@ class Viewfinder:
     ) -> None:
         self._renderer, self._worker, self._samples = renderer, worker, samples
         self._fades = fades
+        self.most_detail = 1.0  # of a draft
         self._curtain: moderngl.Texture | None = None
         self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
         self.picture: Picture | None = None
@@ -97,7 +98,8 @@ class Viewfinder:
     def update(self, scene: Scene, at: float, size: Size, budget: Budget) -> None:
         now, instant, last = time.perf_counter(), scene.at(at), self._wish
         self.camera = scene.camera(at, size, self.picture.bounds) if self.picture else None
-        subject = (instant.fractal, instant.growth, instant.seed)
+        turn = [scene.value(f"view.{name}", at) for name in ("yaw", "pitch", "perspective")]
+        subject = (instant.fractal, instant.growth, instant.seed, turn)
         wish = self._wish = Wish(subject, self.camera or size, instant.colour)
         if last and not isinstance(last.camera, Camera) and last.subject == subject:
             last = last._replace(camera=wish.camera)  # learning where it is, is no move
@@ -118,7 +120,7 @@ class Viewfinder:
                 size,
                 self._samples if resting else 1,
                 allowance if self.picture else _FIRST_ALLOWANCE,
-                self._pace.detail if morphing else 1.0,
+                1.0 if resting else min(self._pace.detail if morphing else 1.0, self.most_detail),
                 None if morphing else self._margin(last, wish, now - self._updated_at),
                 draft=not resting,
             )

@@ -31,6 +31,7 @@ from visualiser.live.events import (
 from visualiser.live.gamepads import Gamepads
 from visualiser.live.keyboard import Keyboard
 from visualiser.live.screen import Screen
+from visualiser.live.state import State
 from visualiser.rendering.context import no_opengl
 from visualiser.rendering.gpu import Gpu
 
@@ -78,7 +79,10 @@ class Window:
         first = [pygame.event.wait(int(patience * 1000))] if patience >= 0.001 else []
         return [event for raw in first + pygame.event.get() for event in self._translated(raw)]
 
-    def arrange(self, size: Size, fullscreen: bool, title: str) -> None:
+    def arrange(self, state: State) -> None:
+        size, fullscreen, title = state.size, state.fullscreen, state.scene.title
+        if pygame.mouse.get_visible() == state.pointer_hidden:
+            pygame.mouse.set_visible(not state.pointer_hidden)
         if size != self._size:
             self._window.size = tuple(max(round(side / self._density), 1) for side in size)
             self._size = size
@@ -147,9 +151,7 @@ def display_driver() -> str | None:
 
 
 @contextmanager
-def open_window(
-    size: Size, display: int | None = None, exhibition: bool = False
-) -> Iterator[Screen]:
+def open_window(size: Size, display: int | None = None, awake: bool = False) -> Iterator[Screen]:
     try:
         if display_driver() is None:
             raise VisualiserError(
@@ -172,8 +174,7 @@ def open_window(
             context = _attach()
         except Exception as error:  # glcontext raises nothing more specific
             raise no_opengl(error) from error
-        pygame.display.set_allow_screensaver(not exhibition)
-        pygame.mouse.set_visible(not exhibition)
+        pygame.display.set_allow_screensaver(not awake)
         yield Window(window, context)
         window.destroy()
     finally:

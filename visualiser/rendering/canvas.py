@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import moderngl
 import numpy as np
 
-from visualiser.core.camera import Camera
+from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Uniforms
 from visualiser.core.palette import STEPS, Palette, table_of
 from visualiser.rendering.gpu import Blend, Gpu, Surface, whole
@@ -77,5 +77,5 @@ class Canvas:
         self.blank = False
 
 
-def clear(surface: Surface) -> None:
-    surface.target.clear(0, 0, 0, 0)
+def clear(surface: Surface, size: Size) -> None:
+    surface.target.clear(0, 0, 0, 0, viewport=(0, 0, *size))

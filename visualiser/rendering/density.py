@@ -9,6 +9,7 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core import limits
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Arrays, Density
 from visualiser.rendering.canvas import Canvas
@@ -17,6 +18,8 @@ from visualiser.rendering.histogram import Histogram
 from visualiser.rendering.jobs import Job
 
 _METER_SIZE = (160, 160)
+# A poster gets more points, or its pixels would outnumber them.
+_LARGEST_PLAIN, _MOST_EXTRA = 4096 * 2304, 16
 _METER_POINTS = 2**17
 _LONGEST_DRAFT = 0.012  # seconds; more points would add lag sooner than they took away grain
 
@@ -33,6 +36,8 @@ class DensityPainter:
         if not any(density.opacities):
             return True
         wanted = canvas.fineness
+        extra = min(max(math.prod(canvas.camera.whole.size) / _LARGEST_PLAIN, 1), _MOST_EXTRA)
+        density = replace(density, count=min(round(density.count * extra), limits.POINTS))
         allowance = canvas.allowance
         if canvas.hurried and canvas.samples == 1:
             allowance = min(allowance, _LONGEST_DRAFT)
@@ -52,7 +57,10 @@ class DensityPainter:
         }
         canvas.cover(
             self._gpu.screen_pass(
-                "density.frag", FINENESS=fineness, BY_DENSITY=int(density.toned_by_density)
+                "density.frag",
+                FINENESS=fineness,
+                BY_DENSITY=int(density.toned_by_density),
+                IN_SPACE=int(density.in_space),
             ),
             uniforms,
             "over",
@@ -81,7 +89,7 @@ class DensityPainter:
         size: Size = (camera.size[0] * fineness, camera.size[1] * fineness)
         if fineness not in self._histograms or self._histograms[fineness].size != size:
             self._histograms[fineness] = Histogram(size)
-        self._histograms[fineness].fill(density, replace(camera, size=size), deadline)
+        self._histograms[fineness].fill(density, camera.finer(fineness), deadline)
         return self._histograms[fineness]
 
     def _typical_density(self, density: Density, camera: Camera) -> float:
@@ -90,7 +98,7 @@ class DensityPainter:
         It is metered on a fixed grid with a fixed number of points, so exposure depends neither
         on the picture's size nor on how far the game has got.
         """
-        meter = replace(camera, size=_METER_SIZE).zoomed(1 / 1.5)
+        meter = replace(camera.whole, size=_METER_SIZE).zoomed(1 / 1.5)
         self._meter.fill(replace(density, count=_METER_POINTS), meter)
         hits = self._meter.cells()[..., 0]
         hits = hits[hits > 0].astype(float)

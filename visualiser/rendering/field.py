@@ -118,7 +118,7 @@ class FieldPainter:
     def _meter(self, source: Field, canvas: Canvas) -> Job[Uniforms]:
         if source.meter is None:
             return {}
-        sheet = Sheet(replace(canvas.camera, size=_METER_SIZE), 0j, self._meter_surface)
+        sheet = Sheet(replace(canvas.camera.whole, size=_METER_SIZE), 0j, self._meter_surface)
         yield from self._meter_iterator.advance(source, sheet, math.inf, canvas.hurried)
         return source.meter(sheet.surface.read(_METER_SIZE))
 

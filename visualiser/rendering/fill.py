@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from visualiser.core.kernels import Integers, Kernel, Matrix, Values, VectorOut, inline
-from visualiser.rendering.splat import Light, Pairs, entry_of, lay
+from visualiser.rendering.splat import Fronts, Light, Pairs, entry_of, is_hidden, lay
 
 
 @Kernel
@@ -19,16 +19,18 @@ def fill(
     tones: Values,
     lights: Values,
     opacities: Values,
+    planes: Pairs,
     to_pixels: Matrix,
     palette: Matrix,
     frequency: float,
     shift: float,
     canvas: Light,
+    fronts: Fronts,
     bottom: int,
     top: int,
 ) -> None:
     """Lay the outlines, in order, over rows `bottom` to `top` of the canvas."""
-    width = canvas.shape[1]
+    width, pixel = canvas.shape[1], 1.0 / math.hypot(to_pixels[0, 0], to_pixels[0, 1])
     xs, ys, changes = np.empty(len(corners)), np.empty(len(corners)), np.zeros(width + 2)
     for n in range(len(starts) - 1):
         first, last = starts[n], starts[n + 1]
@@ -57,6 +59,13 @@ def fill(
                 winding += changes[column]
                 changes[column] = 0.0
                 cover = min(abs(winding), 1.0) * opacities[n]
+                if cover > 1e-6 and len(fronts):
+                    # The plane is known in the world, so the pixel is taken back there.
+                    u, v = column + 0.5 - to_pixels[0, 2], row + 0.5 - to_pixels[1, 2]
+                    x = (to_pixels[0, 0] * u + to_pixels[1, 0] * v) * pixel**2
+                    y = (to_pixels[0, 1] * u + to_pixels[1, 1] * v) * pixel**2
+                    nearness = planes[n, 0] * x + planes[n, 1] * y + planes[n, 2]
+                    cover = 0.0 if is_hidden(fronts, row, column, nearness, cover, pixel) else cover
                 if cover > 1e-6:
                     lay(canvas, row, column, red * cover, green * cover, blue * cover, cover)
             changes[math.ceil(right)] = changes[math.ceil(right) + 1] = 0.0

@@ -9,6 +9,8 @@ from pathlib import Path
 import font_source_sans_pro
 from PIL import ImageFont
 
+from visualiser.core.errors import InputError
+
 Font = ImageFont.FreeTypeFont
 
 _SYSTEM_FOLDERS = (
@@ -29,8 +31,14 @@ def font_for(text: str, weight: str, size: int, own: Path | None = None) -> Font
     return _loaded(str(own or _best_file(ours, _rare_letters(text))), size)
 
 
+def check_font(own: Path | None) -> None:
+    try:
+        font_for("", "Regular", 12, own)
+    except OSError:
+        raise InputError(f"font: {own} cannot be read as a TrueType or OpenType font.") from None
+
+
 def missing_letters(text: str, own: Path | None) -> str:
-    """Raises OSError if the user's file is no font."""
     return _lacking(str(font_for(text, "Regular", 12, own).path), _rare_letters(text))
 
 

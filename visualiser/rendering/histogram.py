@@ -22,6 +22,7 @@ class Histogram:
         lanes = max(min(cores, 8, _MOST_CELLS // math.prod(size)), 1)
         self.size = size
         self.count = 0
+        self._in_space = False
         self._lanes = np.zeros((lanes, size[1], size[0]), np.uint64)
         self._subject: tuple[object, Camera] | None = None
 
@@ -31,6 +32,7 @@ class Histogram:
             if self.count:
                 in_parallel(partial(lane.fill, 0) for lane in self._lanes)
             self._subject, self.count = (density.sequence, camera), 0
+        self._in_space = density.in_space
         while self.count < density.count:
             stop = min(density.count, self.count + _ROUND * len(self._lanes))
             cuts = np.linspace(self.count, stop, len(self._lanes) + 1).astype(int).tolist()
@@ -44,6 +46,11 @@ class Histogram:
 
     def cells(self) -> NDArray[np.uint32]:
         """Rows from the bottom up, columns, and then hits and summed tones."""
+        if self._in_space:
+            halves = self._lanes.view(np.uint32).reshape(*self._lanes.shape, 2)
+            return np.stack(
+                [halves[..., 0].sum(axis=0, dtype=np.uint32), halves[..., 1].max(axis=0)], axis=2
+            )
         total = self._lanes[0] + self._lanes[1] if len(self._lanes) > 1 else self._lanes[0].copy()
         for lane in self._lanes[2:]:
             total += lane

@@ -74,7 +74,8 @@ class FieldIterator:
         uniforms = {
             **source.uniforms,
             **self._shelf.textures(source.tables),
-            "to_offset": (sheet.camera.pixels_to_radii() @ shift)[:2],
+            "to_offset": (sheet.camera.whole.pixels_to_radii() @ shift)[:2],
+            "origin": sheet.camera.origin,
             "most_passes": PASSES_PER_DRAW,
         }
         span = _LIVE_SLICE if live else _PATIENT_SLICE
@@ -113,7 +114,11 @@ class FieldIterator:
         while True:
             started = time.perf_counter()
             (textures, _), (_, target) = self._carriers
-            state = {"resumed": spent > 0, "origin": box[:2], "most_passes": round(passes)}
+            state = {
+                "resumed": spent > 0,
+                "origin": tuple(np.add(box[:2], sheet.camera.origin)),
+                "most_passes": round(passes),
+            }
             carried = dict(zip(_CARRIED, textures, strict=True))
             self._gpu.draw(shader, target, whole(size), {**uniforms, **carried, **state})
             results = target.read((0, 0, *size), components=4, dtype="f4")

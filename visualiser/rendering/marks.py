@@ -1,8 +1,8 @@
 """The painter of strokes and of discs, which are strokes of no length."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import moderngl
@@ -21,6 +21,7 @@ from visualiser.rendering.splat import splat
 # Above so many marks the CPU is faster than quads, in a software GL and on a GPU.
 _CROWD = {True: 1500, False: 300_000}
 _QUADS_PER_SLICE = {True: 4000, False: 300_000}
+_SLABS = 24
 
 
 class Marks(NamedTuple):
@@ -33,6 +34,7 @@ class Marks(NamedTuple):
     lights: NDArray[np.float64]
     opacities: NDArray[np.float64]
     gloss: float
+    nearness: NDArray[np.float64]
 
     @classmethod
     def of(cls, drawable: Strokes | Discs) -> "Marks":
@@ -42,12 +44,14 @@ class Marks(NamedTuple):
         else:
             starts = ends = drawable.centers
             radii = np.asarray(drawable.radii, float)[..., None]
-        tones, lights, opacities = _inks_of(drawable, len(starts))
+        tones, lights, opacities = inks_of(drawable, len(starts))
         radii = np.broadcast_to(radii, starts.shape)
-        return cls(starts, ends, radii, tones, lights, opacities, drawable.gloss)
+        nearness = getattr(drawable, "nearness", None)
+        nearness = np.broadcast_to(0.0, starts.shape) if nearness is None else nearness
+        return cls(starts, ends, radii, tones, lights, opacities, drawable.gloss, nearness)
 
-    def thinned(self, step: int) -> "Marks":
-        return Marks._make([*(each[::step] for each in self[:-1]), self.gloss])
+    def part(self, some: slice) -> "Marks":
+        return Marks._make(each[some] if isinstance(each, np.ndarray) else each for each in self)
 
 
 class MarkPainter:
@@ -67,10 +71,10 @@ class MarkPainter:
     def paint(self, drawable: Strokes | Discs, canvas: Canvas) -> Job[bool]:
         """Gives whether the picture is exact. If not, painting it again refines it."""
         marks, fineness = Marks.of(drawable), canvas.fineness
-        size = (canvas.camera.size[0] * fineness, canvas.camera.size[1] * fineness)
-        camera = replace(canvas.camera, size=size)
+        camera = canvas.camera.finer(fineness)
+        size, in_space = camera.size, camera.solid is not None
         fills = drawable.fills if isinstance(drawable, Strokes) else None
-        crowded = len(marks.starts) > self.crowd or fills is not None
+        crowded = len(marks.starts) > self.crowd or fills is not None or in_space
         ready = splat.ready() and (fills is None or fill.ready()) if canvas.hurried else True
         on_cpu = ready and crowded
         direct = fineness == 1 and (canvas.blank or not on_cpu)
@@ -84,9 +88,9 @@ class MarkPainter:
             surface.texture.write(light, viewport=(0, 0, *size))
         else:
             if canvas.blank or not direct:
-                clear(surface)
+                clear(surface, size)
             if crowded:  # only until the CPU's kernel is compiled
-                marks = marks.thinned(len(marks.starts) // (10 * self.crowd) + 1)
+                marks = marks.part(slice(0, None, len(marks.starts) // (10 * self.crowd + 1) + 1))
             yield from self._draw_quads(marks, camera, canvas.inks, surface)
         if direct:
             canvas.blank = False
@@ -110,24 +114,55 @@ class MarkPainter:
     def _splat(
         self, marks: Marks, fills: Fills | None, camera: Camera, inks: Inks, fineness: int
     ) -> NDArray[np.float32]:
+        in_space = camera.solid is not None
         shape = (camera.size[1], camera.size[0], 4)
         if fineness not in self._splats or self._splats[fineness].shape != shape:
             self._splats[fineness] = np.empty(shape, np.float32)
         light, to_pixels = self._splats[fineness], np.ascontiguousarray(camera.world_to_pixels())
-        common = (to_pixels, inks.table, inks.frequency, inks.shift, light)
+        fronts = np.full(shape[:2] if in_space else (0, 0), -np.inf, np.float32)
+        common = (to_pixels, inks.table, inks.frequency, inks.shift, light, fronts)
 
         def draw(bottom: int, top: int) -> None:
-            splat(*marks, *common, bottom, top)
-            if fills:
-                tones, lights, opacities = _inks_of(fills, len(fills.starts) - 1)
-                fill(fills.corners, fills.starts, tones, lights, opacities, *common, bottom, top)
+            light[bottom:top] = 0
+            for some, outlines in _slabs(marks, fills, in_space):
+                splat(*marks.part(some), *common, bottom, top)
+                if fills and outlines.stop > outlines.start:
+                    count = len(fills.starts) - 1
+                    tones, lights, opacities = (each[outlines] for each in inks_of(fills, count))
+                    planes = np.zeros((0, 3)) if fills.planes is None else fills.planes[outlines]
+                    starts = fills.starts[outlines.start : outlines.stop + 1]
+                    fill(
+                        fills.corners,
+                        starts,
+                        tones,
+                        lights,
+                        opacities,
+                        planes,
+                        *common,
+                        bottom,
+                        top,
+                    )
 
         cuts = np.linspace(0, shape[0], min(CORES, 8) + 1).astype(int).tolist()
         in_parallel(partial(draw, *rows) for rows in pairwise(cuts))
         return light
 
 
-def _inks_of(drawable: Strokes | Discs | Fills, count: int) -> tuple[Values, Values, Values]:
+def _slabs(marks: Marks, fills: Fills | None, in_space: bool) -> Iterator[tuple[slice, slice]]:
+    """Marks and outlines in the order of drawing: in space, slab by slab from the back."""
+    count = len(fills.starts) - 1 if fills else 0
+    if fills is None or fills.planes is None or not in_space:
+        yield slice(None), slice(0, count)
+        return
+    ends = np.unique(np.linspace(0, count, _SLABS + 1).astype(int))
+    cuts = np.searchsorted(marks.nearness.mean(axis=1), fills.planes[ends[:-1], 3])
+    cuts = [0, *cuts[1:], len(marks.starts)]
+    yield from zip(
+        starmap(slice, pairwise(cuts)), starmap(slice, pairwise(ends.tolist())), strict=True
+    )
+
+
+def inks_of(drawable: Strokes | Discs | Fills, count: int) -> tuple[Values, Values, Values]:
     def spread(each: Each) -> Values:
         return np.broadcast_to(np.asarray(each, float), count)
 

@@ -51,13 +51,17 @@ def present(
     picture: Picture,
     earlier: tuple[Picture, float] | None = None,
     curtain: tuple[moderngl.Texture, float] | None = None,
+    weight: float | None = None,
+    **options: bool,
 ) -> None:
     """Show a picture as `camera` would see it.
 
     A share of an earlier picture may still lie over it, and a share of another scene's screen.
+    With a `weight` its linear light is added to the target. `options` are those of the shader.
     """
     uniforms = {
-        "size": camera.size,
+        "frame": (*camera.origin, *camera.whole.size),
+        "height": camera.size[1],
         "background": light_of(picture.colour.background),
         "vignette": picture.colour.vignette,
         **_placing("picture", picture, camera),
@@ -68,13 +72,24 @@ def present(
         uniforms |= {"curtain": curtain[0], "curtain_share": curtain[1]}
     if picture.halo:
         uniforms |= {"halo": picture.halo.texture, "glow": picture.colour.glow}
+    options |= {
+        "EARLIER": earlier is not None,
+        "CURTAIN": curtain is not None,
+        "HALO": picture.halo is not None,
+        "SUMMED": weight is not None,
+        "TILE": camera.tile is not None,
+        "ALIGNED": camera == picture.camera and earlier is None,
+    }
     shader = gpu.screen_pass(
-        "present.frag",
-        EARLIER=int(earlier is not None),
-        HALO=int(picture.halo is not None),
-        CURTAIN=int(curtain is not None),
+        "present.frag", **{name: 1 for name, on in sorted(options.items()) if on}
     )
-    gpu.draw(shader, target, whole(camera.size), uniforms)
+    gpu.draw(
+        shader,
+        target,
+        whole(camera.size),
+        uniforms | {"weight": weight},
+        "replace" if weight is None else "add",
+    )
 
 
 def present_curtain(

@@ -3,11 +3,9 @@
 import math
 import time
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, Size
@@ -20,7 +18,9 @@ from visualiser.rendering.field import FieldPainter
 from visualiser.rendering.gpu import Gpu, Surface
 from visualiser.rendering.jobs import Job, finish
 from visualiser.rendering.marks import MarkPainter
-from visualiser.rendering.picture import Picture, halo_size, present, spread_halo
+from visualiser.rendering.picture import Picture, halo_size, spread_halo
+from visualiser.rendering.printer import PLAIN, Pixels, Printer, Stock
+from visualiser.rendering.projection import projected
 from visualiser.scene.model import Instant, Scene
 
 
@@ -38,6 +38,13 @@ class Shot:
     draft: bool = False
 
 
+class Composition(NamedTuple):
+    instant: Instant
+    bounds: Bounds
+    camera: Camera
+    figure: Figure
+
+
 class Renderer:
     """Owns the painters and their caches, which only ever make a frame faster."""
 
@@ -46,28 +53,34 @@ class Renderer:
         self.fields = FieldPainter(gpu)
         self.densities = DensityPainter(gpu)
         self.marks = MarkPainter(gpu)
+        self.printer = Printer(gpu)
         self._inkwell = Inkwell(gpu)
         self._slots: list[tuple[Surface, Surface]] = []  # for a picture and its halo
         self._halo_scratch: Surface | None = None
-        self._screen: Surface | None = None
 
     def develop(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:
         """Earlier pictures are painted over, except for those in `keep`."""
-        if max(shot.size) > self.gpu.longest_side:
+        composition = yield partial(compose, shot)
+        while keep and not (composition.figure.layers or composition.figure.complete):
+            composition = yield partial(compose, shot)  # the last picture says more than none
+        return (yield from self.paint(shot, composition, keep))
+
+    def paint(
+        self, shot: Shot, composition: Composition, keep: Collection[Picture] = ()
+    ) -> Job[Picture]:
+        instant, bounds, camera, figure = composition
+        size = camera.size if camera.tile else shot.size
+        if max(size) > self.gpu.longest_side:
             raise InputError(f"size: this OpenGL draws at most {self.gpu.longest_side:,} a side.")
-        instant = shot.scene.at(shot.time)
-        bounds, camera, figure = yield partial(_compose, shot, instant)
-        while keep and not (figure.layers or figure.complete):  # the last picture says more
-            bounds, camera, figure = yield partial(_compose, shot, instant)
-        surface, halo = self._slot(shot.size, keep)
+        surface, halo = self._slot(size, keep)
         inks = self._inkwell.inks(instant.colour)
         canvas = Canvas(self.gpu, surface, camera, inks, shot.samples, shot.allowance)
         exact = figure.complete and shot.detail == 1
         for layer in figure.layers:
             exact &= yield from self._paint(layer, canvas)
         if canvas.blank:
-            clear(surface)
-        glows = instant.colour.glow > 0
+            clear(surface, camera.size)
+        glows = instant.colour.glow > 0 and not camera.tile
         if glows:
             self._halo_scratch = self.gpu.surface(halo.size, reuse=self._halo_scratch, smooth=True)
             spread_halo(canvas, halo, self._halo_scratch)
@@ -76,17 +89,13 @@ class Renderer:
             surface, canvas.camera, bounds, instant.colour, halo if glows else None, exact
         )
 
-    def pixels(self, shot: Shot) -> NDArray[np.uint8]:
-        """The exact frame as rows from the top down, of sRGB."""
-        picture = finish(self.develop(shot))
-        self._screen = self.gpu.surface(shot.size, "f1", reuse=self._screen)
-        present(self.gpu, self._screen.target, picture.camera, picture)
-        return self.gpu.read_pixels(self._screen.target, shot.size)
+    def pixels(self, shot: Shot, stock: Stock = PLAIN) -> Pixels:
+        """The exact frame."""
+        return self.printer.print(finish(self.develop(shot)), stock)
 
     def data(self, shot: Shot) -> Arrays:
         """The numbers that the frame is drawn from."""
-        instant = shot.scene.at(shot.time)
-        _, camera, figure = _compose(shot, instant)
+        instant, _, camera, figure = compose(shot)
         arrays = instant.fractal.data(Moment(instant.growth, instant.seed))
         for layer in figure.layers:
             if isinstance(layer, Field):
@@ -112,11 +121,16 @@ class Renderer:
         return surface, halo
 
 
-def _compose(shot: Shot, instant: Instant) -> tuple[Bounds, Camera, Figure]:
+def compose(shot: Shot) -> Composition:
+    """All of a frame that needs no OpenGL."""
+    instant = shot.scene.at(shot.time)
     moment = Moment(instant.growth, instant.seed, time.perf_counter() + shot.allowance, shot.draft)
     bounds = instant.fractal.bounds(moment)
     camera = shot.scene.camera(shot.time, shot.size, bounds)
     if shot.widen:
         camera = shot.widen(camera)
     camera = camera.scaled(shot.detail)
-    return bounds, camera, instant.fractal.figure(moment, camera)
+    figure = instant.fractal.figure(moment, camera)
+    if stance := camera.stance:
+        figure = replace(figure, layers=tuple(projected(layer, stance) for layer in figure.layers))
+    return Composition(instant, bounds, camera, figure)

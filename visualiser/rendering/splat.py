@@ -14,8 +14,10 @@ from visualiser.core.kernels import Kernel, Layout, Matrix, Values, inline
 
 Pairs = Annotated[NDArray[np.float64], Layout("float64", 2, order="A")]
 Light = Annotated[NDArray[np.float32], Layout("float32", 3, writable=True)]
+# How near the nearest thing in each pixel is. It has no rows if the figure is flat.
+Fronts = Annotated[NDArray[np.float32], Layout("float32", 2, writable=True)]
 
-_LAMP = (-0.40, 0.50, 0.768)
+LAMP = (-0.40, 0.50, 0.768)
 
 
 @Kernel
@@ -27,16 +29,17 @@ def splat(
     lights: Values,
     opacities: Values,
     gloss: float,
+    nearness: Pairs,
     to_pixels: Matrix,
     palette: Matrix,
     frequency: float,
     shift: float,
     canvas: Light,
+    fronts: Fronts,
     bottom: int,
     top: int,
 ) -> None:
-    """Clear rows `bottom` to `top` of the canvas, and lay the marks over them in order."""
-    canvas[bottom:top] = 0.0
+    """Lay the marks, in order, over rows `bottom` to `top` of the canvas."""
     width = canvas.shape[1]
     xx, xy, x0 = to_pixels[0, 0], to_pixels[0, 1], to_pixels[0, 2]
     yx, yy, y0 = to_pixels[1, 0], to_pixels[1, 1], to_pixels[1, 2]
@@ -67,11 +70,30 @@ def splat(
                 cover = _cover(along, across, nearest, span, radius) * opacity
                 if cover <= 0.0:
                     continue
+                if len(fronts):
+                    axis = nearness[n, 0] + (nearness[n, 1] - nearness[n, 0]) * nearest / max(
+                        span, 1e-4
+                    )
+                    bulge = math.sqrt(max(radius**2 - across**2 - (along - nearest) ** 2, 0.0))
+                    if is_hidden(fronts, row, column, axis + bulge / scale, cover, 1.0 / scale):
+                        continue
                 shine = light * cover
                 if radius > 0.75 and gloss > 0.0:
                     shade = _shade(along if span <= 1e-4 else 0.0, across, radius, ux, uy)
                     shine *= 1.0 + (shade - 1.0) * gloss * min(radius - 0.75, 1.0)
                 lay(canvas, row, column, red * shine, green * shine, blue * shine, cover)
+
+
+@inline
+def is_hidden(
+    fronts: Fronts, row: int, column: int, nearness: float, cover: float, pixel: float
+) -> bool:
+    """The depth test. What covers only part of a pixel hides nothing."""
+    if nearness < fronts[row, column] - pixel:
+        return True
+    if cover > 0.9:
+        fronts[row, column] = nearness
+    return False
 
 
 @inline
@@ -109,6 +131,6 @@ def _cover(along: float, across: float, nearest: float, span: float, radius: flo
 @inline
 def _shade(along: float, across: float, radius: float, ux: float, uy: float) -> float:
     x, y = along / radius, across / radius
-    lit = x * (_LAMP[0] * ux + _LAMP[1] * uy) + y * (_LAMP[1] * ux - _LAMP[0] * uy)
-    lit = max(lit + _LAMP[2] * math.sqrt(max(1.0 - x * x - y * y, 0.0)), 0.0)
+    lit = x * (LAMP[0] * ux + LAMP[1] * uy) + y * (LAMP[1] * ux - LAMP[0] * uy)
+    lit = max(lit + LAMP[2] * math.sqrt(max(1.0 - x * x - y * y, 0.0)), 0.0)
     return 0.18 + 1.35 * lit * lit

@@ -43,7 +43,7 @@ def build_scene(document: Mapping[str, Any], settings: Mapping[str, Any] | None 
     """Each of the `settings` replaces the document's value, and removes that key's keyframes."""
     changes = dict(flattened(settings or {}))
     values = _without(_values_of(document), changes) | changes
-    _check_version(values.pop("version", FORMAT_VERSION))
+    check_version(values.pop("version", FORMAT_VERSION), FORMAT_VERSION, "scene")
     frames = values.pop("keyframes", [])
     if not isinstance(frames, list | tuple) or not all(isinstance(f, Mapping) for f in frames):
         raise InputError("keyframes: must be a list of tables, each headed [[keyframes]].")
@@ -88,13 +88,13 @@ def _without(values: Values, changes: Values) -> Values:
     return {k: v for k, v in values.items() if not any(within(k, key) for key in changes)}
 
 
-def _check_version(version: object) -> None:
+def check_version(version: object, newest: int, what: str) -> None:
     if type(version) is not int or version < 1:
         raise InputError(f"version: must be a whole number from 1 up, not {excerpt(version)}.")
-    if version > FORMAT_VERSION:
+    if version > newest:
         raise InputError(
-            f"version: this scene has version {version}, but this visualiser reads only up to"
-            f" version {FORMAT_VERSION}. Install a newer visualiser."
+            f"version: this {what} has version {version}, but this visualiser reads only up to"
+            f" version {newest}. Install a newer visualiser."
         )
 
 
@@ -106,8 +106,8 @@ def _still_scene(values: Values) -> Scene:
     _check_keys(values, kind)
     document = nested({key: value for key, value in values.items() if key != "fractal.kind"})
     for name, table in _tables(kind).items():
-        document[name] = _validated(table, document.get(name, {}), name)
-    return _validated(Scene, document)
+        document[name] = validated(table, document.get(name, {}), name)
+    return validated(Scene, document)
 
 
 def _tables(kind: type[Fractal]) -> dict[str, type[Parameters]]:
@@ -154,7 +154,7 @@ def _key_hint(key: str, known: list[str]) -> str:
 def _keyframe(number: int, frame: Values, base: Values) -> Keyframe:
     try:
         own = {name: frame.pop(name) for name in Timing.model_fields if name in frame}
-        timing = _validated(Timing, own)
+        timing = validated(Timing, own)
         for key in frame:
             if key in _FIXED:
                 raise InputError(f"{key}: cannot change along the timeline.")
@@ -173,12 +173,12 @@ def _check_along_timeline(scene: Scene) -> None:
         if not moving.isdisjoint(frame.values) and not moving <= frame.values.keys():
             fractal = scene.at(frame.time).fractal
             try:
-                _validated(type(fractal), fractal.model_dump(), "fractal")
+                validated(type(fractal), fractal.model_dump(), "fractal")
             except InputError as error:
                 raise InputError(f"at time {frame.time:g}: {error}") from None
 
 
-def _validated(table: type[P], values: Mapping[str, Any], name: str = "") -> P:
+def validated(table: type[P], values: Mapping[str, Any], name: str = "") -> P:
     try:
         return table.model_validate(values)
     except ValidationError as error:

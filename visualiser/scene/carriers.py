@@ -1,5 +1,6 @@
 """Pictures and videos that carry the scene which they show."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from visualiser.core import limits
 from visualiser.core.errors import InputError
 
 SCENE_TAG = "visualiser_scene"
+TIME_TAG = "visualiser_time"
 VIDEOS = (".mp4", ".webm", ".mov", ".gif")
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
@@ -20,9 +22,13 @@ def is_carrier(path: Path) -> bool:
 
 
 def carried_scene(path: Path) -> str:
-    text = tags_of(path).get(SCENE_TAG, "")
+    """A film's frame has its own time as the bookmark."""
+    tags = tags_of(path)
+    text = tags.get(SCENE_TAG, "")
     if "[fractal]" not in text:
         raise InputError(f"{path}: carries no scene. Only a file that the visualiser saved does.")
+    if TIME_TAG in tags:
+        text = f"bookmark = {tags[TIME_TAG]}\n" + re.sub(r"(?m)^bookmark = .*$", "", text, count=1)
     return text
 
 

@@ -16,6 +16,7 @@ from visualiser.scene.saving import value_text
 from visualiser.scene.sections import View
 
 _TOP = ("seed", "growth", "duration", "loop", "title", "caption")
+_IN_SPACE = ("yaw", "pitch", "perspective")
 _DIGITS = 12  # of a nudged number, so that tenths do not turn into 0.30000000000000004
 
 
@@ -46,7 +47,11 @@ class Dial(NamedTuple):
 
     @property
     def limits(self) -> tuple[float, ...]:
-        return range_of(self.declared) if self.part is None else ()
+        if self.part is None:
+            return range_of(self.declared)
+        # A list's type names that of its parts, which may be annotated with a range.
+        part = next(iter(get_args(self.declared.annotation)), None)
+        return next((range_of(note) for note in get_args(part) if isinstance(note, FieldInfo)), ())
 
     @property
     def step(self) -> float:
@@ -125,6 +130,7 @@ def dials_of(scene: Scene, time: float, camera: Camera | None = None) -> list[Di
         dial
         for table, values in tables.items()
         for name, declared in type(values).model_fields.items()
+        if table != "view" or name not in _IN_SPACE or (camera and camera.solid)
         for dial in _dials(f"{table}.{name}", getattr(values, name), declared)
     ]
     top = [name for name in _TOP if scene.fractal.grows or name not in ("seed", "growth")]

@@ -33,7 +33,9 @@ def _built_in() -> dict[str, Path]:
     return {name: files[name] for name in _OPENING} | files
 
 
-def load_scene(source: Source, settings: Mapping[str, Any] | None = None) -> Scene:
+def load_scene(
+    source: Source, settings: Mapping[str, Any] | None = None, entry: str | None = None
+) -> Scene:
     if isinstance(source, Scene):
         return build_scene(document_of(source), settings) if settings else source
     if isinstance(source, Mapping):
@@ -78,7 +80,7 @@ def parse_value(key: str, text: str) -> Any:
     return document["value"] if len(document) == 1 else text
 
 
-def file_of(source: str | os.PathLike[str]) -> Path:
+def file_of(source: str | os.PathLike[str], other_names: Iterable[str] = ()) -> Path:
     """A built-in name wins over a file of the same name; write ./name for the file."""
     built_in = built_in_scenes()
     if isinstance(source, str) and source in built_in:
@@ -90,5 +92,5 @@ def file_of(source: str | os.PathLike[str]) -> Path:
         neighbours = [str(path.with_name(file.name)) for file in path.parent.glob("*.toml")]
     except (OSError, ValueError):
         neighbours = []
-    hint = suggest(str(source), [*built_in, *neighbours])
+    hint = suggest(str(source), [*built_in, *other_names, *neighbours])
     raise InputError(f"there is no built-in scene or file {excerpt(str(source), 200)}. {hint}")

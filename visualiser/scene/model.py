@@ -12,6 +12,7 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, Size
 from visualiser.core.checks import checked_number
 from visualiser.core.parameters import Parameters, parameter
+from visualiser.core.space import Stance
 from visualiser.fractals.kind import Fractal
 from visualiser.scene.flight import center_on, radius_on
 from visualiser.scene.keys import replaced, value_at, within
@@ -73,6 +74,12 @@ class Scene(Parameters):
     def camera(self, time: float, size: Size, bounds: Bounds) -> Camera:
         """The view at a time. What the scene leaves open is fitted to `bounds`."""
         rotation, mirror = (self._value(f"view.{name}", time) for name in ("rotation", "mirror"))
+        turn = {name: self._value(f"view.{name}", time) for name in ("yaw", "pitch", "perspective")}
+        solid = bounds.solid
+        if solid:  # the fit holds at every yaw, so a turning figure does not shake the camera
+            bounds = Bounds.around(
+                Stance(solid, 0, turn["pitch"], turn["perspective"]).project(solid.rings())[0]
+            )
         fitted = Camera.fitting(bounds, size, rotation, mirror)
         radii = self.keyframes.track("view.radius", self.view.radius or fitted.radius)
         centers = self.keyframes.track("view.center", self.view.center or fitted.center)
@@ -80,6 +87,8 @@ class Scene(Parameters):
             fitted,
             center=center_on(centers, radii, time),
             radius=radius_on(radii, time),
+            solid=solid,
+            **turn,
         )
 
     def checked_time(self, time: float | None) -> float:

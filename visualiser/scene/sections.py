@@ -24,16 +24,16 @@ class View(Parameters):
     )
     radius: Decimal | None = parameter(None, "Half the picture's shorter side.", form=_RADII)
     rotation: float = parameter(0.0, "Degrees that the camera turns anticlockwise.", -1e9, 1e9)
+    yaw: float = parameter(0.0, "Degrees to the right round a figure in space.", -1e9, 1e9)
+    pitch: float = parameter(0.0, "Degrees above a figure in space.", -360, 360)
+    perspective: float = parameter(
+        0.0, "How near the eye is to a figure in space; 0 is infinitely far.", 0, 1
+    )
     mirror: bool = parameter(False, "Draw the world with y pointing down.")
 
     @classmethod
     def of(cls, camera: Camera) -> "View":
-        return cls.model_construct(
-            center=camera.center,
-            radius=camera.radius,
-            rotation=camera.rotation,
-            mirror=camera.mirror,
-        )
+        return cls.model_construct(**{name: getattr(camera, name) for name in cls.model_fields})
 
     @field_validator("center")
     @classmethod

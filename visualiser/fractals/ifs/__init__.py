@@ -1,7 +1,8 @@
 """Iterated function systems, drawn by the chaos game.
 
 A map [a, b, c, d, e, f, weight] sends (x, y) to (ax + by + e, cx + dy + f). A point that keeps
-hopping through maps picked by their weights fills in the attractor.
+hopping through maps picked by their weights fills in the attractor. In space a map has 13
+numbers: its matrix by rows, its translation and its weight.
 """
 
 import math
@@ -15,13 +16,20 @@ from pydantic import Field, field_validator
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
-from visualiser.core.drawables import Density, Discs, Figure
+from visualiser.core.drawables import Arrays, Density, Discs, Figure
 from visualiser.core.errors import excerpt, suggest
 from visualiser.core.parameters import Number, parameter
 from visualiser.fractals.dimension import Dimension, box_dimension
 from visualiser.fractals.ifs.game import ChaosGame, ColourBy, game_of
 from visualiser.fractals.ifs.pieces import game_in_view, is_ready
-from visualiser.fractals.ifs.systems import NAMED, Maps, areas_of, similarity_dimension, weights_of
+from visualiser.fractals.ifs.systems import (
+    NAMED,
+    Maps,
+    affine_of,
+    areas_of,
+    similarity_dimension,
+    weights_of,
+)
 from visualiser.fractals.kind import Fractal, Moment
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -40,7 +48,8 @@ class IteratedFunctions(Fractal):
     maps: tuple[tuple[Number, ...], ...] = parameter(
         NAMED["barnsley"],
         "Each sends (x, y) to (ax + by + e, cx + dy + f). Without a weight, its area decides.",
-        form=f"a list of maps [a, b, c, d, e, f, weight], or one of {', '.join(NAMED)}",
+        form="a list of maps [a, b, c, d, e, f, weight] (13 numbers in space), or one of "
+        + ", ".join(NAMED),
     )
     points: int = parameter(
         30_000_000, "How many points the game plays.", 1, limits.POINTS, steady=True
@@ -75,12 +84,13 @@ class IteratedFunctions(Fractal):
         if not 1 <= len(maps) <= limits.MAPS:
             raise ValueError(f"needs from 1 to {limits.MAPS} maps, not {len(maps)}.")
         for number, row in enumerate(maps, 1):
-            if len(row) not in (6, 7):
+            if len(row) not in ((12, 13) if len(maps[0]) >= 12 else (6, 7)):
                 raise ValueError(
-                    f"map {number} has {len(row)} numbers. It needs [a, b, c, d, e, f, weight]."
+                    f"map {number} has {len(row)} numbers. It needs [a, b, c, d, e, f, weight],"
+                    " unless all maps are in space, with 13 numbers each."
                 )
-            if row[6:] and row[6] < 0:
-                raise ValueError(f"map {number} has the weight {row[6]:g}. It must be 0 or more.")
+            if len(row) % 2 and row[-1] < 0:
+                raise ValueError(f"map {number} has the weight {row[-1]:g}. It must be 0 or more.")
         weights = weights_of(maps)
         if not weights.any():
             raise ValueError("every weight is 0. At least one must be above 0.")
@@ -107,16 +117,27 @@ class IteratedFunctions(Fractal):
         stem, middle, tips = (filled * share for share in self.opacity)
         by_density = self.colour_by == "density"
         density = Density(
-            seen, round(count), seen.scatter, self.brightness, (stem, middle, tips), by_density
+            seen,
+            round(count),
+            seen.scatter,
+            self.brightness,
+            (stem, middle, tips),
+            by_density,
+            game.in_space,
         )
         return Figure((_sparks(game, count, 1 - filled), density) if filled < 1 else (density,))
 
     def dimension(self, moment: Moment) -> Dimension:
-        points = self._game(moment).first(2_000_000)[:, :2]
+        points = self._game(moment).first(2_000_000)[:, :-1]
         return Dimension(box_dimension(points), similarity_dimension(self.maps))
 
-    def frames(self) -> NDArray[np.float64]:
-        return np.array([[[a, b, e], [c, d, f]] for a, b, c, d, e, f, *_ in self.maps])
+    def data(self, moment: Moment) -> Arrays:
+        """A picture cannot tell where points in space are, so the first million are listed."""
+        game, count = self._game(moment), min(round(self._count(moment)), 10**6)
+        return {"points": game.first(count)[:, :3]} if game.in_space else {}
+
+    def frames(self) -> NDArray[np.float64] | None:
+        return affine_of(self.maps) if len(self.maps[0]) < 12 else None
 
     def with_frame(self, index: int, frame: NDArray[np.float64]) -> dict[str, Any]:
         (a, b, e), (c, d, f) = frame.tolist()
@@ -125,7 +146,8 @@ class IteratedFunctions(Fractal):
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         farthest = max(bounds.span, *map(abs, bounds.reaches))
-        return Decimal(farthest * (3e-13 if self._game(Moment()).contracts else 1e-3))
+        game = self._game(Moment())
+        return Decimal(farthest * (3e-13 if game.contracts and not game.in_space else 3e-3))
 
     def _game(self, moment: Moment) -> ChaosGame:
         return game_of(self.maps, self.tones, self.colour_by, moment.seed)
@@ -144,9 +166,9 @@ def _sparks(game: ChaosGame, count: float, opacity: float) -> Discs:
     flare = np.exp(-ages / (1 + 0.12 * count))
     radius = game.bounds.span * 0.011 / (1 + min(count, 4 * _FEW)) ** 0.235
     return Discs(
-        centers=points[:, :2],
+        centers=points[:, :-1],
         radii=radius * np.minimum(ages, 1) * (1 + 0.5 * flare),
-        tones=points[:, 2],
+        tones=points[:, -1],
         light=1 + 2 * flare,
         opacity=opacity,
     )

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
-from visualiser.core.drawables import Histogram, add_hit
+from visualiser.core.drawables import Histogram, add_hit, add_solid_hit
 from visualiser.core.kernels import (
     Bytes,
     Kernel,
@@ -29,7 +29,14 @@ from visualiser.core.kernels import (
     random_next,
     random_stream,
 )
-from visualiser.fractals.ifs.systems import Maps, areas_of, linear_parts, stems_of, weights_of
+from visualiser.fractals.ifs.systems import (
+    Maps,
+    affine_of,
+    areas_of,
+    stems_of,
+    stretches_of,
+    weights_of,
+)
 
 ColourBy = Literal["address", "map", "density"]
 
@@ -52,31 +59,35 @@ class ChaosGame:
 
     @cached_property
     def opening(self) -> NDArray[np.float64]:
-        """The first points, as rows of x, y and tone."""
+        """The first points, as rows of x, y, in space z, and tone."""
         return self.first(OPENING, small=True)
 
     def first(self, count: int, small: bool = False) -> NDArray[np.float64]:
-        points = np.empty((count, 3))
+        points = np.empty((count, 4))
         _list_points.soonest(small)(self.table, self.lots, self.seed, self.stem, points)
-        tame = np.abs(points[:, 0]) + np.abs(points[:, 1]) < 1e15
+        tame = (np.abs(points) < 1e15).all(axis=1)
+        points = points if self.in_space else points[:, [0, 1, 3]]
         return points if tame.all() else points[tame]
+
+    @property
+    def in_space(self) -> bool:
+        return len(self.maps[0]) >= 12
 
     @cached_property
     def contracts(self) -> bool:
         """Whether every map shrinks every direction."""
-        return bool((np.linalg.norm(linear_parts(self.maps), 2, axis=(1, 2)) < 1).all())
+        return bool((stretches_of(self.maps) < 1).all())
 
     @cached_property
     def bounds(self) -> Bounds:
-        points = self.opening[:, :2]
+        points = self.opening[:, :-1]
         if not len(points):
-            return Bounds.circle(1)
+            return Bounds.around(points)
         if not self.contracts:  # a map that stretches flings a few points arbitrarily far
-            return Bounds.box(*np.quantile(points, [0.001, 0.999], axis=0).ravel())
+            return Bounds.around(np.clip(points, *np.quantile(points, [0.001, 0.999], axis=0)))
         # A fern's tip is a fixed point, which the game nears only slowly.
-        used = weights_of(self.maps) > 0
-        unmoved = np.eye(2) - linear_parts(self.maps)[used]
-        fixed = np.linalg.solve(unmoved, self.table[used, 4:6, None])[..., 0]
+        used = affine_of(self.maps)[weights_of(self.maps) > 0]
+        fixed = np.linalg.solve(np.eye(used.shape[1]) - used[..., :-1], used[..., -1:])[..., 0]
         return Bounds.around(np.vstack([points, fixed]))
 
     @cached_property
@@ -85,7 +96,8 @@ class ChaosGame:
 
     @cached_property
     def table(self) -> NDArray[np.float64]:
-        """Per map: a to f, and then `keep` and `add` for the tone and for being no stem."""
+        """Per map: a to f; `keep` and `add` for the tone, and for being no stem; what z adds to x
+        and to y; and z's own row."""
         areas, stems = areas_of(self.maps), self._stems
         aims = np.linspace(0, 1, len(areas))
         aims[: len(self.tones)] = np.clip(self.tones[: len(areas)], 0, 1)
@@ -99,7 +111,14 @@ class ChaosGame:
             add = np.where(onward, 1 - keep, -0.33)
         keep_stem = np.where(stems, 0, np.minimum(areas**0.09, 0.99))
         colours = [keep, add, keep_stem, ~stems * (1 - keep_stem)]
-        return np.column_stack([[row[:6] for row in self.maps], *colours])
+        affine, full = affine_of(self.maps), np.zeros((len(areas), 3, 4))
+        full[:, : affine.shape[1], : affine.shape[1]], full[:, : affine.shape[1], 3] = (
+            affine[..., :-1],
+            affine[..., -1],
+        )
+        return np.column_stack(
+            [full[:, :2, :2].reshape(-1, 4), full[:, :2, 3], *colours, full[:, :2, 2], full[:, 2]]
+        )
 
     @cached_property
     def lots(self) -> NDArray[np.uint8]:
@@ -133,18 +152,26 @@ def _hop(table: Matrix, lots: Bytes, walker: Walker) -> Walker:
 
 
 @inline
+def _hop_in_space(table: Matrix, lots: Bytes, walker: Walker, z: float) -> tuple[Walker, float]:
+    state, x, y, tone, leaf = _hop(table, lots, walker)
+    m = lots[state >> np.uint64(48)]
+    new_z = table[m, 12] * walker[1] + table[m, 13] * walker[2] + (table[m, 14] * z + table[m, 15])
+    return (state, x + table[m, 10] * z, y + table[m, 11] * z, tone, leaf), new_z
+
+
+@inline
 def _shown(tone: float, leaf: float, stem: float) -> float:
     return (stem + (1.0 - stem) * tone * tone) * leaf if stem > 0.0 else tone
 
 
 @Kernel
 def _list_points(table: Matrix, lots: Bytes, seed: int, stem: float, points: MatrixOut) -> None:
-    walker = random_stream(seed, 0), 0.0, 0.0, 0.5, 1.0
+    walker, z = (random_stream(seed, 0), 0.0, 0.0, 0.5, 1.0), 0.0
     for n in range(-WARM_UP, len(points)):
-        walker = _hop(table, lots, walker)
+        walker, z = _hop_in_space(table, lots, walker, z)
         if n >= 0:
             _, points[n, 0], points[n, 1], tone, leaf = walker
-            points[n, 2] = _shown(tone, leaf, stem)
+            points[n, 2], points[n, 3] = z, _shown(tone, leaf, stem)
 
 
 @Kernel
@@ -186,3 +213,32 @@ def scatter(
                 _, x, y, tone, leaf = walker
                 shown = _shown(max(keep * tone + add, least), keep_leaf * leaf + add_leaf, stem)
                 add_hit(histogram, a * x + b * y + e, c * x + d * y + f, shown)
+
+
+@Kernel
+def scatter_in_space(
+    table: Matrix,
+    lots: Bytes,
+    seed: int,
+    stem: float,
+    lens: Matrix,
+    start: int,
+    stop: int,
+    histogram: Histogram,
+) -> None:
+    """The rows of `lens` take (x, y, z, 1) to a cell's u w and v w, to w, and to the nearness."""
+    for batch in range(start // BATCH, (stop + BATCH - 1) // BATCH):
+        first, last = max(start, batch * BATCH), min(stop, (batch + 1) * BATCH)
+        walker, z = (random_stream(seed, batch), 0.0, 0.0, 0.5, 1.0), 0.0
+        for n in range(batch * BATCH - WARM_UP, last):
+            walker, z = _hop_in_space(table, lots, walker, z)
+            _, x, y, tone, leaf = walker
+            w = _seen(lens, 2, x, y, z)
+            if n >= first and w > 0.05:
+                u, v = _seen(lens, 0, x, y, z) * (1.0 / w), _seen(lens, 1, x, y, z) * (1.0 / w)
+                add_solid_hit(histogram, u, v, _seen(lens, 3, x, y, z), _shown(tone, leaf, stem))
+
+
+@inline
+def _seen(lens: Matrix, row: int, x: float, y: float, z: float) -> float:
+    return lens[row, 0] * x + lens[row, 1] * y + (lens[row, 2] * z + lens[row, 3])

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Histogram
 from visualiser.core.kernels import Kernel, Matrix, MatrixOut, Vector, inline
-from visualiser.fractals.ifs.game import ChaosGame, scatter
+from visualiser.fractals.ifs.game import ChaosGame, scatter, scatter_in_space
 from visualiser.fractals.ifs.systems import weights_of
 
 _LEAST_TONE, _WEIGHT = 10, 11  # a piece is a row like the game's table, and then these
@@ -38,6 +38,13 @@ class GameInView:
         if not len(self.pieces):
             return
         to_cells, game = camera.world_to_pixels(), self.game
+        if stance := camera.stance:
+            lens = stance.matrix()
+            lens[:2] = to_cells @ lens[:3]
+            scatter_in_space(
+                game.table, game.lots, game.seed, game.stem, lens, start, stop, histogram
+            )
+            return
         pieces = self.pieces.copy()
         pieces[:, :4] = (to_cells[:, :2] @ pieces[:, :4].reshape(-1, 2, 2)).reshape(-1, 4)
         pieces[:, 4:6] = pieces[:, 4:6] @ to_cells[:, :2].T + to_cells[:, 2]
@@ -46,6 +53,8 @@ class GameInView:
 
 
 def is_ready(game: ChaosGame, camera: Camera) -> bool:
+    if game.in_space:
+        return scatter_in_space.ready()
     return scatter.ready() and (_holds_much(game, camera) or _split.ready())
 
 
@@ -82,7 +91,7 @@ def game_in_view(game: ChaosGame, camera: Camera) -> GameInView:
 
 
 def _holds_much(game: ChaosGame, camera: Camera) -> bool:
-    return not game.contracts or float(camera.radius) > 0.2 * game.bounds.span
+    return game.in_space or not game.contracts or float(camera.radius) > 0.2 * game.bounds.span
 
 
 @Kernel

@@ -47,30 +47,41 @@ NAMED: dict[str, Maps] = {
 }
 
 
-def linear_parts(maps: Maps) -> NDArray[np.float64]:
-    return np.array([row[:4] for row in maps]).reshape(-1, 2, 2)
+def affine_of(maps: Maps) -> NDArray[np.float64]:
+    """Each map as a matrix, with its translation as the last column."""
+    size = 3 if len(maps[0]) >= 12 else 2
+    rows = np.array([row[: size * size + size] for row in maps])
+    return np.concatenate([rows[:, :-size].reshape(-1, size, size), rows[:, -size:, None]], axis=2)
+
+
+def stretches_of(maps: Maps) -> NDArray[np.float64]:
+    """Each map's singular values, from the largest down."""
+    return np.linalg.svd(affine_of(maps)[..., :-1], compute_uv=False).astype(float)
 
 
 def areas_of(maps: Maps) -> NDArray[np.float64]:
-    """The factor by which each map multiplies areas."""
-    return np.array([abs(a * d - b * c) for a, b, c, d, *_ in maps])
+    """The factor by which each map multiplies areas; in space, those that it shrinks least."""
+    return stretches_of(maps)[:, :2].prod(axis=1).round(14)
 
 
 def weights_of(maps: Maps) -> NDArray[np.float64]:
     """Each map's share of the hops. One with no weight gets its area, so density is even."""
     areas = np.maximum(areas_of(maps), 0.01)
-    weights = np.array([row[6] if row[6:] else area for row, area in zip(maps, areas, strict=True)])
+    weights = np.array(
+        [row[-1] if len(row) % 2 else area for row, area in zip(maps, areas, strict=True)]
+    )
     return weights / (weights.sum() or 1)
 
 
 def stems_of(maps: Maps) -> NDArray[np.bool_]:
     """The maps that flatten the whole figure into a line."""
-    return areas_of(maps) <= 0.08 * (linear_parts(maps) ** 2).sum(axis=(1, 2))
+    stretches = stretches_of(maps)
+    return stretches[:, 1] <= 0.08 * stretches[:, 0]
 
 
 def similarity_dimension(maps: Maps) -> float | None:
     """The D at which the scales to the power D sum to 1, if every map keeps shapes."""
-    stretches = np.linalg.svd(linear_parts(maps), compute_uv=False)[weights_of(maps) > 0]
+    stretches = stretches_of(maps)[weights_of(maps) > 0]
     if not np.allclose(stretches[:, 0], stretches[:, -1], rtol=1e-3) or stretches.max() >= 1:
         return None
     trials = np.linspace(0, stretches.shape[1], 20_001)

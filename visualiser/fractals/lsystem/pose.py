@@ -79,6 +79,8 @@ def polygon_tones(trail: Trail, style: Style) -> NDArray[np.float64]:
 
 def polygon_light(trail: Trail, corners: NDArray[np.float64]) -> NDArray[np.float64]:
     """By the way that each points, so that leaves which overlap can be told apart."""
+    if corners.shape[1] == 3:  # in space the lamp does that
+        return np.ones(len(trail.polygons) - 1)
     starts, sizes = trail.polygons[:-1], np.diff(trail.polygons)
     ways = np.add.reduceat(corners, starts) / sizes[:, None] - corners[starts]
     return 0.85 + 0.3 * np.sin(3 * np.arctan2(ways[:, 1], ways[:, 0]) + 1)

@@ -10,7 +10,7 @@ from visualiser.live.darkroom import Thumbnails
 from visualiser.live.interface.backend import ACCENT, QUIET, Backend, begin_window, packed
 from visualiser.live.state import Choices, State
 
-_SLICE = 0.012  # seconds of each frame for thumbnails
+_SLICE = 0.02  # seconds of each frame for thumbnails
 _SIZE_STEP = 80  # thumbnails come in few sizes, so that the cache holds at most window sizes
 
 

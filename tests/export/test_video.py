@@ -1,0 +1,144 @@
+import json
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+import visualiser
+from tests.live.desktop import wait_for
+from tests.making import command, difference, run, scene_of
+from tests.needs import need_programs
+
+SMALL = {"size": (126, 64), "samples": 1}
+FORMATS = {".mp4": "h264", ".webm": "vp9", ".mov": "prores", ".gif": "gif"}
+
+
+@pytest.fixture(autouse=True)
+def ffmpeg(opengl):
+    need_programs("ffmpeg", "ffprobe")
+
+
+def probed(path):
+    words = ["ffprobe", "-v", "error", "-count_frames", "-show_streams", "-of", "json", path]
+    return json.loads(subprocess.check_output(words))["streams"][0]
+
+
+def decoded(path, size=SMALL["size"]):
+    decoder = ["-c:v", "libvpx-vp9"] if path.suffix == ".webm" else []  # the other one drops alpha
+    raw = [
+        "-vsync",
+        "0",
+        "-sws_flags",
+        "accurate_rnd+full_chroma_int",
+        "-f",
+        "rawvideo",
+        "-pix_fmt",
+        "rgba",
+        "-",
+    ]
+    frames = subprocess.check_output(["ffmpeg", "-v", "error", *decoder, "-i", path, *raw])
+    return np.frombuffer(frames, np.uint8).reshape(-1, *size[::-1], 4)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_video_has_its_count_rate_size_tags_scene_and_frames(tmp_path, suffix):
+    path, scene = (
+        tmp_path / f"a{suffix}",
+        visualiser.load("kronecker", set={"title": "Ünï = ;#\n", "duration": 1}),
+    )
+    visualiser.record(scene, path, fps=29.97, **SMALL)
+    stream = probed(path)
+    assert [stream[key] for key in ("codec_name", "nb_read_frames", "width", "height")] == [
+        FORMATS[suffix],
+        "30",
+        126,
+        64,
+    ]
+    if suffix != ".gif":
+        assert stream["r_frame_rate"] == "30000/1001"
+        assert {stream[f"color_{key}"] for key in ("space", "transfer", "primaries")} == {"bt709"}
+    assert visualiser.load(path) == scene
+    stills = [visualiser.render(scene, n * 1001 / 30000, **SMALL).pixels for n in (8, 9, 10)]
+    errors = [difference(decoded(path)[9, ..., :3], still).mean() for still in stills]
+    assert errors[1] == min(errors) < 4
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize("levels", [(200, 30, 40), (20, 180, 60), (10, 12, 240)])
+def test_a_flat_colour_is_kept_within_3_levels(tmp_path, suffix, levels):
+    settings = {"growth": 0, "colour.background": "#" + bytes(levels).hex()}
+    (path,) = visualiser.record(
+        scene_of("sunflower"), tmp_path / f"a{suffix}", duration=0.1, set=settings, **SMALL
+    )
+    assert difference(decoded(path)[..., :3], np.array(levels)).max() <= 3
+
+
+@pytest.mark.parametrize("suffix", [".webm", ".mov", ".gif"])
+def test_a_transparent_video_has_true_alpha(tmp_path, suffix):
+    (path,) = visualiser.record(
+        scene_of("pythagoras", generations=0),
+        tmp_path / f"a{suffix}",
+        duration=0.1,
+        set={"growth": 1},
+        transparent=True,
+        **SMALL,
+    )
+    alpha = decoded(path)[..., 3]
+    assert alpha[:, :, :20].max() <= 2 and alpha[:, 20:40, 55:70].min() > 200
+
+
+def test_a_higher_quality_comes_closer(tmp_path):
+    still, errors = visualiser.render("julia", 0, **SMALL).pixels, []
+    for quality in (10, 95):
+        (path,) = visualiser.record(
+            "julia", tmp_path / f"{quality}.mp4", frames=(0, 2), quality=quality, **SMALL
+        )
+        errors.append(difference(decoded(path)[0, ..., :3], still).mean())
+    assert errors[0] > errors[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "words"),
+    [
+        ("a.mp4", {"size": (1281, 721)}, "The nearest is 1280x720"),
+        ("a.mp4", {"transparent": True}, "has no alpha"),
+        ("a.avi", {}, "must end in one of"),
+        ("a.gif", {"fps": 60}, "at most 50"),
+        ("mine.mp4", {}, "--overwrite"),
+        ("mine.mp4/a.mp4", {}, "cannot be written"),
+    ],
+)
+def test_what_cannot_work_is_refused_before_any_drawing(tmp_path, name, options, words):
+    (tmp_path / "mine.mp4").write_text("mine")
+    with pytest.raises(visualiser.InputError, match=words):
+        visualiser.record("deep-zoom", tmp_path / name, **options)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_folder_is_encoded_afterwards_at_its_own_rate_unless_a_frame_is_missing(tmp_path):
+    written = visualiser.record("sunflower", tmp_path, fps=12, duration=1, depth=16, **SMALL)
+    assert run("encode", tmp_path, "-o", tmp_path / "a.mp4").returncode == 0
+    assert (probed(tmp_path / "a.mp4")["r_frame_rate"], len(decoded(tmp_path / "a.mp4"))) == (
+        "12/1",
+        12,
+    )
+    assert visualiser.load(tmp_path / "a.mp4") == visualiser.load("sunflower")
+    written[4].unlink()
+    assert (
+        "frame-000004.png: is missing" in run("encode", tmp_path, "-o", tmp_path / "b.mp4").stderr
+    )
+
+
+def test_ctrl_c_leaves_a_playable_video(tmp_path):
+    words = command(
+        "record", "sunflower", "-o", tmp_path / "a.mp4", "--size=126x64", "--duration=900"
+    )
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        wait_for(lambda: any(part.stat().st_size for part in tmp_path.glob(".*.part")))
+        time.sleep(0.3)
+        process.send_signal(signal.SIGINT)
+        message = process.communicate(timeout=30)[1]
+    assert process.returncode == 130 and [path.name for path in tmp_path.iterdir()] == ["a.mp4"]
+    assert f"holds the first {len(decoded(tmp_path / 'a.mp4')):,} of 27,000" in message

@@ -1,0 +1,139 @@
+"""The commands that draw to files."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from visualiser import api
+from visualiser.cli import options
+from visualiser.cli.output import progress_bar, say
+from visualiser.core.checks import DEFAULT_SAMPLES
+from visualiser.export.frames import Reel
+from visualiser.export.still import PICTURES, check_destination
+from visualiser.export.video import DEFAULT_QUALITY
+from visualiser.scene.loading import parse_settings
+
+
+def render(
+    scene: options.SceneName,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="A .png, .jpg, .tif or .svg.")
+    ],
+    time: options.Time = None,
+    data: Annotated[Path | None, Option(metavar="F.npz", help="Save its numbers too.")] = None,
+    settings: options.Settings = None,
+    entry: options.EntryName = None,
+    size: options.PictureSize = options.SIZE,
+    samples: options.Samples = DEFAULT_SAMPLES,
+    depth: options.Depth = 8,
+    transparent: options.Transparent = False,
+    plot: Annotated[
+        bool, Option("--plot", help="An SVG of bare paths, for a pen plotter.")
+    ] = False,
+) -> None:
+    """Draw one frame, up to a poster of 30,000 pixels a side."""
+    changes = parse_settings(settings or ())
+    frame = api.render(
+        scene,
+        time,
+        size,
+        samples=samples,
+        set=changes,
+        entry=entry,
+        depth=depth,
+        transparent=transparent,
+    )
+    check_destination(output, *PICTURES)
+    if data:
+        frame.save_data(data)
+    with progress_bar("Drawing", "rows") as progress:
+        frame.save(output, plot=plot, progress=progress)
+
+
+def record(
+    scene: Annotated[
+        str, Argument(metavar="SCENE", help="A scene or a show: a built-in name, or a file.")
+    ],
+    output: Annotated[
+        Path,
+        Option("--output", "-o", metavar="OUT", help="A .mp4, .webm, .mov or .gif, or a folder."),
+    ],
+    fps: options.Rate = None,
+    duration: Annotated[float | None, Option(metavar="S", help="Stretch the timeline.")] = None,
+    frames: Annotated[str | None, Option(metavar="A:B", help="Only these; B is left out.")] = None,
+    settings: options.Settings = None,
+    entry: options.EntryName = None,
+    size: options.PictureSize = options.SIZE,
+    samples: options.Samples = DEFAULT_SAMPLES,
+    depth: options.Depth = 8,
+    transparent: options.Transparent = False,
+    quality: options.Quality = DEFAULT_QUALITY,
+    blur: Annotated[
+        int,
+        Option(
+            "--blur", "--motion-blur", metavar="N", help="Motion blur from N moments in each frame."
+        ),
+    ] = 1,
+    captions: Annotated[
+        bool | None, Option("--captions/--no-captions", help="Titles; by default only in a show.")
+    ] = None,
+    hold: Annotated[float, Option(metavar="S", help="Seconds more on the last frame.")] = 0.0,
+    overwrite: options.Overwrite = False,
+    cluster: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Draw on a Dask scheduler's workers.")
+    ] = None,
+) -> None:
+    """Record a video, or a folder of numbered PNGs that the same command resumes."""
+    with progress_bar("Recording") as progress:
+        written = api.record(
+            scene,
+            output,
+            fps=fps,
+            duration=duration,
+            frames=options.frame_range(frames),
+            size=size,
+            samples=samples,
+            set=parse_settings(settings or ()),
+            entry=entry,
+            depth=depth,
+            transparent=transparent,
+            quality=quality,
+            blur=blur,
+            captions=captions,
+            hold=hold,
+            overwrite=overwrite or _may_replace,
+            cluster=cluster,
+            progress=progress,
+        )
+    frames_of = "" if written == [output] else f"{written[0].name} to {written[-1].name} in "
+    say(f"Wrote {frames_of}{output}", sys.stderr)
+
+
+def encode(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Recorded frames.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="A .mp4, .webm, .mov or .gif.")
+    ],
+    fps: options.Rate = None,
+    quality: options.Quality = DEFAULT_QUALITY,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Turn a folder of frames into a video, at the rate that they were recorded for."""
+    Reel(folder)
+    with progress_bar("Encoding") as progress:
+        api.record(
+            folder,
+            output,
+            fps=fps,
+            quality=quality,
+            overwrite=overwrite or _may_replace,
+            progress=progress,
+        )
+    say(f"Wrote {output}", sys.stderr)
+
+
+def _may_replace(path: Path) -> bool:
+    return sys.stdin.isatty() and typer.confirm(f"Replace {path}?", err=True)

@@ -1,0 +1,157 @@
+"""A film: what each of its frames shows, and drawing one."""
+
+import hashlib
+import math
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from visualiser.core.camera import Size
+from visualiser.core.errors import InputError
+from visualiser.rendering.context import screenless_context
+from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.jobs import finish
+from visualiser.rendering.printer import Pixels, Stock
+from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.text import caption_image, caption_opacity, corner_of, smooth
+from visualiser.scene.carriers import SCENE_TAG
+from visualiser.scene.saving import scene_text
+from visualiser.scene.show import Show
+
+_SHUTTER = 0.5  # the share of a frame's time for which it is exposed
+
+_caption_image = lru_cache(maxsize=2)(caption_image)
+
+
+@dataclass(frozen=True)
+class Film:
+    """A single scene is a show of one."""
+
+    show: Show
+    size: Size
+    samples: int
+    fps: Fraction
+    duration: float  # the show is stretched to this
+    stock: Stock
+    blur: int = 1  # moments in each frame
+    hold: float = 0.0  # seconds more on the last frame
+    captions: bool = False
+
+    @property
+    def moving(self) -> int:
+        """Every frame n whose time n / fps lies before the end."""
+        return max(math.ceil(round(self.duration * self.fps, 6)), 1)
+
+    @property
+    def length(self) -> int:
+        return self.moving + round(self.hold * self.fps)
+
+    def numbers(self, start: int | None, stop: int | None) -> range:
+        chosen = range(start or 0, self.length if stop is None else min(stop, self.length))
+        if not chosen or chosen.start < 0:
+            raise InputError(
+                f"frames: {start or 0}:{'' if stop is None else stop} holds none of this"
+                f" recording's frames, which are 0:{self.length}."
+            )
+        return chosen
+
+    def time_of(self, number: float) -> float:
+        """In the show."""
+        return number / float(self.fps) * (self.show.length / self.duration)
+
+    def shots(self, number: int) -> list[tuple[Shot, float]]:
+        """What the frame is the weighted sum of."""
+        shots = []
+        for moment in range(self.blur):
+            lag = _SHUTTER * ((moment + 0.5) / self.blur - 0.5)
+            place, age = self.show.place_at(
+                max(self.time_of(min(number, self.moving - 1) + lag), 0)
+            )
+            act = self.show.acts[place]
+            share = smooth(age / act.transition) if place and act.transition else 1.0
+            shots.append(
+                (Shot(act.scene, act.time_at(age), self.size, self.samples), share / self.blur)
+            )
+            if share < 1:
+                last = self.show.acts[place - 1]
+                shots.append(
+                    (
+                        Shot(last.scene, last.time_at(last.seconds), self.size, self.samples),
+                        (1 - share) / self.blur,
+                    )
+                )
+        return shots
+
+    def draw(self, renderer: Renderer, number: int) -> Pixels:
+        """Without its caption."""
+        shots = self.shots(number)
+        if len(shots) == 1:
+            return renderer.pixels(shots[0][0], self.stock)
+        pictures = ((finish(renderer.develop(shot)), weight) for shot, weight in shots)
+        return renderer.printer.mixed(pictures, self.stock)
+
+    def captioned(self, pixels: Pixels, number: int) -> Pixels:
+        place, age = self.show.place_at(self.time_of(min(number, self.moving - 1)))
+        act, stretch = self.show.acts[place], self.duration / self.show.length
+        opacity = caption_opacity(
+            age * stretch + 0.7 * (not place),
+            act.transition * stretch * bool(place),
+            self.show.caption_seconds,
+        )
+        if not (
+            self.captions and act.captions and opacity and (act.scene.title or act.scene.caption)
+        ):
+            return pixels
+        image = _caption_image(act.scene.title, act.scene.caption, self.show.font, self.size)
+        return _overlaid(
+            pixels,
+            np.asarray(image) / 255 * [1, 1, 1, opacity],
+            corner_of(image.size, 0j, self.size),
+        )
+
+    @cached_property
+    def tags(self) -> dict[str, str]:
+        return {SCENE_TAG: scene_text(self.show.acts[0].scene)} if len(self.show.acts) == 1 else {}
+
+    @cached_property
+    def recipe(self) -> dict[str, object]:
+        """All that decides a frame's pixels, by the names that a message would use."""
+        acts = [(scene_text(act.scene), *act[2:6]) for act in self.show.acts]
+        return {
+            "scene": hashlib.sha256(repr(acts).encode()).hexdigest()[:16],
+            "size": "{}x{}".format(*self.size),
+            "samples": self.samples,
+            "fps": str(self.fps),
+            "duration": self.duration,
+            **self.stock._asdict(),
+            "blur": self.blur,
+            "captions": self.captions,
+        }
+
+
+def drawn_here(film: Film, numbers: Iterable[int]) -> Generator[Pixels, None, None]:
+    with screenless_context() as context:
+        renderer, last = Renderer(Gpu(context)), None
+        for number in numbers:
+            if last is None or number < film.moving or last[0] < film.moving - 1:
+                last = number, film.draw(renderer, number)
+            yield last[1]
+
+
+def _overlaid(pixels: Pixels, image: np.typing.NDArray[np.float64], corner: Size) -> Pixels:
+    pixels, full = pixels.copy(), np.iinfo(pixels.dtype).max
+    bottom = max(len(pixels) - corner[1], 0)
+    region = pixels[max(bottom - len(image), 0) : bottom, max(corner[0], 0) :][:, : image.shape[1]]
+    image = image[len(image) - len(region) :, : region.shape[1]]
+    over = image[..., 3:]
+    under = (region[..., 3:] / full if region.shape[2] == 4 else 1) * (1 - over)
+    colour = (image[..., :3] * over * full + region[..., :3] * under) / np.maximum(
+        over + under, 1e-9
+    )
+    region[:] = np.concatenate([colour, (over + under) * full], axis=2)[
+        ..., : region.shape[2]
+    ].round()
+    return pixels

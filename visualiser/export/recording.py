@@ -1,0 +1,109 @@
+"""Recording: frames are drawn, here or on a cluster, while earlier ones are being written."""
+
+import shutil
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from visualiser.core.errors import VisualiserError
+from visualiser.core.kernels import CORES
+from visualiser.export.film import Film, drawn_here
+from visualiser.export.frames import Reel, frame_path, missing_frames, write_frame
+from visualiser.export.video import Video
+from visualiser.rendering.printer import Pixels
+
+Progress = Callable[[int, int], object]  # frames written, and frames in all
+Drawer = Callable[[Film, Sequence[int]], Generator[Pixels, None, None]]
+
+_PALETTE_SAMPLES = 12
+
+
+def record_frames(
+    film: Film, numbers: range, folder: Path, overwrite: bool, drawer: Drawer, progress: Progress
+) -> list[Path]:
+    missing = missing_frames(film, numbers, folder, overwrite)
+
+    def write(place: int, pixels: Pixels) -> None:
+        size = write_frame(film, folder, missing[place], film.captioned(pixels, missing[place]))
+        # Later frames are seldom much smaller.
+        needed, free = size * (len(missing) - place) // 2, shutil.disk_usage(folder).free
+        if place < 3 and needed > free:
+            raise VisualiserError(
+                f"{folder}: the frames need at least {needed >> 20:,} MB, but the disk has"
+                f" {free >> 20:,} MB free."
+            )
+
+    done = len(numbers) - len(missing)
+    progress(done, len(numbers))
+    if missing:
+        with closing(drawer(film, missing)) as frames:
+            _overlapped(
+                frames, write, min(CORES, 4), lambda count: progress(done + count, len(numbers))
+            )
+    return [frame_path(folder, number) for number in numbers]
+
+
+def record_video(
+    film: Film, numbers: range, video: Video, drawer: Drawer, progress: Progress
+) -> None:
+    def samples() -> Iterable[Pixels]:
+        some = numbers[:: -(len(numbers) // _PALETTE_SAMPLES + 1)][::-1]
+        return map(film.captioned, drawn_here(replace(film, blur=1), some), some)
+
+    with closing(drawer(film, numbers)) as frames:
+        _encode(video, map(film.captioned, frames, numbers), len(numbers), samples, progress)
+
+
+def encode_reel(reel: Reel, video: Video, progress: Progress) -> None:
+    step = len(reel.paths) // _PALETTE_SAMPLES + 1
+    _encode(video, reel.frames(), len(reel.paths), lambda: reel.frames(step), progress)
+
+
+def _encode(
+    video: Video,
+    frames: Iterable[Pixels],
+    total: int,
+    samples: Callable[[], Iterable[Pixels]],
+    progress: Progress,
+) -> None:
+    """After Ctrl+C the video is finished with the frames that it has."""
+    stopped, added = None, 0
+    progress(0, total)
+    with video.encoder(samples) as add:
+
+        def write(place: int, pixels: Pixels) -> None:
+            nonlocal added
+            add(pixels)
+            added += 1
+
+        try:
+            _overlapped(frames, write, 1, lambda count: progress(count, total))
+        except KeyboardInterrupt as interrupt:
+            if not added:
+                raise
+            stopped = interrupt
+    if stopped:
+        raise KeyboardInterrupt(f"{video.path} holds the first {added:,} of {total:,} frames.")
+
+
+def _overlapped(
+    frames: Iterable[Pixels],
+    write: Callable[[int, Pixels], None],
+    threads: int,
+    progress: Callable[[int], object],
+) -> None:
+    """Only a few frames wait at a time, so memory does not grow with the length."""
+    queue: deque[Future[None]] = deque()
+    count = 0
+    with ThreadPoolExecutor(threads, "writer") as writers:
+        for place, pixels in enumerate(frames):
+            queue.append(writers.submit(write, place, pixels))
+            while queue and (len(queue) > threads + 1 or queue[0].done()):
+                queue.popleft().result()
+                progress(count := count + 1)
+        for waiting in queue:
+            waiting.result()
+            progress(count := count + 1)

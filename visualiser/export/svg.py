@@ -1,0 +1,133 @@
+"""Strokes and discs as SVG: in colour for print, or as bare paths for a pen plotter."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from xml.sax.saxutils import escape
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Camera
+from visualiser.core.colours import hex_of, light_of, to_srgb
+from visualiser.core.drawables import Discs, Fills, Strokes
+from visualiser.core.errors import InputError
+from visualiser.core.palette import table_of
+from visualiser.rendering.marks import Marks, inks_of
+from visualiser.rendering.renderer import Shot, compose
+from visualiser.scene.saving import scene_text
+from visualiser.scene.sections import Colour
+
+Element = tuple[float, str]  # its nearness, and its text
+
+_NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def svg_of(shot: Shot, transparent: bool, plot: bool) -> Iterator[str]:
+    """Its lines. Raises InputError at once for a fractal that is made of pixels."""
+    instant, _, camera, figure = compose(shot)
+    layers = [layer for layer in figure.layers if isinstance(layer, Strokes | Discs)]
+    if len(layers) < len(figure.layers):
+        raise InputError(
+            f"a fractal of the kind {instant.fractal.kind} is made of pixels, so it has no SVG."
+            " Save a .png."
+        )
+    return _lines(shot, layers, camera, None if plot else instant.colour, transparent or plot)
+
+
+def _lines(
+    shot: Shot, layers: list[Strokes | Discs], camera: Camera, colour: Colour | None, bare: bool
+) -> Iterator[str]:
+    width, height = shot.size
+    page = f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
+    yield f'<svg xmlns="http://www.w3.org/2000/svg" {page}>'
+    yield f"<title>{_text(shot.scene.title)}</title>"
+    yield f"<metadata>{_text(scene_text(shot.scene.marked(shot.time)))}</metadata>"
+    if colour and not bare:
+        background = hex_of(np.array(light_of(colour.background)))
+        yield f'<rect width="100%" height="100%" fill="{background}"/>'
+    pen = "" if colour else ' stroke="black"'
+    yield f'<g fill="none" stroke-linecap="round" stroke-linejoin="round"{pen}>'
+    for layer in layers:
+        elements = list(_marks(Marks.of(layer), camera, colour))
+        if isinstance(layer, Strokes) and layer.fills:
+            elements += _outlines(layer.fills, camera, colour)
+        yield from (text for _, text in sorted(elements, key=lambda element: element[0]))
+    yield "</g></svg>"
+
+
+def _marks(marks: Marks, camera: Camera, colour: Colour | None) -> Iterator[Element]:
+    """Strokes that follow on from each other, and look the same, are one path."""
+    starts, ends = _on_page(marks.starts, camera), _on_page(marks.ends, camera)
+    radii = marks.radii.mean(axis=1) * np.hypot(*camera.world_to_pixels()[0, :2])
+    seen = (np.maximum(starts, ends) > -radii[:, None]) & (
+        np.minimum(starts, ends) < camera.size + radii[:, None]
+    )
+    paints = _paints(marks.tones, marks.lights, marks.opacities, colour)
+    path: list[str] = []
+    look, near = "", 0.0
+    for n in np.flatnonzero(seen.all(axis=1) & (radii > 0) & (marks.opacities > 0)):
+        start, end = ("{:.2f} {:.2f}".format(*point[n]) for point in (starts, ends))
+        is_disc = (starts[n] == ends[n]).all()
+        own = f' stroke={paints[n]} stroke-width="{2 * radii[n]:.3g}"' if colour else ""
+        if path and (is_disc or own != look or start != path[-1]):
+            yield near, f'<path d="M{"L".join(path)}"{look}/>'
+            path = []
+        look, near = own, float(marks.nearness[n].mean())
+        if is_disc:
+            fill = f" fill={paints[n]}" if colour else ""
+            x, y = start.split()
+            yield near, f'<circle cx="{x}" cy="{y}" r="{radii[n]:.3g}"{fill}/>'
+        else:
+            path += [end] if path else [start, end]
+    if path:
+        yield near, f'<path d="M{"L".join(path)}"{look}/>'
+
+
+def _outlines(fills: Fills, camera: Camera, colour: Colour | None) -> Iterator[Element]:
+    corners, (tones, lights, opacities) = (
+        _on_page(fills.corners, camera),
+        inks_of(fills, len(fills.starts) - 1),
+    )
+    paints = _paints(tones, lights, opacities, colour)
+    for n, (first, last) in enumerate(pairwise(fills.starts)):
+        own = corners[first:last]
+        if opacities[n] and (own.max(axis=0) > 0).all() and (own.min(axis=0) < camera.size).all():
+            points = " ".join(f"{x:.2f},{y:.2f}" for x, y in own)
+            fill = f" fill={paints[n]}" if colour else ""
+            yield (
+                0.0 if fills.planes is None else float(fills.planes[n, 3]),
+                f'<polygon points="{points}"{fill}/>',
+            )
+
+
+def _on_page(points: NDArray[np.float64], camera: Camera) -> NDArray[np.float64]:
+    matrix = camera.world_to_pixels()
+    return (points @ matrix[:, :2].T + matrix[:, 2]) * [1, -1] + [0, camera.size[1]]
+
+
+def _paints(
+    tones: NDArray[np.float64],
+    lights: NDArray[np.float64],
+    opacities: NDArray[np.float64],
+    colour: Colour | None,
+) -> list[str]:
+    if colour is None or colour.palette is None:
+        return []
+    table = table_of(colour.palette)
+    entries = np.rint((tones * colour.frequency + colour.shift) * len(table) / 2).astype(int) % len(
+        table
+    )
+    levels = np.rint(to_srgb(table[entries] * lights[:, None]) * 255).astype(int) @ [
+        1 << 16,
+        1 << 8,
+        1,
+    ]
+    return [
+        f'"#{level:06x}"' + (f' opacity="{opacity:.2f}"' if opacity < 1 else "")
+        for level, opacity in zip(levels.tolist(), opacities.tolist(), strict=True)
+    ]
+
+
+def _text(text: str) -> str:
+    return escape(_NOT_XML.sub("\ufffd", text))

@@ -1,0 +1,60 @@
+"""Pictures of any size, as bands of rows from the top down. A large one is drawn in tiles.
+
+The figure, its exposure and its halo are those of the whole picture, so no seam shows.
+"""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import replace
+
+import numpy as np
+
+from visualiser.core.camera import Size
+from visualiser.export.png import packed_pixels
+from visualiser.rendering.context import screenless_context
+from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.jobs import finish
+from visualiser.rendering.printer import Pixels, Stock
+from visualiser.rendering.renderer import Renderer, Shot, compose
+
+BAND_STEP = 64  # every band but the last has a multiple of so many rows
+
+_LARGEST_WHOLE = (8192, 4096 * 2304)  # a side, and pixels
+_TILE = (4096, 512)
+_HALO_SOURCE = 1024  # pixels along the longer side
+
+
+def is_poster(size: Size) -> bool:
+    return max(size) > _LARGEST_WHOLE[0] or math.prod(size) > _LARGEST_WHOLE[1]
+
+
+def bands_of(
+    shot: Shot,
+    stock: Stock,
+    progress: Callable[[int, int], object] | None = None,
+    tile: Size | None = None,
+) -> Generator[Pixels, None, None]:
+    with screenless_context() as context:
+        renderer = Renderer(Gpu(context))
+        if tile is None and not is_poster(shot.size):
+            yield packed_pixels(renderer.pixels(shot, stock))
+            return
+        (width, height), (across, down) = shot.size, tile or _TILE
+        composition, halo = compose(shot), None
+        if composition.instant.colour.glow:
+            scale = min(_HALO_SOURCE / max(shot.size), 1)
+            small = (math.ceil(width * scale), math.ceil(height * scale))
+            halo = finish(Renderer(renderer.gpu).develop(replace(shot, size=small))).halo
+        across = math.ceil(width / math.ceil(width / across))
+        for top in range(0, height, down):
+            rows = min(down, height - top)
+            band = np.empty((rows, width, 3 + stock.transparent), f"u{stock.depth // 8}")
+            for left in range(0, width, across):
+                camera = composition.camera.cropped((left, height - top - rows), (across, rows))
+                picture = finish(renderer.paint(shot, composition._replace(camera=camera)))
+                band[:, left : left + across] = renderer.printer.print(
+                    replace(picture, halo=halo), stock
+                )[:, : width - left]
+            yield band
+            if progress:
+                progress(top + rows, height)

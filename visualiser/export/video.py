@@ -1,0 +1,220 @@
+"""Encoding frames into a video file, as BT.709."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from visualiser.core.camera import Size
+from visualiser.core.errors import InputError
+from visualiser.core.files import check_writable, writing
+from visualiser.export.png import packed_pixels
+from visualiser.rendering.printer import Pixels
+from visualiser.scene.carriers import SCENE_TAG
+
+DEFAULT_QUALITY = 70
+
+_BT709, _LIMITED_RANGE = 1, 1  # FFmpeg's numbers for them
+_FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
+
+
+class Format(NamedTuple):
+    container: str
+    codec: str
+    pixels: str
+    with_alpha: str | None  # the pixel format that has it
+    even: tuple[bool, bool]  # whether the width and the height must be
+    options: Callable[[int, bool], dict[str, str]]  # from the quality, and whether it has alpha
+
+
+def _h264(quality: int, alpha: bool) -> dict[str, str]:
+    preset = "superfast" if quality <= DEFAULT_QUALITY else "medium"
+    # Dark gradients band unless they get more than their share of the bits.
+    return {"crf": f"{38 - 0.3 * quality:.1f}", "preset": preset, "aq-mode": "3"}
+
+
+def _vp9(quality: int, alpha: bool) -> dict[str, str]:
+    speed = "5" if quality <= DEFAULT_QUALITY else "2"
+    return {"crf": str(round(56 - 0.48 * quality)), "b": "0", "cpu-used": speed, "row-mt": "1"}
+
+
+def _prores(quality: int, alpha: bool) -> dict[str, str]:
+    return {
+        "profile": "4444" if alpha else ("proxy", "lt", "standard", "hq")[min(quality // 23, 3)],
+        "vendor": "apl0",
+    }
+
+
+FORMATS = {
+    ".mp4": Format("mp4", "libx264", "yuv420p", None, (True, True), _h264),
+    ".webm": Format("webm", "libvpx-vp9", "yuv420p", "yuva420p", (True, True), _vp9),
+    ".mov": Format("mov", "prores_ks", "yuv422p10le", "yuva444p10le", (True, False), _prores),
+    ".gif": Format("gif", "gif", "pal8", "pal8", (False, False), lambda quality, alpha: {}),
+}
+
+
+@dataclass(frozen=True)
+class Video:
+    path: Path
+    size: Size
+    fps: Fraction
+    quality: int
+    transparent: bool
+    tags: Mapping[str, str]
+
+    @property
+    def format(self) -> Format:
+        if self.path.suffix.lower() not in FORMATS:
+            raise InputError(
+                f"{self.path}: a video's name must end in one of {', '.join(FORMATS)}."
+            )
+        return FORMATS[self.path.suffix.lower()]
+
+    def check(self, overwrite: bool | Callable[[Path], bool]) -> None:
+        """Refuse now what would fail only after the long work. `overwrite` may ask the user."""
+        suffix = self.path.suffix.lower()
+        if self.transparent and not self.format.with_alpha:
+            raise InputError(
+                f"{self.path}: {suffix} has no alpha. Record to .webm, .mov, .gif or a folder."
+            )
+        width, height = (
+            max(side - side % 2, 2) if even else side
+            for side, even in zip(self.size, self.format.even, strict=True)
+        )
+        if (width, height) != self.size:
+            given = "{}x{}".format(*self.size)
+            raise InputError(
+                f"size: {suffix} needs even sides, which {given} has not. The nearest is"
+                f" {width}x{height}."
+            )
+        if suffix == ".gif" and self.fps > _FASTEST_GIF:
+            raise InputError(f"fps: a GIF plays at most {_FASTEST_GIF} frames a second.")
+        check_writable(self.path)
+        if self.path.exists() and not (overwrite(self.path) if callable(overwrite) else overwrite):
+            raise InputError(f"{self.path}: already exists. Add --overwrite to replace it.")
+
+    @contextmanager
+    def encoder(
+        self, samples: Callable[[], Iterable[Pixels]]
+    ) -> Iterator[Callable[[Pixels], None]]:
+        """Gives a function that adds a frame. A GIF's palette is chosen from the `samples`."""
+        import av  # slow to import
+
+        format, gif = self.format, self.format.codec == "gif"
+        quantise = _quantiser(samples(), self.quality) if gif else None
+        with writing(self.path) as file, ExitStack() as stack:
+            sink: Any = (
+                stack.enter_context(tempfile.TemporaryFile(dir=self.path.parent)) if gif else file
+            )
+            options = (
+                {"movflags": "use_metadata_tags"} if format.container in ("mp4", "mov") else {}
+            )
+            with av.open(sink, "w", format.container, container_options=options) as container:
+                container.metadata.update(self.tags)
+                stream: Any = container.add_stream(
+                    format.codec, self.fps, format.options(self.quality, self.transparent)
+                )
+                stream.width, stream.height = self.size
+                stream.pix_fmt = format.with_alpha if self.transparent else format.pixels
+                stream.thread_type, codec = "AUTO", stream.codec_context
+                if not gif:
+                    codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
+                    codec.color_range = _LIMITED_RANGE
+                converter, count = av.video.reformatter.VideoReformatter(), 0
+
+                def add(pixels: Pixels) -> None:
+                    nonlocal count
+                    frame = _frame_of(pixels)
+                    if quantise:
+                        frame = quantise(frame)
+                    else:
+                        frame = converter.reformat(
+                            frame,
+                            format=stream.pix_fmt,
+                            dst_colorspace=_BT709,
+                            dst_color_range=_LIMITED_RANGE,
+                            threads=1,
+                        )
+                    frame.pts, frame.time_base, count = count, 1 / self.fps, count + 1
+                    container.mux(stream.encode(frame))
+
+                yield add
+                container.mux(stream.encode())
+            if gif:
+                _copy_with_comment(sink, file, self.tags.get(SCENE_TAG, ""))
+
+
+def _frame_of(pixels: Pixels) -> Any:
+    import av
+
+    padded = pixels.base if pixels.shape[2] == 3 and isinstance(pixels.base, np.ndarray) else None
+    if padded is not None and padded.shape == (*pixels.shape[:2], 4):  # as it was read from OpenGL
+        pixels = padded
+    names = {(3, 1): "rgb24", (4, 1): "rgba", (3, 2): "rgb48le", (4, 2): "rgba64le"}
+    name = names[pixels.shape[2], pixels.itemsize]
+    wrap = av.VideoFrame.from_numpy_buffer if pixels.itemsize == 1 else av.VideoFrame.from_ndarray
+    return wrap(packed_pixels(pixels), name)
+
+
+def _quantiser(samples: Iterable[Pixels], quality: int) -> Callable[[Any], Any]:
+    """One palette for the whole film, and an ordered dither: both keep a GIF from flickering."""
+    import av
+
+    tallest = np.concatenate([packed_pixels(each[:: len(each) // 300 + 1]) for each in samples])
+    chooser = av.filter.Graph()
+    sample = _frame_of(tallest)
+    colours = min(max(round(256 * quality / DEFAULT_QUALITY), 16), 256)
+    source = chooser.add_buffer(
+        width=sample.width, height=sample.height, format=sample.format, time_base=Fraction(1)
+    )
+    chooser.link_nodes(
+        source, chooser.add("palettegen", f"max_colors={colours}"), chooser.add("buffersink")
+    ).configure()
+    chooser.push(sample)
+    chooser.push(None)
+    palette: Any = chooser.pull()
+    graph, pictures, count = av.filter.Graph(), None, 0
+
+    def quantise(frame: Any) -> Any:
+        nonlocal pictures, count
+        if pictures is None:
+            use = graph.add("paletteuse", "dither=bayer:bayer_scale=4")
+            pictures, palettes = (
+                graph.add_buffer(
+                    width=each.width, height=each.height, format=each.format, time_base=Fraction(1)
+                )
+                for each in (frame, palette)
+            )
+            pictures.link_to(use, 0, 0)
+            palettes.link_to(use, 0, 1)
+            use.link_to(graph.add("buffersink"))
+            graph.configure()
+            palette.pts = 0
+            palettes.push(palette)
+            palettes.push(None)
+        frame.pts, count = count, count + 1
+        pictures.push(frame)
+        return graph.pull()
+
+    return quantise
+
+
+def _copy_with_comment(gif: BinaryIO, target: BinaryIO, comment: str) -> None:
+    """FFmpeg writes no comments. One may follow the header and its palette."""
+    gif.seek(0)
+    header = gif.read(13)
+    target.write(header + gif.read(6 << (header[10] & 7) if header[10] & 128 else 0))
+    text = comment.encode()
+    blocks = [text[start : start + 255] for start in range(0, len(text), 255)]
+    target.write(
+        b"\x21\xfe" + b"".join(bytes([len(block)]) + block for block in blocks) + b"\0"
+        if blocks
+        else b""
+    )
+    shutil.copyfileobj(gif, target)

@@ -1,0 +1,98 @@
+"""A session that runs a show, and keeps a log of it."""
+
+import logging
+import random
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from typing import ClassVar
+
+from visualiser.live.darkroom import Darkroom
+from visualiser.live.director import Director, log, playlist_of
+from visualiser.live.home import Home
+from visualiser.live.loop import Loop
+from visualiser.live.overlay import Overlay
+from visualiser.live.script import Script
+from visualiser.live.service import Service
+from visualiser.live.session import Session
+from visualiser.live.state import Entry
+from visualiser.live.stats import Stats
+from visualiser.rendering.fonts import check_font
+from visualiser.scene.show import Show
+from visualiser.scene.show_loading import load_show
+
+LOG_BYTES, _OLD_LOGS = 2**20, 3
+
+
+@dataclass(frozen=True)
+class Exhibition(Session):
+    """Its `scene` names the show."""
+
+    log: Path | None = None
+
+    unattended: ClassVar = True
+
+    @contextmanager
+    def loop(self, script: Script, stats: Stats) -> Iterator[Loop]:
+        show = self._show
+        with _logging(self.log or Home().log):
+            for fault in show.faults:
+                log.error("Left out: %s", fault)
+            try:
+                with super().loop(script, stats) as loop:
+                    yield loop
+            finally:
+                log.info("The show ends.")
+
+    def _load(self) -> Show:
+        show = load_show(str(self.scene), self.settings)
+        check_font(show.font)
+        return show
+
+    @cached_property
+    def _show(self) -> Show:
+        return self._load()
+
+    @cached_property
+    def _first_round(self) -> Show:
+        return self._show.round(random.getrandbits(32))
+
+    def _playlist(self, home: Home) -> tuple[tuple[Entry, ...], int]:
+        return playlist_of(self._first_round), 0
+
+    def _guides(self, overlay: Overlay, darkroom: Darkroom, background: Executor) -> list[Service]:
+        return [
+            Director(
+                self._show, self._first_round, self._load, overlay, darkroom, background, self.speed
+            )
+        ]
+
+
+@contextmanager
+def _logging(path: Path) -> Iterator[None]:
+    """Everything goes to the file, and what has gone wrong also to stderr."""
+    handlers: list[logging.Handler] = [logging.StreamHandler()]
+    handlers[0].setLevel(logging.WARNING)
+    log.setLevel(logging.INFO)
+    log.addHandler(handlers[0])
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        handlers.append(
+            RotatingFileHandler(
+                path, maxBytes=LOG_BYTES, backupCount=_OLD_LOGS, encoding="utf-8", errors="replace"
+            )
+        )
+        handlers[1].setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        log.addHandler(handlers[1])
+    except OSError as error:
+        log.warning("%s cannot be written, so there is no log: %s.", path, error.strerror)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            log.removeHandler(handler)
+            handler.close()

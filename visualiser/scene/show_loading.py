@@ -1,0 +1,156 @@
+"""Reading a show: a TOML file, a built-in one, or a folder of scenes."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from visualiser.core.errors import InputError, excerpt, suggest
+from visualiser.core.files import read_text
+from visualiser.core.resources import resource_folder
+from visualiser.scene.building import check_version, validated
+from visualiser.scene.carriers import is_carrier
+from visualiser.scene.keys import flattened
+from visualiser.scene.loading import Source, built_in_scenes, file_of, load_scene, parse_toml
+from visualiser.scene.model import Scene
+from visualiser.scene.show import SHOW_VERSION, Act, Habits, Programme, Show, is_show
+
+Settings = Mapping[str, Any]
+
+DEFAULT_SHOW = "default"
+
+_MOST_ACTS = 2000
+
+
+def built_in_shows() -> dict[str, Path]:
+    return {
+        path.stem: path for path in sorted((resource_folder("scenes") / "shows").glob("*.toml"))
+    }
+
+
+def names_a_show(source: Source) -> bool:
+    if isinstance(source, Scene | Mapping) or source in built_in_scenes():
+        return False
+    path = _path_of(source)
+    try:
+        return path.is_dir() or (not is_carrier(path) and is_show(parse_toml(read_text(path))))
+    except InputError:
+        return False
+
+
+def load_show(source: str | os.PathLike[str], settings: Settings | None = None) -> Show:
+    """A scene that cannot be read is left out and listed among the faults, unless all are.
+
+    Of the `settings`, the show's own keys go to the show and the others to every scene.
+    """
+    path, given = _path_of(source), dict(flattened(settings or {}))
+    own = {key: given.pop(key) for key in list(given) if key in Programme.model_fields}
+    try:
+        if path.is_dir():
+            document: dict[str, Any] = {"scenes": [file.name for file in _scene_files(path)]}
+        elif names_a_show(source):
+            document = parse_toml(read_text(path))
+        else:
+            document = {
+                "scenes": [
+                    os.fspath(source) if source in built_in_scenes() else str(path.resolve())
+                ]
+            }
+        return _show_of(document | own, given, path)
+    except InputError as error:
+        named = str(error).startswith(str(path.resolve()))
+        raise InputError(str(error) if named else f"{os.fspath(source)}: {error}") from None
+
+
+def _path_of(source: str | os.PathLike[str]) -> Path:
+    return built_in_shows().get(source) or file_of(source, list(built_in_shows()))  # type: ignore[arg-type]
+
+
+def _scene_files(folder: Path) -> list[Path]:
+    files = sorted(file for file in folder.iterdir() if not file.name.startswith("."))
+    return [file for file in files if is_scene_file(file) and not names_a_show(file)]
+
+
+def is_scene_file(path: Path) -> bool:
+    return path.suffix.lower() in (".toml", ".png") and path.is_file()
+
+
+def _show_of(document: dict[str, Any], settings: Settings, path: Path) -> Show:
+    folder = path if path.is_dir() else path.parent
+    document = {name.lower(): value for name, value in document.items()}
+    check_version(document.pop("version", SHOW_VERSION), SHOW_VERSION, "show")
+    entries, shared = document.pop("scenes"), document.pop("set", {})
+    if not isinstance(entries, list) or not 1 <= len(entries) <= _MOST_ACTS:
+        raise InputError(
+            f"scenes: needs from 1 to {_MOST_ACTS:,} scenes, as a list of names or as [[scenes]]"
+            " tables."
+        )
+    if not isinstance(shared, Mapping):
+        raise InputError("set: must be a table, headed [set].")
+    _check_names(document, [*Programme.model_fields, "version", "scenes", "set"])
+    programme = validated(Programme, document)
+    habits = {name: getattr(programme, name) for name in Habits.model_fields}
+    acts: list[Act] = []
+    faults = []
+    files = [_file_named(entry, folder) for entry in entries]
+    for number, entry in enumerate(entries, 1):
+        try:
+            acts += _acts_of(entry, habits, shared, settings, folder)
+        except InputError as error:
+            faults.append(str(error) if path.is_dir() else f"scene {number}: {error}")
+    if not acts:
+        raise InputError(faults[0])
+    font = folder / programme.font if programme.font else None
+    return Show(
+        tuple(acts),
+        programme.shuffle,
+        programme.idle,
+        programme.caption_time,
+        font,
+        tuple(faults),
+        (path, *filter(None, files)),
+    )
+
+
+def _acts_of(
+    entry: Any, habits: Settings, shared: Settings, settings: Settings, folder: Path
+) -> Iterator[Act]:
+    table = (
+        {name.lower(): value for name, value in entry.items()}
+        if isinstance(entry, Mapping)
+        else {"scene": entry}
+    )
+    _check_names(table, [*Habits.model_fields, "scene", "set", "title", "caption"])
+    name, own = table.pop("scene", None), table.pop("set", {})
+    if not isinstance(name, str):
+        raise InputError('scene: must be a built-in name or a file, such as "fern" or "mine.toml".')
+    if not isinstance(own, Mapping):
+        raise InputError("set: must be a table, as in set.fractal.angle = 30.")
+    words = {key: table.pop(key) for key in ("title", "caption") if key in table}
+    changes = {
+        key: value for each in (shared, own, words, settings) for key, value in flattened(each)
+    }
+    source = _file_named(name, folder) or name
+    yield Act.of(name, load_scene(source, changes), validated(Habits, {**habits, **table}))
+
+
+def _file_named(entry: Any, folder: Path) -> Path | None:
+    name = entry.get("scene") if isinstance(entry, Mapping) else entry
+    if not isinstance(name, str) or name in built_in_scenes():
+        return None
+    return folder / name.replace("\\", "/")
+
+
+def _check_names(table: Settings, known: list[str]) -> None:
+    for name in table.keys() - set(known):
+        in_scene = name.partition(".")[0] in (
+            "fractal",
+            "view",
+            "colour",
+            "color",
+            "seed",
+            "duration",
+            "growth",
+        )
+        hint = f"To change a scene, write set.{name}." if in_scene else suggest(name, known)
+        raise InputError(f"there is no key {excerpt(name)}. {hint}")

@@ -47,7 +47,7 @@ bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 r
         if (found.x < skin) break;
         t += min(found.x + 0.5 * skin, 0.3);
     }
-    bool hit = t < far, on_cut = from_cut && steps == 0;
+    bool hit = t < far, on_cut = from_cut && steps == 0 && found.x <= 0.0;
 
     // Four probes at the corners of a tetrahedron give the normal, and two along it the openness.
     vec3 point = origin + t * ray, slope = vec3(0.0), normal = vec3(0.0, 0.0, 1.0);

@@ -46,7 +46,9 @@ def decoded(path, size=SMALL["size"]):
 def test_a_video_has_its_count_rate_size_tags_scene_and_frames(tmp_path, suffix):
     path, scene = (
         tmp_path / f"a{suffix}",
-        visualiser.load("kronecker", set={"title": "Ünï = ;#\n", "duration": 1}),
+        visualiser.load(
+            "kronecker", set={"title": "Ünï = ;#\n", "duration": 1, "fractal.power": 2}
+        ),
     )
     visualiser.record(scene, path, fps=29.97, **SMALL)
     stream = probed(path)

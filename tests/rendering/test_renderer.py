@@ -81,19 +81,8 @@ def test_a_filled_outline_covers_exactly_its_area_within_the_canvas():
     canvas = np.zeros((20, 30, 4), np.float32)
     arrow = np.array([[-10, 2.3], [25.2, 2.3], [12, 9.1], [25.2, 17.7], [-10, 17.7]])
     ones, identity = np.ones(1), np.eye(3)[:2].copy()
-    fill(
-        arrow,
-        np.array([0, 5]),
-        ones,
-        ones,
-        ones,
-        identity,
-        np.ones((2, 3)),
-        1.0,
-        0.0,
-        canvas,
-        0,
-        20,
-    )
+    flat = np.zeros((0, 0), np.float32)
+    outline = (arrow, np.array([0, 5]), ones, ones, ones, arrow)
+    fill(*outline, identity, np.ones((2, 3)), 1.0, 0.0, canvas, flat, 0, 20)
     assert canvas[..., 3].sum() == pytest.approx(15.4 * 25.2 - 15.4 * 13.2 / 2, abs=1e-3)
     assert canvas[2, 5, 3] == pytest.approx(0.7) and canvas[9, 20, 3] == 0

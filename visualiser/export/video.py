@@ -139,6 +139,8 @@ class Video:
                             format=stream.pix_fmt,
                             dst_colorspace=_BT709,
                             dst_color_range=_LIMITED_RANGE,
+                            dst_color_trc=_BT709,
+                            dst_color_primaries=_BT709,
                             threads=1,
                         )
                     frame.pts, frame.time_base, count = count, 1 / self.fps, count + 1

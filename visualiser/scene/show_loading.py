@@ -138,7 +138,8 @@ def _file_named(entry: Any, folder: Path) -> Path | None:
     name = entry.get("scene") if isinstance(entry, Mapping) else entry
     if not isinstance(name, str) or name in built_in_scenes():
         return None
-    return folder / name.replace("\\", "/")
+    path = folder / name.replace("\\", "/")
+    return path if "." in name or os.path.lexists(path) else None
 
 
 def _check_names(table: Settings, known: list[str]) -> None:

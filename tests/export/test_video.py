@@ -12,6 +12,7 @@ from tests.making import command, difference, run, scene_of
 from tests.needs import need_programs
 
 SMALL = {"size": (126, 64), "samples": 1}
+LUMA = [0.2126, 0.7152, 0.0722]
 FORMATS = {".mp4": "h264", ".webm": "vp9", ".mov": "prores", ".gif": "gif"}
 
 
@@ -63,8 +64,9 @@ def test_a_video_has_its_count_rate_size_tags_scene_and_frames(tmp_path, suffix)
         assert {stream[f"color_{key}"] for key in ("space", "transfer", "primaries")} == {"bt709"}
     assert visualiser.load(path) == scene
     stills = [visualiser.render(scene, n * 1001 / 30000, **SMALL).pixels for n in (8, 9, 10)]
-    errors = [difference(decoded(path)[9, ..., :3], still).mean() for still in stills]
-    assert errors[1] == min(errors) < 4
+    ninth = decoded(path)[9, ..., :3].astype(int)
+    errors = [np.abs((ninth - still) @ LUMA).mean() for still in stills]  # chroma is subsampled
+    assert errors[1] == min(errors) < 2
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

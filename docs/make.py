@@ -18,9 +18,14 @@ from visualiser.live.keys import help_rows
 from visualiser.scene.building import Timing
 from visualiser.scene.loading import built_in_scenes
 from visualiser.scene.sections import Colour, View
+from visualiser.scene.show import Programme
 
 DOCS = Path(__file__).parent
 PICTURE = (320, 200)
+
+_SHOWS = """A show has these keys, a list of `scenes`, and a table `set` of values for all of them. A
+`[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own `set`, and
+its own value of any key down to `autopilot`."""
 
 
 def pages() -> dict[Path, str]:
@@ -46,6 +51,7 @@ def _reference() -> str:
     for name, kind in kinds().items():
         sections.append(f'## `[fractal]` with `kind = "{name}"`\n\n{kind.__doc__}\n')
         sections.append(_keys_of(kind))
+    sections.append(f"## Shows\n\n{_SHOWS}\n\n{_keys_of(Programme)}")
     return "\n".join(sections)
 
 

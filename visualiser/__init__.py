@@ -4,13 +4,14 @@ The names below are the public API. Everything else may change from one release 
 """
 
 from visualiser.api import explore, load, record, render
-from visualiser.core.errors import InputError, VisualiserError
+from visualiser.core.errors import InputError, InputWarning, VisualiserError
 from visualiser.export.still import Frame
 from visualiser.scene.model import Scene
 
 __all__ = [
     "Frame",
     "InputError",
+    "InputWarning",
     "Scene",
     "VisualiserError",
     "explore",

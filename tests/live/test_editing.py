@@ -6,6 +6,7 @@ import pytest
 import visualiser
 from tests.live.playing import given, opened, pictured, pressed, waited
 from tests.making import scene_of
+from visualiser.core.toml import parse_toml
 from visualiser.live.editing import changed, dials
 from visualiser.live.events import Key, Pointer
 from visualiser.live.frames import corners_of
@@ -52,9 +53,7 @@ def test_a_keyframe_takes_the_changes_and_keeps_the_older_keyframes():
     state = pressed(changed(state, {"fractal.angle": 45, "colour.glow": 2}), "k")
     assert [state.scene.at(t).fractal.angle for t in (0, 4, 18)] == [60, 45, 120]
     assert state.scene.at(4).colour.glow == 2 > state.scene.at(2).colour.glow
-    assert (
-        visualiser.load(visualiser.scene.loading.parse_toml(scene_text(state.scene))) == state.scene
-    )
+    assert visualiser.load(parse_toml(scene_text(state.scene))) == state.scene
 
 
 def test_the_timeline_runs_backwards_faster_and_round():

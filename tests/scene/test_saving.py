@@ -6,11 +6,12 @@ from hypothesis import strategies as st
 import visualiser
 from tests.making import scene_of
 from visualiser.core.camera import Camera
+from visualiser.core.toml import parse_toml
 from visualiser.fractals import kinds
 from visualiser.fractals.kind import Moment
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.dials import dials_of
-from visualiser.scene.loading import built_in_scenes, parse_toml
+from visualiser.scene.loading import built_in_scenes
 from visualiser.scene.mutation import mutant
 from visualiser.scene.saving import scene_text
 
@@ -23,6 +24,7 @@ TYPED = {
         "start": "c/2",
         "max_iterations": 90,
         "bailout": 7.5,
+        "period": 20,
     },
     "newton": {"parameters": {"k": 2}, "function": "z^3 - k"},
     "lyapunov": {"sequence": "AAB"},

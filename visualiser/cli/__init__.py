@@ -3,10 +3,11 @@
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 
 from visualiser.cli.app import app, spelled_out
-from visualiser.cli.output import complain
+from visualiser.cli.output import complain, warn
 from visualiser.core.errors import VisualiserError
 
 
@@ -16,6 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     debug = "--debug" in words
     words = [word for word in words if word != "--debug"]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.showwarning = lambda message, *where: warn(str(message))
     try:
         app(spelled_out(words), prog_name="visualiser")
     except BrokenPipeError:  # whoever was reading has seen enough

@@ -29,7 +29,7 @@ def spelled_out(words: list[str]) -> list[str]:
     first = words[0] if words else ""
     if first in (*_command_names(), "--help", "-h", "--version"):
         return words
-    if first.isalpha() and first not in built_in_scenes() and not os.path.lexists(first):
+    if first.isalpha() and first.lower() not in built_in_scenes() and not os.path.lexists(first):
         hint = suggest(first, [*built_in_scenes(), *_command_names()])
         raise InputError(f"there is no command, built-in scene or file {excerpt(first)}. {hint}")
     return ["run", *words]
@@ -62,6 +62,9 @@ app.command("record")(drawing.record)
 app.command("encode")(drawing.encode)
 app.command("list")(inspecting.list_scenes)
 app.command("check")(inspecting.check)
+app.command("convert")(inspecting.convert)
+app.command("schema")(inspecting.schema)
 app.command("measure")(inspecting.measure_scene)
+app.command("keys")(inspecting.keys)
 app.command("info")(inspecting.info)
 app.command("bench")(inspecting.bench)

@@ -1,49 +1,135 @@
 """The commands that tell of scenes and of the machine."""
 
 import json
+import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from visualiser.cli.options import SIZE, AsJson, EntryName, PictureSize, SceneName, Settings, Time
+from visualiser import formats
+from visualiser.cli.options import (
+    SIZE,
+    AsJson,
+    EntryName,
+    Overwrite,
+    PictureSize,
+    SceneName,
+    Settings,
+    Time,
+)
 from visualiser.cli.output import complain, progress_bar, say, say_table, warn
 from visualiser.core.checks import checked_number, checked_size
 from visualiser.core.errors import InputError
+from visualiser.core.files import read_text, writing
+from visualiser.core.toml import parse_toml
 from visualiser.export.measure import measure
+from visualiser.export.still import check_destination
 from visualiser.live.bench import TARGETS, bench_scene, misses
+from visualiser.live.home import Home
 from visualiser.live.machine import describe_machine
 from visualiser.rendering.fonts import check_font, missing_letters
-from visualiser.scene.loading import built_in_scenes, load_scene, parse_settings
+from visualiser.scene.loading import built_in_scenes, file_of, imported, load_scene, parse_settings
+from visualiser.scene.model import Scene
+from visualiser.scene.saving import scene_text, toml_text
+from visualiser.scene.schema import scene_schema, show_schema
 from visualiser.scene.show_loading import load_show, names_a_show
 
 
 def list_scenes(
-    file: Annotated[Path | None, Argument(metavar="FILE", help="A scene file.")] = None,
+    file: Annotated[
+        str | None, Argument(metavar="FILE", help="A scene, a show or another program's file.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """List the built-in scenes, or what a file holds."""
-    entries = []
-    for name, path in ({file.stem: file} if file else built_in_scenes()).items():
-        scene = load_scene(path)
-        about = scene.model_dump(include={"title", "caption", "duration"})
-        entries.append({"name": name, "kind": scene.fractal.kind, **about, "path": str(path)})
+    entries = (
+        [_listed(name, path) for name, path in built_in_scenes().items()]
+        if file is None
+        else _entries_in(file)
+    )
     if as_json:
         say(json.dumps(entries, indent=2))
     else:
-        say_table([(entry["name"], entry["kind"], entry["title"]) for entry in entries])
+        say_table(
+            [
+                (
+                    each["name"],
+                    each["kind"],
+                    each.get("error") or each["title"] * (each["title"] != each["name"]),
+                )
+                for each in entries
+            ]
+        )
+
+
+def _listed(name: str, path: Path) -> dict[str, Any]:
+    """A built-in scene is known to be valid, and checking them all would take a while."""
+    document = parse_toml(read_text(path))
+    about = {key: document[key] for key in ("title", "caption", "duration")}
+    return {"name": name, "kind": document["fractal"]["kind"], **about, "path": str(path)}
+
+
+def _entries_in(file: str) -> list[dict[str, Any]]:
+    def described(name: str, scene: Scene) -> dict[str, Any]:
+        return {
+            "name": name,
+            "kind": scene.fractal.kind,
+            **scene.model_dump(include={"title", "caption", "duration"}),
+            "path": file,
+        }
+
+    if names_a_show(file):
+        return [described(act.name, act.scene) for act in load_show(file).acts]
+    path, entries = file_of(file), []
+    if not formats.is_foreign(path):
+        return [described(path.stem, load_scene(file))]
+    for item in formats.items_in(path):
+        try:
+            with warnings.catch_warnings(action="ignore"):  # they are in the caption
+                entries.append(described(item.name, imported(path, item)) | {"kind": item.kind})
+        except InputError as error:
+            reason = str(error).removeprefix(f"{path}: ").removeprefix(f"{item.name}: ")
+            entries.append({"name": item.name, "kind": item.kind, "error": reason, "path": file})
+    return entries
+
+
+def convert(
+    file: Annotated[str, Argument(metavar="FILE", help="Another program's file, or any scene.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="F.toml", help="The scene to write.")],
+    entry: EntryName = None,
+    settings: Settings = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write another program's fractal as a scene."""
+    text = scene_text(load_scene(file, parse_settings(settings or ()), entry))
+    check_destination(output, ".toml")
+    if formats.is_foreign(output):
+        raise InputError(
+            f"{output}: that name would be taken for Fraktaler's. End it in plain .toml."
+        )
+    if output.exists() and not overwrite and output.read_bytes() != text.encode():
+        raise InputError(f"{output}: already exists. Add --overwrite to replace it.")
+    with writing(output) as written:
+        written.write(text.encode())
+
+
+def schema(show: Annotated[bool, Option("--show", help="That of show files.")] = False) -> None:
+    """Print the JSON Schema of scene files."""
+    say(json.dumps(show_schema() if show else scene_schema(), indent=2))
 
 
 def check(
     files: Annotated[list[str], Argument(metavar="FILE...", help="Scenes or shows.")],
     settings: Settings = None,
+    entry: EntryName = None,
 ) -> None:
     """Validate scenes and shows without drawing them."""
     changes, failed = parse_settings(settings or ()), False
     for file in files:
         try:
-            faults = _faults_of(file, changes)
+            faults = _faults_of(file, changes, entry)
         except InputError as error:
             faults = [str(error)]
         for fault in faults:
@@ -55,9 +141,9 @@ def check(
         raise typer.Exit(InputError.exit_code)
 
 
-def _faults_of(file: str, changes: dict[str, object]) -> list[str]:
-    if not names_a_show(file):
-        load_scene(file, changes)
+def _faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[str]:
+    if entry or not (names_a_show(file) or formats.is_foreign(file_of(file))):
+        load_scene(file, changes, entry)
         return []
     show = load_show(file, changes)
     check_font(show.font)
@@ -69,7 +155,7 @@ def _faults_of(file: str, changes: dict[str, object]) -> list[str]:
                 f"{file}: {act.name}: no font here has the letters {letters}. Set the show's"
                 " font to one that has."
             )
-    return [f"{file}: {fault}" for fault in show.faults]
+    return [f"{file}: {fault}" if names_a_show(file) else fault for fault in show.faults]
 
 
 def measure_scene(
@@ -87,6 +173,11 @@ def measure_scene(
     else:
         exact = "" if found.exact is None else f"; exact {found.exact:.4f}"
         say(f"dimension {found.measured:.3f} ({found.method}){exact}")
+
+
+def keys() -> None:
+    """List every action and its keys, as the settings file takes them."""
+    say(toml_text({"keys": Home().keys()}).strip().replace("_", "-"))
 
 
 def info() -> None:

@@ -178,7 +178,7 @@ def precision_for(radius: Decimal) -> Context:
 def checked_point(point: Point) -> Point:
     """Raises ValueError for one that is too far out, or too long."""
     for part in point:
-        if part.copy_abs() > limits.COORDINATE:
+        if part.copy_abs() > limits.COORDINATE or part.adjusted() > 30:
             raise ValueError(f"must lie within {limits.COORDINATE:.0e} of the origin.")
         if int(part.as_tuple().exponent) < -limits.DIGITS - 100:
             raise ValueError(f"has more than the limit of {limits.DIGITS:,} digits.")

@@ -16,7 +16,9 @@ DEFAULT_SAMPLES = 2
 def checked_size(size: object, poster: bool = False) -> Size:
     """From a pair or from text such as "1280x720"."""
     sides = size
-    if isinstance(size, str) and (match := re.fullmatch(r"(\d{1,9})\s*[xX×]\s*(\d{1,9})", size)):
+    if isinstance(size, str) and (
+        match := re.fullmatch(r"\s*(\d{1,9})\s*[xX×*]\s*(\d{1,9})\s*", size)
+    ):
         sides = int(match[1]), int(match[2])
     if not (
         isinstance(sides, tuple | list)

@@ -16,10 +16,14 @@ class InputError(VisualiserError, ValueError):
     exit_code = 2
 
 
+class InputWarning(UserWarning):
+    """A file has been opened, but something in it was guessed at or left out."""
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to a mistyped one, or else the choices."""
     by_lower_case = {choice.lower(): choice for choice in sorted(known, key=str.islower)}
-    close = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.6)
+    close = difflib.get_close_matches(name.lower()[:200], by_lower_case, n=1, cutoff=0.6)
     if close:
         return f"Did you mean '{by_lower_case[close[0]]}'?"
     choices = list(by_lower_case.values())

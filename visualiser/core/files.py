@@ -1,37 +1,53 @@
 """Reading text as people save it, and writing so that no half-made file bears a final name."""
 
-import codecs
 import errno
 import itertools
+import json
 import os
 import re
 import uuid
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from visualiser.core import limits
-from visualiser.core.errors import InputError, VisualiserError
+from visualiser.core.errors import InputError, InputWarning, VisualiserError
 
 _MACHINE_FAULTS = {errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EFBIG}
 
 
-def read_text(path: Path) -> str:
-    """The text of a UTF-8 file, or of a UTF-16 one that has a byte-order mark."""
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(limits.FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from error
     if len(raw) > limits.FILE_BYTES:
         raise InputError(f"{path}: is larger than the limit of {limits.FILE_BYTES >> 20} MB.")
-    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return raw
+
+
+def read_text(path: Path) -> str:
+    """Of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    raw = read_bytes(path)
+    encoding = json.detect_encoding(raw)  # by a byte-order mark, or by where the zeros are
     try:
-        return raw.decode("utf-16" if utf16 else "utf-8-sig")
+        text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8 text. Save it as UTF-8.") from error
+        text = raw.decode("cp1252", "replace")
+        if encoding != "utf-8" or "\ufffd" in text or "\0" in text:
+            raise InputError(
+                f"{path}: line {line} is not text that can be read. Save it as UTF-8."
+            ) from error
+        warnings.warn(
+            f"{path}: line {line} is not UTF-8, so it is read as Windows-1252.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 
 @contextmanager

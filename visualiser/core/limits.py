@@ -26,3 +26,5 @@ LATTICE_PARTICLES = 500_000
 RULES = 1000
 RULE_TEXT = 100_000  # characters in an axiom, and in all rules together
 ARGUMENTS = 8  # of one symbol
+KEYFRAMES = 10_000
+SHOW_SCENES = 2000

@@ -42,6 +42,11 @@ def table_of(palette: Palette) -> Colours:
     return np.concatenate([run[:-1], run[:-1] if closed else run[:0:-1]])
 
 
+def spelled(name: str) -> str:
+    """One of our own names in lower case, and any other as it is."""
+    return name.strip().lower() if name.strip().lower() in BUILT_IN else name.strip()
+
+
 def flashes_of(palette: Palette) -> float:
     """How often its luminance rises and falls again by a tenth of white, from tone 0 to tone 1."""
     luminance = table_of(palette) @ [0.2126, 0.7152, 0.0722]
@@ -90,8 +95,14 @@ def _from_catalogue(name: str) -> Colours:
     catalogue = cmap.Colormap.catalog()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a name that several collections share takes the first
+        exact = {key.lower(): key for key in catalogue.short_keys()} | {
+            key: key for key in catalogue.short_keys()
+        }
+        stem = name.removesuffix("_r")
         try:
-            colours = cmap.Colormap(catalogue[name.removesuffix("_r")].qualified_name)
+            colours = cmap.Colormap(
+                catalogue[exact.get(stem) or exact.get(stem.lower(), stem)].qualified_name
+            )
         except (KeyError, ValueError):
             hint = suggest(name, [*BUILT_IN, *catalogue.short_keys()])
             raise ValueError(f"there is no palette {excerpt(name)}. {hint}") from None

@@ -1,10 +1,14 @@
 """Declaring a parameter once: its type, range, default and one line of help."""
 
+import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
+
+from visualiser.core.errors import excerpt
 
 # A part of a compound value. The bound keeps it, and its square, finite in a shader.
 Number = Annotated[float, Field(ge=-1e9, le=1e9)]
@@ -18,11 +22,25 @@ class Parameters(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _refuse_truth_as_number(cls, value: object, info: ValidationInfo) -> object:
+    def _as_meant(cls, value: object, info: ValidationInfo) -> object:
         declared = cls.model_fields[info.field_name or ""]
-        if declared.annotation is not bool and _holds_truth(value):
+        if declared.annotation is bool:
+            return value
+        if _holds_truth(value):
             raise ValueError(f"must be {expectation(declared)}, not true or false.")
-        return value
+        if isinstance(value, str) and (word := value.strip().lower()) in _words_of(
+            declared.annotation
+        ):
+            return word
+        types = {declared.annotation, *get_args(declared.annotation)}
+        if str in types and not isinstance(value, list | tuple):
+            as_text = types <= {str, str | None, type(None)} and type(value) in (int, Decimal)
+            return str(value) if as_text else value
+        return (
+            _numbers_in(value, whole=int in types)
+            if declared.annotation != tuple[str, ...]
+            else value
+        )
 
 
 def parameter(
@@ -84,6 +102,35 @@ def is_table(declared: FieldInfo) -> bool:
 
 def _spelled(number: float) -> str:
     return f"{int(number):,}" if number == int(number) else f"{number:g}"
+
+
+def _words_of(annotation: object) -> tuple[object, ...]:
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    return tuple(word for part in get_args(annotation) for word in _words_of(part))
+
+
+def _numbers_in(value: object, whole: bool) -> object:
+    """With numbers that were typed as text made numbers, and with 1e6 fit for a count."""
+    if isinstance(value, list | tuple):
+        return tuple(_numbers_in(part, whole) for part in value)
+    if isinstance(value, str):
+        text = value.strip().replace("−", "-")
+        if re.fullmatch(r"[-+]?[0-9]+(,[0-9]+)+", text):
+            raise ValueError(
+                f"{excerpt(value)} has a decimal comma, or one between thousands. Write 0.5 or"
+                " 1000."
+            )
+        if re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,9})?", text):
+            value = Decimal(text)
+    if (
+        isinstance(value, Decimal)
+        and value.is_finite()
+        and (whole or value.adjusted() > 30)
+        and abs(value.adjusted()) > 30
+    ):
+        return float(value)  # it is far out of range, and would take long to make whole
+    return value
 
 
 def _holds_truth(value: object) -> bool:

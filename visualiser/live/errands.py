@@ -11,20 +11,22 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser import formats
 from visualiser.core.camera import Size
 from visualiser.core.errors import InputError, VisualiserError
 from visualiser.core.files import write_new
+from visualiser.core.toml import parse_toml
 from visualiser.export.png import write_png
 from visualiser.live.darkroom import Darkroom
+from visualiser.live.editing import changed
 from visualiser.live.events import Drop, Event
 from visualiser.live.home import Home
-from visualiser.live.library import entries_of, users_entries
+from visualiser.live.library import entries_of, first_readable, users_entries
 from visualiser.live.screen import Screen
 from visualiser.live.service import Service
 from visualiser.live.state import Choices, Entry, Keepsakes, State
 from visualiser.live.take import Take
 from visualiser.scene.building import build_scene
-from visualiser.scene.loading import parse_toml
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text
 
@@ -52,13 +54,15 @@ class Errands(Service):
         if not isinstance(event, Drop) or state.kiosk:
             return state
         try:
+            if formats.is_palette(event.path):
+                return changed(state, {"colour.palette": str(event.path)}).telling(event.path.name)
             entries = entries_of(event.path)
         except InputError as error:
             return state.telling(str(error))
         place = state.index + 1
         playlist = (*state.playlist[:place], *entries, *state.playlist[place:])
         return replace(state, playlist=playlist, choices=None, touched_at=state.now).opening(
-            entries[0]
+            entries[first_readable(entries)]
         )
 
     def update(self, state: State) -> State:

@@ -9,9 +9,10 @@ import platformdirs
 
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text, writing
+from visualiser.core.toml import parse_toml
 from visualiser.live.keys import bound_keys
 from visualiser.live.state import Keepsakes
-from visualiser.scene.loading import load_scene, parse_toml
+from visualiser.scene.loading import load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text, toml_text
 from visualiser.scene.sections import Colour

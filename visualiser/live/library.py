@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from visualiser import formats
 from visualiser.core.errors import InputError
 from visualiser.core.files import read_text
 from visualiser.live.state import Entry
@@ -25,20 +26,40 @@ def built_in_entries(settings: Settings = None) -> list[Entry]:
 
 
 def entries_of(source: Source, settings: Settings = None) -> list[Entry]:
+    """One scene, or all those of another program's file."""
     if isinstance(source, Scene | Mapping):
         return [Entry.of(load_scene(source, settings))]
     path = file_of(source)
+    if formats.is_foreign(path):
+        return [
+            Entry(item.name, partial(load_scene, path, settings, item.name), path)
+            for item in formats.items_in(path)
+        ]
     return [Entry(path.stem, partial(load_scene, source, settings), path)]
 
 
 def playlist_round(
     source: Source, settings: Settings, entry: str | None = None
 ) -> tuple[tuple[Entry, ...], int]:
-    """The chosen scene among the built-in ones, so that there is always a next."""
+    """A file's entries; or a single scene among the built-in ones, so that there is always a next."""
+    own = entries_of(source, settings)
+    if entry or len(own) > 1:
+        load_scene(source, settings, entry)  # for its error
+    if len(own) > 1:
+        names = [each.name.lower() for each in own]
+        return tuple(own), names.index(entry.strip().lower()) if entry else first_readable(own)
     built_in = built_in_entries()
-    index = next((n for n, entry in enumerate(built_in) if entry.name == source), 0)
-    others = [entry for entry in built_in if entry.name != source]
-    return (*others[:index], *entries_of(source, settings), *others[index:]), index
+    index = next((n for n, each in enumerate(built_in) if each.name == source), 0)
+    others = [each for each in built_in if each.name != source]
+    return (*others[:index], *own, *others[index:]), index
+
+
+def first_readable(entries: list[Entry]) -> int:
+    for index, entry in enumerate(entries[:200]):
+        with suppress(InputError):
+            entry.load()
+            return index
+    return 0
 
 
 def users_entries(folders: Iterable[Path], known: Iterable[Entry]) -> list[Entry]:

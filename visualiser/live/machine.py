@@ -5,6 +5,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from visualiser.core.errors import VisualiserError
 from visualiser.core.kernels import CORES
+from visualiser.live.home import Home
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 
@@ -20,6 +21,13 @@ def describe_machine() -> tuple[list[tuple[str, str]], bool]:
         ("python", f"{platform.python_version()} on {platform.system()}, {CORES} cores"),
         ("libraries", ", ".join(f"{name} {_version(name) or 'missing'}" for name in _LIBRARIES)),
         ("display", display_driver() or "missing; render, record and --headless need none"),
+    ]
+    home = Home()
+    facts += [
+        ("settings", str(home.settings)),
+        ("slots and scenes", str(home.data)),
+        ("cache", str(home.cache)),
+        ("log", str(home.log)),
     ]
     if _version("pygame"):
         facts.append(("conflict", "pygame overwrites pygame-ce: remove both, install pygame-ce"))

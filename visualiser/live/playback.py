@@ -3,8 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from visualiser.core.toml import flattened
 from visualiser.live.state import State
-from visualiser.scene.keys import flattened, value_at
+from visualiser.scene.keys import value_at
 from visualiser.scene.timeline import Keyframe
 
 _STEPS = 100  # along a timeline that has no generations

@@ -12,8 +12,9 @@ import numpy as np
 
 from visualiser.core.camera import Camera
 from visualiser.core.files import write_new
+from visualiser.core.toml import flattened
 from visualiser.live.state import State
-from visualiser.scene.keys import flattened, replaced
+from visualiser.scene.keys import replaced
 from visualiser.scene.model import Instant, Scene
 from visualiser.scene.saving import scene_text, toml_text
 from visualiser.scene.timeline import Keyframe, Keyframes

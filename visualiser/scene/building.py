@@ -1,6 +1,9 @@
 """From tables of plain values to a valid scene, or to an error that says what would be right."""
 
+import re
 from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -9,9 +12,11 @@ from pydantic_core import ErrorDetails
 from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.parameters import Parameters, choices_of, expectation, is_table, parameter
+from visualiser.core.toml import flattened
+from visualiser.formats import palette_in
 from visualiser.fractals import kinds
 from visualiser.fractals.kind import Fractal
-from visualiser.scene.keys import flattened, nested, value_at, within
+from visualiser.scene.keys import nested, value_at, within
 from visualiser.scene.model import FORMAT_VERSION, Scene
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.timeline import Ease, Keyframe, Keyframes
@@ -39,24 +44,43 @@ class Timing(Parameters):
     ease: Ease = parameter("linear", "How they are approached.")
 
 
-def build_scene(document: Mapping[str, Any], settings: Mapping[str, Any] | None = None) -> Scene:
-    """Each of the `settings` replaces the document's value, and removes that key's keyframes."""
-    changes = dict(flattened(settings or {}))
-    values = _without(_values_of(document), changes) | changes
+def build_scene(
+    document: Mapping[str, Any], settings: Mapping[str, Any] | None = None, folder: Path = Path()
+) -> Scene:
+    """Each of the `settings` replaces the document's value, and removes that key's keyframes.
+
+    A palette's file is sought in `folder` if the document names it.
+    """
+    changes = with_palette(dict(flattened(settings or {})), Path())
+    values = with_palette(_without(_values_of(document), changes), folder) | changes
     check_version(values.pop("version", FORMAT_VERSION), FORMAT_VERSION, "scene")
     frames = values.pop("keyframes", [])
     if not isinstance(frames, list | tuple) or not all(isinstance(f, Mapping) for f in frames):
         raise InputError("keyframes: must be a list of tables, each headed [[keyframes]].")
+    if len(frames) > limits.KEYFRAMES:
+        raise InputError(f"keyframes: there are more than the limit of {limits.KEYFRAMES:,}.")
+    if "scenes" in values and "fractal.kind" not in values:
+        raise InputError("this is a show, not a scene. Play it with 'visualiser show'.")
     if any(within(key, "keyframes") for key in values):
         raise InputError("keyframes: each one is headed [[keyframes]], with double brackets.")
     scene = _still_scene(values)
     keyframes = [
-        _keyframe(number, _without(_values_of(frame), changes), values)
+        _keyframe(number, with_palette(_without(_values_of(frame), changes), folder), values)
         for number, frame in enumerate(frames, 1)
     ]
     scene = scene.model_copy(update={"keyframes": Keyframes.of(keyframes)})
     _check_along_timeline(scene)
     return scene
+
+
+def with_palette(values: Values, folder: Path) -> Values:
+    """With a palette's colours in the place of its file's name, so that a scene stands alone."""
+    name = values.get("colour.palette")
+    try:
+        colours = palette_in(name, folder) if isinstance(name, str) else None
+    except InputError as error:
+        raise InputError(f"colour.palette: {error}") from None
+    return values | {"colour.palette": colours} if colours else values
 
 
 def document_of(scene: Scene) -> dict[str, Any]:
@@ -89,6 +113,10 @@ def _without(values: Values, changes: Values) -> Values:
 
 
 def check_version(version: object, newest: int, what: str) -> None:
+    if isinstance(version, str | Decimal) and re.fullmatch(
+        r"[0-9]{1,9}(\.0)?", str(version).strip()
+    ):
+        version = int(Decimal(version))
     if type(version) is not int or version < 1:
         raise InputError(f"version: must be a whole number from 1 up, not {excerpt(version)}.")
     if version > newest:
@@ -119,6 +147,7 @@ def _kind(name: object, values: Values) -> type[Fractal]:
         stray = next((key for key in values if key.lower().endswith("kind")), None)
         found = f" Did you mean that by '{stray}'?" if stray else ""
         raise InputError(f"fractal.kind: is missing.{found} The kinds are {', '.join(kinds())}.")
+    name = name.strip().lower() if isinstance(name, str) else name
     if not isinstance(name, str) or name not in kinds():
         hint = suggest(str(name), kinds())
         raise InputError(f"fractal.kind: there is no kind {excerpt(name)}. {hint}")
@@ -199,5 +228,12 @@ def _explained(fault: ErrorDetails, table: type[Parameters], values: Mapping[str
     message = f"must be {expectation(declared)}, not {excerpt(values[field])}."
     if len(fault["loc"]) > 1 and fault["type"] in ("less_than_equal", "greater_than_equal"):
         return f"{message} {fault['msg'].replace('Input', 'Each number')}."
+    given = values[field]
+    if (
+        fault["type"] == "too_long"
+        and isinstance(given, list)
+        and all(type(n) is int for n in given)
+    ):
+        return f"{message} If those are decimal commas, write points: 0.5."
     hint = suggest(str(values[field]), choices_of(declared))
     return f"{message} {hint}" if hint.startswith("Did") else message

@@ -1,6 +1,6 @@
 """Reaching a parameter by its dotted key, in a scene or in the tables that it is read from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -25,16 +25,6 @@ def replaced(owner: T, key: str, value: Any) -> T:
     return {**owner, name: value}  # type: ignore[dict-item, return-value]
 
 
-def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Every value under its dotted key, with "color" spelled "colour"."""
-    for name, value in table.items():
-        key = prefix + ".".join(map(_respelled, str(name).split(".")))
-        if isinstance(value, Mapping):
-            yield from flattened(value, f"{key}.")
-        else:
-            yield key, value
-
-
 def nested(values: Mapping[str, Any]) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for key, value in values.items():
@@ -45,7 +35,3 @@ def nested(values: Mapping[str, Any]) -> dict[str, Any]:
 def within(key: str, outer: str) -> bool:
     """Whether `key` is `outer` or lies inside it."""
     return key == outer or key.startswith(f"{outer}.")
-
-
-def _respelled(name: str) -> str:
-    return {"color": "colour", "color_by": "colour_by"}.get(name, name)

@@ -2,16 +2,17 @@
 
 import os
 import re
-import tomllib
+import warnings
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from visualiser.core.errors import InputError, excerpt, suggest
+from visualiser import formats
+from visualiser.core.errors import InputError, InputWarning, excerpt, suggest
 from visualiser.core.files import read_text
 from visualiser.core.resources import resource_folder
+from visualiser.core.toml import flattened, line_of, parse_toml
 from visualiser.scene.building import build_scene, document_of
 from visualiser.scene.carriers import carried_scene, is_carrier
 from visualiser.scene.model import Scene
@@ -20,6 +21,7 @@ Source = Scene | Mapping[str, Any] | str | os.PathLike[str]
 
 # What a bare `visualiser` shows first; every other built-in scene follows by name.
 _OPENING = ("mandelbrot", "fern", "julia", "dla", "plant", "sunflower")
+_MOST_TRIED = 200
 
 
 def built_in_scenes() -> dict[str, Path]:
@@ -36,27 +38,59 @@ def _built_in() -> dict[str, Path]:
 def load_scene(
     source: Source, settings: Mapping[str, Any] | None = None, entry: str | None = None
 ) -> Scene:
+    """Of another program's file, with no `entry` named, the first that can be drawn."""
     if isinstance(source, Scene):
         return build_scene(document_of(source), settings) if settings else source
     if isinstance(source, Mapping):
         return build_scene(source, settings)
     path = file_of(source)
+    if formats.is_foreign(path):
+        return _first_scene(
+            path, [formats.item_named(path, entry)] if entry else formats.items_in(path), settings
+        )
+    if entry and entry.lower() != path.stem.lower():
+        raise InputError(f"{os.fspath(source)}: holds one scene, and no entry {excerpt(entry)}.")
     text = carried_scene(path) if is_carrier(path) else read_text(path)
     try:
-        return build_scene(parse_toml(text), settings)
+        return build_scene(parse_toml(text), settings, path.parent)
     except InputError as error:
-        raise InputError(f"{os.fspath(source)}: {error}") from None
+        key = str(error).partition(":")[0]
+        line = (
+            None
+            if is_carrier(path) or key in dict(flattened(settings or {}))
+            else line_of(text, key)
+        )
+        raise InputError(
+            f"{os.fspath(source)}: {f'line {line}: ' if line else ''}{error}"
+        ) from None
 
 
-def parse_toml(text: str) -> dict[str, Any]:
-    """Decimals keep all their digits, so a deep centre needs no quotes."""
+def imported(path: Path, item: formats.Item, settings: Mapping[str, Any] | None = None) -> Scene:
+    """What is left out is given as a warning, and also stays in the scene's caption."""
+    notes: list[str] = []
+    where = str(path) if path.name.startswith(f"{item.name}.") else f"{path}: {item.name}"
     try:
-        return tomllib.loads(text, parse_float=Decimal)
-    except RecursionError:
-        raise InputError("is nested too deeply.") from None
-    except (ValueError, ArithmeticError) as error:
-        reason = error if isinstance(error, tomllib.TOMLDecodeError) else "a number is too large"
-        raise InputError(f"is not valid TOML: {reason}.") from None
+        document = item.read(notes.append)
+        notes = list(dict.fromkeys(notes))
+        caption = f"From {path.name}{': ' * bool(notes)}{'; '.join(notes)}."
+        scene = build_scene({"title": item.name, "caption": caption, **document}, settings)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    for note in notes:
+        warnings.warn(f"{where}: {note}.", InputWarning, stacklevel=2)
+    return scene
+
+
+def _first_scene(
+    path: Path, items: list[formats.Item], settings: Mapping[str, Any] | None
+) -> Scene:
+    errors = []
+    for item in items[:_MOST_TRIED]:
+        try:
+            return imported(path, item, settings)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -72,7 +106,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 
 def parse_value(key: str, text: str) -> Any:
     try:
-        document = parse_toml(f"value = {text}")
+        document = parse_toml(f"value = {text.replace('−', '-') if text[:1] in '[−' else text}")
     except InputError:
         if re.match(r'\[\s*["\'\d\[.-]|\{|"', text) and text[-1] not in "]}":
             raise InputError(f"--set {key}: {excerpt(text)} is never closed.") from None
@@ -89,6 +123,8 @@ def file_of(source: str | os.PathLike[str], other_names: Iterable[str] = ()) -> 
     try:
         if path.exists():
             return path
+        if isinstance(source, str) and (name := source.strip().lower()) in built_in:
+            return built_in[name]
         neighbours = [str(path.with_name(file.name)) for file in path.parent.glob("*.toml")]
     except (OSError, ValueError):
         neighbours = []

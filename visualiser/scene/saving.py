@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from visualiser.core.toml import flattened
 from visualiser.scene.building import document_of
-from visualiser.scene.keys import flattened
 from visualiser.scene.model import Scene
 
 _WIDEST = 90

@@ -8,7 +8,7 @@ from pydantic import field_validator
 from visualiser.core import limits
 from visualiser.core.camera import Camera, checked_point
 from visualiser.core.colours import light_of
-from visualiser.core.palette import Palette, table_of
+from visualiser.core.palette import Palette, spelled, table_of
 from visualiser.core.parameters import Parameters, parameter
 
 _RADII = f"a number from 1e-{limits.DIGITS} to {limits.COORDINATE:.0e}"
@@ -54,7 +54,7 @@ class Colour(Parameters):
     palette: Palette | None = parameter(
         None,
         "The colours that tones run through; each kind has its own default.",
-        form='a name such as "viridis", or a list of colours such as ["#000", "gold"]',
+        form='a name such as "viridis", a palette\'s file, or a list such as ["#000", "gold"]',
     )
     frequency: float = parameter(1.0, "How often the palette is run through.", -1000, 1000)
     shift: float = parameter(0.0, "How far the palette is slid along, in palettes.", -1e6, 1e6)
@@ -75,6 +75,8 @@ class Colour(Parameters):
     def _check_palette(cls, palette: Palette | None) -> Palette | None:
         if isinstance(palette, tuple) and not 1 <= len(palette) <= limits.PALETTE_COLOURS:
             raise ValueError(f"needs from 1 to {limits.PALETTE_COLOURS:,} colours.")
+        if isinstance(palette, str):
+            palette = spelled(palette)
         if palette is not None:
             table_of(palette)
         return palette

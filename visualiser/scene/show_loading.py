@@ -1,25 +1,26 @@
 """Reading a show: a TOML file, a built-in one, or a folder of scenes."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from visualiser import formats
+from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
 from visualiser.core.resources import resource_folder
-from visualiser.scene.building import check_version, validated
+from visualiser.core.toml import flattened, parse_toml
+from visualiser.scene.building import check_version, validated, with_palette
 from visualiser.scene.carriers import is_carrier
-from visualiser.scene.keys import flattened
-from visualiser.scene.loading import Source, built_in_scenes, file_of, load_scene, parse_toml
+from visualiser.scene.loading import Source, built_in_scenes, file_of, imported, load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.show import SHOW_VERSION, Act, Habits, Programme, Show, is_show
 
 Settings = Mapping[str, Any]
 
 DEFAULT_SHOW = "default"
-
-_MOST_ACTS = 2000
 
 
 def built_in_shows() -> dict[str, Path]:
@@ -32,8 +33,11 @@ def names_a_show(source: Source) -> bool:
     if isinstance(source, Scene | Mapping) or source in built_in_scenes():
         return False
     path = _path_of(source)
+    if path.is_dir() or is_carrier(path) or formats.is_foreign(path):
+        return path.is_dir()
     try:
-        return path.is_dir() or (not is_carrier(path) and is_show(parse_toml(read_text(path))))
+        with warnings.catch_warnings(action="ignore"):
+            return is_show(parse_toml(read_text(path)))
     except InputError:
         return False
 
@@ -72,17 +76,21 @@ def _scene_files(folder: Path) -> list[Path]:
 
 
 def is_scene_file(path: Path) -> bool:
-    return path.suffix.lower() in (".toml", ".png") and path.is_file()
+    known = path.suffix.lower() in (".toml", ".png") or (
+        formats.is_foreign(path) and not formats.is_palette(path)
+    )
+    return known and path.is_file()
 
 
 def _show_of(document: dict[str, Any], settings: Settings, path: Path) -> Show:
     folder = path if path.is_dir() else path.parent
-    document = {name.lower(): value for name, value in document.items()}
+    document = _lowered(document)
     check_version(document.pop("version", SHOW_VERSION), SHOW_VERSION, "show")
     entries, shared = document.pop("scenes"), document.pop("set", {})
-    if not isinstance(entries, list) or not 1 <= len(entries) <= _MOST_ACTS:
+    if not isinstance(entries, list) or not 1 <= len(entries) <= limits.SHOW_SCENES:
         raise InputError(
-            f"scenes: needs from 1 to {_MOST_ACTS:,} scenes, as a list of names or as [[scenes]]"
+            f"scenes: needs from 1 to {limits.SHOW_SCENES:,} scenes, as a list of names or as"
+            " [[scenes]]"
             " tables."
         )
     if not isinstance(shared, Mapping):
@@ -91,16 +99,16 @@ def _show_of(document: dict[str, Any], settings: Settings, path: Path) -> Show:
     programme = validated(Programme, document)
     habits = {name: getattr(programme, name) for name in Habits.model_fields}
     acts: list[Act] = []
-    faults = []
+    faults: list[str] = []
     files = [_file_named(entry, folder) for entry in entries]
     for number, entry in enumerate(entries, 1):
         try:
-            acts += _acts_of(entry, habits, shared, settings, folder)
+            acts += _acts_of(entry, habits, shared, settings, folder, faults)
         except InputError as error:
             faults.append(str(error) if path.is_dir() else f"scene {number}: {error}")
     if not acts:
         raise InputError(faults[0])
-    font = folder / programme.font if programme.font else None
+    font = folder / programme.font.replace("\\", "/") if programme.font else None
     return Show(
         tuple(acts),
         programme.shuffle,
@@ -113,29 +121,48 @@ def _show_of(document: dict[str, Any], settings: Settings, path: Path) -> Show:
 
 
 def _acts_of(
-    entry: Any, habits: Settings, shared: Settings, settings: Settings, folder: Path
+    entry: Any,
+    habits: Settings,
+    shared: Settings,
+    settings: Settings,
+    folder: Path,
+    faults: list[str],
 ) -> Iterator[Act]:
-    table = (
-        {name.lower(): value for name, value in entry.items()}
-        if isinstance(entry, Mapping)
-        else {"scene": entry}
-    )
-    _check_names(table, [*Habits.model_fields, "scene", "set", "title", "caption"])
-    name, own = table.pop("scene", None), table.pop("set", {})
+    """Another program's file gives all its entries, unless one is named."""
+    table = _lowered(entry) if isinstance(entry, Mapping) else {"scene": entry}
+    _check_names(table, [*Habits.model_fields, "scene", "entry", "set", "title", "caption"])
+    name, item, own = table.pop("scene", None), table.pop("entry", None), table.pop("set", {})
     if not isinstance(name, str):
         raise InputError('scene: must be a built-in name or a file, such as "fern" or "mine.toml".')
     if not isinstance(own, Mapping):
         raise InputError("set: must be a table, as in set.fractal.angle = 30.")
     words = {key: table.pop(key) for key in ("title", "caption") if key in table}
-    changes = {
-        key: value for each in (shared, own, words, settings) for key, value in flattened(each)
-    }
-    source = _file_named(name, folder) or name
-    yield Act.of(name, load_scene(source, changes), validated(Habits, {**habits, **table}))
+    changes = with_palette(
+        {key: value for each in (shared, own, words) for key, value in flattened(each)}, folder
+    )
+    changes, path, own_habits = (
+        changes | dict(settings),
+        _file_named(name, folder),
+        validated(Habits, {**habits, **table}),
+    )
+    if path and item is None and formats.is_foreign(path):
+        for each in formats.items_in(path)[: limits.SHOW_SCENES]:
+            try:
+                yield Act.of(each.name, imported(path, each, changes), own_habits)
+            except InputError as error:
+                faults.append(str(error))
+    else:
+        yield Act.of(
+            name, load_scene(path or name, changes, None if item is None else str(item)), own_habits
+        )
+
+
+def _lowered(table: Settings) -> dict[str, Any]:
+    return {name.strip().lower().replace("-", "_"): value for name, value in table.items()}
 
 
 def _file_named(entry: Any, folder: Path) -> Path | None:
-    name = entry.get("scene") if isinstance(entry, Mapping) else entry
+    name = _lowered(entry).get("scene") if isinstance(entry, Mapping) else entry
     if not isinstance(name, str) or name in built_in_scenes():
         return None
     path = folder / name.replace("\\", "/")

@@ -122,11 +122,13 @@ bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 r
 
 flat in vec2 lowest;  // of the view's smooth counts: the whole part and the rest
 flat in float spread, typical_closest, interior;
+flat in float period;  // 0 if the palette follows the view
 
 vec4 colour(vec4 result) {
     float above = (result.x - lowest.x + result.y - lowest.y) / spread;
     // Logarithmic among the counts, and dying away below them with the same slope.
     float tone = above > 0.0 ? 0.07 + 0.26 * log(1.0 + 1.5 * above) : 0.07 * exp(5.6 * above);
+    tone = period > 0.0 ? (mod(result.x, 2.0 * period) + result.y) / period : tone;
     float light = result.w;
 #if COLOUR_BY == BY_DISTANCE
     tone = max(-0.1 * result.z, 0.0);

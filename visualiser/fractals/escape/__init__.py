@@ -76,6 +76,9 @@ class EscapeTime(Fractal):
     colour_by: ColourBy = parameter(
         "count", "The smooth count, the distance to the set, a stripe average or an orbit trap."
     )
+    period: float | None = parameter(
+        None, "Counts in one run of the palette; left out, it follows the view.", 0.01, 1e9
+    )
     stripes: int = parameter(5, "Stripes in a full turn round 0.", 1, 16)
     trap: Pair = parameter((0.0, 0.0), "Where the orbit trap lies.", form="[re, im]")
     relief: float = parameter(0.35, "How strongly slopes are lit from the side.", 0, 1)
@@ -212,7 +215,7 @@ class EscapeTime(Fractal):
             math.inf if deep else most // stride + 1,
             _decode,
             defines,
-            colouring={"interior": self.interior},
+            colouring={"interior": self.interior, "period": self.period or 0.0},
             meter=_meter,
             tables=deep.tables if deep else {},
         )

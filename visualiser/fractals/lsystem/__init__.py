@@ -198,7 +198,11 @@ class LSystem(Fractal):
         if colour_by == "auto":
             toned = {Command.RAISE_TONE, Command.SET_TONE} & set(commands.values())
             colour_by = "rules" if toned else "branch" if "[" in commands else "path"
-        return Style(colour_by, any(commands[s] == Command.THIN for s in grammar.parametric))
+        return Style(
+            colour_by,
+            any(commands[s] == Command.THIN for s in grammar.parametric),
+            self.turtle == "standard",
+        )
 
     def _generation(self, number: int, moment: Moment) -> _Generation:
         return _Generation(self._grammar, number, moment.seed, self._turtle, self._style)

@@ -14,6 +14,7 @@ ColourBy = Literal["auto", "path", "branch", "rules"]
 class Style(NamedTuple):
     colour_by: ColourBy
     absolute_widths: bool  # the rules give widths, in steps
+    tapers: bool  # whether branches are thinner than what they grow from
 
 
 class Steps(NamedTuple):
@@ -52,11 +53,17 @@ def pose_of(trail: Trail, style: Style) -> Pose:
     if style.absolute_widths or used[Command.THIN]:
         own = trail.widths[1:] * (1 if style.absolute_widths else bounds.span * 0.016)
         widths = _tapered(trail, own, own * 0.8)
-    elif branches:  # Leonardo's rule, a little softened so that twigs stay in sight
+    elif (
+        branches and style.tapers
+    ):  # Leonardo's rule, a little softened so that twigs stay in sight
         widths = np.exp(0.36 * girths) * bounds.span * 0.016
     else:  # a share of the step, until that would be too fine to see
-        step = trail.distances.max() / max(len(places), 1)
-        width = min(max(0.3 * step, bounds.span * 0.0012), bounds.span * 0.008)
+        step = (
+            np.mean(trail.distances[1:] - trail.distances[trail.parents[1:]]) if len(places) else 1
+        )
+        width = min(
+            max(0.3 * step, bounds.span * 0.0012), bounds.span * (0.002 if branches else 0.008)
+        )
         widths = np.broadcast_to(width, (len(places), 2))
 
     if style.colour_by == "rules":

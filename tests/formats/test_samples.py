@@ -1,0 +1,77 @@
+"""Other people's files, which are not part of the project. These tests skip without them."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import visualiser
+from tests.fractals.exact import agreement
+from tests.making import ROOT
+from visualiser import InputError, formats
+from visualiser.rendering.renderer import Shot
+from visualiser.scene.loading import imported
+
+SAMPLES = Path(os.environ.get("VISUALISER_SAMPLES", ROOT.parent / "shared" / "samples"))
+
+pytestmark = [
+    pytest.mark.skipif(
+        not SAMPLES.is_dir(), reason="set VISUALISER_SAMPLES to a folder of such files"
+    ),
+    pytest.mark.filterwarnings("ignore::visualiser.InputWarning"),
+]
+
+
+def scenes_in(*suffixes):
+    """Each entry's scene, or the reason why it has none."""
+    for path in sorted(SAMPLES.rglob("*")):
+        if path.name.lower().endswith(suffixes):
+            try:
+                items = formats.items_in(path)
+            except InputError as error:
+                items = []
+                yield error
+            for item in items:
+                try:
+                    yield imported(path, item)
+                except InputError as error:
+                    yield error
+
+
+@pytest.mark.parametrize("suffix", [".l", ".ifs"])
+def test_at_least_95_percent_of_the_entries_draw_a_picture(renderer, suffix):
+    found = list(scenes_in(suffix))
+    scenes = [scene for scene in found if not isinstance(scene, InputError)]
+    assert len(scenes) > 0.95 * len(found)
+    for scene in scenes[::10]:
+        lighter = scene.pinned("fractal.points", 500_000) if suffix == ".ifs" else scene
+        assert np.ptp(renderer.pixels(Shot(lighter, scene.duration, (64, 48)))) > 20, scene.title
+
+
+def test_every_other_file_gives_scenes_or_reasons():
+    found = list(scenes_in(".par", ".kfr", ".map", ".ugr", ".ggr", ".kfp"))
+    assert sum(not isinstance(scene, InputError) for scene in found) > 0.5 * len(found)
+
+
+def test_each_location_and_its_twin_give_the_same_place_and_scale():
+    twins = list(SAMPLES.rglob("*.f3.toml"))
+    for path in twins:
+        first, second = (
+            visualiser.load(each).view
+            for each in (path, next(SAMPLES.rglob(path.name.replace(".f3.toml", ".kfr"))))
+        )
+        assert first.center == second.center and abs(first.radius / second.radius - 1) < 1e-6
+    assert twins
+
+
+@pytest.mark.parametrize(
+    "name", ["04-seahorse-1e12.kfr", "07-deep-1e30.kfr", "17-deep-4.2e275.kfr"]
+)
+def test_a_deep_location_agrees_with_exact_arithmetic(opengl, name):
+    scene = visualiser.load(next(SAMPLES.rglob(name)))
+    view, most = scene.view, min(scene.fractal.max_iterations, 100_000)
+    share, counts = agreement(
+        list(map(str, view.center)), str(view.radius), 20, max_iterations=most
+    )
+    assert share >= 0.85 and len(set(counts)) > 3

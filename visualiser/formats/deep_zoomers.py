@@ -1,0 +1,153 @@
+"""Locations from Kalles Fraktaler (.kfr) and Fraktaler 3 (.f3.toml).
+
+In both, half the view's height is 2 / zoom.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from visualiser.core.camera import ROUGH
+from visualiser.core.errors import InputError, excerpt
+from visualiser.core.toml import flattened, parse_toml
+from visualiser.formats.item import (
+    Document,
+    Item,
+    Warn,
+    decimal_of,
+    flight_to,
+    iterations_of,
+    number_of,
+)
+from visualiser.formats.palettes import kalles_colours, kalles_fields
+
+_TYPES = {0: "mandelbrot", 1: "burning-ship", 4: "tricorn"}
+_OTHER_TYPES = {2: " (Buffalo)", 3: " (Celtic)"}
+_FOLDS = {
+    (0, 0, 0, 0): "mandelbrot",
+    (1, 1, 0, 0): "burning-ship",
+    (0, 0, 0, 1): "tricorn",
+}  # abs x, abs y, -x, -y
+# Settings that we do not follow, and the values at which they change nothing.
+_KALLES_IGNORED = {
+    "stretchamount": 0,
+    "ratio": 360,
+    "seedr": 0,
+    "seedi": 0,
+    "exponentialmap": 0,
+    "textureenabled": 0,
+    "multicolor": 0,
+    "useopengl": 0,
+}
+_FRAKTALER_IGNORED = ("transform.stretch_amount", "transform.exponential_map")
+_SLOTS = 1024
+
+
+def kalles_items(text: str, path: Path) -> Iterator[Item]:
+    yield Item(path.stem, "escape", partial(_kalles_scene, kalles_fields(text)))
+
+
+def fraktaler_items(text: str, path: Path) -> Iterator[Item]:
+    yield Item(path.name[: -len(".f3.toml")], "escape", partial(_fraktaler_scene, text))
+
+
+def _kalles_scene(fields: dict[str, str], warn: Warn) -> Document:
+    def number(key: str, default: float = 0) -> float:
+        return number_of(fields.get(key) or default, key)
+
+    if not fields.keys() & {"re", "im", "zoom", "fractaltype", "power"}:
+        raise InputError("holds no location: it has no line such as 'Re: -0.75'.")
+    type_, power = int(number("fractaltype")), int(number("power", 2))
+    if type_ not in _TYPES:
+        raise InputError(
+            f"FractalType {type_}{_OTHER_TYPES.get(type_, '')} cannot be drawn. Those that can"
+            " are 0 (Mandelbrot), 1 (Burning Ship) and 4 (Mandelbar)."
+        )
+    if number("usehybridformula"):
+        fold = next(flags for flags, name in _FOLDS.items() if name == _TYPES[type_])
+        if fields.get("hybridformula") != "0/1|{},{},{},{},{},1,0;0,0,0,0,0,0,0;0".format(
+            *fold, power
+        ):
+            raise InputError(
+                f"its HybridFormula {excerpt(fields.get('hybridformula', ''))} cannot be drawn."
+            )
+    if ignored := [key for key, idle in _KALLES_IGNORED.items() if number(key, idle) != idle]:
+        warn(f"{', '.join(ignored)} {'are' if ignored[1:] else 'is'} ignored")
+    fractal = {"formula": _TYPES[type_], "power": power}
+    if "iterations" in fields:
+        fractal["max_iterations"] = iterations_of(fields["iterations"], "Iterations", warn)
+    view = {
+        "rotation": number("rotateangle", math.degrees(number("rotate"))),
+        "mirror": not number("imagpointsup"),
+    }
+    document = _scene(
+        fields.get("re", 0), fields.get("im", 0), fields.get("zoom", 1), fractal, view
+    )
+    if fields.get("colors"):
+        document["colour"] = {"palette": kalles_colours(fields), "background": "black"}
+        if number("colormethod") == 0 and number("iterdiv", 1) > 0:
+            document["fractal"]["period"] = min(max(_SLOTS * number("iterdiv", 1), 0.01), 1e9)
+            document["colour"]["shift"] = number("coloroffset") / _SLOTS % 1
+        else:
+            warn("its ColorMethod is ignored: the palette follows the counts in view")
+    return document
+
+
+def _fraktaler_scene(text: str, warn: Warn) -> Document:
+    keys = dict(flattened(parse_toml(text)))
+    formulas = keys.get("formula") or [{}]
+    if (
+        not isinstance(formulas, list)
+        or not isinstance(formulas[0], dict)
+        or any(key.startswith("formula.") for key in keys)
+    ):
+        raise InputError("formula: each must be a table, headed [[formula]].")
+    if any(formula != formulas[0] for formula in formulas) or "opcodes" in formulas[0]:
+        raise InputError("a hybrid of several formulas, or one made of opcodes, cannot be drawn.")
+    flags = {
+        name: int(bool(formulas[0].get(name))) for name in ("abs_x", "abs_y", "neg_x", "neg_y")
+    }
+    a, b, c, d = flags.values()
+    if (a, b, c, d) not in _FOLDS:
+        raise InputError(
+            f"a formula with {', '.join(name for name, on in flags.items() if on)} cannot be drawn."
+        )
+    if ignored := [key for key in _FRAKTALER_IGNORED if keys.get(key)]:
+        warn(f"{', '.join(ignored)} {'are' if ignored[1:] else 'is'} ignored")
+    fractal = {
+        "formula": _FOLDS[a, b, c, d],
+        "power": int(number_of(formulas[0].get("power", 2), "power")),
+        "max_iterations": iterations_of(
+            keys.get("bailout.iterations", 1024), "bailout.iterations", warn
+        ),
+        "bailout": number_of(keys.get("bailout.escape_radius", 625), "bailout.escape_radius"),
+    }
+    view = {
+        "rotation": number_of(keys.get("transform.rotate", 0), "transform.rotate"),
+        "mirror": bool(keys.get("transform.reflect")),
+    }
+    return _scene(
+        keys.get("location.real", 0),
+        keys.get("location.imag", 0),
+        keys.get("location.zoom", 1),
+        fractal,
+        view,
+    )
+
+
+def _scene(x: object, y: object, zoom: object, fractal: Document, view: Document) -> Document:
+    magnification = decimal_of(zoom, "the zoom")
+    if magnification <= 0:
+        raise InputError(f"the zoom must be above 0, not {excerpt(zoom)}.")
+    if not 2 <= fractal["power"] <= 32:
+        raise InputError(f"the power must be from 2 to 32, not {fractal['power']}.")
+    radius, center = (
+        ROUGH.divide(2, magnification),
+        [decimal_of(part, "the centre") for part in (x, y)],
+    )
+    return {
+        "fractal": {"kind": "escape", **fractal},
+        "view": {"center": center, "radius": radius, **view},
+        **flight_to(radius),
+    }

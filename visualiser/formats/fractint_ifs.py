@@ -1,0 +1,69 @@
+"""Fractint's .ifs files: seven numbers to a map, or thirteen in space."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from visualiser.core import limits
+from visualiser.core.errors import InputError
+from visualiser.formats.item import Block, Document, Item, Warn, blocks_of, number_of
+from visualiser.fractals.ifs.systems import Maps, affine_of, stems_of
+
+_TRIAL = 600  # hops
+
+
+def items_of(text: str, path: Path) -> Iterator[Item]:
+    return (Item(block.name, "ifs", partial(scene_of, block)) for block in blocks_of(text))
+
+
+def scene_of(block: Block, warn: Warn) -> Document:
+    width = 13 if "3d" in block.tag.lower() else 7
+    words = " ".join(block.lines).replace(",", " ").split()
+    if not words:
+        raise InputError("is empty: it has no maps.")
+    if len(words) > width * limits.MAPS:
+        raise InputError(f"has more than the limit of {limits.MAPS} maps.")
+    numbers = [number_of(word, "each of its words") for word in words]
+    if len(numbers) % width:
+        raise InputError(f"has {len(numbers)} numbers, but each map needs {width}.")
+    table = np.array(numbers).reshape(-1, width)
+    table[:, -1] = _shares(table[:, -1])
+    if not table[:, -1].all():
+        warn(f"{np.sum(table[:, -1] == 0)} of its maps are never picked, as in Fractint")
+    maps = tuple(map(tuple, table.tolist()))
+    _check_attractor(maps)
+    fern = stems_of(maps).any() and not stems_of(maps).all() and len(maps) <= 6
+    document: Document = {
+        "duration": 16,
+        "fractal": {"kind": "ifs", "maps": maps},
+        "colour": {"palette": "fern" if fern else "aurora", "vignette": 0.8, "glow": 0.25},
+    }
+    if width == 13:
+        document["view"] = {"yaw": -60, "pitch": 20, "perspective": 0.5}
+        document["keyframes"] = [{"time": 16, "ease": "out", "view.yaw": 35}]
+    return document
+
+
+def _shares(weights: np.typing.NDArray[np.float64]) -> np.typing.NDArray[np.float64]:
+    """Fractint does not normalise: a draw from 0 to 1 picks the first map whose running total
+    reaches it, and the last map takes what is left."""
+    totals = np.clip(np.maximum.accumulate(np.cumsum(weights)), 0, 1)
+    totals[-1] = 1
+    return np.diff(totals, prepend=0).round(10)
+
+
+def _check_attractor(maps: Maps) -> None:
+    affine, weights = affine_of(maps), np.array([row[-1] for row in maps])
+    picks = np.random.default_rng(1).choice(len(maps), (_TRIAL, 16), p=weights / weights.sum())
+    points = np.zeros((16, affine.shape[1], 1))
+    for chosen in picks[:: 3 if np.abs(affine[..., :-1]).max() < 0.7 else 1]:
+        points = affine[chosen, :, :-1] @ points + affine[chosen, :, -1:]
+        if np.abs(points).max() > 1e12:
+            raise InputError("its maps do not contract: the point flies off to infinity.")
+    used = affine[weights > 0]
+    if np.abs(used[..., :-1] @ points[0] + used[..., -1:] - points[0]).max() < 1e-7:
+        raise InputError(
+            "its attractor is a single point: every map that is picked leaves it there."
+        )

@@ -1,0 +1,143 @@
+"""Fractint's .l files. Its turtle differs from the textbook's, so a scene names it as a dialect."""
+
+import math
+import re
+import string
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from visualiser.core import limits
+from visualiser.core.errors import InputError, excerpt
+from visualiser.formats.item import Block, Document, Item, Warn, blocks_of
+
+_COMMANDS = "+-|![]"
+_WITH_VALUES = "\\/@C<>"
+_MODULE = re.compile(r"([\\/@C<>])(IQ|QI|I|Q)?([0-9.]*)|(.)")
+_KEPT = string.ascii_uppercase + string.digits + _COMMANDS
+_COLOURS = 16  # of Fractint's in one run of our palette
+
+# A depth is chosen to give about so many lines, and no more symbols or generations than these.
+_LINES, _SYMBOLS, _DEEPEST = 20_000, 600_000, 24
+
+
+def items_of(text: str, path: Path) -> Iterator[Item]:
+    return (Item(block.name, "lsystem", partial(scene_of, block)) for block in blocks_of(text))
+
+
+def scene_of(block: Block, warn: Warn, depth: int | None = None) -> Document:
+    if sum(map(len, block.lines)) > limits.RULE_TEXT // 8:
+        raise InputError(f"is longer than the limit of {limits.RULE_TEXT // 8:,} characters.")
+    divisions, texts = _parts_of(block, warn)
+    renamed: dict[str, str] = {}
+    words = {head: _modules_of(text, renamed) for head, text in texts.items()}
+    axiom = words.pop("", None)
+    if not axiom:
+        raise InputError("has no axiom.")
+    rules = {_modules_of(head, renamed)[0]: body for head, body in words.items()}
+    if divisions is None and {"+", "-", "|"} & {
+        m for word in (axiom, *rules.values()) for m in word
+    }:
+        raise InputError("turns, but has no angle.")
+    generations = _good_depth(axiom, rules) if depth is None else depth
+    fractal = {
+        "kind": "lsystem",
+        "turtle": "fractint",
+        "axiom": "".join(axiom),
+        "rules": [f"{head} -> {''.join(body)}".strip() for head, body in rules.items()],
+        "angle": 360 / (divisions or 4),
+        "heading": 0,
+        "generations": generations,
+    }
+    branches = any("[" in word for word in rules.values())
+    toned = any(module[0] in ";'" for word in (axiom, *rules.values()) for module in word)
+    colour = {
+        "palette": "jewel" if toned else "meadow" if branches else "aurora",
+        "vignette": 0.8,
+        "glow": 0.35,
+    }
+    if branches and not toned:
+        colour |= {"frequency": 0.75, "shift": 0.25}  # thin lines are lost in the palette's browns
+    return {"duration": min(max(2 * generations, 6), 20), "fractal": fractal, "colour": colour}
+
+
+def _parts_of(block: Block, warn: Warn) -> tuple[int | None, dict[str, str]]:
+    """Into how many units a turn is divided, and each symbol's body; the axiom's symbol is ""."""
+    divisions, texts, last = None, {}, None
+    for line in map(str.upper, block.lines):
+        if match := re.match(r"ANGLE[\s=]+(\S*)", line):
+            number = re.match(r"[0-9]{1,4}(?![0-9])", match[1])
+            if not number or not int(number[0]):
+                raise InputError(
+                    f"its angle must be a whole number of parts of a turn, not {excerpt(match[1])}."
+                )
+            divisions, last = int(number[0]), None
+        elif match := re.match(r"AXIOM(?:[\s=]+(\S*)|$)", line):
+            texts[""], last = match[1] or "", ""
+        elif match := re.match(r"(\S)\s*=\s*(\S*)", line):
+            if match[1] in _COMMANDS + _WITH_VALUES:
+                raise InputError(
+                    f"has a rule for {excerpt(match[1])}, which is a command and cannot be"
+                    " rewritten."
+                )
+            texts[match[1]], last = texts.get(match[1], "") + match[2], match[1]
+        elif last is not None and len(line.split()) == 1:
+            warn("a line that was broken, as mail does, is joined to the one before")
+            texts[last] += line
+        else:
+            warn(f"the line {excerpt(line.lower(), 30)} is no rule, and is left out")
+    return divisions, texts
+
+
+def _modules_of(text: str, renamed: dict[str, str]) -> list[str]:
+    """In our spelling. A symbol that would mean something to us is given a Greek name."""
+    modules, depth = [], 0
+    for command, modifiers, digits, symbol in _MODULE.findall(text):
+        depth += (symbol == "[") - (symbol == "]")
+        if depth < 0:  # Fractint stops at a stray bracket
+            break
+        if command:
+            modules.append(_with_value(command, _value_of(modifiers, digits)))
+        else:
+            modules.append(
+                symbol
+                if symbol in _KEPT
+                else renamed.setdefault(symbol, chr(ord("α") + len(renamed)))
+            )
+    return modules + ["]"] * max(depth, 0)
+
+
+def _value_of(modifiers: str, digits: str) -> float:
+    number = re.match(r"[0-9]*\.?[0-9]*", digits)
+    value = min(float(number[0]), 1e9) if number and number[0].strip(".") else 0.0
+    value = math.sqrt(value) if "Q" in modifiers else value
+    return 1 / max(value, 1e-9) if "I" in modifiers and value else value
+
+
+def _with_value(command: str, value: float) -> str:
+    if command in "C<>":
+        tone = int(value) % 256 / _COLOURS
+        command, value = (";", tone) if command == "C" else ("'", tone if command == "<" else -tone)
+    return f"{command}({value:.15g})"
+
+
+def _good_depth(axiom: list[str], rules: dict[str, list[str]]) -> int:
+    """By counting. Once the lines stop multiplying there is no use in going on."""
+    census: dict[str, int] = {}
+    for module in axiom:
+        census[module] = census.get(module, 0) + 1
+    best, most = 0, census.get("F", 0) + census.get("D", 0)
+    for depth in range(1, _DEEPEST + 1):
+        heirs: dict[str, int] = {}
+        for module, count in census.items():
+            for heir in rules.get(module, [module]):
+                heirs[heir] = heirs.get(heir, 0) + count
+        census, lines = heirs, heirs.get("F", 0) + heirs.get("D", 0)
+        patience = 8 if most < 200 else 1  # a figure of a few lines is worth a large next step
+        if lines > _LINES * patience or sum(census.values()) > _SYMBOLS * patience:
+            break
+        if lines > most:
+            best, most = depth, lines
+    if not most:
+        raise InputError("draws nothing: it never comes to an F or a D.")
+    return best

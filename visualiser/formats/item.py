@@ -1,0 +1,109 @@
+"""What all the readers share: an item, old text, numbers, and a flight to a view."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from visualiser.core import limits
+from visualiser.core.camera import log10
+from visualiser.core.errors import InputError, excerpt
+
+Document = dict[str, Any]
+Warn = Callable[[str], object]
+
+NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,6})?")
+
+_LONGEST_WAIT = 12  # decades; a deeper place opens at once, and its flight is played on request
+
+
+class Item(NamedTuple):
+    name: str
+    kind: str  # ours; or the other program's word for what we cannot draw
+    read: Callable[[Warn], Document]  # raises InputError, and warns of what it leaves out
+
+
+class Block(NamedTuple):
+    """One of Fractint's entries, `name (tag) { lines }`, without its comments."""
+
+    name: str
+    tag: str
+    lines: list[str]
+
+
+def old_text(raw: bytes) -> str:
+    """DOS ended a file with Ctrl-Z, and had a code page of its own."""
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16", "replace")
+    else:
+        raw = raw.partition(b"\x1a")[0].removeprefix(codecs.BOM_UTF8)
+        try:
+            text = raw.decode()
+        except UnicodeDecodeError:
+            text = raw.decode("cp437")
+    return re.sub(r"\r+\n?", "\n", text)
+
+
+def blocks_of(text: str) -> Iterator[Block]:
+    """An entry that is never closed ends where the next one begins."""
+    heading, name, tag, lines = "", None, "", []
+    for line in text.split("\n"):
+        for part in re.split(r"([{}])", line.partition(";")[0]):
+            if part == "{":
+                if name is not None and name.lower() != "comment":
+                    yield Block(name, tag, lines[:-1])
+                words = re.match(r"([^\s(]*)(.*)", heading.strip())
+                assert words is not None
+                name, tag, lines, heading = words[1][:80] or "unnamed", words[2], [], ""
+            elif part == "}":
+                if name is not None and name.lower() != "comment":
+                    yield Block(name, tag, lines)
+                name, heading = None, ""
+            elif part.strip():
+                heading = part
+                lines += [part.strip()] if name is not None else []
+    if name is not None and name.lower() != "comment":
+        yield Block(name, tag, lines)
+
+
+def decimal_of(text: object, meaning: str) -> Decimal:
+    spelled = "".join(str(text).split())
+    if len(spelled) > limits.DIGITS + 200:
+        raise InputError(f"{meaning} has more than the limit of {limits.DIGITS:,} digits.")
+    if not NUMBER.fullmatch(spelled):
+        raise InputError(f"{meaning} must be a number, not {excerpt(text)}.")
+    return Decimal(spelled)
+
+
+def number_of(text: object, meaning: str) -> float:
+    number = decimal_of(text, meaning)
+    if number.copy_abs() > 10**15:
+        raise InputError(f"{meaning} must be a number up to 1e15, not {excerpt(text)}.")
+    return float(number)
+
+
+def iterations_of(text: object, meaning: str, warn: Warn) -> int:
+    count = max(int(number_of(text, meaning)), 1)
+    if count > limits.ITERATIONS:
+        warn(f"{meaning} is lowered to the limit of {limits.ITERATIONS:,}")
+    return min(count, limits.ITERATIONS)
+
+
+def flight_to(radius: Decimal) -> Document:
+    """The top-level keys that zoom in on a view from far out."""
+    decades = -log10(radius) if radius > 0 else 0
+    if decades < 0.5:
+        return {}
+    duration = round(min(max(2 * decades, 10), 3600))
+    keyframes = [
+        {"time": 0, "view.radius": 2},
+        {
+            "time": duration,
+            "ease": "out" if decades < _LONGEST_WAIT else "linear",
+            "view.radius": radius,
+        },
+    ]
+    return {"duration": duration, "keyframes": keyframes} | (
+        {"bookmark": duration} if decades > _LONGEST_WAIT else {}
+    )

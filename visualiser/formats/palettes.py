@@ -1,0 +1,199 @@
+"""Palettes: Fractint's .map and packed colours, Ultra Fractal's .ugr, GIMP's .ggr and .gpl, and
+Kalles Fraktaler's .kfp. One that its program cycles ends on its first colour."""
+
+import colorsys
+import math
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core import limits
+from visualiser.core.errors import InputError, excerpt
+from visualiser.formats.item import Document, Item, Warn, blocks_of, number_of
+
+Levels = NDArray[np.float64]  # rows of red, green and blue, from 0 to 255
+Colours = list[str]
+Named = Iterator[tuple[str, Callable[[], Colours]]]
+
+_TRIPLE = re.compile(r"\s*([0-9]{1,9})[\s,]+([0-9]{1,9})[\s,]+([0-9]{1,9})")
+_SIXTY_FOUR = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz"
+_PACKED = re.compile(r"<([0-9]{1,3})>|#([0-9a-fA-F]{6})|([0-9A-Z_`a-z]{3})")
+_UGR_CYCLE = 400
+_BLENDS: list[Callable[[float], float]] = [
+    lambda level: level,
+    lambda level: level,  # the curved one, whose middle is placed in another way
+    lambda level: (1 - math.cos(math.pi * level)) / 2,
+    lambda level: math.sqrt(1 - (1 - level) ** 2),
+    lambda level: 1 - math.sqrt(1 - level**2),
+    lambda level: float(level >= 0.5),
+]
+
+
+def items_of(text: str, path: Path) -> Iterator[Item]:
+    """As a scene, a palette is shown on the Mandelbrot set."""
+
+    def scene_of(colours: Callable[[], Colours], warn: Warn) -> Document:
+        view = {"center": [-0.7757, 0.1365], "radius": 0.0011}
+        return {"fractal": {"kind": "escape"}, "view": view, "colour": {"palette": colours()}}
+
+    for name, colours in READERS[path.suffix.lower()](text, path.stem):
+        yield Item(name, "palette", partial(scene_of, colours))
+
+
+def hex_codes(levels: Levels) -> Colours:
+    return ["#" + bytes(row).hex() for row in np.rint(np.clip(levels, 0, 255)).astype(np.uint8)]
+
+
+def cycle_of(levels: Levels) -> Colours:
+    """Fractint's slot 0 is outside its cycle. Of a short palette we keep every colour."""
+    cycle = levels[1:] if len(levels) > 16 else levels
+    return hex_codes(np.vstack([cycle, cycle[:1]]))
+
+
+def map_levels(text: str) -> Levels:
+    rows = []
+    for line in filter(str.strip, text.split("\n")):
+        match = _TRIPLE.match(line)
+        if not match or len(rows) == 256:
+            break
+        rows.append([int(level) % 256 for level in match.groups()])
+    if not rows:
+        raise InputError("it is no palette: its first line is not three whole numbers.")
+    return np.array(rows, float)
+
+
+def packed_levels(text: str, warn: Warn) -> Levels:
+    """Three characters to a colour; <n> stands for n colours between its neighbours."""
+    rows: list[Levels] = []
+    place = gap = 0
+    while place < len(text) and len(rows) < 256 and (match := _PACKED.match(text, place)):
+        place = match.end()
+        if match[1]:
+            gap = int(match[1])
+            continue
+        sixes = np.array([_SIXTY_FOUR.index(letter) for letter in match[3] or ""])
+        colour = np.array(
+            list(bytes.fromhex(match[2])) if match[2] else 4 * sixes + sixes // 16, float
+        )
+        rows += [*np.linspace(rows[-1], colour, gap + 2)[1:]] if rows else [colour]
+        gap = 0
+    if not rows:
+        raise InputError(f"colors={excerpt(text, 20)} holds no colour.")
+    if len(rows) < 256 and (gap or place < len(text)):
+        warn(f"its palette breaks off after {len(rows)} colours")
+    return np.array(rows[:256])
+
+
+def kalles_fields(text: str) -> dict[str, str]:
+    pairs = (line.partition(":") for line in text.split("\n"))
+    return {key.strip().lower(): value.strip() for key, colon, value in pairs if colon}
+
+
+def kalles_colours(fields: dict[str, str]) -> Colours:
+    """They are given as blue, green and red."""
+    words = [word for word in fields.get("colors", "").split(",") if word.strip()]
+    if not words or len(words) % 3 or len(words) > 3 * 1024:
+        raise InputError("Colors must be from 1 to 1,024 triples of blue, green and red.")
+    keys = np.array([number_of(word, "each of the Colors") for word in words]).reshape(-1, 3)[
+        :, ::-1
+    ]
+    return hex_codes(np.vstack([keys, keys[:1]]))
+
+
+def _ugr(text: str, stem: str) -> Named:
+    def colours(body: str) -> Colours:
+        stops = re.findall(
+            r"index=(-?[0-9]{1,9})\s+color=([0-9]{1,10})", body.partition("opacity:")[0]
+        )
+        if not stops:
+            raise InputError("it has no stop such as: index=0 color=255")
+        places, values = np.array(stops, np.int64).T
+        steps = np.arange(_UGR_CYCLE + 1)
+        return hex_codes(
+            np.column_stack(
+                [
+                    np.interp(steps, places, values >> shift & 255, period=_UGR_CYCLE)
+                    for shift in (0, 8, 16)
+                ]
+            )
+        )
+
+    for block in blocks_of(text):
+        yield block.name, partial(colours, " ".join(block.lines))
+
+
+def _ggr(text: str) -> Colours:
+    lines = [
+        line.split() for line in text.split("\n") if line.strip() and not line.startswith("Name:")
+    ]
+    if not lines or lines[0] != ["GIMP", "Gradient"]:
+        raise InputError("its first line must be: GIMP Gradient")
+    if not 1 <= len(lines[2:]) <= limits.PALETTE_COLOURS or any(
+        len(line) < 13 for line in lines[2:]
+    ):
+        raise InputError("it needs a count, and then segments of at least 13 numbers each.")
+    segments = np.array(
+        [[number_of(word, "each value of a segment") for word in line[:13]] for line in lines[2:]]
+    )
+    segments[:, :11] = np.clip(segments[:, :11], 0, 1)
+    places = np.linspace(0, 1, 256 if len(segments) < 32 else 1024)
+    chosen = np.minimum(np.searchsorted(segments[:, 2], places), len(segments) - 1)
+    return hex_codes(
+        255
+        * np.array(
+            [
+                _gimp_colour(segments[n].tolist(), place)
+                for n, place in zip(chosen, places, strict=True)
+            ]
+        )
+    )
+
+
+def _gimp_colour(segment: list[float], place: float) -> tuple[float, ...]:
+    left, middle, right = segment[:3]
+    blend, mode = int(segment[11]), int(segment[12])
+    if blend not in range(len(_BLENDS)) or mode not in range(3):
+        raise InputError(f"a segment has the unknown blend {blend} or colour mode {mode}.")
+    t, m = (min(max((each - left) / max(right - left, 1e-9), 0), 1) for each in (place, middle))
+    m = min(max(m, 1e-6), 1 - 1e-6)
+    share = (
+        t ** (math.log(0.5) / math.log(m))
+        if blend == 1
+        else _BLENDS[blend](float(np.interp(t, [0, m, 1], [0, 0.5, 1])))
+    )
+    start, end = np.array(segment[3:6]), np.array(segment[7:10])
+    if not mode:
+        return tuple(start + (end - start) * share)
+    start, end = (np.array(colorsys.rgb_to_hsv(*each)) for each in (start, end))
+    way = 1 if mode == 1 else -1
+    end[0] = start[0] + way * ((way * (end[0] - start[0])) % 1 or 1)  # equal hues go right round
+    hue, saturation, value = start + (end - start) * share
+    return colorsys.hsv_to_rgb(hue % 1, saturation, value)
+
+
+def _gpl(text: str) -> Colours:
+    if not text.lstrip().startswith("GIMP Palette"):
+        raise InputError("its first line must be: GIMP Palette")
+    rows = [match.groups() for line in text.split("\n") if (match := _TRIPLE.match(line))]
+    if not 1 <= len(rows) <= limits.PALETTE_COLOURS:
+        raise InputError(
+            f"it needs from 1 to {limits.PALETTE_COLOURS:,} lines of red, green and blue."
+        )
+    return hex_codes(np.array(rows, float))
+
+
+def _single(read: Callable[[str], Colours]) -> Callable[[str, str], Named]:
+    return lambda text, stem: iter([(stem, partial(read, text))])
+
+
+READERS: dict[str, Callable[[str, str], Named]] = {
+    ".map": _single(lambda text: cycle_of(map_levels(text))),
+    ".ugr": _ugr,
+    ".ggr": _single(_ggr),
+    ".gpl": _single(_gpl),
+    ".kfp": _single(lambda text: kalles_colours(kalles_fields(text))),
+}

@@ -1,0 +1,115 @@
+"""JSON Schemas of scene and show files, from the declarations, for editors to work with."""
+
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from visualiser.core.palette import BUILT_IN
+from visualiser.core.parameters import Parameters, expectation
+from visualiser.fractals import kinds
+from visualiser.scene.building import Timing
+from visualiser.scene.loading import built_in_scenes
+from visualiser.scene.model import FORMAT_VERSION, Scene
+from visualiser.scene.sections import Colour, View
+from visualiser.scene.show import SHOW_VERSION, Habits, Programme
+
+Schema = dict[str, Any]
+
+_DRAFT = "http://json-schema.org/draft-07/schema#"  # the one that TOML editors know
+_TEXT: Schema = {"type": "string"}
+
+
+def scene_schema() -> Schema:
+    fractals = {name: _properties(kind) for name, kind in kinds().items()}
+    colour = _properties(Colour)
+    colour["palette"]["examples"] = list(BUILT_IN)
+    tables = {"view": _table(_properties(View)), "colour": _table(colour), "color": _table(colour)}
+    fractal = {
+        "type": "object",
+        "required": ["kind"],
+        "properties": {"kind": {"enum": list(fractals)}},
+        "allOf": [
+            {
+                "if": {"required": ["kind"], "properties": {"kind": {"const": name}}},
+                "then": _table({"kind": _TEXT, **keys}),
+            }
+            for name, keys in fractals.items()
+        ],
+    }
+    top = _properties(Scene)
+    moving = {**_properties(Timing), "seed": top["seed"], "growth": top["growth"], **tables}
+    keyframe = _table(
+        moving | {"fractal": {"anyOf": [_table(keys) for keys in fractals.values()]}}, "time"
+    )
+    keys = {
+        "version": _version(FORMAT_VERSION),
+        **top,
+        "fractal": fractal,
+        **tables,
+        "keyframes": {"type": "array", "items": keyframe},
+    }
+    return {"$schema": _DRAFT, "title": "A visualiser scene", **_table(keys, "fractal")}
+
+
+def show_schema() -> Schema:
+    name, overrides = (
+        _TEXT | {"examples": list(built_in_scenes())},
+        {"type": "object", "description": "Any keys of a scene."},
+    )
+    own = {"scene": name, "entry": _TEXT, "title": _TEXT, "caption": _TEXT, "set": overrides}
+    scenes = {
+        "type": "array",
+        "minItems": 1,
+        "items": {"anyOf": [name, _table(own | _properties(Habits), "scene")]},
+    }
+    keys = {
+        "version": _version(SHOW_VERSION),
+        **_properties(Programme),
+        "set": overrides,
+        "scenes": scenes,
+    }
+    return {"$schema": _DRAFT, "title": "A visualiser show", **_table(keys, "scenes")}
+
+
+def _version(newest: int) -> Schema:
+    return {"type": "integer", "minimum": 1, "maximum": newest}
+
+
+def _table(properties: Schema, *required: str) -> Schema:
+    return {
+        "type": "object",
+        "properties": properties,
+        "additionalProperties": False,
+        "required": list(required),
+    }
+
+
+def _properties(table: type[Parameters]) -> Schema:
+    properties = {}
+    for name, declared in table.model_fields.items():
+        if declared.description:
+            schema = _in_draft_7(TypeAdapter(declared.rebuild_annotation()).json_schema())
+            reads_text = any(
+                name in each.info.fields
+                for each in table.__pydantic_decorators__.field_validators.values()
+                if each.info.mode == "before"
+            )
+            schema = {"anyOf": [schema, _TEXT]} if reads_text else schema
+            properties[name] = schema | {
+                "description": f"{declared.description} It is {expectation(declared)}."
+            }
+            if isinstance(declared.default, bool | int | float | str):
+                properties[name]["default"] = declared.default
+    return properties
+
+
+def _in_draft_7(schema: Any) -> Any:
+    if isinstance(schema, list):
+        return [_in_draft_7(each) for each in schema]
+    if isinstance(schema, dict):  # a decimal's pattern would refuse an exponent
+        return {
+            "items" if key == "prefixItems" else key: _in_draft_7(each)
+            for key, each in schema.items()
+            if key != "pattern"
+        }
+    return schema

@@ -23,9 +23,10 @@ from visualiser.scene.show import Programme
 DOCS = Path(__file__).parent
 PICTURE = (320, 200)
 
-_SHOWS = """A show has these keys, a list of `scenes`, and a table `set` of values for all of them. A
-`[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own `set`, and
-its own value of any key down to `autopilot`."""
+_SHOWS = """\
+A show has these keys, a list of `scenes`, and a table `set` of values for all of them. A
+`[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own `set`,
+and its own value of any key down to `autopilot`."""
 
 
 def pages() -> dict[Path, str]:

@@ -39,7 +39,8 @@ def palette_of(folder, name, text):
         ),
         (
             "a.ugr#two",
-            'one { gradient: index=0 color=1 }\ntwo {\ngradient:\ntitle="T w" index=100\ncolor=200 index=300 color=65536\nopacity: index=0 color=9 }',
+            "one { gradient: index=0 color=1 }\ntwo {\ngradient:\n"
+            'title="T w" index=100\ncolor=200 index=300 color=65536\nopacity: index=0 color=9 }',
             {0: "#640000", 100: "#c80000", 300: "#000001"},
         ),
         (
@@ -70,7 +71,8 @@ def test_a_location_keeps_every_digit_in_both_programs_spellings(tmp_path):
         f"Re: {x}\r\nIm: 0.5\r\nZoom: 4E1100\r\nIterations: 9000\r\nFractalType: 1\r\n"
     )
     (tmp_path / "a.f3.toml").write_text(
-        f'location.real = """\\\n{x[:600]}\\\n{x[600:]}"""\nlocation.imag = "0.5"\nlocation.zoom = "4e1100"\n'
+        f'location.real = """\\\n{x[:600]}\\\n{x[600:]}"""\n'
+        'location.imag = "0.5"\nlocation.zoom = "4e1100"\n'
         "transform.reflect = true\n[bailout]\niterations = 9000\n[[formula]]\nabs_x ="
         " true\nabs_y = true"
     )
@@ -102,15 +104,18 @@ def test_another_fractal_is_refused_by_name(tmp_path, name, text, words):
 SEEDS = {
     ".l": "a {\nAngle 6\nAxiom F[@IQ2\\30D]\nF=F+<1F\n}",
     ".ifs": "a {\n.5 0 0 .5 0 0 .5\n.5 0 0 .5 1 1 .5\n}",
-    ".par": "a { reset=1960 type=julia center-mag=0/0/2/1/30 params=0/1 maxiter=99 inside=2 colors=000<9>zzz }",
+    ".par": "a { reset=1960 type=julia center-mag=0/0/2/1/30 params=0/1"
+    " maxiter=99 inside=2 colors=000<9>zzz }",
     ".kfr": "Re: -0.5\nIm: 0.1\nZoom: 1E3\nIterations: 100\nPower: 2\nIterDiv: 1\nColors: 1,2,3,",
-    ".f3.toml": '[location]\nreal = "0"\nzoom = "1e9"\n[bailout]\niterations = 9\n[[formula]]\npower = 2',
+    ".f3.toml": '[location]\nreal = "0"\nzoom = "1e9"\n'
+    "[bailout]\niterations = 9\n[[formula]]\npower = 2",
     ".map": "0 0 0\n1 2 3",
     ".ugr": "a { gradient: index=0 color=1 index=9 color=255 }",
     ".ggr": GGR.format(middle=0.5, end="0 0 1", blend=1, mode=1),
     ".gpl": "GIMP Palette\n1 2 3",
     ".kfp": "Colors: 1,2,3,",
-    ".toml": 'seed = 1\n[fractal]\nkind = "tree"\nangles = [1, 2]\n[[keyframes]]\ntime = 1\nview.radius = 2',
+    ".toml": 'seed = 1\n[fractal]\nkind = "tree"\nangles = [1, 2]\n'
+    "[[keyframes]]\ntime = 1\nview.radius = 2",
     ".png": "\x89PNG\r\n\x1a\n",
     ".mp4": "\0\0\0 ftypisom",
 }

@@ -43,8 +43,10 @@ def table_of(palette: Palette) -> Colours:
 
 
 def spelled(name: str) -> str:
-    """One of our own names in lower case, and any other as it is."""
-    return name.strip().lower() if name.strip().lower() in BUILT_IN else name.strip()
+    """In lower case, unless that would name another palette."""
+    name, lower = name.strip(), name.strip().lower()
+    same = name == lower or lower in BUILT_IN or np.array_equal(_run_of(name), _run_of(lower))
+    return lower if same else name
 
 
 def flashes_of(palette: Palette) -> float:
@@ -98,7 +100,7 @@ def _from_catalogue(name: str) -> Colours:
         exact = {key.lower(): key for key in catalogue.short_keys()} | {
             key: key for key in catalogue.short_keys()
         }
-        stem = name.removesuffix("_r")
+        stem = name.removesuffix("_r").removesuffix("_R")
         try:
             colours = cmap.Colormap(
                 catalogue[exact.get(stem) or exact.get(stem.lower(), stem)].qualified_name
@@ -107,5 +109,5 @@ def _from_catalogue(name: str) -> Colours:
             hint = suggest(name, [*BUILT_IN, *catalogue.short_keys()])
             raise ValueError(f"there is no palette {excerpt(name)}. {hint}") from None
         srgb = np.asarray(colours(np.linspace(0, 1, STEPS + 1), N=STEPS + 1))
-        srgb = srgb[::-1] if name.endswith("_r") else srgb
+        srgb = srgb[::-1] if name != stem else srgb
     return to_linear(srgb[:, :3])

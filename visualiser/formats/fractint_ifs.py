@@ -34,7 +34,7 @@ def scene_of(block: Block, warn: Warn) -> Document:
         warn(f"{np.sum(table[:, -1] == 0)} of its maps are never picked, as in Fractint")
     maps = tuple(map(tuple, table.tolist()))
     _check_attractor(maps)
-    fern = stems_of(maps).any() and not stems_of(maps).all() and len(maps) <= 6
+    fern = stems_of(maps).any() and len(maps) <= 6
     document: Document = {
         "duration": 16,
         "fractal": {"kind": "ifs", "maps": maps},

@@ -162,7 +162,7 @@ def _escape(
         if words.get("inside", "").isascii() and words.get("inside", "").isdigit()
         else 1
     )
-    colour = {
+    colour: Document = {
         "palette": cycle_of(levels),
         "background": hex_codes(levels[[inside % 256 % len(levels)]])[0],
     }

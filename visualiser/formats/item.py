@@ -47,7 +47,8 @@ def old_text(raw: bytes) -> str:
 
 def blocks_of(text: str) -> Iterator[Block]:
     """An entry that is never closed ends where the next one begins."""
-    heading, name, tag, lines = "", None, "", []
+    heading, name, tag = "", None, ""
+    lines: list[str] = []
     for line in text.split("\n"):
         for part in re.split(r"([{}])", line.partition(";")[0]):
             if part == "{":

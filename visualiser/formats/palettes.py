@@ -55,7 +55,7 @@ def cycle_of(levels: Levels) -> Colours:
 
 
 def map_levels(text: str) -> Levels:
-    rows = []
+    rows: list[list[int]] = []
     for line in filter(str.strip, text.split("\n")):
         match = _TRIPLE.match(line)
         if not match or len(rows) == 256:

@@ -41,7 +41,7 @@ def entries_of(source: Source, settings: Settings = None) -> list[Entry]:
 def playlist_round(
     source: Source, settings: Settings, entry: str | None = None
 ) -> tuple[tuple[Entry, ...], int]:
-    """A file's entries; or a single scene among the built-in ones, so that there is always a next."""
+    """A file's entries; or one scene among the built-in ones, so that there is always a next."""
     own = entries_of(source, settings)
     if entry or len(own) > 1:
         load_scene(source, settings, entry)  # for its error

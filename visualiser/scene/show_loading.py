@@ -136,7 +136,7 @@ def _acts_of(
         raise InputError('scene: must be a built-in name or a file, such as "fern" or "mine.toml".')
     if not isinstance(own, Mapping):
         raise InputError("set: must be a table, as in set.fractal.angle = 30.")
-    words = {key: table.pop(key) for key in ("title", "caption") if key in table}
+    words: Settings = {key: table.pop(key) for key in ("title", "caption") if key in table}
     changes = with_palette(
         {key: value for each in (shared, own, words) for key, value in flattened(each)}, folder
     )

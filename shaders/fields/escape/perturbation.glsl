@@ -29,10 +29,11 @@ uniform float opening_gain, series_scale;
 uniform vec2 reference_offset;   // from the reference to the view's centre, in radii
 uniform float radius_mantissa;
 uniform int radius_exponent;
+flat in int slack;               // bits of accuracy that a draft gives up for longer skips
 flat in vec3 thresholds;         // |z|^2 and sensitivity^2 that end perturbation; the gain inside
 
 const int SHORTEST_SKIP = 2;     // as a power of two
-const int TINY = -20;            // the exponent below which a difference needs care
+const int TINY = -27;            // the exponent below which a difference needs care
 const float NEAR_ZERO = exp2(-28.0 / float(POWER - 1));  // and the |z|^2 below which it does
 const float LOG2_POWER = log2(float(POWER));
 
@@ -127,8 +128,8 @@ int longest_skip(Orbit orbit, int offset_exponent, out int entry, out vec4 bound
     for (; level >= SHORTEST_SKIP; level--) {
         entry = ((skip_leaves << SHORTEST_SKIP) + place) >> level;
         bounds = row_of(skip_bounds, entry);
-        bool holds = float(orbit.exponent) <= bounds.x;
-        holds = holds && (JULIA == 1 || float(offset_exponent) <= bounds.y);
+        bool holds = float(orbit.exponent - slack) <= bounds.x;
+        holds = holds && (JULIA == 1 || float(offset_exponent - slack) <= bounds.y);
         if (holds && orbit.n + (1 << level) <= max_iterations) break;
     }
     return level;
@@ -162,7 +163,7 @@ bool careful_step(inout Orbit orbit, vec2 way) {
         point = vec4(0.0);
         Z = vec2(0.0);
     }
-    if (orbit.exponent > TINY && dot(plain, plain) > NEAR_ZERO) return false;
+    if (orbit.exponent > TINY + slack && dot(plain, plain) > NEAR_ZERO) return false;
 
     int entry = 0, map_exponent = radius_exponent;
     vec4 bounds = vec4(0.0);
@@ -242,7 +243,7 @@ void plain_steps(inout Orbit orbit, vec2 way) {
             orbit.m = done ? PLAIN : 0;
             Z = vec2(0.0);
         }
-        if (done || size <= NEAR_ZERO || extent(orbit.z) < two_to(TINY - 1)) break;
+        if (done || size <= NEAR_ZERO || extent(orbit.z) < two_to(TINY + slack - 1)) break;
         if (orbit.n >= max_iterations || orbit.gain < thresholds.z) break;
     }
 }

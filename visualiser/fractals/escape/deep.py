@@ -22,9 +22,18 @@ from visualiser.fractals.kind import Moment
 _INSIDE = -20.0  # an orbit whose gain has fallen to this is on its way into a cycle
 _SPARE_BITS = 64
 _FARTHEST = 12.0  # radii from the centre, for a reference that a draft borrows
-# A plain float places a pixel well enough once z moves this far for a radius across the view,
-# and this far for each time that the orbit feels the rounding of c.
-_SENSITIVE, _SENSITIVE_TO_DRIFT = 0.02, 0.001
+
+
+class _Care(NamedTuple):
+    """Where the set is dense, an error of a millionth of a pixel changes a count. A draft may."""
+
+    sensitivity: float  # how far z must move for a radius across the view, for plain floats to do
+    per_drift: float  # and how far for each time that the orbit feels the rounding of c
+    series: float  # its tolerance
+    slack: int  # bits of the skips' tolerance that are given up
+
+
+_EXACT, _DRAFT = _Care(4.0, 0.2, 2.0**-24, 0), _Care(0.02, 0.001, 2.0**-18, 8)
 
 
 class Perturbation(NamedTuple):
@@ -132,18 +141,20 @@ def perturbation_of(
     with_series = with_series and family.fold == "none"
     postponed = with_series and moment.hurried and not advance_series.ready()
     leaves, tables = reference.tables
-    sensitive = max(_SENSITIVE, _SENSITIVE_TO_DRIFT * reference.drift)
+    care = _DRAFT if moment.draft else _EXACT
+    sensitive = max(care.sensitivity, care.per_drift * reference.drift)
     # A higher power flattens more of the plane round 0, where rounding costs the most.
     sensitive *= max(min(camera.size) / 1000, 1) * (family.power - 1) ** 3
     steps = max_iterations if with_series and not postponed else 0
-    opening, sensitivity = _opening(reference, camera, steps)
+    opening, sensitivity = _opening(reference, camera, steps, care.series)
     uniforms = {
         **opening,
         "orbit_ends": (reference.ends[0], reference.ends[-1]),
         "skip_leaves": leaves,
+        "slack": 0 if family.fold == "absolute" else care.slack,
         "thresholds": (limit**2, min(sensitive, 1e9) ** 2, reference.floor),
     }
-    exact = reference.aim == aim and not postponed
+    exact = reference.aim == aim and not (postponed or moment.draft)
     return Perturbation(uniforms, tables if sensitivity < sensitive else {}, exact)
 
 
@@ -161,7 +172,9 @@ def _reference_for(aim: _Aim, camera: Camera, moment: Moment) -> Reference | Non
         return own if own.advance(moment) else stand_in
 
 
-def _opening(reference: Reference, camera: Camera, most_steps: int) -> tuple[dict[str, Any], float]:
+def _opening(
+    reference: Reference, camera: Camera, most_steps: int, tolerance: float
+) -> tuple[dict[str, Any], float]:
     """Where the shader takes each orbit up, and the least sensitivity in the view by then."""
     aim = reference.aim
     offset = -camera.radii_to(aim.point)
@@ -179,6 +192,7 @@ def _opening(reference: Reference, camera: Camera, most_steps: int) -> tuple[dic
             course.family.power,
             course.limit,
             aim.julia,
+            tolerance,
             series,
             exponent,
         )

@@ -18,7 +18,6 @@ Series = Annotated[NDArray[np.complex128], Layout("complex128", 1, writable=True
 
 TERMS = 12
 
-_TAIL = 2.0**-18  # the last terms, as a share of the first
 _BEND = 0.3  # all the higher terms, as a share of the first
 
 
@@ -29,12 +28,13 @@ def advance_series(
     power: int,
     limit: float,
     julia: bool,
+    tolerance: float,
     series: Series,
     exponent: int,
 ) -> tuple[int, int]:
     """Follow the points with `series` * 2^`exponent`, which starts as the offset itself.
 
-    Gives the steps taken and the new exponent.
+    The last terms stay below `tolerance` times the first. Gives the steps taken and the new exponent.
     """
     offset, offset_exponent = series[0], exponent
     z, chord = np.zeros(TERMS + 1, np.complex128), np.zeros(TERMS + 1, np.complex128)
@@ -72,7 +72,9 @@ def advance_series(
         reach = abs(points[step + 1]) * _two_to(exponents[step + 1]) + 2 * _size(first) * _two_to(
             common
         )
-        if not (higher < _BEND * _size(first) and tail < _TAIL * _size(first) and reach < limit):
+        if not (
+            higher < _BEND * _size(first) and tail < tolerance * _size(first) and reach < limit
+        ):
             return step, exponent
         after[0] = first
         shift = math.frexp(_size(first))[1]

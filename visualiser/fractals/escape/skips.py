@@ -16,7 +16,7 @@ from visualiser.fractals.escape.reference import log2_sizes, scaled_points
 
 SHORTEST = 4  # steps
 
-_TOLERANCE = 2.0**-16  # what is left out of a step, as a share of what is kept
+_TOLERANCE = 2.0**-24  # what is left out of a step, as a share of what is kept
 _NEVER = -1e9
 
 

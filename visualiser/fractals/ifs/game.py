@@ -92,13 +92,13 @@ class ChaosGame:
 
     @cached_property
     def stem(self) -> float:
-        return STEM if self.colour_by == "address" and self._stems.any() else 0.0
+        return STEM if self.colour_by == "address" and stems_of(self.maps).any() else 0.0
 
     @cached_property
     def table(self) -> NDArray[np.float64]:
         """Per map: a to f; `keep` and `add` for the tone, and for being no stem; what z adds to x
         and to y; and z's own row."""
-        areas, stems = areas_of(self.maps), self._stems
+        areas, stems = areas_of(self.maps), stems_of(self.maps)
         aims = np.linspace(0, 1, len(areas))
         aims[: len(self.tones)] = np.clip(self.tones[: len(areas)], 0, 1)
         keep = np.minimum(areas**0.24, 0.97) * (self.colour_by != "map")
@@ -125,11 +125,6 @@ class ChaosGame:
         """Each map's number, repeated in proportion to its weight."""
         edges = np.rint(np.cumsum(weights_of(self.maps)) * _LOTS).astype(int)
         return np.repeat(np.arange(len(edges), dtype=np.uint8), np.diff(edges, prepend=0))
-
-    @cached_property
-    def _stems(self) -> NDArray[np.bool_]:
-        stems = stems_of(self.maps)
-        return stems & ~stems.all()
 
 
 game_of = lru_cache(maxsize=4)(ChaosGame)

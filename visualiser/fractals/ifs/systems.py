@@ -74,9 +74,10 @@ def weights_of(maps: Maps) -> NDArray[np.float64]:
 
 
 def stems_of(maps: Maps) -> NDArray[np.bool_]:
-    """The maps that flatten the whole figure into a line."""
+    """The maps that flatten the whole figure into a line, if they are seldom picked."""
     stretches = stretches_of(maps)
-    return stretches[:, 1] <= 0.08 * stretches[:, 0]
+    flat = stretches[:, 1] <= 0.08 * stretches[:, 0]
+    return flat & (0 < weights_of(maps) @ flat <= 0.1)
 
 
 def similarity_dimension(maps: Maps) -> float | None:

@@ -1,12 +1,13 @@
 """Rewrites the generated parts of the manual: python docs/make.py [SCENE...]
 
 The reference, the gallery and the table of keys come from the declarations. Pictures are drawn
-for the scenes that are named, and for any that has none.
+for the scenes that are named, and for any that has none; "opening" names the README's animation.
 """
 
 import json
 import re
 import sys
+import tempfile
 from pathlib import Path
 
 from PIL import Image
@@ -22,6 +23,7 @@ from visualiser.scene.show import Programme
 
 DOCS = Path(__file__).parent
 PICTURE = (320, 200)
+_FPS = 12
 
 _SHOWS = """\
 A show has these keys, a list of `scenes`, and a table `set` of values for all of them. A
@@ -90,11 +92,17 @@ def draw_pictures(names: list[str]) -> None:
     for name in built_in_scenes():
         if name in names or not (folder / f"{name}.jpg").exists():
             _picture(name).save(folder / f"{name}.jpg", quality=80)
-    if names or not (folder / "opening.jpg").exists():
-        sheet = Image.new("RGB", (3 * PICTURE[0], 2 * PICTURE[1]))
-        for place, name in enumerate(list(built_in_scenes())[:6]):
-            sheet.paste(_picture(name), (place % 3 * PICTURE[0], place // 3 * PICTURE[1]))
-        sheet.save(folder / "opening.jpg", quality=85)
+    if "opening" in names or not (folder / "opening.webp").exists():
+        with tempfile.TemporaryDirectory() as frames:
+            paths = visualiser.record(DOCS / "opening.toml", frames, fps=_FPS, size=(512, 256))
+            first, *rest = map(Image.open, paths)
+            first.save(
+                folder / "opening.webp",
+                append_images=rest,
+                save_all=True,
+                duration=1000 // _FPS,
+                quality=35,
+            )
 
 
 def _picture(name: str) -> Image.Image:

@@ -1,17 +1,20 @@
 import re
 import runpy
+import shlex
+import subprocess
+import sys
 
 import pytest
 
 import visualiser
-from tests.making import ROOT
+from tests.making import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(language):
+def blocks(language, pages=PAGES):
     fence = re.compile(rf"^```{language}\n(.*?)^```", re.M | re.S)
-    return [block for page in PAGES for block in fence.findall(page.read_text("utf-8"))]
+    return [block for page in pages for block in fence.findall(page.read_text("utf-8"))]
 
 
 def test_the_generated_pages_are_up_to_date():
@@ -29,3 +32,27 @@ def test_the_scenes_in_the_manual_draw(opengl, tmp_path):
     for text in filter(lambda text: "[fractal]" in text, blocks("toml")):
         (tmp_path / "example.toml").write_text(text, "utf-8")
         assert visualiser.render(tmp_path / "example.toml", size=(48, 32)).pixels.std() > 2, text
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if "visualiser " in "".join(blocks("sh", [page]))],
+    ids=lambda page: page.name,
+)
+def test_the_commands_in_the_manual_run(opengl, tmp_path, page):
+    for line in "".join(blocks("sh", [page])).splitlines():
+        program, *words = shlex.split(line)
+        if program.endswith("visualiser"):
+            small = ["--size=64x48"] if words[0] in ("render", "record", "run") else []
+            ended = run(*words, *small, cwd=tmp_path)
+            assert ended.returncode == 0, (line, ended.stderr)
+
+
+def test_the_python_and_the_show_in_the_manual_run(opengl, tmp_path):
+    for text in blocks("python"):
+        (tmp_path / "example.py").write_text(text, "utf-8")
+        subprocess.run([sys.executable, "example.py"], cwd=tmp_path, check=True)
+    assert (tmp_path / "plant.png").exists()
+    for text in filter(lambda text: "[[scenes]]" in text, blocks("toml")):
+        (tmp_path / "show.toml").write_text(text, "utf-8")
+        assert run("check", tmp_path / "show.toml").returncode == 0

@@ -7,9 +7,9 @@ from tests.benchmarks.timing import best_of, report
 from tests.fractals.test_lsystem import plain_segments
 from tests.making import lists_of, scene_of
 from visualiser.core.camera import Camera
-from visualiser.fractals import lsystem
 from visualiser.fractals.dla.cluster import cluster_of
 from visualiser.fractals.kind import Moment
+from visualiser.fractals.lsystem import generation
 from visualiser.live.process import peak_memory
 from visualiser.rendering.histogram import Histogram
 
@@ -56,7 +56,7 @@ def aggregation():
 
 def koch():
     def lay_out():
-        for cache in (lsystem._word, lsystem._trail):
+        for cache in (generation._word, generation.trail_in):
             cache.cache_clear()
         lists_of("lsystem", axiom="F", rules=["F -> F+F--F+F"], angle=60, generations=10)
 

@@ -72,6 +72,6 @@ def test_a_deep_location_agrees_with_exact_arithmetic(opengl, name):
     scene = visualiser.load(next(SAMPLES.rglob(name)))
     view, most = scene.view, min(scene.fractal.max_iterations, 100_000)
     share, counts = agreement(
-        list(map(str, view.center)), str(view.radius), 40, max_iterations=most
+        list(map(str, view.center)), str(view.radius), 24, stable_only=True, max_iterations=most
     )
-    assert share >= 0.85 and len(set(counts)) > 3
+    assert share >= 0.95 and len(set(counts)) > 3

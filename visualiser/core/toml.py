@@ -24,6 +24,7 @@ _CAUSES = (
         r"[=\[,]\s*-?\.\d|\d\.\s*([,\]]|$)",
         "has a point without a digit on each side. Write 0.5 or 5.0",
     ),
+    (r"^\s*```", "is a Markdown fence. Remove it"),
     (r"^\s*[\w.]+\s*:", "has a colon. Write key = value"),
     (r"=\s*[^\W\d][^\"']*$", "has text without quotes"),
 )

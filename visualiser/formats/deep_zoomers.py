@@ -19,6 +19,7 @@ from visualiser.formats.item import (
     flight_to,
     iterations_of,
     number_of,
+    warn_of_ignored,
 )
 from visualiser.formats.palettes import kalles_colours, kalles_fields
 
@@ -72,8 +73,9 @@ def _kalles_scene(fields: dict[str, str], warn: Warn) -> Document:
             raise InputError(
                 f"its HybridFormula {excerpt(fields.get('hybridformula', ''))} cannot be drawn."
             )
-    if ignored := [key for key, idle in _KALLES_IGNORED.items() if number(key, idle) != idle]:
-        warn(f"{', '.join(ignored)} {'are' if ignored[1:] else 'is'} ignored")
+    warn_of_ignored(
+        [key for key, idle in _KALLES_IGNORED.items() if number(key, idle) != idle], warn
+    )
     fractal = {"formula": _TYPES[type_], "power": power}
     if "iterations" in fields:
         fractal["max_iterations"] = iterations_of(fields["iterations"], "Iterations", warn)
@@ -113,8 +115,7 @@ def _fraktaler_scene(text: str, warn: Warn) -> Document:
         raise InputError(
             f"a formula with {', '.join(name for name, on in flags.items() if on)} cannot be drawn."
         )
-    if ignored := [key for key in _FRAKTALER_IGNORED if keys.get(key)]:
-        warn(f"{', '.join(ignored)} {'are' if ignored[1:] else 'is'} ignored")
+    warn_of_ignored([key for key in _FRAKTALER_IGNORED if keys.get(key)], warn)
     fractal = {
         "formula": _FOLDS[a, b, c, d],
         "power": int(number_of(formulas[0].get("power", 2), "power")),

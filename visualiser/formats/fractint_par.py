@@ -1,6 +1,5 @@
 """Fractint's .par files: a fractal's type, view and palette as key=value words."""
 
-import cmath
 import math
 import re
 from collections.abc import Iterator
@@ -11,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from visualiser.core import limits
-from visualiser.core.camera import EXACT, ROUGH
 from visualiser.core.errors import InputError, excerpt
 from visualiser.core.files import read_bytes
 from visualiser.formats import fractint_ifs, fractint_l
+from visualiser.formats.fractint_view import view_of
 from visualiser.formats.item import (
     Block,
     Document,
@@ -26,6 +25,7 @@ from visualiser.formats.item import (
     iterations_of,
     number_of,
     old_text,
+    warn_of_ignored,
 )
 from visualiser.formats.palettes import Levels, cycle_of, hex_codes, map_levels, packed_levels
 
@@ -36,7 +36,6 @@ _KINDS = {
     **dict.fromkeys(("newton", "newtbasin"), "newton"),
     **{name: name for name in ("lyapunov", "ifs", "lsystem")},
 }
-_HOMES = {"mandel": "-2.5/1.5/-1.5/1.5", "manzpower": "-2.5/1.5/-1.5/1.5", "lyapunov": "-8/8/-6/6"}
 # Settings that we do not follow, each with the values at which it changes nothing.
 _IGNORED = {
     **dict.fromkeys(("logmap", "decomp", "invert", "distest", "finattract", "3d"), r"0+(/.*)?|no?"),
@@ -80,8 +79,7 @@ def _scene_of(words: Words, blocks: list[Block], path: Path, warn: Warn) -> Docu
         for key, idle in _IGNORED.items()
         if key in words and not re.fullmatch(idle, words[key].lower())
     ]
-    if ignored:
-        warn(f"{', '.join(ignored)} {'are' if ignored[1:] else 'is'} ignored")
+    warn_of_ignored(ignored, warn)
     params = (
         [decimal_of(each or 0, "params") for each in words["params"].split("/")[:10]]
         if words.get("params")
@@ -117,9 +115,9 @@ def _scene_of(words: Words, blocks: list[Block], path: Path, warn: Warn) -> Docu
                 "background": hex_codes(levels[:1])[0],
             }
         has_view = words.keys() & {"corners", "center-mag"} and "view" not in document
-        return document | ({"view": _view_of(words, type_, warn)} if has_view else {})
+        return document | ({"view": view_of(words, type_, warn)} if has_view else {})
     view, most = (
-        _view_of(words, type_, warn),
+        view_of(words, type_, warn),
         iterations_of(words.get("maxiter", 150), "maxiter", warn),
     )
     build = {"escape": _escape, "newton": _newton, "lyapunov": _lyapunov}[_KINDS[type_]]
@@ -219,48 +217,6 @@ def _lyapunov(
     return fractal, {
         "palette": hex_codes(levels[np.minimum(slots, len(levels) - 1)]),
         "background": hex_codes(levels[:1])[0],
-    }
-
-
-def _view_of(words: Words, type_: str, warn: Warn) -> Document:
-    key = next(
-        (key for key in reversed(words) if key in ("corners", "center-mag") and words[key]), None
-    )
-    numbers = [
-        decimal_of(each, str(key))
-        for each in (words[key] if key else _HOMES.get(type_, "-2/2/-1.5/1.5")).split("/")[:6]
-    ]
-    if len(numbers) not in ((3, 4, 5, 6) if key == "center-mag" else (4, 6)):
-        raise InputError(f"{key} has {len(numbers)} numbers, which is too few or an odd count.")
-    if key == "center-mag":
-        x, y, magnification, *rest = numbers
-        wide, turn, skew = (number_of(each, key) for each in [*rest, 0, 0, 0][:3])
-        scale = ROUGH.divide(1, magnification.copy_abs()) if magnification else Decimal(0)
-        rotor = cmath.rect(1, -math.radians(turn))
-        right, up = rotor / (0.75 * (wide or 1)), rotor * complex(math.tan(math.radians(skew)), 1)
-    else:
-        left, far, bottom, top, *third = numbers
-        corner_x, corner_y = third or (left, bottom)
-        x, y = (EXACT.divide(EXACT.add(a, b), 2) for a, b in ((left, far), (bottom, top)))
-        sides = [
-            ROUGH.subtract(a, b)
-            for a, b in ((far, corner_x), (bottom, corner_y), (left, corner_x), (top, corner_y))
-        ]
-        scale = max(side.copy_abs() for side in sides)
-        parts = [float(ROUGH.divide(side, scale or 1)) / 2 for side in sides]
-        right, up = complex(*parts[:2]), complex(*parts[2:])
-    handedness = (right.conjugate() * up).imag
-    if not scale or abs(handedness) < 1e-9:
-        raise InputError(f"{key} gives a view with no area.")
-    mirror = handedness < 0
-    if abs(abs(right / up) * 0.75 - 1) > 0.03 or abs((right / up).real) > 0.03:
-        warn("its view is stretched or sheared, which is ignored: pixels are square here")
-    rotation = round(math.degrees(cmath.phase((up.conjugate() if mirror else up) / 1j)), 9)
-    return {
-        "center": [x, y],
-        "radius": ROUGH.multiply(scale, Decimal(f"{abs(up):.15g}")),
-        "rotation": rotation,
-        "mirror": mirror,
     }
 
 

@@ -108,3 +108,8 @@ def flight_to(radius: Decimal) -> Document:
     return {"duration": duration, "keyframes": keyframes} | (
         {"bookmark": duration} if decades > _LONGEST_WAIT else {}
     )
+
+
+def warn_of_ignored(settings: list[str], warn: Warn) -> None:
+    if settings:
+        warn(f"{', '.join(settings)} {'are' if settings[1:] else 'is'} ignored")

@@ -49,7 +49,9 @@ class Logistic(Fractal):
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         front = self.first_rate + (4 - self.first_rate) * moment.growth
         ends = [
-            camera.world_of(camera.corner.real * x + camera.corner.imag * y) for x, y in _CORNERS
+            camera.world_of(camera.corner.real * x + camera.corner.imag * y)
+            for x in (-1, 1)
+            for y in (-1j, 1j)
         ]
         seen = [float(x) for x, _ in ends]
         sweep = _Sweep(max(min(seen), self.first_rate), min(max(seen), front), self.warm_up)
@@ -65,9 +67,6 @@ class Logistic(Fractal):
             orbit.append(rate * orbit[-1] * (1 - orbit[-1]))
         centers = np.column_stack([np.full(48, rate), orbit[-48:]])
         return Discs(centers, float(camera.radius) * 0.007, 1.0, light=1.5, opacity=0.6)
-
-
-_CORNERS = [(x, y) for x in (-1, 1) for y in (-1j, 1j)]
 
 
 @dataclass(frozen=True)

@@ -56,13 +56,12 @@ def _home(state: State) -> State:
 def _escape(state: State) -> State:
     if "help" in state.opened:
         return state.toggling("help")
-    if state.choices or state.panel or state.frames:
-        return replace(
-            state,
-            choices=None,
-            panel=state.choices and state.panel,
-            frames=(state.choices or state.panel) and state.frames,
-        )
+    if state.choices:
+        return replace(state, choices=None)
+    if state.panel:
+        return replace(state, panel=None)
+    if state.frames:
+        return replace(state, frames=None)
     if state.opened:
         return replace(state, opened=frozenset())
     return replace(state, quitting=not state.kiosk)

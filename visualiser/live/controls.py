@@ -110,11 +110,11 @@ def _pressed(state: State, key: str, action: Action | None) -> State:
     name = action.name
     if name == "dive":
         holding = frames.grabbed(state)
-        orbits = key.startswith("shift+") and ACTIONS["orbit-drag"].applies(state)
-        state, name = (
-            replace(holding or _by_hand(state), pressed_at=state.pointer),
-            "drag" if holding else "orbit-drag" if orbits else name,
-        )
+        if holding:
+            name = "drag"
+        elif key.startswith("shift+") and ACTIONS["orbit-drag"].applies(state):
+            name = "orbit-drag"
+        state = replace(holding or _by_hand(state), pressed_at=state.pointer)
     elif any(action.thrust):
         pointing = state.pointing and bool(action.thrust.pointer_zoom)
         state = replace(

@@ -1,5 +1,6 @@
 """Setting text into images, sized to the picture that they will lie on."""
 
+import unicodedata
 from bisect import bisect
 from collections.abc import Sequence
 from pathlib import Path
@@ -117,7 +118,7 @@ def _shadowed(
 def _wrapped(text: str, font: Font, width: float) -> list[str]:
     """Lines break at spaces, and where there are none, as in Chinese, anywhere."""
     lines: list[str] = []
-    for word in text[:1000].split():
+    for word in unicodedata.normalize("NFC", text[:1000]).split():
         if lines and font.getlength(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
             continue

@@ -21,6 +21,7 @@ Speed = Annotated[float, Field(ge=-0.7, le=0.7)]
 
 _IN_SIGHT = 0.06  # the share of the whole growth for which a walker is seen before it lands
 _LAST_WALKER = 900
+_SNUG = 0.95  # the fit's own margin holds the longest arms
 
 
 class Aggregate(Fractal):
@@ -80,7 +81,8 @@ class Aggregate(Fractal):
         drift = complex(*self.drift)
         lean = 1 - math.exp(-abs(drift) * radius / 3)  # it grows into the wind
         center = -drift / abs(drift) * radius * lean * 0.8 if drift else 0j
-        return Bounds.circle(min(radius, model.side * 0.55) if self.lattice else radius, center)
+        radius = min(radius, model.side * 0.55) if self.lattice else radius
+        return Bounds.circle(_SNUG * radius, center)
 
     def tally(self, moment: Moment, camera: Camera) -> str:
         return f"{self._count(moment):,.0f} particles"
@@ -105,11 +107,11 @@ class Aggregate(Fractal):
             light=1 + 1.3 * ranks**12,
             gloss=0.8,
         )
-        wandering = self._walkers(cluster, count, moment) if complete else None
-        return Figure(
-            (particles, wandering) if wandering else (particles,),
-            complete and (wandering is not None or not self._shows_walkers(cluster, count, moment)),
-        )
+        watched = self.origin == "point" and count < min(_LAST_WALKER, self.particles)
+        if not (complete and watched) or cluster.full:
+            return Figure((particles,), complete)
+        wandering = self._walkers(cluster, count, moment)
+        return Figure((particles, wandering)) if wandering else Figure((particles,), complete=False)
 
     def data(self, moment: Moment) -> Arrays:
         return {
@@ -164,16 +166,8 @@ class Aggregate(Fractal):
     def _pace(self) -> int:
         return 3 if self.origin == "point" else 2
 
-    def _shows_walkers(self, cluster: Cluster, count: float, moment: Moment) -> bool:
-        return (
-            self.origin == "point"
-            and count < min(_LAST_WALKER, self.particles)
-            and not cluster.full
-        )
-
     def _walkers(self, cluster: Cluster, count: float, moment: Moment) -> Strokes | None:
-        if not self._shows_walkers(cluster, count, moment):
-            return None
+        """None if the particles that they become have not been grown in time."""
         wanted = min(
             math.ceil(count) + walkers.MOST,
             self.particles,

@@ -34,7 +34,8 @@ def advance_series(
 ) -> tuple[int, int]:
     """Follow the points with `series` * 2^`exponent`, which starts as the offset itself.
 
-    The last terms stay below `tolerance` times the first. Gives the steps taken and the new exponent.
+    The last terms stay below `tolerance` times the first. Gives the steps taken and the new
+    exponent.
     """
     offset, offset_exponent = series[0], exponent
     z, chord = np.zeros(TERMS + 1, np.complex128), np.zeros(TERMS + 1, np.complex128)

@@ -3,8 +3,7 @@
 import math
 import re
 from decimal import Decimal
-from functools import lru_cache
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
@@ -12,40 +11,30 @@ from pydantic import ValidationInfo, field_validator, model_validator
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
-from visualiser.core.drawables import Arrays, Each, Figure, Fills, Strokes
+from visualiser.core.drawables import Arrays, Figure, Fills, Strokes
 from visualiser.core.parameters import Number, parameter
 from visualiser.fractals.dimension import Dimension, segment_dimension
 from visualiser.fractals.formulas import NamedNumbers, named_numbers, values_of
 from visualiser.fractals.generations import grown
 from visualiser.fractals.kind import Fractal, Moment
-from visualiser.fractals.lsystem.grammar import Grammar, Word, grammar_of, too_many
+from visualiser.fractals.lsystem.generation import (
+    Generation,
+    Sight,
+    pose_in,
+    traced,
+    trail_in,
+    unfolding_of,
+)
+from visualiser.fractals.lsystem.grammar import Grammar, grammar_of, too_many
 from visualiser.fractals.lsystem.pose import (
     ColourBy,
-    Pose,
     Style,
     polygon_light,
     polygon_tones,
-    pose_of,
 )
 from visualiser.fractals.lsystem.rules import read_rule, read_word
 from visualiser.fractals.lsystem.similarity import similarity_dimension
-from visualiser.fractals.lsystem.turtle import Command, Dialect, Trail, Turtle, follow
-from visualiser.fractals.lsystem.unfolding import Unfolding, sprout, unfold
-
-
-class _Generation(NamedTuple):
-    grammar: Grammar
-    number: int
-    seed: int
-    turtle: Turtle
-    style: Style
-
-
-class _Sight(NamedTuple):
-    pose: Pose
-    trail: Trail
-    light: Each = 1.0
-    fill_opacity: Each = 1.0
+from visualiser.fractals.lsystem.turtle import Command, Dialect, Turtle
 
 
 class LSystem(Fractal):
@@ -134,9 +123,9 @@ class LSystem(Fractal):
 
     def bounds(self, moment: Moment) -> Bounds:
         if self.animate == "trace" or moment.growth == 1:
-            return _pose(self._generation(self.generations, moment)).bounds
+            return pose_in(self._generation(self.generations, moment)).bounds
         generation, _, slid = self._stage(moment)
-        unfolding = _unfolding(generation)
+        unfolding = unfolding_of(generation)
         return unfolding.before.bounds.towards(unfolding.after.bounds, slid)
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
@@ -152,7 +141,7 @@ class LSystem(Fractal):
 
     def data(self, moment: Moment) -> Arrays:
         if moment.growth == 1:
-            trail = _trail(self._generation(self.generations, moment))
+            trail = trail_in(self._generation(self.generations, moment))
             return {"segments": trail.segments[trail.drawn]}
         steps = self._sight(moment).pose.steps
         return {"segments": steps.segments[steps.ink > 0]}
@@ -204,10 +193,10 @@ class LSystem(Fractal):
             self.turtle == "standard",
         )
 
-    def _generation(self, number: int, moment: Moment) -> _Generation:
-        return _Generation(self._grammar, number, moment.seed, self._turtle, self._style)
+    def _generation(self, number: int, moment: Moment) -> Generation:
+        return Generation(self._grammar, number, moment.seed, self._turtle, self._style)
 
-    def _stage(self, moment: Moment) -> tuple[_Generation, float, float]:
+    def _stage(self, moment: Moment) -> tuple[Generation, float, float]:
         """The generation that is unfolding, how far it has got, and how far its points have."""
         age = round(moment.growth * max(self.generations, 1), 9)
         number = max(math.ceil(age), 1)
@@ -216,18 +205,18 @@ class LSystem(Fractal):
             float(grown(age, number - 1)),
         )
         # A generation is several times the size of the last; this keeps the zoom even.
-        unfolding = _unfolding(generation)
+        unfolding = unfolding_of(generation)
         swell = math.log(unfolding.after.bounds.span / unfolding.before.bounds.span)
         slid = math.expm1(swell * share) / math.expm1(swell) if abs(swell) > 1e-9 else share
         return generation, share, slid
 
-    def _sight(self, moment: Moment) -> _Sight:
+    def _sight(self, moment: Moment) -> Sight:
         if self.animate == "trace" or moment.growth == 1:
-            return _traced(self._generation(self.generations, moment), moment.growth)
+            return traced(self._generation(self.generations, moment), moment.growth)
         generation, share, slid = self._stage(moment)
-        unfolding = _unfolding(generation)
+        unfolding = unfolding_of(generation)
         light = 1 + unfolding.newborn * (1.2 * math.sin(math.pi * share) ** 2)
-        return _Sight(unfolding.at(share, slid), _trail(generation), light)
+        return Sight(unfolding.at(share, slid), trail_in(generation), light)
 
 
 def _check_length(texts: Any) -> None:
@@ -235,45 +224,3 @@ def _check_length(texts: Any) -> None:
         raise ValueError(
             f"passes the limit of {limits.RULES} rules or {limits.RULE_TEXT:,} characters."
         )
-
-
-def _traced(generation: _Generation, growth: float) -> _Sight:
-    """The turtle starts slowly enough to be followed."""
-    pose, trail = _pose(generation), _trail(generation)
-    if growth == 1:
-        return _Sight(pose._replace(steps=pose.steps.part(trail.drawn)), trail)
-    taken = len(trail.drawn) * growth**2
-    steps = pose.steps.part(slice(math.ceil(taken)))
-    ages = taken - np.arange(len(steps.ink))
-    segments = steps.segments.copy()
-    segments[-1:, 1] += (segments[-1:, 0] - segments[-1:, 1]) * (1 - ages[-1:, None])
-    flare = np.exp(-ages / (1 + 0.02 * taken)) * min(30 * (1 - growth), 1)
-    steps = steps._replace(segments=segments, widths=steps.widths * (1 + 0.6 * flare[:, None]))
-    closed = taken - trail.corners[trail.polygons[1:] - 1]
-    return _Sight(pose._replace(steps=steps), trail, 1 + 2.5 * flare, np.clip(closed / 3 + 1, 0, 1))
-
-
-@lru_cache(maxsize=3)
-def _word(grammar: Grammar, number: int, seed: int) -> Word:
-    return grammar.word(number, seed)
-
-
-@lru_cache(maxsize=3)
-def _trail(generation: _Generation) -> Trail:
-    grammar, number, seed, turtle, _ = generation
-    return follow(_word(grammar, number, seed), grammar.alphabet, turtle)
-
-
-@lru_cache(maxsize=3)
-def _pose(generation: _Generation) -> Pose:
-    return pose_of(_trail(generation), generation.style)
-
-
-@lru_cache(maxsize=2)
-def _unfolding(generation: _Generation) -> Unfolding:
-    grammar, number, seed, *_ = generation
-    if number <= 1:
-        return sprout(_pose(generation))
-    elder = generation._replace(number=number - 1)
-    _, heirs = grammar.rewrite(_word(grammar, number - 1, seed), number - 1, seed)
-    return unfold(_trail(elder), _pose(elder), _trail(generation), _pose(generation), heirs)

@@ -1,0 +1,53 @@
+"""Fractint's two ways to give a view, `corners` and `center-mag`, on its screen of 4 by 3."""
+
+import cmath
+import math
+from decimal import Decimal
+
+from visualiser.core.camera import EXACT, ROUGH
+from visualiser.core.errors import InputError
+from visualiser.formats.item import Document, Warn, decimal_of, number_of
+
+_HOMES = {"mandel": "-2.5/1.5/-1.5/1.5", "manzpower": "-2.5/1.5/-1.5/1.5", "lyapunov": "-8/8/-6/6"}
+
+
+def view_of(words: dict[str, str], type_: str, warn: Warn) -> Document:
+    key = next(
+        (key for key in reversed(words) if key in ("corners", "center-mag") and words[key]), None
+    )
+    numbers = [
+        decimal_of(each, str(key))
+        for each in (words[key] if key else _HOMES.get(type_, "-2/2/-1.5/1.5")).split("/")[:6]
+    ]
+    if len(numbers) not in ((3, 4, 5, 6) if key == "center-mag" else (4, 6)):
+        raise InputError(f"{key} has {len(numbers)} numbers, which is too few or an odd count.")
+    if key == "center-mag":
+        x, y, magnification, *rest = numbers
+        wide, turn, skew = (number_of(each, key) for each in [*rest, 0, 0, 0][:3])
+        scale = ROUGH.divide(1, magnification.copy_abs()) if magnification else Decimal(0)
+        rotor = cmath.rect(1, -math.radians(turn))
+        right, up = rotor / (0.75 * (wide or 1)), rotor * complex(math.tan(math.radians(skew)), 1)
+    else:
+        left, far, bottom, top, *third = numbers
+        corner_x, corner_y = third or (left, bottom)
+        x, y = (EXACT.divide(EXACT.add(a, b), 2) for a, b in ((left, far), (bottom, top)))
+        sides = [
+            ROUGH.subtract(a, b)
+            for a, b in ((far, corner_x), (bottom, corner_y), (left, corner_x), (top, corner_y))
+        ]
+        scale = max(side.copy_abs() for side in sides)
+        parts = [float(ROUGH.divide(side, scale or 1)) / 2 for side in sides]
+        right, up = complex(*parts[:2]), complex(*parts[2:])
+    handedness = (right.conjugate() * up).imag
+    if not scale or abs(handedness) < 1e-9:
+        raise InputError(f"{key} gives a view with no area.")
+    mirror = handedness < 0
+    if abs(abs(right / up) * 0.75 - 1) > 0.03 or abs((right / up).real) > 0.03:
+        warn("its view is stretched or sheared, which is ignored: pixels are square here")
+    rotation = round(math.degrees(cmath.phase((up.conjugate() if mirror else up) / 1j)), 9)
+    return {
+        "center": [x, y],
+        "radius": ROUGH.multiply(scale, Decimal(f"{abs(up):.15g}")),
+        "rotation": rotation,
+        "mirror": mirror,
+    }

@@ -1,0 +1,70 @@
+"""One generation of a system: its word, its trail and how it is seen, each worked out once."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from visualiser.core.drawables import Each
+from visualiser.fractals.lsystem.grammar import Grammar, Word
+from visualiser.fractals.lsystem.pose import Pose, Style, pose_of
+from visualiser.fractals.lsystem.turtle import Trail, Turtle, follow
+from visualiser.fractals.lsystem.unfolding import Unfolding, sprout, unfold
+
+
+class Generation(NamedTuple):
+    grammar: Grammar
+    number: int
+    seed: int
+    turtle: Turtle
+    style: Style
+
+
+class Sight(NamedTuple):
+    pose: Pose
+    trail: Trail
+    light: Each = 1.0
+    fill_opacity: Each = 1.0
+
+
+def traced(generation: Generation, growth: float) -> Sight:
+    """The turtle starts slowly enough to be followed."""
+    pose, trail = pose_in(generation), trail_in(generation)
+    if growth == 1:
+        return Sight(pose._replace(steps=pose.steps.part(trail.drawn)), trail)
+    taken = len(trail.drawn) * growth**2
+    steps = pose.steps.part(slice(math.ceil(taken)))
+    ages = taken - np.arange(len(steps.ink))
+    segments = steps.segments.copy()
+    segments[-1:, 1] += (segments[-1:, 0] - segments[-1:, 1]) * (1 - ages[-1:, None])
+    flare = np.exp(-ages / (1 + 0.02 * taken)) * min(30 * (1 - growth), 1)
+    steps = steps._replace(segments=segments, widths=steps.widths * (1 + 0.6 * flare[:, None]))
+    closed = taken - trail.corners[trail.polygons[1:] - 1]
+    return Sight(pose._replace(steps=steps), trail, 1 + 2.5 * flare, np.clip(closed / 3 + 1, 0, 1))
+
+
+@lru_cache(maxsize=3)
+def _word(grammar: Grammar, number: int, seed: int) -> Word:
+    return grammar.word(number, seed)
+
+
+@lru_cache(maxsize=3)
+def trail_in(generation: Generation) -> Trail:
+    grammar, number, seed, turtle, _ = generation
+    return follow(_word(grammar, number, seed), grammar.alphabet, turtle)
+
+
+@lru_cache(maxsize=3)
+def pose_in(generation: Generation) -> Pose:
+    return pose_of(trail_in(generation), generation.style)
+
+
+@lru_cache(maxsize=2)
+def unfolding_of(generation: Generation) -> Unfolding:
+    grammar, number, seed, *_ = generation
+    if number <= 1:
+        return sprout(pose_in(generation))
+    elder = generation._replace(number=number - 1)
+    _, heirs = grammar.rewrite(_word(grammar, number - 1, seed), number - 1, seed)
+    return unfold(trail_in(elder), pose_in(elder), trail_in(generation), pose_in(generation), heirs)

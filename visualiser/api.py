@@ -14,6 +14,7 @@ from visualiser.core.checks import (
     DEFAULT_SAMPLES,
     DEFAULT_SIZE,
     checked_number,
+    checked_range,
     checked_rate,
     checked_samples,
     checked_size,
@@ -30,6 +31,7 @@ from visualiser.live.session import Session
 from visualiser.rendering.fonts import check_font
 from visualiser.rendering.printer import Stock
 from visualiser.rendering.renderer import Shot
+from visualiser.scene.doubts import warn_of_doubts
 from visualiser.scene.loading import Source, load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.show import Show
@@ -68,6 +70,7 @@ def render(
     No display is needed. `depth` is 8 or 16 bits, and `transparent` leaves the background out.
     """
     loaded = load_scene(scene, set, entry)
+    warn_of_doubts(loaded)
     shot = Shot(
         loaded, loaded.checked_time(time), checked_size(size, poster=True), checked_samples(samples)
     )
@@ -80,7 +83,7 @@ def record(
     *,
     fps: float | Fraction | str | None = None,
     duration: float | None = None,
-    frames: tuple[int | None, int | None] | None = None,
+    frames: tuple[int | None, int | None] | range | str | None = None,
     size: Size | str = DEFAULT_SIZE,
     samples: int = DEFAULT_SAMPLES,
     set: Settings | None = None,
@@ -112,6 +115,8 @@ def record(
     )
     if isinstance(scene, str | os.PathLike) and names_a_show(scene) and frames_in(Path(scene)):
         reel = Reel(Path(scene))
+        if reel.transparent and path.suffix.lower() == ".mp4":
+            reel.flatten()
         video = Video(path, reel.size, rate or reel.fps, quality, reel.transparent, reel.tags)
         video.check(overwrite)
         encode_reel(reel, video, report)
@@ -119,6 +124,8 @@ def record(
 
     is_show = entry is None and names_a_show(scene)
     show = _whole_show(scene, set) if is_show else Show.of_scene(load_scene(scene, set, entry))
+    for act in show.acts:
+        warn_of_doubts(act.scene)
     film = Film(
         show,
         checked_size(size),
@@ -132,7 +139,7 @@ def record(
         checked_number("hold", hold, 0, limits.DURATION),
         is_show if captions is None else captions,
     )
-    numbers = film.numbers(*(frames or (None, None)))
+    numbers = film.numbers(*checked_range(frames))
     drawer = partial(drawn_on_cluster, cluster) if cluster else drawn_here
     if path.suffix.lower() not in (*FORMATS, *_OTHER_FILES):
         return record_frames(film, numbers, path, overwrite is True, drawer, report)

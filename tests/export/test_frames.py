@@ -27,7 +27,7 @@ def test_frame_n_is_the_time_n_over_fps_on_the_stretched_timeline(opengl, tmp_pa
 
 
 def test_a_range_of_frames_leaves_out_its_end(opengl, tmp_path):
-    written = visualiser.record("sunflower", tmp_path, frames=(3, 5), **SMALL)
+    written = visualiser.record("sunflower", tmp_path, frames="3:5", **SMALL)
     assert [path.name for path in written] == ["frame-000003.png", "frame-000004.png"]
     with pytest.raises(visualiser.InputError, match="0:600"):
         visualiser.record("sunflower", tmp_path, frames=(600, 700))

@@ -98,6 +98,7 @@ def test_a_plot_of_a_curve_is_one_path_through_its_points(tmp_path):
 def test_an_svg_has_a_circle_for_each_seed_and_a_field_has_none(tmp_path):
     visualiser.render(scene_of("sunflower", seeds=50)).save(tmp_path / "a.svg")
     circles = list(ElementTree.parse(tmp_path / "a.svg").iter(f"{SVG}circle"))
+    assert visualiser.load(tmp_path / "a.svg") == scene_of("sunflower", seeds=50)
     assert len(circles) == 50 and len({circle.get("fill") for circle in circles}) > 30
     with pytest.raises(visualiser.InputError, match="made of pixels"):
         visualiser.render("julia").save(tmp_path / "b.svg")

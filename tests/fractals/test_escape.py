@@ -120,3 +120,7 @@ def test_every_colouring_is_smooth_where_the_count_steps(opengl, colour_by):
 def test_the_mandelbrot_sets_area_is_about_1_5066(opengl):
     inside = counts_of(-0.75, 1.3, (400, 400), max_iterations=3000) < 0
     assert inside.mean() * 2.6**2 == pytest.approx(1.5066, abs=0.01)
+
+
+def test_a_formula_that_is_singular_at_0_starts_from_c(opengl):
+    assert len(np.unique(counts_of(0j, 2, formula="z^z + c", max_iterations=30))) > 8

@@ -6,11 +6,13 @@ import pytest
 import visualiser
 from tests.live.playing import given, opened, pictured, pressed, waited
 from tests.making import scene_of
+from visualiser.core.bounds import Bounds
 from visualiser.core.toml import parse_toml
 from visualiser.live.editing import changed, dials
 from visualiser.live.events import Key, Pointer
 from visualiser.live.frames import corners_of
 from visualiser.live.state import Panel
+from visualiser.live.steering import bounded
 from visualiser.scene.saving import scene_text
 
 
@@ -39,6 +41,7 @@ def test_the_arrows_turn_a_dial_in_round_steps_within_its_range():
     state = at_dial(opened(scene_of("escape", relief=0.1)), "fractal.relief")
     assert pressed(state, *["shift+right"] * 2).scene.fractal.relief == 0.3
     assert pressed(state, *["shift+left"] * 2).scene.fractal.relief == 0
+    assert pressed(state, "right", "delete").scene.fractal.relief == 0.1
     assert pressed(state, "delete").scene.fractal.relief == 0.35
 
 
@@ -64,10 +67,11 @@ def test_the_timeline_runs_backwards_faster_and_round():
 
 
 def test_enter_leads_into_the_julia_set_under_the_pointer_and_back():
-    outside = pressed(given(opened("mandelbrot"), Pointer(500, 200)), "j")
+    outside = pressed(given(opened("mandelbrot"), Pointer(500, 200)), "j", "space")
     inside = pressed(outside, "return")
     assert inside.scene.fractal.julia == outside.camera.world_of(outside.pointer)
-    assert pressed(pictured(inside), "return").scene == outside.scene
+    back = pressed(pictured(inside), "return")
+    assert back.scene == outside.scene and back.paused
 
 
 def test_an_orbit_is_the_formulas_own():
@@ -99,3 +103,15 @@ def test_the_keys_steer_a_selected_frame_and_not_the_view():
     steered = waited(pressed(state, "-"), 1)
     assert steered.camera == state.camera
     assert np.linalg.det(steered.scene.fractal.frames()[0, :, :2]) < 0.245
+
+
+def test_a_keyframe_added_while_the_camera_still_glides_is_kept():
+    state = waited(pressed(replace(opened("mandelbrot"), time=9.0, paused=True), "-", "k"), 1)
+    assert [frame.time for frame in state.scene.keyframes] == [9, 24]
+
+
+def test_a_steered_view_still_follows_the_growth_and_that_is_no_step_to_undo():
+    state = waited(pressed(opened("sunflower"), "left"), 2)
+    grown = waited(bounded(state, Bounds.circle(state.bounds.span * 1.5)), 0.1)
+    assert float(grown.camera.radius / state.camera.radius) == pytest.approx(3)
+    assert grown.history.past == state.history.past

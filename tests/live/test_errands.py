@@ -2,9 +2,9 @@ import pytest
 
 import visualiser
 from tests.live.playing import headless_loop, run_until, send
-from tests.making import difference, read_png
+from tests.making import difference, read_png, scene_of
 from visualiser.live.editing import dials
-from visualiser.live.events import Drop, Key, Text
+from visualiser.live.events import Drop, Key, Pointer, Text
 
 pytestmark = pytest.mark.usefixtures("opengl")
 
@@ -146,3 +146,15 @@ def test_a_take_replays_what_was_in_sight(tmp_path):
         )
         assert take.at(time).colour.shift == pytest.approx(instant.colour.shift, abs=1e-4)
     assert take.at(take.duration).colour.palette == sights[-1].instant.colour.palette != "orchid"
+
+
+def test_the_mouse_drags_a_number_and_a_double_click_types_into_it():
+    down, up = Key("mouse-left", True), Key("mouse-left", False)
+    with headless_loop(scene_of("pythagoras", generations=3), size=(800, 600)) as loop:
+        send(loop, "tab", Pointer(650, 63), down, Pointer(670, 63), Pointer(690, 63), up)
+        dragged = loop.state.scene.fractal.angle
+        assert 50 < dragged < 70
+        send(loop, down, up, down, up, Pointer(690, 64))
+        assert loop.state.scene.fractal.angle == dragged
+        send(loop, Pointer(690, 63), Text("33.3"), "return")
+        run_until(loop, lambda: loop.state.scene.fractal.angle == 33.3, seconds=5)

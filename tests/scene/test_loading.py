@@ -117,3 +117,28 @@ def test_any_value_of_any_key_gives_a_scene_or_our_own_error(kind, data):
 def test_any_setting_is_parsed_or_refused(text):
     with suppress(InputError):
         assert list(parse_settings([f"title={text}"])) == ["title"]
+
+
+def test_a_keyframed_parameter_must_be_one_of_the_scenes():
+    fractal = {"kind": "escape", "parameters": {"r": 1}}
+    with pytest.raises(InputError, match="Did you mean 'fractal.parameters.r'"):
+        visualiser.load({"fractal": fractal, "keyframes": [{"time": 1, "fractal.parameters.R": 2}]})
+
+
+@pytest.mark.parametrize(
+    ("document", "words"),
+    [
+        ({"fractal.kind": "newton", "view.radius": 1e-9}, "no detail below"),
+        ({"fractal.kind": "lsystem", "fractal.axiom": "A", "fractal.rules": ["A -> AB"]}, "draws"),
+        ({"fractal.kind": "tree", "keyframes": [{"time": 60, "seed": 2}]}, "after its duration"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(document, words):
+    with pytest.warns(visualiser.InputWarning, match=words):
+        visualiser.render(document)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", built_in_scenes())
+def test_a_built_in_scene_gets_no_warning(name):
+    assert repr(visualiser.render(name)) == "<Frame 1280x720>"

@@ -86,14 +86,17 @@ def record(
         str | None, Option(metavar="ADDRESS", help="Draw on a Dask scheduler's workers.")
     ] = None,
 ) -> None:
-    """Record a video, or a folder of numbered PNGs that the same command resumes."""
+    """Record a video, or a folder of numbered PNGs that the same command resumes.
+
+    It has 30 frames a second unless --fps says otherwise.
+    """
     with progress_bar("Recording") as progress:
         written = api.record(
             scene,
             output,
             fps=fps,
             duration=duration,
-            frames=options.frame_range(frames),
+            frames=frames,
             size=size,
             samples=samples,
             set=parse_settings(settings or ()),

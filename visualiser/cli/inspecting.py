@@ -29,7 +29,8 @@ from visualiser.export.still import check_destination
 from visualiser.live.bench import TARGETS, bench_scene, misses
 from visualiser.live.home import Home
 from visualiser.live.machine import describe_machine
-from visualiser.rendering.fonts import check_font, missing_letters
+from visualiser.rendering.fonts import Face, check_font
+from visualiser.scene.doubts import warn_of_doubts
 from visualiser.scene.loading import built_in_scenes, file_of, imported, load_scene, parse_settings
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text, toml_text
@@ -143,13 +144,13 @@ def check(
 
 def _faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[str]:
     if entry or not (names_a_show(file) or formats.is_foreign(file_of(file))):
-        load_scene(file, changes, entry)
+        warn_of_doubts(load_scene(file, changes, entry))
         return []
     show = load_show(file, changes)
     check_font(show.font)
     for act in show.acts:
         if act.captions and (
-            letters := missing_letters(act.scene.title + act.scene.caption, show.font)
+            letters := Face("Regular", 12, show.font).missing(act.scene.title + act.scene.caption)
         ):
             warn(
                 f"{file}: {act.name}: no font here has the letters {letters}. Set the show's"

@@ -1,13 +1,11 @@
 """The arguments that several commands share."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from visualiser.core.checks import DEFAULT_SIZE
-from visualiser.core.errors import InputError, excerpt
 
 SIZE = "{}x{}".format(*DEFAULT_SIZE)
 
@@ -29,9 +27,7 @@ AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Depth = Annotated[int, Option("--depth", metavar="BITS", help="8 or 16, for PNG and TIFF.")]
 Transparent = Annotated[bool, Option("--transparent", help="Leave the background out.")]
 Quality = Annotated[int, Option("--quality", metavar="Q", help="A video's, from 0 to 100.")]
-Rate = Annotated[
-    str | None, Option("--fps", metavar="N", help="Frames a second, such as 29.97; else 30.")
-]
+Rate = Annotated[str | None, Option("--fps", metavar="N", help="Frames a second, such as 29.97.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is there.")]
 
 Speed = Annotated[float, Option("--speed", metavar="X", help="Run the clock X times as fast.")]
@@ -59,13 +55,3 @@ Osc = Annotated[
         "--osc", metavar="[HOST:]PORT", help="Listen for OSC; on loopback unless HOST is given."
     ),
 ]
-
-
-def frame_range(text: str | None) -> tuple[int | None, int | None] | None:
-    if text is None:
-        return None
-    match = re.fullmatch(r"(\d{0,12}):(\d{0,12})", text.strip())
-    if not match:
-        raise InputError(f"--frames: write A:B, as in 0:100 (B is left out), not {excerpt(text)}.")
-    start, stop = (int(end) if end else None for end in match.groups())
-    return start, stop

@@ -68,3 +68,17 @@ def checked_whole(name: str, value: object, low: int, high: int) -> int:
             f"{name}: must be a whole number from {low} to {high}, not {excerpt(value)}."
         )
     return int(value)
+
+
+def checked_range(frames: object) -> tuple[int | None, int | None]:
+    """From a pair, a range, or text such as "0:100". Either end may be left out."""
+    if isinstance(frames, str) and (match := re.fullmatch(r"\s*(\d{0,12}):(\d{0,12})\s*", frames)):
+        frames = [int(end) if end else None for end in match.groups()]
+    match frames:
+        case None:
+            return None, None
+        case range(step=1):
+            return frames.start, frames.stop
+        case [int() | None as start, int() | None as stop] if not isinstance(frames, range):
+            return start, stop
+    raise InputError(f"frames: write A:B, as in 0:100 (B is left out), not {excerpt(frames)}.")

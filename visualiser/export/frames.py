@@ -39,7 +39,11 @@ def missing_frames(film: Film, numbers: range, folder: Path, overwrite: bool) ->
     """Those still to be drawn. Frames of another recording are refused, or else removed."""
     check_writable(frame_path(folder, numbers[0]))
     whole = {number: path for number, path in frames_in(folder).items() if _is_whole(path)}
-    clashes = {number: clash for number, path in whole.items() if (clash := _clash(film, path))}
+    clashes = {
+        number: clash
+        for number, path in whole.items()
+        if (clash := _clash(film, path) or (number >= film.length and "from a longer hold"))
+    }
     if clashes and not overwrite:
         number, clash = next(iter(clashes.items()))
         raise InputError(
@@ -74,13 +78,17 @@ class Reel:
                 raise InputError(
                     f"{frame_path(folder, number)}: is missing. Record it again first."
                 )
-        self.paths = list(frames.values())
+        self.paths, self._flat = list(frames.values()), False
         first, tags = self._read(self.paths[0]), tags_of(self.paths[0])
         self.size, self.transparent = (first.shape[1], first.shape[0]), first.shape[2] == 4
         self.tags = {name: tags[name] for name in [SCENE_TAG] if name in tags}
         self.fps = Fraction(30)
         with suppress(KeyError, ValueError, TypeError):
             self.fps = Fraction(json.loads(tags[_RECIPE_TAG])["fps"])
+
+    def flatten(self) -> None:
+        """From now on its frames lie on black."""
+        self._flat, self.transparent = True, False
 
     def frames(self, step: int = 1) -> Iterator[Pixels]:
         for path in self.paths[::step]:
@@ -89,10 +97,14 @@ class Reel:
                 raise InputError(f"{path}: differs from the first frame in its size or its alpha.")
             yield pixels
 
-    @staticmethod
-    def _read(path: Path) -> Pixels:
+    def _read(self, path: Path) -> Pixels:
         try:
             with Image.open(path) as image:
+                if self._flat:
+                    black = Image.new("RGBA", image.size, "black")
+                    return np.asarray(
+                        Image.alpha_composite(black, image.convert("RGBA")).convert("RGB")
+                    )
                 return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
         except (OSError, SyntaxError, Image.DecompressionBombError) as error:
             raise InputError(f"{path}: cannot be read as a PNG. Record it again first.") from error

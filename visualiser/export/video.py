@@ -72,7 +72,8 @@ class Video:
     def format(self) -> Format:
         if self.path.suffix.lower() not in FORMATS:
             raise InputError(
-                f"{self.path}: a video's name must end in one of {', '.join(FORMATS)}."
+                f"{self.path}: a video's name must end in one of {', '.join(FORMATS)}. A folder"
+                " gets PNGs."
             )
         return FORMATS[self.path.suffix.lower()]
 

@@ -59,6 +59,10 @@ class Fractal(Parameters):
         """How many generations its growth passes through; 0 if it grows without any."""
         return 0
 
+    def doubts(self) -> list[str]:
+        """What is valid in its parameters, but is probably a slip."""
+        return []
+
     def tally(self, moment: Moment, camera: Camera) -> str:
         """How much of it there is, in a few words for the status line. It must be quick."""
         return (

@@ -35,7 +35,7 @@ class Kronecker(Fractal):
     """A matrix, multiplied into itself again and again. It fills the unit square."""
 
     kind = "kronecker"
-    palette = "zircon"
+    palette = "coral"
 
     matrix: Rows = parameter(
         ((1.0, 0.6, 1.0), (0.6, 0.0, 0.6), (1.0, 0.6, 1.0)), "Its first row is on top.", form=_FORM

@@ -17,6 +17,7 @@ _ORIGIN = (Decimal(0), Decimal(0))
 # When an action applies. Of those that share a key, the first that applies takes it.
 CONTEXTS: dict[str, Callable[[State], bool]] = {
     "always": lambda s: True,
+    "open": lambda s: bool(s.opened or s.choices or s.panel or s.frames),
     "choosing": lambda s: s.choices is not None,
     "panel": lambda s: s.panel is not None and s.choices is None,
     "viewing": lambda s: s.choices is None,
@@ -53,7 +54,7 @@ def _home(state: State) -> State:
     return replace(state, glide=STILL, homing=(state.camera, state.now))
 
 
-def _escape(state: State) -> State:
+def _close(state: State) -> State:
     if "help" in state.opened:
         return state.toggling("help")
     if state.choices:
@@ -62,9 +63,7 @@ def _escape(state: State) -> State:
         return replace(state, panel=None)
     if state.frames:
         return replace(state, frames=None)
-    if state.opened:
-        return replace(state, opened=frozenset())
-    return replace(state, quitting=not state.kiosk)
+    return replace(state, opened=frozenset())
 
 
 def _toggle(name: str) -> Change:
@@ -105,7 +104,7 @@ def _in_lists() -> Iterator[Action]:
             repeats=True,
         )
     yield Action("type", "return", "Type its value", editing.type_into_dial, "panel")
-    yield Action("default", "delete", "Reset it to its default", editing.reset_dial, "panel")
+    yield Action("default", "delete", "Reset it", editing.reset_dial, "panel")
 
 
 def _of_the_camera() -> Iterator[Action]:
@@ -215,7 +214,8 @@ def _of_the_window() -> Iterator[Action]:
     )
     yield Action("status", "i", "Status", _toggle("status"))
     yield Action("help", "h f1 pad-start", "Help", _toggle("help"), "always")
-    yield Action("escape", "escape pad-b", "Close what is open, then quit", _escape, "always")
+    yield Action("close", "escape pad-b", "Close what is open", _close, "open")
+    yield Action("escape", "escape", "Quit", lambda s: replace(s, quitting=True), private=True)
     yield Action("quit", "ctrl+alt+shift+q", "", lambda s: replace(s, quitting=True), "always")
 
 

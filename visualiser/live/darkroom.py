@@ -26,6 +26,7 @@ from visualiser.rendering.renderer import Renderer
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text
 
+_TURN = 0.45  # seconds that a thumbnail gets at first, so that a slow one holds no others up
 _MOST_CACHED = 600  # thumbnails
 
 
@@ -62,6 +63,7 @@ class Thumbnail(NamedTuple):
     title: str
     texture: moderngl.Texture | None = None
     done: bool = False
+    turns: int = 0  # that it has had at being developed
 
 
 class _Found(NamedTuple):
@@ -79,6 +81,7 @@ class Thumbnails:
         self._found: dict[Entry, Future[_Found]] = {}
         self._made: dict[Entry, Thumbnail] = {}
         self._developing: Entry | None = None
+        self._turn_ends, self._titled = 0.0, True
         self._size: Size = (0, 0)
 
     def of(self, entry: Entry) -> Thumbnail:
@@ -94,7 +97,7 @@ class Thumbnails:
         if size != self._size:
             self.clear()
             self._size = size
-        deadline = time.perf_counter() + seconds
+        self._titled, deadline = keep, time.perf_counter() + seconds
         wanted = [entry for entry in entries if not self.of(entry).done]
         for entry in wanted:
             if entry not in self._found:
@@ -107,11 +110,9 @@ class Thumbnails:
             ):
                 self._guarded(entry, self._take)
         waiting = [entry for entry in wanted if entry in self._made and not self._made[entry].done]
-        waiting = [
-            entry for entry in waiting if not self._made[entry].texture
-        ] or waiting  # drafts first
         if waiting and self._developing not in waiting:
-            self._developing = waiting[0]
+            self._developing = min(waiting, key=lambda entry: self._made[entry].turns)
+            self._turn_ends = time.perf_counter() + _TURN * 4 ** self._made[self._developing].turns
             self._darkroom.begin()
         if waiting and self._developing:
             self._guarded(self._developing, lambda entry: self._develop(entry, keep, seconds))
@@ -138,7 +139,7 @@ class Thumbnails:
 
     def _take(self, entry: Entry) -> Thumbnail:
         scene, _, cached = self._found[entry].result()
-        title = scene.title if entry.path and scene.title else entry.name
+        title = (self._titled and scene.title) or entry.name
         if cached is None:
             return Thumbnail(title)
         texture = self._gpu.texture(cached.size, 4, "f1", smooth=True)
@@ -150,8 +151,11 @@ class Thumbnails:
         done = self._darkroom.develop(scene, scene.still_time, self._size, seconds)
         if done and keep and self._cache:
             self._worker.submit(_store, path, self._darkroom.pixels())
-        surface = self._darkroom.surface
-        return Thumbnail(self._made[entry].title, surface.texture if surface else None, done)
+        surface, (title, texture, _, turns) = self._darkroom.surface, self._made[entry]
+        over = surface is not None and time.perf_counter() > self._turn_ends
+        self._developing = None if over else entry
+        shown = surface.texture if surface and (done or over or not texture) else texture
+        return Thumbnail(title, shown, done, turns + over)
 
 
 def _store(path: Path, pixels: NDArray[np.uint8]) -> None:

@@ -33,7 +33,7 @@ def checked_values(state: State, values: dict[str, Any]) -> dict[str, Any]:
 
 def pinned(state: State, values: dict[str, Any]) -> State:
     if state.camera and any(within(key, "view") for key in values):
-        state = replace(state.looking_through(state.camera), homing=None)
+        state = replace(state.looking_through(state.camera), homing=None, follows=False)
     return replace(
         state, scene=reduce(lambda scene, item: scene.pinned(*item), values.items(), state.scene)
     )
@@ -63,8 +63,10 @@ def nudge(state: State, steps: float) -> State:
 
 
 def reset_dial(state: State) -> State:
+    """To what the scene had when it was opened and, from there, to the default."""
     dial = _selected(state)
-    return dialled(state, dial, dial.declared.default)
+    own = state.original.value(dial.key, state.scene_time)
+    return dialled(state, dial, dial.declared.default if own == dial.whole else own)
 
 
 def type_into_dial(state: State) -> State:
@@ -113,7 +115,9 @@ def dual_scene(state: State) -> Scene | None:
 def cross_over(state: State) -> State:
     """Enter the inset's fractal, or leave it again."""
     if state.outer:
-        return replace(state.returning(state.outer), opened=state.opened | {"inset"})
+        return replace(
+            state.returning(state.outer), opened=state.opened | {"inset"}, paused=state.outer.paused
+        )
     scene = dual_scene(state)
     if scene is None:
         return state

@@ -1,6 +1,7 @@
 """What actions ask for that reaches outside the state: files, the clipboard, the gallery's list."""
 
 import io
+import warnings
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from visualiser import formats
 from visualiser.core.camera import Size
-from visualiser.core.errors import InputError, VisualiserError
+from visualiser.core.errors import InputError, InputWarning, VisualiserError
 from visualiser.core.files import write_new
 from visualiser.core.toml import parse_toml
 from visualiser.export.png import write_png
@@ -140,6 +141,7 @@ class Errands(Service):
             try:
                 return work() or ""
             except VisualiserError as error:
+                warnings.warn(str(error), InputWarning, stacklevel=1)  # the screen may be unseen
                 return str(error)
 
         self._running.append(self._background.submit(told))

@@ -24,7 +24,7 @@ from visualiser.live.script import Script
 from visualiser.live.service import Service
 from visualiser.live.state import State
 from visualiser.live.stats import Stats
-from visualiser.live.steering import steer
+from visualiser.live.steering import bounded, steer
 from visualiser.live.viewfinder import Viewfinder
 from visualiser.scene.model import Scene
 
@@ -132,7 +132,7 @@ class Loop:
             self._failed, state = None, replace(state, fault="")
         if viewfinder.picture:
             shown_at = state.now if state.shown_at is None else state.shown_at
-            state = replace(state, bounds=viewfinder.picture.bounds, shown_at=shown_at)
+            state = bounded(replace(state, shown_at=shown_at), viewfinder.picture.bounds)
         return state
 
     def _recovered(self, state: State, error: Exception) -> State:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from visualiser.core.toml import flattened
-from visualiser.live.state import State
+from visualiser.live.state import STILL, State
 from visualiser.scene.keys import value_at
 from visualiser.scene.timeline import Keyframe
 
@@ -67,6 +67,13 @@ def add_keyframe(state: State) -> State:
         original = original.pinned(key, value_at(scene, key))
     keyed = original.with_keyframes([Keyframe(time, "smooth", values)])
     state = replace(
-        state, original=keyed, scene=keyed, time=time, opened=state.opened | {"timeline"}
+        state,
+        original=keyed,
+        scene=keyed,
+        time=time,
+        opened=state.opened - {"autopilot"} | {"timeline"},
     )
+    state = replace(
+        state, glide=STILL, homing=None, follows=False
+    )  # or they would take the view again
     return state.telling(f"Keyframe at {time:g} s")

@@ -1,12 +1,15 @@
 """Remote control by OSC. Messages are read and checked on a thread of their own, at a limited rate,
 so that no sender can cost a frame."""
 
+import logging
 import math
 import re
 import socket
 import threading
+import time
 from collections import deque
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -19,9 +22,12 @@ from visualiser.live.events import Command, Event, Setting
 from visualiser.live.service import Service
 from visualiser.live.state import State
 
+log = logging.getLogger("visualiser.show")
+
+_LOG_EVERY = 2.0  # seconds
 _LARGEST_PACKET = 2048  # bytes
 _ROUND, _PACKETS, _KEYS = 1 / 40, 24, 6  # seconds, and the most that are taken up in one round
-_FORBIDDEN = {name for name, action in ACTIONS.items() if action.private} | {"quit", "escape"}
+_FORBIDDEN = {name for name, action in ACTIONS.items() if action.private} | {"quit"}
 _FILE_LIKE = re.compile(r"[./\\]")
 
 
@@ -33,6 +39,8 @@ class Remote(Service):
         self._events: deque[Event] = deque(maxlen=32)
         self._wanted: dict[str, list[Any]] = {}  # by key; the newest replaces an older one
         self._scene: str | None = None
+        self._logged_at = -math.inf
+        log.info("Listening for OSC on %s, port %d.", *self._socket.getsockname()[:2])
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._listen, name="osc", daemon=True)
         self._thread.start()
@@ -58,12 +66,27 @@ class Remote(Service):
             with suppress(OSError):  # there is nothing more to read
                 for _ in range(_PACKETS):
                     packet = self._socket.recv(_LARGEST_PACKET)
-                    with suppress(Exception):  # whatever is wrong with a packet, it is dropped
+                    with self._dropping("a packet"):
                         for timed in OscPacket(packet).messages[:_PACKETS]:
                             self._take(timed.message.address, timed.message.params)
             for key in list(self._wanted)[:_KEYS]:
-                with suppress(Exception):
+                with self._dropping(f"the value for {excerpt(key)}"):
                     self._set(key, self._wanted.pop(key))
+
+    @contextmanager
+    def _dropping(self, what: str) -> Iterator[None]:
+        """Whatever is wrong with a message, it is dropped. So few are logged that no disk fills."""
+        try:
+            yield
+        except Exception as error:
+            if time.monotonic() > self._logged_at + _LOG_EVERY:
+                self._logged_at = time.monotonic()
+                reason = (
+                    error
+                    if isinstance(error, InputError)
+                    else "it is malformed, or names nothing here"
+                )
+                log.warning("OSC: %s is dropped: %s", what, excerpt(str(reason), 200))
 
     def _take(self, address: str, arguments: list[Any]) -> None:
         verb, *path = address.strip("/").split("/")
@@ -72,7 +95,7 @@ class Remote(Service):
         name = ".".join(path)
         if verb == "set" and (name in self._wanted or len(self._wanted) < 64):
             self._wanted[name] = arguments
-        elif verb == "scene":
+        elif verb == "scene" and self._state and any(e.name == name for e in self._state.playlist):
             self._scene = name
         elif verb == "action" and name in ACTIONS and name not in _FORBIDDEN:
             down = not arguments or bool(arguments[0])
@@ -82,6 +105,8 @@ class Remote(Service):
                 if held
                 else [Command(name, True), Command(name, False)] * down
             )
+        else:
+            raise InputError(f"{address} names no parameter, scene or action that it may.")
 
     def _set(self, key: str, arguments: list[Any]) -> None:
         state, values = self._state, list(map(_tidied, arguments))

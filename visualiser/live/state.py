@@ -50,6 +50,7 @@ class Place(NamedTuple):
     original: Scene
     scene: Scene
     time: float
+    paused: bool
 
 
 class Keepsakes(NamedTuple):
@@ -125,6 +126,7 @@ class State:
     pressed_at: complex = 0j  # where the left button last went down
     fling: complex = 0j  # the speed of a drag
     glide: Motion = STILL  # what is still to come of the camera's move
+    follows: bool = False  # the steered view was a fitted one, and still follows the growth
     homing: tuple[Camera, float] | None = None  # where the way home began, and when
 
     history: History = field(default_factory=History)
@@ -178,7 +180,9 @@ class State:
 
     @property
     def place(self) -> Place:
-        return Place(self.entry, self.index, self.original, self.scene, self.scene_time)
+        return Place(
+            self.entry, self.index, self.original, self.scene, self.scene_time, self.paused
+        )
 
     @property
     def keepsake(self) -> Scene:
@@ -205,6 +209,7 @@ class State:
             bounds=None,
             glide=STILL,
             homing=None,
+            follows=False,
             outer=None,
             frames=None,
             fault="",

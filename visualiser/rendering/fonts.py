@@ -1,13 +1,13 @@
-"""Finding a font that has the letters of a text."""
+"""Setting text in any script, in fonts that have its letters."""
 
 import os
 import unicodedata
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import font_source_sans_pro
-from PIL import ImageFont
+from PIL import ImageDraw, ImageFont
 
 from visualiser.core.errors import InputError
 
@@ -25,21 +25,63 @@ _STYLED = ("bold", "italic", "oblique", "mono", "condensed", "emoji")
 _NO_LETTER = "\U0010fffd"
 
 
-def font_for(text: str, weight: str, size: int, own: Path | None = None) -> Font:
-    """The user's own if one is given. Else ours, unless one of the system's lacks fewer letters."""
-    ours = font_source_sans_pro.font_files_ttf["SourceSansPro" + weight.removesuffix("Regular")]
-    return _loaded(str(own or _best_file(ours, _rare_letters(text))), size)
+class Face(NamedTuple):
+    """Sets each stretch of a text in the first font that has its letters: the user's own, ours, or
+    one of the system's."""
+
+    weight: str
+    size: int
+    own: Path | None = None
+
+    def length(self, text: str) -> float:
+        return sum(font.getlength(run) for font, run in self._runs(text))
+
+    def write(
+        self,
+        pen: ImageDraw.ImageDraw,
+        x: float,
+        baseline: float,
+        text: str,
+        colour: tuple[int, ...],
+    ) -> None:
+        for font, run in self._runs(text)[:: -1 if is_right_to_left(text) else 1]:
+            pen.text((x, baseline), run, colour, font, anchor="ls")
+            x += font.getlength(run)
+
+    def missing(self, text: str) -> str:
+        return "".join(sorted({letter for letter in text if not self._file_for(letter)}))
+
+    def _runs(self, text: str) -> list[tuple[Font, str]]:
+        """A space or a mark stays with the letter before it, if that font has it."""
+        runs: list[tuple[str, str]] = []
+        for letter in text:
+            if runs and not letter.isalnum() and _has(runs[-1][0], letter):
+                file = runs[-1][0]
+            else:
+                file = self._file_for(letter) or self._files[0]
+            run = runs.pop()[1] if runs and runs[-1][0] == file else ""
+            runs.append((file, run + letter))
+        return [(_loaded(file, self.size), run) for file, run in runs]
+
+    def _file_for(self, letter: str) -> str | None:
+        return next((file for file in self._files if _has(file, letter)), None) or _system_file_for(
+            letter
+        )
+
+    @property
+    def _files(self) -> list[str]:
+        ours = font_source_sans_pro.font_files_ttf[
+            "SourceSansPro" + self.weight.removesuffix("Regular")
+        ]
+        return [str(self.own), ours] if self.own else [ours]
 
 
 def check_font(own: Path | None) -> None:
     try:
-        font_for("", "Regular", 12, own)
+        if own:
+            _loaded(str(own), 12)
     except OSError:
         raise InputError(f"font: {own} cannot be read as a TrueType or OpenType font.") from None
-
-
-def missing_letters(text: str, own: Path | None) -> str:
-    return _lacking(str(font_for(text, "Regular", 12, own).path), _rare_letters(text))
 
 
 def is_right_to_left(text: str) -> bool:
@@ -47,30 +89,20 @@ def is_right_to_left(text: str) -> bool:
     return next((each for each in directions if each in ("L", "R", "AL")), "L") != "L"
 
 
-def _rare_letters(text: str) -> str:
-    return "".join(
-        sorted({c for c in text[:1000] if not c.isascii() and c.isprintable() and not c.isspace()})
-    )
+@lru_cache(maxsize=4096)
+def _system_file_for(letter: str) -> str | None:
+    return next((file for file in _system_files() if _has(file, letter)), None)
 
 
-@lru_cache(maxsize=256)
-def _best_file(ours: str, letters: str) -> str:
-    best, fewest = ours, len(_lacking(ours, letters))
-    for file in _system_files() if fewest else ():
-        with suppress(OSError):
-            if (lacks := len(_lacking(file, letters))) < fewest:
-                best, fewest = file, lacks
-        if not fewest:
-            break
-    return best
-
-
-def _lacking(file: str, letters: str) -> str:
-    if not letters:
-        return ""
-    font = ImageFont.truetype(file, 12, layout_engine=ImageFont.Layout.BASIC)
-    blank = bytes(font.getmask(_NO_LETTER))
-    return "".join(letter for letter in letters if bytes(font.getmask(letter)) == blank)
+@lru_cache(maxsize=2**14)
+def _has(file: str, letter: str) -> bool:
+    if letter.isspace() or not letter.isprintable():
+        return True
+    try:
+        font = _loaded(file, 12, ImageFont.Layout.BASIC)
+        return bytes(font.getmask(letter)) != bytes(font.getmask(_NO_LETTER))
+    except OSError:
+        return False
 
 
 @lru_cache(maxsize=1)
@@ -84,6 +116,6 @@ def _system_files() -> list[str]:
     return sorted(plain, key=lambda file: ("sans" not in file.lower(), file))
 
 
-@lru_cache(maxsize=16)
-def _loaded(file: str, size: int) -> Font:
-    return ImageFont.truetype(file, size)
+@lru_cache(maxsize=32)
+def _loaded(file: str, size: int, layout: ImageFont.Layout | None = None) -> Font:
+    return ImageFont.truetype(file, size, layout_engine=layout)

@@ -187,6 +187,11 @@ def _keyframe(number: int, frame: Values, base: Values) -> Keyframe:
         for key in frame:
             if key in _FIXED:
                 raise InputError(f"{key}: cannot change along the timeline.")
+        for key in frame.keys() - base.keys():
+            if key.count(".") == 2:
+                hint = suggest(key, [k for k in base if k.count(".") == 2])
+                hint = hint if hint.startswith("Did") else "Give it a first value under [fractal]."
+                raise InputError(f"{key}: is not among the scene's parameters. {hint}")
         if any(value is None for value in frame.values()):
             raise InputError("every key in it needs a value.")
         scene = _still_scene(base | frame)

@@ -1,6 +1,7 @@
 """Pictures and videos that carry the scene which they show."""
 
 import re
+from html import unescape
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ SCENE_TAG = "visualiser_scene"
 TIME_TAG = "visualiser_time"
 VIDEOS = (".mp4", ".webm", ".mov", ".gif")
 
-_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff")
+_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg")
 _TIFF_DESCRIPTION = 270
 
 
@@ -26,7 +27,9 @@ def carried_scene(path: Path) -> str:
     tags = tags_of(path)
     text = tags.get(SCENE_TAG, "")
     if "[fractal]" not in text:
-        raise InputError(f"{path}: carries no scene. Only a file that the visualiser saved does.")
+        raise InputError(
+            f"{path}: carries no scene. Only what the visualiser made of a single scene does."
+        )
     if TIME_TAG in tags:
         text = f"bookmark = {tags[TIME_TAG]}\n" + re.sub(r"(?m)^bookmark = .*$", "", text, count=1)
     return text
@@ -35,6 +38,8 @@ def carried_scene(path: Path) -> str:
 def tags_of(path: Path) -> dict[str, str]:
     """A file's named texts. No pixels are read."""
     try:
+        if path.suffix.lower() == ".svg":
+            return _svg_tags(path)
         return _video_tags(path) if path.suffix.lower() in VIDEOS[:3] else _picture_tags(path)
     except Exception as error:  # each reader has errors of its own for a damaged file
         reason = getattr(error, "strerror", None) or "it is damaged, or of another type"
@@ -64,6 +69,12 @@ def _picture_tags(path: Path) -> dict[str, str]:
         else:
             raw = image.info.get("comment", b"")
         return {SCENE_TAG: raw.decode("utf-8", "replace")}
+
+
+def _svg_tags(path: Path) -> dict[str, str]:
+    with path.open("rb") as file:
+        found = re.search(rb"<metadata>([^<]*)</metadata>", file.read(limits.FILE_BYTES))
+    return {SCENE_TAG: unescape(found[1].decode())} if found else {}
 
 
 def _video_tags(path: Path) -> dict[str, str]:

@@ -28,7 +28,7 @@ class Dial(NamedTuple):
 
     @property
     def name(self) -> str:
-        name = self.key.rpartition(".")[2].replace("_", " ")
+        name = self.key.rpartition(".")[2].replace("_", " ").replace("center", "centre")
         return name if self.part is None else f"{name} {self.part + 1}"
 
     @property
@@ -133,6 +133,7 @@ def dials_of(scene: Scene, time: float, camera: Camera | None = None) -> list[Di
         if table != "view" or name not in _IN_SPACE or (camera and camera.solid)
         for dial in _dials(f"{table}.{name}", getattr(values, name), declared)
     ]
+    dials.sort(key=lambda dial: (list(tables).index(dial.key.partition(".")[0]), dial.whole == {}))
     top = [name for name in _TOP if scene.fractal.grows or name not in ("seed", "growth")]
     return dials + [Dial(name, scene.value(name, time), Scene.model_fields[name]) for name in top]
 

@@ -39,6 +39,8 @@ def load_scene(
     source: Source, settings: Mapping[str, Any] | None = None, entry: str | None = None
 ) -> Scene:
     """Of another program's file, with no `entry` named, the first that can be drawn."""
+    if not isinstance(settings or {}, Mapping):
+        raise InputError('set: must map keys to values, as {"fractal.angle": 30} does.')
     if isinstance(source, Scene):
         return build_scene(document_of(source), settings) if settings else source
     if isinstance(source, Mapping):

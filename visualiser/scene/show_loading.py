@@ -55,6 +55,8 @@ def load_show(source: str | os.PathLike[str], settings: Settings | None = None) 
         elif names_a_show(source):
             document = parse_toml(read_text(path))
         else:
+            if path.suffix.lower() == ".toml":
+                parse_toml(read_text(path))  # a show with a slip in it is not a broken scene
             document = {
                 "scenes": [
                     os.fspath(source) if source in built_in_scenes() else str(path.resolve())

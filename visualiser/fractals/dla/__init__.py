@@ -70,14 +70,15 @@ class Aggregate(Fractal):
         model = self._model(moment)
         radius = self._radius(self._count(moment) + 12)
         if self.origin == "line":
-            height = self._height
+            height = min(self._height, model.side / 2) if self.lattice else self._height
             return Bounds.box(
                 -model.extent / 2, -height * self.lattice, model.extent / 2, height
             ).widened(-0.04 * height)
         if self.origin == "ring":
-            return Bounds.circle(
-                model.extent / 2 + self.lattice * 0.75 * self._radius(self.particles)
+            outward = (
+                0.75 * self._radius(self.particles) if self.lattice else radius - 0.7 * model.extent
             )
+            return Bounds.circle(model.extent / 2 + max(outward, 0))
         drift = complex(*self.drift)
         lean = 1 - math.exp(-abs(drift) * radius / 3)  # it grows into the wind
         center = -drift / abs(drift) * radius * lean * 0.8 if drift else 0j

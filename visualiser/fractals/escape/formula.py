@@ -104,9 +104,11 @@ def _power_of(term: Tree, base: Tree) -> int:
 
 
 def _natural_start(step: Tree, names: tuple[str, ...]) -> Tree:
-    """0, unless the orbit of 0 is the same for every c and so would draw nothing: then c."""
+    """0, unless the formula is singular there, or its orbit is the same for every c: then c."""
     trial = {name: 0.83 + 0.1 * place + 0j for place, name in enumerate(("power", *names))}
     z, c = np.zeros(2, complex), np.array([0.31 + 0.17j, -0.43 + 0.29j])
+    if not np.isfinite(evaluate(differential(step, {"z": 1}), {**trial, "z": z, "c": c})).all():
+        return "c"
     for _ in range(2):
         z = evaluate(step, {**trial, "z": z, "c": c}) + 0 * c if "z" in names_in(step) else c
     return 0 if np.isfinite(z).all() and np.ptp(np.abs(z)) > 0 else "c"

@@ -121,6 +121,12 @@ class LSystem(Fractal):
     def stages(self) -> int:
         return self.generations if self.animate == "generations" else 0
 
+    def doubts(self) -> list[str]:
+        commands = self._turtle.commands(self._grammar.alphabet)
+        if {Command.DRAW, Command.OPEN} & set(commands.tolist()) or self.turtle != "standard":
+            return []
+        return ['none of its symbols draws. Use F, or name others, as in draw = "AB".']
+
     def bounds(self, moment: Moment) -> Bounds:
         if self.animate == "trace" or moment.growth == 1:
             return pose_in(self._generation(self.generations, moment)).bounds

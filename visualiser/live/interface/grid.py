@@ -59,7 +59,7 @@ class GridView:
 
     def _show_tile(self, choices: Choices, number: int, height: float) -> None:
         em, pen = self._backend.em, imgui.get_window_draw_list()
-        title, texture, _ = self._thumbnails.of(choices.entries[number])
+        title, texture, *_ = self._thumbnails.of(choices.entries[number])
         low, edge = imgui.get_item_rect_min(), imgui.get_item_rect_max()
         high, selected = imgui.ImVec2(edge.x, low.y + height), number == choices.selected
         if texture:

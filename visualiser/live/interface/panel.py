@@ -1,14 +1,14 @@
 """The parameter panel: a row for each dial of the scene."""
 
+import math
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 from imgui_bundle import imgui
 from PIL import ImageColor
 
 from visualiser.core.errors import InputError
-from visualiser.live.editing import dialled, dials
+from visualiser.live.editing import dialled, dials, reset_dial
 from visualiser.live.interface.backend import ACCENT, ALARM, QUIET, Backend, begin_window, packed
 from visualiser.live.state import Panel, State
 from visualiser.scene.dials import Dial
@@ -29,6 +29,8 @@ class PanelView:
             None  # a text that has been typed, and is not in force
         )
         self._typed_at: float | None = None  # if it has not been tried yet
+        self._dragged = 0.0  # steps of a number, too few yet to change it
+        self._focused = False  # the row that is being typed into has the keyboard
         self._row = -1
         self._was_typing = False
 
@@ -46,6 +48,7 @@ class PanelView:
             return state
         if not state.panel.typing:
             self._draft = self._draft if state.panel.fault else None
+            self._focused = False
             if self._was_typing:
                 imgui.internal.clear_active_id()
         em, rows = self._backend.em, dials(state)
@@ -87,10 +90,15 @@ class PanelView:
         imgui.set_next_item_width(-1)
         if as_text:
             state = self._show_text(state, dial, text, number, tall, selected and panel.typing)
-        elif (value := _widget(dial, em)) is not None:
+        elif dial.is_number:
+            self._dragged += _dragged_steps(dial, em)
+            if imgui.is_item_active() and (steps := int(self._dragged)):
+                self._dragged -= steps
+                state = dialled(replace(state, panel=Panel(number)), dial, dial.nudged(steps))
+        elif (value := _widget(dial)) is not None:
             state = dialled(replace(state, panel=Panel(number)), dial, value)
         if imgui.is_item_clicked(1):
-            state = dialled(replace(state, panel=Panel(number)), dial, dial.declared.default)
+            state = reset_dial(replace(state, panel=Panel(number)))
         elif not as_text and imgui.is_item_clicked():
             state = replace(state, panel=Panel(number, typing=imgui.is_mouse_double_clicked(0)))
         if selected:
@@ -106,20 +114,31 @@ class PanelView:
     def _show_text(
         self, state: State, dial: Dial, text: str, number: int, tall: bool, typing: bool
     ) -> State:
-        if typing and not self._was_typing:
+        if typing and not self._focused and not imgui.is_any_mouse_down():
             imgui.set_keyboard_focus_here()
+            self._focused = True
         if tall:
             height = (min(text.count("\n"), 7) + 1.5) * imgui.get_text_line_height()
             edited, text = imgui.input_text_multiline("##text", text, imgui.ImVec2(-1, height))
         else:
             edited, text = imgui.input_text_with_hint(
-                "##text", "automatic" if dial.whole is None else "", text
+                "##text",
+                "automatic" if dial.whole is None else "",
+                text,
+                imgui.InputTextFlags_.auto_select_all,
             )
         if edited:
             self._draft, self._typed_at = (dial, text), state.now
         if imgui.is_item_activated() and not typing:
+            self._focused = True
             return replace(state, panel=Panel(number, typing=True))
-        if imgui.is_item_deactivated() and typing and state.panel and state.panel.row == number:
+        if (
+            imgui.is_item_deactivated()
+            and self._focused
+            and typing
+            and state.panel
+            and state.panel.row == number
+        ):
             return replace(state, panel=state.panel._replace(typing=False))
         return state
 
@@ -158,32 +177,36 @@ def _has_widget(dial: Dial) -> bool:
     )
 
 
-def _widget(dial: Dial, em: int) -> Any:
-    """Gives the key's new value, if the mouse has changed it."""
+def _widget(dial: Dial) -> Any:
+    """Of a dial that is no number. Gives the key's new value, if the mouse has changed it."""
     value = dial.value
     if isinstance(value, bool):
         return not value if imgui.checkbox("##flag", value)[0] else None
     if dial.choices:
         changed, place = imgui.combo("##choice", dial.choices.index(value), list(dial.choices), 12)
         return dial.choices[place] if changed else None
-    if isinstance(value, str):
-        levels = [level / 255 for level in ImageColor.getrgb(value.strip())[:3]]
-        changed, levels = imgui.color_edit3(
-            "##colour", levels, imgui.ColorEditFlags_.no_inputs | imgui.ColorEditFlags_.no_options
-        )
-        return (
-            "#" + bytes(round(255 * min(level, 1)) for level in levels).hex() if changed else None
-        )
+    levels = [level / 255 for level in ImageColor.getrgb(value.strip())[:3]]
+    flags = imgui.ColorEditFlags_.no_inputs | imgui.ColorEditFlags_.no_options
+    changed, levels = imgui.color_edit3("##colour", levels, flags)
+    return "#" + bytes(round(255 * min(level, 1)) for level in levels).hex() if changed else None
+
+
+def _dragged_steps(dial: Dial, em: int) -> float:
+    """A number's widget. Gives how many of its steps the mouse has dragged it by."""
+    value = dial.value
     # ImGui holds only 32 bits, so it is given our own text to show, and never asked for the value.
     shown = dial.text if len(dial.text) <= _LONGEST_SHOWN else dial.text[:_LONGEST_SHOWN] + "…"
-    low, high = dial.limits or (0, float("inf"))
-    if high - low <= 720 and not isinstance(value, Decimal) and (low <= 0 or high / low <= 500):
-        changed, moved = imgui.slider_float("##number", value, low, high, shown, _EXACT)
-        steps = round((moved - value) / dial.step)
-    else:
-        changed, moved = imgui.drag_float("##number", 0, 4 / em, format=shown, flags=_EXACT)
-        steps = round(moved) or moved
-    return dial.nudged(steps) if changed and steps else None
+    low, high = dial.limits or (0, math.inf)
+    narrow = high - low <= 720 and (low <= 0 or high / low <= 500)
+    speed = (high - low) / dial.step / (15 * em) if narrow else 4 / em  # steps for a pixel
+    changed, steps = imgui.drag_float("##number", 0, speed, format=shown, flags=_EXACT)
+    if narrow:
+        start, end = imgui.get_item_rect_min(), imgui.get_item_rect_max()
+        filled = imgui.ImVec2(start.x + (end.x - start.x) * (value - low) / (high - low), end.y)
+        imgui.get_window_draw_list().add_rect_filled(
+            imgui.ImVec2(start.x, end.y - em / 7), filled, packed(ACCENT, 0.7)
+        )
+    return steps if changed else 0.0
 
 
 def _wrapped(text: str) -> None:

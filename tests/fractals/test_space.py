@@ -25,10 +25,8 @@ def test_tropism_turns_the_turtle_towards_its_pull():
 
 
 def test_the_fern_in_space_has_the_exact_mean_of_its_maps_from_every_side(opengl):
-    scene = visualiser.load(
-        "fern-3d",
-        set={"fractal.points": 3e6, "view.perspective": 0, "view.pitch": 0, "view.radius": 9},
-    )
+    square_on = {"view.perspective": 0, "view.pitch": 0, "view.rotation": 0, "view.radius": 9}
+    scene = visualiser.load("fern-3d", set={"fractal.points": 3e6, **square_on})
     table = np.array(scene.fractal.maps)
     weights = table[:, 12] / table[:, 12].sum()
     mean = np.linalg.solve(

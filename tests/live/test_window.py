@@ -59,9 +59,7 @@ def test_closing_the_window_or_ctrl_c_ends_the_tour_cleanly(desktop, way):
 def test_an_explorer_edits_saves_copies_and_resumes_in_a_real_window(desktop, tmp_path, home):
     options = ["--size", "780x520", "--output-dir", tmp_path]
     with desktop.visualiser("mandelbrot", "--speed", "0", *options) as process:
-        desktop.xdotool(
-            "key", "Tab", "sleep", 1, "key", "Down", "Return", "sleep", 0.5, "key", "ctrl+a"
-        )
+        desktop.xdotool("key", "Tab", "sleep", 1, "key", "Return", "sleep", 0.5, "key", "ctrl+a")
         desktop.xdotool("type", "--delay", 40, "z^3 + c")
         desktop.xdotool("sleep", 0.5, "key", "Return", "sleep", 0.5, "key", "Down", "Down", "Tab")
         desktop.point_at(500, 200)

@@ -121,14 +121,14 @@ def test_any_setting_is_parsed_or_refused(text):
 
 def test_a_keyframed_parameter_must_be_one_of_the_scenes():
     fractal = {"kind": "escape", "parameters": {"r": 1}}
-    with pytest.raises(InputError, match="Did you mean 'fractal.parameters.r'"):
+    with pytest.raises(InputError, match=r"Did you mean 'fractal\.parameters\.r'"):
         visualiser.load({"fractal": fractal, "keyframes": [{"time": 1, "fractal.parameters.R": 2}]})
 
 
 @pytest.mark.parametrize(
     ("document", "words"),
     [
-        ({"fractal.kind": "newton", "view.radius": 1e-9}, "no detail below"),
+        ({"fractal.kind": "newton", "view.radius": 1e-9}, "its detail ends at"),
         ({"fractal.kind": "lsystem", "fractal.axiom": "A", "fractal.rules": ["A -> AB"]}, "draws"),
         ({"fractal.kind": "tree", "keyframes": [{"time": 60, "seed": 2}]}, "after its duration"),
     ],

@@ -24,4 +24,4 @@ def _doubts(scene: Scene) -> Iterator[str]:
         bounds = instant.fractal.bounds(Moment(instant.growth, instant.seed))
         camera = scene.camera(time, (1, 1), bounds)
         if camera.radius * 4 < (floor := instant.fractal.smallest_radius(bounds, camera)):
-            yield f"its radius reaches {camera.radius:.1e}, but this fractal has no detail below {floor:.0e}."
+            yield f"its radius reaches {camera.radius:.1e}, but its detail ends at {floor:.0e}."

@@ -105,7 +105,8 @@ def _power_of(term: Tree, base: Tree) -> int:
 
 def _natural_start(step: Tree, names: tuple[str, ...]) -> Tree:
     """0, unless the formula is singular there, or its orbit is the same for every c: then c."""
-    trial = {name: 0.83 + 0.1 * place + 0j for place, name in enumerate(("power", *names))}
+    # Any parameter may be an exponent, and one below 1 would make z^power singular at 0.
+    trial = {name: 2.37 + 0.1 * place + 0j for place, name in enumerate(("power", *names))}
     z, c = np.zeros(2, complex), np.array([0.31 + 0.17j, -0.43 + 0.29j])
     if not np.isfinite(evaluate(differential(step, {"z": 1}), {**trial, "z": z, "c": c})).all():
         return "c"

@@ -42,10 +42,22 @@ Scatter = Callable[[Camera, int, int, Histogram], None]
 
 
 @inline
-def add_hit(histogram: Histogram, u: float, v: float, tone: float) -> None:
-    if 0.0 <= u < histogram.shape[1] and 0.0 <= v < histogram.shape[0]:
-        hit = np.uint64(int(tone * 255.0 + 0.5)) << np.uint64(32) | np.uint64(1)
-        histogram[np.uint64(int(v)), np.uint64(int(u))] += hit
+def cell_at(histogram: Histogram, u: float, v: float) -> np.int32:
+    """Its number, row by row; or -1 outside."""
+    height, width = histogram.shape
+    inside = (u >= 0.0) & (u < width) & (v >= 0.0) & (v < height)
+    return np.int32(np.floor(v) * width + np.floor(u) if inside else -1.0)
+
+
+@inline
+def level_of(tone: float) -> np.int32:
+    return np.int32(tone * 255.0 + 0.5)
+
+
+@inline
+def add_hit(histogram: Histogram, cell: np.int32, level: np.int32) -> None:
+    if cell >= 0:
+        histogram.flat[np.uint32(cell)] += np.uint64(level) << np.uint64(32) | np.uint64(1)
 
 
 @inline

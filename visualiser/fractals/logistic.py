@@ -12,7 +12,7 @@ import numpy as np
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
-from visualiser.core.drawables import Density, Discs, Figure, Histogram, add_hit
+from visualiser.core.drawables import Density, Discs, Figure, Histogram, add_hit, cell_at, level_of
 from visualiser.core.kernels import Kernel, Matrix
 from visualiser.core.parameters import parameter
 from visualiser.fractals.kind import Fractal, Moment
@@ -107,4 +107,4 @@ def _scatter(
             if point >= start:
                 u = to_cells[0, 0] * rate + to_cells[0, 1] * xs[lane] + to_cells[0, 2]
                 v = to_cells[1, 0] * rate + to_cells[1, 1] * xs[lane] + to_cells[1, 2]
-                add_hit(histogram, u, v, last)
+                add_hit(histogram, cell_at(histogram, u, v), level_of(last))

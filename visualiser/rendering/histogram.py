@@ -13,6 +13,7 @@ from visualiser.core.kernels import CORES, in_parallel
 
 _MOST_CELLS = 48 * 2**20  # in all lanes together; 8 bytes each
 _ROUND = 2**19  # points a lane, between looks at the clock
+_PATIENT_ROUND = 2**25  # with no deadline; Ctrl+C is heard only between rounds
 
 
 class Histogram:
@@ -33,8 +34,9 @@ class Histogram:
                 in_parallel(partial(lane.fill, 0) for lane in self._lanes)
             self._subject, self.count = (density.sequence, camera), 0
         self._in_space = density.in_space
+        share = _ROUND if deadline < math.inf else _PATIENT_ROUND
         while self.count < density.count:
-            stop = min(density.count, self.count + _ROUND * len(self._lanes))
+            stop = min(density.count, self.count + share * len(self._lanes))
             cuts = np.linspace(self.count, stop, len(self._lanes) + 1).astype(int).tolist()
             in_parallel(
                 partial(density.scatter, camera, start, end, lane)

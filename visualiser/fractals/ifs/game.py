@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
-from visualiser.core.drawables import Histogram, add_hit, add_solid_hit
+from visualiser.core.drawables import Histogram, add_hit, add_solid_hit, cell_at, level_of
 from visualiser.core.kernels import (
     Bytes,
     Kernel,
@@ -184,30 +184,35 @@ def scatter(
     """Each point goes through one of the pieces. They are rows like the table's, with a least
     tone, but lead to the histogram's cells. `shares` are their weights, summed up.
 
-    Fast because a hop has no branch, and a hit and its tone are a single addition.
+    Fast because a run is taken in three loops, each with no branch to mispredict: two walkers hop
+    side by side, their points are placed several at a time, and a hit is a single addition.
     """
+    xs, ys, tones, leaves = np.empty(RUN), np.empty(RUN), np.empty(RUN), np.empty(RUN)
+    cells, levels = np.empty(RUN, np.int32), np.empty(RUN, np.int32)
     for batch in range(start // BATCH, (stop + BATCH - 1) // BATCH):
         first, last = max(start, batch * BATCH), min(stop, (batch + 1) * BATCH)
-        walker = random_stream(seed, batch), 0.0, 0.0, 0.5, 1.0
-        for _ in range(WARM_UP + first % BATCH):
-            walker = _hop(table, lots, walker)
+        even = random_stream(seed, 2 * batch), 0.0, 0.0, 0.5, 1.0
+        odd = random_stream(seed, 2 * batch + 1), 0.0, 0.0, 0.5, 1.0
+        for _ in range(WARM_UP + first % BATCH // RUN * (RUN // 2)):
+            even, odd = _hop(table, lots, even), _hop(table, lots, odd)
         for run in range(first // RUN, (last + RUN - 1) // RUN):
+            for n in range(RUN // 2):
+                even, odd = _hop(table, lots, even), _hop(table, lots, odd)
+                _, xs[2 * n], ys[2 * n], tones[2 * n], leaves[2 * n] = even
+                _, xs[2 * n + 1], ys[2 * n + 1], tones[2 * n + 1], leaves[2 * n + 1] = odd
+
             p = min(int(np.searchsorted(shares, run * _GOLDEN % 1.0)), len(shares) - 1)
-            a, b, c, d, e, f = (
-                pieces[p, 0],
-                pieces[p, 1],
-                pieces[p, 2],
-                pieces[p, 3],
-                pieces[p, 4],
-                pieces[p, 5],
-            )
+            a, b, c, d = pieces[p, 0], pieces[p, 1], pieces[p, 2], pieces[p, 3]
+            e, f, least = pieces[p, 4], pieces[p, 5], pieces[p, 10]
             keep, add, keep_leaf, add_leaf = pieces[p, 6], pieces[p, 7], pieces[p, 8], pieces[p, 9]
-            least = pieces[p, 10]
-            for _ in range(min(last, (run + 1) * RUN) - max(first, run * RUN)):
-                walker = _hop(table, lots, walker)
-                _, x, y, tone, leaf = walker
-                shown = _shown(max(keep * tone + add, least), keep_leaf * leaf + add_leaf, stem)
-                add_hit(histogram, a * x + b * y + e, c * x + d * y + f, shown)
+            for n in range(RUN):
+                x, y, leaf = xs[n], ys[n], keep_leaf * leaves[n] + add_leaf
+                cell = cell_at(histogram, a * x + b * y + e, c * x + d * y + f)
+                cells[n] = cell if first <= run * RUN + n < last else -1
+                levels[n] = level_of(_shown(max(keep * tones[n] + add, least), leaf, stem))
+
+            for n in range(RUN):
+                add_hit(histogram, cells[n], levels[n])
 
 
 @Kernel

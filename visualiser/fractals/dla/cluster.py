@@ -8,7 +8,7 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.fractals.dla import lattice, walk
+from visualiser.fractals.dla import grids, lattice, walk
 from visualiser.fractals.dla.model import Model, Origin, expected_radius
 from visualiser.fractals.kind import Moment
 
@@ -28,6 +28,7 @@ class Cluster:
         self._fronts = np.array([0.0, math.inf, 0.0])
         self._grids: tuple[Any, ...] = ()
         self._reach = 0.0
+        self._walkers = np.zeros(walk.MOST_WALKERS, np.uint64), np.zeros((3, walk.MOST_WALKERS))
         self.full = False  # a lattice has no room for more
 
     def first(self, count: int, moment: Moment) -> NDArray[np.float64]:
@@ -62,12 +63,12 @@ class Cluster:
         if goal > len(self._points):
             self._make_room(4 * goal, max(self._reach, 1.25 * expected_radius(4 * goal)), compiled)
         kernel: Any = lattice.aggregate if self._model.lattice else walk.aggregate
-        reach = () if self._model.lattice else (self._reach,)
+        off_lattice = () if self._model.lattice else (self._reach, *self._walkers)
         self._count = (kernel if compiled else kernel.interpreted)(
             self._model.seed,
             self._count,
             goal,
-            *reach,
+            *off_lattice,
             self._habits,
             self._fronts,
             self._points,
@@ -90,7 +91,7 @@ class Cluster:
                 lattice.register(self._count, self._fronts, self._points, *self._grids)
             return
         self._reach = max(reach, self._model.extent / 2 + 16)
-        halves = [math.ceil(self._reach / cell) + walk.HORIZON + 1 for cell in walk.CELLS]
+        halves = [math.ceil(self._reach / cell) + grids.HORIZON + 1 for cell in grids.CELLS]
         starts = np.cumsum([0] + [(2 * half) ** 2 for half in halves])
         self._grids = (
             np.zeros(capacity, np.int32),
@@ -98,7 +99,7 @@ class Cluster:
             np.zeros(starts[-1], np.uint8),
             np.column_stack([halves, starts[:-1]]).astype(np.int64),
         )
-        register = walk.register if compiled else walk.register.interpreted
+        register = grids.register if compiled else grids.register.interpreted
         register(self._count, self._fronts, self._points, *self._grids)
 
 

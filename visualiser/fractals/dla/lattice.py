@@ -19,8 +19,9 @@ from visualiser.core.kernels import (
     random_next,
     random_stream,
 )
+from visualiser.fractals.dla.grids import OUTER, Links
 from visualiser.fractals.dla.model import LINE
-from visualiser.fractals.dla.walk import OUTER, Links, chance_of, drifting_heading
+from visualiser.fractals.dla.walk import chance_of, drifting_heading
 
 # For each cell, HORIZON minus the steps to the nearest particle; and that particle's number.
 Nearness = Annotated[NDArray[np.uint8], Layout("uint8", 2, writable=True)]

@@ -1,0 +1,134 @@
+"""What a walker asks of a cluster: how far it may surely jump, and what a short step touches.
+
+A pyramid of grids answers the first, and the finest grid's lists of particles the second.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.kernels import Kernel, Layout, MatrixOut, VectorOut, inline
+
+# Particle numbers, plus one so that 0 is none: each finest cell's newest, and each particle's
+# predecessor in its cell.
+Links = Annotated[NDArray[np.int32], Layout("int32", 1, writable=True)]
+# All levels' cells, row by row: by how much the nearest particle is within sight of the middle.
+Nearness = Annotated[NDArray[np.uint8], Layout("uint8", 1, writable=True)]
+# Per level: half its side in cells, and where it starts in the nearness array.
+Levels = Annotated[NDArray[np.int64], Layout("int64", 2)]
+
+CELLS = (2.0, 8.0, 32.0, 128.0, 512.0)
+HORIZON = 8
+OUTER, INNER, TOP = range(3)  # the fronts: the greatest and least radius, and the greatest y
+_SIGHT = HORIZON - 0.5  # cells
+_FINENESS = 32
+_PARTS = 8  # along a cell's side
+
+
+def _halos() -> NDArray[np.uint8]:
+    """The nearness that a particle in each part of a cell gives to the cells round it."""
+    parts = (np.arange(_PARTS) + 0.5) / _PARTS - 0.5
+    gaps = np.maximum(np.abs(np.arange(-HORIZON, HORIZON) - parts[:, None]) - 0.5 / _PARTS, 0)
+    distances = np.hypot(gaps[:, None, :, None], gaps[None, :, None, :])
+    return np.ceil(np.maximum(_SIGHT - distances, 0) * _FINENESS).astype(np.uint8)
+
+
+_HALOS = _halos()
+
+
+@Kernel
+def register(
+    count: int,
+    fronts: VectorOut,
+    points: MatrixOut,
+    earlier: Links,
+    newest: Links,
+    nearness: Nearness,
+    levels: Levels,
+) -> None:
+    """Enter the first particles into empty grids."""
+    for n in range(count):
+        settle(n, fronts, points, earlier, newest, nearness, levels)
+
+
+@inline
+def _cell(x: float, y: float, level: int, levels: Levels) -> int:
+    half, per_unit = levels[level, 0], 1.0 / CELLS[level]
+    column, row = math.floor(x * per_unit) + half, math.floor(y * per_unit) + half
+    return levels[level, 1] + row * 2 * half + column
+
+
+@inline
+def clearance(x: float, y: float, nearness: Nearness, levels: Levels) -> float:
+    """A distance within which no particle's centre lies."""
+    clear = 0.0
+    for level in range(len(CELLS)):  # asking them all is faster than a branch
+        clear = max(clear, _seen(x, y, level, nearness, levels))
+    return clear
+
+
+@inline
+def _seen(x: float, y: float, level: int, nearness: Nearness, levels: Levels) -> float:
+    near = nearness[np.uint64(_cell(x, y, level, levels))]
+    u, v = x * (1.0 / CELLS[level]), y * (1.0 / CELLS[level])
+    off_middle = math.sqrt((u - np.floor(u) - 0.5) ** 2 + (v - np.floor(v) - 0.5) ** 2)
+    return (_SIGHT - near * (1.0 / _FINENESS) - off_middle) * CELLS[level]
+
+
+@inline
+def free_path(
+    x: float,
+    y: float,
+    dx: float,
+    dy: float,
+    points: MatrixOut,
+    earlier: Links,
+    newest: Links,
+    levels: Levels,
+) -> tuple[float, int]:
+    """How far a walker gets along a unit step before it touches a particle, and which."""
+    touched = 0
+    path, side, middle = 1.0, 2 * levels[0, 0], _cell(x, y, 0, levels)
+    for row in range(-1, 2):
+        for column in range(-1, 2):
+            n = newest[np.uint64(middle + row * side + column)]
+            while n:
+                other = np.uint64(n - 1)
+                to_x, to_y = points[other, 0] - x, points[other, 1] - y
+                along = to_x * dx + to_y * dy
+                slack = along * along - (to_x * to_x + to_y * to_y - 1.0)
+                if slack > 0.0 and along > 0.0 and along - math.sqrt(slack) < path:
+                    path, touched = along - math.sqrt(slack), n - 1
+                n = earlier[other]
+    return path, touched
+
+
+@inline
+def settle(
+    n: int,
+    fronts: VectorOut,
+    points: MatrixOut,
+    earlier: Links,
+    newest: Links,
+    nearness: Nearness,
+    levels: Levels,
+) -> None:
+    x, y = points[n, 0], points[n, 1]
+    radius = math.sqrt(x * x + y * y)
+    fronts[OUTER], fronts[INNER] = max(fronts[OUTER], radius), min(fronts[INNER], radius)
+    fronts[TOP] = max(fronts[TOP], y)
+    cell = _cell(x, y, 0, levels)
+    earlier[n] = newest[cell]
+    newest[cell] = n + 1
+    for level in range(len(CELLS)):
+        cell, side = _cell(x, y, level, levels), 2 * levels[level, 0]
+        u, v = x * (_PARTS / CELLS[level]), y * (_PARTS / CELLS[level])
+        across, up = math.floor(u) & (_PARTS - 1), math.floor(v) & (_PARTS - 1)
+        for row in range(2 * HORIZON):
+            start = cell + (row - HORIZON) * side - HORIZON
+            # No side is shorter. A length that is not a constant gets vector instructions.
+            for column in range(min(side, 2 * HORIZON)):
+                place = np.uint64(start + column)
+                nearness[place] = max(nearness[place], _HALOS[up, across, row, column])

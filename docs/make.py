@@ -14,10 +14,10 @@ from PIL import Image
 
 import visualiser
 from visualiser.core.parameters import Parameters, expectation
+from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.live.keys import help_rows
 from visualiser.scene.building import Timing
-from visualiser.scene.loading import built_in_scenes
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.show import Programme
 

@@ -5,11 +5,11 @@ import sys
 
 from tests.making import ROOT
 from tests.needs import need_programs
-from visualiser.scene.loading import built_in_scenes
+from visualiser.core.resources import built_in_scenes
 
 DRAW_ALL = """
 import visualiser
-from visualiser.scene.loading import built_in_scenes
+from visualiser.core.resources import built_in_scenes
 print(visualiser.__file__)
 for name in built_in_scenes():
     time = 0.3 * visualiser.load(name).duration

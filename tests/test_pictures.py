@@ -10,8 +10,8 @@ from PIL import Image
 
 import visualiser
 from tests.making import ROOT, difference, read_png
+from visualiser.core.resources import built_in_scenes
 from visualiser.rendering.renderer import Shot
-from visualiser.scene.loading import built_in_scenes
 
 
 @pytest.mark.parametrize("name", built_in_scenes())

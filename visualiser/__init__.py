@@ -3,10 +3,15 @@
 The names below are the public API. Everything else may change from one release to the next.
 """
 
-from visualiser.api import explore, load, record, render
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from visualiser.core.errors import InputError, InputWarning, VisualiserError
-from visualiser.export.still import Frame
-from visualiser.scene.model import Scene
+
+if TYPE_CHECKING:
+    from visualiser.api import explore, load, record, render
+    from visualiser.export.still import Frame
+    from visualiser.scene.model import Scene
 
 __all__ = [
     "Frame",
@@ -19,3 +24,14 @@ __all__ = [
     "record",
     "render",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The engine is imported at its first use, so that `--help` need not wait for it."""
+        if name not in __all__:
+            raise AttributeError(f"module 'visualiser' has no attribute '{name}'")
+        return getattr(import_module("visualiser.api"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -11,6 +11,7 @@ from typing import Any
 from visualiser.core import limits
 from visualiser.core.camera import Size
 from visualiser.core.checks import (
+    DEFAULT_QUALITY,
     DEFAULT_SAMPLES,
     DEFAULT_SIZE,
     checked_number,
@@ -26,7 +27,7 @@ from visualiser.export.film import Film, drawn_here
 from visualiser.export.frames import Reel, frames_in
 from visualiser.export.recording import Progress, encode_reel, record_frames, record_video
 from visualiser.export.still import PICTURES, Frame
-from visualiser.export.video import DEFAULT_QUALITY, FORMATS, Video
+from visualiser.export.video import FORMATS, Video
 from visualiser.live.session import Session
 from visualiser.rendering.fonts import check_font
 from visualiser.rendering.printer import Stock

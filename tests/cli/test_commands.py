@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 
 import numpy as np
@@ -97,3 +98,10 @@ def test_a_damaged_numba_cache_is_passed_over(opengl, tmp_path):
         path.write_bytes(b"damaged")
     assert run(*words, tmp_path / "b.png", env=cache).returncode == 0
     assert (read_png(tmp_path / "a.png") == read_png(tmp_path / "b.png")).all()
+
+
+@pytest.mark.parametrize("command", ["--help", "list"])
+def test_help_and_the_list_do_not_wait_for_the_engine(command):
+    words = [sys.executable, "-X", "importtime", "-m", "visualiser", command]
+    imported = subprocess.run(words, capture_output=True, text=True, check=True).stderr
+    assert "typer" in imported and "numpy" not in imported and "pydantic" not in imported

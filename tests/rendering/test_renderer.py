@@ -4,10 +4,10 @@ import pytest
 import visualiser
 from tests.making import difference, scene_of
 from visualiser.core.colours import to_linear
+from visualiser.core.resources import built_in_scenes
 from visualiser.rendering.fill import fill
 from visualiser.rendering.iteration import FieldIterator
 from visualiser.rendering.renderer import Shot
-from visualiser.scene.loading import built_in_scenes
 
 LIGHTER = {
     "mandelbrot": {},

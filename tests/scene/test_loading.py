@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 import visualiser
 from visualiser import InputError
+from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.scene.building import document_of
-from visualiser.scene.loading import built_in_scenes, parse_settings
+from visualiser.scene.loading import parse_settings
 from visualiser.scene.sections import Colour, View
 
 KOCH = """

@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 import visualiser
 from tests.making import scene_of
 from visualiser.core.camera import Camera
+from visualiser.core.resources import built_in_scenes
 from visualiser.core.toml import parse_toml
 from visualiser.fractals import kinds
 from visualiser.fractals.kind import Moment
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.dials import dials_of
-from visualiser.scene.loading import built_in_scenes
 from visualiser.scene.mutation import mutant
 from visualiser.scene.saving import scene_text
 

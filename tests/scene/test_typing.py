@@ -7,7 +7,7 @@ import pytest
 import visualiser
 from tests.making import run
 from visualiser import InputError, InputWarning
-from visualiser.scene.loading import built_in_scenes
+from visualiser.core.resources import built_in_scenes
 from visualiser.scene.schema import scene_schema, show_schema
 from visualiser.scene.show_loading import built_in_shows, load_show
 

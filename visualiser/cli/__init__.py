@@ -1,4 +1,7 @@
-"""The command line: arguments and messages, and no logic."""
+"""The command line: arguments and messages, and no logic.
+
+Each command imports what it needs when it runs, so that `--help` and `list` answer at once.
+"""
 
 import os
 import signal

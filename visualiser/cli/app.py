@@ -1,7 +1,6 @@
 """The commands, and the one that may be left out."""
 
 import os
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
@@ -10,7 +9,7 @@ from typer import Option
 from visualiser.cli import drawing, inspecting, live
 from visualiser.cli.output import say
 from visualiser.core.errors import InputError, excerpt, suggest
-from visualiser.scene.loading import built_in_scenes
+from visualiser.core.resources import built_in_scenes
 
 app = typer.Typer(
     add_completion=False,
@@ -37,6 +36,8 @@ def spelled_out(words: list[str]) -> list[str]:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         say(f"visualiser {version('fractal-visualiser')}")
         raise typer.Exit
 

@@ -7,14 +7,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from visualiser import api
 from visualiser.cli import options
 from visualiser.cli.output import progress_bar, say
-from visualiser.core.checks import DEFAULT_SAMPLES
-from visualiser.export.frames import Reel
-from visualiser.export.still import PICTURES, check_destination
-from visualiser.export.video import DEFAULT_QUALITY
-from visualiser.scene.loading import parse_settings
+from visualiser.core.checks import DEFAULT_QUALITY, DEFAULT_SAMPLES
 
 
 def render(
@@ -35,6 +30,10 @@ def render(
     ] = False,
 ) -> None:
     """Draw one frame, up to a poster of 30,000 pixels a side."""
+    from visualiser import api
+    from visualiser.export.still import PICTURES, check_destination
+    from visualiser.scene.loading import parse_settings
+
     changes = parse_settings(settings or ())
     frame = api.render(
         scene,
@@ -90,6 +89,9 @@ def record(
 
     It has 30 frames a second unless --fps says otherwise.
     """
+    from visualiser import api
+    from visualiser.scene.loading import parse_settings
+
     with progress_bar("Recording") as progress:
         written = api.record(
             scene,
@@ -125,6 +127,9 @@ def encode(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Turn a folder of frames into a video, at the rate that they were recorded for."""
+    from visualiser import api
+    from visualiser.export.frames import Reel
+
     Reel(folder)
     with progress_bar("Encoding") as progress:
         api.record(

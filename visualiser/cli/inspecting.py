@@ -1,14 +1,12 @@
 """The commands that tell of scenes and of the machine."""
 
 import json
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from visualiser import formats
 from visualiser.cli.options import (
     SIZE,
     AsJson,
@@ -19,23 +17,12 @@ from visualiser.cli.options import (
     Settings,
     Time,
 )
-from visualiser.cli.output import complain, progress_bar, say, say_table, warn
+from visualiser.cli.output import complain, progress_bar, say, say_table
 from visualiser.core.checks import checked_number, checked_size
 from visualiser.core.errors import InputError
 from visualiser.core.files import read_text, writing
+from visualiser.core.resources import built_in_scenes
 from visualiser.core.toml import parse_toml
-from visualiser.export.measure import measure
-from visualiser.export.still import check_destination
-from visualiser.live.bench import TARGETS, bench_scene, misses
-from visualiser.live.home import Home
-from visualiser.live.machine import describe_machine
-from visualiser.rendering.fonts import Face, check_font
-from visualiser.scene.doubts import warn_of_doubts
-from visualiser.scene.loading import built_in_scenes, file_of, imported, load_scene, parse_settings
-from visualiser.scene.model import Scene
-from visualiser.scene.saving import scene_text, toml_text
-from visualiser.scene.schema import scene_schema, show_schema
-from visualiser.scene.show_loading import load_show, names_a_show
 
 
 def list_scenes(
@@ -45,11 +32,12 @@ def list_scenes(
     as_json: AsJson = False,
 ) -> None:
     """List the built-in scenes, or what a file holds."""
-    entries = (
-        [_listed(name, path) for name, path in built_in_scenes().items()]
-        if file is None
-        else _entries_in(file)
-    )
+    if file is None:
+        entries = [_listed(name, path) for name, path in built_in_scenes().items()]
+    else:
+        from visualiser.cli.contents import entries_in
+
+        entries = entries_in(file)
     if as_json:
         say(json.dumps(entries, indent=2))
     else:
@@ -72,30 +60,6 @@ def _listed(name: str, path: Path) -> dict[str, Any]:
     return {"name": name, "kind": document["fractal"]["kind"], **about, "path": str(path)}
 
 
-def _entries_in(file: str) -> list[dict[str, Any]]:
-    def described(name: str, scene: Scene) -> dict[str, Any]:
-        return {
-            "name": name,
-            "kind": scene.fractal.kind,
-            **scene.model_dump(include={"title", "caption", "duration"}),
-            "path": file,
-        }
-
-    if names_a_show(file):
-        return [described(act.name, act.scene) for act in load_show(file).acts]
-    path, entries = file_of(file), []
-    if not formats.is_foreign(path):
-        return [described(path.stem, load_scene(file))]
-    for item in formats.items_in(path):
-        try:
-            with warnings.catch_warnings(action="ignore"):  # they are in the caption
-                entries.append(described(item.name, imported(path, item)) | {"kind": item.kind})
-        except InputError as error:
-            reason = str(error).removeprefix(f"{path}: ").removeprefix(f"{item.name}: ")
-            entries.append({"name": item.name, "kind": item.kind, "error": reason, "path": file})
-    return entries
-
-
 def convert(
     file: Annotated[str, Argument(metavar="FILE", help="Another program's file, or any scene.")],
     output: Annotated[Path, Option("--output", "-o", metavar="F.toml", help="The scene to write.")],
@@ -104,6 +68,11 @@ def convert(
     overwrite: Overwrite = False,
 ) -> None:
     """Write another program's fractal as a scene."""
+    from visualiser import formats
+    from visualiser.export.still import check_destination
+    from visualiser.scene.loading import load_scene, parse_settings
+    from visualiser.scene.saving import scene_text
+
     text = scene_text(load_scene(file, parse_settings(settings or ()), entry))
     check_destination(output, ".toml")
     if formats.is_foreign(output):
@@ -118,6 +87,8 @@ def convert(
 
 def schema(show: Annotated[bool, Option("--show", help="That of show files.")] = False) -> None:
     """Print the JSON Schema of scene files."""
+    from visualiser.scene.schema import scene_schema, show_schema
+
     say(json.dumps(show_schema() if show else scene_schema(), indent=2))
 
 
@@ -127,10 +98,13 @@ def check(
     entry: EntryName = None,
 ) -> None:
     """Validate scenes and shows without drawing them."""
+    from visualiser.cli.contents import faults_of
+    from visualiser.scene.loading import parse_settings
+
     changes, failed = parse_settings(settings or ()), False
     for file in files:
         try:
-            faults = _faults_of(file, changes, entry)
+            faults = faults_of(file, changes, entry)
         except InputError as error:
             faults = [str(error)]
         for fault in faults:
@@ -142,23 +116,6 @@ def check(
         raise typer.Exit(InputError.exit_code)
 
 
-def _faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[str]:
-    if entry or not (names_a_show(file) or formats.is_foreign(file_of(file))):
-        warn_of_doubts(load_scene(file, changes, entry))
-        return []
-    show = load_show(file, changes)
-    check_font(show.font)
-    for act in show.acts:
-        if act.captions and (
-            letters := Face("Regular", 12, show.font).missing(act.scene.title + act.scene.caption)
-        ):
-            warn(
-                f"{file}: {act.name}: no font here has the letters {letters}. Set the show's"
-                " font to one that has."
-            )
-    return [f"{file}: {fault}" if names_a_show(file) else fault for fault in show.faults]
-
-
 def measure_scene(
     scene: SceneName,
     time: Time = None,
@@ -167,6 +124,9 @@ def measure_scene(
     as_json: AsJson = False,
 ) -> None:
     """Measure a fractal's dimension."""
+    from visualiser.export.measure import measure
+    from visualiser.scene.loading import load_scene, parse_settings
+
     loaded = load_scene(scene, parse_settings(settings or ()), entry)
     found = measure(loaded, loaded.checked_time(time))
     if as_json:
@@ -178,11 +138,16 @@ def measure_scene(
 
 def keys() -> None:
     """List every action and its keys, as the settings file takes them."""
+    from visualiser.live.home import Home
+    from visualiser.scene.saving import toml_text
+
     say(toml_text({"keys": Home().keys()}).strip().replace("_", "-"))
 
 
 def info() -> None:
     """Show the OpenGL driver, and anything that is missing."""
+    from visualiser.live.machine import describe_machine
+
     facts, can_draw = describe_machine()
     say_table(facts)
     if not can_draw:
@@ -199,6 +164,9 @@ def bench(
     as_json: AsJson = False,
 ) -> None:
     """Measure frame times, start-up and memory on this machine."""
+    from visualiser.live.bench import TARGETS, bench_scene, misses
+    from visualiser.live.machine import describe_machine
+
     names = scenes or list(built_in_scenes())
     checked, seconds = checked_size(size), checked_number("seconds", seconds, 0.1, 3600)
     results = {}

@@ -1,17 +1,16 @@
 """The commands that open a window."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from visualiser.cli import options
-from visualiser.core.checks import DEFAULT_SAMPLES
-from visualiser.live.exhibition import Exhibition
+from visualiser.core.checks import DEFAULT_SAMPLES, DEFAULT_SHOW
 from visualiser.live.process import started_at
-from visualiser.live.session import Session
-from visualiser.scene.loading import parse_settings
-from visualiser.scene.show_loading import DEFAULT_SHOW
+
+if TYPE_CHECKING:
+    from visualiser.live.session import Session
 
 
 def run(
@@ -36,6 +35,8 @@ def run(
     stats: options.StatsFile = None,
 ) -> None:
     """Explore a scene in a window."""
+    from visualiser.live.session import Session
+
     _start(Session, **locals())
 
 
@@ -64,10 +65,14 @@ def show(
     stats: options.StatsFile = None,
 ) -> None:
     """Run an exhibition, unattended."""
+    from visualiser.live.exhibition import Exhibition
+
     size, fullscreen = size or options.SIZE, size is None if fullscreen is None else fullscreen
     _start(Exhibition, **locals())
 
 
-def _start(session: type[Session], settings: list[str] | None, **options: Any) -> None:
+def _start(session: "type[Session]", settings: list[str] | None, **options: Any) -> None:
     """A session's fields are named after the options."""
+    from visualiser.scene.loading import parse_settings
+
     session(settings=parse_settings(settings or ()), **options).run(started_at())

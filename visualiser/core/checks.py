@@ -6,14 +6,15 @@ from fractions import Fraction
 from numbers import Integral, Real
 
 from visualiser.core import limits
-from visualiser.core.camera import Size
 from visualiser.core.errors import InputError, excerpt
 
 DEFAULT_SIZE = (1280, 720)
 DEFAULT_SAMPLES = 2
+DEFAULT_QUALITY = 70
+DEFAULT_SHOW = "default"
 
 
-def checked_size(size: object, poster: bool = False) -> Size:
+def checked_size(size: object, poster: bool = False) -> tuple[int, int]:
     """From a pair or from text such as "1280x720"."""
     sides = size
     if isinstance(size, str) and (

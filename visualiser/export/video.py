@@ -12,13 +12,12 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from visualiser.core.camera import Size
+from visualiser.core.checks import DEFAULT_QUALITY
 from visualiser.core.errors import InputError
 from visualiser.core.files import check_writable, writing
 from visualiser.export.png import packed_pixels
 from visualiser.rendering.printer import Pixels
 from visualiser.scene.carriers import SCENE_TAG
-
-DEFAULT_QUALITY = 70
 
 _BT709, _LIMITED_RANGE = 1, 1  # FFmpeg's numbers for them
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down

@@ -9,8 +9,9 @@ from typing import Any
 from visualiser import formats
 from visualiser.core.errors import InputError
 from visualiser.core.files import read_text
+from visualiser.core.resources import built_in_scenes
 from visualiser.live.state import Entry
-from visualiser.scene.loading import Source, built_in_scenes, file_of, load_scene
+from visualiser.scene.loading import Source, file_of, load_scene
 from visualiser.scene.model import Scene
 
 Settings = Mapping[str, Any] | None

@@ -4,14 +4,13 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from visualiser import formats
 from visualiser.core.errors import InputError, InputWarning, excerpt, suggest
 from visualiser.core.files import read_text
-from visualiser.core.resources import resource_folder
+from visualiser.core.resources import built_in_scenes
 from visualiser.core.toml import flattened, line_of, parse_toml
 from visualiser.scene.building import build_scene, document_of
 from visualiser.scene.carriers import carried_scene, is_carrier
@@ -19,20 +18,7 @@ from visualiser.scene.model import Scene
 
 Source = Scene | Mapping[str, Any] | str | os.PathLike[str]
 
-# What a bare `visualiser` shows first; every other built-in scene follows by name.
-_OPENING = ("mandelbrot", "fern", "julia", "dla", "plant", "sunflower")
 _MOST_TRIED = 200
-
-
-def built_in_scenes() -> dict[str, Path]:
-    """The built-in scenes' files by name, in the order of the tour."""
-    return dict(_built_in())
-
-
-@cache
-def _built_in() -> dict[str, Path]:
-    files = {path.stem: path for path in sorted(resource_folder("scenes").glob("*.toml"))}
-    return {name: files[name] for name in _OPENING} | files
 
 
 def load_scene(

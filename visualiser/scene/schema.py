@@ -6,9 +6,9 @@ from pydantic import TypeAdapter
 
 from visualiser.core.palette import BUILT_IN
 from visualiser.core.parameters import Parameters, expectation
+from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.scene.building import Timing
-from visualiser.scene.loading import built_in_scenes
 from visualiser.scene.model import FORMAT_VERSION, Scene
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.show import SHOW_VERSION, Habits, Programme

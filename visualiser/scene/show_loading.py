@@ -10,17 +10,15 @@ from visualiser import formats
 from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
-from visualiser.core.resources import resource_folder
+from visualiser.core.resources import built_in_scenes, resource_folder
 from visualiser.core.toml import flattened, parse_toml
 from visualiser.scene.building import check_version, validated, with_palette
 from visualiser.scene.carriers import is_carrier
-from visualiser.scene.loading import Source, built_in_scenes, file_of, imported, load_scene
+from visualiser.scene.loading import Source, file_of, imported, load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.show import SHOW_VERSION, Act, Habits, Programme, Show, is_show
 
 Settings = Mapping[str, Any]
-
-DEFAULT_SHOW = "default"
 
 
 def built_in_shows() -> dict[str, Path]:

@@ -1,0 +1,54 @@
+"""What a user's file holds, and what is wrong with it: for `list` and `check`."""
+
+import warnings
+from typing import Any
+
+from visualiser import formats
+from visualiser.cli.output import warn
+from visualiser.core.errors import InputError
+from visualiser.rendering.fonts import Face, check_font
+from visualiser.scene.doubts import warn_of_doubts
+from visualiser.scene.loading import file_of, imported, load_scene
+from visualiser.scene.model import Scene
+from visualiser.scene.show_loading import load_show, names_a_show
+
+
+def entries_in(file: str) -> list[dict[str, Any]]:
+    def described(name: str, scene: Scene) -> dict[str, Any]:
+        return {
+            "name": name,
+            "kind": scene.fractal.kind,
+            **scene.model_dump(include={"title", "caption", "duration"}),
+            "path": file,
+        }
+
+    if names_a_show(file):
+        return [described(act.name, act.scene) for act in load_show(file).acts]
+    path, entries = file_of(file), []
+    if not formats.is_foreign(path):
+        return [described(path.stem, load_scene(file))]
+    for item in formats.items_in(path):
+        try:
+            with warnings.catch_warnings(action="ignore"):  # they are in the caption
+                entries.append(described(item.name, imported(path, item)) | {"kind": item.kind})
+        except InputError as error:
+            reason = str(error).removeprefix(f"{path}: ").removeprefix(f"{item.name}: ")
+            entries.append({"name": item.name, "kind": item.kind, "error": reason, "path": file})
+    return entries
+
+
+def faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[str]:
+    if entry or not (names_a_show(file) or formats.is_foreign(file_of(file))):
+        warn_of_doubts(load_scene(file, changes, entry))
+        return []
+    show = load_show(file, changes)
+    check_font(show.font)
+    for act in show.acts:
+        if act.captions and (
+            letters := Face("Regular", 12, show.font).missing(act.scene.title + act.scene.caption)
+        ):
+            warn(
+                f"{file}: {act.name}: no font here has the letters {letters}. Set the show's"
+                " font to one that has."
+            )
+    return [f"{file}: {fault}" if names_a_show(file) else fault for fault in show.faults]

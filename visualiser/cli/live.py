@@ -1,16 +1,13 @@
 """The commands that open a window."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from visualiser.cli import options
 from visualiser.core.checks import DEFAULT_SAMPLES, DEFAULT_SHOW
 from visualiser.live.process import started_at
-
-if TYPE_CHECKING:
-    from visualiser.live.session import Session
 
 
 def run(
@@ -35,9 +32,7 @@ def run(
     stats: options.StatsFile = None,
 ) -> None:
     """Explore a scene in a window."""
-    from visualiser.live.session import Session
-
-    _start(Session, **locals())
+    _start(unattended=False, **locals())
 
 
 def show(
@@ -65,14 +60,15 @@ def show(
     stats: options.StatsFile = None,
 ) -> None:
     """Run an exhibition, unattended."""
-    from visualiser.live.exhibition import Exhibition
-
     size, fullscreen = size or options.SIZE, size is None if fullscreen is None else fullscreen
-    _start(Exhibition, **locals())
+    _start(unattended=True, **locals())
 
 
-def _start(session: "type[Session]", settings: list[str] | None, **options: Any) -> None:
+def _start(unattended: bool, settings: list[str] | None, **options: Any) -> None:
     """A session's fields are named after the options."""
+    from visualiser.live.exhibition import Exhibition
+    from visualiser.live.session import Session
     from visualiser.scene.loading import parse_settings
 
+    session = Exhibition if unattended else Session
     session(settings=parse_settings(settings or ()), **options).run(started_at())

@@ -40,7 +40,7 @@ class Fibonacci(Fractal):
     def bounds(self, moment: Moment) -> Bounds:
         """The camera backs away evenly, and settles on the whole at the end."""
         age = moment.growth * self.squares
-        following = Bounds.circle(abs(_ARM) * PHI ** (age - 0.3) + 0.6, _EYE)
+        following = Bounds.circle(abs(_ARM) * PHI ** (age + 0.1) + 0.6, _EYE)
         whole = Bounds.around(pairs(_squares(self.squares)))
         return following.towards(whole, float(grown(age / 2, self.squares / 2 - 1)) ** 2)
 

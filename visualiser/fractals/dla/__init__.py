@@ -21,7 +21,6 @@ Speed = Annotated[float, Field(ge=-0.7, le=0.7)]
 
 _IN_SIGHT = 0.06  # the share of the whole growth for which a walker is seen before it lands
 _LAST_WALKER = 900
-_SNUG = 0.95  # the fit's own margin holds the longest arms
 
 
 class Aggregate(Fractal):
@@ -83,7 +82,7 @@ class Aggregate(Fractal):
         lean = 1 - math.exp(-abs(drift) * radius / 3)  # it grows into the wind
         center = -drift / abs(drift) * radius * lean * 0.8 if drift else 0j
         radius = min(radius, model.side * 0.55) if self.lattice else radius
-        return Bounds.circle(_SNUG * radius, center)
+        return Bounds.circle(radius, center)
 
     def tally(self, moment: Moment, camera: Camera) -> str:
         return f"{self._count(moment):,.0f} particles"

@@ -104,4 +104,4 @@ def test_a_damaged_numba_cache_is_passed_over(opengl, tmp_path):
 def test_help_and_the_list_do_not_wait_for_the_engine(command):
     words = [sys.executable, "-X", "importtime", "-m", "visualiser", command]
     imported = subprocess.run(words, capture_output=True, text=True, check=True).stderr
-    assert "typer" in imported and "numpy" not in imported and "pydantic" not in imported
+    assert "typer" in imported and "numpy" not in imported

@@ -6,7 +6,7 @@ import pytest
 from tests.making import lists_of
 from visualiser.fractals.dla import walk
 from visualiser.fractals.dla.cluster import Cluster
-from visualiser.fractals.dla.model import Model
+from visualiser.fractals.dla.model import Model, directions
 from visualiser.fractals.kind import Moment
 
 
@@ -17,25 +17,52 @@ def test_each_particle_touches_an_earlier_one_and_overlaps_none():
     assert nearest == pytest.approx(np.ones(2999), abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_radius_of_gyration_gives_a_dimension_near_1_71(seed):
-    points = lists_of("dla", seed=seed, particles=100_000)["points"]
-    counts = np.geomspace(300, 100_000, 20).astype(int)
-    radii = [math.sqrt(points[:count].var(axis=0).sum()) for count in counts]
-    assert 1.66 < 1 / np.polyfit(np.log(counts), np.log(radii), 1)[0] < 1.76
+def test_the_radius_of_gyration_gives_a_dimension_near_1_71():
+    """That of one cluster scatters by 0.03."""
+    counts, dimensions = np.geomspace(300, 100_000, 20).astype(int), []
+    for seed in range(1, 9):
+        points = lists_of("dla", seed=seed, particles=100_000)["points"]
+        radii = [math.sqrt(points[:count].var(axis=0).sum()) for count in counts]
+        dimensions.append(1 / np.polyfit(np.log(counts), np.log(radii), 1)[0])
+    assert 1.68 < np.mean(dimensions) < 1.75
 
 
 def test_a_young_cluster_is_a_prefix_of_the_old_one_however_it_was_grown():
     in_steps = Cluster(Model(3))
-    for count in (5, 700, 6000):
+    for count in (5, 700, 11_111, 36_000):
         young = in_steps.first(count, Moment())
-    assert (young == Cluster(Model(3)).first(20_000, Moment())[:6000]).all()
+    assert (young == Cluster(Model(3)).first(50_000, Moment())[:36_000]).all()
 
 
 def test_the_interpreted_walk_gives_the_same_bits_as_the_compiled_one(monkeypatch):
     compiled = Cluster(Model(4)).first(60, Moment())
     monkeypatch.setattr(walk.aggregate, "ready", lambda: False)
     assert (Cluster(Model(4)).first(60, Moment(deadline=1e18)) == compiled).all()
+
+
+def test_headings_do_not_depend_on_the_last_bit_of_a_sine(monkeypatch):
+    here, sine = directions(4096), np.sin
+    monkeypatch.setattr(np, "sin", lambda turns: np.nextafter(sine(turns), 2))
+    assert (directions(4096) == here).all()
+    assert here @ [1, 1j] == pytest.approx(np.exp(2j * np.pi * np.arange(4096) / 4096), abs=1e-8)
+
+
+def test_several_walkers_grow_clusters_as_wide_as_one_does(monkeypatch):
+    def width(seed):
+        points = Cluster(Model(seed)).first(40_000, Moment())
+        return math.sqrt(points.var(axis=0).sum())
+
+    several = [width(seed) for seed in range(12)]
+    monkeypatch.setattr(walk, "MOST_WALKERS", 1)
+    alone = [width(seed) for seed in range(12)]
+    assert several != alone and np.mean(several) == pytest.approx(np.mean(alone), rel=0.015)
+
+
+def test_no_particle_of_a_large_cluster_overlaps_another():
+    points = Cluster(Model(5)).first(60_000, Moment()) @ [1, 1j]
+    points = np.sort(points)  # by x, so that near ones are near in the list
+    gaps = (np.abs(points[apart:] - points[:-apart]).min() for apart in range(1, 500))
+    assert min(gaps) == pytest.approx(1, abs=1e-9)
 
 
 def test_a_stray_walker_returns_to_the_circle_by_the_poisson_kernel():

@@ -4,6 +4,9 @@ import pytest
 import visualiser
 from tests.making import pixel_centres, scene_of
 from visualiser.core.camera import Camera
+from visualiser.core.kernels import random_next, random_stream
+from visualiser.fractals.ifs.game import WARM_UP
+from visualiser.fractals.ifs.pieces import game_in_view
 from visualiser.fractals.kind import Moment
 from visualiser.rendering.histogram import Histogram
 
@@ -121,3 +124,23 @@ def test_the_same_seed_gives_the_same_histogram_on_any_number_of_cores():
 def test_maps_with_no_attractor_are_refused_by_name(maps, cause):
     with pytest.raises(visualiser.InputError, match=cause):
         scene_of("ifs", maps=maps)
+
+
+def test_the_histogram_holds_the_hops_of_the_plain_game_wherever_it_is_cut():
+    fractal, moment = scene_of("ifs").fractal, Moment(1, 3)
+    game, camera = fractal._game(moment), Camera.fitting(fractal.bounds(moment), (30, 40))
+    fast = np.zeros((40, 30), np.uint64)
+    for start, stop in ((0, 77), (77, 1001), (1001, 3000)):
+        game_in_view(game, camera).scatter(camera, start, stop, fast)
+
+    plain = np.zeros((40, 30), int)
+    with np.errstate(over="ignore"):
+        for stream in (0, 1):
+            state, point = random_stream(3, stream), np.zeros(2)
+            for hop in range(-WARM_UP, 1500):
+                state = random_next(state)
+                numbers = np.array(game.maps[game.lots[int(state) >> 48]])
+                point = numbers[:4].reshape(2, 2) @ point + numbers[4:6]
+                column, row = camera.world_to_pixels() @ [*point, 1]
+                plain[int(row), int(column)] += hop >= 0
+    assert (fast.astype(np.uint32) == plain).all()

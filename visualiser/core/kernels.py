@@ -70,7 +70,15 @@ class Kernel(Generic[P, T]):
 
     def soonest(self, small: bool) -> Callable[P, T]:
         """The compiled form, unless a small job would be done before the compiler is."""
+        if small and self._compiling is None:
+            return self._interpreted_first
         return self.interpreted if small and not self.ready() else self
+
+    def _interpreted_first(self, *args: P.args, **kwargs: P.kwargs) -> T:
+        """The compiler is started only afterwards, or the two would fight for the GIL."""
+        result = self.interpreted(*args, **kwargs)
+        self._compiled()
+        return result
 
     def _compiled(self) -> Future[Callable[P, T]]:
         with self._lock:

@@ -31,7 +31,7 @@ def _halos() -> NDArray[np.uint8]:
     """The nearness that a particle in each part of a cell gives to the cells round it."""
     parts = (np.arange(_PARTS) + 0.5) / _PARTS - 0.5
     gaps = np.maximum(np.abs(np.arange(-HORIZON, HORIZON) - parts[:, None]) - 0.5 / _PARTS, 0)
-    distances = np.hypot(gaps[:, None, :, None], gaps[None, :, None, :])
+    distances = np.sqrt(gaps[:, None, :, None] ** 2 + gaps[None, :, None, :] ** 2)
     return np.ceil(np.maximum(_SIGHT - distances, 0) * _FINENESS).astype(np.uint8)
 
 

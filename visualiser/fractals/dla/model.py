@@ -27,9 +27,19 @@ class Model(NamedTuple):
             middle = self.extent // 2 if self.lattice else (self.extent - 1) / 2
             return np.column_stack([np.arange(self.extent) - middle, np.zeros(self.extent)])
         count = math.ceil(math.pi / math.asin(1 / self.extent)) * (2 if self.lattice else 1)
-        turns = np.arange(count) * (math.tau / count)
-        ring = np.column_stack([np.cos(turns), np.sin(turns)]) * (self.extent / 2)
+        ring = directions(count) * (self.extent / 2)
         return np.unique(np.rint(ring), axis=0) if self.lattice else ring
+
+
+def directions(count: int) -> NDArray[np.float64]:
+    """Evenly spread unit vectors, with the same bits on every machine.
+
+    Libraries differ in the last bit of a sine, and within a thousand particles that would grow
+    another cluster. So the sines are rounded, and the walk uses only arithmetic and square roots.
+    """
+    turns = np.arange(count) * (math.tau / count)
+    x, y = np.round([np.cos(turns), np.sin(turns)], 9)
+    return np.column_stack([x, y]) / np.sqrt(x * x + y * y)[:, None]
 
 
 def expected_radius(count: float) -> float:

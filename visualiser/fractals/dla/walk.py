@@ -7,8 +7,8 @@ Four things make it fast:
   drawn from the exact distribution of its first return.
 - Beside the cluster it takes unit steps, and stops at the exact point of first contact.
 - Round a large cluster several walkers take turns, so that the processor can look up one's
-  surroundings while it waits for another's. Each sees every particle that has stuck. With one
-  walker to thousands of particles, the vapour stays far too thin to change the growth.
+  surroundings while it waits for another's. Each sees every particle that has stuck. A thicker
+  vapour would pack the cluster tighter: one walker to 2,000 particles takes 0.4% off its radius.
 """
 
 import math
@@ -37,16 +37,16 @@ from visualiser.fractals.dla.grids import (
     free_path,
     settle,
 )
-from visualiser.fractals.dla.model import LINE, RING
+from visualiser.fractals.dla.model import LINE, RING, directions
 
 # Each walker's random state, or 0 while it is still to be launched.
 States = Annotated[NDArray[np.uint64], Layout("uint64", 1, writable=True)]
 
 MOST_WALKERS = 16
-_PARTICLES_A_WALKER = 2000
+_PARTICLES_A_WALKER = 10_000
 
-_TURNS = np.arange(4096) * (2 * math.pi / 4096)
-_COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
+_HEADINGS = 4096
+_COS, _SIN = np.ascontiguousarray(directions(_HEADINGS).T)
 
 
 @Kernel
@@ -73,11 +73,11 @@ def aggregate(
     """
     origin, wall, stickiness = habits[0], habits[1] / 2, habits[2]
     drift_x, drift_y = habits[3], habits[4]
-    speed = math.hypot(drift_x, drift_y)
+    speed = math.sqrt(drift_x * drift_x + drift_y * drift_y)
     while count < goal and fronts[TOP if origin == LINE else OUTER] + 8.0 < reach:
         inward = origin == RING and fronts[INNER] > 4.0
         launch = fronts[INNER] - 2.0 if inward else fronts[TOP if origin == LINE else OUTER] + 2.0
-        walking = min(1 + count // _PARTICLES_A_WALKER, MOST_WALKERS)
+        walking = min(1 + count // _PARTICLES_A_WALKER, len(states))
         for k in range(walking):
             if not states[k]:
                 states[k] = random_stream(seed, count + (k << 32))
@@ -143,7 +143,7 @@ def drifting_heading(
     """Where a drifting walker leaves a circle round it: von Mises's distribution, by rejection."""
     dx, dy = _COS[state >> np.uint64(52)], _SIN[state >> np.uint64(52)]
     if drift_x != 0.0 or drift_y != 0.0:
-        speed = math.hypot(drift_x, drift_y)
+        speed = math.sqrt(drift_x * drift_x + drift_y * drift_y)
         while True:
             state = random_next(state)
             dx, dy = _COS[state >> np.uint64(52)], _SIN[state >> np.uint64(52)]
@@ -156,8 +156,10 @@ def drifting_heading(
 def _launched(state: np.uint64, origin: float, launch: float, wall: float) -> tuple[float, float]:
     if origin == LINE:
         return (2.0 * chance_of(state) - 1.0) * wall, launch
-    turn = 2.0 * math.pi * chance_of(state)
-    return launch * math.cos(turn), launch * math.sin(turn)
+    heading = chance_of(state) * _HEADINGS
+    dx, dy = _COS[int(heading)], _SIN[int(heading)]
+    onward = (heading - int(heading)) * (math.tau / _HEADINGS)  # towards the next one
+    return launch * (dx - onward * dy), launch * (dy + onward * dx)
 
 
 @inline

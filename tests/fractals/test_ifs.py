@@ -144,3 +144,13 @@ def test_the_histogram_holds_the_hops_of_the_plain_game_wherever_it_is_cut():
                 column, row = camera.world_to_pixels() @ [*point, 1]
                 plain[int(row), int(column)] += hop >= 0
     assert (fast.astype(np.uint32) == plain).all()
+
+
+def test_the_stem_is_as_wide_in_a_large_picture_as_in_a_small_one(opengl):
+    def share_of_width(side):
+        scene = scene_of("ifs", {"center": [0.001, 5], "radius": 6}, points=3e6)
+        hits = visualiser.render(scene, size=(side, side)).data["hits"]
+        foot = hits[int(side * 10.7 / 12) : int(side * 10.9 / 12)]  # from y = 0.3 down to 0.1
+        return np.mean(foot.sum(axis=0) > 0)
+
+    assert share_of_width(2880) == pytest.approx(share_of_width(720), rel=0.3)

@@ -39,7 +39,7 @@ class Cluster:
             if not compiled and (self._model.lattice or self.founders > 1):
                 break  # these would crawl
             with self._lock:
-                self._grow(min(count, self._count + (500 if compiled else 2)), compiled)
+                self._grow(min(count, self._count + (500 if compiled else 2)), count, compiled)
             if moment.overdue:
                 break
         return self._points[: min(count, self._count)]
@@ -57,11 +57,12 @@ class Cluster:
                 self._branches = line
             return self._branches[:count]
 
-    def _grow(self, goal: int, compiled: bool) -> None:
+    def _grow(self, goal: int, wanted: int, compiled: bool) -> None:
         if goal <= self._count:  # another thread got there first
             return
         if goal > len(self._points):
-            self._make_room(4 * goal, max(self._reach, 1.25 * expected_radius(4 * goal)), compiled)
+            room = max(4 * goal, wanted)
+            self._make_room(room, max(self._reach, 1.25 * expected_radius(room)), compiled)
         kernel: Any = lattice.aggregate if self._model.lattice else walk.aggregate
         off_lattice = () if self._model.lattice else (self._reach, *self._walkers)
         self._count = (kernel if compiled else kernel.interpreted)(

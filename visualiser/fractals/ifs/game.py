@@ -48,6 +48,9 @@ STEM = 0.3  # the part of the palette that a system with a stem keeps for it
 
 _LOTS = 2**16  # the top 16 bits of a random state pick a map
 _GOLDEN = 0.6180339887498949
+# Points spread evenly over a disc of diameter 1.
+_DISC = np.sqrt(np.arange(RUN) / RUN) / 2 * np.exp(2j * np.pi * _GOLDEN * np.arange(RUN))
+_DISC_X, _DISC_Y = _DISC.real.copy(), _DISC.imag.copy()
 
 
 @dataclass(frozen=True)
@@ -159,6 +162,13 @@ def _shown(tone: float, leaf: float, stem: float) -> float:
     return (stem + (1.0 - stem) * tone * tone) * leaf if stem > 0.0 else tone
 
 
+@inline
+def _girth(leaf: float, stem_width: float) -> float:
+    """A stem is a line of no width, so its points are spread out; those of a twig less so."""
+    squared = (1.0 - leaf) * (1.0 - leaf)
+    return stem_width * squared * squared
+
+
 @Kernel
 def _list_points(table: Matrix, lots: Bytes, seed: int, stem: float, points: MatrixOut) -> None:
     walker, z = (random_stream(seed, 0), 0.0, 0.0, 0.5, 1.0), 0.0
@@ -175,6 +185,7 @@ def scatter(
     lots: Bytes,
     seed: int,
     stem: float,
+    stem_width: float,
     pieces: Matrix,
     shares: Vector,
     start: int,
@@ -207,7 +218,9 @@ def scatter(
             keep, add, keep_leaf, add_leaf = pieces[p, 6], pieces[p, 7], pieces[p, 8], pieces[p, 9]
             for n in range(RUN):
                 x, y, leaf = xs[n], ys[n], keep_leaf * leaves[n] + add_leaf
-                cell = cell_at(histogram, a * x + b * y + e, c * x + d * y + f)
+                girth = _girth(leaf, stem_width)
+                u, v = a * x + b * y + e, c * x + d * y + f
+                cell = cell_at(histogram, u + girth * _DISC_X[n], v + girth * _DISC_Y[n])
                 cells[n] = cell if first <= run * RUN + n < last else -1
                 levels[n] = level_of(_shown(max(keep * tones[n] + add, least), leaf, stem))
 
@@ -221,6 +234,7 @@ def scatter_in_space(
     lots: Bytes,
     seed: int,
     stem: float,
+    stem_width: float,
     lens: Matrix,
     start: int,
     stop: int,
@@ -236,6 +250,8 @@ def scatter_in_space(
             w = _seen(lens, 2, x, y, z)
             if n >= first and w > 0.05:
                 u, v = _seen(lens, 0, x, y, z) * (1.0 / w), _seen(lens, 1, x, y, z) * (1.0 / w)
+                girth, place = _girth(leaf, stem_width), np.uint64(n & (RUN - 1))
+                u, v = u + girth * _DISC_X[place], v + girth * _DISC_Y[place]
                 add_solid_hit(histogram, u, v, _seen(lens, 3, x, y, z), _shown(tone, leaf, stem))
 
 

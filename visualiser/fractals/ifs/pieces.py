@@ -23,6 +23,7 @@ _WHOLE = np.array([[1.0, 0, 0, 1, 0, 0, 1, 0, 1, 0, 0, 1]])
 _SMALL = 1.3  # view units across
 _MOST_OPEN = 256  # pieces still to be split; those of a stem overlap, and would multiply
 _MOST_PIECES = 20_000
+_STEMS_ACROSS = 720  # a picture's shorter side, in stems; none is narrower than a cell
 _MOST_LINES = 0.12  # the share of points for flat pieces, which at depth would take them all
 
 
@@ -38,18 +39,18 @@ class GameInView:
         if not len(self.pieces):
             return
         to_cells, game = camera.world_to_pixels(), self.game
+        stem_width = max(min(camera.whole.size) / _STEMS_ACROSS - 1, 0) if game.stem else 0
+        rules = game.table, game.lots, game.seed, game.stem, float(stem_width)
         if stance := camera.stance:
             lens = stance.matrix()
             lens[:2] = to_cells @ lens[:3]
-            scatter_in_space(
-                game.table, game.lots, game.seed, game.stem, lens, start, stop, histogram
-            )
+            scatter_in_space(*rules, lens, start, stop, histogram)
             return
         pieces = self.pieces.copy()
         pieces[:, :4] = (to_cells[:, :2] @ pieces[:, :4].reshape(-1, 2, 2)).reshape(-1, 4)
         pieces[:, 4:6] = pieces[:, 4:6] @ to_cells[:, :2].T + to_cells[:, 2]
         shares = np.cumsum(pieces[:, _WEIGHT]) / pieces[:, _WEIGHT].sum()
-        scatter(game.table, game.lots, game.seed, game.stem, pieces, shares, start, stop, histogram)
+        scatter(*rules, pieces, shares, start, stop, histogram)
 
 
 def is_ready(game: ChaosGame, camera: Camera) -> bool:

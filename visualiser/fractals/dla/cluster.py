@@ -95,7 +95,7 @@ class Cluster:
         halves = [math.ceil(self._reach / cell) + grids.HORIZON + 1 for cell in grids.CELLS]
         starts = np.cumsum([0] + [(2 * half) ** 2 for half in halves])
         self._grids = (
-            np.zeros(capacity, np.int32),
+            np.zeros(capacity * grids.NEIGHBOURS + 1, np.int32),
             np.zeros(starts[1], np.int32),
             np.zeros(starts[-1], np.uint8),
             np.column_stack([halves, starts[:-1]]).astype(np.int64),

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from visualiser.core.kernels import Kernel, Layout, MatrixOut, VectorOut, inline
 
-# Particle numbers, plus one so that 0 is none: each finest cell's newest, and each particle's
-# predecessor in its cell.
+# Each finest cell has a list of the particles in it and in the eight round it, so particle n has the
+# entries 9n + 1 to 9n + 9. These are each cell's newest entry, or each entry's next; 0 is none.
 Links = Annotated[NDArray[np.int32], Layout("int32", 1, writable=True)]
 # All levels' cells, row by row: by how much the nearest particle is within sight of the middle.
 Nearness = Annotated[NDArray[np.uint8], Layout("uint8", 1, writable=True)]
@@ -21,6 +21,7 @@ Levels = Annotated[NDArray[np.int64], Layout("int64", 2)]
 
 CELLS = (2.0, 8.0, 32.0, 128.0, 512.0)
 HORIZON = 8
+NEIGHBOURS = 9
 OUTER, INNER, TOP = range(3)  # the fronts: the greatest and least radius, and the greatest y
 _SIGHT = HORIZON - 0.5  # cells
 _FINENESS = 32
@@ -89,19 +90,17 @@ def free_path(
     levels: Levels,
 ) -> tuple[float, int]:
     """How far a walker gets along a unit step before it touches a particle, and which."""
-    touched = 0
-    path, side, middle = 1.0, 2 * levels[0, 0], _cell(x, y, 0, levels)
-    for row in range(-1, 2):
-        for column in range(-1, 2):
-            n = newest[np.uint64(middle + row * side + column)]
-            while n:
-                other = np.uint64(n - 1)
-                to_x, to_y = points[other, 0] - x, points[other, 1] - y
-                along = to_x * dx + to_y * dy
-                slack = along * along - (to_x * to_x + to_y * to_y - 1.0)
-                if slack > 0.0 and along > 0.0 and along - math.sqrt(slack) < path:
-                    path, touched = along - math.sqrt(slack), n - 1
-                n = earlier[other]
+    path, touched = 1.0, 0
+    entry = np.uint64(newest[np.uint64(_cell(x, y, 0, levels))])
+    while entry:
+        other = (entry - np.uint64(1)) // np.uint64(NEIGHBOURS)
+        to_x, to_y = points[other, 0] - x, points[other, 1] - y
+        along = to_x * dx + to_y * dy
+        slack = along * along - (to_x * to_x + to_y * to_y - 1.0)
+        way = along - math.sqrt(abs(slack))
+        sooner = (slack > 0.0) & (along > 0.0) & (way < path)
+        path, touched = way if sooner else path, np.int64(other) if sooner else touched
+        entry = np.uint64(earlier[entry])
     return path, touched
 
 
@@ -119,9 +118,10 @@ def settle(
     radius = math.sqrt(x * x + y * y)
     fronts[OUTER], fronts[INNER] = max(fronts[OUTER], radius), min(fronts[INNER], radius)
     fronts[TOP] = max(fronts[TOP], y)
-    cell = _cell(x, y, 0, levels)
-    earlier[n] = newest[cell]
-    newest[cell] = n + 1
+    middle, side = _cell(x, y, 0, levels), 2 * levels[0, 0]
+    for k in range(NEIGHBOURS):
+        cell, entry = middle + (k // 3 - 1) * side + k % 3 - 1, n * NEIGHBOURS + k + 1
+        earlier[entry], newest[cell] = newest[cell], entry
     for level in range(len(CELLS)):
         cell, side = _cell(x, y, level, levels), 2 * levels[level, 0]
         u, v = x * (_PARTS / CELLS[level]), y * (_PARTS / CELLS[level])

@@ -6,6 +6,7 @@ Our times run from the scene to its coloured pixels, and include the reference o
 compiling are left out for us and for Fractalshades; FractalNow starts in milliseconds.
 """
 
+import shlex
 import shutil
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot
 
+SIZE = (1280, 720)
 SEAHORSE = "-0.743643887", "0.131825904"
 
 FRACTALSHADES = """
@@ -45,11 +47,13 @@ print(times[-1])
 """
 
 
-def ours(renderer, scene):
+def ours(renderer, scene, size_before=SIZE):
+    """After a picture of another size, the textures have to be made too."""
+
     def draw():
-        renderer.pixels(Shot(scene_of("escape"), 0, (8, 8)))  # so that no picture is kept
+        renderer.pixels(Shot(scene_of("escape"), 0, size_before))  # so that no picture is kept
         deep._references.clear()
-        return best_of(1, lambda: renderer.pixels(Shot(scene, 0, (1280, 720))))
+        return best_of(1, lambda: renderer.pixels(Shot(scene, 0, SIZE)))
 
     return min(draw() for _ in range(6))
 
@@ -61,24 +65,7 @@ def fractalnow():
         Path(folder, "r").write_text(
             "R075 1 0x0 ITERATIONCOUNT SMOOTH LOG 0.5 0 0 0x0 1 0xFFFFFF\n"
         )
-        words = [
-            "fractalnow",
-            "-q",
-            "-f",
-            "f",
-            "-r",
-            "r",
-            "-x",
-            "1280",
-            "-y",
-            "720",
-            "-i",
-            "1",
-            "-j",
-            "2",
-            "-o",
-            "o.ppm",
-        ]
+        words = shlex.split("fractalnow -q -f f -r r -x 1280 -y 720 -i 1 -j 2 -o o.ppm")
         return best_of(3, lambda: subprocess.run(words, cwd=folder, check=True))
 
 
@@ -93,19 +80,16 @@ def main(python=None):
         scene = scene_of(
             "escape", {"center": SEAHORSE, "radius": 0.01}, max_iterations=1000, bailout=16
         )
-        report(
-            "seahorse",
-            ours(renderer, scene),
-            "FractalNow",
-            shutil.which("fractalnow") and fractalnow(),
-        )
+        theirs = shutil.which("fractalnow") and fractalnow()
+        report("seahorse, as a first frame", ours(renderer, scene, (8, 8)), "FractalNow", theirs)
+        report("seahorse, as a later frame", ours(renderer, scene), "FractalNow", theirs)
         for decades in (30, 100, 1000):
             center = misiurewicz_point(decades)
             scene = scene_of(
                 "escape", {"center": center, "radius": f"1e-{decades}"}, max_iterations=100_000
             )
             theirs = python and fractalshades(python, center, decades)
-            report(f"1e-{decades}", ours(renderer, scene), "Fractalshades", theirs)
+            report(f"1e-{decades}", ours(renderer, scene, (8, 8)), "Fractalshades", theirs)
 
 
 if __name__ == "__main__":

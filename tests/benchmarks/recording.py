@@ -4,6 +4,7 @@ Every time is that of a whole process, start-up included.
 """
 
 import os
+import shlex
 import shutil
 import subprocess
 import tempfile
@@ -56,18 +57,10 @@ def main():
         theirs = None
         if shutil.which("xaos"):
             Path(folder, "zoom.xaf").write_text(XAOS_ZOOM)
-            words = [
-                "xaos",
-                "-render",
-                "zoom.xaf",
-                "-size",
-                "1280x720",
-                "-renderframerate",
-                "30",
-                "-alwaysrecalc",
-                "-basename",
-                "xaos",
-            ]
+            words = shlex.split(
+                "xaos -render zoom.xaf -size 1280x720 -renderframerate 30 -alwaysrecalc"
+                " -basename xaos"
+            )
             theirs = timed(words, folder) / len(list(Path(folder).glob("xaos*.png")))
         report("a frame of the seahorse zoom to PNG", ours, "XaoS, exact", theirs)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.kernels import Kernel, Layout, MatrixOut, VectorOut, inline
 
-# Each finest cell has a list of the particles in it and in the eight round it, so particle n has the
+# Each finest cell has a list of the particles in it and in the eight round it, so particle n has
 # entries 9n + 1 to 9n + 9. These are each cell's newest entry, or each entry's next; 0 is none.
 Links = Annotated[NDArray[np.int32], Layout("int32", 1, writable=True)]
 # All levels' cells, row by row: by how much the nearest particle is within sight of the middle.
@@ -99,7 +99,7 @@ def free_path(
         slack = along * along - (to_x * to_x + to_y * to_y - 1.0)
         way = along - math.sqrt(abs(slack))
         sooner = (slack > 0.0) & (along > 0.0) & (way < path)
-        path, touched = way if sooner else path, np.int64(other) if sooner else touched
+        path, touched = (way, int(np.int64(other))) if sooner else (path, touched)
         entry = np.uint64(earlier[entry])
     return path, touched
 

@@ -1,5 +1,6 @@
 """Setting up a live session, running it and taking it down."""
 
+import gc
 import json
 import math
 import sys
@@ -97,7 +98,7 @@ class Session:
                 for name in ("fractal", "darkroom", "background")
             )
             screen = stack.enter_context(self._screen())
-            stack.enter_context(_brisk_threads())
+            stack.enter_context(_brisk_interpreter())
             gpu = screen.gpu
             interface = stack.enter_context(
                 closing(Interface(screen, darkroom, None if self.kiosk else home.cache))
@@ -169,11 +170,14 @@ class Session:
 
 
 @contextmanager
-def _brisk_threads() -> Iterator[None]:
-    """numba compiles in Python, and would hold the GIL for 5 ms each time that the loop asked."""
-    usual = sys.getswitchinterval()
+def _brisk_interpreter() -> Iterator[None]:
+    """numba loads and compiles in Python. It would hold the GIL for 5 ms each time that the loop
+    asked, and its many objects would set off full collections that each take several frames."""
+    interval, thresholds = sys.getswitchinterval(), gc.get_threshold()
     sys.setswitchinterval(0.0001)
+    gc.set_threshold(*thresholds[:2], 200)
     try:
         yield
     finally:
-        sys.setswitchinterval(usual)
+        sys.setswitchinterval(interval)
+        gc.set_threshold(*thresholds)

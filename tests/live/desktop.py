@@ -30,14 +30,18 @@ class Desktop:
     def visualiser(self, *words):
         with self.start(command(*words), stderr=subprocess.PIPE, text=True) as process:
             try:
-                self.window = self.xdotool(
-                    "search", "--sync", "--onlyvisible", "--pid", process.pid
-                )
+                self.window = wait_for(lambda: self.window_of(process))
                 self.xdotool("windowactivate", "--sync", self.window)
                 wait_for(lambda: self.title.endswith("- visualiser"))
                 yield process
             finally:
                 process.kill()
+
+    def window_of(self, process):
+        """Empty until it is shown. A search, even with --sync, also gives up if any window goes
+        away while it looks, so it has to be repeated."""
+        assert process.poll() is None, process.stderr.read()
+        return self.xdotool("search", "--onlyvisible", "--pid", process.pid)
 
     @property
     def title(self):
@@ -72,9 +76,10 @@ class Desktop:
 
 def wait_for(condition, seconds=30):
     deadline = time.monotonic() + seconds
-    while not condition():
+    while not (result := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.05)
+    return result
 
 
 @contextmanager

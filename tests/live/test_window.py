@@ -84,20 +84,8 @@ def test_the_default_keys_work_on_other_layouts(desktop, tmp_path, home, layout)
     desktop.start(["setxkbmap", layout]).wait()
     try:
         with desktop.visualiser("julia", *QUIET) as process:
-            desktop.xdotool(
-                "sleep",
-                0.5,
-                "key",
-                "plus",
-                "plus",
-                "plus",
-                "minus",
-                "period",
-                "period",
-                "comma",
-                "sleep",
-                1.5,
-            )
+            keys = ["plus", "plus", "plus", "minus", "period", "period", "comma"]
+            desktop.xdotool("sleep", 0.5, "key", *keys, "sleep", 1.5)
             desktop.xdotool("key", "p", "ctrl+z", "ctrl+7", "sleep", 0.3, "key", "Escape")
             assert process.wait(30) == 0
     finally:

@@ -38,10 +38,15 @@ def names_shown(loop, count):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_memory_gl_objects_threads_and_files_stay_flat_from_round_to_round(show):
-    _, (_, early), *_, (changes, late) = soak(show, 14)
-    assert changes > 14 * len(LIGHT) - 2
-    assert late["megabytes"] < 1.1 * early["megabytes"] and late["gl"] <= early["gl"] + 12
-    assert (late["threads"], late["files"]) <= (early["threads"], early["files"])
+    """A leak grows in every round. A shader or a pool's thread is made once, but in which round
+    depends on the timing."""
+    changes, rounds = zip(*soak(show, 16), strict=True)
+    assert changes[-1] > 16 * len(LIGHT)
+    assert rounds[-1]["megabytes"] < 1.1 * rounds[1]["megabytes"]
+    for what in ("gl", "threads", "files"):
+        counts = [holdings[what] for holdings in rounds]
+        records = np.count_nonzero(np.diff(np.maximum.accumulate(counts)))
+        assert records < len(counts) / 2, f"{what}: {counts}"
 
 
 def test_a_cross_fade_never_shows_black(tmp_path):

@@ -8,9 +8,10 @@ two threads enter it.)
 
 import inspect
 import os
+import time
 import zlib
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -23,6 +24,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_COMPILERS_TURN = 3
 
 
 class Layout(NamedTuple):
@@ -54,6 +56,7 @@ class Kernel(Generic[P, T]):
     def __init__(self, function: Callable[P, T]) -> None:
         self._function = function
         self._compiling: Future[Callable[P, T]] | None = None
+        self._last_job = 0.0  # seconds, interpreted
         self._lock = Lock()
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -70,13 +73,19 @@ class Kernel(Generic[P, T]):
 
     def soonest(self, small: bool) -> Callable[P, T]:
         """The compiled form, unless a small job would be done before the compiler is."""
-        if small and self._compiling is None:
-            return self._interpreted_first
-        return self.interpreted if small and not self.ready() else self
+        return self._meanwhile if small else self
 
-    def _interpreted_first(self, *args: P.args, **kwargs: P.kwargs) -> T:
-        """The compiler is started only afterwards, or the two would fight for the GIL."""
+    def _meanwhile(self, *args: P.args, **kwargs: P.kwargs) -> T:
+        """The interpreter and the compiler would fight for the GIL, so they take turns: the
+        compiler starts after the first job, and before each later one it gets a longer turn than
+        the last job took."""
+        if self._compiling:
+            wait([self._compiling], _COMPILERS_TURN * self._last_job)
+            if self.ready():
+                return self(*args, **kwargs)
+        started = time.perf_counter()
         result = self.interpreted(*args, **kwargs)
+        self._last_job = time.perf_counter() - started
         self._compiled()
         return result
 

@@ -1,5 +1,6 @@
 import json
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -41,6 +42,17 @@ def test_a_first_picture_comes_while_numba_is_still_compiling(opengl, name, monk
     with headless_loop(name, settings={"growth": 0.6, "seed": 99}) as loop:
         run_until(loop, lambda: loop.state.shown_at is not None and loop.state.now > 0.3)
         assert loop.pixels().max() > 100
+
+
+@pytest.mark.parametrize(("move", "shows"), [({"yaw": 40}, False), ({"rotation": 40}, True)])
+def test_a_move_counts_as_a_frame_only_if_the_last_picture_can_show_it(opengl, move, shows):
+    scene = visualiser.load("tetrahedron", set={"duration": 0.1})
+    scene = scene.pinned("view", scene.view)
+    with headless_loop(scene) as loop:
+        run_until(loop, lambda: loop.idle)
+        assert not loop.viewfinder.differs_from_screen()
+        loop.viewfinder.camera = replace(loop.viewfinder.camera, **move)
+        assert loop.viewfinder.differs_from_screen() == shows
 
 
 def test_a_mistake_in_a_script_names_its_line(tmp_path):

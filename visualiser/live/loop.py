@@ -58,6 +58,7 @@ class Loop:
         self._showing = state.showing
         self._failed: Scene | None = None
         self._ticked_at = time.perf_counter()
+        self._shown_tick = self._ticked_at  # of the last frame that was presented
         self._presenting = 0.005  # seconds that it takes, of late
         self._exposed = False
         self._screenshots: list[Path] = []
@@ -99,10 +100,12 @@ class Loop:
 
     def _patience(self) -> float:
         """How long there is nothing to do but wait for input."""
-        if not self.idle:
-            time.sleep(max(self._ticked_at + self._shortest_frame - time.perf_counter(), 0))
-            return 0.0
-        return min(_IDLE_WAIT, max(self._script.next_time - self.state.now, 0))
+        if self.idle:
+            return min(_IDLE_WAIT, max(self._script.next_time - self.state.now, 0))
+        # A picture that is late is waited for in the viewfinder, which takes it up at once.
+        since = self._shown_tick if self.viewfinder.overdue else self._ticked_at
+        time.sleep(max(since + self._shortest_frame - time.perf_counter(), 0))
+        return 0.0
 
     def _handled(self, state: State, event: Event) -> State:
         self._exposed |= isinstance(event, Resize)
@@ -181,4 +184,4 @@ class Loop:
         self._presenting += 0.15 * (min(took, 0.03) - self._presenting)
         screen.gpu.context.gc()
         self._stats.presented()
-        self._exposed = False
+        self._exposed, self._shown_tick = False, self._ticked_at

@@ -27,6 +27,7 @@ _FIRST_ALLOWANCE = 0.04
 _SLOW_ALLOWANCE = 0.16  # for a picture that reprojection can stand in for meanwhile
 _LONGEST_FADE = 0.2
 _WIDEST_MARGIN = 0.6  # view units
+_TURN = ("yaw", "pitch", "perspective")
 
 
 class Wish(NamedTuple):
@@ -85,6 +86,11 @@ class Viewfinder:
         self._order, self.moving = None, False
 
     @property
+    def overdue(self) -> bool:
+        """Things move, and the last update ran out of time for the picture that shows it."""
+        return self.moving and self._order is not None
+
+    @property
     def settled(self) -> bool:
         """The exact picture is in."""
         order = self._delivered
@@ -98,7 +104,7 @@ class Viewfinder:
     def update(self, scene: Scene, at: float, size: Size, budget: Budget) -> None:
         now, instant, last = time.perf_counter(), scene.at(at), self._wish
         self.camera = scene.camera(at, size, self.picture.bounds) if self.picture else None
-        turn = [scene.value(f"view.{name}", at) for name in ("yaw", "pitch", "perspective")]
+        turn = [scene.value(f"view.{name}", at) for name in _TURN]
         subject = (instant.fractal, instant.growth, instant.seed, turn)
         wish = self._wish = Wish(subject, self.camera or size, instant.colour)
         if last and not isinstance(last.camera, Camera) and last.subject == subject:
@@ -135,29 +141,32 @@ class Viewfinder:
                 self._pace.learn(self._latency, budget, size)
 
     def differs_from_screen(self, curtain_opacity: float = 0.0) -> bool:
-        return self._shown != (
-            self.picture,
-            self.camera,
-            self._fading(),
-            self._curtain and curtain_opacity,
-        )
+        curtain = self._curtain and curtain_opacity
+        return self._shown != (self.picture, self._onlooker, self._fading(), curtain)
 
     def present(
         self, target: moderngl.Framebuffer, size: Size, curtain_opacity: float = 0.0
     ) -> None:
-        gpu, fade = self._renderer.gpu, self._fading()
+        gpu, onlooker, fade = self._renderer.gpu, self._onlooker, self._fading()
         self._curtain, self._curtain_opacity = (
             self._curtain if curtain_opacity else None,
             curtain_opacity,
         )
-        self._shown = (self.picture, self.camera, fade, self._curtain and curtain_opacity)
-        if self.picture is None or self.camera is None:
+        self._shown = (self.picture, onlooker, fade, self._curtain and curtain_opacity)
+        if self.picture is None or onlooker is None:
             present_curtain(gpu, target, size, self._curtain)
             return
-        camera = replace(self.camera, size=size)
+        camera = replace(onlooker, size=size)
         earlier = self._earlier if fade or not _covers(self.picture.camera, camera) else None
         curtain = (self._curtain, curtain_opacity) if self._curtain else None
         present(gpu, target, camera, self.picture, (earlier, fade) if earlier else None, curtain)
+
+    @property
+    def _onlooker(self) -> Camera | None:
+        """The camera, but for its turn in space, which only a new picture can show."""
+        if self.picture is None or self.camera is None:
+            return None
+        return replace(self.camera, **{name: getattr(self.picture.camera, name) for name in _TURN})
 
     def _place(self, shot: Shot, wish: Wish, fades_in: bool) -> None:
         done = self._delivered

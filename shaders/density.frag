@@ -14,7 +14,7 @@ vec4 cell_light(ivec2 cell) {
     float light = 1.0;
 #if IN_SPACE
     // The nearest point shows, dimmed by its distance.
-    float nearness = float(held.y >> 8u) / 16777216.0;
+    float nearness = float(held.y >> 8u) / 8388608.0;
     sums.y = float(held.y & 255u) * sums.x;
     light = 0.06 + 1.35 * smoothstep(0.1, 0.95, nearness);
 #endif

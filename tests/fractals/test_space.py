@@ -6,6 +6,8 @@ from tests.live.playing import given, opened, pressed, waited
 from tests.making import lists_of, pixel_centres, scene_of
 from visualiser.fractals.kind import Moment
 from visualiser.live.events import Key, Pointer
+from visualiser.rendering.histogram import Histogram
+from visualiser.rendering.renderer import Shot, compose
 
 
 @pytest.mark.parametrize("n", [1, 2, 4])
@@ -89,3 +91,26 @@ def test_shift_with_the_arrows_or_a_drag_orbits_only_what_is_in_space():
     ).camera
     assert dragged.yaw > state.camera.yaw + 30 and dragged.center == state.camera.center
     assert waited(pressed(opened("fern"), "shift+right"), 1).camera.yaw == 0
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_a_cell_in_space_holds_the_count_of_its_points_and_the_nearest_of_them(cores):
+    scene = visualiser.load("fern-3d", set={"fractal.points": 5001, "view.yaw": 25})
+    instant, _, camera, figure = compose(Shot(scene, scene.duration, (40, 30)))
+    histogram = Histogram(camera.size, cores)
+    histogram.fill(figure.layers[-1], camera)
+    hits, fronts = histogram.cells().T
+
+    points = instant.fractal._game(Moment(1, instant.seed)).first(5001)
+    places, nearness, _ = camera.stance.project(points[:, :3])
+    cells = np.floor(np.column_stack([places, np.ones(5001)]) @ camera.world_to_pixels().T)
+    counts, nearest, tones = np.zeros((3, 40, 30))
+    for n in np.argsort(nearness):
+        if (cells[n] >= 0).all() and (cells[n] < camera.size).all():
+            cell = tuple(cells[n].astype(int))
+            counts[cell] += 1
+            nearest[cell] = (nearness[n] / camera.solid.radius + 1) / 2
+            tones[cell] = points[n, 3]
+    assert (hits == counts).all() and counts.sum() > 4000
+    assert (fronts >> 8) / 2**23 == pytest.approx(nearest, abs=1e-6)
+    assert (fronts & 255) / 255 == pytest.approx(tones, abs=0.002)

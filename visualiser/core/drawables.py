@@ -61,15 +61,18 @@ def add_hit(histogram: Histogram, cell: np.int32, level: np.int32) -> None:
 
 
 @inline
-def add_solid_hit(histogram: Histogram, u: float, v: float, nearness: float, tone: float) -> None:
-    """In space the high 32 bits hold only the nearest hit: its nearness, 0 to 1, above its tone."""
-    if 0.0 <= u < histogram.shape[1] and 0.0 <= v < histogram.shape[0]:
-        row, column, low = np.uint64(int(v)), np.uint64(int(u)), np.uint64(0xFFFFFFFF)
-        front = int(min(max(nearness, 0.0), 1.0) * 0xFFFFFF) << 8 | int(tone * 255.0 + 0.5)
-        cell = histogram[row, column]
-        histogram[row, column] = max(
-            cell, np.uint64(front) << np.uint64(32) | cell & low
-        ) + np.uint64(1)
+def front_of(nearness: float, tone: float) -> np.int32:
+    """A hit in space: its nearness, 0 to 1, in 23 bits above the level of its tone."""
+    return np.int32(np.int32(min(max(nearness, 0.0), 1.0) * 0x7FFFFF) << 8 | level_of(tone))
+
+
+@inline
+def add_solid_hit(histogram: Histogram, cell: np.int32, front: np.int32) -> None:
+    """In space the high 32 bits hold only the nearest hit."""
+    if cell >= 0:
+        held = histogram.flat[np.uint32(cell)]
+        ours = np.uint64(front) << np.uint64(32) | held & np.uint64(0xFFFFFFFF)
+        histogram.flat[np.uint32(cell)] = max(held, ours) + np.uint64(1)
 
 
 @dataclass(frozen=True, eq=False)

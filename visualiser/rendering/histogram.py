@@ -12,7 +12,7 @@ from visualiser.core.drawables import Density
 from visualiser.core.kernels import CORES, in_parallel
 
 _MOST_CELLS = 48 * 2**20  # in all lanes together; 8 bytes each
-_ROUND = 2**19  # points a lane, between looks at the clock
+_ROUND = 2**18  # points a lane, between looks at the clock
 _PATIENT_ROUND = 2**25  # with no deadline; Ctrl+C is heard only between rounds
 
 
@@ -47,13 +47,14 @@ class Histogram:
                 break
 
     def cells(self) -> NDArray[np.uint32]:
-        """Rows from the bottom up, columns, and then hits and summed tones."""
-        if self._in_space:
-            halves = self._lanes.view(np.uint32).reshape(*self._lanes.shape, 2)
-            return np.stack(
-                [halves[..., 0].sum(axis=0, dtype=np.uint32), halves[..., 1].max(axis=0)], axis=2
-            )
-        total = self._lanes[0] + self._lanes[1] if len(self._lanes) > 1 else self._lanes[0].copy()
-        for lane in self._lanes[2:]:
-            total += lane
-        return total.view(np.uint32).reshape(*total.shape, 2)
+        """Rows from the bottom up, columns, and then hits and summed tones; good until the next
+        fill. The lanes are poured into the first, since fresh memory costs more than the sums."""
+        first, *others = self._lanes.view(np.uint32).reshape(*self._lanes.shape, 2)
+        for other in others:
+            if self._in_space:
+                first[..., 0] += other[..., 0]
+                np.maximum(first[..., 1], other[..., 1], out=first[..., 1])
+            else:
+                first += other
+            other.fill(0)
+        return first

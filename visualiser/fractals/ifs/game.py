@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
-from visualiser.core.drawables import Histogram, add_hit, add_solid_hit, cell_at, level_of
+from visualiser.core.drawables import Histogram, add_hit, add_solid_hit, cell_at, front_of, level_of
 from visualiser.core.kernels import (
     Bytes,
     Kernel,
@@ -240,21 +240,41 @@ def scatter_in_space(
     stop: int,
     histogram: Histogram,
 ) -> None:
-    """The rows of `lens` take (x, y, z, 1) to a cell's u w and v w, to w, and to the nearness."""
+    """The rows of `lens` take (x, y, z, 1) to a cell's u w and v w, to w, and to the nearness.
+
+    It has the three loops of `scatter`."""
+    xs, ys, zs = np.empty(RUN), np.empty(RUN), np.empty(RUN)
+    tones, leaves = np.empty(RUN), np.empty(RUN)
+    cells, fronts = np.empty(RUN, np.int32), np.empty(RUN, np.int32)
+    across, up, apart, near = _row(lens, 0), _row(lens, 1), _row(lens, 2), _row(lens, 3)
     for batch in range(start // BATCH, (stop + BATCH - 1) // BATCH):
         first, last = max(start, batch * BATCH), min(stop, (batch + 1) * BATCH)
         walker, z = (random_stream(seed, batch), 0.0, 0.0, 0.5, 1.0), 0.0
-        for n in range(batch * BATCH - WARM_UP, last):
+        for _ in range(WARM_UP + first % BATCH // RUN * RUN):
             walker, z = _hop_in_space(table, lots, walker, z)
-            _, x, y, tone, leaf = walker
-            w = _seen(lens, 2, x, y, z)
-            if n >= first and w > 0.05:
-                u, v = _seen(lens, 0, x, y, z) * (1.0 / w), _seen(lens, 1, x, y, z) * (1.0 / w)
-                girth, place = _girth(leaf, stem_width), np.uint64(n & (RUN - 1))
-                u, v = u + girth * _DISC_X[place], v + girth * _DISC_Y[place]
-                add_solid_hit(histogram, u, v, _seen(lens, 3, x, y, z), _shown(tone, leaf, stem))
+        for run in range(first // RUN, (last + RUN - 1) // RUN):
+            for n in range(RUN):
+                walker, z = _hop_in_space(table, lots, walker, z)
+                _, xs[n], ys[n], tones[n], leaves[n] = walker
+                zs[n] = z
+
+            for n in range(RUN):
+                point, girth = (xs[n], ys[n], zs[n]), _girth(leaves[n], stem_width)
+                w = _seen(apart, point)
+                u, v = _seen(across, point) * (1.0 / w), _seen(up, point) * (1.0 / w)
+                cell = cell_at(histogram, u + girth * _DISC_X[n], v + girth * _DISC_Y[n])
+                cells[n] = cell if (first <= run * RUN + n < last) & (w > 0.05) else -1
+                fronts[n] = front_of(_seen(near, point), _shown(tones[n], leaves[n], stem))
+
+            for n in range(RUN):
+                add_solid_hit(histogram, cells[n], fronts[n])
 
 
 @inline
-def _seen(lens: Matrix, row: int, x: float, y: float, z: float) -> float:
-    return lens[row, 0] * x + lens[row, 1] * y + (lens[row, 2] * z + lens[row, 3])
+def _row(lens: Matrix, row: int) -> tuple[float, float, float, float]:
+    return lens[row, 0], lens[row, 1], lens[row, 2], lens[row, 3]
+
+
+@inline
+def _seen(row: tuple[float, float, float, float], point: tuple[float, float, float]) -> float:
+    return row[0] * point[0] + row[1] * point[1] + (row[2] * point[2] + row[3])

@@ -1,6 +1,6 @@
 """The painter of strokes and of discs, which are strokes of no length."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise, starmap
 from typing import NamedTuple
@@ -122,36 +122,42 @@ class MarkPainter:
         fronts = np.full(shape[:2] if in_space else (0, 0), -np.inf, np.float32)
         common = (to_pixels, inks.table, inks.frequency, inks.shift, light, fronts)
 
+        calls = list(_calls(marks, fills, in_space))
+
         def draw(bottom: int, top: int) -> None:
             light[bottom:top] = 0
-            for some, outlines in _slabs(marks, fills, in_space):
-                splat(*marks.part(some), *common, bottom, top)
-                if fills and outlines.stop > outlines.start:
-                    count = len(fills.starts) - 1
-                    tones, lights, opacities = (each[outlines] for each in inks_of(fills, count))
-                    planes = np.zeros((0, 3)) if fills.planes is None else fills.planes[outlines]
-                    starts = fills.starts[outlines.start : outlines.stop + 1]
-                    fill(
-                        fills.corners,
-                        starts,
-                        tones,
-                        lights,
-                        opacities,
-                        planes,
-                        *common,
-                        bottom,
-                        top,
-                    )
+            for call in calls:
+                call(*common, bottom, top)
 
-        cuts = np.linspace(0, shape[0], min(CORES, 8) + 1).astype(int).tolist()
-        in_parallel(partial(draw, *rows) for rows in pairwise(cuts))
+        in_parallel(partial(draw, *rows) for rows in pairwise(_cuts(marks, to_pixels, shape[0])))
         return light
 
 
-def _slabs(marks: Marks, fills: Fills | None, in_space: bool) -> Iterator[tuple[slice, slice]]:
+def _cuts(marks: Marks, to_pixels: NDArray[np.float64], height: int) -> list[int]:
+    """Rows that give each core about as many marks, to judge by a few of them."""
+    rows = marks.starts[:: len(marks.starts) // 500 + 1] @ to_pixels[1, :2] + to_pixels[1, 2]
+    rows = np.sort(np.append(rows[(rows > 0) & (rows < height)], np.linspace(0, height, 100)))
+    return rows[np.linspace(0, len(rows) - 1, min(CORES, 8) + 1).astype(int)].astype(int).tolist()
+
+
+def _calls(marks: Marks, fills: Fills | None, in_space: bool) -> Iterator[Callable[..., None]]:
+    """The kernels in the order of drawing, with the arguments that say what to draw."""
+    if fills is None:
+        yield partial(splat, *marks)
+        return
+    inks = inks_of(fills, len(fills.starts) - 1)
+    planes = np.zeros((0, 3)) if fills.planes is None else fills.planes
+    for some, outlines in _slabs(marks, fills, in_space):
+        yield partial(splat, *marks.part(some))
+        starts = fills.starts[outlines.start : outlines.stop + 1]
+        tones, lights, opacities = (each[outlines] for each in inks)
+        yield partial(fill, fills.corners, starts, tones, lights, opacities, planes[outlines])
+
+
+def _slabs(marks: Marks, fills: Fills, in_space: bool) -> Iterator[tuple[slice, slice]]:
     """Marks and outlines in the order of drawing: in space, slab by slab from the back."""
-    count = len(fills.starts) - 1 if fills else 0
-    if fills is None or fills.planes is None or not in_space:
+    count = len(fills.starts) - 1
+    if fills.planes is None or not in_space:
         yield slice(None), slice(0, count)
         return
     ends = np.unique(np.linspace(0, count, _SLABS + 1).astype(int))

@@ -16,10 +16,10 @@ import visualiser
 from visualiser.core.parameters import Parameters, expectation
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
-from visualiser.live.keys import help_rows
+from visualiser.live.input.key_names import help_rows
 from visualiser.scene.building import Timing
 from visualiser.scene.sections import Colour, View
-from visualiser.scene.show import Programme
+from visualiser.scene.shows.show import ShowOptions
 
 DOCS = Path(__file__).parent
 PICTURE = (320, 200)
@@ -54,7 +54,7 @@ def _reference() -> str:
     for name, kind in kinds().items():
         sections.append(f'## `[fractal]` with `kind = "{name}"`\n\n{kind.__doc__}\n')
         sections.append(_keys_of(kind))
-    sections.append(f"## Shows\n\n{_SHOWS}\n\n{_keys_of(Programme)}")
+    sections.append(f"## Shows\n\n{_SHOWS}\n\n{_keys_of(ShowOptions)}")
     return "\n".join(sections)
 
 

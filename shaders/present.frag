@@ -4,7 +4,7 @@
 //   ALIGNED      the picture is already as the screen's camera sees it
 //   TILE         it is a part of a larger one, whose halo is given
 //   EARLIER      the picture before fades out, and fills what this one misses
-//   CURTAIN      the last scene fades out
+//   OUTGOING      the last scene fades out
 //   HALO         bright parts glow
 //   TRANSPARENT  there is no background, and the result has straight alpha
 //   SUMMED       the result stays linear and premultiplied, to be added up
@@ -20,8 +20,8 @@ flat in mat3x2 to_picture, to_earlier;    // from our pixels to 0..1 across the 
 flat in vec4 picture_part, earlier_part;  // the share of its texture it fills; its last texel's centre
 flat in float fade;
 
-uniform sampler2D halo, curtain;  // the curtain is in sRGB
-flat in float glow, curtain_share;
+uniform sampler2D halo, outgoing;  // the outgoing is in sRGB
+flat in float glow, outgoing_share;
 
 out vec4 colour;
 
@@ -85,10 +85,10 @@ void main() {
     light.rgb = min(light.rgb / max(light.a, 1e-6), 1.0);
 #endif
     colour = vec4(to_srgb(light.rgb), light.a);
-#ifdef CURTAIN
+#ifdef OUTGOING
     // Squares stand in for linear light, and leave both ends of the fade exact.
-    vec3 old = textureLod(curtain, across, 0.0).rgb;
-    colour.rgb = sqrt(mix(colour.rgb * colour.rgb, old * old, curtain_share));
+    vec3 old = textureLod(outgoing, across, 0.0).rgb;
+    colour.rgb = sqrt(mix(colour.rgb * colour.rgb, old * old, outgoing_share));
 #endif
 #ifndef DEEP
     // The R2 sequence spreads the rounding evenly; it never moves a colour by a whole level.

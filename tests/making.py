@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 import visualiser
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.shared.kind import Moment
 
 ROOT = Path(__file__).parent.parent
 

@@ -22,21 +22,21 @@ from visualiser.core.checks import (
     checked_whole,
 )
 from visualiser.core.errors import InputError
-from visualiser.export.cluster import drawn_on_cluster
+from visualiser.export.dask_workers import drawn_on_cluster
 from visualiser.export.film import Film, drawn_here
-from visualiser.export.frames import Reel, frames_in
-from visualiser.export.recording import Progress, encode_reel, record_frames, record_video
+from visualiser.export.frame_folder import FrameFolder, frames_in
+from visualiser.export.recording import Progress, encode_folder, record_frames, record_video
 from visualiser.export.still import PICTURES, Frame
 from visualiser.export.video import FORMATS, Video
 from visualiser.live.session import Session
 from visualiser.rendering.fonts import check_font
-from visualiser.rendering.printer import Stock
+from visualiser.rendering.readback import OutputFormat
 from visualiser.rendering.renderer import Shot
-from visualiser.scene.doubts import warn_of_doubts
 from visualiser.scene.loading import Source, load_scene
 from visualiser.scene.model import Scene
-from visualiser.scene.show import Show
-from visualiser.scene.show_loading import load_show, names_a_show
+from visualiser.scene.shows.loading import load_show, names_a_show
+from visualiser.scene.shows.show import Show
+from visualiser.scene.warnings import warn_about
 
 FilePath = str | os.PathLike[str]
 Settings = Mapping[str, Any]
@@ -71,11 +71,11 @@ def render(
     No display is needed. `depth` is 8 or 16 bits, and `transparent` leaves the background out.
     """
     loaded = load_scene(scene, set, entry)
-    warn_of_doubts(loaded)
+    warn_about(loaded)
     shot = Shot(
         loaded, loaded.checked_time(time), checked_size(size, poster=True), checked_samples(samples)
     )
-    return Frame(shot, _stock(depth, transparent))
+    return Frame(shot, _output_format(depth, transparent))
 
 
 def record(
@@ -115,18 +115,20 @@ def record(
         None if fps is None else checked_rate(fps),
     )
     if isinstance(scene, str | os.PathLike) and names_a_show(scene) and frames_in(Path(scene)):
-        reel = Reel(Path(scene))
-        if reel.transparent and path.suffix.lower() == ".mp4":
-            reel.flatten()
-        video = Video(path, reel.size, rate or reel.fps, quality, reel.transparent, reel.tags)
+        recorded = FrameFolder(Path(scene))
+        if recorded.transparent and path.suffix.lower() == ".mp4":
+            recorded.flatten()
+        video = Video(
+            path, recorded.size, rate or recorded.fps, quality, recorded.transparent, recorded.tags
+        )
         video.check(overwrite)
-        encode_reel(reel, video, report)
+        encode_folder(recorded, video, report)
         return [path]
 
     is_show = entry is None and names_a_show(scene)
     show = _whole_show(scene, set) if is_show else Show.of_scene(load_scene(scene, set, entry))
     for act in show.acts:
-        warn_of_doubts(act.scene)
+        warn_about(act.scene)
     film = Film(
         show,
         checked_size(size),
@@ -135,7 +137,7 @@ def record(
         checked_number(
             "duration", show.length if duration is None else duration, 0.001, limits.DURATION
         ),
-        _stock(16 if path.suffix.lower() == ".mov" else depth, transparent),
+        _output_format(16 if path.suffix.lower() == ".mov" else depth, transparent),
         checked_whole("blur", blur, 1, 256),
         checked_number("hold", hold, 0, limits.DURATION),
         is_show if captions is None else captions,
@@ -186,10 +188,10 @@ def explore(
     ).run(started_at)
 
 
-def _stock(depth: int, transparent: bool) -> Stock:
+def _output_format(depth: int, transparent: bool) -> OutputFormat:
     if depth not in (8, 16):
         raise InputError(f"depth: must be 8 or 16 bits, not {depth}.")
-    return Stock(int(depth), bool(transparent))
+    return OutputFormat(int(depth), bool(transparent))
 
 
 def _whole_show(source: Any, settings: Settings | None) -> Show:

@@ -6,7 +6,7 @@ from tests.live.soak import longest_flat_spell, soak
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.renderer import Renderer
-from visualiser.scene.show_loading import load_show
+from visualiser.scene.shows.loading import load_show
 
 
 def soak_default_show():

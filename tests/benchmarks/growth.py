@@ -7,11 +7,11 @@ from tests.benchmarks.timing import best_of, report
 from tests.fractals.test_lsystem import plain_segments
 from tests.making import lists_of, scene_of
 from visualiser.core.camera import Camera
+from visualiser.diagnostics.process import peak_memory
 from visualiser.fractals.dla.cluster import cluster_of
-from visualiser.fractals.kind import Moment
 from visualiser.fractals.lsystem import generation
-from visualiser.live.process import peak_memory
-from visualiser.rendering.histogram import Histogram
+from visualiser.fractals.shared.kind import Moment
+from visualiser.rendering.painters.histogram import Histogram
 
 POINTS = 200_000_000
 

@@ -11,9 +11,9 @@ from tests.making import pixel_centres
 from visualiser.core.expressions.calculus import differential
 from visualiser.core.expressions.glsl import code_of
 from visualiser.core.expressions.parser import parse
-from visualiser.core.expressions.tree import FUNCTIONS, evaluate
-from visualiser.rendering.glsl import source_of
+from visualiser.core.expressions.syntax import FUNCTIONS, evaluate
 from visualiser.rendering.gpu import whole
+from visualiser.rendering.shader_source import source_of
 
 Z = 0.7 - 0.4j
 CALLS = [f"{name}(z + 0.1i)" for name in FUNCTIONS] + [

@@ -9,9 +9,9 @@ from PIL import Image
 import visualiser
 from tests.making import difference, read_png, scene_of
 from visualiser.core.colours import to_linear, to_srgb
-from visualiser.export.pictures import write_picture
+from visualiser.export.image_files import write_picture
 from visualiser.export.tiles import bands_of
-from visualiser.rendering.printer import Stock
+from visualiser.rendering.readback import OutputFormat
 from visualiser.rendering.renderer import Shot
 
 pytestmark = pytest.mark.usefixtures("opengl")
@@ -27,7 +27,8 @@ def test_a_tiled_still_matches_an_untiled_one(name):
     scene = visualiser.load(name)
     shot = Shot(scene, 0.6 * scene.duration, (301, 170), 2)
     tiled, plain = (
-        np.concatenate(list(bands_of(shot, Stock(), tile=tile))) for tile in ((128, 64), None)
+        np.concatenate(list(bands_of(shot, OutputFormat(), tile=tile)))
+        for tile in ((128, 64), None)
     )
     assert difference(tiled, plain).max() <= 1
 
@@ -40,7 +41,7 @@ def test_bands_are_joined_into_one_picture_that_carries_its_scene(tmp_path, suff
         "julia", set={"bookmark": 3}
     )
     joined = io.BytesIO()
-    write_picture(joined, suffix, (150, 200), Stock(), np.split(frame.pixels, [64, 192]), "")
+    write_picture(joined, suffix, (150, 200), OutputFormat(), np.split(frame.pixels, [64, 192]), "")
     assert (np.asarray(Image.open(joined)) == read_png(tmp_path / f"whole{suffix}")).all()
     assert difference(read_png(tmp_path / f"whole{suffix}"), frame.pixels).mean() < (
         3 if suffix == ".jpg" else 1e-9

@@ -9,7 +9,7 @@ from tests.making import difference, scene_of
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import precision_for
 from visualiser.fractals.escape import deep
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.renderer import Shot
 
 pytestmark = pytest.mark.usefixtures("opengl")

@@ -6,8 +6,8 @@ import pytest
 from tests.making import lists_of
 from visualiser.fractals.dla import walk
 from visualiser.fractals.dla.cluster import Cluster
-from visualiser.fractals.dla.model import Model, directions
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.dla.conditions import Model, directions
+from visualiser.fractals.shared.kind import Moment
 
 
 def test_each_particle_touches_an_earlier_one_and_overlaps_none():

@@ -7,8 +7,8 @@ from visualiser.core.camera import Camera
 from visualiser.core.kernels import random_next, random_stream
 from visualiser.fractals.ifs.game import WARM_UP
 from visualiser.fractals.ifs.pieces import game_in_view
-from visualiser.fractals.kind import Moment
-from visualiser.rendering.histogram import Histogram
+from visualiser.fractals.shared.kind import Moment
+from visualiser.rendering.painters.histogram import Histogram
 
 
 def exact_mean(maps):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import visualiser
 from tests.making import lists_of, scene_of
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.shared.kind import Moment
 
 KOCH = {"axiom": "F--F--F", "rules": ["F -> F+F--F+F"], "angle": 60}
 HILBERT = {"axiom": "A", "rules": ["A -> +BF-AFA-FB+", "B -> -AF+BFB+FA-"], "angle": 90}

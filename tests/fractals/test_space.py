@@ -4,9 +4,9 @@ import pytest
 import visualiser
 from tests.live.playing import given, opened, pressed, waited
 from tests.making import lists_of, pixel_centres, scene_of
-from visualiser.fractals.kind import Moment
-from visualiser.live.events import Key, Pointer
-from visualiser.rendering.histogram import Histogram
+from visualiser.fractals.shared.kind import Moment
+from visualiser.live.input.events import Key, Pointer
+from visualiser.rendering.painters.histogram import Histogram
 from visualiser.rendering.renderer import Shot, compose
 
 
@@ -102,7 +102,7 @@ def test_a_cell_in_space_holds_the_count_of_its_points_and_the_nearest_of_them(c
     hits, fronts = histogram.cells().T
 
     points = instant.fractal._game(Moment(1, instant.seed)).first(5001)
-    places, nearness, _ = camera.stance.project(points[:, :3])
+    places, nearness, _ = camera.viewpoint.project(points[:, :3])
     cells = np.floor(np.column_stack([places, np.ones(5001)]) @ camera.world_to_pixels().T)
     counts, nearest, tones = np.zeros((3, 40, 30))
     for n in np.argsort(nearness):

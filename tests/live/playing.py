@@ -5,16 +5,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import visualiser
-from visualiser.fractals.kind import Moment
-from visualiser.live.actions import DEFAULT_KEYS
-from visualiser.live.controls import handle, repeat_held, thrust_of
-from visualiser.live.events import Key
-from visualiser.live.history import in_gesture, remembered
-from visualiser.live.script import Script
+from visualiser.fractals.shared.kind import Moment
+from visualiser.live.actions.dispatch import handle, repeat_held, thrust_of
+from visualiser.live.actions.steering import steer
+from visualiser.live.actions.table import DEFAULT_KEYS
+from visualiser.live.actions.undo import in_gesture, remembered
+from visualiser.live.display.frame_times import Stats
+from visualiser.live.input.events import Key
+from visualiser.live.input.script import Script
 from visualiser.live.session import Session
 from visualiser.live.state import Entry, State
-from visualiser.live.stats import Stats
-from visualiser.live.steering import steer
 
 
 def opened(*scenes, **fields):

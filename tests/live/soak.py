@@ -11,12 +11,12 @@ import moderngl
 import numpy as np
 
 from tests.live.playing import opened
-from visualiser.live.autopilot import Pilot
+from visualiser.live.display.frame_times import Stats
 from visualiser.live.exhibition import Exhibition
-from visualiser.live.script import Script
-from visualiser.live.stats import Stats
+from visualiser.live.input.script import Script
+from visualiser.live.services.autopilot import Pilot
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.printer import Stock
+from visualiser.rendering.readback import OutputFormat
 from visualiser.rendering.renderer import Shot
 
 _GL_OBJECTS = (
@@ -30,7 +30,7 @@ _GL_OBJECTS = (
 
 @contextmanager
 def running(show, **options):
-    """The loop and its director."""
+    """The loop and its runner."""
     exhibition = Exhibition(show, **{"size": (160, 90), "headless": True, "fps": 1000} | options)
     with exhibition.loop(Script(), Stats(time.perf_counter())) as loop:
         loop.frame()
@@ -50,12 +50,12 @@ def holdings():
 
 def soak(show, rounds, **options):
     """The holdings after each round, and the number of scene changes."""
-    with running(show, speed=2000, **options) as (loop, director):
+    with running(show, speed=2000, **options) as (loop, runner):
         length = len(loop.state.playlist)
         for done in range(1, rounds + 1):
-            while director.changes <= done * length:
+            while runner.changes <= done * length:
                 loop.frame()
-            yield director.changes, holdings()
+            yield runner.changes, holdings()
 
 
 def longest_flat_spell(renderer, scene, seed, seconds, rate=4):
@@ -64,8 +64,8 @@ def longest_flat_spell(renderer, scene, seed, seconds, rate=4):
     state = replace(state, time=state.scene.duration * state.scene.fractal.grows, paused=True)
     spell, longest, depths = 0, 0, []
     for _ in range(seconds * rate):
-        picture = finish(renderer.develop(Shot(state.scene, state.time, state.size)))
-        pixels = renderer.printer.print(picture, Stock()).astype(int)
+        picture = finish(renderer.draw(Shot(state.scene, state.time, state.size)))
+        pixels = renderer.readback.read(picture, OutputFormat()).astype(int)
         edges = np.abs(np.diff(pixels, 2, axis=1)).max(axis=2) > 12
         spell = spell + 1 / rate if edges.mean() < 0.005 else 0
         longest = max(longest, spell)

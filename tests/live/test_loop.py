@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import visualiser
 from tests.live.playing import headless_loop, run_until
 from tests.making import difference, read_png, run
-from visualiser.live.script import Script
+from visualiser.live.input.script import Script
 
 
 @pytest.mark.parametrize("name", ["mandelbrot", "fern", "dla", "plant", "sunflower"])
@@ -50,9 +50,9 @@ def test_a_move_counts_as_a_frame_only_if_the_last_picture_can_show_it(opengl, m
     scene = scene.pinned("view", scene.view)
     with headless_loop(scene) as loop:
         run_until(loop, lambda: loop.idle)
-        assert not loop.viewfinder.differs_from_screen()
-        loop.viewfinder.camera = replace(loop.viewfinder.camera, **move)
-        assert loop.viewfinder.differs_from_screen() == shows
+        assert not loop.view.differs_from_screen()
+        loop.view.camera = replace(loop.view.camera, **move)
+        assert loop.view.differs_from_screen() == shows
 
 
 def test_a_mistake_in_a_script_names_its_line(tmp_path):

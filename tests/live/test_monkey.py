@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from tests.live.playing import headless_loop
-from visualiser.live import events
-from visualiser.live.actions import DEFAULT_KEYS
-from visualiser.live.keys import key_named
+from visualiser.live.actions.table import DEFAULT_KEYS
+from visualiser.live.input import events
+from visualiser.live.input.key_names import key_named
 
 KEYS = sorted({key for keys in DEFAULT_KEYS.values() for key in keys} - {"ctrl+alt+shift+q"})
 KEYS = [key for key in KEYS if not key[-1].isdigit() or key[-1] == "1"] + [

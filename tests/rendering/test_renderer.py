@@ -5,8 +5,8 @@ import visualiser
 from tests.making import difference, scene_of
 from visualiser.core.colours import to_linear
 from visualiser.core.resources import built_in_scenes
-from visualiser.rendering.fill import fill
-from visualiser.rendering.iteration import FieldIterator
+from visualiser.rendering.painters.fill import fill
+from visualiser.rendering.painters.iteration import FieldIterator
 from visualiser.rendering.renderer import Shot
 
 LIGHTER = {
@@ -60,9 +60,9 @@ def test_a_new_palette_iterates_nothing_again(renderer, monkeypatch):
     before = renderer.pixels(Shot(scene, 0, (96, 64), 2))
     advance = FieldIterator.advance
 
-    def only_finished(self, source, sheet, *rest, **named):
-        assert sheet.done
-        return advance(self, source, sheet, *rest, **named)
+    def only_finished(self, source, grid, *rest, **named):
+        assert grid.done
+        return advance(self, source, grid, *rest, **named)
 
     monkeypatch.setattr(FieldIterator, "advance", only_finished)
     recoloured = visualiser.load(scene, set={"colour.palette": "ember", "colour.shift": 0.3})

@@ -9,7 +9,7 @@ from visualiser.core.camera import Camera
 from visualiser.core.resources import built_in_scenes
 from visualiser.core.toml import parse_toml
 from visualiser.fractals import kinds
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.dials import dials_of
 from visualiser.scene.mutation import mutant

@@ -9,7 +9,7 @@ from tests.making import run
 from visualiser import InputError, InputWarning
 from visualiser.core.resources import built_in_scenes
 from visualiser.scene.schema import scene_schema, show_schema
-from visualiser.scene.show_loading import built_in_shows, load_show
+from visualiser.scene.shows.loading import built_in_shows, load_show
 
 CLEAN = """version = 1
 title = "Schneeflöckchen – 5°"

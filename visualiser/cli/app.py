@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from visualiser.cli import drawing, inspecting, live
+from visualiser.cli import drawing, inspecting, playing
 from visualiser.cli.output import say
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.resources import built_in_scenes
@@ -56,8 +56,8 @@ def _overview(
     """
 
 
-app.command("run")(live.run)
-app.command("show")(live.show)
+app.command("run")(playing.run)
+app.command("show")(playing.show)
 app.command("render")(drawing.render)
 app.command("record")(drawing.record)
 app.command("encode")(drawing.encode)

@@ -7,10 +7,10 @@ from visualiser import formats
 from visualiser.cli.output import warn
 from visualiser.core.errors import InputError
 from visualiser.rendering.fonts import Face, check_font
-from visualiser.scene.doubts import warn_of_doubts
 from visualiser.scene.loading import file_of, imported, load_scene
 from visualiser.scene.model import Scene
-from visualiser.scene.show_loading import load_show, names_a_show
+from visualiser.scene.shows.loading import load_show, names_a_show
+from visualiser.scene.warnings import warn_about
 
 
 def entries_in(file: str) -> list[dict[str, Any]]:
@@ -39,7 +39,7 @@ def entries_in(file: str) -> list[dict[str, Any]]:
 
 def faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[str]:
     if entry or not (names_a_show(file) or formats.is_foreign(file_of(file))):
-        warn_of_doubts(load_scene(file, changes, entry))
+        warn_about(load_scene(file, changes, entry))
         return []
     show = load_show(file, changes)
     check_font(show.font)

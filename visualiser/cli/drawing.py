@@ -128,9 +128,9 @@ def encode(
 ) -> None:
     """Turn a folder of frames into a video, at the rate that they were recorded for."""
     from visualiser import api
-    from visualiser.export.frames import Reel
+    from visualiser.export.frame_folder import FrameFolder
 
-    Reel(folder)
+    FrameFolder(folder)
     with progress_bar("Encoding") as progress:
         api.record(
             folder,

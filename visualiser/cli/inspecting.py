@@ -138,7 +138,7 @@ def measure_scene(
 
 def keys() -> None:
     """List every action and its keys, as the settings file takes them."""
-    from visualiser.live.home import Home
+    from visualiser.live.storage.home import Home
     from visualiser.scene.saving import toml_text
 
     say(toml_text({"keys": Home().keys()}).strip().replace("_", "-"))
@@ -146,7 +146,7 @@ def keys() -> None:
 
 def info() -> None:
     """Show the OpenGL driver, and anything that is missing."""
-    from visualiser.live.machine import describe_machine
+    from visualiser.diagnostics.info import describe_machine
 
     facts, can_draw = describe_machine()
     say_table(facts)
@@ -164,8 +164,8 @@ def bench(
     as_json: AsJson = False,
 ) -> None:
     """Measure frame times, start-up and memory on this machine."""
-    from visualiser.live.bench import TARGETS, bench_scene, misses
-    from visualiser.live.machine import describe_machine
+    from visualiser.diagnostics.bench import TARGETS, bench_scene, misses
+    from visualiser.diagnostics.info import describe_machine
 
     names = scenes or list(built_in_scenes())
     checked, seconds = checked_size(size), checked_number("seconds", seconds, 0.1, 3600)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
-from visualiser.core.space import Solid, Stance
+from visualiser.core.space import Solid, Viewpoint
 
 Size = tuple[int, int]
 Point = tuple[Decimal, Decimal]
@@ -67,8 +67,8 @@ class Camera:
         )
 
     @property
-    def stance(self) -> Stance | None:
-        return Stance(self.solid, self.yaw, self.pitch, self.perspective) if self.solid else None
+    def viewpoint(self) -> Viewpoint | None:
+        return Viewpoint(self.solid, self.yaw, self.pitch, self.perspective) if self.solid else None
 
     @property
     def origin(self) -> Size:

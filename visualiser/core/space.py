@@ -61,7 +61,7 @@ class Solid:
         return Solid((x, y, z), half_height, tuple(radii))
 
 
-class Stance(NamedTuple):
+class Viewpoint(NamedTuple):
     """From where a solid is seen."""
 
     solid: Solid

@@ -14,12 +14,12 @@ from visualiser.core.errors import InputError
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.printer import Pixels, Stock
+from visualiser.rendering.readback import OutputFormat, Pixels
 from visualiser.rendering.renderer import Renderer, Shot
-from visualiser.rendering.text import caption_image, caption_opacity, corner_of, smooth
-from visualiser.scene.carriers import SCENE_TAG
+from visualiser.rendering.typesetting import caption_image, caption_opacity, corner_of, smooth
+from visualiser.scene.embedded import SCENE_TAG
 from visualiser.scene.saving import scene_text
-from visualiser.scene.show import Show
+from visualiser.scene.shows.show import Show
 
 _SHUTTER = 0.5  # the share of a frame's time for which it is exposed
 
@@ -35,7 +35,7 @@ class Film:
     samples: int
     fps: Fraction
     duration: float  # the show is stretched to this
-    stock: Stock
+    output_format: OutputFormat
     blur: int = 1  # moments in each frame
     hold: float = 0.0  # seconds more on the last frame
     captions: bool = False
@@ -89,9 +89,9 @@ class Film:
         """Without its caption."""
         shots = self.shots(number)
         if len(shots) == 1:
-            return renderer.pixels(shots[0][0], self.stock)
-        pictures = ((finish(renderer.develop(shot)), weight) for shot, weight in shots)
-        return renderer.printer.mixed(pictures, self.stock)
+            return renderer.pixels(shots[0][0], self.output_format)
+        pictures = ((finish(renderer.draw(shot)), weight) for shot, weight in shots)
+        return renderer.readback.mixed(pictures, self.output_format)
 
     def captioned(self, pixels: Pixels, number: int) -> Pixels:
         place, age = self.show.place_at(self.time_of(min(number, self.moving - 1)))
@@ -126,7 +126,7 @@ class Film:
             "samples": self.samples,
             "fps": str(self.fps),
             "duration": self.duration,
-            **self.stock._asdict(),
+            **self.output_format._asdict(),
             "blur": self.blur,
             "captions": self.captions,
         }

@@ -4,8 +4,8 @@ import numpy as np
 
 from visualiser.core.errors import InputError
 from visualiser.export.still import data_of
-from visualiser.fractals.dimension import Dimension, box_dimension
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.shared.dimension import Dimension, box_dimension
+from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.model import Scene
 

@@ -9,8 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from visualiser.core.camera import Size
-from visualiser.rendering.printer import Pixels
-from visualiser.scene.carriers import SCENE_TAG
+from visualiser.rendering.readback import Pixels
+from visualiser.scene.embedded import SCENE_TAG
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from visualiser.core.errors import VisualiserError
 from visualiser.core.kernels import CORES
 from visualiser.export.film import Film, drawn_here
-from visualiser.export.frames import Reel, frame_path, missing_frames, write_frame
+from visualiser.export.frame_folder import FrameFolder, frame_path, missing_frames, write_frame
 from visualiser.export.video import Video
-from visualiser.rendering.printer import Pixels
+from visualiser.rendering.readback import Pixels
 
 Progress = Callable[[int, int], object]  # frames written, and frames in all
 Drawer = Callable[[Film, Sequence[int]], Generator[Pixels, None, None]]
@@ -57,9 +57,9 @@ def record_video(
         _encode(video, map(film.captioned, frames, numbers), len(numbers), samples, progress)
 
 
-def encode_reel(reel: Reel, video: Video, progress: Progress) -> None:
-    step = len(reel.paths) // _PALETTE_SAMPLES + 1
-    _encode(video, reel.frames(), len(reel.paths), lambda: reel.frames(step), progress)
+def encode_folder(recorded: FrameFolder, video: Video, progress: Progress) -> None:
+    step = len(recorded.paths) // _PALETTE_SAMPLES + 1
+    _encode(video, recorded.frames(), len(recorded.paths), lambda: recorded.frames(step), progress)
 
 
 def _encode(

@@ -14,13 +14,13 @@ from visualiser.core import limits
 from visualiser.core.drawables import Arrays
 from visualiser.core.errors import InputError
 from visualiser.core.files import check_writable, writing
-from visualiser.export.pictures import JPEG, TIFF, check_stock, write_picture
+from visualiser.export.image_files import JPEG, TIFF, check_output_format, write_picture
 from visualiser.export.png import write_png
 from visualiser.export.svg import svg_of
 from visualiser.export.tiles import bands_of
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.printer import Pixels, Stock
+from visualiser.rendering.readback import OutputFormat, Pixels
 from visualiser.rendering.renderer import Renderer, Shot
 from visualiser.scene.saving import scene_text
 
@@ -30,13 +30,13 @@ PICTURES = (".png", *JPEG, *TIFF, ".svg")
 class Frame:
     """A picture of a scene. It is drawn when it is first needed, and a notebook shows it inline."""
 
-    def __init__(self, shot: Shot, stock: Stock) -> None:
-        self._shot, self._stock = shot, stock
+    def __init__(self, shot: Shot, output_format: OutputFormat) -> None:
+        self._shot, self._output_format = shot, output_format
 
     @cached_property
     def pixels(self) -> Pixels:
         """Height x width x 3 levels of sRGB, with row 0 on top; x 4 if it is transparent."""
-        return np.concatenate(list(bands_of(self._shot, self._stock)))
+        return np.concatenate(list(bands_of(self._shot, self._output_format)))
 
     @cached_property
     def data(self) -> Arrays:
@@ -57,19 +57,19 @@ class Frame:
         """
         path, shot = Path(path), self._shot
         suffix = check_destination(path, *((".svg",) if plot else PICTURES))
-        check_stock(suffix, self._stock)
+        check_output_format(suffix, self._output_format)
         if suffix == ".svg":
-            lines = svg_of(shot, self._stock.transparent, plot)
+            lines = svg_of(shot, self._output_format.transparent, plot)
             with writing(path) as file:
                 file.writelines(f"{line}\n".encode() for line in lines)
             return
-        with writing(path) as file, closing(bands_of(shot, self._stock, progress)) as bands:
+        with writing(path) as file, closing(bands_of(shot, self._output_format, progress)) as bands:
             drawn = [self.pixels] if "pixels" in vars(self) else bands
             write_picture(
                 file,
                 suffix,
                 shot.size,
-                self._stock,
+                self._output_format,
                 drawn,
                 scene_text(shot.scene.marked(shot.time)),
             )

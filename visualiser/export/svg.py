@@ -13,7 +13,7 @@ from visualiser.core.colours import hex_of, light_of, to_srgb
 from visualiser.core.drawables import Discs, Fills, Strokes
 from visualiser.core.errors import InputError
 from visualiser.core.palette import table_of
-from visualiser.rendering.marks import Marks, inks_of
+from visualiser.rendering.painters.marks import Marks, colours_of
 from visualiser.rendering.renderer import Shot, compose
 from visualiser.scene.saving import scene_text
 from visualiser.scene.sections import Colour
@@ -87,7 +87,7 @@ def _marks(marks: Marks, camera: Camera, colour: Colour | None) -> Iterator[Elem
 def _outlines(fills: Fills, camera: Camera, colour: Colour | None) -> Iterator[Element]:
     corners, (tones, lights, opacities) = (
         _on_page(fills.corners, camera),
-        inks_of(fills, len(fills.starts) - 1),
+        colours_of(fills, len(fills.starts) - 1),
     )
     paints = _paints(tones, lights, opacities, colour)
     for n, (first, last) in enumerate(pairwise(fills.starts)):

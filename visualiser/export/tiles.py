@@ -14,7 +14,7 @@ from visualiser.export.png import packed_pixels
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.printer import Pixels, Stock
+from visualiser.rendering.readback import OutputFormat, Pixels
 from visualiser.rendering.renderer import Renderer, Shot, compose
 
 BAND_STEP = 64  # every band but the last has a multiple of so many rows
@@ -30,30 +30,32 @@ def is_poster(size: Size) -> bool:
 
 def bands_of(
     shot: Shot,
-    stock: Stock,
+    output_format: OutputFormat,
     progress: Callable[[int, int], object] | None = None,
     tile: Size | None = None,
 ) -> Generator[Pixels, None, None]:
     with screenless_context() as context:
         renderer = Renderer(Gpu(context))
         if tile is None and not is_poster(shot.size):
-            yield packed_pixels(renderer.pixels(shot, stock))
+            yield packed_pixels(renderer.pixels(shot, output_format))
             return
         (width, height), (across, down) = shot.size, tile or _TILE
         composition, halo = compose(shot), None
         if composition.instant.colour.glow:
             scale = min(_HALO_SOURCE / max(shot.size), 1)
             small = (math.ceil(width * scale), math.ceil(height * scale))
-            halo = finish(Renderer(renderer.gpu).develop(replace(shot, size=small))).halo
+            halo = finish(Renderer(renderer.gpu).draw(replace(shot, size=small))).halo
         across = math.ceil(width / math.ceil(width / across))
         for top in range(0, height, down):
             rows = min(down, height - top)
-            band = np.empty((rows, width, 3 + stock.transparent), f"u{stock.depth // 8}")
+            band = np.empty(
+                (rows, width, 3 + output_format.transparent), f"u{output_format.depth // 8}"
+            )
             for left in range(0, width, across):
                 camera = composition.camera.cropped((left, height - top - rows), (across, rows))
                 picture = finish(renderer.paint(shot, composition._replace(camera=camera)))
-                band[:, left : left + across] = renderer.printer.print(
-                    replace(picture, halo=halo), stock
+                band[:, left : left + across] = renderer.readback.read(
+                    replace(picture, halo=halo), output_format
                 )[:, : width - left]
             yield band
             if progress:

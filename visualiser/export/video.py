@@ -16,8 +16,8 @@ from visualiser.core.checks import DEFAULT_QUALITY
 from visualiser.core.errors import InputError
 from visualiser.core.files import check_writable, writing
 from visualiser.export.png import packed_pixels
-from visualiser.rendering.printer import Pixels
-from visualiser.scene.carriers import SCENE_TAG
+from visualiser.rendering.readback import Pixels
+from visualiser.scene.embedded import SCENE_TAG
 
 _BT709, _LIMITED_RANGE = 1, 1  # FFmpeg's numbers for them
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down

@@ -7,18 +7,19 @@ from pathlib import Path
 
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_bytes
-from visualiser.formats import deep_zoomers, fractint_ifs, fractint_l, fractint_par, palettes
+from visualiser.formats import deep_zoomers, palette_files
+from visualiser.formats.fractint import ifs_files, l_files, par_files
 from visualiser.formats.item import Item, old_text
 
 __all__ = ["Item", "is_foreign", "is_palette", "item_named", "items_in", "palette_in"]
 
 _READERS: dict[str, Callable[[str, Path], Iterable[Item]]] = {
-    ".l": fractint_l.items_of,
-    ".ifs": fractint_ifs.items_of,
-    ".par": fractint_par.items_of,
+    ".l": l_files.items_of,
+    ".ifs": ifs_files.items_of,
+    ".par": par_files.items_of,
     ".kfr": deep_zoomers.kalles_items,
     ".f3.toml": deep_zoomers.fraktaler_items,
-    **dict.fromkeys(palettes.READERS, palettes.items_of),
+    **dict.fromkeys(palette_files.READERS, palette_files.items_of),
 }
 
 
@@ -27,7 +28,7 @@ def is_foreign(path: Path) -> bool:
 
 
 def is_palette(path: Path) -> bool:
-    return path.suffix.lower() in palettes.READERS
+    return path.suffix.lower() in palette_files.READERS
 
 
 def items_in(path: Path) -> list[Item]:

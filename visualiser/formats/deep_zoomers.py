@@ -21,7 +21,7 @@ from visualiser.formats.item import (
     number_of,
     warn_of_ignored,
 )
-from visualiser.formats.palettes import kalles_colours, kalles_fields
+from visualiser.formats.palette_files import kalles_colours, kalles_fields
 
 _TYPES = {0: "mandelbrot", 1: "burning-ship", 4: "tricorn"}
 _OTHER_TYPES = {2: " (Buffalo)", 3: " (Celtic)"}

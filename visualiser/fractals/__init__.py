@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 from functools import cache
 
-from visualiser.fractals.kind import Fractal
+from visualiser.fractals.shared.kind import Fractal
 
 
 @cache

@@ -13,8 +13,8 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Fills, Strokes
 from visualiser.core.parameters import parameter
-from visualiser.fractals.generations import glow, grown, pairs
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.growth import glow, grown, pairs
+from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.fractals.sunflower import PHI
 
 _PIECES = 48  # of the spiral, in a quarter turn

@@ -19,9 +19,9 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Strokes
 from visualiser.core.parameters import parameter
-from visualiser.fractals.dimension import Dimension, segment_dimension
-from visualiser.fractals.generations import glow, grown, pairs
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.dimension import Dimension, segment_dimension
+from visualiser.fractals.shared.growth import glow, grown, pairs
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 _JOINTS = 48  # along the main stem, so that it can curl
 

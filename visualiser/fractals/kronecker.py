@@ -20,9 +20,9 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, log10
 from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
 from visualiser.core.parameters import parameter
-from visualiser.fractals.dimension import Dimension, box_dimension
-from visualiser.fractals.generations import grown
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.dimension import Dimension, box_dimension
+from visualiser.fractals.shared.growth import grown
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 Rows = tuple[tuple[Annotated[float, Bounded(ge=0, le=1)], ...], ...]
 

@@ -15,7 +15,7 @@ from visualiser.core.camera import Camera
 from visualiser.core.drawables import Density, Discs, Figure, Histogram, add_hit, cell_at, level_of
 from visualiser.core.kernels import Kernel, Matrix
 from visualiser.core.parameters import parameter
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 _KEPT = 128  # points of each orbit
 _LANES = 64  # orbits that are iterated side by side, so that the compiler can use vectors

@@ -18,7 +18,7 @@ from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Figure
 from visualiser.core.errors import excerpt
 from visualiser.core.parameters import parameter
-from visualiser.fractals.kind import Fractal, Moment, float32_floor
+from visualiser.fractals.shared.kind import Fractal, Moment, float32_floor
 
 _RUN = 8  # slopes that are multiplied before a logarithm is taken
 

@@ -19,10 +19,15 @@ from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
 from visualiser.core.expressions.calculus import differential
 from visualiser.core.expressions.glsl import Code, code_of
 from visualiser.core.expressions.parser import parse
-from visualiser.core.expressions.tree import call, names_in
+from visualiser.core.expressions.syntax import call, names_in
 from visualiser.core.parameters import Pair, parameter
-from visualiser.fractals.formulas import NamedNumbers, named_numbers, orbit_of, values_of
-from visualiser.fractals.kind import Fractal, Moment, float32_floor, lamp_of
+from visualiser.fractals.shared.kind import Fractal, Moment, float32_floor, lamp_of
+from visualiser.fractals.shared.named_numbers import (
+    NamedNumbers,
+    named_numbers,
+    orbit_of,
+    values_of,
+)
 
 ColourBy = Literal["both", "root", "steps"]
 

@@ -14,9 +14,9 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure, Strokes
 from visualiser.core.parameters import parameter
-from visualiser.fractals.dimension import Dimension, box_dimension
-from visualiser.fractals.generations import glow, grown, pairs
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.dimension import Dimension, box_dimension
+from visualiser.fractals.shared.growth import glow, grown, pairs
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 _DOWN = complex(-0.5, -math.sqrt(0.75))  # from a row's first entry to the next row's
 

@@ -15,7 +15,7 @@ from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Figure
 from visualiser.core.parameters import Number, parameter
 from visualiser.core.space import Solid
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 
 class QuaternionJulia(Fractal):
@@ -45,13 +45,13 @@ class QuaternionJulia(Fractal):
         return f"{self.max_iterations} iterations"
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        stance = camera.stance
-        assert stance is not None
+        viewpoint = camera.viewpoint
+        assert viewpoint is not None
         uniforms = {
             "center": tuple(map(float, camera.center)),
             "radius": float(camera.radius),
-            "axes": tuple(stance.axes().ravel().tolist()),
-            "convergence": stance.convergence,
+            "axes": tuple(viewpoint.axes().ravel().tolist()),
+            "convergence": viewpoint.convergence,
             "constant": self.constant,
             "slice": self.slice,
             "cut": self.cut,

@@ -15,7 +15,7 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure
 from visualiser.core.parameters import parameter
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 PHI = (1 + math.sqrt(5)) / 2
 GOLDEN_ANGLE = 360 / PHI**2

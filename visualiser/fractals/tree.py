@@ -17,9 +17,9 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Strokes
 from visualiser.core.parameters import Number, parameter
-from visualiser.fractals.dimension import Dimension, segment_dimension
-from visualiser.fractals.generations import glow, grown, pairs
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.dimension import Dimension, segment_dimension
+from visualiser.fractals.shared.growth import glow, grown, pairs
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 Ratio = Annotated[float, Field(ge=0.05, le=1)]
 

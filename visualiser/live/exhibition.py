@@ -11,19 +11,19 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import ClassVar
 
-from visualiser.live.darkroom import Darkroom
-from visualiser.live.director import Director, log, playlist_of
-from visualiser.live.home import Home
+from visualiser.live.display.frame_times import Stats
+from visualiser.live.display.thumbnails import Darkroom
+from visualiser.live.input.script import Script
+from visualiser.live.interface.overlay import Overlay
 from visualiser.live.loop import Loop
-from visualiser.live.overlay import Overlay
-from visualiser.live.script import Script
-from visualiser.live.service import Service
+from visualiser.live.services.service import Service
+from visualiser.live.services.show_runner import ShowRunner, log, playlist_of
 from visualiser.live.session import Session
 from visualiser.live.state import Entry
-from visualiser.live.stats import Stats
+from visualiser.live.storage.home import Home
 from visualiser.rendering.fonts import check_font
-from visualiser.scene.show import Show
-from visualiser.scene.show_loading import load_show
+from visualiser.scene.shows.loading import load_show
+from visualiser.scene.shows.show import Show
 
 LOG_BYTES, _OLD_LOGS = 2**20, 3
 
@@ -66,7 +66,7 @@ class Exhibition(Session):
 
     def _guides(self, overlay: Overlay, darkroom: Darkroom, background: Executor) -> list[Service]:
         return [
-            Director(
+            ShowRunner(
                 self._show, self._first_round, self._load, overlay, darkroom, background, self.speed
             )
         ]

@@ -12,20 +12,20 @@ from numpy.typing import NDArray
 from visualiser.core.errors import VisualiserError
 from visualiser.core.files import writing
 from visualiser.export.png import write_png
-from visualiser.live.controls import handle, repeat_held, thrust_of
-from visualiser.live.events import Event, Resize, Screenshot
-from visualiser.live.history import in_gesture, remembered
+from visualiser.live.actions.dispatch import handle, repeat_held, thrust_of
+from visualiser.live.actions.steering import bounded, steer
+from visualiser.live.actions.undo import in_gesture, remembered
+from visualiser.live.display.frame_times import Stats
+from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.pace import Budget
+from visualiser.live.display.upscaler import Upscaler
+from visualiser.live.input.events import Event, Resize, Screenshot
+from visualiser.live.input.script import Script
 from visualiser.live.interface import Interface
-from visualiser.live.overlay import Overlay
-from visualiser.live.pace import Budget
-from visualiser.live.projector import Projector
-from visualiser.live.screen import Screen
-from visualiser.live.script import Script
-from visualiser.live.service import Service
+from visualiser.live.interface.overlay import Overlay
+from visualiser.live.screens.screen import Screen
+from visualiser.live.services.service import Service
 from visualiser.live.state import State
-from visualiser.live.stats import Stats
-from visualiser.live.steering import bounded, steer
-from visualiser.live.viewfinder import Viewfinder
 from visualiser.scene.model import Scene
 
 _IDLE_WAIT = 0.05
@@ -36,7 +36,7 @@ class Loop:
         self,
         screen: Screen,
         state: State,
-        viewfinder: Viewfinder,
+        view: LiveView,
         overlay: Overlay,
         interface: Interface,
         services: Sequence[Service],
@@ -46,7 +46,7 @@ class Loop:
     ) -> None:
         self.state = state
         self.idle = False  # the screen is exact and nothing moves
-        self.screen, self.viewfinder, self.services = screen, viewfinder, services
+        self.screen, self.view, self.services = screen, view, services
         self._overlay, self._interface, self._script, self._stats = (
             overlay,
             interface,
@@ -54,7 +54,7 @@ class Loop:
             stats,
         )
         self._shortest_frame = 1 / (fps + 2 * (fps == 60))  # a display's own sync sets its pace
-        self._projector = Projector(screen.gpu, viewfinder)
+        self._upscaler = Upscaler(screen.gpu, view)
         self._showing = state.showing
         self._failed: Scene | None = None
         self._ticked_at = time.perf_counter()
@@ -102,8 +102,8 @@ class Loop:
         """How long there is nothing to do but wait for input."""
         if self.idle:
             return min(_IDLE_WAIT, max(self._script.next_time - self.state.now, 0))
-        # A picture that is late is waited for in the viewfinder, which takes it up at once.
-        since = self._shown_tick if self.viewfinder.overdue else self._ticked_at
+        # A picture that is late is waited for in the view, which takes it up at once.
+        since = self._shown_tick if self.view.overdue else self._ticked_at
         time.sleep(max(since + self._shortest_frame - time.perf_counter(), 0))
         return 0.0
 
@@ -116,26 +116,26 @@ class Loop:
         return self._interface.take(state, event) or handle(state, event)
 
     def _drawn(self, state: State) -> State:
-        viewfinder = self.viewfinder
+        view = self.view
         if state.showing != self._showing:
             self._showing = state.showing
-            viewfinder.dissolve()
+            view.dissolve()
         if state.choices or state.scene is self._failed:
-            viewfinder.moving = False
+            view.moving = False
             return state
         spent = time.perf_counter() - self._ticked_at
         try:
-            viewfinder.update(
+            view.update(
                 state.scene, state.scene_time, state.size, Budget.beside(self._presenting + spent)
             )
         except Exception as error:
-            viewfinder.abandon()
+            view.abandon()
             return self._recovered(state, error)
         if self._failed:
             self._failed, state = None, replace(state, fault="")
-        if viewfinder.picture:
+        if view.picture:
             shown_at = state.now if state.shown_at is None else state.shown_at
-            state = bounded(replace(state, shown_at=shown_at), viewfinder.picture.bounds)
+            state = bounded(replace(state, shown_at=shown_at), view.picture.bounds)
         return state
 
     def _recovered(self, state: State, error: Exception) -> State:
@@ -148,19 +148,17 @@ class Loop:
         return replace(state, fault=str(error))
 
     def _present(self) -> None:
-        screen, viewfinder, state = self.screen, self.viewfinder, self.state
-        opacity = self._overlay.curtain_opacity
+        screen, view, state = self.screen, self.view, self.state
+        opacity = self._overlay.outgoing_share
         changed = (
-            self._projector.differs_from_screen(opacity)
+            self._upscaler.differs_from_screen(opacity)
             or self._overlay.differs_from_screen
             or self._interface.differs_from_screen
         )
-        settled = viewfinder.settled or state.choices is not None or self._failed is not None
-        busy = (
-            changed or viewfinder.moving or in_gesture(state) or any(s.busy for s in self.services)
-        )
+        settled = view.settled or state.choices is not None or self._failed is not None
+        busy = changed or view.moving or in_gesture(state) or any(s.busy for s in self.services)
         self.idle = settled and not busy
-        if not (viewfinder.moving or self._interface.differs_from_screen or 0 < opacity < 1):
+        if not (view.moving or self._interface.differs_from_screen or 0 < opacity < 1):
             self._stats.rested()
         waiting = self._screenshots and state.camera is not None
         if not (changed or self._exposed or waiting) or not (state.camera or self._stats.frames):
@@ -168,7 +166,7 @@ class Loop:
         screen.gpu.context.finish()
         started = time.perf_counter()
         if state.choices is None:
-            self._projector.show(screen.target, state.size, opacity)
+            self._upscaler.show(screen.target, state.size, opacity)
         self._interface.draw(state)
         self._overlay.draw(screen.target, state.size)
         screen.gpu.context.finish()
@@ -180,7 +178,7 @@ class Loop:
         screen.flip()
         if screen.gpu.software:  # where a flip is a copy; on a GPU it is a wait for the display
             took += time.perf_counter() - started
-        self._projector.learn(took, state.size)
+        self._upscaler.learn(took, state.size)
         self._presenting += 0.15 * (min(took, 0.03) - self._presenting)
         screen.gpu.context.gc()
         self._stats.presented()

@@ -22,24 +22,24 @@ from visualiser.core.checks import (
 )
 from visualiser.core.errors import InputError, VisualiserError
 from visualiser.core.files import check_writable, writing
-from visualiser.live.autopilot import Autopilot
-from visualiser.live.darkroom import Darkroom
-from visualiser.live.errands import Errands
-from visualiser.live.home import Home
+from visualiser.live.display.frame_times import Stats
+from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.thumbnails import Darkroom
+from visualiser.live.input.script import Script
 from visualiser.live.interface import Interface
-from visualiser.live.library import built_in_entries, playlist_round
+from visualiser.live.interface.overlay import Overlay
+from visualiser.live.interface.status import Status
 from visualiser.live.loop import Loop
-from visualiser.live.overlay import Overlay
-from visualiser.live.reloading import Reloader
-from visualiser.live.remote import Remote
-from visualiser.live.screen import Screen, headless_screen
-from visualiser.live.script import Script
-from visualiser.live.service import Service
+from visualiser.live.screens.screen import Screen, headless_screen
+from visualiser.live.services.autopilot import Autopilot
+from visualiser.live.services.osc import Remote
+from visualiser.live.services.reloading import Reloader
+from visualiser.live.services.saver import Errands
+from visualiser.live.services.service import Service
+from visualiser.live.services.tour import Tour
 from visualiser.live.state import Entry, State
-from visualiser.live.stats import Stats
-from visualiser.live.status import Status
-from visualiser.live.tour import Tour
-from visualiser.live.viewfinder import Viewfinder
+from visualiser.live.storage.home import Home
+from visualiser.live.storage.library import built_in_entries, playlist_round
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.loading import Source, load_scene
 
@@ -103,19 +103,19 @@ class Session:
             interface = stack.enter_context(
                 closing(Interface(screen, darkroom, None if self.kiosk else home.cache))
             )
-            viewfinder, overlay = (
-                Viewfinder(Renderer(gpu), worker, samples),
+            view, overlay = (
+                LiveView(Renderer(gpu), worker, samples),
                 Overlay(gpu, Status(darkroom)),
             )
             errands = Errands(
                 screen, home, self.output_dir, Darkroom(gpu, darkroom, samples), background
             )
             guides = self._guides(overlay, Darkroom(gpu, darkroom, 1), background)
-            services = [errands, *guides, Autopilot(gpu, viewfinder), *remote]
+            services = [errands, *guides, Autopilot(gpu, view), *remote]
             loop = Loop(
                 screen,
                 replace(state, size=screen.size),
-                viewfinder,
+                view,
                 overlay,
                 interface,
                 services,
@@ -131,15 +131,15 @@ class Session:
                     with suppress(
                         VisualiserError
                     ):  # a home that cannot be written is no reason to fail
-                        home.keep_last(loop.state.keepsake)
+                        home.keep_last(loop.state.scene_to_save)
 
     def _first_state(self, home: Home) -> State:
         playlist, index = self._playlist(home)
         state = State.starting(playlist, index, checked_size(self.size), home.keys())
-        keepsakes, faults = home.keepsakes()
+        slots, faults = home.slots()
         speed = checked_number("speed", self.speed, 0, 1e7)
         state = replace(
-            state, keepsakes=keepsakes, speed=speed, fullscreen=self.fullscreen, kiosk=self.kiosk
+            state, slots=slots, speed=speed, fullscreen=self.fullscreen, kiosk=self.kiosk
         )
         if self.resume:
             state = replace(state, time=state.scene.still_time)
@@ -162,7 +162,7 @@ class Session:
     def _screen(self) -> AbstractContextManager[Screen]:
         if self.headless:
             return headless_screen(checked_size(self.size))
-        from visualiser.live.window import open_window  # only a window needs pygame
+        from visualiser.live.screens.window import open_window  # only a window needs pygame
 
         return open_window(
             checked_size(self.size), self.display, awake=self.unattended or self.kiosk

@@ -53,7 +53,7 @@ class Place(NamedTuple):
     paused: bool
 
 
-class Keepsakes(NamedTuple):
+class Slots(NamedTuple):
     """What the number keys hold."""
 
     scenes: Mapping[int, Scene] = {}
@@ -61,9 +61,9 @@ class Keepsakes(NamedTuple):
 
 
 class History(NamedTuple):
-    past: tuple[tuple[Place, Keepsakes], ...] = ()
-    present: tuple[Place, Keepsakes] | None = None
-    future: tuple[tuple[Place, Keepsakes], ...] = ()
+    past: tuple[tuple[Place, Slots], ...] = ()
+    present: tuple[Place, Slots] | None = None
+    future: tuple[tuple[Place, Slots], ...] = ()
 
 
 class Choices(NamedTuple):
@@ -80,7 +80,7 @@ class Panel(NamedTuple):
     fault: str = ""  # in what was last given to it
 
 
-class Frames(NamedTuple):
+class MapFrames(NamedTuple):
     """The maps of a fractal, shown as the images of one box."""
 
     box: tuple[complex, complex]  # two opposite corners
@@ -130,13 +130,13 @@ class State:
     homing: tuple[Camera, float] | None = None  # where the way home began, and when
 
     history: History = field(default_factory=History)
-    keepsakes: Keepsakes = field(default_factory=Keepsakes)
+    slots: Slots = field(default_factory=Slots)
     outer: Place | None = None  # where the user entered this Julia set from
 
     opened: frozenset[str] = frozenset()  # help, status, timeline, inset, orbit, autopilot, take
     panel: Panel | None = None
     choices: Choices | None = None
-    frames: Frames | None = None
+    frames: MapFrames | None = None
     notice: tuple[str, float] | None = None  # and when it was given
     fault: str = ""  # why the picture is not what the scene's file says
 
@@ -185,7 +185,7 @@ class State:
         )
 
     @property
-    def keepsake(self) -> Scene:
+    def scene_to_save(self) -> Scene:
         """The scene as it should be saved, so as to open on what is now in sight."""
         time, end = self.scene_time, self.scene.duration
         return self.scene.marked(end if time > end and self.scene.at(end) == self.instant else time)

@@ -16,7 +16,7 @@ _MOST_SAMPLES = 40 * 2**20  # in one supersampled picture
 
 
 @dataclass(frozen=True, eq=False)
-class Inks:
+class PaletteLookup:
     """A palette as a table and as a texture, and how a tone is looked up in them."""
 
     table: np.typing.NDArray[np.float64]
@@ -30,19 +30,19 @@ class Inks:
         return {"palette_table": self.texture, "palette_lookup": lookup}
 
 
-class Inkwell:
+class PaletteTexture:
     def __init__(self, gpu: Gpu) -> None:
         self._texture = gpu.texture((2 * STEPS, 1), 4, "f4", smooth=False)
         self._texture.repeat_x = True
         self._loaded: Palette | None = None
 
-    def inks(self, colour: Colour) -> Inks:
+    def lookup(self, colour: Colour) -> PaletteLookup:
         assert colour.palette is not None
         table = table_of(colour.palette)
         if colour.palette != self._loaded:
             self._texture.write(np.column_stack([table, np.ones(len(table))]).astype("f4"))
             self._loaded = colour.palette
-        return Inks(table, self._texture, colour.frequency, colour.shift)
+        return PaletteLookup(table, self._texture, colour.frequency, colour.shift)
 
 
 @dataclass
@@ -52,7 +52,7 @@ class Canvas:
     gpu: Gpu
     surface: Surface
     camera: Camera  # the first painter may swap it for a coarser one
-    inks: Inks
+    palette: PaletteLookup
     samples: int  # along each side of a pixel
     allowance: float  # seconds after which a painter should settle for an approximation
     blank: bool = True  # nothing is on it yet, and it has not been cleared either

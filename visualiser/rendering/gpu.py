@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.camera import Size
-from visualiser.rendering.glsl import constants_for, source_of
+from visualiser.rendering.shader_source import constants_for, source_of
 
 Box = tuple[int, int, int, int]  # left, bottom, width, height
 Blend = Literal["replace", "over", "add"]

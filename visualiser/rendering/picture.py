@@ -50,7 +50,7 @@ def present(
     camera: Camera,
     picture: Picture,
     earlier: tuple[Picture, float] | None = None,
-    curtain: tuple[moderngl.Texture, float] | None = None,
+    outgoing: tuple[moderngl.Texture, float] | None = None,
     weight: float | None = None,
     **options: bool,
 ) -> None:
@@ -68,13 +68,13 @@ def present(
     }
     if earlier:
         uniforms |= {**_placing("earlier", earlier[0], camera), "fade": earlier[1]}
-    if curtain:
-        uniforms |= {"curtain": curtain[0], "curtain_share": curtain[1]}
+    if outgoing:
+        uniforms |= {"outgoing": outgoing[0], "outgoing_share": outgoing[1]}
     if picture.halo:
         uniforms |= {"halo": picture.halo.texture, "glow": picture.colour.glow}
     options |= {
         "EARLIER": earlier is not None,
-        "CURTAIN": curtain is not None,
+        "OUTGOING": outgoing is not None,
         "HALO": picture.halo is not None,
         "SUMMED": weight is not None,
         "TILE": camera.tile is not None,
@@ -92,15 +92,15 @@ def present(
     )
 
 
-def present_curtain(
-    gpu: Gpu, target: moderngl.Framebuffer, size: Size, curtain: moderngl.Texture | None
+def present_outgoing(
+    gpu: Gpu, target: moderngl.Framebuffer, size: Size, outgoing: moderngl.Texture | None
 ) -> None:
     """Show the last scene's screen, while the next has no picture yet."""
-    if curtain is None or curtain.size != size:
+    if outgoing is None or outgoing.size != size:
         target.clear(0, 0, 0, 1)
-    if curtain:
-        uniforms = {"image": curtain, "origin": (0, 0), "opacity": 1.0}
-        gpu.draw(gpu.screen_pass("image.frag"), target, whole(curtain.size), uniforms)
+    if outgoing:
+        uniforms = {"image": outgoing, "origin": (0, 0), "opacity": 1.0}
+        gpu.draw(gpu.screen_pass("image.frag"), target, whole(outgoing.size), uniforms)
 
 
 def _placing(name: str, picture: Picture, camera: Camera) -> Uniforms:

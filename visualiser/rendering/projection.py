@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.drawables import Discs, Drawable, Each, Fills, Strokes
-from visualiser.core.space import Stance
-from visualiser.rendering.splat import LAMP
+from visualiser.core.space import Viewpoint
+from visualiser.rendering.painters.splat import LAMP
 
 
-def projected(drawable: Drawable, stance: Stance) -> Drawable:
+def projected(drawable: Drawable, viewpoint: Viewpoint) -> Drawable:
     if isinstance(drawable, Discs):
         segments = np.repeat(drawable.centers[:, None], 2, axis=1)
         widths = 2 * np.asarray(drawable.radii, float)[..., None]
@@ -19,7 +19,7 @@ def projected(drawable: Drawable, stance: Stance) -> Drawable:
         )
     if not isinstance(drawable, Strokes):
         return drawable
-    places, nearness, scales = stance.project(drawable.segments)
+    places, nearness, scales = viewpoint.project(drawable.segments)
     middles = (nearness[:, 0] + nearness[:, 1]) / 2
     order = np.argsort(middles)
     return replace(
@@ -27,16 +27,16 @@ def projected(drawable: Drawable, stance: Stance) -> Drawable:
         segments=places.take(order, axis=0),
         widths=(drawable.widths * scales).take(order, axis=0),
         tones=_sorted(drawable.tones, order),
-        light=_sorted(drawable.light * _haze(middles, stance), order),
+        light=_sorted(drawable.light * _haze(middles, viewpoint), order),
         opacity=_sorted(drawable.opacity, order),
-        fills=drawable.fills and _projected_fills(drawable.fills, stance),
+        fills=drawable.fills and _projected_fills(drawable.fills, viewpoint),
         nearness=nearness.take(order, axis=0),
     )
 
 
-def _projected_fills(fills: Fills, stance: Stance) -> Fills:
+def _projected_fills(fills: Fills, viewpoint: Viewpoint) -> Fills:
     """A row of `planes` is a, b and c of nearness = a x + b y + c, and then its middle's."""
-    places, nearness, _ = stance.project(fills.corners)
+    places, nearness, _ = viewpoint.project(fills.corners)
     corners, starts, sizes = (
         np.column_stack([places, nearness]),
         fills.starts[:-1],
@@ -63,14 +63,14 @@ def _projected_fills(fills: Fills, stance: Stance) -> Fills:
         places.take(moves, axis=0),
         new_starts,
         _sorted(fills.tones, order),
-        _sorted(fills.light * lit * _haze(middles[:, 2], stance), order),
+        _sorted(fills.light * lit * _haze(middles[:, 2], viewpoint), order),
         _sorted(fills.opacity, order),
         planes[order],
     )
 
 
-def _haze(nearness: NDArray[np.float64], stance: Stance) -> NDArray[np.float64]:
-    return np.exp(1.15 * np.clip(nearness / stance.solid.radius - 0.3, -1.3, 0.3))
+def _haze(nearness: NDArray[np.float64], viewpoint: Viewpoint) -> NDArray[np.float64]:
+    return np.exp(1.15 * np.clip(nearness / viewpoint.solid.radius - 0.3, -1.3, 0.3))
 
 
 def _sorted(each: Each, order: NDArray[np.int64]) -> Each:

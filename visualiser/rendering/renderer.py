@@ -11,16 +11,16 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Arrays, Density, Drawable, Field, Figure
 from visualiser.core.errors import InputError
-from visualiser.fractals.kind import Moment
-from visualiser.rendering.canvas import Canvas, Inkwell, clear
-from visualiser.rendering.density import DensityPainter
-from visualiser.rendering.field import FieldPainter
+from visualiser.fractals.shared.kind import Moment
+from visualiser.rendering.canvas import Canvas, PaletteTexture, clear
 from visualiser.rendering.gpu import Gpu, Surface
 from visualiser.rendering.jobs import Job, finish
-from visualiser.rendering.marks import MarkPainter
+from visualiser.rendering.painters.density import DensityPainter
+from visualiser.rendering.painters.field import FieldPainter
+from visualiser.rendering.painters.marks import MarkPainter
 from visualiser.rendering.picture import Picture, halo_size, spread_halo
-from visualiser.rendering.printer import PLAIN, Pixels, Printer, Stock
 from visualiser.rendering.projection import projected
+from visualiser.rendering.readback import PLAIN, OutputFormat, Pixels, Readback
 from visualiser.scene.model import Instant, Scene
 
 
@@ -53,12 +53,12 @@ class Renderer:
         self.fields = FieldPainter(gpu)
         self.densities = DensityPainter(gpu)
         self.marks = MarkPainter(gpu)
-        self.printer = Printer(gpu)
-        self._inkwell = Inkwell(gpu)
+        self.readback = Readback(gpu)
+        self._palette = PaletteTexture(gpu)
         self._slots: list[tuple[Surface, Surface]] = []  # for a picture and its halo
         self._halo_scratch: Surface | None = None
 
-    def develop(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:
+    def draw(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:
         """Earlier pictures are painted over, except for those in `keep`."""
         composition = yield partial(compose, shot)
         while keep and not (composition.figure.layers or composition.figure.complete):
@@ -73,8 +73,8 @@ class Renderer:
         if max(size) > self.gpu.longest_side:
             raise InputError(f"size: this OpenGL draws at most {self.gpu.longest_side:,} a side.")
         surface, halo = self._slot(size, keep)
-        inks = self._inkwell.inks(instant.colour)
-        canvas = Canvas(self.gpu, surface, camera, inks, shot.samples, shot.allowance)
+        palette = self._palette.lookup(instant.colour)
+        canvas = Canvas(self.gpu, surface, camera, palette, shot.samples, shot.allowance)
         exact = figure.complete and shot.detail == 1
         for layer in figure.layers:
             exact &= yield from self._paint(layer, canvas)
@@ -89,9 +89,9 @@ class Renderer:
             surface, canvas.camera, bounds, instant.colour, halo if glows else None, exact
         )
 
-    def pixels(self, shot: Shot, stock: Stock = PLAIN) -> Pixels:
+    def pixels(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Pixels:
         """The exact frame."""
-        return self.printer.print(finish(self.develop(shot)), stock)
+        return self.readback.read(finish(self.draw(shot)), output_format)
 
     def data(self, shot: Shot) -> Arrays:
         """The numbers that the frame is drawn from."""
@@ -131,6 +131,8 @@ def compose(shot: Shot) -> Composition:
         camera = shot.widen(camera)
     camera = camera.scaled(shot.detail)
     figure = instant.fractal.figure(moment, camera)
-    if stance := camera.stance:
-        figure = replace(figure, layers=tuple(projected(layer, stance) for layer in figure.layers))
+    if viewpoint := camera.viewpoint:
+        figure = replace(
+            figure, layers=tuple(projected(layer, viewpoint) for layer in figure.layers)
+        )
     return Composition(instant, bounds, camera, figure)

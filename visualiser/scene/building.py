@@ -15,8 +15,8 @@ from visualiser.core.parameters import Parameters, choices_of, expectation, is_t
 from visualiser.core.toml import flattened
 from visualiser.formats import palette_in
 from visualiser.fractals import kinds
-from visualiser.fractals.kind import Fractal
-from visualiser.scene.keys import nested, value_at, within
+from visualiser.fractals.shared.kind import Fractal
+from visualiser.scene.dotted_keys import nested, value_at, within
 from visualiser.scene.model import FORMAT_VERSION, Scene
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.timeline import Ease, Keyframe, Keyframes

@@ -13,7 +13,7 @@ from visualiser.core.files import read_text
 from visualiser.core.resources import built_in_scenes
 from visualiser.core.toml import flattened, line_of, parse_toml
 from visualiser.scene.building import build_scene, document_of
-from visualiser.scene.carriers import carried_scene, is_carrier
+from visualiser.scene.embedded import can_embed_scene, embedded_scene
 from visualiser.scene.model import Scene
 
 Source = Scene | Mapping[str, Any] | str | os.PathLike[str]
@@ -38,14 +38,14 @@ def load_scene(
         )
     if entry and entry.lower() != path.stem.lower():
         raise InputError(f"{os.fspath(source)}: holds one scene, and no entry {excerpt(entry)}.")
-    text = carried_scene(path) if is_carrier(path) else read_text(path)
+    text = embedded_scene(path) if can_embed_scene(path) else read_text(path)
     try:
         return build_scene(parse_toml(text), settings, path.parent)
     except InputError as error:
         key = str(error).partition(":")[0]
         line = (
             None
-            if is_carrier(path) or key in dict(flattened(settings or {}))
+            if can_embed_scene(path) or key in dict(flattened(settings or {}))
             else line_of(text, key)
         )
         raise InputError(

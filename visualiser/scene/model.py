@@ -12,10 +12,10 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, Size
 from visualiser.core.checks import checked_number
 from visualiser.core.parameters import Parameters, parameter
-from visualiser.core.space import Stance
-from visualiser.fractals.kind import Fractal
+from visualiser.core.space import Viewpoint
+from visualiser.fractals.shared.kind import Fractal
+from visualiser.scene.dotted_keys import replaced, value_at, within
 from visualiser.scene.flight import center_on, radius_on
-from visualiser.scene.keys import replaced, value_at, within
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.timeline import Ease, Keyframe, Keyframes, Stop, value_on
 
@@ -78,7 +78,7 @@ class Scene(Parameters):
         solid = bounds.solid
         if solid:  # the fit holds at every yaw, so a turning figure does not shake the camera
             bounds = Bounds.around(
-                Stance(solid, 0, turn["pitch"], turn["perspective"]).project(solid.rings())[0]
+                Viewpoint(solid, 0, turn["pitch"], turn["perspective"]).project(solid.rings())[0]
             )
         fitted = Camera.fitting(bounds, size, rotation, mirror)
         radii = self.keyframes.track("view.radius", self.view.radius or fitted.radius)

@@ -11,7 +11,7 @@ from visualiser.fractals import kinds
 from visualiser.scene.building import Timing
 from visualiser.scene.model import FORMAT_VERSION, Scene
 from visualiser.scene.sections import Colour, View
-from visualiser.scene.show import SHOW_VERSION, Habits, Programme
+from visualiser.scene.shows.show import SHOW_VERSION, ActOptions, ShowOptions
 
 Schema = dict[str, Any]
 
@@ -60,11 +60,11 @@ def show_schema() -> Schema:
     scenes = {
         "type": "array",
         "minItems": 1,
-        "items": {"anyOf": [name, _table(own | _properties(Habits), "scene")]},
+        "items": {"anyOf": [name, _table(own | _properties(ActOptions), "scene")]},
     }
     keys = {
         "version": _version(SHOW_VERSION),
-        **_properties(Programme),
+        **_properties(ShowOptions),
         "set": overrides,
         "scenes": scenes,
     }

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 
 from visualiser.core.expressions.parser import parse
-from visualiser.core.expressions.tree import Call, Tree, call, evaluate, names_in
+from visualiser.core.expressions.syntax import Call, Tree, call, evaluate, names_in
 
 # How a call changes when its arguments u and v change by du and dv.
 _RULES = {

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from visualiser.core.expressions.tree import Call, Tree, call, evaluate, names_in
+from visualiser.core.expressions.syntax import Call, Tree, call, evaluate, names_in
 
 _FORMS = {
     "+": "{} + {}",

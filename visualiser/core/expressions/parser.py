@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn
 
 from visualiser.core import limits
 from visualiser.core.errors import excerpt, suggest
-from visualiser.core.expressions.tree import FUNCTIONS, REAL_FUNCTIONS, REAL_OPERATORS, Tree, call
+from visualiser.core.expressions.syntax import FUNCTIONS, REAL_FUNCTIONS, REAL_OPERATORS, Tree, call
 
 CONSTANTS: dict[str, complex] = {"pi": math.pi, "tau": math.tau, "e": math.e, "i": 1j}
 

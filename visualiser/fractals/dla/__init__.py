@@ -11,11 +11,11 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure, Strokes
 from visualiser.core.parameters import parameter
-from visualiser.fractals.dimension import Dimension, box_dimension, gyration_dimension
 from visualiser.fractals.dla import walkers
 from visualiser.fractals.dla.cluster import Cluster, cluster_of
-from visualiser.fractals.dla.model import Model, Origin, expected_radius
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.dla.conditions import Model, Origin, expected_radius
+from visualiser.fractals.shared.dimension import Dimension, box_dimension, gyration_dimension
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 Speed = Annotated[float, Field(ge=-0.7, le=0.7)]
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.fractals.dla import grids, lattice, walk
-from visualiser.fractals.dla.model import Model, Origin, expected_radius
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.dla.conditions import Model, Origin, expected_radius
+from visualiser.fractals.shared.kind import Moment
 
 _FOUNDERS = 40  # round a point, each of so many first particles founds a branch
 
@@ -24,7 +24,7 @@ class Cluster:
         self._parents = np.zeros(self._count, np.int32)
         self._branches = np.arange(self._count, dtype=np.int32)
         origin = get_args(Origin).index(model.origin)
-        self._habits = np.array([origin, model.extent, model.stickiness, *model.drift], float)
+        self._settings = np.array([origin, model.extent, model.stickiness, *model.drift], float)
         self._fronts = np.array([0.0, math.inf, 0.0])
         self._grids: tuple[Any, ...] = ()
         self._reach = 0.0
@@ -70,7 +70,7 @@ class Cluster:
             self._count,
             goal,
             *off_lattice,
-            self._habits,
+            self._settings,
             self._fronts,
             self._points,
             self._parents,

@@ -19,8 +19,8 @@ from visualiser.core.kernels import (
     random_next,
     random_stream,
 )
+from visualiser.fractals.dla.conditions import LINE
 from visualiser.fractals.dla.grids import OUTER, Links
-from visualiser.fractals.dla.model import LINE
 from visualiser.fractals.dla.walk import chance_of, drifting_heading
 
 # For each cell, HORIZON minus the steps to the nearest particle; and that particle's number.
@@ -38,7 +38,7 @@ def aggregate(
     seed: int,
     count: int,
     goal: int,
-    habits: VectorOut,
+    settings: VectorOut,
     fronts: VectorOut,
     points: MatrixOut,
     parents: Links,
@@ -46,7 +46,7 @@ def aggregate(
     owners: Owners,
 ) -> int:
     """Add particles up to `goal`, or until the lattice is full. Gives their count."""
-    side, (stickiness, drift_x, drift_y) = len(nearness), (habits[2], habits[3], habits[4])
+    side, (stickiness, drift_x, drift_y) = len(nearness), (settings[2], settings[3], settings[4])
     half, speed = side // 2, math.hypot(drift_x, drift_y)
     while count < goal:
         state, x, y = random_stream(seed, count), half, half
@@ -57,7 +57,7 @@ def aggregate(
             along, edge = int(chance_of(state) * side), _top_bits(state, 2)
             x, y = (along, edge * (side - 1)) if edge < 2 else ((edge - 2) * (side - 1), along)
             if nearness[y, x] < HORIZON and (
-                edge < 2 or habits[0] != LINE
+                edge < 2 or settings[0] != LINE
             ):  # a line spans the sides
                 break
         while True:

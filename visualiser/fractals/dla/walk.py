@@ -26,6 +26,7 @@ from visualiser.core.kernels import (
     random_next,
     random_stream,
 )
+from visualiser.fractals.dla.conditions import LINE, RING, directions
 from visualiser.fractals.dla.grids import (
     INNER,
     OUTER,
@@ -37,7 +38,6 @@ from visualiser.fractals.dla.grids import (
     free_path,
     settle,
 )
-from visualiser.fractals.dla.model import LINE, RING, directions
 
 # Each walker's random state, or 0 while it is still to be launched.
 States = Annotated[NDArray[np.uint64], Layout("uint64", 1, writable=True)]
@@ -57,7 +57,7 @@ def aggregate(
     reach: float,
     states: States,
     walkers: MatrixOut,
-    habits: VectorOut,
+    settings: VectorOut,
     fronts: VectorOut,
     points: MatrixOut,
     parents: Links,
@@ -68,11 +68,11 @@ def aggregate(
 ) -> int:
     """Add particles up to `goal`, or until the grids' reach is too short. Gives their count.
 
-    `habits` are the model's origin, extent, stickiness and drift. A line has walls at its ends.
+    `settings` are the model's origin, extent, stickiness and drift. A line has walls at its ends.
     `walkers` are the rows of x, of y, and of the room to jump; they last from call to call.
     """
-    origin, wall, stickiness = habits[0], habits[1] / 2, habits[2]
-    drift_x, drift_y = habits[3], habits[4]
+    origin, wall, stickiness = settings[0], settings[1] / 2, settings[2]
+    drift_x, drift_y = settings[3], settings[4]
     speed = math.sqrt(drift_x * drift_x + drift_y * drift_y)
     while count < goal and fronts[TOP if origin == LINE else OUTER] + 8.0 < reach:
         inward = origin == RING and fronts[INNER] > 4.0

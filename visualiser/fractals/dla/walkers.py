@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.drawables import Strokes
-from visualiser.fractals.generations import pairs
+from visualiser.fractals.shared.growth import pairs
 
 MOST = 160
 

@@ -19,13 +19,18 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, Point, checked_point
 from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
 from visualiser.core.expressions.parser import parse
-from visualiser.core.expressions.tree import evaluate
+from visualiser.core.expressions.syntax import evaluate
 from visualiser.core.parameters import Pair, parameter
 from visualiser.fractals.escape.deep import Perturbation, perturbation_of
 from visualiser.fractals.escape.formula import Family, Fold, Formula, formula_of, read_formula
 from visualiser.fractals.escape.series import TERMS
-from visualiser.fractals.formulas import NamedNumbers, named_numbers, orbit_of, values_of
-from visualiser.fractals.kind import Fractal, Moment, float32_floor, lamp_of
+from visualiser.fractals.shared.kind import Fractal, Moment, float32_floor, lamp_of
+from visualiser.fractals.shared.named_numbers import (
+    NamedNumbers,
+    named_numbers,
+    orbit_of,
+    values_of,
+)
 
 ColourBy = Literal["count", "distance", "stripes", "point-trap", "cross-trap", "ring-trap"]
 

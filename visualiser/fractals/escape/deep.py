@@ -14,17 +14,17 @@ from numpy.typing import NDArray
 from visualiser.core.camera import ROUGH, Camera, Point
 from visualiser.core.drawables import Tables
 from visualiser.fractals.escape.formula import Family
-from visualiser.fractals.escape.reference import Course, ReferenceOrbit, scaled_points
+from visualiser.fractals.escape.reference import OrbitSpec, ReferenceOrbit, scaled_points
 from visualiser.fractals.escape.series import TERMS, advance_series
 from visualiser.fractals.escape.skips import skip_tables
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.shared.kind import Moment
 
 _INSIDE = -20.0  # an orbit whose gain has fallen to this is on its way into a cycle
 _SPARE_BITS = 64
 _FARTHEST = 12.0  # radii from the centre, for a reference that a draft borrows
 
 
-class _Care(NamedTuple):
+class _Tolerances(NamedTuple):
     """Where the set is dense, an error of a millionth of a pixel changes a count. A draft may."""
 
     sensitivity: float  # how far z must move for a radius across the view, for plain floats to do
@@ -33,7 +33,7 @@ class _Care(NamedTuple):
     slack: int  # bits of the skips' tolerance that are given up
 
 
-_EXACT, _DRAFT = _Care(4.0, 0.2, 2.0**-24, 0), _Care(0.02, 0.001, 2.0**-18, 8)
+_EXACT, _DRAFT = _Tolerances(4.0, 0.2, 2.0**-24, 0), _Tolerances(0.02, 0.001, 2.0**-18, 8)
 
 
 class Perturbation(NamedTuple):
@@ -44,8 +44,8 @@ class Perturbation(NamedTuple):
 
 @dataclass(frozen=True)
 class _Aim:
-    course: Course
-    point: Point  # the course's c, or the start of a Julia set's orbit
+    spec: OrbitSpec
+    point: Point  # the spec's c, or the start of a Julia set's orbit
     julia: bool
 
 
@@ -56,7 +56,7 @@ class Reference:
         self.aim = aim
         self.complete = False
         self.floor = _INSIDE
-        self._orbits = [ReferenceOrbit(aim.course, None, 2 * _INSIDE)]
+        self._orbits = [ReferenceOrbit(aim.spec, None, 2 * _INSIDE)]
 
     def advance(self, moment: Moment) -> bool:
         self.complete = self.complete or self._orbits[-1].advance(moment)
@@ -65,14 +65,14 @@ class Reference:
             # orbit loses gain near 0, but by no more than the critical orbit then makes up.
             gains = self._orbits[0].rows()[:, 4]
             caught = self._orbits[0].caught
-            self.floor = _INSIDE - self.aim.course.family.power * gains.max() if caught else -1e30
-            self._orbits.append(ReferenceOrbit(self.aim.course, self.aim.point, 2 * self.floor))
+            self.floor = _INSIDE - self.aim.spec.family.power * gains.max() if caught else -1e30
+            self._orbits.append(ReferenceOrbit(self.aim.spec, self.aim.point, 2 * self.floor))
             self.complete = self._orbits[-1].advance(moment)
         return self.complete
 
     def serves(self, aim: _Aim, camera: Camera) -> bool:
         """Whether it is good enough for a draft of a view that it was not made for."""
-        own, wanted = self.aim.course, aim.course
+        own, wanted = self.aim.spec, aim.spec
         ended = all(orbit.ended for orbit in self._orbits)
         return (
             self.complete
@@ -97,7 +97,7 @@ class Reference:
 
     @cached_property
     def tables(self) -> tuple[int, Tables]:
-        leaves, skips = skip_tables(self.rows, self.aim.course.family, self.ends)
+        leaves, skips = skip_tables(self.rows, self.aim.spec.family, self.ends)
         plain = np.zeros((len(self.rows) + 4, 2))
         plain[:-4] = np.ldexp(self.rows[:, :2], np.minimum(self.rows[:, 2:4], 120).astype(np.int32))
         successors = np.column_stack([plain[1:-1], plain[2:]]).astype(np.float32)
@@ -133,25 +133,25 @@ def perturbation_of(
     reach = math.ceil(math.hypot(*map(float, c)) ** (1 / family.power)) if julia else 1
     limit = min(bailout, 2.0 * (reach + 1) if family.power < 4 else reach + 1.0)
     bits = _rounded_up(_bits(camera, family, julia is not None))
-    course = Course(family, c, bits, 2 ** math.ceil(math.log2(max_iterations)), limit)
-    aim = _Aim(course, camera.center, julia is not None)
+    spec = OrbitSpec(family, c, bits, 2 ** math.ceil(math.log2(max_iterations)), limit)
+    aim = _Aim(spec, camera.center, julia is not None)
     reference = _reference_for(aim, camera, moment)
     if reference is None:
         return None
     with_series = with_series and family.fold == "none"
     postponed = with_series and moment.hurried and not advance_series.ready()
     leaves, tables = reference.tables
-    care = _DRAFT if moment.draft else _EXACT
-    sensitive = max(care.sensitivity, care.per_drift * reference.drift)
+    tolerances = _DRAFT if moment.draft else _EXACT
+    sensitive = max(tolerances.sensitivity, tolerances.per_drift * reference.drift)
     # A higher power flattens more of the plane round 0, where rounding costs the most.
     sensitive *= max(min(camera.size) / 1000, 1) * (family.power - 1) ** 3
     steps = max_iterations if with_series and not postponed else 0
-    opening, sensitivity = _opening(reference, camera, steps, care.series)
+    opening, sensitivity = _opening(reference, camera, steps, tolerances.series)
     uniforms = {
         **opening,
         "orbit_ends": (reference.ends[0], reference.ends[-1]),
         "skip_leaves": leaves,
-        "slack": 0 if family.fold == "absolute" else care.slack,
+        "slack": 0 if family.fold == "absolute" else tolerances.slack,
         "thresholds": (limit**2, min(sensitive, 1e9) ** 2, reference.floor),
     }
     exact = reference.aim == aim and not (postponed or moment.draft)
@@ -185,12 +185,12 @@ def _opening(
     series[0] = mantissa * reach
     points, exponents = reference.points
     if most_steps:
-        course, run = aim.course, slice(first, first + most_steps + 1 - n)
+        spec, run = aim.spec, slice(first, first + most_steps + 1 - n)
         steps, exponent = advance_series(
             points[run],
             exponents[run],
-            course.family.power,
-            course.limit,
+            spec.family.power,
+            spec.limit,
             aim.julia,
             tolerance,
             series,

@@ -10,7 +10,7 @@ from visualiser.core.errors import suggest
 from visualiser.core.expressions.calculus import differential, is_analytic, substituted
 from visualiser.core.expressions.glsl import Code, code_of
 from visualiser.core.expressions.parser import parse
-from visualiser.core.expressions.tree import Call, Tree, evaluate, names_in
+from visualiser.core.expressions.syntax import Call, Tree, evaluate, names_in
 
 Fold = Literal["none", "conjugate", "absolute"]
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.camera import Point
 from visualiser.fractals.escape.formula import Family
-from visualiser.fractals.kind import Moment
+from visualiser.fractals.shared.kind import Moment
 
 ZERO_EXPONENT = -(2**23)  # stands for the exponent of 0
 
@@ -20,7 +20,7 @@ _CHUNK = 512  # steps between looks at the clock
 
 
 @dataclass(frozen=True)
-class Course:
+class OrbitSpec:
     """What an orbit iterates, how exactly, and for how long."""
 
     family: Family
@@ -34,11 +34,11 @@ class ReferenceOrbit:
     """It ends when it escapes, when its gain falls below `floor` (a cycle has caught it), or when
     the gain has used up all its digits (no pixel is near it any more)."""
 
-    def __init__(self, course: Course, start: Point | None, floor: float) -> None:
+    def __init__(self, spec: OrbitSpec, start: Point | None, floor: float) -> None:
         """With no `start` it is the critical orbit, that of 0."""
-        self._course, self._floor, self._critical = course, floor, start is None
-        self._c = [_fixed(part, course.bits) for part in course.c]
-        self._z = [_fixed(part, course.bits) for part in start or (Decimal(0), Decimal(0))]
+        self._spec, self._floor, self._critical = spec, floor, start is None
+        self._c = [_fixed(part, spec.bits) for part in spec.c]
+        self._z = [_fixed(part, spec.bits) for part in start or (Decimal(0), Decimal(0))]
         self._rows: list[NDArray[np.float64]] = []
         self._gain, self._count = 0.0, 0
         self.ended = False  # for one of the reasons above, and not for its length
@@ -47,11 +47,11 @@ class ReferenceOrbit:
 
     def advance(self, moment: Moment) -> bool:
         """Work until the moment's deadline. Says whether the orbit is complete."""
-        while not self.ended and self._count <= self._course.length:
-            self._keep(*self._steps(min(_CHUNK, self._course.length + 1 - self._count)))
+        while not self.ended and self._count <= self._spec.length:
+            self._keep(*self._steps(min(_CHUNK, self._spec.length + 1 - self._count)))
             if moment.overdue:
                 break
-        return self.ended or self._count > self._course.length
+        return self.ended or self._count > self._spec.length
 
     def rows(self) -> NDArray[np.float64]:
         """For each point: the mantissas of x and y, their exponents, and the gain so far.
@@ -62,7 +62,7 @@ class ReferenceOrbit:
         return np.concatenate(self._rows)
 
     def _steps(self, count: int) -> tuple[list[int], list[int]]:
-        (fold, power), bits = self._course.family, self._course.bits
+        (fold, power), bits = self._spec.family, self._spec.bits
         (x, y), (cx, cy) = self._z, self._c
         xs, ys, too_long = [], [], bits + 32
         for _ in range(count):
@@ -82,8 +82,8 @@ class ReferenceOrbit:
         return xs, ys
 
     def _keep(self, xs: list[int], ys: list[int]) -> None:
-        course, power = self._course, self._course.family.power
-        parts = np.stack([_floats(each, course.bits) for each in (xs, ys)], axis=2)
+        spec, power = self._spec, self._spec.family.power
+        parts = np.stack([_floats(each, spec.bits) for each in (xs, ys)], axis=2)
         rows = np.column_stack([*parts, np.zeros(len(xs))])
         sizes = log2_sizes(rows)
         zero = sizes <= ZERO_EXPONENT
@@ -92,8 +92,8 @@ class ReferenceOrbit:
         gains = self._gain + np.cumsum(math.log2(power) + (power - 1) * sizes)
         rows[:, 4] = [self._gain, *gains[:-1]]
         caught = zero | (gains < self._floor)
-        ends = caught | (rows[:, 4] > course.bits)
-        ends |= (sizes > math.log2(course.limit)) & (self._count > 0 or not self._critical)
+        ends = caught | (rows[:, 4] > spec.bits)
+        ends |= (sizes > math.log2(spec.limit)) & (self._count > 0 or not self._critical)
         self.ended, self.caught = bool(ends.any()), bool(caught[ends.argmax()])
         self._rows.append(rows[: ends.argmax() + 1] if self.ended else rows)
         self._gain, self._count = gains[-1], self._count + len(rows)

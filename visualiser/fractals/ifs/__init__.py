@@ -19,7 +19,6 @@ from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Density, Discs, Figure
 from visualiser.core.errors import excerpt, suggest
 from visualiser.core.parameters import Number, parameter
-from visualiser.fractals.dimension import Dimension, box_dimension
 from visualiser.fractals.ifs.game import ChaosGame, ColourBy, game_of
 from visualiser.fractals.ifs.pieces import game_in_view, is_ready
 from visualiser.fractals.ifs.systems import (
@@ -30,7 +29,8 @@ from visualiser.fractals.ifs.systems import (
     similarity_dimension,
     weights_of,
 )
-from visualiser.fractals.kind import Fractal, Moment
+from visualiser.fractals.shared.dimension import Dimension, box_dimension
+from visualiser.fractals.shared.kind import Fractal, Moment
 
 Share = Annotated[float, Field(ge=0, le=1)]
 

@@ -41,8 +41,8 @@ class GameInView:
         to_cells, game = camera.world_to_pixels(), self.game
         stem_width = max(min(camera.whole.size) / _STEMS_ACROSS - 1, 0) if game.stem else 0
         rules = game.table, game.lots, game.seed, game.stem, float(stem_width)
-        if stance := camera.stance:
-            lens = stance.matrix()
+        if viewpoint := camera.viewpoint:
+            lens = viewpoint.matrix()
             lens[:2] = to_cells @ lens[:3]
             scatter_in_space(*rules, lens, start, stop, histogram)
             return

@@ -13,13 +13,9 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Fills, Strokes
 from visualiser.core.parameters import Number, parameter
-from visualiser.fractals.dimension import Dimension, segment_dimension
-from visualiser.fractals.formulas import NamedNumbers, named_numbers, values_of
-from visualiser.fractals.generations import grown
-from visualiser.fractals.kind import Fractal, Moment
 from visualiser.fractals.lsystem.generation import (
+    Appearance,
     Generation,
-    Sight,
     pose_in,
     traced,
     trail_in,
@@ -35,6 +31,10 @@ from visualiser.fractals.lsystem.pose import (
 from visualiser.fractals.lsystem.rules import read_rule, read_word
 from visualiser.fractals.lsystem.similarity import similarity_dimension
 from visualiser.fractals.lsystem.turtle import Command, Dialect, Turtle
+from visualiser.fractals.shared.dimension import Dimension, segment_dimension
+from visualiser.fractals.shared.growth import grown
+from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.named_numbers import NamedNumbers, named_numbers, values_of
 
 
 class LSystem(Fractal):
@@ -121,7 +121,7 @@ class LSystem(Fractal):
     def stages(self) -> int:
         return self.generations if self.animate == "generations" else 0
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         commands = self._turtle.commands(self._grammar.alphabet)
         if {Command.DRAW, Command.OPEN} & set(commands.tolist()) or self.turtle != "standard":
             return []
@@ -135,7 +135,7 @@ class LSystem(Fractal):
         return unfolding.before.bounds.towards(unfolding.after.bounds, slid)
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        (steps, corners, _), trail, light, opacity = self._sight(moment)
+        (steps, corners, _), trail, light, opacity = self._appearance(moment)
         fills = None
         if len(corners):
             tones = polygon_tones(trail, self._style)
@@ -149,7 +149,7 @@ class LSystem(Fractal):
         if moment.growth == 1:
             trail = trail_in(self._generation(self.generations, moment))
             return {"segments": trail.segments[trail.drawn]}
-        steps = self._sight(moment).pose.steps
+        steps = self._appearance(moment).pose.steps
         return {"segments": steps.segments[steps.ink > 0]}
 
     def dimension(self, moment: Moment) -> Dimension:
@@ -216,13 +216,13 @@ class LSystem(Fractal):
         slid = math.expm1(swell * share) / math.expm1(swell) if abs(swell) > 1e-9 else share
         return generation, share, slid
 
-    def _sight(self, moment: Moment) -> Sight:
+    def _appearance(self, moment: Moment) -> Appearance:
         if self.animate == "trace" or moment.growth == 1:
             return traced(self._generation(self.generations, moment), moment.growth)
         generation, share, slid = self._stage(moment)
         unfolding = unfolding_of(generation)
         light = 1 + unfolding.newborn * (1.2 * math.sin(math.pi * share) ** 2)
-        return Sight(unfolding.at(share, slid), trail_in(generation), light)
+        return Appearance(unfolding.at(share, slid), trail_in(generation), light)
 
 
 def _check_length(texts: Any) -> None:

@@ -21,18 +21,18 @@ class Generation(NamedTuple):
     style: Style
 
 
-class Sight(NamedTuple):
+class Appearance(NamedTuple):
     pose: Pose
     trail: Trail
     light: Each = 1.0
     fill_opacity: Each = 1.0
 
 
-def traced(generation: Generation, growth: float) -> Sight:
+def traced(generation: Generation, growth: float) -> Appearance:
     """The turtle starts slowly enough to be followed."""
     pose, trail = pose_in(generation), trail_in(generation)
     if growth == 1:
-        return Sight(pose._replace(steps=pose.steps.part(trail.drawn)), trail)
+        return Appearance(pose._replace(steps=pose.steps.part(trail.drawn)), trail)
     taken = len(trail.drawn) * growth**2
     steps = pose.steps.part(slice(math.ceil(taken)))
     ages = taken - np.arange(len(steps.ink))
@@ -41,7 +41,9 @@ def traced(generation: Generation, growth: float) -> Sight:
     flare = np.exp(-ages / (1 + 0.02 * taken)) * min(30 * (1 - growth), 1)
     steps = steps._replace(segments=segments, widths=steps.widths * (1 + 0.6 * flare[:, None]))
     closed = taken - trail.corners[trail.polygons[1:] - 1]
-    return Sight(pose._replace(steps=steps), trail, 1 + 2.5 * flare, np.clip(closed / 3 + 1, 0, 1))
+    return Appearance(
+        pose._replace(steps=steps), trail, 1 + 2.5 * flare, np.clip(closed / 3 + 1, 0, 1)
+    )
 
 
 @lru_cache(maxsize=3)

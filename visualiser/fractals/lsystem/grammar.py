@@ -15,8 +15,15 @@ from numpy.typing import NDArray
 
 from visualiser.core import limits
 from visualiser.core.errors import InputError
-from visualiser.core.expressions.tree import Tree, evaluate
-from visualiser.fractals.lsystem import context
+from visualiser.core.expressions.syntax import Tree, evaluate
+from visualiser.fractals.lsystem.neighbours import (
+    CLOSES,
+    IGNORED,
+    NONE,
+    OPENS,
+    PLAIN,
+    neighbours_of,
+)
 from visualiser.fractals.lsystem.rules import Module, Rule, read_rule, read_word
 
 Places = NDArray[np.int64]
@@ -48,8 +55,8 @@ class Grammar:
         self.parametric = {module.symbol for module in modules if module.arguments}
         self._width = max((len(module.arguments) for module in modules), default=0)
         self._codes = {symbol: code for code, symbol in enumerate(self.alphabet)}
-        roles = dict.fromkeys(ignore, context.IGNORED) | {"[": context.OPENS, "]": context.CLOSES}
-        self._roles = np.array([roles.get(s, context.PLAIN) for s in self.alphabet], np.uint8)
+        roles = dict.fromkeys(ignore, IGNORED) | {"[": OPENS, "]": CLOSES}
+        self._roles = np.array([roles.get(s, PLAIN) for s in self.alphabet], np.uint8)
         # The productions: first each symbol's own, by which it stays, then the rules.
         bodies = [*([Module(symbol)] for symbol in self.alphabet), *(r.body for r in self.rules)]
         self._bodies = np.array([self._codes[m.symbol] for body in bodies for m in body], np.uint16)
@@ -159,7 +166,7 @@ class Grammar:
         """Each symbol's production, and for each rule the places that it fits and their values."""
         chosen, fitted = word.symbols.astype(np.int64), {}
         has_context = any(rule.left or rule.right for rule in self.rules)
-        neighbours = context.neighbours_of(self._roles[word.symbols]) if has_context else ()
+        neighbours = neighbours_of(self._roles[word.symbols]) if has_context else ()
         for group in self._ranks:
             waiting = np.flatnonzero(chosen == self._codes[group[0][1].head.symbol])
             total = np.zeros(len(waiting))
@@ -182,7 +189,7 @@ class Grammar:
         fits = np.ones(len(places), bool)
         bound: Bindings = {}
         for module, found in sought:
-            fits &= (found != context.NONE) & (word.symbols[found] == self._codes[module.symbol])
+            fits &= (found != NONE) & (word.symbols[found] == self._codes[module.symbol])
             if module.arguments:
                 values = word.values[found]
                 fits &= (~np.isnan(values)).sum(axis=1) == len(module.arguments)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from visualiser.core import limits
 from visualiser.core.errors import excerpt
 from visualiser.core.expressions.parser import parse, pointing
-from visualiser.core.expressions.tree import Tree
+from visualiser.core.expressions.syntax import Tree
 
 _ENCLOSURES = {"[": "]", "{": "}"}
 _ANY = ("", "*")  # as a context or a condition

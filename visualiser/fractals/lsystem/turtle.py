@@ -136,11 +136,11 @@ def follow(word: Word, alphabet: str, turtle: Turtle) -> Trail:
     # Fractint turns back by whole units, and always clockwise.
     fractint = turtle.dialect == "fractint" and turtle.angle
     back = -turtle.angle * math.floor(180 / turtle.angle + 1e-6) if fractint else 180.0
-    habits = np.array([turtle.angle, back, turtle.thinning, *turtle.tropism])
+    settings = np.array([turtle.angle, back, turtle.thinning, *turtle.tropism])
     found = _walk.soonest(small=len(commands) < 30_000)(
         orders,
         values,
-        habits,
+        settings,
         not census[Command.CORNER],
         state,
         stack,
@@ -173,7 +173,7 @@ def follow(word: Word, alphabet: str, turtle: Turtle) -> Trail:
 def _walk(
     orders: Bytes,
     values: Values,
-    habits: VectorOut,
+    settings: VectorOut,
     steps_are_corners: bool,
     state: VectorOut,
     stack: MatrixOut,
@@ -185,8 +185,8 @@ def _walk(
 ) -> int:
     """`marks` are the trail's distances, loads, widths and tones. A corner is its polygon's number,
     its node and its tone; gives how many there are."""
-    usual_cos, usual_sin = math.cos(math.radians(habits[0])), math.sin(math.radians(habits[0]))
-    bends = habits[3] != 0 or habits[4] != 0 or habits[5] != 0
+    usual_cos, usual_sin = math.cos(math.radians(settings[0])), math.sin(math.radians(settings[0]))
+    bends = settings[3] != 0 or settings[4] != 0 or settings[5] != 0
     polygons = [-1]  # the open ones, by the place of their brace
     last = depth = found = 0
     for place in range(len(orders)):
@@ -202,11 +202,11 @@ def _walk(
             marks[0, last], marks[1, last] = marks[0, here] + abs(length), 1.0
             marks[2, last], marks[3, last] = state[_WIDTH], state[_TONE]
             if bends and polygons[-1] < 0:
-                _bend(state, habits[3], habits[4], habits[5])
+                _bend(state, settings[3], settings[4], settings[5])
         elif Command.LEFT <= command <= Command.ROLL_RIGHT:
             cos, sin = usual_cos, usual_sin
             if command == Command.BACK:  # a mirrored turtle's up points down
-                value, given = habits[1] * (-1.0 if state[_U + 2] < 0 else 1.0), True
+                value, given = settings[1] * (-1.0 if state[_U + 2] < 0 else 1.0), True
             if given:
                 cos, sin = math.cos(math.radians(value)), math.sin(math.radians(value))
             if command <= Command.BACK:
@@ -224,7 +224,7 @@ def _walk(
             for k in range(_STATE):
                 state[k] = stack[depth, k]
         elif command == Command.THIN:
-            state[_WIDTH] = abs(value) if given else state[_WIDTH] * habits[2]
+            state[_WIDTH] = abs(value) if given else state[_WIDTH] * settings[2]
         elif command == Command.SCALE and given:
             state[_STEP] = min(max(state[_STEP] * value, -1e30), 1e30)
         elif command == Command.RAISE_TONE:

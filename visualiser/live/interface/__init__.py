@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from visualiser.live.events import Event, Finger, Key, Pointer, Text, Wheel
-from visualiser.live.screen import Screen
+from visualiser.live.input.events import Event, Finger, Key, Pointer, Text, Wheel
+from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 
 if TYPE_CHECKING:

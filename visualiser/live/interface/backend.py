@@ -8,10 +8,10 @@ import numpy as np
 from imgui_bundle import imgui
 
 from visualiser.core.camera import Size
-from visualiser.live import events
-from visualiser.live.keys import split_key
-from visualiser.live.screen import Screen
-from visualiser.rendering.text import em_of
+from visualiser.live.input import events
+from visualiser.live.input.key_names import split_key
+from visualiser.live.screens.screen import Screen
+from visualiser.rendering.typesetting import em_of
 
 ACCENT = (1.0, 0.78, 0.36, 1.0)
 QUIET = (0.66, 0.69, 0.75, 1.0)

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from imgui_bundle import imgui
 
-from visualiser.live.darkroom import Darkroom
-from visualiser.live.editing import dual_scene
-from visualiser.live.frames import corners_of
+from visualiser.live.actions.edits import dual_scene
+from visualiser.live.actions.map_frames import corners_of
+from visualiser.live.display.thumbnails import Darkroom
 from visualiser.live.interface.backend import ACCENT, Backend, packed
 from visualiser.live.state import State
 

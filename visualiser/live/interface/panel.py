@@ -8,7 +8,7 @@ from imgui_bundle import imgui
 from PIL import ImageColor
 
 from visualiser.core.errors import InputError
-from visualiser.live.editing import dialled, dials, reset_dial
+from visualiser.live.actions.edits import dialled, dials, reset_dial
 from visualiser.live.interface.backend import ACCENT, ALARM, QUIET, Backend, begin_window, packed
 from visualiser.live.state import Panel, State
 from visualiser.scene.dials import Dial

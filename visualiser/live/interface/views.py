@@ -5,13 +5,13 @@ from pathlib import Path
 
 from imgui_bundle import imgui
 
-from visualiser.live.darkroom import Darkroom, Thumbnails
+from visualiser.live.display.thumbnails import Darkroom, Thumbnails
 from visualiser.live.interface.backend import Backend
-from visualiser.live.interface.grid import GridView
+from visualiser.live.interface.choice_grid import GridView
 from visualiser.live.interface.guides import Guides
 from visualiser.live.interface.panel import PanelView, panel_width
-from visualiser.live.interface.timeline import bar_height, show_timeline
-from visualiser.live.screen import Screen
+from visualiser.live.interface.timeline_bar import bar_height, show_timeline
+from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 
 

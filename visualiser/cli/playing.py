@@ -1,0 +1,74 @@
+"""The commands that open a window."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from visualiser.cli import options
+from visualiser.core.checks import DEFAULT_SAMPLES, DEFAULT_SHOW
+from visualiser.diagnostics.process import started_at
+
+
+def run(
+    scene: Annotated[
+        str | None, Argument(metavar="SCENE", help="A built-in name or a file; else the tour.")
+    ] = None,
+    settings: options.Settings = None,
+    entry: options.EntryName = None,
+    size: options.PictureSize = options.SIZE,
+    samples: options.Samples = DEFAULT_SAMPLES,
+    fullscreen: Annotated[bool, Option("--fullscreen", help="Fill the screen.")] = False,
+    resume: Annotated[bool, Option("--resume", help="Return to where you last quit.")] = False,
+    output_dir: options.OutputFolder = Path(),
+    speed: options.Speed = 1.0,
+    kiosk: options.Kiosk = False,
+    display: options.Display = None,
+    fps: options.RateCap = 60,
+    osc: options.Osc = None,
+    headless: options.Headless = False,
+    script: options.ScriptFile = None,
+    quit_after: options.QuitAfter = None,
+    stats: options.StatsFile = None,
+) -> None:
+    """Explore a scene in a window."""
+    _start(unattended=False, **locals())
+
+
+def show(
+    scene: Annotated[
+        str, Argument(metavar="SHOW", help="A built-in show, a show's file, or a folder of scenes.")
+    ] = DEFAULT_SHOW,
+    settings: options.Settings = None,
+    size: Annotated[
+        str | None, Option(metavar="WxH", help="A window of this size; else the whole screen.")
+    ] = None,
+    samples: options.Samples = DEFAULT_SAMPLES,
+    fullscreen: Annotated[
+        bool | None, Option("--fullscreen/--window", help="Fill the screen, or do not.")
+    ] = None,
+    output_dir: options.OutputFolder = Path(),
+    speed: options.Speed = 1.0,
+    kiosk: options.Kiosk = False,
+    display: options.Display = None,
+    fps: options.RateCap = 60,
+    osc: options.Osc = None,
+    log: Annotated[Path | None, Option(metavar="FILE", help="Where the rotating log goes.")] = None,
+    headless: options.Headless = False,
+    script: options.ScriptFile = None,
+    quit_after: options.QuitAfter = None,
+    stats: options.StatsFile = None,
+) -> None:
+    """Run an exhibition, unattended."""
+    size, fullscreen = size or options.SIZE, size is None if fullscreen is None else fullscreen
+    _start(unattended=True, **locals())
+
+
+def _start(unattended: bool, settings: list[str] | None, **options: Any) -> None:
+    """A session's fields are named after the options."""
+    from visualiser.live.exhibition import Exhibition
+    from visualiser.live.session import Session
+    from visualiser.scene.loading import parse_settings
+
+    session = Exhibition if unattended else Session
+    session(settings=parse_settings(settings or ()), **options).run(started_at())

@@ -1,0 +1,1 @@
+"""What the program can tell of itself and of the machine: benchmarks, facts and statistics."""

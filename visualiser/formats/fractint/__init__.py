@@ -1,0 +1,1 @@
+"""Fractint's files: parameters, iterated function systems and L-systems."""

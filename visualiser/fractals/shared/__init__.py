@@ -1,0 +1,1 @@
+"""What several kinds use, beginning with the base class of them all."""

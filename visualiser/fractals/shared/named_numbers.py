@@ -1,0 +1,51 @@
+"""What the kinds that take a formula share: named parameters, and orbits."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator
+
+from visualiser.core import limits
+from visualiser.core.errors import excerpt
+from visualiser.core.expressions.syntax import FUNCTIONS, Tree, evaluate
+from visualiser.core.parameters import Number, Pair, parameter
+
+_TAKEN = {"z", "c", "i", "dx", "dy", "cx", "cy", "power", *FUNCTIONS}
+
+
+def _checked(table: dict[str, Any]) -> dict[str, Any]:
+    if len(table) > limits.PARAMETERS:
+        raise ValueError(f"has more than the limit of {limits.PARAMETERS} names.")
+    for name in table:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z_0-9]*", name):
+            raise ValueError(f"{excerpt(name)} cannot be a name. Use letters, digits and _.")
+        if name in _TAKEN:
+            raise ValueError(f"{excerpt(name)} already has a meaning. Choose another name.")
+    return table
+
+
+NamedNumbers = Annotated[dict[str, Number | Pair], AfterValidator(_checked)]
+
+
+def named_numbers() -> Any:
+    return parameter(
+        {},
+        "Named numbers for the formula, which can be keyframed as fractal.parameters.NAME.",
+        form="a table such as {a = 0.5, b = [re, im]}",
+    )
+
+
+def values_of(table: Mapping[str, float | tuple[float, float]]) -> dict[str, complex]:
+    return {k: complex(*v) if isinstance(v, tuple) else complex(v) for k, v in table.items()}
+
+
+def orbit_of(
+    step: Tree, start: complex, values: Mapping[str, complex], bailout: float
+) -> NDArray[np.complex128]:
+    orbit = [complex(start)]
+    while len(orbit) < 150 and max(abs(orbit[-1].real), abs(orbit[-1].imag)) <= bailout:
+        orbit.append(complex(evaluate(step, {**values, "z": orbit[-1]})))
+    return np.array(orbit)[np.isfinite(orbit)]

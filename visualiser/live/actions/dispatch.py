@@ -1,0 +1,173 @@
+"""From input events to actions: what is held, what is dragged, and what repeats."""
+
+import cmath
+import math
+from dataclasses import replace
+
+from visualiser.live.actions import map_frames
+from visualiser.live.actions.edits import pinned
+from visualiser.live.actions.steering import LAG, moved
+from visualiser.live.actions.table import ACTIONS, Action, action_of
+from visualiser.live.actions.undo import in_gesture, remembered
+from visualiser.live.input import events
+from visualiser.live.state import STILL, Hold, Motion, State
+
+_TAP = 0.06  # seconds of thrust that the shortest key press is worth
+_NOTCH = 0.25  # e-folds of zoom
+_DRAG = 0.015  # view units that the pointer moves before a press is a drag
+_HOLD = 0.25  # seconds that it stays still before the press is a zoom
+_DRAG_TURN = 110  # degrees of orbit for a view unit
+_REPEAT_AFTER, _REPEAT_EVERY = 0.35, 0.05
+_STICKS = {
+    "left-x": "pan-right",
+    "left-y": "pan-down",
+    "right-x": "turn-right",
+    "right-y": "zoom-out",
+    "right-trigger": "zoom-in",
+    "left-trigger": "zoom-out",
+}
+_DEAD_ZONE = 0.2
+
+
+def handle(state: State, event: events.Event) -> State:
+    match event:
+        case events.Key(name, True) if name not in state.held:
+            return _pressed(_touched(state), name, action_of(state, name))
+        case events.Command(name, True):
+            action = ACTIONS[name]
+            return _pressed(_touched(state), name, action if action.applies(state) else None)
+        case events.Key(name, False) | events.Command(name, False):
+            return _released(state, name)
+        case events.Pointer(x, y):
+            return _pointed(state, _view_of(state, x, y))
+        case events.Wheel(notches) if state.choices is None:
+            glide = state.glide.plus(Motion(pointer_zoom=_NOTCH), max(min(notches, 40), -40))
+            return replace(_by_hand(_touched(state)), glide=glide)
+        case events.Finger(number, x, y, down):
+            return _fingered(_touched(state), number, _view_of(state, x, y) if down else None)
+        case events.Stick(axis, value) if axis in _STICKS:
+            value = math.copysign(max(abs(value) - _DEAD_ZONE, 0) / (1 - _DEAD_ZONE), value)
+            state = _by_hand(_touched(state)) if value else state
+            return replace(state, sticks={**state.sticks, axis: value})
+        case events.Setting(values, showing) if showing == state.showing:
+            return pinned(state, values)
+        case events.Resize(size):
+            return replace(state, size=size)
+        case events.FocusLost():
+            return replace(
+                state,
+                held={},
+                fingers={},
+                sticks={},
+                frames=state.frames and state.frames._replace(grip=None),
+            )
+        case events.Close(insists) if insists or not state.kiosk:
+            return replace(state, quitting=True)
+    return state
+
+
+def thrust_of(state: State) -> Motion:
+    """The camera's speed from all that is held."""
+    thrust = STILL
+    for action, since in state.held.values():
+        if action != "dive" or state.now - since > _HOLD:
+            thrust = thrust.plus(ACTIONS[action].thrust)
+    for axis, value in state.sticks.items():
+        thrust = thrust.plus(ACTIONS[_STICKS[axis]].thrust, value * abs(value))
+    return thrust if state.choices is None else STILL
+
+
+def repeat_held(state: State, seconds: float) -> State:
+    """Press again, as often as is due in the last `seconds`, the held keys that repeat."""
+    state = replace(state, fling=state.fling * math.exp(-seconds / _TAP)) if state.fling else state
+    if state.held or state.fingers or any(state.sticks.values()):
+        state = _touched(state)
+    for name, since in state.held.values():
+        late, action = state.now - since - _REPEAT_AFTER, ACTIONS[name]
+        due = int(late / _REPEAT_EVERY) - int(max(late - seconds, 0) / _REPEAT_EVERY)
+        for _ in range(min(due, 4) if action.repeats else 0):
+            state = action.press(state) if action.applies(state) else state
+    return state
+
+
+def _touched(state: State) -> State:
+    return replace(state, touched_at=state.now)
+
+
+def _by_hand(state: State) -> State:
+    return replace(state, opened=state.opened - {"autopilot"})
+
+
+def _view_of(state: State, x: float, y: float) -> complex:
+    width, height = state.size
+    return complex(2 * x - width, height - 2 * y) / min(state.size)
+
+
+def _pressed(state: State, key: str, action: Action | None) -> State:
+    if action is None:
+        return state
+    if not any(action.thrust) or not in_gesture(state):
+        state = remembered(state)
+    name = action.name
+    if name == "dive":
+        holding = map_frames.grabbed(state)
+        if holding:
+            name = "drag"
+        elif key.startswith("shift+") and ACTIONS["orbit-drag"].applies(state):
+            name = "orbit-drag"
+        state = replace(holding or _by_hand(state), pressed_at=state.pointer)
+    elif any(action.thrust):
+        pointing = state.pointing and bool(action.thrust.pointer_zoom)
+        state = replace(
+            _by_hand(state), glide=state.glide.plus(action.thrust, _TAP), pointing=pointing
+        )
+    return action.press(replace(state, held={**state.held, key: Hold(name, state.now)}))
+
+
+def _released(state: State, key: str) -> State:
+    if key not in state.held:
+        return state
+    if state.held[key].action == "drag":
+        if state.frames and state.frames.grip is not None:
+            state = replace(state, frames=state.frames._replace(grip=None, selected=None))
+        else:  # the picture slides on a little
+            state = replace(state, glide=state.glide.plus(Motion(pan=state.fling), LAG))
+    return replace(state, held={k: hold for k, hold in state.held.items() if k != key}, fling=0j)
+
+
+def _pointed(state: State, pointer: complex) -> State:
+    grabbed = state.pointer
+    for key, (action, since) in state.held.items():
+        if (
+            action == "dive"
+            and state.now - since <= _HOLD
+            and abs(pointer - state.pressed_at) > _DRAG
+        ):
+            state = replace(state, held={**state.held, key: Hold("drag", since)}, homing=None)
+            grabbed = state.pressed_at
+    actions = {hold.action for hold in state.held.values()}
+    if state.frames and state.frames.grip is not None and state.frames.selected is not None:
+        state = map_frames.dragged(state, pointer - grabbed)
+    elif "drag" in actions:
+        state = moved(state, Motion(pan=grabbed - pointer))
+        state = replace(state, fling=state.fling + (grabbed - pointer) / _TAP)
+    elif "orbit-drag" in actions:
+        state = moved(state, Motion(orbit=(grabbed - pointer) * _DRAG_TURN))
+    return replace(state, pointer=pointer, pointing=state.pointing or pointer != state.pointer)
+
+
+def _fingered(state: State, number: int, place: complex | None) -> State:
+    """One finger drags. With two, each keeps hold of its own point, so they pinch and twist."""
+    others = {n: each for n, each in state.fingers.items() if n != number}
+    if place is None:
+        return replace(state, fingers=others)
+    last, anchor = state.fingers.get(number, place), next(iter(others.values()), None)
+    state = replace(_by_hand(state), fingers={**others, number: place})
+    if place == last or state.choices:
+        return state
+    if anchor is None or min(abs(place - anchor), abs(last - anchor)) < _DRAG:
+        return moved(state, Motion(pan=last - place))
+    change = cmath.log((place - anchor) / (last - anchor))
+    state = moved(state, Motion(pan=anchor))
+    state = moved(state, Motion(zoom=change.real, turn=-math.degrees(change.imag)))
+    return moved(state, Motion(pan=-anchor))

@@ -1,0 +1,122 @@
+"""Moving the camera smoothly, and the same at any frame rate.
+
+Input adds to a *glide*, the move that is still owed, and each frame pays off a part of it.
+"""
+
+import math
+from dataclasses import replace
+from decimal import Decimal
+
+from visualiser.core import limits
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import ROUGH, Camera, log10
+from visualiser.live.actions import map_frames
+from visualiser.live.actions.undo import in_gesture
+from visualiser.live.state import STILL, Motion, State
+from visualiser.scene.flight import center_on, radius_on
+from visualiser.scene.timeline import Stop
+
+LAG = 0.11  # seconds in which all but 1/e of a glide is done
+_SPENT = 2e-4  # a smaller glide could not be seen
+_CLOSEST_FOLLOWING = 4  # magnification
+_WAY_HOME = 0.9  # seconds
+
+
+def steer(state: State, thrust: Motion, seconds: float) -> State:
+    """Move the camera for one frame, while held keys push it at the speed `thrust`."""
+    if state.camera is None:
+        return state
+    if not any(thrust) and max(map(abs, state.glide)) < _SPENT:
+        return _go_home(replace(state, glide=STILL) if any(state.glide) else state)
+    decay = math.exp(-seconds / LAG)
+    remaining = STILL.plus(state.glide, decay).plus(thrust, LAG * (1 - decay))
+    move = state.glide.plus(thrust, seconds).plus(remaining, -1)
+    state = replace(state, glide=remaining)
+    if state.frames and state.frames.selected is not None:
+        return map_frames.moved(state, move)
+    return moved(state, move)
+
+
+def moved(state: State, move: Motion) -> State:
+    fitted = state.scene.view.radius is None and "view.radius" not in state.scene.keyframes.stops
+    camera, state = state.camera, replace(state, homing=None, follows=state.follows or fitted)
+    if camera is None:
+        return state
+    for zoom, anchor in ((move.zoom, 0j), (move.pointer_zoom, state.pointer)):
+        if zoom:
+            state, camera = _zoomed(state, camera, zoom, anchor)
+    return state.looking_through(camera.panned(move.pan).turned(move.turn).orbited(move.orbit))
+
+
+def bounded(state: State, bounds: Bounds) -> State:
+    """With the figure's new bounds. A view that still holds much of it moves with its growth."""
+    camera, old, state = state.camera, state.bounds, replace(state, bounds=bounds)
+    if (
+        not state.follows
+        or camera is None
+        or old in (None, bounds)
+        or state.frames
+        or state.scene.view.radius is None
+    ):
+        return state
+    assert old is not None
+    before, after = (
+        Camera.fitting(each, state.size, camera.rotation, camera.mirror) for each in (old, bounds)
+    )
+    if camera.radius * _CLOSEST_FOLLOWING < before.radius:
+        return state
+    offset = before.radii_to(camera.center)
+    x, y = (
+        middle + Decimal(part) * after.radius
+        for middle, part in zip(after.center, (offset.real, offset.imag), strict=True)
+    )
+    followed = state.looking_through(
+        replace(camera, center=(x, y), radius=camera.radius * after.radius / before.radius)
+    )
+    if in_gesture(state):
+        return followed
+    return replace(
+        followed, history=followed.history._replace(present=(followed.place, followed.slots))
+    )  # it is no step to undo
+
+
+def _zoomed(state: State, camera: Camera, zoom: float, anchor: complex) -> tuple[State, Camera]:
+    assert state.bounds is not None
+    smallest = state.instant.fractal.smallest_radius(state.bounds, camera)
+    largest = Decimal(min(state.bounds.span * 50, limits.COORDINATE))
+    room_in, room_out = (
+        max(math.log(10) * log10(ROUGH.divide(wider, narrower)), 0)
+        for wider, narrower in ((camera.radius, smallest), (largest, camera.radius))
+    )
+    if zoom > room_in:
+        state = state.telling("This is as deep as this fractal goes.")
+    allowed = min(max(zoom, -room_out), room_in)
+    return state, camera.zoomed(math.exp(allowed), anchor) if abs(allowed) > 1e-12 else camera
+
+
+def _go_home(state: State) -> State:
+    """Fly back to the scene's own camera, and hand the view back to it."""
+    if state.homing is None or state.bounds is None:
+        return state
+    start, began = state.homing
+    elapsed = state.now - began
+    if elapsed >= _WAY_HOME:
+        return replace(state, scene=state.scene.with_part_of(state.original, "view"), homing=None)
+    home = state.original.camera(state.scene_time, state.size, state.bounds)
+    radii = [Stop(0, "step", start.radius), Stop(_WAY_HOME, "smooth", home.radius)]
+    centers = [Stop(0, "step", start.center), Stop(_WAY_HOME, "smooth", home.center)]
+    remaining = (1 + math.cos(math.pi * elapsed / _WAY_HOME)) / 2
+    rotation, yaw, pitch = (
+        getattr(home, name)
+        + remaining * ((getattr(start, name) - getattr(home, name) + 180) % 360 - 180)
+        for name in ("rotation", "yaw", "pitch")
+    )
+    camera = replace(
+        home,
+        center=center_on(centers, radii, elapsed),
+        radius=radius_on(radii, elapsed),
+        rotation=rotation,
+        yaw=yaw,
+        pitch=pitch,
+    )
+    return state.looking_through(camera)

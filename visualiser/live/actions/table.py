@@ -1,0 +1,233 @@
+"""The table of actions. Keys, the mouse, gamepads, scripts, OSC and the help all go through it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import partial
+
+from visualiser.live.actions import choices, edits, map_frames, playback, undo
+from visualiser.live.state import STILL, Motion, Panel, State
+
+Change = Callable[[State], State]
+
+_PAN, _ZOOM, _TURN = 1.3, 1.1, 60.0  # a second
+_WAYS = {"left": -1, "right": 1, "up": 1j, "down": -1j}
+_ORIGIN = (Decimal(0), Decimal(0))
+
+# When an action applies. Of those that share a key, the first that applies takes it.
+CONTEXTS: dict[str, Callable[[State], bool]] = {
+    "always": lambda s: True,
+    "open": lambda s: bool(s.opened or s.choices or s.panel or s.frames),
+    "choosing": lambda s: s.choices is not None,
+    "panel": lambda s: s.panel is not None and s.choices is None,
+    "viewing": lambda s: s.choices is None,
+    "spatial": lambda s: s.choices is None and s.bounds is not None and s.bounds.solid is not None,
+    "iterated": lambda s: s.choices is None and s.instant.fractal.dual(_ORIGIN) is not None,
+    "inset": lambda s: (
+        s.choices is None
+        and (s.outer is not None or ("inset" in s.opened and CONTEXTS["iterated"](s)))
+    ),
+    "maps": lambda s: s.choices is None and s.instant.fractal.frames() is not None,
+    "frames": lambda s: s.choices is None and s.frames is not None,
+}
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str
+    keys: str  # by default, with spaces between them
+    help: str  # actions that share their help share a line of it
+    press: Change = lambda state: state
+    when: str = "viewing"
+    thrust: Motion = STILL  # the camera's speed while a key is held
+    repeats: bool = False  # whether holding a key presses it again and again
+    private: bool = False  # it quits or touches files, so it is not for a kiosk's visitors or OSC
+
+    def applies(self, state: State) -> bool:
+        return CONTEXTS[self.when](state) and not (self.private and state.kiosk)
+
+
+def _home(state: State) -> State:
+    state = replace(state, opened=state.opened - {"autopilot"})
+    if state.camera is None or state.scene.view == state.original.view:
+        return state
+    return replace(state, glide=STILL, homing=(state.camera, state.now))
+
+
+def _close(state: State) -> State:
+    if "help" in state.opened:
+        return state.toggling("help")
+    if state.choices:
+        return replace(state, choices=None)
+    if state.panel:
+        return replace(state, panel=None)
+    if state.frames:
+        return replace(state, frames=None)
+    return replace(state, opened=frozenset())
+
+
+def _toggle(name: str) -> Change:
+    return lambda state: state.toggling(name)
+
+
+def _errand(name: str) -> Change:
+    return lambda state: state.asking(name)
+
+
+def _in_lists() -> Iterator[Action]:
+    for way, unit in _WAYS.items():
+        move = partial(choices.move_choice, across=int(unit.real), down=-int(unit.imag))
+        yield Action(f"choice-{way}", f"{way} pad-{way}", "Select", move, "choosing", repeats=True)
+    yield Action(
+        "choose", "return space pad-a", "Open it, or breed from it", choices.choose, "choosing"
+    )
+    for name, key, rows in (("up", "up", -1), ("down", "down", 1)):
+        yield Action(
+            f"row-{name}",
+            key,
+            "Select a parameter",
+            partial(edits.move_row, rows=rows),
+            "panel",
+            repeats=True,
+        )
+    for name, key, steps in (("less", "left", -1), ("more", "right", 1)):
+        nudge = partial(edits.nudge, steps=steps)
+        yield Action(name, key, "Change it", nudge, "panel", repeats=True)
+    for name, key, steps in (("less", "left", -1), ("more", "right", 1)):
+        nudge = partial(edits.nudge, steps=10 * steps)
+        yield Action(
+            f"much-{name}",
+            f"shift+{key}",
+            "Change it ten times as much",
+            nudge,
+            "panel",
+            repeats=True,
+        )
+    yield Action("type", "return", "Type its value", edits.type_into_dial, "panel")
+    yield Action("default", "delete", "Reset it", edits.reset_dial, "panel")
+
+
+def _of_the_camera() -> Iterator[Action]:
+    for way, unit in _WAYS.items():
+        yield Action(f"pan-{way}", way, "Pan", thrust=Motion(pan=_PAN * unit))
+    yield Action("drag", "drag", "Pan")
+    for way, unit in _WAYS.items():
+        yield Action(
+            f"orbit-{way}",
+            f"shift+{way}",
+            "Orbit",
+            when="spatial",
+            thrust=Motion(orbit=_TURN * unit),
+        )
+    yield Action("orbit-drag", "shift+drag", "Orbit", when="spatial")
+    yield Action("zoom-in", "+ =", "Zoom", thrust=Motion(zoom=_ZOOM))
+    yield Action("zoom-out", "-", "Zoom", thrust=Motion(zoom=-_ZOOM))
+    yield Action("wheel", "wheel", "Zoom at the pointer")
+    yield Action("dive", "mouse-left", "Zoom at the pointer", thrust=Motion(pointer_zoom=_ZOOM))
+    yield Action("rise", "mouse-right", "Zoom at the pointer", thrust=Motion(pointer_zoom=-_ZOOM))
+    yield Action("turn-left", "q", "Rotate", thrust=Motion(turn=-_TURN))
+    yield Action("turn-right", "e", "Rotate", thrust=Motion(turn=_TURN))
+    yield Action("home", "home pad-b", "Reset the view", _home)
+    yield Action("autopilot", "a pad-y", "Autopilot", _toggle("autopilot"))
+
+
+def _of_the_timeline() -> Iterator[Action]:
+    yield Action("pause", "space pad-a", "Pause, or play again from the end", playback.pause)
+    for name, keys, way in (("back", ",", -1), ("forward", ". ;", 1)):
+        yield Action(
+            f"step-{name}",
+            keys,
+            "Step back, forward",
+            partial(playback.step, direction=way),
+            repeats=True,
+        )
+    yield Action("start", "backspace", "Go to the start, the end", lambda s: replace(s, time=0.0))
+    yield Action(
+        "end", "end", "Go to the start, the end", lambda s: replace(s, time=s.scene.duration)
+    )
+    yield Action("slower", "z", "Slower, faster", partial(playback.hasten, factor=0.5))
+    yield Action("faster", "x", "Slower, faster", partial(playback.hasten, factor=2))
+    yield Action("reverse", "v", "Reverse, loop", playback.reverse)
+    yield Action("loop", "l", "Reverse, loop", playback.loop)
+    yield Action("timeline", "t", "Timeline bar", _toggle("timeline"))
+    yield Action("keyframe", "k", "Add a keyframe", playback.add_keyframe)
+    yield Action("take", "r", "Record a take", _toggle("take"), private=True)
+
+
+def _of_the_scene() -> Iterator[Action]:
+    yield Action(
+        "previous", "pageup pad-left", "Previous, next scene", partial(choices.turn_page, pages=-1)
+    )
+    yield Action(
+        "next", "pagedown pad-right", "Previous, next scene", partial(choices.turn_page, pages=1)
+    )
+    yield Action("gallery", "g pad-back", "Gallery", choices.gallery, "always")
+    yield Action("mutate", "m pad-up", "Mutate", choices.mutate, "always")
+    yield Action(
+        "panel", "tab", "Parameter panel", lambda s: replace(s, panel=None if s.panel else Panel())
+    )
+    yield Action("palette", "p pad-x", "Next, previous palette", edits.next_palette)
+    yield Action(
+        "last-palette", "shift+p", "Next, previous palette", partial(edits.next_palette, steps=-1)
+    )
+    yield Action("cycle", "c pad-down", "Cycle the colours", edits.cycle)
+    yield Action("inset", "j", "Julia inset, orbit", _toggle("inset"), "iterated")
+    yield Action("orbit", "o", "Julia inset, orbit", _toggle("orbit"), "iterated")
+    yield Action("enter", "return", "Enter or leave the Julia set", edits.cross_over, "inset")
+    yield Action("frames", "b", "Show the maps as frames", map_frames.toggle_frames, "maps")
+    yield Action(
+        "next-frame", "n", "Steer the next frame, not the view", map_frames.next_frame, "frames"
+    )
+    yield Action("undo", "u ctrl+z", "Undo", undo.undo, repeats=True)
+    yield Action("redo", "ctrl+y ctrl+shift+z", "Redo", undo.redo, repeats=True)
+
+
+def _of_keeping() -> Iterator[Action]:
+    for name, held, text, change, private in (
+        ("recall", "", "Recall a scene", choices.recall, False),
+        ("store", "ctrl+", "Store the scene", choices.store, True),
+        ("recall-palette", "alt+", "Recall a palette", choices.recall_palette, False),
+        ("store-palette", "ctrl+alt+", "Store the palette", choices.keep_palette, True),
+    ):
+        for slot in range(1, 10):
+            yield Action(
+                f"{name}-{slot}", f"{held}{slot}", text, partial(change, slot=slot), private=private
+            )
+    yield Action(
+        "save-picture", "s", "Save a PNG, the scene", _errand("save-picture"), private=True
+    )
+    yield Action(
+        "save-scene", "ctrl+s", "Save a PNG, the scene", _errand("save-scene"), private=True
+    )
+    yield Action("copy", "ctrl+c", "Copy, paste the scene", _errand("copy"), private=True)
+    yield Action("paste", "ctrl+v", "Copy, paste the scene", _errand("paste"), private=True)
+
+
+def _of_the_window() -> Iterator[Action]:
+    yield Action(
+        "fullscreen",
+        "f f11",
+        "Fullscreen",
+        lambda s: replace(s, fullscreen=not s.fullscreen),
+        "always",
+        private=True,
+    )
+    yield Action("status", "i", "Status", _toggle("status"))
+    yield Action("help", "h f1 pad-start", "Help", _toggle("help"), "always")
+    yield Action("close", "escape pad-b", "Close what is open", _close, "open")
+    yield Action("escape", "escape", "Quit", lambda s: replace(s, quitting=True), private=True)
+    yield Action("quit", "ctrl+alt+shift+q", "", lambda s: replace(s, quitting=True), "always")
+
+
+_GROUPS = (_in_lists, _of_the_camera, _of_the_timeline, _of_the_scene, _of_keeping, _of_the_window)
+ACTIONS = {action.name: action for group in _GROUPS for action in group()}
+DEFAULT_KEYS = {name: tuple(action.keys.split()) for name, action in ACTIONS.items()}
+
+
+def action_of(state: State, key: str) -> Action | None:
+    """Shift is passed over where it means nothing, so that Caps Lock does no harm."""
+    for name in (key, key.removeprefix("shift+")):
+        for action in ACTIONS.values():
+            if name in state.keys[action.name] and action.applies(state):
+                return action
+    return None

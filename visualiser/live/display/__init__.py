@@ -1,0 +1,1 @@
+"""Keeping a picture on the screen, and drawing others beside it, without ever waiting."""

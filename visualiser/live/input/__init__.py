@@ -1,0 +1,1 @@
+"""Events, the names of keys, their bindings, and scripts."""

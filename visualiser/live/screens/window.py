@@ -1,0 +1,188 @@
+"""The real window. It is created once: a second `set_mode` can lose the GL context."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+os.environ.setdefault(
+    "SDL_NO_SIGNAL_HANDLERS", "1"
+)  # a kiosk must tell SIGTERM from a closed window
+os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
+
+import moderngl
+import pygame
+
+from visualiser.core.camera import Size
+from visualiser.core.errors import InputError, VisualiserError
+from visualiser.live.input.events import (
+    Close,
+    Drop,
+    Event,
+    Finger,
+    FocusLost,
+    Pointer,
+    Resize,
+    Text,
+    Wheel,
+)
+from visualiser.live.screens.gamepads import Gamepads
+from visualiser.live.screens.keyboard import Keyboard
+from visualiser.live.screens.screen import Screen
+from visualiser.live.state import State
+from visualiser.rendering.context import no_opengl
+from visualiser.rendering.gpu import Gpu
+
+_UNSEEN_DRIVERS = {"offscreen", "dummy", "evdev"}  # SDL falls back on these without a word
+_BUTTONS = {pygame.BUTTON_LEFT: "mouse-left", pygame.BUTTON_RIGHT: "mouse-right"}
+_GL_ATTRIBUTES = {
+    pygame.GL_CONTEXT_MAJOR_VERSION: 3,
+    pygame.GL_CONTEXT_MINOR_VERSION: 3,
+    pygame.GL_CONTEXT_PROFILE_MASK: pygame.GL_CONTEXT_PROFILE_CORE,
+    pygame.GL_CONTEXT_FORWARD_COMPATIBLE_FLAG: 1,  # macOS gives a core context only with this
+    pygame.GL_DEPTH_SIZE: 0,
+}
+
+
+class Window:
+    def __init__(self, window: pygame.Window, context: moderngl.Context) -> None:
+        self.gpu = Gpu(context)
+        self._window = window
+        self._fullscreen = False
+        self._keyboard, self._gamepads = Keyboard(), Gamepads()
+        # On a dense display a point, the unit of windows and the mouse, is several pixels.
+        self._density = context.screen.viewport[2] / window.size[0]
+        self._size = self._pixels()
+
+    @property
+    def clipboard(self) -> str:
+        with suppress(pygame.error):
+            return pygame.scrap.get_text()
+        return ""
+
+    @clipboard.setter
+    def clipboard(self, text: str) -> None:
+        with suppress(pygame.error):
+            pygame.scrap.put_text(text)
+
+    @property
+    def size(self) -> Size:
+        return self._size
+
+    @property
+    def target(self) -> moderngl.Framebuffer:
+        return self.gpu.context.screen
+
+    def events(self, patience: float) -> list[Event]:
+        first = [pygame.event.wait(int(patience * 1000))] if patience >= 0.001 else []
+        return [event for raw in first + pygame.event.get() for event in self._translated(raw)]
+
+    def arrange(self, state: State) -> None:
+        size, fullscreen, title = state.size, state.fullscreen, state.scene.title
+        if pygame.mouse.get_visible() == state.pointer_hidden:
+            pygame.mouse.set_visible(not state.pointer_hidden)
+        if size != self._size:
+            self._window.size = tuple(max(round(side / self._density), 1) for side in size)
+            self._size = size
+        if fullscreen != self._fullscreen:
+            self._fullscreen = fullscreen
+            if fullscreen:
+                self._window.set_fullscreen(desktop=True)
+            else:
+                self._window.set_windowed()
+        title = f"{title.replace(chr(0), '')} - visualiser" if title else "visualiser"
+        if title != self._window.title:
+            self._window.title = title
+
+    def flip(self) -> None:
+        self._window.flip()
+
+    def _pixels(self) -> Size:
+        width, height = (max(round(side * self._density), 1) for side in self._window.size)
+        return width, height
+
+    def _translated(self, raw: pygame.event.Event) -> Iterator[Event]:
+        match raw.type:
+            case pygame.KEYDOWN | pygame.KEYUP:
+                yield from filter(None, [self._keyboard.key(raw)])
+            case pygame.TEXTINPUT:
+                yield Text(raw.text)
+            case pygame.MOUSEMOTION | pygame.MOUSEBUTTONDOWN | pygame.MOUSEBUTTONUP if (
+                not raw.touch
+            ):
+                yield Pointer(*((part + 0.5) * self._density for part in raw.pos))
+                button = _BUTTONS.get(getattr(raw, "button", 0))
+                if button and raw.type == pygame.MOUSEBUTTONDOWN:
+                    shift = "shift+" if pygame.key.get_mods() & pygame.KMOD_SHIFT else ""
+                    yield self._keyboard.pressed(button, shift + button)
+                elif button:
+                    yield from filter(None, [self._keyboard.released(button)])
+            case pygame.FINGERDOWN | pygame.FINGERMOTION | pygame.FINGERUP:
+                x, y = raw.x * self._size[0], raw.y * self._size[1]
+                yield Finger(raw.finger_id, x, y, raw.type != pygame.FINGERUP)
+            case pygame.DROPFILE:
+                yield Drop(Path(raw.file))
+            case pygame.MOUSEWHEEL:
+                yield Wheel(raw.precise_y)
+            case pygame.WINDOWSIZECHANGED | pygame.WINDOWEXPOSED:
+                self._size = self._pixels()
+                yield Resize(self._size)
+            case pygame.WINDOWFOCUSLOST:
+                yield FocusLost()
+            case pygame.QUIT | pygame.WINDOWCLOSE:
+                yield Close()
+            case _:
+                yield from self._gamepads.translated(raw)
+
+
+def display_driver() -> str | None:
+    """The name of the system that would show a window, if there is one."""
+    named = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY"))
+    if sys.platform == "linux" and not named and not os.access("/dev/dri", os.R_OK):
+        return None  # asking SDL would only make it print its own complaints
+    try:
+        pygame.display.init()
+    except pygame.error:
+        return None
+    driver = pygame.display.get_driver()
+    return None if driver in _UNSEEN_DRIVERS else driver
+
+
+@contextmanager
+def open_window(size: Size, display: int | None = None, awake: bool = False) -> Iterator[Screen]:
+    try:
+        if display_driver() is None:
+            raise VisualiserError(
+                "There is no display to open a window on. Without one, 'visualiser render' draws"
+                " a picture, 'visualiser record' draws an animation's frames, and"
+                " 'visualiser run --headless' runs the live loop unseen."
+            )
+        displays = pygame.display.get_num_displays()
+        if not 0 <= (display or 0) < displays:
+            raise InputError(
+                f"display: must be from 0 to {displays - 1} on this machine, not {display}."
+            )
+        place = pygame.WINDOWPOS_CENTERED + (display or 0)
+        for attribute, value in _GL_ATTRIBUTES.items():
+            pygame.display.gl_set_attribute(attribute, value)
+        try:
+            window = pygame.Window(
+                "visualiser", size, (place, place), opengl=True, resizable=True, allow_high_dpi=True
+            )
+            context = _attach()
+        except Exception as error:  # glcontext raises nothing more specific
+            raise no_opengl(error) from error
+        pygame.display.set_allow_screensaver(not awake)
+        yield Window(window, context)
+        window.destroy()
+    finally:
+        pygame.display.quit()
+
+
+def _attach() -> moderngl.Context:
+    """To SDL's context, which on Wayland and on a bare console comes from EGL."""
+    if sys.platform == "linux" and pygame.display.get_driver() != "x11":
+        return moderngl.create_context(require=330, backend="egl", mode="detect")
+    return moderngl.create_context(require=330)

@@ -1,0 +1,1 @@
+"""What acts beside the user, or reaches outside the state: files, the network, a show."""

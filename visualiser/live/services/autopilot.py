@@ -1,0 +1,145 @@
+"""The autopilot: it zooms towards detail for ever, and backs out of dead ends."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import ROUGH, Camera, Point, log10
+from visualiser.live.actions.steering import moved
+from visualiser.live.display.live_view import LiveView
+from visualiser.live.services.service import Service
+from visualiser.live.state import STILL, Motion, State
+from visualiser.rendering.gpu import Gpu, Surface, whole
+from visualiser.rendering.picture import Picture
+
+_GRID = (64, 40)
+_LOOK_EVERY = 0.25  # seconds
+_DIVE, _RETREAT = 0.45, 1.3  # e-folds a second
+_CENTRING = 0.55  # a second
+_EASE = 0.5  # seconds in which it takes up a new speed
+_BUSY = 0.035  # the detail of a cell that counts as not flat
+_DULL, _LIVELY, _CHOKED = 0.04, 0.12, 0.93  # shares of busy cells
+
+
+class Pilot:
+    def __init__(self, gpu: Gpu, seed: int) -> None:
+        self._gpu, self._chance = gpu, np.random.default_rng(seed)
+        self._grid: Surface = gpu.surface(_GRID)
+        self._target: Point | None = None
+        self._retreat = 0.0  # e-folds still to back out
+        self._failures = 0.0  # of late; the more, the further it backs out
+        self._speed = STILL
+
+    def look(self, picture: Picture, state: State) -> None:
+        """Choose where to go from here."""
+        camera, bounds = state.camera, state.bounds
+        assert camera and bounds
+        busy, covered = self._survey(picture)
+        floor = state.instant.fractal.smallest_radius(bounds, camera)
+        room = math.log(10) * log10(ROUGH.divide(camera.radius, floor))
+        far_out = float(camera.radius) > 0.3 * bounds.span
+        too_dear = min(picture.camera.size) < 0.2 * min(picture.surface.size)
+        stuck = (
+            busy.mean() < (_LIVELY if self._retreat else _DULL)
+            or busy.mean() > _CHOKED
+            or too_dear
+            or room < 0.7
+        )
+        if far_out:
+            self._retreat = 0.0
+        elif stuck and not self._retreat:
+            self._failures += 1
+            self._retreat = self._chance.uniform(0.8, 1.6) * min(self._failures, 6)
+        elif stuck:
+            self._retreat = max(self._retreat, 0.5)
+        self._failures *= 0.993
+        if busy.any():
+            self._target = self._best_point(picture.camera, busy, covered)
+        elif far_out:
+            self._target = state.original.camera(state.scene_time, state.size, bounds).center
+
+    def fly(self, state: State, seconds: float) -> State:
+        camera = state.camera
+        if camera is None or self._target is None:
+            return state
+        aim = _view_of(camera, self._target)
+        zoom = -_RETREAT if self._retreat else _DIVE / (1 + abs(aim) ** 2)
+        wanted = Motion(
+            pan=aim / max(abs(aim) / 2, 1) * (_CENTRING + max(zoom, 0)), zoom=zoom, turn=1.5
+        )
+        share = -math.expm1(-seconds / (_EASE / 2 if self._retreat else _EASE))
+        self._speed = self._speed.plus(wanted.plus(self._speed, -1), share)
+        self._retreat = max(self._retreat + min(self._speed.zoom, 0) * seconds, 0)
+        return moved(state, STILL.plus(self._speed, seconds))
+
+    def _survey(self, picture: Picture) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        cell = np.divide(picture.camera.size, picture.surface.size) / _GRID
+        uniforms = {"source": picture.surface.texture, "cell": tuple(cell)}
+        self._gpu.draw(
+            self._gpu.screen_pass("detail.frag"), self._grid.target, whole(_GRID), uniforms
+        )
+        cells = self._grid.read(_GRID).astype(float)
+        return (cells[..., 0] > _BUSY).astype(float), cells[..., 1]
+
+    def _best_point(
+        self, camera: Camera, busy: NDArray[np.float64], covered: NDArray[np.float64]
+    ) -> Point:
+        """Detail with some calm round it, which has shape and not just grain; near the last target,
+        unless that has failed."""
+        x, y = np.meshgrid(*((np.arange(n) + 0.5) / n * 2 - 1 for n in _GRID))
+        places = x * camera.corner.real + 1j * y * camera.corner.imag
+        around = _blurred(busy)
+        last = (
+            _view_of(camera, self._target)
+            if self._target and not self._retreat
+            else complex(*self._chance.normal(0, 0.5, 2))
+        )
+        last = last / max(abs(last), 1)
+        scores = busy * around * (1.15 - around) * (0.05 + _blurred(covered) ** 4)
+        scores *= self._chance.uniform(0.85, 1, scores.shape) / (
+            1 + np.abs(places - last) ** 2 / 0.06
+        )
+        return camera.world_of(complex(places.flat[scores.argmax()]))
+
+
+class Autopilot(Service):
+    def __init__(self, gpu: Gpu, view: LiveView) -> None:
+        self._gpu, self._view = gpu, view
+        self._pilot: Pilot | None = None
+        self._showing, self._flown_at, self._looked_at = -1, 0.0, 0.0
+
+    def update(self, state: State) -> State:
+        picture, seconds, self._flown_at = (
+            self._view.picture,
+            state.now - self._flown_at,
+            state.now,
+        )
+        if (
+            "autopilot" not in state.opened
+            or state.choices
+            or picture is None
+            or state.camera is None
+        ):
+            self._pilot = None
+            return state
+        if self._pilot is None or self._showing != state.showing:
+            self._pilot, self._showing = (
+                Pilot(self._gpu, state.scene.seed + round(state.now * 1000)),
+                state.showing,
+            )
+        if state.now - self._looked_at > _LOOK_EVERY:
+            self._looked_at = state.now
+            self._pilot.look(picture, state)
+        return self._pilot.fly(state, min(seconds, 0.1))
+
+
+def _view_of(camera: Camera, point: Point) -> complex:
+    way = camera.radii_to(point)
+    return complex(
+        (way * camera.orient(1).conjugate()).real, (way * camera.orient(1j).conjugate()).real
+    )
+
+
+def _blurred(cells: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.lib.stride_tricks.sliding_window_view(np.pad(cells, 3), (7, 7)).mean(axis=(2, 3))

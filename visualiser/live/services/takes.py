@@ -1,0 +1,111 @@
+"""A take: what the user did, as a scene with keyframes.
+
+Whatever is in sight is noted some thirty times a second, however it came about: by steering, the
+panel, or the scene's own timeline, played at any speed.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from visualiser.core.camera import Camera
+from visualiser.core.files import write_new
+from visualiser.core.toml import flattened
+from visualiser.live.state import State
+from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.model import Instant, Scene
+from visualiser.scene.saving import scene_text, toml_text
+from visualiser.scene.timeline import Keyframe, Keyframes
+
+_EVERY = 1 / 32  # seconds
+_LONGEST_PART = 6000  # notes, which keeps a file within the limit of its size
+_STRAIGHT = 1e-7  # how far a number may be off the line between its neighbours, and be left out
+
+
+class _Note(NamedTuple):
+    time: float
+    instant: Instant
+    camera: Camera
+    title: str
+
+
+class Take:
+    def __init__(self) -> None:
+        self._notes: list[_Note] = []
+
+    def note(self, state: State) -> None:
+        if state.camera and (not self._notes or state.now - self._notes[-1].time >= _EVERY):
+            self._notes.append(_Note(state.now, state.instant, state.camera, state.scene.title))
+
+    def save(self, folder: Path) -> str:
+        """A take that passes through several kinds of fractal is a show of several scenes."""
+        paths = [
+            write_new(folder, f"take {s.title}", ".toml", scene_text(s).encode())
+            for s in self.scenes()
+        ]
+        if len(paths) > 1:
+            show = {
+                "version": 1,
+                "transition": 0,
+                "rest": 0,
+                "captions": False,
+                "scenes": [{"scene": path.name} for path in paths],
+            }
+            paths.append(write_new(folder, "take show", ".toml", toml_text(show).encode()))
+        return f"Saved {paths[-1]}" if paths else "The take was empty"
+
+    def scenes(self) -> Iterator[Scene]:
+        rows = [_values_of(note) for note in self._notes]
+        # No keyframe can change the kind, or leave a value out.
+        shapes = [
+            (note.instant.fractal.kind, [k for k, v in row.items() if v is not None])
+            for note, row in zip(self._notes, rows, strict=True)
+        ]
+        start = 0
+        for end in range(1, len(rows) + 1):
+            if end == len(rows) or shapes[end] != shapes[start] or end - start >= _LONGEST_PART:
+                yield _scene_of(self._notes[start:end], rows[start:end])
+                start = end
+
+
+def _values_of(note: _Note) -> dict[str, Any]:
+    instant = note.instant
+    view = {name: getattr(note.camera, name) for name in (*Camera.MOVING, "mirror")}
+    colour = dict(instant.colour) | {"cycle": 0.0}  # its cycling is in its shift
+    tables = {"fractal": dict(instant.fractal), "view": view, "colour": colour}
+    return dict(flattened({"seed": instant.seed, "growth": instant.growth, **tables}))
+
+
+def _scene_of(notes: list[_Note], rows: list[dict[str, Any]]) -> Scene:
+    times = [round(note.time - notes[0].time, 4) for note in notes]
+    scene = Scene(
+        title=notes[0].title, duration=times[-1] + _EVERY, fractal=notes[0].instant.fractal
+    )
+    frames: list[dict[str, Any]] = [{} for _ in notes]
+    for key, first in rows[0].items():
+        scene, track = replaced(scene, key, first), [row[key] for row in rows]
+        if key == "colour.shift":
+            track = np.unwrap(track, period=2).tolist()
+        for place in (
+            _turning_points(times, track) if any(value != first for value in track) else ()
+        ):
+            frames[place][key] = track[place]
+    keyframes = Keyframes.of(
+        Keyframe(time, "linear", values) for time, values in zip(times, frames, strict=True)
+    )
+    return replaced(scene, "keyframes", keyframes)
+
+
+def _turning_points(times: list[float], track: list[Any]) -> Iterator[int]:
+    """The places that a straight line between their neighbours would not give."""
+    for place in range(1, len(track) - 1):
+        before, value, after = track[place - 1 : place + 2]
+        if all(type(each) is float for each in (before, value, after)):
+            share = (times[place] - times[place - 1]) / (times[place + 1] - times[place - 1])
+            if abs(before + (after - before) * share - value) > _STRAIGHT * abs(after - before):
+                yield place
+        elif not before == value == after:
+            yield place
+    yield len(track) - 1

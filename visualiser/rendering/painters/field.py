@@ -1,0 +1,140 @@
+"""The painter of fields. It iterates and colours apart, so a new palette iterates nothing."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from visualiser.core.camera import Camera
+from visualiser.core.drawables import Arrays, Field, Uniforms
+from visualiser.rendering.canvas import Canvas
+from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.rendering.jobs import Job
+from visualiser.rendering.painters.iteration import FieldIterator, SampleGrid, TableTextures
+
+_METER_SIZE = (64, 64)
+_COARSEST = 1 / 12
+_MOST_KEPT_SAMPLES = 24 * 2**20  # 16 bytes each
+
+
+@dataclass(eq=False)
+class _Iterated:
+    """All that has been iterated of one field through one camera."""
+
+    source: Field
+    camera: Camera
+    metered: Uniforms | None = None
+    draft: SampleGrid | None = None
+    grids: dict[complex, SampleGrid] = field(default_factory=dict)
+
+    def shows(self, source: Field, camera: Camera) -> bool:
+        old = self.source
+        return (
+            (old.shader, old.defines, old.uniforms)
+            == (source.shader, source.defines, source.uniforms)
+            and self.camera == camera
+            and all(table is source.tables[name] for name, table in old.tables.items())
+        )
+
+
+class FieldPainter:
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
+        tables = TableTextures(gpu)
+        self._iterator = FieldIterator(gpu, tables)
+        self._meter_iterator = FieldIterator(
+            gpu, tables
+        )  # its small draws have a cost of their own
+        self._meter_surface = gpu.surface(_METER_SIZE)
+        self._iterated: _Iterated | None = None
+        self._spare: list[Surface] = []
+
+    def paint(self, source: Field, canvas: Canvas) -> Job[bool]:
+        """Gives whether the picture is exact. If not, painting it again refines it."""
+        deadline = time.perf_counter() + canvas.allowance
+        iterated = self._iterated_for(source, canvas.camera)
+        if iterated.metered is None:
+            iterated.metered = yield from self._meter(source, canvas)
+        shifts = _shifts(canvas.samples)
+        if not canvas.hurried:
+            for shift in shifts:
+                grid = yield from self._grid(iterated, shift, math.inf, live=False)
+                self._colour(source, iterated, grid, canvas, 1 / len(shifts))
+                if len(shifts) * math.prod(canvas.camera.size) > _MOST_KEPT_SAMPLES:
+                    self._spare.append(iterated.grids.pop(shift).surface)
+            return True
+
+        if iterated.draft is None:
+            iterated.draft = yield from self._draft(iterated, canvas.allowance)
+        else:
+            for shift in [0j, *shifts]:
+                if not (yield from self._grid(iterated, shift, deadline, live=True)).done:
+                    break
+        done = {shift: grid for shift, grid in iterated.grids.items() if grid.done}
+        exact = all(shift in done for shift in shifts)
+        best = [done[shift] for shift in shifts] if exact else [done.get(0j, iterated.draft)]
+        canvas.camera = best[0].camera
+        for grid in best:
+            self._colour(source, iterated, grid, canvas, 1 / len(best))
+            yield None
+        return exact
+
+    def data(self, source: Field, camera: Camera) -> Job[Arrays]:
+        grid = yield from self._grid(self._iterated_for(source, camera), 0j, math.inf, live=False)
+        return source.decode(grid.surface.read(camera.size)[::-1])
+
+    def _iterated_for(self, source: Field, camera: Camera) -> _Iterated:
+        old = self._iterated
+        if old is not None and old.shows(source, camera):
+            return old
+        if old is not None:
+            grids = {*old.grids.values(), *([old.draft] if old.draft else [])}
+            self._spare += [grid.surface for grid in grids]
+        self._spare = [surface for surface in self._spare if surface.size == camera.size]
+        self._iterated = _Iterated(source, camera)
+        return self._iterated
+
+    def _surface(self, camera: Camera) -> Surface:
+        return self._spare.pop() if self._spare else self._gpu.surface(camera.size)
+
+    def _grid(
+        self, iterated: _Iterated, shift: complex, deadline: float, live: bool
+    ) -> Job[SampleGrid]:
+        if shift not in iterated.grids:
+            iterated.grids[shift] = SampleGrid(
+                iterated.camera, shift, self._surface(iterated.camera)
+            )
+        grid = iterated.grids[shift]
+        yield from self._iterator.advance(iterated.source, grid, deadline, live)
+        return grid
+
+    def _draft(self, iterated: _Iterated, allowance: float) -> Job[SampleGrid]:
+        """The finest picture that the allowance buys."""
+        camera = iterated.camera
+        scale = math.sqrt(allowance / self._iterator.cost / math.prod(camera.size))
+        if scale > 0.93:
+            return (yield from self._grid(iterated, 0j, math.inf, live=True))
+        grid = SampleGrid(camera.scaled(max(scale, _COARSEST)), 0j, self._surface(camera))
+        yield from self._iterator.advance(iterated.source, grid, math.inf, live=True)
+        return grid
+
+    def _meter(self, source: Field, canvas: Canvas) -> Job[Uniforms]:
+        if source.meter is None:
+            return {}
+        grid = SampleGrid(replace(canvas.camera.whole, size=_METER_SIZE), 0j, self._meter_surface)
+        yield from self._meter_iterator.advance(source, grid, math.inf, canvas.hurried)
+        return source.meter(grid.surface.read(_METER_SIZE))
+
+    def _colour(
+        self, source: Field, iterated: _Iterated, grid: SampleGrid, canvas: Canvas, weight: float
+    ) -> None:
+        shader = self._gpu.screen_pass("colour.frag", FIELD=source.shader, **source.defines)
+        uniforms = {**canvas.palette.uniforms, **source.colouring, **(iterated.metered or {})}
+        canvas.cover(shader, uniforms | {"results": grid.surface.texture, "weight": weight}, "add")
+
+
+def _shifts(samples: int) -> list[complex]:
+    """An even grid of samples within a pixel, measured from its centre."""
+    steps = (np.arange(samples) - (samples - 1) / 2) / samples
+    return [complex(x, y) for y in steps for x in steps]

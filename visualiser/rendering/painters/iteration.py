@@ -1,0 +1,168 @@
+"""Iterating a field into a float texture, in slices that are short whatever the field costs."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Camera, Size
+from visualiser.core.drawables import Field, Tables, Uniforms
+from visualiser.rendering.gpu import Box, Gpu, Surface, whole
+from visualiser.rendering.jobs import Job
+
+PASSES_PER_DRAW = 4096  # so a pass may hold inner loops of 15 under llvmpipe's limit of 65,535
+_UNFINISHED = -1e38  # iterate.frag marks an unfinished pixel with less than this
+_LIVE_SLICE = 0.003  # seconds
+_PATIENT_SLICE = 0.05
+_CARRIED_PATCH = (1024, 128)  # the largest patch whose state is carried between draws
+_TABLE_WIDTH = 4096
+_CARRIED = ("last_result", "carried_0", "carried_1", "carried_2", "carried_3")
+_ROW = 4  # llvmpipe shades blocks of 4 x 4 pixels
+
+
+@dataclass(eq=False)
+class SampleGrid:
+    """One sample of every pixel of a camera, and the patches that are still to be iterated."""
+
+    camera: Camera
+    shift: complex  # of the sample from the pixel's centre
+    surface: Surface
+    pending: list[Box] = field(default_factory=list)
+    begun: bool = False
+
+    @property
+    def done(self) -> bool:
+        return self.begun and not self.pending
+
+
+class TableTextures:
+    """The textures of the tables that were last asked for."""
+
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
+        self._kept: dict[str, tuple[NDArray[np.float32], moderngl.Texture]] = {}
+
+    def textures(self, tables: Tables) -> dict[str, moderngl.Texture]:
+        self._kept = {k: kept for k, kept in self._kept.items() if kept[0] is tables.get(k)}
+        for name in tables.keys() - self._kept.keys():
+            rows = tables[name]
+            size = (_TABLE_WIDTH, len(rows) // _TABLE_WIDTH + 1)
+            texture = self._gpu.texture(size, 4, "f4", smooth=False)
+            texture.write(np.pad(rows, ((0, math.prod(size) - len(rows)), (0, 0))))
+            self._kept[name] = rows, texture
+        return {name: texture for name, (_, texture) in self._kept.items()}
+
+
+class FieldIterator:
+    def __init__(self, gpu: Gpu, tables: TableTextures) -> None:
+        self._gpu, self._tables = gpu, tables
+        self._first_passes = 64.0  # what a patch that is carried usually needs
+        self._carriers: list[tuple[list[moderngl.Texture], moderngl.Framebuffer]] = []
+        self.cost = 1e-7  # seconds a pixel, of late
+
+    def advance(self, source: Field, grid: SampleGrid, deadline: float, live: bool) -> Job[None]:
+        """Iterate until the grid is done, or the deadline has passed."""
+        carried = source.passes > PASSES_PER_DRAW
+        shader = self._gpu.screen_pass(
+            "iterate.frag", FIELD=source.shader, CARRIED=int(carried), **source.defines
+        )
+        shift = np.array([[1, 0, grid.shift.real], [0, 1, grid.shift.imag], [0, 0, 1]])
+        uniforms = {
+            **source.uniforms,
+            **self._tables.textures(source.tables),
+            "to_offset": (grid.camera.whole.pixels_to_radii() @ shift)[:2],
+            "origin": grid.camera.origin,
+            "most_passes": PASSES_PER_DRAW,
+        }
+        span = _LIVE_SLICE if live else _PATIENT_SLICE
+        if not grid.begun:
+            patch = _patch_size(grid.camera.size, span / self.cost / (2 if carried else 6), carried)
+            grid.pending, grid.begun = list(_patches(grid.camera.size, patch)), True
+        while grid.pending:
+            _, _, width, height = grid.pending[-1]
+            count = 1 if carried else math.ceil(span / self.cost / (width * height))
+            boxes = grid.pending[-count:]
+            if carried:
+                spent = yield from self._carry(shader, grid, boxes[0], uniforms, span)
+            else:
+                started = time.perf_counter()
+                self._gpu.draw(shader, grid.surface.target, boxes, uniforms)
+                self._gpu.context.finish()
+                spent = time.perf_counter() - started
+            del grid.pending[-count:]
+            self._learn(shader, spent, sum(box[2] * box[3] for box in boxes))
+            yield None
+            if time.perf_counter() > deadline:
+                return
+
+    def _carry(
+        self,
+        shader: moderngl.VertexArray,
+        grid: SampleGrid,
+        box: Box,
+        uniforms: Uniforms,
+        span: float,
+    ) -> Job[float]:
+        """Iterate one patch over as many draws as its slowest pixel needs, each of about `span`
+        seconds. Gives the time spent."""
+        size = box[2:]
+        while len(self._carriers) < 2:
+            textures = [self._gpu.texture(_CARRIED_PATCH, 4, "f4", smooth=False) for _ in _CARRIED]
+            self._carriers.append((textures, self._gpu.context.framebuffer(textures)))
+        spent, passes = 0.0, self._first_passes
+        while True:
+            started = time.perf_counter()
+            (textures, _), (_, target) = self._carriers
+            state = {
+                "resumed": spent > 0,
+                "origin": tuple(np.add(box[:2], grid.camera.origin)),
+                "most_passes": round(passes),
+            }
+            carried = dict(zip(_CARRIED, textures, strict=True))
+            self._gpu.draw(shader, target, whole(size), {**uniforms, **carried, **state})
+            results = target.read((0, 0, *size), components=4, dtype="f4")
+            self._carriers.reverse()
+            took = time.perf_counter() - started
+            unfinished = (np.frombuffer(results, np.float32)[::4] < _UNFINISHED).any()
+            if not spent and (unfinished or took > span):
+                self._first_passes = _bounded(passes * (0.7 if took > span else 1.2))
+            spent, passes = spent + took, _bounded(passes * min(span / took, 4))
+            if not unfinished:
+                grid.surface.texture.write(results, viewport=box)
+                return spent
+            yield None
+
+    def _learn(self, shader: moderngl.VertexArray, seconds: float, pixels: int) -> None:
+        if not shader.extra:  # a driver compiles during the first draw, which tells us nothing
+            shader.extra = "compiled"
+            return
+        weight = min(0.5, 0.1 + seconds / 0.03)
+        self.cost += weight * (seconds / pixels - self.cost)
+
+
+def _bounded(passes: float) -> float:
+    return min(max(passes, 16), PASSES_PER_DRAW)
+
+
+def _patch_size(size: Size, area: float, carried: bool) -> Size:
+    widest, tallest = _CARRIED_PATCH if carried else size
+    area = max(area, 256)
+    columns = math.ceil(size[0] / min(widest, area / _ROW))
+    width = math.ceil(size[0] / columns / _ROW) * _ROW
+    return width, min(max(int(area / width / _ROW), 1) * _ROW, tallest)
+
+
+@lru_cache(maxsize=16)
+def _patches(size: Size, patch: Size) -> tuple[Box, ...]:
+    """Patches in a scattered order, so that any few of them cost about the picture's mean."""
+    boxes = [
+        (x, y, min(patch[0], size[0] - x), min(patch[1], size[1] - y))
+        for y in range(0, size[1], patch[1])
+        for x in range(0, size[0], patch[0])
+    ]
+    order = np.argsort(np.arange(len(boxes)) * 0.6180339887 % 1)
+    return tuple(boxes[index] for index in order)

@@ -1,0 +1,72 @@
+"""From pictures to pixels for a file: at 8 or 16 bits, with or without alpha, or several in one."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.rendering.picture import Picture, present
+
+Pixels = NDArray[Any]  # rows from the top, columns, and 3 or 4 channels of sRGB with straight alpha
+
+
+class OutputFormat(NamedTuple):
+    """What a frame is printed on."""
+
+    depth: int = 8
+    transparent: bool = False
+
+
+PLAIN = OutputFormat()
+
+
+class Readback:
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
+        self._surfaces: dict[str, Surface] = {}
+
+    def read(self, picture: Picture, output_format: OutputFormat) -> Pixels:
+        (width, height), deep = picture.camera.size, output_format.depth == 16
+        dtype = "nu2" if deep else "f1"
+        target = self._surface(picture, dtype).target
+        present(
+            self._gpu,
+            target,
+            picture.camera,
+            picture,
+            DEEP=deep,
+            TRANSPARENT=output_format.transparent,
+            FLIPPED=True,
+        )
+        pixels = np.empty((height, width, 4), np.uint16 if deep else np.uint8)
+        target.read_into(pixels, (0, 0, width, height), components=4, dtype=dtype)
+        return pixels if output_format.transparent else pixels[..., :3]
+
+    def mixed(
+        self, pictures: Iterable[tuple[Picture, float]], output_format: OutputFormat
+    ) -> Pixels:
+        """A weighted sum in linear light, for motion blur and cross-fades."""
+        total = None
+        for picture, weight in pictures:
+            if total is None:
+                total = self._surface(picture, "f4")
+                total.target.clear(0, 0, 0, 0)
+            present(
+                self._gpu,
+                total.target,
+                picture.camera,
+                picture,
+                weight=weight,
+                TRANSPARENT=output_format.transparent,
+            )
+        assert total is not None
+        return self.read(replace(picture, surface=total, halo=None), output_format)
+
+    def _surface(self, picture: Picture, dtype: str) -> Surface:
+        self._surfaces[dtype] = self._gpu.surface(
+            picture.camera.size, dtype, self._surfaces.get(dtype)
+        )
+        return self._surfaces[dtype]

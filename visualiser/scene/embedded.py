@@ -1,0 +1,85 @@
+"""Pictures and videos that carry the scene which they show."""
+
+import re
+from html import unescape
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from visualiser.core import limits
+from visualiser.core.errors import InputError
+
+SCENE_TAG = "visualiser_scene"
+TIME_TAG = "visualiser_time"
+VIDEOS = (".mp4", ".webm", ".mov", ".gif")
+
+_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg")
+_TIFF_DESCRIPTION = 270
+
+
+def can_embed_scene(path: Path) -> bool:
+    return path.suffix.lower() in (*_PICTURES, *VIDEOS)
+
+
+def embedded_scene(path: Path) -> str:
+    """A film's frame has its own time as the bookmark."""
+    tags = tags_of(path)
+    text = tags.get(SCENE_TAG, "")
+    if "[fractal]" not in text:
+        raise InputError(
+            f"{path}: carries no scene. Only what the visualiser made of a single scene does."
+        )
+    if TIME_TAG in tags:
+        text = f"bookmark = {tags[TIME_TAG]}\n" + re.sub(r"(?m)^bookmark = .*$", "", text, count=1)
+    return text
+
+
+def tags_of(path: Path) -> dict[str, str]:
+    """A file's named texts. No pixels are read."""
+    try:
+        if path.suffix.lower() == ".svg":
+            return _svg_tags(path)
+        return _video_tags(path) if path.suffix.lower() in VIDEOS[:3] else _picture_tags(path)
+    except Exception as error:  # each reader has errors of its own for a damaged file
+        reason = getattr(error, "strerror", None) or "it is damaged, or of another type"
+        raise InputError(f"{path}: cannot be read: {reason}.") from error
+
+
+def _picture_tags(path: Path) -> dict[str, str]:
+    from PIL import GifImagePlugin, JpegImagePlugin, PngImagePlugin, TiffImagePlugin
+
+    PngImagePlugin.MAX_TEXT_CHUNK = max(PngImagePlugin.MAX_TEXT_CHUNK, limits.FILE_BYTES)
+    readers: dict[bytes, type[Image.Image]] = {
+        b"\x89P": PngImagePlugin.PngImageFile,
+        b"GI": GifImagePlugin.GifImageFile,
+        b"\xff\xd8": JpegImagePlugin.JpegImageFile,
+        b"II": TiffImagePlugin.TiffImageFile,
+    }
+    with path.open("rb") as file:
+        reader: Any = readers[file.read(2)]  # `Image.open` would refuse a poster for its size
+        file.seek(0)
+        image = reader(file)
+        if image.format == "PNG":
+            return {str(name): text for name, text in image.info.items() if isinstance(text, str)}
+        if image.format == "TIFF":
+            raw = image.tag_v2.get(_TIFF_DESCRIPTION, "").encode("latin-1")
+        elif image.format == "JPEG":
+            raw = b"".join(content for marker, content in image.applist if marker == "COM")
+        else:
+            raw = image.info.get("comment", b"")
+        return {SCENE_TAG: raw.decode("utf-8", "replace")}
+
+
+def _svg_tags(path: Path) -> dict[str, str]:
+    with path.open("rb") as file:
+        found = re.search(rb"<metadata>([^<]*)</metadata>", file.read(limits.FILE_BYTES))
+    return {SCENE_TAG: unescape(found[1].decode())} if found else {}
+
+
+def _video_tags(path: Path) -> dict[str, str]:
+    import av  # slow to import
+
+    container = "matroska" if path.suffix.lower() == ".webm" else "mov"
+    with path.open("rb") as file, av.open(file, "r", format=container) as video:
+        return {name.lower(): text for name, text in video.metadata.items()}

@@ -1,0 +1,1 @@
+"""Shows: scenes in an order, and the files that describe them."""

@@ -1,0 +1,154 @@
+"""A show: scenes in an order, each with its time, its overrides and the transition into it."""
+
+import math
+import random
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+from visualiser.core import limits
+from visualiser.core.palette import flashes_of
+from visualiser.core.parameters import Parameters, parameter
+from visualiser.scene.model import Scene
+
+SHOW_VERSION = 1
+
+_MOST_FLASHES = 2.8  # a second
+_BRAKING = 1.5  # seconds in which a scene that is still moving comes to rest, before it fades
+
+
+class ActOptions(Parameters):
+    """Set for a whole show, or for one of its scenes."""
+
+    time: float | None = parameter(
+        None, "Seconds on a scene; left out, its duration and the rest.", 1, limits.DURATION
+    )
+    rest: float = parameter(5.0, "Seconds on a scene that has finished.", 0, 3600)
+    speed: float = parameter(1.0, "How fast a scene's timeline plays.", 0.001, 1000)
+    transition: float = parameter(2.0, "Seconds of the cross-fade into a scene; 0 is a cut.", 0, 60)
+    captions: bool = parameter(True, "Whether a scene's title and caption are shown.")
+    reseed: bool = parameter(False, "Whether a scene takes a new seed at each showing.")
+    autopilot: bool = parameter(False, "Whether the autopilot steers it, when the show is live.")
+
+
+class ShowOptions(ActOptions):
+    """A show's top level."""
+
+    title: str = parameter("", "The show's name.")
+    shuffle: bool = parameter(False, "Whether each round has a new order.")
+    idle: float = parameter(
+        45.0, "Seconds after a visitor's last input, at which the show returns.", 1, 86_400
+    )
+    caption_time: float = parameter(8.0, "Seconds for which a caption stays.", 1, limits.DURATION)
+    font: str | None = parameter(None, "A font file for the captions, relative to the show's file.")
+
+
+class Act(NamedTuple):
+    name: str
+    scene: Scene
+    seconds: float
+    speed: float = 1.0
+    transition: float = 0.0
+    captions: bool = True
+    reseed: bool = False
+    autopilot: bool = False
+    braking: float = 0.0  # seconds
+
+    @classmethod
+    def of(cls, name: str, scene: Scene, options: ActOptions) -> "Act":
+        seconds = options.time or scene.duration / options.speed + (
+            0 if scene.loop else options.rest
+        )
+        braking = min(_BRAKING, seconds / 4) if options.transition else 0.0
+        transition = min(options.transition, seconds / 2)
+        return cls(
+            name,
+            _calmed(scene, options.speed),
+            seconds,
+            options.speed,
+            transition,
+            options.captions,
+            options.reseed,
+            options.autopilot,
+            braking,
+        )
+
+    def time_at(self, age: float) -> float:
+        """On the scene's timeline."""
+        late = min(max(age - (self.seconds - self.braking), 0), self.braking)
+        time = (min(age, self.seconds) - (late and late**2 / (2 * self.braking))) * self.speed
+        return (
+            time % self.scene.duration if self.scene.loop and time > self.scene.duration else time
+        )
+
+
+@dataclass(frozen=True)
+class Show:
+    acts: tuple[Act, ...]
+    shuffle: bool = False
+    idle: float = 45.0
+    caption_seconds: float = 8.0
+    font: Path | None = None
+    faults: tuple[str, ...] = ()  # of the scenes that had to be left out
+    files: tuple[Path, ...] = ()  # that it was read from
+
+    @classmethod
+    def of_scene(cls, scene: Scene) -> "Show":
+        return cls((Act(scene.title, scene, scene.duration),))
+
+    @property
+    def length(self) -> float:
+        return self._starts[-1]
+
+    def place_at(self, time: float) -> tuple[int, float]:
+        """The act at a time, and how long it has been on."""
+        place = min(bisect_right(self._starts, time), len(self.acts)) - 1
+        return place, time - self._starts[place]
+
+    def round(self, seed: int, after: str | None = None) -> "Show":
+        """As it is played once: shuffled and reseeded, and not starting with the act `after`."""
+        chance, acts = random.Random(seed), list(self.acts)
+        if self.shuffle:
+            chance.shuffle(acts)
+            acts = acts[::-1] if acts[0].name == after else acts
+        seeded = (
+            act._replace(scene=act.scene.pinned("seed", chance.randrange(10**9)))
+            if act.reseed
+            else act
+            for act in acts
+        )
+        return replace(self, acts=tuple(seeded))
+
+    @cached_property
+    def _starts(self) -> list[float]:
+        return list(accumulate((act.seconds for act in self.acts), initial=0.0))
+
+
+def _calmed(scene: Scene, speed: float) -> Scene:
+    """With its colours cycling no faster than makes a pixel flash three times a second."""
+    times = [
+        0.0,
+        *(
+            stop.time
+            for key in ("colour.cycle", "colour.palette")
+            for stop in scene.keyframes.stops.get(key, ())
+        ),
+    ]
+    cycle = max((scene.value("colour.cycle", time) for time in times), key=abs)
+    if not cycle:
+        return scene
+    flashes = max(flashes_of(scene.at(time).colour.palette or "") for time in times)
+    fastest = _MOST_FLASHES / max(flashes, 1) / speed
+    return (
+        scene
+        if abs(cycle) <= fastest
+        else scene.pinned("colour.cycle", math.copysign(fastest, cycle))
+    )
+
+
+def is_show(document: Mapping[str, object]) -> bool:
+    return "fractal" not in map(str.lower, document) and "scenes" in map(str.lower, document)

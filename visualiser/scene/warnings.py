@@ -1,0 +1,27 @@
+"""What is valid in a scene, but is probably not what its author wants."""
+
+import warnings
+from collections.abc import Iterator
+
+from visualiser.core.errors import InputWarning
+from visualiser.fractals.shared.kind import Moment
+from visualiser.scene.model import Scene
+
+
+def warn_about(scene: Scene) -> None:
+    for warning in _warnings_of(scene):
+        warnings.warn(f"{scene.title or 'The scene'}: {warning}", InputWarning, stacklevel=3)
+
+
+def _warnings_of(scene: Scene) -> Iterator[str]:
+    yield from scene.fractal.warnings()
+    if scene.keyframes and (last := scene.keyframes[-1].time) > scene.duration:
+        yield f"a keyframe is at {last:g} s, after its duration of {scene.duration:g} s."
+    radii = [stop for stop in scene.keyframes.track("view.radius", scene.view.radius) if stop.value]
+    if radii:
+        time = min(radii, key=lambda stop: stop.value).time
+        instant = scene.at(time)
+        bounds = instant.fractal.bounds(Moment(instant.growth, instant.seed))
+        camera = scene.camera(time, (1, 1), bounds)
+        if camera.radius * 4 < (floor := instant.fractal.smallest_radius(bounds, camera)):
+            yield f"its radius reaches {camera.radius:.1e}, but its detail ends at {floor:.0e}."

@@ -16,7 +16,7 @@ import visualiser
 from visualiser.core.parameters import Parameters, expectation
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
-from visualiser.live.input.key_names import help_rows
+from visualiser.live.interface.help import help_rows
 from visualiser.scene.building import Timing
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.shows.show import ShowOptions

@@ -4,7 +4,9 @@
 
 uniform usampler2D histogram;  // hits, and the sum of their tones as 0..255
 flat in float per_hit;         // one hit as a share of the typical density
-flat in vec3 opacities;        // at tones 0, 0.5 and 1
+uniform sampler2D opacities;   // one row, to be blended between
+flat in vec2 opacity_lookup;   // tone to texture coordinate: factor and offset
+flat in ivec2 origin;           // of the band that the histogram holds
 
 out vec4 light;
 
@@ -21,13 +23,13 @@ vec4 cell_light(ivec2 cell) {
     float level = log2(1.0 + 3.0 * sums.x * per_hit) * 0.3;
     float cover = level * inversesqrt(1.0 + level * level);
     float tone = BY_DENSITY == 1 ? min(0.55 * level, 1.0) : sums.y / (255.0 * max(sums.x, 1.0));
-    float opacity = mix(opacities.y, tone < 0.5 ? opacities.x : opacities.z, abs(2.0 * tone - 1.0));
+    float opacity = textureLod(opacities, vec2(tone * opacity_lookup.x + opacity_lookup.y, 0.5), 0.0).r;
     // However thickly the points fall, a cell is never brighter than its colour.
     return vec4(palette(tone) * (light * (0.7 + 0.3 * cover)), 1.0) * (cover * opacity);
 }
 
 void main() {
-    ivec2 first = ivec2(gl_FragCoord.xy) * FINENESS;
+    ivec2 first = (ivec2(gl_FragCoord.xy) - origin) * FINENESS;
     vec4 sum = vec4(0.0);
     for (int i = 0; i < FINENESS * FINENESS; i++) {
         sum += cell_light(first + ivec2(i % FINENESS, i / FINENESS));

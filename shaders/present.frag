@@ -4,7 +4,7 @@
 //   ALIGNED      the picture is already as the screen's camera sees it
 //   TILE         it is a part of a larger one, whose halo is given
 //   EARLIER      the picture before fades out, and fills what this one misses
-//   OUTGOING      the last scene fades out
+//   OUTGOING     the last scene fades out
 //   HALO         bright parts glow
 //   TRANSPARENT  there is no background, and the result has straight alpha
 //   SUMMED       the result stays linear and premultiplied, to be added up
@@ -20,7 +20,7 @@ flat in mat3x2 to_picture, to_earlier;    // from our pixels to 0..1 across the 
 flat in vec4 picture_part, earlier_part;  // the share of its texture it fills; its last texel's centre
 flat in float fade;
 
-uniform sampler2D halo, outgoing;  // the outgoing is in sRGB
+uniform sampler2D halo, outgoing;  // the outgoing scene's screen is in sRGB
 flat in float glow, outgoing_share;
 
 out vec4 colour;

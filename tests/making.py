@@ -9,7 +9,9 @@ import numpy as np
 from PIL import Image
 
 import visualiser
+from visualiser.core.toml import parse_toml
 from visualiser.fractals.shared.kind import Moment
+from visualiser.scene.saving import scene_text
 
 ROOT = Path(__file__).parent.parent
 
@@ -54,3 +56,8 @@ def run(*words, env=None, cwd=None):
         cwd=cwd,
         timeout=120,
     )
+
+
+def reopened(scene):
+    """As it is after being saved to a file and read from that."""
+    return visualiser.load(parse_toml(scene_text(scene)))

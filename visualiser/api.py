@@ -22,6 +22,7 @@ from visualiser.core.checks import (
     checked_whole,
 )
 from visualiser.core.errors import InputError
+from visualiser.diagnostics.statistics import run_measured
 from visualiser.export.dask_workers import drawn_on_cluster
 from visualiser.export.film import Film, drawn_here
 from visualiser.export.frame_folder import FrameFolder, frames_in
@@ -109,11 +110,10 @@ def record(
 
     `scene` may also be a folder of recorded frames, which is then encoded as it is.
     """
-    path, report = Path(output), progress or (lambda done, total: None)
-    quality, rate = (
-        checked_whole("quality", quality, 0, 100),
-        None if fps is None else checked_rate(fps),
-    )
+    path = Path(output)
+    report = progress or (lambda done, total: None)
+    quality = checked_whole("quality", quality, 0, 100)
+    rate = None if fps is None else checked_rate(fps)
     if isinstance(scene, str | os.PathLike) and names_a_show(scene) and frames_in(Path(scene)):
         recorded = FrameFolder(Path(scene))
         if recorded.transparent and path.suffix.lower() == ".mp4":
@@ -172,7 +172,7 @@ def explore(
     Returns when the window closes, with the statistics that `stats` names a file for.
     """
     started_at = perf_counter()
-    return Session(
+    session = Session(
         scene,
         settings=set,
         entry=entry,
@@ -183,9 +183,9 @@ def explore(
         headless=headless,
         script=None if script is None else Path(script),
         quit_after=quit_after,
-        stats=None if stats is None else Path(stats),
         output_dir=Path(output_dir),
-    ).run(started_at)
+    )
+    return run_measured(session, started_at, None if stats is None else Path(stats))
 
 
 def _output_format(depth: int, transparent: bool) -> OutputFormat:

@@ -16,7 +16,6 @@ from pathlib import Path
 from tests.benchmarks.timing import best_of, report
 from tests.fractals.exact import misiurewicz_point
 from tests.making import scene_of
-from visualiser.fractals.escape import deep
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot
@@ -52,7 +51,7 @@ def ours(renderer, scene, size_before=SIZE):
 
     def draw():
         renderer.pixels(Shot(scene_of("escape"), 0, size_before))  # so that no picture is kept
-        deep._references.clear()
+        renderer.caches.clear()
         return best_of(1, lambda: renderer.pixels(Shot(scene, 0, SIZE)))
 
     return min(draw() for _ in range(6))

@@ -3,9 +3,6 @@
 import sys
 
 from tests.live.soak import longest_flat_spell, soak
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.renderer import Renderer
 from visualiser.scene.shows.loading import load_show
 
 
@@ -17,21 +14,11 @@ def soak_default_show():
 
 
 def fly_ten_minutes():
-    with screenless_context() as context:
-        renderer = Renderer(Gpu(context))
-        for scene, seed in (
-            ("mandelbrot", 1),
-            ("mandelbrot", 2),
-            ("burning-ship", 3),
-            ("newton", 4),
-            ("dla", 5),
-        ):
-            longest, depths = longest_flat_spell(renderer, scene, seed, 600)
-            print(
-                f"{scene}, seed {seed}: flat for at most {longest} s, {max(depths):.0f} decades"
-                " deep",
-                flush=True,
-            )
+    flights = [("mandelbrot", 1), ("mandelbrot", 2), ("burning-ship", 3), ("newton", 4), ("dla", 5)]
+    for scene, seed in flights:
+        longest, depths = longest_flat_spell(scene, seed, 600)
+        deepest = f"{max(depths):.0f} decades deep"
+        print(f"{scene}, seed {seed}: flat for at most {longest:.1f} s, {deepest}", flush=True)
 
 
 if __name__ == "__main__":

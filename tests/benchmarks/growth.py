@@ -6,10 +6,9 @@ import numpy as np
 from tests.benchmarks.timing import best_of, report
 from tests.fractals.test_lsystem import plain_segments
 from tests.making import lists_of, scene_of
+from visualiser.core.caches import Caches
 from visualiser.core.camera import Camera
 from visualiser.diagnostics.process import peak_memory
-from visualiser.fractals.dla.cluster import cluster_of
-from visualiser.fractals.lsystem import generation
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.painters.histogram import Histogram
 
@@ -46,8 +45,8 @@ def fern():
 
 def aggregation():
     def grow(count):
-        cluster_of.cache_clear()
-        lists_of("dla", particles=count)
+        with Caches(0).in_use():
+            lists_of("dla", particles=count)
 
     small, large = (best_of(3, lambda count=count: grow(count)) for count in (10**5, 10**6))
     report(f"a million particles in {peak_memory() >> 20} MB", large)
@@ -56,9 +55,8 @@ def aggregation():
 
 def koch():
     def lay_out():
-        for cache in (generation._word, generation.trail_in):
-            cache.cache_clear()
-        lists_of("lsystem", axiom="F", rules=["F -> F+F--F+F"], angle=60, generations=10)
+        with Caches(0).in_use():
+            lists_of("lsystem", axiom="F", rules=["F -> F+F--F+F"], angle=60, generations=10)
 
     plain = best_of(1, lambda: plain_segments("F", {"F": "F+F--F+F"}, 60, 10))
     report("a million segments", best_of(3, lay_out), "strings and a Python turtle", plain)

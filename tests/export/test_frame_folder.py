@@ -1,4 +1,5 @@
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -6,6 +7,7 @@ import time
 from types import SimpleNamespace
 
 import distributed
+import font_source_sans_pro
 import numpy as np
 import pytest
 
@@ -99,6 +101,38 @@ def test_a_folder_from_another_recording_is_refused_unless_it_may_be_overwritten
         "sunflower", tmp_path, frames=(5, 6), overwrite=True, **SMALL | change
     )
     assert list(tmp_path.iterdir()) == written
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("caption_time = 3", "caption_time 8.0, not 3.0"),
+        ('font = "other.ttf"', "another font"),
+        ("replace the font", "another font"),
+        ("upgrade", "version .*, not 9.9"),
+        ("transition = 1", "another scene"),
+    ],
+)
+def test_a_film_is_not_resumed_with_another_look(opengl, tmp_path, monkeypatch, change, words):
+    fonts = font_source_sans_pro.font_files_ttf
+    shutil.copy(fonts["SourceSansProBold"], tmp_path / "mine.ttf")
+    shutil.copy(fonts["SourceSansProIt"], tmp_path / "other.ttf")
+    show = tmp_path / "show.toml"
+    show.write_text('font = "mine.ttf"\nscenes = ["sunflower", "koch"]\n')
+    visualiser.record(show, tmp_path / "film", frames=(0, 1), **SMALL)
+    shutil.move(tmp_path / "mine.ttf", tmp_path / "moved.ttf")
+    show.write_text(show.read_text().replace("mine", "moved"))
+    visualiser.record(show, tmp_path / "film", frames=(0, 2), **SMALL)
+
+    if change == "upgrade":
+        monkeypatch.setattr("visualiser.export.film.drawing_version", lambda: "9.9")
+    elif change == "replace the font":
+        shutil.copy(tmp_path / "other.ttf", tmp_path / "moved.ttf")
+    else:
+        lines = show.read_text().splitlines()
+        show.write_text("\n".join([change, *lines[change.startswith("font") :]]))
+    with pytest.raises(visualiser.InputError, match=words):
+        visualiser.record(show, tmp_path / "film", frames=(0, 3), **SMALL)
 
 
 def test_a_frame_opens_as_its_scene_at_its_time_and_a_hold_repeats_the_last(opengl, tmp_path):

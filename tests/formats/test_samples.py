@@ -14,6 +14,7 @@ from visualiser.rendering.renderer import Shot
 from visualiser.scene.loading import imported
 
 SAMPLES = Path(os.environ.get("VISUALISER_SAMPLES", ROOT.parent / "shared" / "samples"))
+FORMULAS = SAMPLES / "frm"
 
 pytestmark = [
     pytest.mark.skipif(
@@ -23,10 +24,10 @@ pytestmark = [
 ]
 
 
-def scenes_in(*suffixes):
-    """Each entry's scene, or the reason why it has none."""
+def scenes_in(*suffixes, formulas=False):
+    """Each entry's scene, or the reason why it has none. Fractint's formulas are kept apart."""
     for path in sorted(SAMPLES.rglob("*")):
-        if path.name.lower().endswith(suffixes):
+        if path.name.lower().endswith(suffixes) and path.is_relative_to(FORMULAS) == formulas:
             try:
                 items = formats.items_in(path)
             except InputError as error:
@@ -52,6 +53,11 @@ def test_at_least_95_percent_of_the_entries_draw_a_picture(renderer, suffix):
 def test_every_other_file_gives_scenes_or_reasons():
     found = list(scenes_in(".par", ".kfr", ".map", ".ugr", ".ggr", ".kfp"))
     assert sum(not isinstance(scene, InputError) for scene in found) > 0.5 * len(found)
+
+
+def test_an_entry_with_a_formula_of_its_own_is_refused_by_its_type():
+    reasons = [each for each in scenes_in(".par", formulas=True) if isinstance(each, InputError)]
+    assert any("formula" in str(reason).rpartition(".par")[2] for reason in reasons)
 
 
 def test_each_location_and_its_twin_give_the_same_place_and_scale():

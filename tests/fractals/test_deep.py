@@ -8,7 +8,6 @@ from tests.fractals.exact import agreement, edge_point, minibrot_near, misiurewi
 from tests.making import difference, scene_of
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import precision_for
-from visualiser.fractals.escape import deep
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.renderer import Shot
 
@@ -96,10 +95,16 @@ def test_a_draft_borrows_a_reference_but_a_frame_never_depends_on_one(renderer):
     scene = scene_of("escape", {"center": misiurewicz_point(60), "radius": "1e-40"})
     camera = scene.camera(0, (64, 48), Bounds.circle(1)).panned(0.4)
     moved = visualiser.load(scene, set={"view.center": camera.center})
-    deep._references.clear()
     direct = renderer.pixels(Shot(moved, 0, (64, 48)))
-    deep._references.clear()
+    renderer.release()
     renderer.pixels(Shot(scene, 0, (64, 48)))
-    draft = scene.fractal.figure(Moment(draft=True), camera)
+    with renderer.caches.in_use():
+        draft = scene.fractal.figure(Moment(draft=True), camera)
     assert draft.layers and not draft.complete
     assert (renderer.pixels(Shot(moved, 0, (64, 48))) == direct).all()
+
+
+def test_a_finished_frame_gives_up_no_digits_where_the_set_is_dense():
+    """Rounding decides about a tenth of these counts. With a draft's short cuts it is a fifth."""
+    center = ["-0.743643887037158704752191506114774", "0.131825904205311970493132056385139"]
+    assert agreement(center, "1e-13", 600, max_iterations=8000)[0] > 0.83

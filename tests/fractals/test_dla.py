@@ -6,7 +6,7 @@ import pytest
 from tests.making import lists_of
 from visualiser.fractals.dla import walk
 from visualiser.fractals.dla.cluster import Cluster
-from visualiser.fractals.dla.conditions import Model, directions
+from visualiser.fractals.dla.conditions import Conditions, directions
 from visualiser.fractals.shared.kind import Moment
 
 
@@ -28,16 +28,16 @@ def test_the_radius_of_gyration_gives_a_dimension_near_1_71():
 
 
 def test_a_young_cluster_is_a_prefix_of_the_old_one_however_it_was_grown():
-    in_steps = Cluster(Model(3))
+    in_steps = Cluster(Conditions(3))
     for count in (5, 700, 11_111, 36_000):
         young = in_steps.first(count, Moment())
-    assert (young == Cluster(Model(3)).first(50_000, Moment())[:36_000]).all()
+    assert (young == Cluster(Conditions(3)).first(50_000, Moment())[:36_000]).all()
 
 
 def test_the_interpreted_walk_gives_the_same_bits_as_the_compiled_one(monkeypatch):
-    compiled = Cluster(Model(4)).first(60, Moment())
+    compiled = Cluster(Conditions(4)).first(60, Moment())
     monkeypatch.setattr(walk.aggregate, "ready", lambda: False)
-    assert (Cluster(Model(4)).first(60, Moment(deadline=1e18)) == compiled).all()
+    assert (Cluster(Conditions(4)).first(60, Moment(deadline=1e18)) == compiled).all()
 
 
 def test_headings_do_not_depend_on_the_last_bit_of_a_sine(monkeypatch):
@@ -49,7 +49,7 @@ def test_headings_do_not_depend_on_the_last_bit_of_a_sine(monkeypatch):
 
 def test_several_walkers_grow_clusters_as_wide_as_one_does(monkeypatch):
     def width(seed):
-        points = Cluster(Model(seed)).first(40_000, Moment())
+        points = Cluster(Conditions(seed)).first(40_000, Moment())
         return math.sqrt(points.var(axis=0).sum())
 
     several = [width(seed) for seed in range(12)]
@@ -59,7 +59,7 @@ def test_several_walkers_grow_clusters_as_wide_as_one_does(monkeypatch):
 
 
 def test_no_particle_of_a_large_cluster_overlaps_another():
-    points = Cluster(Model(5)).first(60_000, Moment()) @ [1, 1j]
+    points = Cluster(Conditions(5)).first(60_000, Moment()) @ [1, 1j]
     points = np.sort(points)  # by x, so that near ones are near in the list
     gaps = (np.abs(points[apart:] - points[:-apart]).min() for apart in range(1, 500))
     assert min(gaps) == pytest.approx(1, abs=1e-9)
@@ -138,7 +138,7 @@ def test_a_full_lattice_ends_the_growth():
 
 
 def test_a_particle_belongs_to_the_branch_of_the_one_that_it_touched():
-    cluster = Cluster(Model(2))
+    cluster = Cluster(Conditions(2))
     points = cluster.first(1500, Moment()) @ [1, 1j]
     cluster.branches(100)
     branches = cluster.branches(1500)

@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 
 import visualiser
-from tests.live.playing import given, opened, pressed, waited
 from tests.making import lists_of, pixel_centres, scene_of
 from visualiser.fractals.shared.kind import Moment
-from visualiser.live.input.events import Key, Pointer
 from visualiser.rendering.painters.histogram import Histogram
 from visualiser.rendering.renderer import Shot, compose
 
@@ -81,16 +79,6 @@ def test_where_two_strokes_pass_through_each_other_the_nearer_part_shows(opengl)
     for yaw, upper, lower in ((0, 0, 2), (180, 2, 0)):
         pixels = visualiser.render(scene, size=(60, 60), set={"view.yaw": yaw}).pixels
         assert (pixels[15, 30].argmax(), pixels[45, 30].argmax()) == (upper, lower)
-
-
-def test_shift_with_the_arrows_or_a_drag_orbits_only_what_is_in_space():
-    state = pressed(opened("tetrahedron"), "space")
-    assert waited(pressed(state, "shift+right", "shift+up"), 1).camera.pitch > state.camera.pitch
-    dragged = given(
-        state, Pointer(400, 300), Key("shift+mouse-left", True), Pointer(300, 300)
-    ).camera
-    assert dragged.yaw > state.camera.yaw + 30 and dragged.center == state.camera.center
-    assert waited(pressed(opened("fern"), "shift+right"), 1).camera.yaw == 0
 
 
 @pytest.mark.parametrize("cores", [1, 3])

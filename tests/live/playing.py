@@ -1,69 +1,129 @@
-"""Playing a session's state with no screen and no clock, or its real loop frame by frame."""
+"""Playing the real loop as a user would, on a fake clock and a fake screen."""
 
 import time
 from contextlib import contextmanager
 from dataclasses import replace
 
 import visualiser
-from visualiser.fractals.shared.kind import Moment
-from visualiser.live.actions.dispatch import handle, repeat_held, thrust_of
-from visualiser.live.actions.steering import steer
-from visualiser.live.actions.table import DEFAULT_KEYS
-from visualiser.live.actions.undo import in_gesture, remembered
-from visualiser.live.display.frame_times import Stats
+from tests.live.fakes import FakeClock, fake_screen
+from tests.making import difference
+from tests.needs import need_opengl
+from visualiser.live.display.frame_times import FrameTimes
+from visualiser.live.exhibition import Exhibition
 from visualiser.live.input.events import Key
 from visualiser.live.input.script import Script
 from visualiser.live.session import Session
-from visualiser.live.state import Entry, State
+from visualiser.rendering.renderer import Renderer, Shot
 
 
-def opened(*scenes, **fields):
-    playlist = tuple(Entry.of(visualiser.load(scene)) for scene in scenes)
-    return pictured(replace(State.starting(playlist, 0, (800, 600), DEFAULT_KEYS), **fields))
+class Player:
+    def __init__(self, loop, clock):
+        self.loop = loop
+        self.clock = clock
+        self.screen = loop.screen
+        self.failures = []  # that have reached the boundary, and that the test has not taken
+        report = loop.boundary.report
 
+        def noted(work, name, failure):
+            self.failures.append(failure.error)
+            report(work, name, failure)
 
-def pictured(state):
-    return replace(state, shown_at=0.0, bounds=state.scene.fractal.bounds(Moment()))
+        loop.boundary.report = noted
 
+    @property
+    def state(self):
+        return self.loop.state
 
-def given(state, *events):
-    for event in events:
-        state = handle(state, event)
-    return state
+    def service(self, kind):
+        return next(each for each in self.loop.services if isinstance(each, kind))
 
+    def send(self, *inputs):
+        """Events, or keys to press, with two frames after each."""
+        for each in inputs:
+            for event in [Key(each, True), Key(each, False)] if isinstance(each, str) else [each]:
+                self.at_once(event)
+            self.loop.frame()
+        return self.state
 
-def pressed(state, *keys):
-    return given(state, *(Key(key, down) for key in keys for down in (True, False)))
+    def at_once(self, *events):
+        """All in one frame."""
+        self.screen.waiting += events
+        self.loop.frame()
+        return self.state
 
+    def hold(self, key, seconds):
+        self.at_once(Key(key, True))
+        self.wait(seconds)
+        return self.at_once(Key(key, False))
 
-def waited(state, seconds, rate=60):
-    for _ in range(round(seconds * rate)):
-        state = state.after(1 / rate)
-        state = steer(repeat_held(state, 1 / rate), thrust_of(state), 1 / rate)
-        state = state if in_gesture(state) else remembered(state)
-    return state
+    def frames(self, seconds):
+        """Yields the state after each frame, for so long on the fake clock."""
+        end = self.state.now + seconds - 1e-9
+        while self.state.now < end:
+            self.loop.frame()
+            yield self.state
+
+    def wait(self, seconds):
+        for _ in self.frames(seconds):
+            pass
+        return self.state
+
+    def until(self, condition):
+        deadline = time.monotonic() + 90
+        while not condition():
+            assert time.monotonic() < deadline
+            self.loop.frame()
+        return self.state
+
+    def settle(self):
+        """Until nothing moves, the picture is exact, and all text has faded."""
+        self.wait(0.1)
+        self.until(lambda: self.loop.idle)
+        self.clock.sleep(30)
+        self.wait(0.1)
+        return self.until(lambda: self.loop.idle)
+
+    def hide_text(self):
+        style = self.state.style._replace(captions=False, hint=False, transition=0)
+        self.loop.state = replace(self.state, style=style)
+
+    def pixels(self):
+        return self.screen.gpu.read_pixels(self.screen.target, self.state.size)
+
+    def exact(self, samples=2):
+        """The finished frame of the present state, from a renderer that has drawn nothing else."""
+        shot = Shot(self.state.scene, self.state.scene_time, self.state.size, samples)
+        return Renderer(self.screen.gpu).pixels(shot)
+
+    def error(self):
+        return difference(self.pixels(), self.exact())
+
+    def take_failures(self):
+        failures = self.failures
+        self.failures = []
+        return failures
 
 
 @contextmanager
-def headless_loop(scene, size=(160, 120), **options):
-    session = Session(scene, size=size, headless=True, **options)
-    with session.loop(Script(), Stats(time.perf_counter())) as loop:
-        run_until(loop, lambda: loop.state.camera)
-        yield loop
+def playing(scene, size=(160, 120), session=Session, ready=True, script=(), **options):
+    """From its first picture on. A failure that the test does not take fails the test."""
+    need_opengl()
+    clock = FakeClock()
+    session = session(scene, size=size, **options)
+    with clock.installed(), session.loop(fake_screen(size), Script(script), FrameTimes()) as loop:
+        player = Player(loop, clock)
+        if ready:
+            player.until(lambda: player.state.camera)
+        yield player
+        for error in player.failures:
+            raise error
 
 
-def send(loop, *inputs):
-    """Events, or keys to press, with a few frames after each."""
-    for each in inputs:
-        for event in [Key(each, True), Key(each, False)] if isinstance(each, str) else [each]:
-            loop.screen.events = lambda patience, event=event: [event]
-            loop.frame()
-            del loop.screen.events
-        loop.frame()
+def showing(show, size=(160, 90), **options):
+    return playing(show, size, Exhibition, **options)
 
 
-def run_until(loop, condition, seconds=60):
-    deadline = time.perf_counter() + seconds
-    while not condition():
-        assert time.perf_counter() < deadline
-        loop.frame()
+def still(name, **changes):
+    """A built-in scene that stands at its start, or wherever the changes put it."""
+    scene = visualiser.load(name, set=changes)
+    return scene.pinned("view", scene.view).pinned("bookmark", 0.0)

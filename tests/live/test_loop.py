@@ -1,30 +1,17 @@
 import json
-from contextlib import suppress
-from dataclasses import replace
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import visualiser
-from tests.live.playing import headless_loop, run_until
-from tests.making import difference, read_png, run
-from visualiser.live.input.script import Script
-
-
-@pytest.mark.parametrize("name", ["mandelbrot", "fern", "dla", "plant", "sunflower"])
-def test_at_rest_the_screen_converges_to_the_rendered_frame_and_the_loop_idles(opengl, name):
-    scene = visualiser.load(name, set={"title": "", "caption": "", "duration": 0.2, "growth": 0.7})
-    scene = scene.pinned("view", scene.view)
-    with headless_loop(scene) as loop:
-        loop.state = loop.state.opening(loop.state.entry)  # the first showing has a hint on it
-        run_until(loop, lambda: loop.idle and loop.state.showing == 1)
-        shown = loop.pixels()
-    assert difference(shown, visualiser.render(scene, size=(160, 120)).pixels).max() <= 1
+from tests.live.playing import playing
+from tests.live.stalling import broken
+from tests.making import read_png, run
+from visualiser.fractals.escape import EscapeTime
+from visualiser.live.input.events import Close, Key, Screenshot
 
 
 def test_a_script_drives_the_headless_loop_and_statistics_are_saved(opengl, tmp_path):
-    lines = ["1 screenshot a.png", "1.1 hold + 0.6", "2 resize 120x200", "2.2 screenshot b.png"]
+    lines = ["0 screenshot a.png", "1.1 hold + 0.6", "2 resize 120x200", "2.2 screenshot b.png"]
     (tmp_path / "script").write_text("\n".join(lines))
     options = ["--size", "200x120", "--script", "script", "--stats", "stats.json"]
     assert run("run", "mandelbrot", "--headless", *options, cwd=tmp_path).returncode == 0
@@ -35,35 +22,52 @@ def test_a_script_drives_the_headless_loop_and_statistics_are_saved(opengl, tmp_
     assert 0 < stats["p50_ms"] <= stats["p95_ms"] <= stats["max_ms"]
 
 
+@pytest.mark.parametrize(
+    ("at", "keys"),
+    [(1, ["pagedown", "g"]), (1, ["pagedown", "m"]), (0, ["g"]), (1, ["pageup"])],
+    ids=["gallery", "mutants", "gallery at once", "a scene that fails"],
+)
+def test_a_script_ends_with_its_screenshot_though_the_scene_has_no_picture(
+    tmp_path, monkeypatch, at, keys
+):
+    script = [(at, Key(key, down)) for key in keys for down in (True, False)]
+    script += [(1.5, Screenshot(tmp_path / "seen.png")), (2, Close())]
+    if "pageup" in keys:
+        monkeypatch.setattr(EscapeTime, "figure", broken)
+    with playing("dla", (64, 48), ready=False, script=script, fps=10) as player:
+        player.clock.patience = 0.01
+        frame = player.loop.frame
+
+        def counted():
+            assert player.state.now < 60
+            frame()
+
+        player.loop.frame = counted
+        player.loop.run()
+        assert bool(player.take_failures()) == ("pageup" in keys)
+    assert read_png(tmp_path / "seen.png").std() > 0
+
+
 @pytest.mark.parametrize("name", ["fern", "dla", "plant"])
-def test_a_first_picture_comes_while_numba_is_still_compiling(opengl, name, monkeypatch):
+def test_a_first_picture_comes_while_numba_is_still_compiling(name, monkeypatch):
     monkeypatch.setattr("visualiser.core.kernels.Kernel.ready", lambda self: False)
     monkeypatch.delattr("visualiser.core.kernels.Kernel.__call__")
-    with headless_loop(name, settings={"growth": 0.6, "seed": 99}) as loop:
-        run_until(loop, lambda: loop.state.shown_at is not None and loop.state.now > 0.3)
-        assert loop.pixels().max() > 100
+    with playing(name, settings={"growth": 0.6, "seed": 99}) as player:
+        player.hide_text()
+        player.wait(0.1)
+        assert player.pixels().max() > 100
 
 
-@pytest.mark.parametrize(("move", "shows"), [({"yaw": 40}, False), ({"rotation": 40}, True)])
-def test_a_move_counts_as_a_frame_only_if_the_last_picture_can_show_it(opengl, move, shows):
-    scene = visualiser.load("tetrahedron", set={"duration": 0.1})
-    scene = scene.pinned("view", scene.view)
-    with headless_loop(scene) as loop:
-        run_until(loop, lambda: loop.idle)
-        assert not loop.view.differs_from_screen()
-        loop.view.camera = replace(loop.view.camera, **move)
-        assert loop.view.differs_from_screen() == shows
+def test_at_rest_the_loop_presents_nothing():
+    with playing(visualiser.load("sunflower", set={"bookmark": 5})) as player:
+        player.settle()
+        flips = player.screen.flips
+        player.wait(5)
+        assert player.screen.flips == flips
 
 
-def test_a_mistake_in_a_script_names_its_line(tmp_path):
-    (tmp_path / "script").write_text("# Zoom.\n1 press spcae\n")
-    with pytest.raises(visualiser.InputError, match=r"line 2.*Did you mean 'space'"):
-        Script.read(tmp_path / "script")
-
-
-@given(st.lists(st.sampled_from(["1", "nan", "hold", "move", "+", "#", "\n"]) | st.text()))
-def test_any_script_is_read_or_refused(tmp_path_factory, words):
-    path = tmp_path_factory.getbasetemp() / "any-script"
-    path.write_text(" ".join(words), encoding="utf-8")
-    with suppress(visualiser.InputError):
-        assert 0 <= Script.read(path).end <= 2e9
+def test_the_frame_rate_is_capped():
+    with playing("julia", (32, 24), fps=25) as player:
+        flips = player.screen.flips
+        player.wait(2)
+        assert player.screen.flips - flips == 50

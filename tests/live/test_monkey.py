@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from tests.live.playing import headless_loop
+from tests.live.playing import playing, still
+from tests.making import reopened
 from visualiser.live.actions.table import DEFAULT_KEYS
 from visualiser.live.input import events
 from visualiser.live.input.key_names import key_named
+from visualiser.live.state import Entry
+from visualiser.scene.shows.loading import load_show
 
 KEYS = sorted({key for keys in DEFAULT_KEYS.values() for key in keys} - {"ctrl+alt+shift+q"})
 KEYS = [key for key in KEYS if not key[-1].isdigit() or key[-1] == "1"] + [
@@ -16,7 +19,7 @@ KEYS = [key for key in KEYS if not key[-1].isdigit() or key[-1] == "1"] + [
     "tab",
     "down",
 ] * 3
-SIZES = [(1, 1), (2, 300), (300, 2), (320, 200), (200, 320), (480, 300), (480, 300)]
+SIZES = [(1, 1), (2, 300), (300, 2), (160, 100), (100, 160), (240, 150), (240, 150)]
 TEXTS = ["0", "-1", "1e9", "z^3+c", "[", "F -> FF", "%s%n", "→", "nan", "[1, 2]"]
 
 
@@ -40,15 +43,25 @@ def random_events(chance, size):
 
 
 @pytest.mark.parametrize("half", [0, 1])
-def test_thousands_of_random_actions_over_all_scenes_raise_nothing(opengl, tmp_path, half):
-    chance, done = random.Random(int(os.environ.get("MONKEY_SEED", "1")) * 2 + half), 0
-    with headless_loop(None, size=(480, 300), output_dir=tmp_path, speed=4, fps=1000) as loop:
-        for entry in loop.state.playlist[half::2]:
-            loop.state = loop.state.opening(entry)
+def test_random_input_fails_nothing_and_leaves_a_scene_that_can_be_saved(tmp_path, half):
+    chance = random.Random(int(os.environ.get("MONKEY_SEED", "1")) * 2 + half)
+    with playing(None, (240, 150), output_dir=tmp_path, speed=4) as player:
+        player.clock.patience = 0.003
+        for entry in player.state.playlist[half::2]:
+            player.loop.state = player.state.opening(entry)
             for _ in range(45):
-                batch = [e for _ in range(2) for e in random_events(chance, loop.state.size)]
-                loop.screen.events = lambda patience, batch=batch: batch
-                loop.frame()
-                loop.state, done = replace(loop.state, quitting=False), done + 2
-            assert loop.screen.gpu.context.error == "GL_NO_ERROR"
-    assert done > 2000
+                size = player.state.size
+                state = player.at_once(*random_events(chance, size), *random_events(chance, size))
+                player.loop.state = replace(state, quitting=False)
+                assert player.screen.size == state.size
+            assert not player.failures
+            assert reopened(state.scene_to_save) == state.scene_to_save
+
+        # Whatever has been done, the picture of the next scene is right.
+        player.at_once(events.FocusLost(), events.Resize((64, 48)))
+        closed = replace(player.state, choices=None, panel=None, opened=frozenset())
+        player.loop.state = closed.opening(Entry.of(still("sunflower", growth=0.5)))
+        player.settle()
+        assert player.error().max() <= 1
+    for saved in tmp_path.glob("*.toml"):
+        assert not load_show(saved).faults

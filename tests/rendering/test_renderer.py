@@ -1,13 +1,22 @@
+import gc
+import math
+from dataclasses import replace
+
+import moderngl
 import numpy as np
 import pytest
 
 import visualiser
 from tests.making import difference, scene_of
 from visualiser.core.colours import to_linear
+from visualiser.core.drawables import Figure
+from visualiser.core.memory import Share
 from visualiser.core.resources import built_in_scenes
+from visualiser.rendering.jobs import finish
 from visualiser.rendering.painters.fill import fill
 from visualiser.rendering.painters.iteration import FieldIterator
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.readback import OutputFormat
+from visualiser.rendering.renderer import Renderer, Shot
 
 LIGHTER = {
     "mandelbrot": {},
@@ -86,3 +95,57 @@ def test_a_filled_outline_covers_exactly_its_area_within_the_canvas():
     fill(*outline, identity, np.ones((2, 3)), 1.0, 0.0, canvas, flat, 0, 20)
     assert canvas[..., 3].sum() == pytest.approx(15.4 * 25.2 - 15.4 * 13.2 / 2, abs=1e-3)
     assert canvas[2, 5, 3] == pytest.approx(0.7) and canvas[9, 20, 3] == 0
+
+
+def live_picture(renderer, shot):
+    """As the window refines it."""
+    while not (picture := finish(renderer.draw(replace(shot, allowance=0.01)))).exact:
+        pass
+    return renderer.readback.read(picture, OutputFormat())
+
+
+def texture_bytes():
+    gc.collect()
+    textures = [each for each in gc.get_objects() if type(each) is moderngl.Texture]
+    return sum(math.prod(each.size) * each.components * int(each.dtype[-1]) for each in textures)
+
+
+@pytest.mark.parametrize("samples", [3, 8])
+def test_more_samples_than_may_be_kept_give_the_same_picture_within_the_budget(renderer, samples):
+    shot = Shot(scene_of("escape"), 0, (200, 160), samples)
+    one_grid = 200 * 160 * 16
+    thrifty = Renderer(renderer.gpu, Share(figures=0, samples=3 * one_grid))
+    before = texture_bytes()
+    pixels = live_picture(thrifty, shot)
+    assert texture_bytes() - before < 6.5 * one_grid
+    assert (pixels == renderer.pixels(shot)).all()
+    recoloured = replace(shot, scene=shot.scene.pinned("colour.shift", 0.3))
+    assert (live_picture(thrifty, recoloured) == renderer.pixels(recoloured)).all()
+
+
+@pytest.mark.parametrize("name", ["fern", "plant", "sunflower", "tree-3d"])
+def test_a_picture_is_the_same_in_bands_and_needs_no_large_texture(renderer, monkeypatch, name):
+    shot = Shot(visualiser.load(name, set=LIGHTER.get(name, {})), 15, (160, 120), 8)
+    monkeypatch.setattr("visualiser.rendering.canvas._BAND_SAMPLES", 2**30)
+    whole = Renderer(renderer.gpu).pixels(shot)
+    monkeypatch.setattr("visualiser.rendering.canvas._BAND_SAMPLES", 70_000)
+    before = texture_bytes()
+    assert difference(renderer.pixels(shot), whole).max() <= 1
+    assert texture_bytes() - before < 2 * 2**20
+
+
+def test_what_a_film_has_dropped_is_freed_frame_by_frame(renderer):
+    for width in (40, 50, 60):
+        finish(renderer.draw(Shot(scene_of("escape"), 0, (width, 30))))
+    assert not renderer.gpu.context.objects
+
+
+def test_a_densitys_opacity_may_have_any_number_of_tones(renderer):
+    shot = Shot(scene_of("ifs", points=10**6, opacity=[1, 0.2, 0.6]), 12, (96, 64))
+    composition = renderer.compose(shot)
+    finer = replace(composition.figure.layers[0], opacity=np.array([1, 0.6, 0.2, 0.4, 0.6]))
+    picture = finish(renderer.paint(shot, composition._replace(figure=Figure((finer,)))))
+    pixels = renderer.readback.read(picture, OutputFormat())
+    assert difference(pixels, renderer.pixels(shot)).max() <= 1
+    opaque = replace(shot, scene=scene_of("ifs", points=10**6))
+    assert difference(pixels, renderer.pixels(opaque)).max() > 40

@@ -54,3 +54,25 @@ def test_a_zoom_of_a_thousand_decades_is_even_and_keeps_its_target_steady():
     for camera in cameras:
         assert camera.radii_to(target) == pytest.approx(1 / 3 + 1j / 7, abs=1e-6)
     assert math.isclose(scene.camera(10, (160, 90), Bounds.circle(1)).depth, 1000)
+
+
+@pytest.mark.parametrize("ease", ["linear", "smooth", "in", "out", "step"])
+def test_colours_cycle_by_the_integral_of_their_speed(ease):
+    stops = [{"time": t, "ease": ease, "colour.cycle": c} for t, c in ((4, 2), (6, -1), (9, 0.5))]
+    scene = visualiser.load(
+        {"fractal": {"kind": "escape"}, "colour": {"cycle": 0.3, "shift": 0.1}, "keyframes": stops}
+    )
+    times = np.linspace(0, 12, 1201)
+    speeds = [scene.value("colour.cycle", time + 0.005) for time in times[:-1]]
+    shifts = np.unwrap([scene.at(time).colour.shift for time in times], period=2)
+    assert shifts[1:] == pytest.approx(0.1 + np.cumsum(speeds) * 0.01, abs=1e-4)
+
+
+def test_colours_that_slow_down_late_never_run_backwards():
+    stops = [{"time": 60, "colour.cycle": 1}, {"time": 70, "colour.cycle": 0}]
+    scene = visualiser.load(
+        {"fractal": {"kind": "escape"}, "colour": {"cycle": 1}, "keyframes": stops}
+    )
+    shifts = np.unwrap([scene.at(time / 10).colour.shift for time in range(800)], period=2)
+    speeds = np.diff(shifts) * 10
+    assert speeds.min() > -1e-9 and speeds.max() < 1 + 1e-9

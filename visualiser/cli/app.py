@@ -36,9 +36,9 @@ def spelled_out(words: list[str]) -> list[str]:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from visualiser.core.version import release
 
-        say(f"visualiser {version('fractal-visualiser')}")
+        say(f"visualiser {release()}")
         raise typer.Exit
 
 

@@ -24,7 +24,8 @@ def entries_in(file: str) -> list[dict[str, Any]]:
 
     if names_a_show(file):
         return [described(act.name, act.scene) for act in load_show(file).acts]
-    path, entries = file_of(file), []
+    path = file_of(file)
+    entries = []
     if not formats.is_foreign(path):
         return [described(path.stem, load_scene(file))]
     for item in formats.items_in(path):

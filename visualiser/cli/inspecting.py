@@ -101,7 +101,8 @@ def check(
     from visualiser.cli.contents import faults_of
     from visualiser.scene.loading import parse_settings
 
-    changes, failed = parse_settings(settings or ()), False
+    changes = parse_settings(settings or ())
+    failed = False
     for file in files:
         try:
             faults = faults_of(file, changes, entry)
@@ -138,10 +139,10 @@ def measure_scene(
 
 def keys() -> None:
     """List every action and its keys, as the settings file takes them."""
-    from visualiser.live.storage.home import Home
+    from visualiser.live.session import users_keys
     from visualiser.scene.saving import toml_text
 
-    say(toml_text({"keys": Home().keys()}).strip().replace("_", "-"))
+    say(toml_text({"keys": users_keys()}).strip().replace("_", "-"))
 
 
 def info() -> None:
@@ -168,7 +169,8 @@ def bench(
     from visualiser.diagnostics.info import describe_machine
 
     names = scenes or list(built_in_scenes())
-    checked, seconds = checked_size(size), checked_number("seconds", seconds, 0.1, 3600)
+    checked = checked_size(size)
+    seconds = checked_number("seconds", seconds, 0.1, 3600)
     results = {}
     with progress_bar("Measuring", "scenes") as progress:
         for name in names:

@@ -60,15 +60,19 @@ def show(
     stats: options.StatsFile = None,
 ) -> None:
     """Run an exhibition, unattended."""
-    size, fullscreen = size or options.SIZE, size is None if fullscreen is None else fullscreen
+    fullscreen = size is None if fullscreen is None else fullscreen
+    size = size or options.SIZE
     _start(unattended=True, **locals())
 
 
-def _start(unattended: bool, settings: list[str] | None, **options: Any) -> None:
+def _start(
+    unattended: bool, settings: list[str] | None, stats: Path | None, **options: Any
+) -> None:
     """A session's fields are named after the options."""
+    from visualiser.diagnostics.statistics import run_measured
     from visualiser.live.exhibition import Exhibition
     from visualiser.live.session import Session
     from visualiser.scene.loading import parse_settings
 
     session = Exhibition if unattended else Session
-    session(settings=parse_settings(settings or ()), **options).run(started_at())
+    run_measured(session(settings=parse_settings(settings or ()), **options), started_at(), stats)

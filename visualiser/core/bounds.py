@@ -64,7 +64,8 @@ class Bounds:
 
     def corners(self) -> NDArray[np.float64]:
         """Where each side meets the next."""
-        reaches, normals = np.array(self.reaches), np.vstack([_AXES, -_AXES])
+        reaches = np.array(self.reaches)
+        normals = np.vstack([_AXES, -_AXES])
         slides = (np.roll(reaches, -1) - reaches * math.cos(_STEP)) / math.sin(_STEP)
         return normals * reaches[:, None] + normals[:, ::-1] * [-1, 1] * slides[:, None]
 

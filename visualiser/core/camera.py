@@ -79,7 +79,9 @@ class Camera:
         return replace(self, size=self.tile[1], tile=None) if self.tile else self
 
     def cropped(self, origin: Size, size: Size) -> Self:
-        return replace(self, size=size, tile=(origin, self.size))
+        """A part of it, with its origin counted in our own pixels."""
+        x, y = (outer + inner for outer, inner in zip(self.origin, origin, strict=True))
+        return replace(self, size=size, tile=((x, y), self.whole.size))
 
     def finer(self, factor: int) -> Self:
         """With each pixel split into `factor` by `factor`."""
@@ -109,7 +111,8 @@ class Camera:
         return turned.conjugate() if self.mirror else turned
 
     def world_of(self, view: complex) -> Point:
-        step, exact = self.orient(view), precision_for(self.radius)
+        step = self.orient(view)
+        exact = precision_for(self.radius)
         x, y = self.center
         return (
             exact.fma(Decimal(step.real), self.radius, x),
@@ -139,7 +142,8 @@ class Camera:
 
     def pixels_to_pixels(self, other: "Camera") -> NDArray[np.float64]:
         """The 2 x 3 matrix from our pixels to those at which `other` sees the same points."""
-        scale, shift = _tame(ROUGH.divide(self.radius, other.radius)), other.radii_to(self.center)
+        scale = _tame(ROUGH.divide(self.radius, other.radius))
+        shift = other.radii_to(self.center)
         between = np.array([[scale, 0, shift.real], [0, scale, shift.imag], [0, 0, 1]])
         return (np.linalg.inv(other.pixels_to_radii()) @ between @ self.pixels_to_radii())[:2]
 

@@ -83,7 +83,7 @@ class Density:
     count: int
     scatter: Scatter
     brightness: float = 1.0
-    opacities: tuple[float, float, float] = (1.0, 1.0, 1.0)  # at tones 0, 0.5 and 1
+    opacity: Each = 1.0  # one for all tones, or any number, evenly spaced from tone 0 to tone 1
     toned_by_density: bool = False  # and not by the points' own tones
     in_space: bool = False  # its hits are added by `add_solid_hit`
 

@@ -12,6 +12,7 @@ import time
 import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from functools import cache
 from pathlib import Path
 from threading import Lock
@@ -19,6 +20,8 @@ from typing import Annotated, Any, Generic, NamedTuple, ParamSpec, TypeVar, get_
 
 import numpy as np
 from numpy.typing import NDArray
+
+from visualiser.core.tasks import result_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -61,7 +64,7 @@ class Kernel(Generic[P, T]):
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> T:
         """Run compiled, waiting for the compiler if need be."""
-        return self._compiled().result()(*args, **kwargs)
+        return result_of(self._compiled())(*args, **kwargs)
 
     def interpreted(self, *args: P.args, **kwargs: P.kwargs) -> T:
         with np.errstate(all="ignore"):  # compiled code wraps and overflows in silence too
@@ -70,6 +73,10 @@ class Kernel(Generic[P, T]):
     def ready(self) -> bool:
         """Whether a call would run at once. Asking sets the compiler going."""
         return self._compiled().done()
+
+    def wait(self) -> None:
+        """Until it is compiled."""
+        result_of(self._compiled())
 
     def soonest(self, small: bool) -> Callable[P, T]:
         """The compiled form, unless a small job would be done before the compiler is."""
@@ -106,8 +113,11 @@ def inline(function: Callable[P, T]) -> Callable[P, T]:
 def in_parallel(tasks: Iterable[Callable[[], object]]) -> None:
     """Run the tasks on all cores, the first on this thread, and wait for them."""
     first, *rest = tasks
-    running = [_cores.submit(task) for task in rest]
-    first()
+    running = [_cores.submit(copy_context().run, task) for task in rest]
+    try:
+        first()
+    finally:  # the others must not go on writing after a failure or a cancelling
+        wait(running)
     for task in running:
         task.result()
 

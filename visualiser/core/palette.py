@@ -44,7 +44,8 @@ def table_of(palette: Palette) -> Colours:
 
 def spelled(name: str) -> str:
     """In lower case, unless that would name another palette."""
-    name, lower = name.strip(), name.strip().lower()
+    name = name.strip()
+    lower = name.lower()
     same = name == lower or lower in BUILT_IN or np.array_equal(_run_of(name), _run_of(lower))
     return lower if same else name
 
@@ -52,12 +53,16 @@ def spelled(name: str) -> str:
 def flashes_of(palette: Palette) -> float:
     """How often its luminance rises and falls again by a tenth of white, from tone 0 to tone 1."""
     luminance = table_of(palette) @ [0.2126, 0.7152, 0.0722]
-    swings, extreme, rising = 0, luminance.min(), True
+    swings = 0
+    extreme = luminance.min()
+    rising = True
     for level in np.roll(luminance, -luminance.argmin() - 1).tolist():
         if (level > extreme) == rising:
             extreme = level
         elif abs(level - extreme) >= 0.1:
-            swings, extreme, rising = swings + rising, level, not rising
+            swings = swings + rising
+            extreme = level
+            rising = not rising
     return swings / 2
 
 
@@ -86,7 +91,8 @@ def _through(stops: Colours, places: Colours) -> Colours:
     steady = before * after > 0
     slopes = np.where(steady, 2 * before * after / np.where(steady, before + after, 1), 0)
     index = np.minimum(places.astype(int), len(chords) - 1)
-    t, chord = (places - index)[:, None], chords[index]
+    t = (places - index)[:, None]
+    chord = chords[index]
     bend = (slopes[index] - chord) * (1 - t) - (slopes[index + 1] - chord) * t
     return stops[index] + t * chord + t * (1 - t) * bend
 

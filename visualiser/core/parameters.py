@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
@@ -43,29 +43,33 @@ class Parameters(BaseModel):
         )
 
 
-def parameter(
-    default: Any,
-    help: str,
-    low: float | None = None,
-    high: float | None = None,
-    *,
-    form: str | None = None,
-    steady: bool = False,
-) -> Any:
-    """Declare a parameter. `form` says how a compound value is written, such as "[re, im]".
+class Traits(NamedTuple):
+    """What a declaration says of a parameter, besides its type, range, default and help."""
 
-    Mutation leaves a `steady` one alone: it sets how much work is done, or would change nothing
-    that can be seen.
-    """
-    extra: dict[str, Any] = ({"form": form} if form else {}) | ({"steady": True} if steady else {})
+    form: str | None = None  # how a compound value is written, such as "[re, im]"
+    steady: bool = False  # mutation leaves it alone: it sets the work done, or shows nothing
+    unit: Literal["degrees", "length", "label", "colour"] | None = None  # see `Dial.step`
+    needs: Literal["space", "growth"] | None = None  # a figure without it has no use for this
+    suggestions: tuple[str, ...] = ()  # values to offer, though others are valid too
+
+
+def parameter(
+    default: Any, help: str, low: float | None = None, high: float | None = None, **traits: Any
+) -> Any:
+    """Declare a parameter, with any of its `Traits`."""
+    extra = Traits(**traits)._asdict()
     return Field(default, description=help, ge=low, le=high, json_schema_extra=extra)
+
+
+def traits_of(declared: FieldInfo) -> Traits:
+    extra: Any = declared.json_schema_extra or {}
+    return Traits(**extra)
 
 
 def expectation(declared: FieldInfo) -> str:
     """What a parameter accepts, in words: "a whole number from 1 to 1,000"."""
-    extra = declared.json_schema_extra
-    if isinstance(extra, Mapping) and "form" in extra:
-        return str(extra["form"])
+    if form := traits_of(declared).form:
+        return form
     if choices := choices_of(declared):
         return "one of " + ", ".join(choices)
     types = get_args(declared.annotation) or (declared.annotation,)
@@ -82,12 +86,6 @@ def range_of(declared: FieldInfo) -> tuple[float, ...]:
     """The least and the greatest value of a number; empty for anything else."""
     return tuple(
         getattr(m, end) for end in ("ge", "le") for m in declared.metadata if hasattr(m, end)
-    )
-
-
-def is_steady(declared: FieldInfo) -> bool:
-    return (
-        isinstance(declared.json_schema_extra, Mapping) and "steady" in declared.json_schema_extra
     )
 
 

@@ -85,7 +85,8 @@ class Viewpoint(NamedTuple):
 
     def matrix(self) -> NDArray[np.float64]:
         """From (x, y, z, 1) to the plane's x w and y w, to w, and to a nearness from 0 to 1."""
-        axes, middle = self.axes(), self.solid.middle
+        axes = self.axes()
+        middle = self.solid.middle
         right, up, near = np.column_stack([axes, -axes @ middle])
         one = np.array([0, 0, 0, 1])
         w = one - near * self.convergence

@@ -7,12 +7,12 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
 from visualiser.core.errors import InputError, VisualiserError, excerpt
+from visualiser.core.version import drawing_version
 from visualiser.export.film import Film
 from visualiser.export.png import packed_pixels
 from visualiser.rendering.context import screenless_context
@@ -32,7 +32,7 @@ def drawn_on_cluster(
 ) -> Generator[Pixels, None, None]:
     dtype = np.uint16 if film.output_format.depth == 16 else np.uint8
     with _connected(address) as client:
-        sent = client.submit(_received, film, version("fractal-visualiser"), pure=False)
+        sent = client.submit(_received, film, drawing_version(), pure=False)
         waiting: deque[Any] = deque()
         for place in range(len(numbers)):
             ahead = (
@@ -80,7 +80,7 @@ def _received(film: Film, release: str) -> tuple[Film, str]:
 
 def _drawn(sent: tuple[Film, str], number: int) -> bytes:
     film, release = sent
-    if release != (own := version("fractal-visualiser")):
+    if release != (own := drawing_version()):
         raise VisualiserError(
             f"it has visualiser {own}, not {release}, and might draw other pixels."
         )

@@ -10,13 +10,16 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from visualiser.core.camera import Size
+from visualiser.core.easing import smooth
 from visualiser.core.errors import InputError
+from visualiser.core.version import drawing_version
+from visualiser.rendering.captions import caption_fonts, caption_image, caption_opacity
 from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.jobs import finish
 from visualiser.rendering.readback import OutputFormat, Pixels
 from visualiser.rendering.renderer import Renderer, Shot
-from visualiser.rendering.typesetting import caption_image, caption_opacity, corner_of, smooth
+from visualiser.rendering.typesetting import corner_of
 from visualiser.scene.embedded import SCENE_TAG
 from visualiser.scene.saving import scene_text
 from visualiser.scene.shows.show import Show
@@ -95,7 +98,8 @@ class Film:
 
     def captioned(self, pixels: Pixels, number: int) -> Pixels:
         place, age = self.show.place_at(self.time_of(min(number, self.moving - 1)))
-        act, stretch = self.show.acts[place], self.duration / self.show.length
+        act = self.show.acts[place]
+        stretch = self.duration / self.show.length
         opacity = caption_opacity(
             age * stretch + 0.7 * (not place),
             act.transition * stretch * bool(place),
@@ -119,9 +123,13 @@ class Film:
     @cached_property
     def recipe(self) -> dict[str, object]:
         """All that decides a frame's pixels, by the names that a message would use."""
-        acts = [(scene_text(act.scene), *act[2:6]) for act in self.show.acts]
-        return {
-            "scene": hashlib.sha256(repr(acts).encode()).hexdigest()[:16],
+        acts = [
+            (scene_text(act.scene), act.seconds, act.speed, act.transition, act.braking)
+            for act in self.show.acts
+        ]
+        recipe = {
+            "version": drawing_version(),
+            "scene": _digest(repr((acts, [act.captions for act in self.show.acts])).encode()),
             "size": "{}x{}".format(*self.size),
             "samples": self.samples,
             "fps": str(self.fps),
@@ -130,19 +138,39 @@ class Film:
             "blur": self.blur,
             "captions": self.captions,
         }
+        if self.captions:
+            recipe["caption_time"] = self.show.caption_seconds
+            recipe["font"] = self._fonts_digest()
+        return recipe
+
+    def _fonts_digest(self) -> str:
+        """Of what is in the files that the captions are set from, wherever those lie."""
+        fonts = {
+            font
+            for act in self.show.acts
+            if act.captions
+            for font in caption_fonts(act.scene.title, act.scene.caption, self.show.font)
+        }
+        return _digest("".join(sorted(_digest(font.read_bytes()) for font in fonts)).encode())
 
 
 def drawn_here(film: Film, numbers: Iterable[int]) -> Generator[Pixels, None, None]:
     with screenless_context() as context:
-        renderer, last = Renderer(Gpu(context)), None
+        renderer = Renderer(Gpu(context))
+        last = None
         for number in numbers:
             if last is None or number < film.moving or last[0] < film.moving - 1:
                 last = number, film.draw(renderer, number)
             yield last[1]
 
 
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
 def _overlaid(pixels: Pixels, image: np.typing.NDArray[np.float64], corner: Size) -> Pixels:
-    pixels, full = pixels.copy(), np.iinfo(pixels.dtype).max
+    pixels = pixels.copy()
+    full = np.iinfo(pixels.dtype).max
     bottom = max(len(pixels) - corner[1], 0)
     region = pixels[max(bottom - len(image), 0) : bottom, max(corner[0], 0) :][:, : image.shape[1]]
     image = image[len(image) - len(region) :, : region.shape[1]]

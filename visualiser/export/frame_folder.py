@@ -78,9 +78,12 @@ class FrameFolder:
                 raise InputError(
                     f"{frame_path(folder, number)}: is missing. Record it again first."
                 )
-        self.paths, self._flat = list(frames.values()), False
-        first, tags = self._read(self.paths[0]), tags_of(self.paths[0])
-        self.size, self.transparent = (first.shape[1], first.shape[0]), first.shape[2] == 4
+        self.paths = list(frames.values())
+        self._flat = False
+        first = self._read(self.paths[0])
+        tags = tags_of(self.paths[0])
+        self.size = (first.shape[1], first.shape[0])
+        self.transparent = first.shape[2] == 4
         self.tags = {name: tags[name] for name in [SCENE_TAG] if name in tags}
         self.fps = Fraction(30)
         with suppress(KeyError, ValueError, TypeError):
@@ -88,7 +91,8 @@ class FrameFolder:
 
     def flatten(self) -> None:
         """From now on its frames lie on black."""
-        self._flat, self.transparent = True, False
+        self._flat = True
+        self.transparent = False
 
     def frames(self, step: int = 1) -> Iterator[Pixels]:
         for path in self.paths[::step]:
@@ -123,11 +127,10 @@ def _clash(film: Film, path: Path) -> str | None:
         recipe = dict(json.loads(tags_of(path)[_RECIPE_TAG]))
     except (KeyError, ValueError, TypeError):
         return "not a frame that the visualiser recorded"
+    recipe.setdefault("version", "0.1.0")  # which did not say so
     for name, value in film.recipe.items():
         if recipe.get(name) != value:
-            return (
-                "from another scene"
-                if name == "scene"
-                else f"from a recording with {name} {recipe.get(name)}, not {value}"
-            )
+            if name in ("scene", "font"):  # these are digests, which would tell nothing
+                return f"from another {name}"
+            return f"from a recording with {name} {recipe.get(name)}, not {value}"
     return None

@@ -16,7 +16,8 @@ from visualiser.export.tiles import BAND_STEP
 from visualiser.rendering.readback import OutputFormat, Pixels
 from visualiser.scene.embedded import SCENE_TAG
 
-JPEG, TIFF = (".jpg", ".jpeg"), (".tif", ".tiff")
+JPEG = (".jpg", ".jpeg")
+TIFF = (".tif", ".tiff")
 
 _JPEG_QUALITY = 95
 _LONGEST_COMMENT = 65_000
@@ -51,12 +52,14 @@ def _write_jpeg(file: BinaryIO, size: Size, bands: Iterable[Pixels], comment: by
         Image.fromarray(band).save(
             part, "JPEG", quality=_JPEG_QUALITY, subsampling=0, restart_marker_rows=1
         )
-        data, place = bytearray(part.getvalue()), 2
+        data = bytearray(part.getvalue())
+        place = 2
         while True:
             marker, length = struct.unpack_from(">HH", data, place)
             if marker == 0xFFC0:  # the frame's header, with its height
                 struct.pack_into(">H", data, place + 5, size[1])
-            start, place = place, place + 2 + length
+            start = place
+            place = place + 2 + length
             if marker == 0xFFDA:  # the scan's header
                 break
         if number == 0:

@@ -42,7 +42,8 @@ def write_png_bands(
             for name, text in tags.items():
                 _chunk(file, b"iTXt", name.encode() + b"\0\1\0\0\0" + _packed(text))
         filtered = np.empty((len(rows), rows.shape[1] + 1), np.uint8)
-        filtered[:, 0], filtered[0, 1:] = _UP, rows[0] - above
+        filtered[:, 0] = _UP
+        filtered[0, 1:] = rows[0] - above
         np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
         above = rows[-1].copy()
         if packed := packer.compress(filtered.data):

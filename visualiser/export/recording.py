@@ -29,7 +29,8 @@ def record_frames(
     def write(place: int, pixels: Pixels) -> None:
         size = write_frame(film, folder, missing[place], film.captioned(pixels, missing[place]))
         # Later frames are seldom much smaller.
-        needed, free = size * (len(missing) - place) // 2, shutil.disk_usage(folder).free
+        needed = size * (len(missing) - place) // 2
+        free = shutil.disk_usage(folder).free
         if place < 3 and needed > free:
             raise VisualiserError(
                 f"{folder}: the frames need at least {needed >> 20:,} MB, but the disk has"
@@ -70,7 +71,8 @@ def _encode(
     progress: Progress,
 ) -> None:
     """After Ctrl+C the video is finished with the frames that it has."""
-    stopped, added = None, 0
+    stopped = None
+    added = 0
     progress(0, total)
     with video.encoder(samples) as add:
 

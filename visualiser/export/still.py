@@ -31,7 +31,8 @@ class Frame:
     """A picture of a scene. It is drawn when it is first needed, and a notebook shows it inline."""
 
     def __init__(self, shot: Shot, output_format: OutputFormat) -> None:
-        self._shot, self._output_format = shot, output_format
+        self._shot = shot
+        self._output_format = output_format
 
     @cached_property
     def pixels(self) -> Pixels:
@@ -55,7 +56,8 @@ class Frame:
         `plot` makes an SVG of bare paths, for a pen plotter. A poster is written tile by tile, and
         `progress` is called with the rows done and the rows in all.
         """
-        path, shot = Path(path), self._shot
+        path = Path(path)
+        shot = self._shot
         suffix = check_destination(path, *((".svg",) if plot else PICTURES))
         check_output_format(suffix, self._output_format)
         if suffix == ".svg":

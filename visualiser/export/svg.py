@@ -65,7 +65,8 @@ def _marks(marks: Marks, camera: Camera, colour: Colour | None) -> Iterator[Elem
     )
     paints = _paints(marks.tones, marks.lights, marks.opacities, colour)
     path: list[str] = []
-    look, near = "", 0.0
+    look = ""
+    near = 0.0
     for n in np.flatnonzero(seen.all(axis=1) & (radii > 0) & (marks.opacities > 0)):
         start, end = ("{:.2f} {:.2f}".format(*point[n]) for point in (starts, ends))
         is_disc = (starts[n] == ends[n]).all()
@@ -73,7 +74,8 @@ def _marks(marks: Marks, camera: Camera, colour: Colour | None) -> Iterator[Elem
         if path and (is_disc or own != look or start != path[-1]):
             yield near, f'<path d="M{"L".join(path)}"{look}/>'
             path = []
-        look, near = own, float(marks.nearness[n].mean())
+        look = own
+        near = float(marks.nearness[n].mean())
         if is_disc:
             fill = f" fill={paints[n]}" if colour else ""
             x, y = start.split()
@@ -85,10 +87,8 @@ def _marks(marks: Marks, camera: Camera, colour: Colour | None) -> Iterator[Elem
 
 
 def _outlines(fills: Fills, camera: Camera, colour: Colour | None) -> Iterator[Element]:
-    corners, (tones, lights, opacities) = (
-        _on_page(fills.corners, camera),
-        colours_of(fills, len(fills.starts) - 1),
-    )
+    corners = _on_page(fills.corners, camera)
+    tones, lights, opacities = colours_of(fills, len(fills.starts) - 1)
     paints = _paints(tones, lights, opacities, colour)
     for n, (first, last) in enumerate(pairwise(fills.starts)):
         own = corners[first:last]

@@ -15,7 +15,7 @@ from visualiser.rendering.context import screenless_context
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.jobs import finish
 from visualiser.rendering.readback import OutputFormat, Pixels
-from visualiser.rendering.renderer import Renderer, Shot, compose
+from visualiser.rendering.renderer import Renderer, Shot
 
 BAND_STEP = 64  # every band but the last has a multiple of so many rows
 
@@ -39,8 +39,10 @@ def bands_of(
         if tile is None and not is_poster(shot.size):
             yield packed_pixels(renderer.pixels(shot, output_format))
             return
-        (width, height), (across, down) = shot.size, tile or _TILE
-        composition, halo = compose(shot), None
+        width, height = shot.size
+        across, down = tile or _TILE
+        composition = renderer.compose(shot)
+        halo = None
         if composition.instant.colour.glow:
             scale = min(_HALO_SOURCE / max(shot.size), 1)
             small = (math.ceil(width * scale), math.ceil(height * scale))

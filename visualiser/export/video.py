@@ -19,7 +19,9 @@ from visualiser.export.png import packed_pixels
 from visualiser.rendering.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG
 
-_BT709, _LIMITED_RANGE = 1, 1  # FFmpeg's numbers for them
+# FFmpeg's numbers for them.
+_BT709 = 1
+_LIMITED_RANGE = 1
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
 
 
@@ -106,7 +108,8 @@ class Video:
         """Gives a function that adds a frame. A GIF's palette is chosen from the `samples`."""
         import av  # slow to import
 
-        format, gif = self.format, self.format.codec == "gif"
+        format = self.format
+        gif = self.format.codec == "gif"
         quantise = _quantiser(samples(), self.quality) if gif else None
         with writing(self.path) as file, ExitStack() as stack:
             sink: Any = (
@@ -122,11 +125,13 @@ class Video:
                 )
                 stream.width, stream.height = self.size
                 stream.pix_fmt = format.with_alpha if self.transparent else format.pixels
-                stream.thread_type, codec = "AUTO", stream.codec_context
+                stream.thread_type = "AUTO"
+                codec = stream.codec_context
                 if not gif:
                     codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
                     codec.color_range = _LIMITED_RANGE
-                converter, count = av.video.reformatter.VideoReformatter(), 0
+                converter = av.video.reformatter.VideoReformatter()
+                count = 0
 
                 def add(pixels: Pixels) -> None:
                     nonlocal count
@@ -143,7 +148,9 @@ class Video:
                             dst_color_primaries=_BT709,
                             threads=1,
                         )
-                    frame.pts, frame.time_base, count = count, 1 / self.fps, count + 1
+                    frame.pts = count
+                    frame.time_base = 1 / self.fps
+                    count = count + 1
                     container.mux(stream.encode(frame))
 
                 yield add
@@ -181,7 +188,9 @@ def _quantiser(samples: Iterable[Pixels], quality: int) -> Callable[[Any], Any]:
     chooser.push(sample)
     chooser.push(None)
     palette: Any = chooser.pull()
-    graph, pictures, count = av.filter.Graph(), None, 0
+    graph = av.filter.Graph()
+    pictures = None
+    count = 0
 
     def quantise(frame: Any) -> Any:
         nonlocal pictures, count
@@ -200,7 +209,8 @@ def _quantiser(samples: Iterable[Pixels], quality: int) -> Callable[[Any], Any]:
             palette.pts = 0
             palettes.push(palette)
             palettes.push(None)
-        frame.pts, count = count, count + 1
+        frame.pts = count
+        count = count + 1
         pictures.push(frame)
         return graph.pull()
 

@@ -39,7 +39,8 @@ def items_in(path: Path) -> list[Item]:
 @lru_cache(maxsize=2)
 def _items_of(path: Path, raw: bytes) -> list[Item]:
     read = next(read for end, read in _READERS.items() if path.name.lower().endswith(end))
-    items, seen = [], Counter[str]()
+    items = []
+    seen = Counter[str]()
     for item in read(old_text(raw), path):
         seen[item.name.lower()] += 1
         count = seen[item.name.lower()]

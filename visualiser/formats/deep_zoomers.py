@@ -59,7 +59,8 @@ def _kalles_scene(fields: dict[str, str], warn: Warn) -> Document:
 
     if not fields.keys() & {"re", "im", "zoom", "fractaltype", "power"}:
         raise InputError("holds no location: it has no line such as 'Re: -0.75'.")
-    type_, power = int(number("fractaltype")), int(number("power", 2))
+    type_ = int(number("fractaltype"))
+    power = int(number("power", 2))
     if type_ not in _TYPES:
         raise InputError(
             f"FractalType {type_}{_OTHER_TYPES.get(type_, '')} cannot be drawn. Those that can"
@@ -143,10 +144,8 @@ def _scene(x: object, y: object, zoom: object, fractal: Document, view: Document
         raise InputError(f"the zoom must be above 0, not {excerpt(zoom)}.")
     if not 2 <= fractal["power"] <= 32:
         raise InputError(f"the power must be from 2 to 32, not {fractal['power']}.")
-    radius, center = (
-        ROUGH.divide(2, magnification),
-        [decimal_of(part, "the centre") for part in (x, y)],
-    )
+    radius = ROUGH.divide(2, magnification)
+    center = [decimal_of(part, "the centre") for part in (x, y)]
     return {
         "fractal": {"kind": "escape", **fractal},
         "view": {"center": center, "radius": radius, **view},

@@ -47,7 +47,9 @@ def old_text(raw: bytes) -> str:
 
 def blocks_of(text: str) -> Iterator[Block]:
     """An entry that is never closed ends where the next one begins."""
-    heading, name, tag = "", None, ""
+    heading = ""
+    name = None
+    tag = ""
     lines: list[str] = []
     for line in text.split("\n"):
         for part in re.split(r"([{}])", line.partition(";")[0]):
@@ -56,11 +58,15 @@ def blocks_of(text: str) -> Iterator[Block]:
                     yield Block(name, tag, lines[:-1])
                 words = re.match(r"([^\s(]*)(.*)", heading.strip())
                 assert words is not None
-                name, tag, lines, heading = words[1][:80] or "unnamed", words[2], [], ""
+                name = words[1][:80] or "unnamed"
+                tag = words[2]
+                lines = []
+                heading = ""
             elif part == "}":
                 if name is not None and name.lower() != "comment":
                     yield Block(name, tag, lines)
-                name, heading = None, ""
+                name = None
+                heading = ""
             elif part.strip():
                 heading = part
                 lines += [part.strip()] if name is not None else []

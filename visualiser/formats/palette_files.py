@@ -155,7 +155,8 @@ def _ggr(text: str) -> Colours:
 
 def _gimp_colour(segment: list[float], place: float) -> tuple[float, ...]:
     left, middle, right = segment[:3]
-    blend, mode = int(segment[11]), int(segment[12])
+    blend = int(segment[11])
+    mode = int(segment[12])
     if blend not in range(len(_BLENDS)) or mode not in range(3):
         raise InputError(f"a segment has the unknown blend {blend} or colour mode {mode}.")
     t, m = (min(max((each - left) / max(right - left, 1e-9), 0), 1) for each in (place, middle))

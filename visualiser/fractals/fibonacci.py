@@ -13,9 +13,9 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Fills, Strokes
 from visualiser.core.parameters import parameter
+from visualiser.fractals.shared.golden_ratio import PHI
 from visualiser.fractals.shared.growth import glow, grown, pairs
 from visualiser.fractals.shared.kind import Fractal, Moment
-from visualiser.fractals.sunflower import PHI
 
 _PIECES = 48  # of the spiral, in a quarter turn
 _TURN = 1j * PHI  # what a quarter turn does to the way from the eye
@@ -47,7 +47,8 @@ class Fibonacci(Fractal):
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         age = moment.growth * self.squares
         numbers = np.arange(math.ceil(age), dtype=float)
-        squares, shares = _squares(len(numbers)), grown(age, numbers)
+        squares = _squares(len(numbers))
+        shares = grown(age, numbers)
         middles = squares.mean(axis=1, keepdims=True)
         tiles = Fills(
             corners=pairs(middles + (squares - middles) * 0.975).reshape(-1, 2),

@@ -7,7 +7,6 @@ not longer than the cut-off is dropped.
 
 import cmath
 import math
-from functools import lru_cache
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -16,9 +15,11 @@ from pydantic import model_validator
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
+from visualiser.core.caches import cached
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Strokes
 from visualiser.core.parameters import parameter
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.shared.dimension import Dimension, segment_dimension
 from visualiser.fractals.shared.growth import glow, grown, pairs
 from visualiser.fractals.shared.kind import Fractal, Moment
@@ -43,7 +44,9 @@ class Frond(Fractal):
     outline: Literal["fern", "sine"] = parameter("fern", "How the children's lengths run.")
     base_taper: float = parameter(0.2, "The fern outline's a, in t^a (1 - t)^b.", 0.01, 10)
     tip_taper: float = parameter(1.4, "The fern outline's b.", 0.01, 10)
-    angle: float = parameter(60.0, "Degrees at which a child leaves its stem.", -180, 180)
+    angle: float = parameter(
+        60.0, "Degrees at which a child leaves its stem.", -180, 180, unit="degrees"
+    )
     places: int = parameter(16, "Evenly spaced places along a stem.", 2, 200)
     ratio: float = parameter(
         0.3, "The longest child's length, as a share of its stem's.", 0.01, 0.9
@@ -52,7 +55,9 @@ class Frond(Fractal):
     cutoff: float = parameter(
         1.0, "A stem this short, or shorter, is dropped.", 0, 1e9, steady=True
     )
-    curl: float = parameter(0.0, "Degrees through which the main stem bends.", -360, 360)
+    curl: float = parameter(
+        0.0, "Degrees through which the main stem bends.", -360, 360, unit="degrees"
+    )
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -104,7 +109,9 @@ class Frond(Fractal):
 
     def children(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Each place's t, and its child's length as a share of the stem's."""
-        t, a, b = np.arange(self.places) / self.places, self.base_taper, self.tip_taper
+        t = np.arange(self.places) / self.places
+        a = self.base_taper
+        b = self.tip_taper
         peak = (a / (a + b)) ** a * (b / (a + b)) ** b
         outline = np.sin(np.pi * t) if self.outline == "sine" else t**a * (1 - t) ** b / peak
         return t, self.ratio * outline
@@ -124,7 +131,8 @@ class Frond(Fractal):
 def _lengths(frond: Frond) -> list[NDArray[np.float64]]:
     """The stems of as many generations as fit the limit."""
     shares = np.sort(frond.children()[1])
-    lengths, total = [np.array([frond.length])], 1
+    lengths = [np.array([frond.length])]
+    total = 1
     for _ in range(frond.generations):
         total += (len(shares) - np.searchsorted(shares, frond.cutoff / lengths[-1], "right")).sum()
         if total > limits.STEMS:
@@ -134,12 +142,13 @@ def _lengths(frond: Frond) -> list[NDArray[np.float64]]:
     return lengths
 
 
-@lru_cache(maxsize=3)
+@cached(keep=3)
 def _stems(frond: Frond) -> Stems:
     places, shares = frond.children()
     turn = cmath.rect(1, math.radians(frond.angle))
     levels = [Stems(np.zeros(1, complex), np.array([frond.length * 1j]), np.zeros(1), np.zeros(1))]
     for generation in range(1, frond.generations + 1):
+        checkpoint()
         bases, runs, _, heights = levels[-1]
         lengths = np.abs(runs)
         parent, place = np.nonzero(np.column_stack([lengths * s > frond.cutoff for s in shares]))

@@ -72,16 +72,15 @@ class Kronecker(Fractal):
             _axis(Fraction(middle), reach, [np.shape(m)[side] for m in settled], camera.radius)
             for middle, side in zip(camera.center, (1, 0), strict=True)
         )
-        shared, pair = min(len(x.digits), len(y.digits)), self._factors(2)
+        shared = min(len(x.digits), len(y.digits))
+        pair = self._factors(2)
         logs = [_logarithms(matrix) for matrix in pair]
         known = np.zeros((2, 2))  # for each of the two by two cells that the view may touch
         for level in range(shared):
             known += logs[level % 2][np.ix_(y.digits[level], x.digits[level])]
         digits = np.zeros((max(len(x.digits), len(y.digits)) + 1, 4), np.float32)
-        digits[: len(x.digits), :2], digits[: len(y.digits), 2:] = (
-            x.digits.reshape(-1, 2),
-            y.digits.reshape(-1, 2),
-        )
+        digits[: len(x.digits), :2] = x.digits.reshape(-1, 2)
+        digits[: len(y.digits), 2:] = y.digits.reshape(-1, 2)
         uniforms = {
             "placing": (x.middle, y.middle, x.scale, y.scale),
             "within": (*x.within, *y.within),
@@ -133,16 +132,21 @@ class _Axis(NamedTuple):
 
 
 def _axis(middle: Fraction, reach: Fraction, bases: list[int], radius: Decimal) -> _Axis:
-    cells, levels, most = 1, 0, int(1 / (2 * reach))
+    cells = 1
+    levels = 0
+    most = int(1 / (2 * reach))
     while levels < len(bases) and cells * bases[levels] <= most:
-        cells, levels = cells * bases[levels], levels + 1
+        cells = cells * bases[levels]
+        levels = levels + 1
     first = math.floor((middle - reach) * cells) if levels else 0
-    digits, rests = [], [first, first + 1]
+    digits = []
+    rests = [first, first + 1]
     for base in reversed(bases[:levels]):
         digits.append([rest % base for rest in rests])
         rests = [rest // base for rest in rests]
     within = float(0 <= first < cells), float(0 <= first + 1 < cells)
-    place, scale = float(middle * cells - first - 1), float(Fraction(radius) * cells)
+    place = float(middle * cells - first - 1)
+    scale = float(Fraction(radius) * cells)
     return _Axis(np.array(digits[::-1], int).reshape(-1, 2), within, place, scale)
 
 
@@ -172,7 +176,8 @@ def _decode(results: NDArray[np.float32]) -> Arrays:
 
 
 def _meter(results: NDArray[np.float32]) -> Uniforms:
-    looks, covers = results[..., 1].astype(float), results[..., 2] + 1e-12
+    looks = results[..., 1].astype(float)
+    covers = results[..., 2] + 1e-12
     mean = np.average(looks, weights=covers)
     deviation = math.sqrt(np.average((looks - mean) ** 2, weights=covers))
     return {"typical": mean, "spread": deviation + 0.1}

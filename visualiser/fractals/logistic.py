@@ -91,18 +91,21 @@ def _scatter(
     histogram: Histogram,
 ) -> None:
     """A point's tone is the x that it came from, which tells the folded sheets apart."""
-    rates, xs = np.empty(_LANES), np.empty(_LANES)
+    rates = np.empty(_LANES)
+    xs = np.empty(_LANES)
     for group in range(start // (_KEPT * _LANES), (stop - 1) // (_KEPT * _LANES) + 1):
         for lane in range(_LANES):
             share = (group * _LANES + lane) * _GOLDEN % 1.0
-            rates[lane], xs[lane] = low + (high - low) * share, 0.3 + 0.3 * (share * 977.0 % 1.0)
+            rates[lane] = low + (high - low) * share
+            xs[lane] = 0.3 + 0.3 * (share * 977.0 % 1.0)
         for _ in range(warm_up):
             for lane in range(_LANES):
                 xs[lane] = rates[lane] * xs[lane] * (1.0 - xs[lane])
         first = group * _KEPT * _LANES
         for point in range(first, min(first + _KEPT * _LANES, stop)):
             lane = point % _LANES
-            rate, last = rates[lane], xs[lane]
+            rate = rates[lane]
+            last = xs[lane]
             xs[lane] = rate * last * (1.0 - last)
             if point >= start:
                 u = to_cells[0, 0] * rate + to_cells[0, 1] * xs[lane] + to_cells[0, 2]

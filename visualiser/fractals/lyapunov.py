@@ -18,7 +18,8 @@ from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Figure
 from visualiser.core.errors import excerpt
 from visualiser.core.parameters import parameter
-from visualiser.fractals.shared.kind import Fractal, Moment, float32_floor
+from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.shading import float32_floor
 
 _RUN = 8  # slopes that are multiplied before a logarithm is taken
 
@@ -61,7 +62,8 @@ class Lyapunov(Fractal):
         return float32_floor(camera)
 
     def variation(self, random: np.random.Generator) -> dict[str, Any]:
-        place, cut = random.integers(len(self.sequence)), random.integers(2)
+        place = random.integers(len(self.sequence))
+        cut = random.integers(2)
         letters = "".join(random.choice(["A", "B"], random.integers(1, 3)))
         return {"sequence": self.sequence[:place] + letters + self.sequence[place + cut :]}
 

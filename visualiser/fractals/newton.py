@@ -21,13 +21,10 @@ from visualiser.core.expressions.glsl import Code, code_of
 from visualiser.core.expressions.parser import parse
 from visualiser.core.expressions.syntax import call, names_in
 from visualiser.core.parameters import Pair, parameter
-from visualiser.fractals.shared.kind import Fractal, Moment, float32_floor, lamp_of
-from visualiser.fractals.shared.named_numbers import (
-    NamedNumbers,
-    named_numbers,
-    orbit_of,
-    values_of,
-)
+from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.named_numbers import NamedNumbers, named_numbers, values_of
+from visualiser.fractals.shared.orbits import orbit_of
+from visualiser.fractals.shared.shading import float32_floor, lamp_of
 
 ColourBy = Literal["both", "root", "steps"]
 
@@ -70,7 +67,8 @@ class Newton(Fractal):
         return float32_floor(camera)
 
     def orbit(self, point: Point) -> NDArray[np.complex128]:
-        pixel, value = complex(*map(float, point)), parse(self.function, ("z", *self.parameters))
+        pixel = complex(*map(float, point))
+        value = parse(self.function, ("z", *self.parameters))
         z, c = (
             (complex(*self.start), pixel)
             if self.constant == "pixel"
@@ -94,7 +92,8 @@ class Newton(Fractal):
         return f"up to {self.max_iterations:,} iterations"
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        code, from_pixel = _code_of(self.function, tuple(self.parameters)), self.constant == "pixel"
+        code = _code_of(self.function, tuple(self.parameters))
+        from_pixel = self.constant == "pixel"
         uniforms = {
             **code.uniforms(values_of(self.parameters)),
             "center": tuple(map(float, camera.center)),
@@ -110,7 +109,8 @@ class Newton(Fractal):
             "NOVA": int(from_pixel),
             "COLOUR_BY": get_args(ColourBy).index(self.colour_by),
         }
-        shader, passes = "fields/newton.glsl", self.max_iterations
+        shader = "fields/newton.glsl"
+        passes = self.max_iterations
         return Figure((Field(shader, uniforms, passes, _decode, defines, meter=_meter),))
 
 

@@ -5,12 +5,12 @@ numbers.
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
+from visualiser.core.caches import cached
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure, Strokes
 from visualiser.core.parameters import parameter
@@ -48,7 +48,9 @@ class Pascal(Fractal):
         born = self._born(moment)
         row, place, values = self._entries(moment)
         shown = values > 0
-        row, place, values = row[shown], place[shown], values[shown]
+        row = row[shown]
+        place = place[shown]
+        values = values[shown]
         shares = grown(born, row.astype(float))
         tones, radii = self._look(values, row)
         tones = tones + self.diagonals * ((row + place) / 6 % 2 - tones)
@@ -56,7 +58,8 @@ class Pascal(Fractal):
         if not self.diagonals:
             return Figure((beads,))
         numbers = np.arange(math.ceil(born), dtype=float)
-        shares, sums = grown(born, numbers), self.data(moment)["sums"]
+        shares = grown(born, numbers)
+        sums = self.data(moment)["sums"]
         starts, ends = numbers * _DOWN, _sum_places(numbers)
         tips = starts + (ends - starts) * shares
         lines = Strokes(
@@ -73,7 +76,8 @@ class Pascal(Fractal):
         return {"points": pairs(row * _DOWN + place), "values": values, "sums": sums}
 
     def dimension(self, moment: Moment) -> Dimension:
-        data, n = self.data(moment), self.modulus
+        data = self.data(moment)
+        n = self.modulus
         prime = n > 1 and all(n % k for k in range(2, math.isqrt(n) + 1))
         exact = math.log(n * (n + 1) / 2, n) if prime else None
         return Dimension(box_dimension(data["points"][data["values"] > 0], 1.5), exact)
@@ -109,7 +113,7 @@ def _sum_places(diagonals: NDArray[np.float64]) -> NDArray[np.complex128]:
     return diagonals * _DOWN + (diagonals / 2 + 1.1) * (1 - _DOWN)
 
 
-@lru_cache(maxsize=2)
+@cached(keep=2)
 def _triangle(rows: int, modulus: int) -> NDArray[np.float64]:
     table = np.zeros((rows, rows))
     table[:, 0] = 1 % modulus if modulus else 1

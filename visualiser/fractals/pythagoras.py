@@ -5,12 +5,12 @@ By Pythagoras' theorem every generation has the same area.
 
 import cmath
 import math
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
+from visualiser.core.caches import cached
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Fills, Strokes
 from visualiser.core.parameters import parameter
@@ -26,7 +26,7 @@ class Pythagoras(Fractal):
     palette = "meadow"
 
     generations: int = parameter(12, "How often squares sprout from squares.", 0, 19, steady=True)
-    angle: float = parameter(45.0, "Degrees of the triangle's left corner.", 1, 89)
+    angle: float = parameter(45.0, "Degrees of the triangle's left corner.", 1, 89, unit="degrees")
 
     @property
     def stages(self) -> int:
@@ -66,11 +66,13 @@ class Pythagoras(Fractal):
         return bases + (squares - bases) * shares[:, None], shares
 
 
-@lru_cache(maxsize=4)
+@cached(keep=4)
 def _squares(angle: float, generations: int) -> NDArray[np.complex128]:
     """Their corners, anticlockwise from the left end of the base, generation by generation."""
     apex = cmath.rect(math.cos(math.radians(angle)), math.radians(angle))
-    left, right, levels = np.array([-0.5 + 0j]), np.array([0.5 + 0j]), []
+    left = np.array([-0.5 + 0j])
+    right = np.array([0.5 + 0j])
+    levels = []
     for _ in range(generations + 1):
         up = 1j * (right - left)
         levels.append(np.column_stack([left, right, right + up, left + up]))

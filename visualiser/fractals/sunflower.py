@@ -15,10 +15,8 @@ from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure
 from visualiser.core.parameters import parameter
+from visualiser.fractals.shared.golden_ratio import GOLDEN_ANGLE
 from visualiser.fractals.shared.kind import Fractal, Moment
-
-PHI = (1 + math.sqrt(5)) / 2
-GOLDEN_ANGLE = 360 / PHI**2
 
 
 class Sunflower(Fractal):
@@ -28,7 +26,9 @@ class Sunflower(Fractal):
     palette = "sunflower"
 
     seeds: int = parameter(1500, "How many seeds the full head has.", 1, limits.SEEDS)
-    angle: float = parameter(GOLDEN_ANGLE, "Degrees from one seed to the next.", -360, 360)
+    angle: float = parameter(
+        GOLDEN_ANGLE, "Degrees from one seed to the next.", -360, 360, unit="degrees"
+    )
     exponent: float = parameter(0.5, "Seed i lies at radius i^exponent; 0.5 packs evenly.", 0.1, 2)
     size: float = parameter(1.0, "A seed's size; at 1 neighbours just touch.", 0.05, 4)
     swelling: float | None = parameter(
@@ -48,10 +48,12 @@ class Sunflower(Fractal):
         ages = self._ages(moment)[::-1]  # the young lie on top
         maturity = ages / max(self._born(moment), 0.03 * self.seeds)
         ripeness = (1 - np.exp(-ages / 1.5)) * (0.72 + 0.38 * maturity**0.5)
-        tones, light = maturity**0.62, 1 + 1.2 * np.exp(-maturity * 70)
+        tones = maturity**0.62
+        light = 1 + 1.2 * np.exp(-maturity * 70)
         if self.arms:  # every other arm is dimmed
             arms = self._arms(ages, moment)
-            tones, light = 2 * arms / self.arms, light * (1 - 0.82 * (arms % 2))
+            tones = 2 * arms / self.arms
+            light = light * (1 - 0.82 * (arms % 2))
         seeds = Discs(
             centers=self._places(ages, moment),
             radii=self.size * self._room(ages) * ripeness,

@@ -5,7 +5,6 @@ parent's, as if the same sap flowed through them.
 """
 
 import math
-from functools import lru_cache
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
@@ -14,9 +13,11 @@ from pydantic import Field, model_validator
 
 from visualiser.core import limits
 from visualiser.core.bounds import Bounds
+from visualiser.core.caches import cached
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Strokes
 from visualiser.core.parameters import Number, parameter
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.shared.dimension import Dimension, segment_dimension
 from visualiser.fractals.shared.growth import glow, grown, pairs
 from visualiser.fractals.shared.kind import Fractal, Moment
@@ -41,7 +42,10 @@ class Tree(Fractal):
 
     generations: int = parameter(11, "How often the branches fork.", 0, 40, steady=True)
     angles: tuple[Number, ...] = parameter(
-        (24.0, -31.0), "Degrees to the left for each child of a fork.", form="a list of numbers"
+        (24.0, -31.0),
+        "Degrees to the left for each child of a fork.",
+        form="a list of numbers",
+        unit="degrees",
     )
     ratios: tuple[Ratio, ...] = parameter(
         (0.8, 0.72),
@@ -84,9 +88,11 @@ class Tree(Fractal):
             branches.widths * np.sqrt(shares) * ((age - depths) / (self.stages - depths)) ** 0.8
         )
         ends = np.column_stack([widths, widths * 0.8])
-        tones, light = 0.42 * (depths / max(self.generations, 1)) ** 2, glow(shares)
+        tones = 0.42 * (depths / max(self.generations, 1)) ** 2
+        light = glow(shares)
         twigs = (depths >= max(self.generations - 1, 1)) & (self.leaves > 0)
-        whims, tips = branches.whims[twigs], segments[twigs, 1:]
+        whims = branches.whims[twigs]
+        tips = segments[twigs, 1:]
         sizes = (
             self.leaves * self.bounds(moment).span * 0.007 * shares[twigs] * (0.4 + whims * 7 % 1)
         )
@@ -115,11 +121,15 @@ class Tree(Fractal):
         self, moment: Moment
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], Level, NDArray[np.float64]]:
         """The branches so far: their segments, how far each has grown, and its generation."""
-        age, forks = round(moment.growth * self.stages, 9), len(self.angles)
+        age = round(moment.growth * self.stages, 9)
+        forks = len(self.angles)
         levels = _levels(self._calm, moment.seed)[: max(math.ceil(age), 1)]
-        tips, headings = np.zeros(1, complex), np.full(1, math.pi / 2)
-        segments, shares = [], []
+        tips = np.zeros(1, complex)
+        headings = np.full(1, math.pi / 2)
+        segments = []
+        shares = []
         for depth, level in enumerate(levels):
+            checkpoint()
             bases, headings = (np.repeat(each, forks if depth else 1) for each in (tips, headings))
             headings = headings + level.turns
             if self.wind:  # gusts run through the crown, and thin branches give way the most
@@ -141,11 +151,13 @@ class Tree(Fractal):
         )
 
 
-@lru_cache(maxsize=2)
+@cached(keep=2)
 def _levels(tree: Tree, seed: int) -> list[Level]:
-    random, forks = np.random.default_rng(seed), len(tree.angles)
+    random = np.random.default_rng(seed)
+    forks = len(tree.angles)
     levels = [Level(np.zeros(1), np.ones(1), np.array([tree.width]), np.zeros(1))]
     for _ in range(tree.generations):
+        checkpoint()
         last = levels[-1]
         turns, sizes, whims = random.random((3, len(last.lengths), forks))
         # Every other fork is mirrored by chance, or the tree would lean.
@@ -157,6 +169,6 @@ def _levels(tree: Tree, seed: int) -> list[Level]:
     return levels
 
 
-@lru_cache(maxsize=2)
+@cached(keep=2)
 def _calm_bounds(tree: Tree, seed: int) -> Bounds:
     return Bounds.around(tree.data(Moment(1, seed))["segments"])

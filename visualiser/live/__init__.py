@@ -1,1 +1,1 @@
-"""The live loop: a window or its headless stand-in, input, and the frame budget."""
+"""The live loop: `session` puts its parts together, and `loop` runs them."""

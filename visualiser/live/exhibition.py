@@ -3,29 +3,32 @@
 import logging
 import random
 from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import ClassVar
 
-from visualiser.live.display.frame_times import Stats
-from visualiser.live.display.thumbnails import Darkroom
+from visualiser.live.boundary import Boundary, log
+from visualiser.live.display.frame_times import FrameTimes
+from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.input.script import Script
-from visualiser.live.interface.overlay import Overlay
 from visualiser.live.loop import Loop
+from visualiser.live.screens.screen import Screen
+from visualiser.live.services.rehearsal import Rehearsal
 from visualiser.live.services.service import Service
-from visualiser.live.services.show_runner import ShowRunner, log, playlist_of
+from visualiser.live.services.show_runner import ShowRunner, playlist_of
 from visualiser.live.session import Session
 from visualiser.live.state import Entry
 from visualiser.live.storage.home import Home
 from visualiser.rendering.fonts import check_font
+from visualiser.rendering.gpu import Gpu
 from visualiser.scene.shows.loading import load_show
 from visualiser.scene.shows.show import Show
 
-LOG_BYTES, _OLD_LOGS = 2**20, 3
+LOG_BYTES = 2**20
+_OLD_LOGS = 3
 
 
 @dataclass(frozen=True)
@@ -37,13 +40,15 @@ class Exhibition(Session):
     unattended: ClassVar = True
 
     @contextmanager
-    def loop(self, script: Script, stats: Stats) -> Iterator[Loop]:
+    def loop(
+        self, opening: AbstractContextManager[Screen], script: Script, times: FrameTimes
+    ) -> Iterator[Loop]:
         show = self._show
         with _logging(self.log or Home().log):
             for fault in show.faults:
                 log.error("Left out: %s", fault)
             try:
-                with super().loop(script, stats) as loop:
+                with super().loop(opening, script, times) as loop:
                     yield loop
             finally:
                 log.info("The show ends.")
@@ -64,12 +69,15 @@ class Exhibition(Session):
     def _playlist(self, home: Home) -> tuple[tuple[Entry, ...], int]:
         return playlist_of(self._first_round), 0
 
-    def _guides(self, overlay: Overlay, darkroom: Darkroom, background: Executor) -> list[Service]:
-        return [
-            ShowRunner(
-                self._show, self._first_round, self._load, overlay, darkroom, background, self.speed
-            )
-        ]
+    def _scene_changers(self, gpu: Gpu, boundary: Boundary) -> list[Service]:
+        rehearsal = Rehearsal(Offscreen(gpu, samples=1))
+        boundary.skipping = runner = ShowRunner(
+            self._show, self._first_round, self._load, rehearsal, boundary, self.speed
+        )
+        return [runner]
+
+    def _tell(self, failure: str) -> None:
+        log.error("%s", failure)
 
 
 @contextmanager

@@ -1,13 +1,13 @@
 """Setting up a live session, running it and taking it down."""
 
 import gc
-import json
 import math
 import sys
+import warnings
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -20,28 +20,39 @@ from visualiser.core.checks import (
     checked_samples,
     checked_size,
 )
-from visualiser.core.errors import InputError, VisualiserError
-from visualiser.core.files import check_writable, writing
-from visualiser.live.display.frame_times import Stats
+from visualiser.core.errors import InputError, InputWarning, VisualiserError
+from visualiser.live.actions.table import ACTIONS, BINDINGS
+from visualiser.live.boundary import Boundary
+from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.live_view import LiveView
-from visualiser.live.display.thumbnails import Darkroom
+from visualiser.live.display.offscreen import Offscreen
+from visualiser.live.display.presenter import Presenter
+from visualiser.live.input.bindings import Keys, bound_keys
 from visualiser.live.input.script import Script
-from visualiser.live.interface import Interface
 from visualiser.live.interface.overlay import Overlay
 from visualiser.live.interface.status import Status
+from visualiser.live.interface.widgets import Widgets
 from visualiser.live.loop import Loop
-from visualiser.live.screens.screen import Screen, headless_screen
+from visualiser.live.screens.headless import headless_screen
+from visualiser.live.screens.screen import Screen
 from visualiser.live.services.autopilot import Autopilot
+from visualiser.live.services.clipboard import Clipboard
+from visualiser.live.services.opener import Opener
 from visualiser.live.services.osc import Remote
 from visualiser.live.services.reloading import Reloader
-from visualiser.live.services.saver import Errands
+from visualiser.live.services.saver import Saver
 from visualiser.live.services.service import Service
+from visualiser.live.services.takes import TakeRecorder
 from visualiser.live.services.tour import Tour
 from visualiser.live.state import Entry, State
 from visualiser.live.storage.home import Home
-from visualiser.live.storage.library import built_in_entries, playlist_round
+from visualiser.live.storage.last_state import read_last_scene, write_last_scene
+from visualiser.live.storage.library import built_in_entries, playlist_around
+from visualiser.live.storage.settings import read_keys
+from visualiser.live.storage.slot_files import read_slots
+from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.renderer import Renderer
-from visualiser.scene.loading import Source, load_scene
+from visualiser.scene.loading import Source
 
 
 @dataclass(frozen=True)
@@ -58,7 +69,6 @@ class Session:
     headless: bool = False
     script: Path | None = None
     quit_after: float | None = None
-    stats: Path | None = None
     output_dir: Path = Path()
     resume: bool = False
     kiosk: bool = False
@@ -68,75 +78,84 @@ class Session:
 
     unattended: ClassVar = False
 
-    def run(self, started_at: float) -> dict[str, float | None]:
-        """Run until the user, the script or the time limit ends it. Gives its statistics."""
-        script, stats = Script.read(self.script) if self.script else Script(), Stats(started_at)
-        if self.stats:
-            check_writable(self.stats)
+    def run(self) -> FrameTimes:
+        """Until the user, the script or the time limit ends it."""
+        script = Script.read(self.script, ACTIONS) if self.script else Script()
         if self.quit_after is not None:
             seconds = checked_number("quit-after", self.quit_after, 0, 1e9)
         else:  # with no screen, nobody but the script could end it
             seconds = script.end if self.script and self.headless else math.inf
+        times = FrameTimes()
         # Ctrl+C is the ordinary way to stop it from a terminal.
-        with suppress(KeyboardInterrupt), self.loop(script, stats) as loop:
+        with suppress(KeyboardInterrupt), self.loop(self._screen(), script, times) as loop:
             loop.run(seconds)
-        summary = stats.summary()
-        if self.stats:
-            with writing(self.stats) as file:
-                file.write(json.dumps(summary, indent=2).encode() + b"\n")
-        return summary
+        return times
 
     @contextmanager
-    def loop(self, script: Script, stats: Stats) -> Iterator[Loop]:
-        home, samples = Home(), checked_samples(self.samples)
+    def loop(
+        self, opening: AbstractContextManager[Screen], script: Script, times: FrameTimes
+    ) -> Iterator[Loop]:
+        """The screen is opened only once all that the user gave has been checked."""
+        home = Home()
+        samples = checked_samples(self.samples)
         fps = checked_number("fps", self.fps, 1, limits.FRAME_RATE)
+        state = self._first_state(home)
         with ExitStack() as stack:
-            state = self._first_state(home)
-            remote = [stack.enter_context(closing(Remote(self.osc)))] if self.osc else []
-            worker, darkroom, background = (
-                stack.enter_context(ThreadPoolExecutor(1, name))
-                for name in ("fractal", "darkroom", "background")
-            )
-            screen = stack.enter_context(self._screen())
+            remote = [Remote(self.osc)] if self.osc else []
+            for each in remote:
+                stack.callback(each.listener.close)
+            screen = stack.enter_context(opening)
             stack.enter_context(_brisk_interpreter())
             gpu = screen.gpu
-            interface = stack.enter_context(
-                closing(Interface(screen, darkroom, None if self.kiosk else home.cache))
-            )
-            view, overlay = (
-                LiveView(Renderer(gpu), worker, samples),
-                Overlay(gpu, Status(darkroom)),
-            )
-            errands = Errands(
-                screen, home, self.output_dir, Darkroom(gpu, darkroom, samples), background
-            )
-            guides = self._guides(overlay, Darkroom(gpu, darkroom, 1), background)
-            services = [errands, *guides, Autopilot(gpu, view), *remote]
+            boundary = Boundary(self._tell)
+            view = LiveView(Renderer(gpu), samples)
+            cache = None if self.kiosk else home.cache
+            widgets = stack.enter_context(closing(Widgets(screen, boundary, cache)))
+            overlay = stack.enter_context(closing(Overlay(screen, Status(boundary), times)))
+            services = [
+                Opener([home.scenes, self.output_dir]),
+                Clipboard(screen),
+                Saver(home, self.output_dir, state.slots, Offscreen(gpu, samples), boundary),
+                TakeRecorder(self.output_dir, boundary),
+                *self._scene_changers(gpu, boundary),
+                Autopilot(gpu, view),
+                *remote,
+            ]
+            presenter = Presenter(screen, view, [widgets, overlay], times, boundary)
+            state = replace(state, size=screen.size)
             loop = Loop(
+                state,
                 screen,
-                replace(state, size=screen.size),
-                view,
-                overlay,
-                interface,
-                services,
                 script,
-                stats,
+                services,
+                widgets,
+                overlay,
+                view,
+                presenter,
+                boundary,
+                times,
                 fps,
             )
-            try:
-                yield loop
-            finally:  # even after Ctrl+C, a take is saved and the last state is kept
-                errands.update(replace(loop.state, quitting=True))
-                if not self.kiosk and not self.unattended:
-                    with suppress(
-                        VisualiserError
-                    ):  # a home that cannot be written is no reason to fail
-                        home.keep_last(loop.state.scene_to_save)
+            stack.callback(self._close, loop, home)
+            yield loop
+
+    def _close(self, loop: Loop, home: Home) -> None:
+        """Even after Ctrl+C, a take is saved and the last state is kept."""
+        loop.view.stop()
+        for service in loop.services:
+            service.close(loop.state)
+        if not self.kiosk and not self.unattended:
+            with suppress(VisualiserError):  # a home that cannot be written is no reason to fail
+                write_last_scene(home, loop.state.scene_to_save)
+        loop.boundary.settle(loop.state)
+
+    def _tell(self, failure: str) -> None:
+        warnings.warn(failure, InputWarning, stacklevel=1)
 
     def _first_state(self, home: Home) -> State:
         playlist, index = self._playlist(home)
-        state = State.starting(playlist, index, checked_size(self.size), home.keys())
-        slots, faults = home.slots()
+        state = State.starting(playlist, index, checked_size(self.size), users_keys())
+        slots, faults = read_slots(home)
         speed = checked_number("speed", self.speed, 0, 1e7)
         state = replace(
             state, slots=slots, speed=speed, fullscreen=self.fullscreen, kiosk=self.kiosk
@@ -149,15 +168,17 @@ class Session:
         if self.resume and self.scene is not None:
             raise InputError("--resume returns to the last scene, so it takes no other.")
         if self.resume:
-            return playlist_round(load_scene(home.last_scene()), self.settings)
+            return playlist_around(read_last_scene(home), self.settings)
         if self.scene is None:
             return tuple(built_in_entries(self.settings)), 0
-        return playlist_round(self.scene, self.settings, self.entry)
+        return playlist_around(self.scene, self.settings, self.entry)
 
-    def _guides(self, overlay: Overlay, darkroom: Darkroom, background: Executor) -> list[Service]:
+    def _scene_changers(self, gpu: Gpu, boundary: Boundary) -> list[Service]:
         """What changes the scene besides the user."""
-        touring = self.scene is None and not self.resume
-        return [Reloader(background), *([Tour()] if touring else [])]
+        if self.scene is not None or self.resume:
+            return [Reloader(boundary)]
+        boundary.skipping = tour = Tour()
+        return [Reloader(boundary), tour]
 
     def _screen(self) -> AbstractContextManager[Screen]:
         if self.headless:
@@ -169,11 +190,16 @@ class Session:
         )
 
 
+def users_keys() -> Keys:
+    return read_keys(Home(), partial(bound_keys, BINDINGS))
+
+
 @contextmanager
 def _brisk_interpreter() -> Iterator[None]:
     """numba loads and compiles in Python. It would hold the GIL for 5 ms each time that the loop
     asked, and its many objects would set off full collections that each take several frames."""
-    interval, thresholds = sys.getswitchinterval(), gc.get_threshold()
+    interval = sys.getswitchinterval()
+    thresholds = gc.get_threshold()
     sys.setswitchinterval(0.0001)
     gc.set_threshold(*thresholds[:2], 200)
     try:

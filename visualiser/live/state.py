@@ -4,14 +4,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, Point, Size
+from visualiser.core.easing import smooth
 from visualiser.core.errors import InputError
 from visualiser.core.palette import Palette
 from visualiser.scene.model import Instant, Scene
 from visualiser.scene.sections import View
+
+# What an action wants done outside the state. A service does it, before the next event.
+Request = Literal["gallery", "save-picture", "save-scene", "copy", "paste"]
 
 
 class Motion(NamedTuple):
@@ -88,6 +92,16 @@ class MapFrames(NamedTuple):
     grip: int | None = None  # the corner that the pointer holds; 0 holds the whole
 
 
+class Style(NamedTuple):
+    """How scenes are introduced. A show has its own for each."""
+
+    transition: float = 0.6  # seconds
+    captions: bool = True
+    caption_seconds: float = 7.0
+    font: Path | None = None
+    hint: bool = True
+
+
 class Hold(NamedTuple):
     action: str
     since: float
@@ -107,7 +121,8 @@ class State:
     fullscreen: bool = False
     pointer_hidden: bool = False
     quitting: bool = False
-    errands: tuple[str, ...] = ()  # what is to be done outside the state, such as saving
+    requests: tuple[Request, ...] = ()
+    style: Style = field(default_factory=Style)
 
     now: float = 0.0  # seconds since the session began
     time: float = 0.0  # that the scene has played for
@@ -170,6 +185,18 @@ class State:
         return self.scene.camera(self.scene_time, self.size, self.bounds)
 
     @property
+    def age(self) -> float:
+        """Seconds since the scene's first picture."""
+        return 0.0 if self.shown_at is None else self.now - self.shown_at
+
+    @property
+    def outgoing_share(self) -> float:
+        """How much of the last scene is still in sight."""
+        if not self.style.transition:
+            return float(self.shown_at is None)
+        return smooth(1 - self.age / self.style.transition)
+
+    @property
     def aim(self) -> complex:
         """The pointer, or for the keyboard a crosshair in the middle. In view units."""
         return self.pointer if self.pointing else 0j
@@ -187,7 +214,8 @@ class State:
     @property
     def scene_to_save(self) -> Scene:
         """The scene as it should be saved, so as to open on what is now in sight."""
-        time, end = self.scene_time, self.scene.duration
+        time = self.scene_time
+        end = self.scene.duration
         return self.scene.marked(end if time > end and self.scene.at(end) == self.instant else time)
 
     def looking_through(self, camera: Camera) -> Self:
@@ -249,8 +277,8 @@ class State:
     def toggling(self, name: str) -> Self:
         return replace(self, opened=self.opened ^ {name})
 
-    def asking(self, errand: str) -> Self:
-        return replace(self, errands=(*self.errands, errand))
+    def requesting(self, request: Request) -> Self:
+        return replace(self, requests=(*self.requests, request))
 
     def after(self, seconds: float) -> Self:
         """The clock runs on. It waits for a scene's first picture, so no opening is missed."""

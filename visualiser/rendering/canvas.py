@@ -9,16 +9,18 @@ import numpy as np
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Uniforms
 from visualiser.core.palette import STEPS, Palette, table_of
-from visualiser.rendering.gpu import Blend, Gpu, Surface, whole
+from visualiser.rendering.gpu import Blend, Box, Gpu, Surface
 from visualiser.scene.sections import Colour
 
 _MOST_SAMPLES = 40 * 2**20  # in one supersampled picture
+_BAND_SAMPLES = 2**20
 
 
 @dataclass(frozen=True, eq=False)
 class PaletteLookup:
     """A palette as a table and as a texture, and how a tone is looked up in them."""
 
+    name: Palette
     table: np.typing.NDArray[np.float64]
     texture: moderngl.Texture
     frequency: float
@@ -42,7 +44,7 @@ class PaletteTexture:
         if colour.palette != self._loaded:
             self._texture.write(np.column_stack([table, np.ones(len(table))]).astype("f4"))
             self._loaded = colour.palette
-        return PaletteLookup(table, self._texture, colour.frequency, colour.shift)
+        return PaletteLookup(colour.palette, table, self._texture, colour.frequency, colour.shift)
 
 
 @dataclass
@@ -68,13 +70,24 @@ class Canvas:
         room = math.isqrt(_MOST_SAMPLES // (width * height))
         return max(min(self.samples, room, self.gpu.longest_side // max(width, height)), 1)
 
-    def cover(self, shader: moderngl.VertexArray, uniforms: Uniforms, blend: Blend) -> None:
-        """Run a shader over the whole canvas."""
-        boxes = whole(self.camera.size)
-        self.gpu.draw(
-            shader, self.surface.target, boxes, uniforms, "replace" if self.blank else blend
-        )
-        self.blank = False
+    def bands(self, fineness: int) -> list[Box]:
+        """Runs of whole rows, whose samples are few enough to be held and handled at once."""
+        width, height = self.camera.size
+        rows = max(_BAND_SAMPLES // (width * fineness**2), 1)
+        return [(0, y, width, min(rows, height - y)) for y in range(0, height, rows)]
+
+    def cover(
+        self,
+        shader: moderngl.VertexArray,
+        uniforms: Uniforms,
+        blend: Blend,
+        band: Box | None = None,
+    ) -> None:
+        """Run a shader over the whole canvas, or over each of its bands from the bottom up."""
+        box = band or (0, 0, *self.camera.size)
+        blend = "replace" if self.blank else blend
+        self.gpu.draw(shader, self.surface.target, [box], {**uniforms, "origin": box[:2]}, blend)
+        self.blank &= box[1] + box[3] < self.camera.size[1]
 
 
 def clear(surface: Surface, size: Size) -> None:

@@ -51,6 +51,9 @@ class Face(NamedTuple):
     def missing(self, text: str) -> str:
         return "".join(sorted({letter for letter in text if not self._file_for(letter)}))
 
+    def files_for(self, text: str) -> set[Path]:
+        return {Path(self._file_for(letter) or self._files[0]) for letter in text}
+
     def _runs(self, text: str) -> list[tuple[Font, str]]:
         """A space or a mark stays with the letter before it, if that font has it."""
         runs: list[tuple[str, str]] = []

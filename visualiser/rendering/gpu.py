@@ -8,8 +8,10 @@ from typing import Any, Literal
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from visualiser.core.camera import Size
+from visualiser.core.signals import uninterrupted
 from visualiser.rendering.shader_source import constants_for, source_of
 
 Box = tuple[int, int, int, int]  # left, bottom, width, height
@@ -50,6 +52,12 @@ class Gpu:
         texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
         return texture
 
+    def image(self, image: Image.Image, smooth: bool) -> moderngl.Texture:
+        """From one with four channels."""
+        texture = self.texture(image.size, 4, "f1", smooth)
+        texture.write(image.transpose(Image.Transpose.FLIP_TOP_BOTTOM).tobytes())
+        return texture
+
     def surface(
         self, size: Size, dtype: str = "f4", reuse: Surface | None = None, smooth: bool = False
     ) -> Surface:
@@ -60,14 +68,14 @@ class Gpu:
         return Surface(texture, self.context.framebuffer([texture]))
 
     def program(self, vertex: str, fragment: str, **defines: str | int) -> moderngl.Program:
-        return self.context.program(source_of(vertex, defines), source_of(fragment, defines))
+        return self._compiled(source_of(vertex, defines), source_of(fragment, defines))
 
     def screen_pass(self, fragment: str, **defines: str | int) -> moderngl.VertexArray:
         """A fragment shader that is run over the whole viewport."""
         key = f"{fragment} {defines}"
         if key not in self._passes:
             source = source_of(fragment, defines)
-            program = self.context.program(source_of("screen.vert", constants_for(source)), source)
+            program = self._compiled(source_of("screen.vert", constants_for(source)), source)
             self._passes[key] = self.context.vertex_array(program, [])
             self._passes[key].vertices = 3
             if len(self._passes) > _MOST_PASSES_KEPT:
@@ -102,6 +110,10 @@ class Gpu:
         raw = target.read((0, 0, *size), components=3, alignment=1)
         return np.frombuffer(raw, np.uint8).reshape(size[1], size[0], 3)[::-1].copy()
 
+    def _compiled(self, vertex: str, fragment: str) -> moderngl.Program:
+        with uninterrupted():  # moderngl calls back into Python, and crashes if that raises
+            return self.context.program(vertex, fragment)
+
     @staticmethod
     def _set_uniforms(program: moderngl.Program, uniforms: Mapping[str, Any]) -> None:
         unit = 0
@@ -111,7 +123,8 @@ class Gpu:
                 continue
             if isinstance(value, moderngl.Texture):
                 value.use(unit)
-                member.value, unit = unit, unit + 1
+                member.value = unit
+                unit = unit + 1
             elif isinstance(value, np.ndarray):  # a matrix, which GLSL holds column by column
                 member.write(np.clip(value, -1e30, 1e30).astype("f4").tobytes(order="F"))
             else:

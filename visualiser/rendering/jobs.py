@@ -2,13 +2,14 @@
 
 A job yields None after each short slice of GL work. It yields a function for work that needs no
 GL, and is sent that function's result. `finish` runs a job straight through; a `Runner` runs it
-a little in every frame, with the functions on a worker thread.
+a little in every frame, with the functions as tasks, and can drop it at any point.
 """
 
-import time
 from collections.abc import Callable, Generator
-from concurrent.futures import Executor, Future, wait
 from typing import Any, Generic, TypeVar
+
+from visualiser.core import clock
+from visualiser.core.tasks import Failure, Task
 
 T = TypeVar("T")
 Job = Generator[Callable[[], Any] | None, Any, T]
@@ -18,31 +19,41 @@ def finish(job: Job[T]) -> T:
     answer = None
     while True:
         try:
-            task = job.send(answer)
+            work = job.send(answer)
         except StopIteration as end:
             return end.value
-        answer = task() if task else None
+        answer = work() if work else None
 
 
 class Runner(Generic[T]):
-    def __init__(self, job: Job[T], worker: Executor) -> None:
+    def __init__(self, job: Job[T]) -> None:
         self._job = job
-        self._worker = worker
-        self._awaited: Future[Any] | None = None
+        self._task: Task[Any] | None = None
 
-    def advance(self, deadline: float) -> T | None:
-        """Work until about `deadline`, on `time.perf_counter`. Gives the result once it is in."""
+    def advance(self, deadline: float) -> T | Failure | None:
+        """Work until about `deadline`. Gives None while there is more to do."""
         while True:
             answer = None
-            if self._awaited:
-                if not wait([self._awaited], max(deadline - time.perf_counter(), 0)).done:
+            if self._task:
+                if not self._task.wait(deadline - clock.now()):
                     return None
-                answer, self._awaited = self._awaited.result(), None
+                answer = self._task.outcome()
+                self._task = None
+                if isinstance(answer, Failure):
+                    self._job.close()
+                    return answer
             try:
-                task = self._job.send(answer)
+                work = self._job.send(answer)
             except StopIteration as end:
                 return end.value
-            if task:
-                self._awaited = self._worker.submit(task)
-            if time.perf_counter() >= deadline:
+            except Exception as error:
+                return Failure(error)
+            if work:
+                self._task = Task(work)
+            if clock.now() >= deadline:
                 return None
+
+    def cancel(self) -> None:
+        if self._task:
+            self._task.cancel()
+        self._job.close()

@@ -34,7 +34,8 @@ def halo_size(size: Size) -> Size:
 
 def spread_halo(canvas: Canvas, halo: Surface, scratch: Surface) -> None:
     """Blur the canvas into `halo`."""
-    gpu, boxes = canvas.gpu, whole(halo.size)
+    gpu = canvas.gpu
+    boxes = whole(halo.size)
     filled = np.divide(canvas.camera.size, canvas.surface.size)
     taps = min(math.ceil(min(canvas.camera.size) / _HALO_SIDE / 3), 8)
     gather = {"source": canvas.surface.texture, "cell": tuple(filled / halo.size)}
@@ -104,7 +105,8 @@ def present_outgoing(
 
 
 def _placing(name: str, picture: Picture, camera: Camera) -> Uniforms:
-    size, room = np.array(picture.camera.size), picture.surface.size
+    size = np.array(picture.camera.size)
+    room = picture.surface.size
     return {
         name: picture.surface.texture,
         f"to_{name}": camera.pixels_to_pixels(picture.camera) / size[:, None],

@@ -37,11 +37,9 @@ def projected(drawable: Drawable, viewpoint: Viewpoint) -> Drawable:
 def _projected_fills(fills: Fills, viewpoint: Viewpoint) -> Fills:
     """A row of `planes` is a, b and c of nearness = a x + b y + c, and then its middle's."""
     places, nearness, _ = viewpoint.project(fills.corners)
-    corners, starts, sizes = (
-        np.column_stack([places, nearness]),
-        fills.starts[:-1],
-        np.diff(fills.starts),
-    )
+    corners = np.column_stack([places, nearness])
+    starts = fills.starts[:-1]
+    sizes = np.diff(fills.starts)
     middles = np.add.reduceat(corners, starts) / sizes[:, None]
     spokes = corners - np.repeat(middles, sizes, axis=0)
     following = np.arange(1, len(corners) + 1)

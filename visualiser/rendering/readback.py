@@ -14,7 +14,7 @@ Pixels = NDArray[Any]  # rows from the top, columns, and 3 or 4 channels of sRGB
 
 
 class OutputFormat(NamedTuple):
-    """What a frame is printed on."""
+    """Of a frame's pixels."""
 
     depth: int = 8
     transparent: bool = False
@@ -29,7 +29,8 @@ class Readback:
         self._surfaces: dict[str, Surface] = {}
 
     def read(self, picture: Picture, output_format: OutputFormat) -> Pixels:
-        (width, height), deep = picture.camera.size, output_format.depth == 16
+        width, height = picture.camera.size
+        deep = output_format.depth == 16
         dtype = "nu2" if deep else "f1"
         target = self._surface(picture, dtype).target
         present(

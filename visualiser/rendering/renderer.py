@@ -1,13 +1,14 @@
 """From a scene, a time and a size to a picture. It knows four drawables, and no kind."""
 
 import math
-import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
+from visualiser.core import clock, memory
 from visualiser.core.bounds import Bounds
+from visualiser.core.caches import Caches
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Arrays, Density, Drawable, Field, Figure
 from visualiser.core.errors import InputError
@@ -48,10 +49,11 @@ class Composition(NamedTuple):
 class Renderer:
     """Owns the painters and their caches, which only ever make a frame faster."""
 
-    def __init__(self, gpu: Gpu) -> None:
+    def __init__(self, gpu: Gpu, share: memory.Share = memory.MAIN) -> None:
         self.gpu = gpu
-        self.fields = FieldPainter(gpu)
-        self.densities = DensityPainter(gpu)
+        self.caches = Caches(share.figures)
+        self.fields = FieldPainter(gpu, share.samples)
+        self.densities = DensityPainter(gpu, share.samples)
         self.marks = MarkPainter(gpu)
         self.readback = Readback(gpu)
         self._palette = PaletteTexture(gpu)
@@ -60,10 +62,14 @@ class Renderer:
 
     def draw(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:
         """Earlier pictures are painted over, except for those in `keep`."""
-        composition = yield partial(compose, shot)
+        composition = yield partial(self.compose, shot)
         while keep and not (composition.figure.layers or composition.figure.complete):
-            composition = yield partial(compose, shot)  # the last picture says more than none
+            composition = yield partial(self.compose, shot)  # the last picture says more than none
         return (yield from self.paint(shot, composition, keep))
+
+    def compose(self, shot: Shot) -> Composition:
+        with self.caches.in_use():
+            return compose(shot)
 
     def paint(
         self, shot: Shot, composition: Composition, keep: Collection[Picture] = ()
@@ -76,6 +82,7 @@ class Renderer:
         palette = self._palette.lookup(instant.colour)
         canvas = Canvas(self.gpu, surface, camera, palette, shot.samples, shot.allowance)
         exact = figure.complete and shot.detail == 1
+        self._release_unused(figure)
         for layer in figure.layers:
             exact &= yield from self._paint(layer, canvas)
         if canvas.blank:
@@ -95,14 +102,27 @@ class Renderer:
 
     def data(self, shot: Shot) -> Arrays:
         """The numbers that the frame is drawn from."""
-        instant, _, camera, figure = compose(shot)
-        arrays = instant.fractal.data(Moment(instant.growth, instant.seed))
+        with self.caches.in_use():
+            instant, _, camera, figure = compose(shot)
+            arrays = instant.fractal.data(Moment(instant.growth, instant.seed))
         for layer in figure.layers:
             if isinstance(layer, Field):
                 arrays |= finish(self.fields.data(layer, camera))
             elif isinstance(layer, Density):
                 arrays |= finish(self.densities.data(layer, camera))
         return arrays
+
+    def release(self) -> None:
+        """Let go of all that is kept for later frames."""
+        self.caches.clear()
+        self._release_unused(Figure(()))
+        self._slots = []
+
+    def _release_unused(self, figure: Figure) -> None:
+        """The painters have one share of memory between them."""
+        for drawable, painter in ((Field, self.fields), (Density, self.densities)):
+            if not any(isinstance(layer, drawable) for layer in figure.layers):
+                painter.release()
 
     def _paint(self, layer: Drawable, canvas: Canvas) -> Job[bool]:
         if isinstance(layer, Field):
@@ -124,7 +144,7 @@ class Renderer:
 def compose(shot: Shot) -> Composition:
     """All of a frame that needs no OpenGL."""
     instant = shot.scene.at(shot.time)
-    moment = Moment(instant.growth, instant.seed, time.perf_counter() + shot.allowance, shot.draft)
+    moment = Moment(instant.growth, instant.seed, clock.now() + shot.allowance, shot.draft)
     bounds = instant.fractal.bounds(moment)
     camera = shot.scene.camera(shot.time, shot.size, bounds)
     if shot.widen:

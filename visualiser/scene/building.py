@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from visualiser.core import limits
+from visualiser.core.easing import Ease
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.parameters import Parameters, choices_of, expectation, is_table, parameter
 from visualiser.core.toml import flattened
@@ -19,7 +20,7 @@ from visualiser.fractals.shared.kind import Fractal
 from visualiser.scene.dotted_keys import nested, value_at, within
 from visualiser.scene.model import FORMAT_VERSION, Scene
 from visualiser.scene.sections import Colour, View
-from visualiser.scene.timeline import Ease, Keyframe, Keyframes
+from visualiser.scene.timeline import Keyframe, Keyframes
 
 P = TypeVar("P", bound=Parameters)
 Values = dict[str, Any]  # by dotted key

@@ -8,15 +8,13 @@ from typing import Any, NamedTuple, get_args
 from pydantic.fields import FieldInfo
 
 from visualiser.core.camera import EXACT, ROUGH, Camera
-from visualiser.core.palette import BUILT_IN
-from visualiser.core.parameters import Parameters, choices_of, is_table, range_of
+from visualiser.core.parameters import Parameters, Traits, choices_of, is_table, range_of, traits_of
 from visualiser.scene.loading import parse_value
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import value_text
 from visualiser.scene.sections import View
 
 _TOP = ("seed", "growth", "duration", "loop", "title", "caption")
-_IN_SPACE = ("yaw", "pitch", "perspective")
 _DIGITS = 12  # of a nudged number, so that tenths do not turn into 0.30000000000000004
 
 
@@ -36,14 +34,22 @@ class Dial(NamedTuple):
         return self.whole if self.part is None else self.whole[self.part]
 
     @property
+    def traits(self) -> Traits:
+        return traits_of(self.declared)
+
+    @property
     def choices(self) -> tuple[str, ...]:
-        if self.key == "colour.palette" and isinstance(self.whole, str):
-            return tuple(dict.fromkeys([*BUILT_IN, self.whole]))
+        if self.traits.suggestions and isinstance(self.whole, str):
+            return tuple(dict.fromkeys([*self.traits.suggestions, self.whole]))
         return choices_of(self.declared)
 
     @property
     def is_number(self) -> bool:
         return type(self.value) in (int, float, Decimal)
+
+    @property
+    def takes_whole_numbers(self) -> bool:
+        return int in (self.declared.annotation, *get_args(self.declared.annotation))
 
     @property
     def limits(self) -> tuple[float, ...]:
@@ -55,16 +61,15 @@ class Dial(NamedTuple):
 
     @property
     def step(self) -> float:
-        """A change that is just seen."""
+        """A change that is just seen. A label counts by ones, and a length by its own size."""
         low, high = self.limits or (-math.inf, math.inf)
         if type(self.value) is int:
-            return max(round(self.value * 0.05), 1) if self.key != "seed" else 1
+            return 1 if self.traits.unit == "label" else max(round(self.value * 0.05), 1)
         if low > 0 and high / low > 500:
             return self.value * 0.05
-        degrees = "degrees" in str(self.declared.description).lower() or self.key.endswith(
-            "heading"
-        )
-        return 0.5 if degrees else 0.01 if high - low <= 2 or high - low > 200 else 0.05
+        if self.traits.unit == "degrees":
+            return 0.5
+        return 0.01 if high - low <= 2 or high - low > 200 else 0.05
 
     @property
     def text(self) -> str:
@@ -99,7 +104,7 @@ class Dial(NamedTuple):
             return self.choices[
                 (self.choices.index(value) + int(math.copysign(1, steps))) % len(self.choices)
             ]
-        if self.key == "view.radius":
+        if self.traits.unit == "length":
             return ROUGH.multiply(value, Decimal(f"{0.95**steps:.3g}"))
         if not self.is_number:
             return self.whole
@@ -130,12 +135,12 @@ def dials_of(scene: Scene, time: float, camera: Camera | None = None) -> list[Di
         dial
         for table, values in tables.items()
         for name, declared in type(values).model_fields.items()
-        if table != "view" or name not in _IN_SPACE or (camera and camera.solid)
         for dial in _dials(f"{table}.{name}", getattr(values, name), declared)
     ]
     dials.sort(key=lambda dial: (list(tables).index(dial.key.partition(".")[0]), dial.whole == {}))
-    top = [name for name in _TOP if scene.fractal.grows or name not in ("seed", "growth")]
-    return dials + [Dial(name, scene.value(name, time), Scene.model_fields[name]) for name in top]
+    dials += [Dial(name, scene.value(name, time), Scene.model_fields[name]) for name in _TOP]
+    has = {None: True, "space": camera and camera.solid, "growth": scene.fractal.grows}
+    return [dial for dial in dials if has[dial.traits.needs]]
 
 
 def _dials(key: str, value: Any, declared: FieldInfo) -> Iterator[Dial]:

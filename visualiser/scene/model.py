@@ -11,13 +11,14 @@ from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera, Size
 from visualiser.core.checks import checked_number
+from visualiser.core.easing import Ease
 from visualiser.core.parameters import Parameters, parameter
 from visualiser.core.space import Viewpoint
 from visualiser.fractals.shared.kind import Fractal
 from visualiser.scene.dotted_keys import replaced, value_at, within
 from visualiser.scene.flight import center_on, radius_on
 from visualiser.scene.sections import Colour, View
-from visualiser.scene.timeline import Ease, Keyframe, Keyframes, Stop, value_on
+from visualiser.scene.timeline import Keyframe, Keyframes, Stop, integral_on, value_on
 
 FORMAT_VERSION = 1
 
@@ -45,9 +46,15 @@ class Scene(Parameters):
         0,
         limits.DURATION,
     )
-    seed: int = parameter(1, "Decides everything that is random.", 0, 2**63 - 1)
+    seed: int = parameter(
+        1, "Decides everything that is random.", 0, 2**63 - 1, unit="label", needs="growth"
+    )
     growth: float | None = parameter(
-        None, "How far a growing kind has grown; left out, it rises evenly over the duration.", 0, 1
+        None,
+        "How far a growing kind has grown; left out, it rises evenly over the duration.",
+        0,
+        1,
+        needs="growth",
     )
     fractal: SkipValidation[SerializeAsAny[Fractal]]
     view: View = View()
@@ -66,10 +73,14 @@ class Scene(Parameters):
         colour = now.colour.model_copy(
             update={
                 "palette": now.colour.palette or now.fractal.palette,
-                "shift": (now.colour.shift + now.colour.cycle * time) % 2,
+                "shift": (now.colour.shift + self.cycled(time)) % 2,
             }
         )
         return Instant(now.fractal, growth if now.fractal.grows else 1.0, now.seed, colour)
+
+    def cycled(self, time: float) -> float:
+        """How far cycling has slid the colours by then, in palettes."""
+        return integral_on(self._track("colour.cycle"), time)
 
     def camera(self, time: float, size: Size, bounds: Bounds) -> Camera:
         """The view at a time. What the scene leaves open is fitted to `bounds`."""

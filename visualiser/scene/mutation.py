@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from visualiser.core.errors import InputError
-from visualiser.core.parameters import is_steady
+from visualiser.core.parameters import traits_of
 from visualiser.scene.dials import Dial, dials_of
 from visualiser.scene.loading import load_scene
 from visualiser.scene.model import Scene
@@ -19,7 +19,7 @@ _TRIES = 12
 def mutant(scene: Scene, time: float, seed: int, shape_too: bool = True) -> Scene:
     """A valid scene near this one as it is at that time. A deep view can only keep its shape."""
     random = np.random.default_rng(seed)
-    dials = [dial for dial in dials_of(scene, time) if not is_steady(dial.declared)]
+    dials = [dial for dial in dials_of(scene, time) if not traits_of(dial.declared).steady]
     shape = [dial for dial in dials if dial.key.startswith("fractal.") and shape_too]
     colour = [dial for dial in dials if dial.key.startswith("colour.")]
     for _ in range(_TRIES):

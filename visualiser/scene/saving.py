@@ -18,7 +18,8 @@ def scene_text(scene: Scene) -> str:
 
 def toml_text(document: Mapping[str, Any]) -> str:
     """Plain values first, and then tables and lists of tables."""
-    top, sections = {}, []
+    top = {}
+    sections = []
     for name, value in document.items():
         if isinstance(value, Mapping):
             sections += [f"[{name}]\n{_lines(value)}"] if value else []

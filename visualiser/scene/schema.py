@@ -52,10 +52,8 @@ def scene_schema() -> Schema:
 
 
 def show_schema() -> Schema:
-    name, overrides = (
-        _TEXT | {"examples": list(built_in_scenes())},
-        {"type": "object", "description": "Any keys of a scene."},
-    )
+    name = _TEXT | {"examples": list(built_in_scenes())}
+    overrides = {"type": "object", "description": "Any keys of a scene."}
     own = {"scene": name, "entry": _TEXT, "title": _TEXT, "caption": _TEXT, "set": overrides}
     scenes = {
         "type": "array",

@@ -8,7 +8,7 @@ from pydantic import field_validator
 from visualiser.core import limits
 from visualiser.core.camera import Camera, checked_point
 from visualiser.core.colours import light_of
-from visualiser.core.palette import Palette, spelled, table_of
+from visualiser.core.palette import BUILT_IN, Palette, spelled, table_of
 from visualiser.core.parameters import Parameters, parameter
 
 _RADII = f"a number from 1e-{limits.DIGITS} to {limits.COORDINATE:.0e}"
@@ -22,12 +22,25 @@ class View(Parameters):
         "The point in the middle of the picture.",
         form="[x, y]: numbers, or decimal text of any length",
     )
-    radius: Decimal | None = parameter(None, "Half the picture's shorter side.", form=_RADII)
-    rotation: float = parameter(0.0, "Degrees that the camera turns anticlockwise.", -1e9, 1e9)
-    yaw: float = parameter(0.0, "Degrees to the right round a figure in space.", -1e9, 1e9)
-    pitch: float = parameter(0.0, "Degrees above a figure in space.", -360, 360)
+    radius: Decimal | None = parameter(
+        None, "Half the picture's shorter side.", form=_RADII, unit="length"
+    )
+    rotation: float = parameter(
+        0.0, "Degrees that the camera turns anticlockwise.", -1e9, 1e9, unit="degrees"
+    )
+    yaw: float = parameter(
+        0.0,
+        "Degrees to the right round a figure in space.",
+        -1e9,
+        1e9,
+        unit="degrees",
+        needs="space",
+    )
+    pitch: float = parameter(
+        0.0, "Degrees above a figure in space.", -360, 360, unit="degrees", needs="space"
+    )
     perspective: float = parameter(
-        0.0, "How near the eye is to a figure in space; 0 is infinitely far.", 0, 1
+        0.0, "How near the eye is to a figure in space; 0 is infinitely far.", 0, 1, needs="space"
     )
     mirror: bool = parameter(False, "Draw the world with y pointing down.")
 
@@ -55,6 +68,7 @@ class Colour(Parameters):
         None,
         "The colours that tones run through; each kind has its own default.",
         form='a name such as "viridis", a palette\'s file, or a list such as ["#000", "gold"]',
+        suggestions=tuple(BUILT_IN),
     )
     frequency: float = parameter(1.0, "How often the palette is run through.", -1000, 1000)
     shift: float = parameter(0.0, "How far the palette is slid along, in palettes.", -1e6, 1e6)
@@ -63,6 +77,7 @@ class Colour(Parameters):
         "#05060b",
         "What lies behind the fractal.",
         form='a colour such as "#102030" or "navy"',
+        unit="colour",
         steady=True,
     )
     vignette: float = parameter(

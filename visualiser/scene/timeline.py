@@ -4,23 +4,15 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from visualiser.core.camera import precision_for
 from visualiser.core.colours import from_oklab, hex_of, light_of, to_oklab
+from visualiser.core.easing import EASES, Ease
 from visualiser.core.palette import blend
-
-Ease = Literal["linear", "smooth", "in", "out", "step"]
-
-EASES: dict[Ease, Callable[[float], float]] = {
-    "linear": lambda t: t,
-    "smooth": lambda t: t * t * (3 - 2 * t),
-    "in": lambda t: t * t,
-    "out": lambda t: t * (2 - t),
-    "step": lambda t: 0.0,
-}
 
 
 class Keyframe(NamedTuple):
@@ -83,7 +75,7 @@ def leg_at(track: Sequence[Stop], time: float) -> Leg:
     if ahead == len(track) or time <= start.time:
         return Leg(start, start, 0.0)
     end = track[ahead]
-    return Leg(start, end, EASES[end.ease]((time - start.time) / (end.time - start.time)))
+    return Leg(start, end, EASES[end.ease].value((time - start.time) / (end.time - start.time)))
 
 
 def value_on(track: Sequence[Stop], key: str, time: float) -> Any:
@@ -91,6 +83,19 @@ def value_on(track: Sequence[Stop], key: str, time: float) -> Any:
     if share == 0 or start.value == end.value:
         return start.value
     return _BETWEEN.get(key, _between)(start.value, end.value, share)
+
+
+def integral_on(track: Sequence[Stop], time: float) -> float:
+    """Of a rate, from time 0: how far it has carried."""
+    total = 0.0
+    for start, end in pairwise(track):
+        if time <= start.time:
+            return total
+        if span := end.time - start.time:
+            share = min((time - start.time) / span, 1.0)
+            change = (end.value - start.value) * EASES[end.ease].area(share)
+            total += span * (start.value * share + change)
+    return total + track[-1].value * max(time - track[-1].time, 0.0)
 
 
 def _between(start: Any, end: Any, share: float) -> Any:

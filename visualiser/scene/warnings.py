@@ -1,7 +1,7 @@
 """What is valid in a scene, but is probably not what its author wants."""
 
-import warnings
 from collections.abc import Iterator
+from warnings import warn
 
 from visualiser.core.errors import InputWarning
 from visualiser.fractals.shared.kind import Moment
@@ -10,7 +10,7 @@ from visualiser.scene.model import Scene
 
 def warn_about(scene: Scene) -> None:
     for warning in _warnings_of(scene):
-        warnings.warn(f"{scene.title or 'The scene'}: {warning}", InputWarning, stacklevel=3)
+        warn(f"{scene.title or 'The scene'}: {warning}", InputWarning, stacklevel=3)
 
 
 def _warnings_of(scene: Scene) -> Iterator[str]:

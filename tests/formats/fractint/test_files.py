@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import visualiser
-from tests.live.playing import headless_loop, send
+from tests.live.playing import playing
 from tests.making import run
 from visualiser import InputError, InputWarning
 from visualiser.core.bounds import Bounds
@@ -97,9 +97,9 @@ def test_one_bad_entry_does_not_spoil_its_file_and_weights_follow_the_running_to
 def test_a_dropped_file_is_paged_through_and_a_dropped_palette_is_put_on(opengl, tmp_path):
     (tmp_path / "a.ifs").write_bytes(FILE)
     (tmp_path / "a.map").write_text("1 2 3\n4 5 6")
-    with headless_loop("koch") as loop:
-        send(loop, Drop(tmp_path / "a.ifs"), "pagedown", Drop(tmp_path / "a.map"))
-        assert (loop.state.scene.title, loop.state.scene.colour.palette[0]) == ("twin", "#010203")
+    with playing("koch") as player:
+        scene = player.send(Drop(tmp_path / "a.ifs"), "pagedown", Drop(tmp_path / "a.map")).scene
+    assert (scene.title, scene.colour.palette[0]) == ("twin", "#010203")
 
 
 @pytest.mark.parametrize(

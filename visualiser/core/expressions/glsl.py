@@ -48,7 +48,8 @@ def code_of(macros: Mapping[str, Mapping[str, Tree]], variables: Collection[str]
     `variables` are the names that GLSL has a vec2 for.
     """
     constants: list[Tree] = []
-    written, cheap = {}, True
+    written = {}
+    cheap = True
     for macro, outputs in macros.items():
         writer = _Writer(variables, constants)
         values = [writer.value_of(tree) for tree in outputs.values()]
@@ -78,7 +79,8 @@ class _Writer:
             self.constants.append(tree)
             return f"constants[{len(self.constants) - 1}]"
         assert isinstance(tree, Call)
-        function, (first, *rest) = tree.function, tree.arguments
+        function = tree.function
+        first, *rest = tree.arguments
         numbers = [_real_number(argument) for argument in tree.arguments]
         power = numbers[-1] if function == "^" else None
         if power is not None and power.is_integer() and abs(power) <= _HIGHEST_PRODUCT:

@@ -26,7 +26,8 @@ _BINDING = {
     **{"or": 1, "and": 2, "+": 5, "-": 5, "*": 6, "/": 6, "%": 6, "^": 8},
     **dict.fromkeys(("<", "<=", ">", ">=", "==", "!="), 4),
 }
-_NOT, _NEGATE = 3, 7
+_NOT = 3
+_NEGATE = 7
 _RAISED = {"²": 2.0, "³": 3.0, "⁴": 4.0, "⁵": 5.0}
 _SHOWN = 60  # characters on either side of the caret
 
@@ -55,7 +56,9 @@ class _Parser:
     """Precedence climbing. Two operands side by side are a product."""
 
     def __init__(self, text: str, names: Collection[str], real: bool) -> None:
-        self._text, self._names, self._real = text, names, real
+        self._text = text
+        self._names = names
+        self._real = real
         self._functions = [*FUNCTIONS, *(REAL_FUNCTIONS if real else ())]
         self._constants = {k: v for k, v in CONSTANTS.items() if not (real and v.imag)}
         tokens = [self._token(match) for match in _TOKEN.finditer(text)]
@@ -126,7 +129,8 @@ class _Parser:
         return complex(0, value)
 
     def _named(self, token: _Token, depth: int) -> Tree:
-        name, opened = token.text, self._ahead[-1].text == "("
+        name = token.text
+        opened = self._ahead[-1].text == "("
         if name in self._names:
             return name
         if name in self._constants:

@@ -55,7 +55,8 @@ def _shares(weights: np.typing.NDArray[np.float64]) -> np.typing.NDArray[np.floa
 
 
 def _check_attractor(maps: Maps) -> None:
-    affine, weights = affine_of(maps), np.array([row[-1] for row in maps])
+    affine = affine_of(maps)
+    weights = np.array([row[-1] for row in maps])
     picks = np.random.default_rng(1).choice(len(maps), (_TRIAL, 16), p=weights / weights.sum())
     points = np.zeros((16, affine.shape[1], 1))
     for chosen in picks[:: 3 if np.abs(affine[..., :-1]).max() < 0.7 else 1]:

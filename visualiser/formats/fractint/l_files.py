@@ -18,7 +18,9 @@ _KEPT = string.ascii_uppercase + string.digits + _COMMANDS
 _COLOURS = 16  # of Fractint's in one run of our palette
 
 # A depth is chosen to give about so many lines, and no more symbols or generations than these.
-_LINES, _SYMBOLS, _DEEPEST = 20_000, 600_000, 24
+_LINES = 20_000
+_SYMBOLS = 600_000
+_DEEPEST = 24
 
 
 def items_of(text: str, path: Path) -> Iterator[Item]:
@@ -63,7 +65,9 @@ def scene_of(block: Block, warn: Warn, depth: int | None = None) -> Document:
 
 def _parts_of(block: Block, warn: Warn) -> tuple[int | None, dict[str, str]]:
     """Into how many units a turn is divided, and each symbol's body; the axiom's symbol is ""."""
-    divisions, texts, last = None, {}, None
+    divisions = None
+    texts = {}
+    last = None
     for line in map(str.upper, block.lines):
         if match := re.match(r"ANGLE[\s=]+(\S*)", line):
             number = re.match(r"[0-9]{1,4}(?![0-9])", match[1])
@@ -71,16 +75,19 @@ def _parts_of(block: Block, warn: Warn) -> tuple[int | None, dict[str, str]]:
                 raise InputError(
                     f"its angle must be a whole number of parts of a turn, not {excerpt(match[1])}."
                 )
-            divisions, last = int(number[0]), None
+            divisions = int(number[0])
+            last = None
         elif match := re.match(r"AXIOM(?:[\s=]+(\S*)|$)", line):
-            texts[""], last = match[1] or "", ""
+            texts[""] = match[1] or ""
+            last = ""
         elif match := re.match(r"(\S)\s*=\s*(\S*)", line):
             if match[1] in _COMMANDS + _WITH_VALUES:
                 raise InputError(
                     f"has a rule for {excerpt(match[1])}, which is a command and cannot be"
                     " rewritten."
                 )
-            texts[match[1]], last = texts.get(match[1], "") + match[2], match[1]
+            texts[match[1]] = texts.get(match[1], "") + match[2]
+            last = match[1]
         elif last is not None and len(line.split()) == 1:
             warn("a line that was broken, as mail does, is joined to the one before")
             texts[last] += line
@@ -91,7 +98,8 @@ def _parts_of(block: Block, warn: Warn) -> tuple[int | None, dict[str, str]]:
 
 def _modules_of(text: str, renamed: dict[str, str]) -> list[str]:
     """In our spelling. A symbol that would mean something to us is given a Greek name."""
-    modules, depth = [], 0
+    modules = []
+    depth = 0
     for command, modifiers, digits, symbol in _MODULE.findall(text):
         depth += (symbol == "[") - (symbol == "]")
         if depth < 0:  # Fractint stops at a stray bracket
@@ -126,18 +134,21 @@ def _good_depth(axiom: list[str], rules: dict[str, list[str]]) -> int:
     census: dict[str, int] = {}
     for module in axiom:
         census[module] = census.get(module, 0) + 1
-    best, most = 0, census.get("F", 0) + census.get("D", 0)
+    best = 0
+    most = census.get("F", 0) + census.get("D", 0)
     for depth in range(1, _DEEPEST + 1):
         heirs: dict[str, int] = {}
         for module, count in census.items():
             for heir in rules.get(module, [module]):
                 heirs[heir] = heirs.get(heir, 0) + count
-        census, lines = heirs, heirs.get("F", 0) + heirs.get("D", 0)
+        census = heirs
+        lines = heirs.get("F", 0) + heirs.get("D", 0)
         patience = 8 if most < 200 else 1  # a figure of a few lines is worth a large next step
         if lines > _LINES * patience or sum(census.values()) > _SYMBOLS * patience:
             break
         if lines > most:
-            best, most = depth, lines
+            best = depth
+            most = lines
     if not most:
         raise InputError("draws nothing: it never comes to an F or a D.")
     return best

@@ -116,10 +116,8 @@ def _scene_of(words: Words, blocks: list[Block], path: Path, warn: Warn) -> Docu
             }
         has_view = words.keys() & {"corners", "center-mag"} and "view" not in document
         return document | ({"view": view_of(words, type_, warn)} if has_view else {})
-    view, most = (
-        view_of(words, type_, warn),
-        iterations_of(words.get("maxiter", 150), "maxiter", warn),
-    )
+    view = view_of(words, type_, warn)
+    most = iterations_of(words.get("maxiter", 150), "maxiter", warn)
     build = {"escape": _escape, "newton": _newton, "lyapunov": _lyapunov}[_KINDS[type_]]
     fractal, colour = build(type_, words, params, most, levels)
     plain = (
@@ -166,10 +164,8 @@ def _escape(
     }
     if re.fullmatch(_IGNORED["logmap"], words.get("logmap", "0")):
         # Count n takes slot n. Our smooth count runs about four ahead of Fractint's.
-        fractal, colour = (
-            fractal | {"period": len(colour["palette"]) - 1},
-            colour | {"shift": -4 / 255},
-        )
+        fractal = fractal | {"period": len(colour["palette"]) - 1}
+        colour = colour | {"shift": -4 / 255}
     return fractal | {"relief": 0, "outline": 0}, colour
 
 

@@ -13,7 +13,7 @@ from visualiser.core.drawables import Arrays, Discs, Figure, Strokes
 from visualiser.core.parameters import parameter
 from visualiser.fractals.dla import walkers
 from visualiser.fractals.dla.cluster import Cluster, cluster_of
-from visualiser.fractals.dla.conditions import Model, Origin, expected_radius
+from visualiser.fractals.dla.conditions import Conditions, Origin, expected_radius
 from visualiser.fractals.shared.dimension import Dimension, box_dimension, gyration_dimension
 from visualiser.fractals.shared.kind import Fractal, Moment
 
@@ -55,7 +55,7 @@ class Aggregate(Fractal):
     size: float = parameter(1.25, "A particle's drawn diameter; at 1 they just touch.", 0.1, 8)
 
     @model_validator(mode="after")
-    def _check_model(self) -> Self:
+    def _check_conditions(self) -> Self:
         if self.lattice and self.particles > limits.LATTICE_PARTICLES:
             raise ValueError(f"a lattice holds at most {limits.LATTICE_PARTICLES:,} particles.")
         if self.origin == "line" and not self.lattice and self.drift[1] > 0:
@@ -66,29 +66,32 @@ class Aggregate(Fractal):
 
     def bounds(self, moment: Moment) -> Bounds:
         # The law of growth moves the camera; the cluster's own tips would shake it.
-        model = self._model(moment)
+        conditions = self._conditions(moment)
         radius = self._radius(self._count(moment) + 12)
         if self.origin == "line":
-            height = min(self._height, model.side / 2) if self.lattice else self._height
+            height = min(self._height, conditions.side / 2) if self.lattice else self._height
             return Bounds.box(
-                -model.extent / 2, -height * self.lattice, model.extent / 2, height
+                -conditions.extent / 2, -height * self.lattice, conditions.extent / 2, height
             ).widened(-0.04 * height)
         if self.origin == "ring":
             outward = (
-                0.75 * self._radius(self.particles) if self.lattice else radius - 0.7 * model.extent
+                0.75 * self._radius(self.particles)
+                if self.lattice
+                else radius - 0.7 * conditions.extent
             )
-            return Bounds.circle(model.extent / 2 + max(outward, 0))
+            return Bounds.circle(conditions.extent / 2 + max(outward, 0))
         drift = complex(*self.drift)
         lean = 1 - math.exp(-abs(drift) * radius / 3)  # it grows into the wind
         center = -drift / abs(drift) * radius * lean * 0.8 if drift else 0j
-        radius = min(radius, model.side * 0.55) if self.lattice else radius
+        radius = min(radius, conditions.side * 0.55) if self.lattice else radius
         return Bounds.circle(radius, center)
 
     def tally(self, moment: Moment, camera: Camera) -> str:
         return f"{self._count(moment):,.0f} particles"
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        cluster, count = self._cluster(moment), self._count(moment)
+        cluster = self._cluster(moment)
+        count = self._count(moment)
         points = cluster.first(math.ceil(count), moment)
         complete = len(points) == math.ceil(count) or cluster.full
         count = min(count, len(points))
@@ -124,8 +127,9 @@ class Aggregate(Fractal):
             return Dimension(gyration_dimension(points), method="radius of gyration")
         return Dimension(box_dimension(points, 4))
 
-    def _model(self, moment: Moment) -> Model:
-        root, radius = math.sqrt(self.particles), self._radius(self.particles)
+    def _conditions(self, moment: Moment) -> Conditions:
+        root = math.sqrt(self.particles)
+        radius = self._radius(self.particles)
         natural = {"point": 0, "line": 5.4 * root, "ring": (0.5 if self.lattice else 1.72) * radius}
         extent = 0 if self.origin == "point" else self.extent or max(round(natural[self.origin]), 8)
         sides = {
@@ -134,12 +138,12 @@ class Aggregate(Fractal):
             "ring": extent + 2.4 * radius,
         }
         side = round(sides[self.origin]) if self.lattice else 0
-        return Model(
+        return Conditions(
             moment.seed, self.lattice, self.origin, extent, side, self.stickiness, self.drift
         )
 
     def _cluster(self, moment: Moment) -> Cluster:
-        return cluster_of(self._model(moment))
+        return cluster_of(self._conditions(moment))
 
     @property
     def _packing(self) -> float:
@@ -152,14 +156,14 @@ class Aggregate(Fractal):
     @property
     def _height(self) -> float:
         """About where the tips above a line are."""
-        rows = self.particles / self._model(Moment()).extent / (2 if self.lattice else 1)
+        rows = self.particles / self._conditions(Moment()).extent / (2 if self.lattice else 1)
         return 3.6 * rows**1.36 * self._packing**2 / (1 + 8 * abs(self.drift[1])) ** 0.5 + 3
 
     def _count(self, moment: Moment) -> float:
         """Particles arrive one by one at first."""
-        founders = (
-            min(self._cluster(moment).founders, self.particles) if self.origin != "point" else 0
-        )
+        founders = 0
+        if self.origin != "point":
+            founders = min(len(self._conditions(moment).first_particles()), self.particles)
         return founders + (self.particles - founders) * moment.growth**self._pace
 
     @property

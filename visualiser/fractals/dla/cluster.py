@@ -1,30 +1,34 @@
 """A cluster that is grown once, in order, so that any moment of it is a prefix."""
 
 import math
-from functools import lru_cache
 from threading import Lock
 from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.caches import cached
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.dla import grids, lattice, walk
-from visualiser.fractals.dla.conditions import Model, Origin, expected_radius
+from visualiser.fractals.dla.conditions import Conditions, Origin, expected_radius
 from visualiser.fractals.shared.kind import Moment
 
 _FOUNDERS = 40  # round a point, each of so many first particles founds a branch
 
 
 class Cluster:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, conditions: Conditions) -> None:
+        self._conditions = conditions
         self._lock = Lock()
-        self._points = model.first_particles()
+        self._branching = Lock()
+        self._points = conditions.first_particles()
         self.founders = self._count = len(self._points)
         self._parents = np.zeros(self._count, np.int32)
         self._branches = np.arange(self._count, dtype=np.int32)
-        origin = get_args(Origin).index(model.origin)
-        self._settings = np.array([origin, model.extent, model.stickiness, *model.drift], float)
+        origin = get_args(Origin).index(conditions.origin)
+        self._settings = np.array(
+            [origin, conditions.extent, conditions.stickiness, *conditions.drift], float
+        )
         self._fronts = np.array([0.0, math.inf, 0.0])
         self._grids: tuple[Any, ...] = ()
         self._reach = 0.0
@@ -33,20 +37,24 @@ class Cluster:
 
     def first(self, count: int, moment: Moment) -> NDArray[np.float64]:
         """The first `count` particles, or as many as there are by the moment's deadline."""
-        kernel = lattice.aggregate if self._model.lattice else walk.aggregate
+        kernel = lattice.aggregate if self._conditions.lattice else walk.aggregate
         while self._count < count and not self.full:
             compiled = not moment.hurried or kernel.ready()
-            if not compiled and (self._model.lattice or self.founders > 1):
+            if not compiled and (self._conditions.lattice or self.founders > 1):
                 break  # these would crawl
-            with self._lock:
-                self._grow(min(count, self._count + (500 if compiled else 2)), count, compiled)
+            checkpoint()
+            if self._lock.acquire(timeout=0.002):  # or another task is growing it for us
+                try:
+                    self._grow(min(count, self._count + (500 if compiled else 2)), count, compiled)
+                finally:
+                    self._lock.release()
             if moment.overdue:
                 break
         return self._points[: min(count, self._count)]
 
     def branches(self, count: int) -> NDArray[np.int32]:
         """For each particle that has been grown, the founder that it descends from."""
-        with self._lock:
+        with self._branching:
             known = len(self._branches)
             if known < count:
                 own = np.arange(known, count, dtype=np.int32)
@@ -63,10 +71,10 @@ class Cluster:
         if goal > len(self._points):
             room = max(4 * goal, wanted)
             self._make_room(room, max(self._reach, 1.25 * expected_radius(room)), compiled)
-        kernel: Any = lattice.aggregate if self._model.lattice else walk.aggregate
-        off_lattice = () if self._model.lattice else (self._reach, *self._walkers)
+        kernel: Any = lattice.aggregate if self._conditions.lattice else walk.aggregate
+        off_lattice = () if self._conditions.lattice else (self._reach, *self._walkers)
         self._count = (kernel if compiled else kernel.interpreted)(
-            self._model.seed,
+            self._conditions.seed,
             self._count,
             goal,
             *off_lattice,
@@ -76,22 +84,24 @@ class Cluster:
             self._parents,
             *self._grids,
         )
-        if self._count < goal and self._model.lattice:
+        if self._count < goal and self._conditions.lattice:
             self.full = True
         elif self._count < goal:
             self._make_room(len(self._points), 1.5 * self._reach, compiled)
 
     def _make_room(self, capacity: int, reach: float, compiled: bool) -> None:
         """Lay the grids out anew. They only speed the walk up; their size never changes it."""
+        if compiled:  # before anything changes, since a task may be cancelled while it waits
+            (lattice if self._conditions.lattice else grids).register.wait()
         self._points = np.pad(self._points, ((0, capacity - len(self._points)), (0, 0)))
         self._parents = np.pad(self._parents, (0, capacity - len(self._parents)))
-        if self._model.lattice:
+        if self._conditions.lattice:
             if not self._grids:
-                shape = (self._model.side,) * 2
+                shape = (self._conditions.side,) * 2
                 self._grids = np.zeros(shape, np.uint8), np.zeros(shape, np.int32)
                 lattice.register(self._count, self._fronts, self._points, *self._grids)
             return
-        self._reach = max(reach, self._model.extent / 2 + 16)
+        self._reach = max(reach, self._conditions.extent / 2 + 16)
         halves = [math.ceil(self._reach / cell) + grids.HORIZON + 1 for cell in grids.CELLS]
         starts = np.cumsum([0] + [(2 * half) ** 2 for half in halves])
         self._grids = (
@@ -104,4 +114,4 @@ class Cluster:
         register(self._count, self._fronts, self._points, *self._grids)
 
 
-cluster_of = lru_cache(maxsize=2)(Cluster)
+cluster_of = cached(keep=2)(Cluster)

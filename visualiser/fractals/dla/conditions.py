@@ -11,7 +11,7 @@ Origin = Literal["point", "line", "ring"]
 POINT, LINE, RING = range(3)  # the same, for kernels
 
 
-class Model(NamedTuple):
+class Conditions(NamedTuple):
     seed: int
     lattice: bool = False
     origin: Origin = "point"

@@ -56,7 +56,8 @@ def register(
 
 @inline
 def _cell(x: float, y: float, level: int, levels: Levels) -> int:
-    half, per_unit = levels[level, 0], 1.0 / CELLS[level]
+    half = levels[level, 0]
+    per_unit = 1.0 / CELLS[level]
     column, row = math.floor(x * per_unit) + half, math.floor(y * per_unit) + half
     return levels[level, 1] + row * 2 * half + column
 
@@ -90,7 +91,8 @@ def free_path(
     levels: Levels,
 ) -> tuple[float, int]:
     """How far a walker gets along a unit step before it touches a particle, and which."""
-    path, touched = 1.0, 0
+    path = 1.0
+    touched = 0
     entry = np.uint64(newest[np.uint64(_cell(x, y, 0, levels))])
     while entry:
         other = (entry - np.uint64(1)) // np.uint64(NEIGHBOURS)
@@ -116,14 +118,19 @@ def settle(
 ) -> None:
     x, y = points[n, 0], points[n, 1]
     radius = math.sqrt(x * x + y * y)
-    fronts[OUTER], fronts[INNER] = max(fronts[OUTER], radius), min(fronts[INNER], radius)
+    fronts[OUTER] = max(fronts[OUTER], radius)
+    fronts[INNER] = min(fronts[INNER], radius)
     fronts[TOP] = max(fronts[TOP], y)
-    middle, side = _cell(x, y, 0, levels), 2 * levels[0, 0]
+    middle = _cell(x, y, 0, levels)
+    side = 2 * levels[0, 0]
     for k in range(NEIGHBOURS):
-        cell, entry = middle + (k // 3 - 1) * side + k % 3 - 1, n * NEIGHBOURS + k + 1
-        earlier[entry], newest[cell] = newest[cell], entry
+        cell = middle + (k // 3 - 1) * side + k % 3 - 1
+        entry = n * NEIGHBOURS + k + 1
+        earlier[entry] = newest[cell]
+        newest[cell] = entry
     for level in range(len(CELLS)):
-        cell, side = _cell(x, y, level, levels), 2 * levels[level, 0]
+        cell = _cell(x, y, level, levels)
+        side = 2 * levels[level, 0]
         u, v = x * (_PARTS / CELLS[level]), y * (_PARTS / CELLS[level])
         across, up = math.floor(u) & (_PARTS - 1), math.floor(v) & (_PARTS - 1)
         for row in range(2 * HORIZON):

@@ -46,15 +46,20 @@ def aggregate(
     owners: Owners,
 ) -> int:
     """Add particles up to `goal`, or until the lattice is full. Gives their count."""
-    side, (stickiness, drift_x, drift_y) = len(nearness), (settings[2], settings[3], settings[4])
-    half, speed = side // 2, math.hypot(drift_x, drift_y)
+    side = len(nearness)
+    stickiness, drift_x, drift_y = (settings[2], settings[3], settings[4])
+    half = side // 2
+    speed = math.hypot(drift_x, drift_y)
     while count < goal:
-        state, x, y = random_stream(seed, count), half, half
+        state = random_stream(seed, count)
+        x = half
+        y = half
         for tries in range(_PATIENCE + 1):
             if tries == _PATIENCE:
                 return count
             state = random_next(state)
-            along, edge = int(chance_of(state) * side), _top_bits(state, 2)
+            along = int(chance_of(state) * side)
+            edge = _top_bits(state, 2)
             x, y = (along, edge * (side - 1)) if edge < 2 else ((edge - 2) * (side - 1), along)
             if nearness[y, x] < HORIZON and (
                 edge < 2 or settings[0] != LINE
@@ -77,7 +82,9 @@ def aggregate(
                 to_x, to_y = x + _STEPS_X[way], y + _STEPS_Y[way]
             if nearness[to_y % side, to_x % side] < HORIZON:
                 x, y = to_x % side, to_y % side
-        points[count, 0], points[count, 1], parents[count] = x - half, y - half, owners[y, x]
+        points[count, 0] = x - half
+        points[count, 1] = y - half
+        parents[count] = owners[y, x]
         _settle(count, fronts, points, nearness, owners)
         count += 1
     return count
@@ -106,6 +113,8 @@ def _settle(
     for dy in range(1 - HORIZON, HORIZON):
         row = (y + dy) % side
         for dx in range(1 - HORIZON, HORIZON):
-            column, near = (x + dx) % side, HORIZON - max(abs(dx), abs(dy))
+            column = (x + dx) % side
+            near = HORIZON - max(abs(dx), abs(dy))
             if near > nearness[row, column]:
-                nearness[row, column], owners[row, column] = near, n
+                nearness[row, column] = near
+                owners[row, column] = n

@@ -68,10 +68,12 @@ def aggregate(
 ) -> int:
     """Add particles up to `goal`, or until the grids' reach is too short. Gives their count.
 
-    `settings` are the model's origin, extent, stickiness and drift. A line has walls at its ends.
+    `settings` are the origin, extent, stickiness and drift. A line has walls at its ends.
     `walkers` are the rows of x, of y, and of the room to jump; they last from call to call.
     """
-    origin, wall, stickiness = settings[0], settings[1] / 2, settings[2]
+    origin = settings[0]
+    wall = settings[1] / 2
+    stickiness = settings[2]
     drift_x, drift_y = settings[3], settings[4]
     speed = math.sqrt(drift_x * drift_x + drift_y * drift_y)
     while count < goal and fronts[TOP if origin == LINE else OUTER] + 8.0 < reach:
@@ -91,7 +93,9 @@ def aggregate(
                 )
                 walkers[2, k] = clearance(x, y, nearness, levels) - 1.0
             for k in range(walking):
-                x, y, step = walkers[0, k], walkers[1, k], walkers[2, k]
+                x = walkers[0, k]
+                y = walkers[1, k]
+                step = walkers[2, k]
                 state, dx, dy = drifting_heading(random_next(states[k]), 0.0, 0.0, 0.0)
                 squared = x * x + y * y
                 strayed = squared < (launch - 1.0) ** 2 if inward else squared > (launch + 1.0) ** 2
@@ -118,7 +122,9 @@ def aggregate(
                         stuck = step < 1.0 and chance_of(state) < stickiness
                 if origin == LINE:
                     x = abs((x - wall) % (4.0 * wall) - 2.0 * wall) - wall
-                states[k], walkers[0, k], walkers[1, k] = state, x, y
+                states[k] = state
+                walkers[0, k] = x
+                walkers[1, k] = y
                 if stuck:
                     break
         points[count, 0], points[count, 1] = x, y

@@ -32,7 +32,8 @@ def walkers(
         _STEPS - 1.001,
     )
     whole, part = backs.astype(int), backs % 1
-    walks, rows = _walks(), numbers[:, None] % 1024
+    walks = _walks()
+    rows = numbers[:, None] % 1024
     ways = walks[rows, whole] * (1 - part) + walks[rows, whole + 1] * part
     places = landings[:, None] + outward[:, None] * ways * distance
     trails = np.stack([places[:, :-1], places[:, 1:]], axis=2)

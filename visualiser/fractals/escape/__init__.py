@@ -24,13 +24,10 @@ from visualiser.core.parameters import Pair, parameter
 from visualiser.fractals.escape.deep import Perturbation, perturbation_of
 from visualiser.fractals.escape.formula import Family, Fold, Formula, formula_of, read_formula
 from visualiser.fractals.escape.series import TERMS
-from visualiser.fractals.shared.kind import Fractal, Moment, float32_floor, lamp_of
-from visualiser.fractals.shared.named_numbers import (
-    NamedNumbers,
-    named_numbers,
-    orbit_of,
-    values_of,
-)
+from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.named_numbers import NamedNumbers, named_numbers, values_of
+from visualiser.fractals.shared.orbits import orbit_of
+from visualiser.fractals.shared.shading import float32_floor, lamp_of
 
 ColourBy = Literal["count", "distance", "stripes", "point-trap", "cross-trap", "ring-trap"]
 
@@ -136,7 +133,8 @@ class EscapeTime(Fractal):
         return Figure((self._field(camera, most, deep),), deep.exact) if deep else Figure((), False)
 
     def orbit(self, point: Point) -> NDArray[np.complex128]:
-        pixel, julia = complex(*map(float, point)), self._constant
+        pixel = complex(*map(float, point))
+        julia = self._constant
         values = {"power": complex(self.power), **values_of(self.parameters)}
         values["c"] = complex(*map(float, julia)) if julia else pixel
         start = pixel if julia else evaluate(self._formula.start, values)
@@ -179,8 +177,10 @@ class EscapeTime(Fractal):
         return self.bailout or self._horizon
 
     def _field(self, camera: Camera, most: int, deep: Perturbation | None) -> Field:
-        formula, julia = self._formula, self._constant
-        family, stride = formula.family, 8 if formula.code.cheap else 2
+        formula = self._formula
+        julia = self._constant
+        family = formula.family
+        stride = 8 if formula.code.cheap else 2
         c_size = math.hypot(*map(float, julia)) if julia else 0
         classic = family == ("none", 2) and not julia and self._bailout >= 2
         defines = {

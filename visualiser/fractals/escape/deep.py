@@ -1,7 +1,6 @@
 """All that `perturbation.glsl` needs for a view, and the references that are kept for it."""
 
 import math
-from collections import deque
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -11,8 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.caches import cached
 from visualiser.core.camera import ROUGH, Camera, Point
 from visualiser.core.drawables import Tables
+from visualiser.core.tasks import holding
 from visualiser.fractals.escape.formula import Family
 from visualiser.fractals.escape.reference import OrbitSpec, ReferenceOrbit, scaled_points
 from visualiser.fractals.escape.series import TERMS, advance_series
@@ -33,7 +34,8 @@ class _Tolerances(NamedTuple):
     slack: int  # bits of the skips' tolerance that are given up
 
 
-_EXACT, _DRAFT = _Tolerances(4.0, 0.2, 2.0**-24, 0), _Tolerances(0.02, 0.001, 2.0**-18, 8)
+_EXACT = _Tolerances(4.0, 0.2, 2.0**-24, 0)
+_DRAFT = _Tolerances(0.02, 0.001, 2.0**-18, 8)
 
 
 class Perturbation(NamedTuple):
@@ -56,23 +58,31 @@ class Reference:
         self.aim = aim
         self.complete = False
         self.floor = _INSIDE
+        self._lock = Lock()
         self._orbits = [ReferenceOrbit(aim.spec, None, 2 * _INSIDE)]
 
     def advance(self, moment: Moment) -> bool:
-        self.complete = self.complete or self._orbits[-1].advance(moment)
-        if self.complete and self.aim.julia and len(self._orbits) == 1:
-            # A Julia set has an inside only if the critical orbit is drawn into a cycle. Any
-            # orbit loses gain near 0, but by no more than the critical orbit then makes up.
-            gains = self._orbits[0].rows()[:, 4]
-            caught = self._orbits[0].caught
-            self.floor = _INSIDE - self.aim.spec.family.power * gains.max() if caught else -1e30
-            self._orbits.append(ReferenceOrbit(self.aim.spec, self.aim.point, 2 * self.floor))
-            self.complete = self._orbits[-1].advance(moment)
+        """Work until the moment's deadline. Says whether it is complete."""
+        with holding(self._lock):
+            while not self.complete and self._orbits[-1].advance(moment):
+                if self.aim.julia and len(self._orbits) == 1:
+                    self._begin_pixels_orbit()
+                else:
+                    self.complete = True
         return self.complete
+
+    def _begin_pixels_orbit(self) -> None:
+        # A Julia set has an inside only if the critical orbit is drawn into a cycle. Any orbit
+        # loses gain near 0, but by no more than the critical orbit then makes up.
+        critical = self._orbits[0]
+        most_gain = self.aim.spec.family.power * critical.rows()[:, 4].max()
+        self.floor = _INSIDE - most_gain if critical.caught else -1e30
+        self._orbits.append(ReferenceOrbit(self.aim.spec, self.aim.point, 2 * self.floor))
 
     def serves(self, aim: _Aim, camera: Camera) -> bool:
         """Whether it is good enough for a draft of a view that it was not made for."""
-        own, wanted = self.aim.spec, aim.spec
+        own = self.aim.spec
+        wanted = aim.spec
         ended = all(orbit.ended for orbit in self._orbits)
         return (
             self.complete
@@ -114,8 +124,7 @@ class Reference:
         return float(np.exp2(-np.maximum(gains[np.maximum.accumulate(gains) < 24], -30)).sum())
 
 
-_references: deque[Reference] = deque(maxlen=3)
-_lock = Lock()
+_reference_of = cached(keep=3)(Reference)
 
 
 def perturbation_of(
@@ -159,17 +168,14 @@ def perturbation_of(
 
 
 def _reference_for(aim: _Aim, camera: Camera, moment: Moment) -> Reference | None:
-    with _lock:
-        own = next((each for each in _references if each.aim == aim), None)
-        stand_in = next((each for each in reversed(_references) if each.serves(aim, camera)), None)
-        if moment.draft and stand_in and not (own and own.complete):
-            return stand_in
-        if own is None:
-            if _references and not _references[-1].complete:
-                _references.pop()
-            own = Reference(aim)
-            _references.append(own)
-        return own if own.advance(moment) else stand_in
+    kept = _reference_of.kept()
+    stand_in = next((each for each in kept if each.serves(aim, camera)), None)
+    if stand_in:
+        _reference_of(stand_in.aim)  # so that unfinished ones do not push it out
+    if moment.draft and stand_in and not any(each.aim == aim and each.complete for each in kept):
+        return stand_in
+    own = _reference_of(aim)
+    return own if own.advance(moment) else stand_in
 
 
 def _opening(
@@ -181,11 +187,14 @@ def _opening(
     reach = 1.05 * abs(camera.corner) + abs(offset)
     mantissa, radius_exponent = _binary(camera.radius)
     first, n = (reference.ends[0] + 1, 0) if aim.julia else (1, 1)
-    series, steps, exponent = np.zeros(TERMS, complex), 0, radius_exponent
+    series = np.zeros(TERMS, complex)
+    steps = 0
+    exponent = radius_exponent
     series[0] = mantissa * reach
     points, exponents = reference.points
     if most_steps:
-        spec, run = aim.spec, slice(first, first + most_steps + 1 - n)
+        spec = aim.spec
+        run = slice(first, first + most_steps + 1 - n)
         steps, exponent = advance_series(
             points[run],
             exponents[run],

@@ -61,7 +61,8 @@ def formula_of(
     conformal = conformal and (julia or is_analytic(first, "c"))
 
     bare = parse(f"z^{family.power} + c", "zc") if family else step
-    steps, starts = {"z": bare}, {"orbit.z": first}
+    steps = {"z": bare}
+    starts = {"orbit.z": first}
     for axis in "x" if conformal else "xy":
         changes: dict[str, Tree] = {"z": f"d{axis}", "c": f"c{axis}"}
         steps[f"d{axis}"] = differential(bare, {name: changes[name] for name in moving})
@@ -107,7 +108,8 @@ def _natural_start(step: Tree, names: tuple[str, ...]) -> Tree:
     """0, unless the formula is singular there, or its orbit is the same for every c: then c."""
     # Any parameter may be an exponent, and one below 1 would make z^power singular at 0.
     trial = {name: 2.37 + 0.1 * place + 0j for place, name in enumerate(("power", *names))}
-    z, c = np.zeros(2, complex), np.array([0.31 + 0.17j, -0.43 + 0.29j])
+    z = np.zeros(2, complex)
+    c = np.array([0.31 + 0.17j, -0.43 + 0.29j])
     if not np.isfinite(evaluate(differential(step, {"z": 1}), {**trial, "z": z, "c": c})).all():
         return "c"
     for _ in range(2):

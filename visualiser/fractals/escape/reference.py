@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.camera import Point
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.escape.formula import Family
 from visualiser.fractals.shared.kind import Moment
 
@@ -36,11 +37,14 @@ class ReferenceOrbit:
 
     def __init__(self, spec: OrbitSpec, start: Point | None, floor: float) -> None:
         """With no `start` it is the critical orbit, that of 0."""
-        self._spec, self._floor, self._critical = spec, floor, start is None
+        self._spec = spec
+        self._floor = floor
+        self._critical = start is None
         self._c = [_fixed(part, spec.bits) for part in spec.c]
         self._z = [_fixed(part, spec.bits) for part in start or (Decimal(0), Decimal(0))]
         self._rows: list[NDArray[np.float64]] = []
-        self._gain, self._count = 0.0, 0
+        self._gain = 0.0
+        self._count = 0
         self.ended = False  # for one of the reasons above, and not for its length
         self.caught = False  # by a cycle
         self._keep([self._z[0]], [self._z[1]])
@@ -62,10 +66,16 @@ class ReferenceOrbit:
         return np.concatenate(self._rows)
 
     def _steps(self, count: int) -> tuple[list[int], list[int]]:
-        (fold, power), bits = self._spec.family, self._spec.bits
-        (x, y), (cx, cy) = self._z, self._c
-        xs, ys, too_long = [], [], bits + 32
-        for _ in range(count):
+        fold, power = self._spec.family
+        bits = self._spec.bits
+        x, y = self._z
+        cx, cy = self._c
+        xs = []
+        ys = []
+        too_long = bits + 32
+        for step in range(count):
+            if step % 32 == 0:  # one step of a high power at 20,000 digits takes milliseconds
+                checkpoint()
             if fold == "absolute":
                 x, y = abs(x), abs(y)
             elif fold == "conjugate":
@@ -82,21 +92,25 @@ class ReferenceOrbit:
         return xs, ys
 
     def _keep(self, xs: list[int], ys: list[int]) -> None:
-        spec, power = self._spec, self._spec.family.power
+        spec = self._spec
+        power = self._spec.family.power
         parts = np.stack([_floats(each, spec.bits) for each in (xs, ys)], axis=2)
         rows = np.column_stack([*parts, np.zeros(len(xs))])
         sizes = log2_sizes(rows)
         zero = sizes <= ZERO_EXPONENT
         if self._critical and not self._count:
-            zero[:], sizes[:] = False, -math.log2(power) / (power - 1)
+            zero[:] = False
+            sizes[:] = -math.log2(power) / (power - 1)
         gains = self._gain + np.cumsum(math.log2(power) + (power - 1) * sizes)
         rows[:, 4] = [self._gain, *gains[:-1]]
         caught = zero | (gains < self._floor)
         ends = caught | (rows[:, 4] > spec.bits)
         ends |= (sizes > math.log2(spec.limit)) & (self._count > 0 or not self._critical)
-        self.ended, self.caught = bool(ends.any()), bool(caught[ends.argmax()])
+        self.ended = bool(ends.any())
+        self.caught = bool(caught[ends.argmax()])
         self._rows.append(rows[: ends.argmax() + 1] if self.ended else rows)
-        self._gain, self._count = gains[-1], self._count + len(rows)
+        self._gain = gains[-1]
+        self._count = self._count + len(rows)
 
 
 def log2_sizes(rows: NDArray[np.float64]) -> NDArray[np.float64]:

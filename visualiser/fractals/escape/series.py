@@ -37,8 +37,10 @@ def advance_series(
     The last terms stay below `tolerance` times the first. Gives the steps taken and the new
     exponent.
     """
-    offset, offset_exponent = series[0], exponent
-    z, chord = np.zeros(TERMS + 1, np.complex128), np.zeros(TERMS + 1, np.complex128)
+    offset = series[0]
+    offset_exponent = exponent
+    z = np.zeros(TERMS + 1, np.complex128)
+    chord = np.zeros(TERMS + 1, np.complex128)
     after = np.zeros(TERMS, np.complex128)
     for step in range(len(points) - 1):
         scale = max(exponents[step], exponent)

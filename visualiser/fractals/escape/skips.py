@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.escape.formula import Family
 from visualiser.fractals.escape.reference import log2_sizes, scaled_points
 
@@ -40,10 +41,13 @@ def skip_tables(
     bounds[:, :2] = _NEVER
     skips = _single_steps(rows, family)
     skips.largest_d[ends] = _NEVER
-    skips, length = Skips(*(part[..., 1:] for part in skips)), 1
+    skips = Skips(*(part[..., 1:] for part in skips))
+    length = 1
     while count := len(skips.largest_d) // 2:
+        checkpoint()
         halves = (Skips(*(part[..., k : 2 * count : 2] for part in skips)) for k in (0, 1))
-        skips, length = _joined(*halves), 2 * length
+        skips = _joined(*halves)
+        length = 2 * length
         if length >= SHORTEST:
             level = slice(leaves * SHORTEST // length, leaves * SHORTEST // length + count)
             sizes = [skips.largest_d, skips.largest_e, skips.a_exponent, skips.b_exponent]

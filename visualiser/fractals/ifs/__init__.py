@@ -35,7 +35,8 @@ from visualiser.fractals.shared.kind import Fractal, Moment
 Share = Annotated[float, Field(ge=0, le=1)]
 
 # Between these counts the picture passes from single sparks to a density.
-_FEW, _MANY = 15_000, 400_000
+_FEW = 15_000
+_MANY = 400_000
 _STAND_INS = 6000
 
 
@@ -109,19 +110,19 @@ class IteratedFunctions(Fractal):
         return f"{self._count(moment):,.0f} points"
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        game, count = self._game(moment), self._count(moment)
+        game = self._game(moment)
+        count = self._count(moment)
         filled = float(np.interp(math.log1p(count), np.log([_FEW, _MANY]), [0, 1]))
         if moment.hurried and not is_ready(game, camera):  # sparks stand in while numba compiles
             return Figure((_sparks(game, min(count, _STAND_INS), 1.0),), complete=False)
         seen = game_in_view(game, camera)
-        stem, middle, tips = (filled * share for share in self.opacity)
         by_density = self.colour_by == "density"
         density = Density(
             seen,
             round(count),
             seen.scatter,
             self.brightness,
-            (stem, middle, tips),
+            filled * np.array(self.opacity),
             by_density,
             game.in_space,
         )
@@ -133,16 +134,17 @@ class IteratedFunctions(Fractal):
 
     def data(self, moment: Moment) -> Arrays:
         """A picture cannot tell where points in space are, so the first million are listed."""
-        game, count = self._game(moment), min(round(self._count(moment)), 10**6)
+        game = self._game(moment)
+        count = min(round(self._count(moment)), 10**6)
         return {"points": game.first(count)[:, :3]} if game.in_space else {}
 
-    def frames(self) -> NDArray[np.float64] | None:
-        return affine_of(self.maps) if len(self.maps[0]) < 12 else None
+    def editable_maps(self) -> NDArray[np.float64]:
+        return affine_of(self.maps) if len(self.maps[0]) < 12 else np.empty((0, 2, 3))
 
-    def with_frame(self, index: int, frame: NDArray[np.float64]) -> dict[str, Any]:
-        (a, b, e), (c, d, f) = frame.tolist()
-        moved = (a, b, c, d, e, f, *self.maps[index][6:])
-        return {"maps": (*self.maps[:index], moved, *self.maps[index + 1 :])}
+    def with_map(self, index: int, moved: NDArray[np.float64]) -> dict[str, Any]:
+        (a, b, e), (c, d, f) = moved.tolist()
+        row = (a, b, c, d, e, f, *self.maps[index][6:])
+        return {"maps": (*self.maps[:index], row, *self.maps[index + 1 :])}
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         farthest = max(bounds.span, *map(abs, bounds.reaches))

@@ -11,13 +11,14 @@ over the attractor and repeat in each of its parts.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
+from visualiser.core.caches import cached
 from visualiser.core.drawables import Histogram, add_hit, add_solid_hit, cell_at, front_of, level_of
 from visualiser.core.kernels import (
     Bytes,
@@ -46,6 +47,16 @@ OPENING = 40_000  # points kept as a list
 RUN = 64  # points in a row that go through the same piece
 STEM = 0.3  # the part of the palette that a system with a stem keeps for it
 
+# The columns of a game's table. A map sends (x, y) to (A x + B y + E, C x + D y + F).
+A, B, C, D, E, F = range(6)
+# It keeps a share of a point's tone and adds to it, and likewise of its being leaf and not stem.
+KEEP_TONE, ADD_TONE, KEEP_LEAF, ADD_LEAF = range(6, 10)
+# A map in space has these too.
+X_FROM_Z, Y_FROM_Z, Z_FROM_X, Z_FROM_Y, Z_FROM_Z, ADD_Z = range(10, 16)
+# A piece of a flat attractor is a row like a map's, with these in their place.
+LEAST_TONE, WEIGHT = range(10, 12)
+
+_X, _Y, _Z, _TONE = range(4)  # the columns of a list of points
 _LOTS = 2**16  # the top 16 bits of a random state pick a map
 _GOLDEN = 0.6180339887498949
 # Points spread evenly over a disc of diameter 1.
@@ -69,7 +80,7 @@ class ChaosGame:
         points = np.empty((count, 4))
         _list_points.soonest(small)(self.table, self.lots, self.seed, self.stem, points)
         tame = (np.abs(points) < 1e15).all(axis=1)
-        points = points if self.in_space else points[:, [0, 1, 3]]
+        points = points if self.in_space else points[:, [_X, _Y, _TONE]]
         return points if tame.all() else points[tame]
 
     @property
@@ -99,9 +110,9 @@ class ChaosGame:
 
     @cached_property
     def table(self) -> NDArray[np.float64]:
-        """Per map: a to f; `keep` and `add` for the tone, and for being no stem; what z adds to x
-        and to y; and z's own row."""
-        areas, stems = areas_of(self.maps), stems_of(self.maps)
+        """A row for each map."""
+        areas = areas_of(self.maps)
+        stems = stems_of(self.maps)
         aims = np.linspace(0, 1, len(areas))
         aims[: len(self.tones)] = np.clip(self.tones[: len(areas)], 0, 1)
         keep = np.minimum(areas**0.24, 0.97) * (self.colour_by != "map")
@@ -112,16 +123,19 @@ class ChaosGame:
             onward = areas == areas.max()
             keep = np.where(onward, np.minimum(areas**0.28, 0.98), 1.25)
             add = np.where(onward, 1 - keep, -0.33)
-        keep_stem = np.where(stems, 0, np.minimum(areas**0.09, 0.99))
-        colours = [keep, add, keep_stem, ~stems * (1 - keep_stem)]
-        affine, full = affine_of(self.maps), np.zeros((len(areas), 3, 4))
-        full[:, : affine.shape[1], : affine.shape[1]], full[:, : affine.shape[1], 3] = (
-            affine[..., :-1],
-            affine[..., -1],
-        )
-        return np.column_stack(
-            [full[:, :2, :2].reshape(-1, 4), full[:, :2, 3], *colours, full[:, :2, 2], full[:, 2]]
-        )
+        keep_leaf = np.where(stems, 0, np.minimum(areas**0.09, 0.99))
+        affine = affine_of(self.maps)
+        table = np.zeros((len(areas), ADD_Z + 1))
+        table[:, [A, B, C, D]] = affine[:, :2, :2].reshape(-1, 4)
+        table[:, [E, F]] = affine[:, :2, -1]
+        table[:, KEEP_TONE] = keep
+        table[:, ADD_TONE] = add
+        table[:, KEEP_LEAF] = keep_leaf
+        table[:, ADD_LEAF] = ~stems * (1 - keep_leaf)
+        if self.in_space:
+            table[:, [X_FROM_Z, Y_FROM_Z]] = affine[:, :2, 2]
+            table[:, [Z_FROM_X, Z_FROM_Y, Z_FROM_Z, ADD_Z]] = affine[:, 2]
+        return table
 
     @cached_property
     def lots(self) -> NDArray[np.uint8]:
@@ -130,7 +144,7 @@ class ChaosGame:
         return np.repeat(np.arange(len(edges), dtype=np.uint8), np.diff(edges, prepend=0))
 
 
-game_of = lru_cache(maxsize=4)(ChaosGame)
+game_of = cached(keep=4)(ChaosGame)
 
 Walker = tuple[np.uint64, float, float, float, float]  # random state, x, y, tone, being no stem
 
@@ -142,19 +156,24 @@ def _hop(table: Matrix, lots: Bytes, walker: Walker) -> Walker:
     m = lots[state >> np.uint64(48)]
     return (
         state,
-        table[m, 0] * x + (table[m, 1] * y + table[m, 4]),
-        table[m, 2] * x + (table[m, 3] * y + table[m, 5]),
-        max(table[m, 6] * tone + table[m, 7], 0.0),
-        table[m, 8] * leaf + table[m, 9],
+        table[m, A] * x + (table[m, B] * y + table[m, E]),
+        table[m, C] * x + (table[m, D] * y + table[m, F]),
+        max(table[m, KEEP_TONE] * tone + table[m, ADD_TONE], 0.0),
+        table[m, KEEP_LEAF] * leaf + table[m, ADD_LEAF],
     )
 
 
 @inline
 def _hop_in_space(table: Matrix, lots: Bytes, walker: Walker, z: float) -> tuple[Walker, float]:
+    _, old_x, old_y, _, _ = walker
     state, x, y, tone, leaf = _hop(table, lots, walker)
     m = lots[state >> np.uint64(48)]
-    new_z = table[m, 12] * walker[1] + table[m, 13] * walker[2] + (table[m, 14] * z + table[m, 15])
-    return (state, x + table[m, 10] * z, y + table[m, 11] * z, tone, leaf), new_z
+    new_z = (
+        table[m, Z_FROM_X] * old_x
+        + table[m, Z_FROM_Y] * old_y
+        + (table[m, Z_FROM_Z] * z + table[m, ADD_Z])
+    )
+    return (state, x + table[m, X_FROM_Z] * z, y + table[m, Y_FROM_Z] * z, tone, leaf), new_z
 
 
 @inline
@@ -171,12 +190,14 @@ def _girth(leaf: float, stem_width: float) -> float:
 
 @Kernel
 def _list_points(table: Matrix, lots: Bytes, seed: int, stem: float, points: MatrixOut) -> None:
-    walker, z = (random_stream(seed, 0), 0.0, 0.0, 0.5, 1.0), 0.0
+    walker = (random_stream(seed, 0), 0.0, 0.0, 0.5, 1.0)
+    z = 0.0
     for n in range(-WARM_UP, len(points)):
         walker, z = _hop_in_space(table, lots, walker, z)
         if n >= 0:
-            _, points[n, 0], points[n, 1], tone, leaf = walker
-            points[n, 2], points[n, 3] = z, _shown(tone, leaf, stem)
+            _, x, y, tone, leaf = walker
+            points[n, _X], points[n, _Y], points[n, _Z] = x, y, z
+            points[n, _TONE] = _shown(tone, leaf, stem)
 
 
 @Kernel
@@ -192,14 +213,18 @@ def scatter(
     stop: int,
     histogram: Histogram,
 ) -> None:
-    """Each point goes through one of the pieces. They are rows like the table's, with a least
-    tone, but lead to the histogram's cells. `shares` are their weights, summed up.
+    """Each point goes through one of the pieces. They lead to the histogram's cells, and
+    `shares` are their weights, summed up.
 
     Fast because a run is taken in three loops, each with no branch to mispredict: two walkers hop
     side by side, their points are placed several at a time, and a hit is a single addition.
     """
-    xs, ys, tones, leaves = np.empty(RUN), np.empty(RUN), np.empty(RUN), np.empty(RUN)
-    cells, levels = np.empty(RUN, np.int32), np.empty(RUN, np.int32)
+    xs = np.empty(RUN)
+    ys = np.empty(RUN)
+    tones = np.empty(RUN)
+    leaves = np.empty(RUN)
+    cells = np.empty(RUN, np.int32)
+    levels = np.empty(RUN, np.int32)
     for batch in range(start // BATCH, (stop + BATCH - 1) // BATCH):
         first, last = max(start, batch * BATCH), min(stop, (batch + 1) * BATCH)
         even = random_stream(seed, 2 * batch), 0.0, 0.0, 0.5, 1.0
@@ -213,11 +238,17 @@ def scatter(
                 _, xs[2 * n + 1], ys[2 * n + 1], tones[2 * n + 1], leaves[2 * n + 1] = odd
 
             p = min(int(np.searchsorted(shares, run * _GOLDEN % 1.0)), len(shares) - 1)
-            a, b, c, d = pieces[p, 0], pieces[p, 1], pieces[p, 2], pieces[p, 3]
-            e, f, least = pieces[p, 4], pieces[p, 5], pieces[p, 10]
-            keep, add, keep_leaf, add_leaf = pieces[p, 6], pieces[p, 7], pieces[p, 8], pieces[p, 9]
+            a, b, c, d = pieces[p, A], pieces[p, B], pieces[p, C], pieces[p, D]
+            e, f = pieces[p, E], pieces[p, F]
+            least = pieces[p, LEAST_TONE]
+            keep = pieces[p, KEEP_TONE]
+            add = pieces[p, ADD_TONE]
+            keep_leaf = pieces[p, KEEP_LEAF]
+            add_leaf = pieces[p, ADD_LEAF]
             for n in range(RUN):
-                x, y, leaf = xs[n], ys[n], keep_leaf * leaves[n] + add_leaf
+                x = xs[n]
+                y = ys[n]
+                leaf = keep_leaf * leaves[n] + add_leaf
                 girth = _girth(leaf, stem_width)
                 u, v = a * x + b * y + e, c * x + d * y + f
                 cell = cell_at(histogram, u + girth * _DISC_X[n], v + girth * _DISC_Y[n])
@@ -243,13 +274,18 @@ def scatter_in_space(
     """The rows of `lens` take (x, y, z, 1) to a cell's u w and v w, to w, and to the nearness.
 
     It has the three loops of `scatter`."""
-    xs, ys, zs = np.empty(RUN), np.empty(RUN), np.empty(RUN)
-    tones, leaves = np.empty(RUN), np.empty(RUN)
-    cells, fronts = np.empty(RUN, np.int32), np.empty(RUN, np.int32)
+    xs = np.empty(RUN)
+    ys = np.empty(RUN)
+    zs = np.empty(RUN)
+    tones = np.empty(RUN)
+    leaves = np.empty(RUN)
+    cells = np.empty(RUN, np.int32)
+    fronts = np.empty(RUN, np.int32)
     across, up, apart, near = _row(lens, 0), _row(lens, 1), _row(lens, 2), _row(lens, 3)
     for batch in range(start // BATCH, (stop + BATCH - 1) // BATCH):
         first, last = max(start, batch * BATCH), min(stop, (batch + 1) * BATCH)
-        walker, z = (random_stream(seed, batch), 0.0, 0.0, 0.5, 1.0), 0.0
+        walker = (random_stream(seed, batch), 0.0, 0.0, 0.5, 1.0)
+        z = 0.0
         for _ in range(WARM_UP + first % BATCH // RUN * RUN):
             walker, z = _hop_in_space(table, lots, walker, z)
         for run in range(first // RUN, (last + RUN - 1) // RUN):
@@ -259,7 +295,8 @@ def scatter_in_space(
                 zs[n] = z
 
             for n in range(RUN):
-                point, girth = (xs[n], ys[n], zs[n]), _girth(leaves[n], stem_width)
+                point = (xs[n], ys[n], zs[n])
+                girth = _girth(leaves[n], stem_width)
                 w = _seen(apart, point)
                 u, v = _seen(across, point) * (1.0 / w), _seen(up, point) * (1.0 / w)
                 cell = cell_at(histogram, u + girth * _DISC_X[n], v + girth * _DISC_Y[n])

@@ -7,19 +7,35 @@ map, then land in view about as often at any depth.
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.caches import cached
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Histogram
 from visualiser.core.kernels import Kernel, Matrix, MatrixOut, Vector, inline
-from visualiser.fractals.ifs.game import ChaosGame, scatter, scatter_in_space
+from visualiser.fractals.ifs.game import (
+    ADD_LEAF,
+    ADD_TONE,
+    KEEP_LEAF,
+    KEEP_TONE,
+    LEAST_TONE,
+    WEIGHT,
+    A,
+    B,
+    C,
+    ChaosGame,
+    D,
+    E,
+    F,
+    scatter,
+    scatter_in_space,
+)
 from visualiser.fractals.ifs.systems import weights_of
 
-_LEAST_TONE, _WEIGHT = 10, 11  # a piece is a row like the game's table, and then these
-_WHOLE = np.array([[1.0, 0, 0, 1, 0, 0, 1, 0, 1, 0, 0, 1]])
+_WHOLE = np.zeros((1, WEIGHT + 1))
+_WHOLE[0, [A, D, KEEP_TONE, KEEP_LEAF, WEIGHT]] = 1
 _SMALL = 1.3  # view units across
 _MOST_OPEN = 256  # pieces still to be split; those of a stem overlap, and would multiply
 _MOST_PIECES = 20_000
@@ -38,7 +54,8 @@ class GameInView:
     def scatter(self, camera: Camera, start: int, stop: int, histogram: Histogram) -> None:
         if not len(self.pieces):
             return
-        to_cells, game = camera.world_to_pixels(), self.game
+        to_cells = camera.world_to_pixels()
+        game = self.game
         stem_width = max(min(camera.whole.size) / _STEMS_ACROSS - 1, 0) if game.stem else 0
         rules = game.table, game.lots, game.seed, game.stem, float(stem_width)
         if viewpoint := camera.viewpoint:
@@ -47,9 +64,11 @@ class GameInView:
             scatter_in_space(*rules, lens, start, stop, histogram)
             return
         pieces = self.pieces.copy()
-        pieces[:, :4] = (to_cells[:, :2] @ pieces[:, :4].reshape(-1, 2, 2)).reshape(-1, 4)
-        pieces[:, 4:6] = pieces[:, 4:6] @ to_cells[:, :2].T + to_cells[:, 2]
-        shares = np.cumsum(pieces[:, _WEIGHT]) / pieces[:, _WEIGHT].sum()
+        pieces[:, [A, B, C, D]] = (
+            to_cells[:, :2] @ pieces[:, [A, B, C, D]].reshape(-1, 2, 2)
+        ).reshape(-1, 4)
+        pieces[:, [E, F]] = pieces[:, [E, F]] @ to_cells[:, :2].T + to_cells[:, 2]
+        shares = np.cumsum(pieces[:, WEIGHT]) / pieces[:, WEIGHT].sum()
         scatter(*rules, pieces, shares, start, stop, histogram)
 
 
@@ -59,7 +78,7 @@ def is_ready(game: ChaosGame, camera: Camera) -> bool:
     return scatter.ready() and (_holds_much(game, camera) or _split.ready())
 
 
-@lru_cache(maxsize=4)
+@cached(keep=4)
 def game_in_view(game: ChaosGame, camera: Camera) -> GameInView:
     if _holds_much(game, camera):
         return GameInView(game, None, _WHOLE)
@@ -67,8 +86,8 @@ def game_in_view(game: ChaosGame, camera: Camera) -> GameInView:
     to_view[:, 2] -= [camera.corner.real, camera.corner.imag]
     rough = game.bounds.span * 0.03  # the bounds come from a sample
     outline = game.bounds.widened(rough).corners()
-    pieces = np.empty((_MOST_PIECES, _WEIGHT + 1))
-    parents, children = np.empty((2, _MOST_OPEN * len(game.maps), _WEIGHT + 1))
+    pieces = np.empty((_MOST_PIECES, WEIGHT + 1))
+    parents, children = np.empty((2, _MOST_OPEN * len(game.maps), WEIGHT + 1))
     parents[0] = _WHOLE
     reach = camera.corner * 1.05
     count = _split(
@@ -83,11 +102,12 @@ def game_in_view(game: ChaosGame, camera: Camera) -> GameInView:
         pieces,
     )
     pieces = pieces[:count]
-    a, b, c, d = pieces[:, :4].T
+    a, b, c, d = pieces[:, [A, B, C, D]].T
     flat = np.abs(a * d - b * c) < 1e-4 * (a * a + b * b + c * c + d * d)
-    lines, rest = pieces[flat, _WEIGHT].sum(), pieces[~flat, _WEIGHT].sum()
+    lines = pieces[flat, WEIGHT].sum()
+    rest = pieces[~flat, WEIGHT].sum()
     if lines > _MOST_LINES * rest > 0:
-        pieces[flat, _WEIGHT] *= _MOST_LINES * rest / lines
+        pieces[flat, WEIGHT] *= _MOST_LINES * rest / lines
     return GameInView(game, camera, pieces)
 
 
@@ -109,19 +129,21 @@ def _split(
 ) -> int:
     """Fill in the pieces, level by level from the first parent, and give their number."""
     left, right, bottom, top = _box(parents[0], outline, to_view)
-    span, unsplit, count = right - left + top - bottom, 1, 0
+    span = right - left + top - bottom
+    unsplit = 1
+    count = 0
     for _ in range(3000):
         born = 0
         for parent in range(unsplit):
             for m in range(len(table)):
                 child = children[born]
                 _compose(parents[parent], table[m], span, child)
-                child[_WEIGHT] = parents[parent, _WEIGHT] * weights[m]
+                child[WEIGHT] = parents[parent, WEIGHT] * weights[m]
                 left, right, bottom, top = _box(child, outline, to_view)
                 if (
                     max(left, -right) > half_width
                     or max(bottom, -top) > half_height
-                    or not child[_WEIGHT]
+                    or not child[WEIGHT]
                 ):
                     continue
                 if max(right - left, top - bottom) > _SMALL:
@@ -139,24 +161,24 @@ def _split(
 def _compose(outer: Vector, inner: Vector, span: float, both: Vector) -> None:
     """`inner` first. Maps whose pieces are far larger than the view lose their say in the colour,
     so that every scale looks like the first."""
-    for row in range(2):
-        a, b = outer[2 * row], outer[2 * row + 1]
-        both[2 * row], both[2 * row + 1] = a * inner[0] + b * inner[2], a * inner[1] + b * inner[3]
-        both[4 + row] = a * inner[4] + b * inner[5] + outer[4 + row]
-    size = span * math.sqrt(abs(both[0] * both[3] - both[1] * both[2]))
+    for left, right, shift in ((A, B, E), (C, D, F)):
+        both[left] = outer[left] * inner[A] + outer[right] * inner[C]
+        both[right] = outer[left] * inner[B] + outer[right] * inner[D]
+        both[shift] = outer[left] * inner[E] + outer[right] * inner[F] + outer[shift]
+    size = span * math.sqrt(abs(both[A] * both[D] - both[B] * both[C]))
     say = min(max(1.0 - math.log(size / 9.0 + 1e-9) / 1.5, 0.0), 1.0)
-    both[_LEAST_TONE] = max(outer[_LEAST_TONE], outer[7])
-    for k in (6, 8):
-        both[k] = outer[k] * (1.0 + (inner[k] - 1.0) * say)
-        both[k + 1] = outer[k] * inner[k + 1] * say + outer[k + 1]
+    both[LEAST_TONE] = max(outer[LEAST_TONE], outer[ADD_TONE])
+    for keep, add in ((KEEP_TONE, ADD_TONE), (KEEP_LEAF, ADD_LEAF)):
+        both[keep] = outer[keep] * (1.0 + (inner[keep] - 1.0) * say)
+        both[add] = outer[keep] * inner[add] * say + outer[add]
 
 
 @inline
 def _box(piece: Vector, outline: Matrix, to_view: Matrix) -> tuple[float, float, float, float]:
     left, right, bottom, top = math.inf, -math.inf, math.inf, -math.inf
     for corner in range(len(outline)):
-        x = piece[0] * outline[corner, 0] + piece[1] * outline[corner, 1] + piece[4]
-        y = piece[2] * outline[corner, 0] + piece[3] * outline[corner, 1] + piece[5]
+        x = piece[A] * outline[corner, 0] + piece[B] * outline[corner, 1] + piece[E]
+        y = piece[C] * outline[corner, 0] + piece[D] * outline[corner, 1] + piece[F]
         u = to_view[0, 0] * x + to_view[0, 1] * y + to_view[0, 2]
         v = to_view[1, 0] * x + to_view[1, 1] * y + to_view[1, 2]
         left, right, bottom, top = min(left, u), max(right, u), min(bottom, v), max(top, v)
@@ -168,17 +190,19 @@ def _thin_out(pieces: MatrixOut, kept: MatrixOut) -> int:
     """Keep no more than may be open. Light pieces pool their weights, so that none is lost."""
     least = 0.0
     for n in range(len(pieces) if len(pieces) > _MOST_OPEN else 0):
-        least += pieces[n, _WEIGHT] / (_MOST_OPEN - 2)
-    count, pooled = 0, 0.0
+        least += pieces[n, WEIGHT] / (_MOST_OPEN - 2)
+    count = 0
+    pooled = 0.0
     for n in range(len(pieces)):
-        weight = pieces[n, _WEIGHT]
+        weight = pieces[n, WEIGHT]
         if weight < least:
             pooled += weight
             if pooled < least:
                 continue
-            pooled, weight = pooled - least, least
+            pooled = pooled - least
+            weight = least
         _copy(pieces[n], kept[count])
-        kept[count, _WEIGHT] = weight
+        kept[count, WEIGHT] = weight
         count += 1
     return count
 

@@ -50,9 +50,11 @@ class LSystem(Fractal):
         "What each symbol becomes in the next generation.",
         form='a list of rules such as "F -> F+F"',
     )
-    angle: float = parameter(25.0, "Degrees that + turns left and - turns right.", -360, 360)
+    angle: float = parameter(
+        25.0, "Degrees that + turns left and - turns right.", -360, 360, unit="degrees"
+    )
     heading: float = parameter(
-        90.0, "The turtle's first direction; 90 is up.", -360, 360, steady=True
+        90.0, "The turtle's first direction; 90 is up.", -360, 360, steady=True, unit="degrees"
     )
     ignore: str = parameter("", "Symbols that a rule's context skips.")
     draw: str = parameter("F", "Symbols that draw a step.")
@@ -188,7 +190,8 @@ class LSystem(Fractal):
 
     @property
     def _style(self) -> Style:
-        grammar, colour_by = self._grammar, self.colour_by
+        grammar = self._grammar
+        colour_by = self.colour_by
         commands = dict(zip(grammar.alphabet, self._turtle.commands(grammar.alphabet), strict=True))
         if colour_by == "auto":
             toned = {Command.RAISE_TONE, Command.SET_TONE} & set(commands.values())
@@ -206,10 +209,8 @@ class LSystem(Fractal):
         """The generation that is unfolding, how far it has got, and how far its points have."""
         age = round(moment.growth * max(self.generations, 1), 9)
         number = max(math.ceil(age), 1)
-        generation, share = (
-            self._generation(min(number, self.generations), moment),
-            float(grown(age, number - 1)),
-        )
+        generation = self._generation(min(number, self.generations), moment)
+        share = float(grown(age, number - 1))
         # A generation is several times the size of the last; this keeps the zoom even.
         unfolding = unfolding_of(generation)
         swell = math.log(unfolding.after.bounds.span / unfolding.before.bounds.span)

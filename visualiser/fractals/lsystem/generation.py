@@ -1,12 +1,13 @@
 """One generation of a system: its word, its trail and how it is seen, each worked out once."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from visualiser.core.caches import cached
 from visualiser.core.drawables import Each
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.lsystem.grammar import Grammar, Word
 from visualiser.fractals.lsystem.pose import Pose, Style, pose_of
 from visualiser.fractals.lsystem.turtle import Trail, Turtle, follow
@@ -30,7 +31,8 @@ class Appearance(NamedTuple):
 
 def traced(generation: Generation, growth: float) -> Appearance:
     """The turtle starts slowly enough to be followed."""
-    pose, trail = pose_in(generation), trail_in(generation)
+    pose = pose_in(generation)
+    trail = trail_in(generation)
     if growth == 1:
         return Appearance(pose._replace(steps=pose.steps.part(trail.drawn)), trail)
     taken = len(trail.drawn) * growth**2
@@ -46,23 +48,27 @@ def traced(generation: Generation, growth: float) -> Appearance:
     )
 
 
-@lru_cache(maxsize=3)
+@cached(keep=3)
 def _word(grammar: Grammar, number: int, seed: int) -> Word:
     return grammar.word(number, seed)
 
 
-@lru_cache(maxsize=3)
+@cached(keep=3)
 def trail_in(generation: Generation) -> Trail:
     grammar, number, seed, turtle, _ = generation
-    return follow(_word(grammar, number, seed), grammar.alphabet, turtle)
+    word = _word(grammar, number, seed)
+    checkpoint()
+    return follow(word, grammar.alphabet, turtle)
 
 
-@lru_cache(maxsize=3)
+@cached(keep=3)
 def pose_in(generation: Generation) -> Pose:
-    return pose_of(trail_in(generation), generation.style)
+    trail = trail_in(generation)
+    checkpoint()
+    return pose_of(trail, generation.style)
 
 
-@lru_cache(maxsize=2)
+@cached(keep=2)
 def unfolding_of(generation: Generation) -> Unfolding:
     grammar, number, seed, *_ = generation
     if number <= 1:

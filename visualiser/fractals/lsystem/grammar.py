@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from visualiser.core import limits
 from visualiser.core.errors import InputError
 from visualiser.core.expressions.syntax import Tree, evaluate
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.lsystem.neighbours import (
     CLOSES,
     IGNORED,
@@ -81,6 +82,7 @@ class Grammar:
         self, word: Word, generation: int, seed: int, most: int = 2 * limits.SYMBOLS
     ) -> tuple[Word, Places]:
         """The next generation, and where each old symbol's heirs begin (and the last's end)."""
+        checkpoint()
         fitted: dict[int, tuple[Places, Bindings]] = {}
         if self.certain:
             chosen = self._only_productions[word.symbols]
@@ -115,7 +117,8 @@ class Grammar:
     def _sizes(self) -> Iterator[float]:
         """Those of generation 1 and on. Counting is enough, unless it takes the word to tell which
         rule fits; where chance decides, the count is the mean."""
-        word, generation = self.word(0, 0), 0
+        word = self.word(0, 0)
+        generation = 0
         while self._particular:
             try:
                 word, _ = self.rewrite(word, generation, 1, limits.SYMBOLS)
@@ -164,13 +167,15 @@ class Grammar:
         self, word: Word, random: np.random.Generator
     ) -> tuple[Places, dict[int, tuple[Places, Bindings]]]:
         """Each symbol's production, and for each rule the places that it fits and their values."""
-        chosen, fitted = word.symbols.astype(np.int64), {}
+        chosen = word.symbols.astype(np.int64)
+        fitted = {}
         has_context = any(rule.left or rule.right for rule in self.rules)
         neighbours = neighbours_of(self._roles[word.symbols]) if has_context else ()
         for group in self._ranks:
             waiting = np.flatnonzero(chosen == self._codes[group[0][1].head.symbol])
             total = np.zeros(len(waiting))
             for number, rule in group:
+                checkpoint()
                 fits, bound = self._match(rule, word, waiting, neighbours)
                 weights = _weight_of(rule, self._constants | bound) * fits
                 total += weights

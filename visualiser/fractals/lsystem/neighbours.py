@@ -19,21 +19,27 @@ def neighbours_of(roles: NDArray[np.uint8]) -> tuple[NDArray[np.int64], NDArray[
 
 @Kernel
 def _link(roles: Bytes, lefts: IntegersOut, rights: IntegersOut, stack: IntegersOut) -> None:
-    last, depth = NONE, 0
+    last = NONE
+    depth = 0
     for place in range(len(roles)):  # a branch's first symbol follows the one that it grows from
         lefts[place] = last
         if roles[place] == PLAIN:
             last = place
         elif roles[place] == OPENS:
-            stack[depth], depth = last, depth + 1
+            stack[depth] = last
+            depth = depth + 1
         elif roles[place] == CLOSES:
-            last, depth = stack[depth - 1], depth - 1
+            last = stack[depth - 1]
+            depth = depth - 1
     last = NONE
     for place in range(len(roles) - 1, -1, -1):  # and nothing follows its last
         rights[place] = last
         if roles[place] == PLAIN:
             last = place
         elif roles[place] == CLOSES:
-            stack[depth], depth, last = last, depth + 1, NONE
+            stack[depth] = last
+            depth = depth + 1
+            last = NONE
         elif roles[place] == OPENS:
-            last, depth = stack[depth - 1], depth - 1
+            last = stack[depth - 1]
+            depth = depth - 1

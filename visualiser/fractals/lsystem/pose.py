@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.lsystem.turtle import Command, Trail
 
 ColourBy = Literal["auto", "path", "branch", "rules"]
@@ -45,6 +46,7 @@ def pose_of(trail: Trail, style: Style) -> Pose:
     seen[1:] = trail.drawn
     seen[trail.parents[1:][trail.drawn]] = seen[trail.corners] = True
     bounds = Bounds.around(trail.nodes if seen.all() else trail.nodes[seen])
+    checkpoint()
     used = np.bincount(trail.commands, minlength=len(Command)) > 0
     branches = used[Command.SAVE]
     places = trail.distances[1:] / (trail.distances.max() or 1)
@@ -88,7 +90,8 @@ def polygon_light(trail: Trail, corners: NDArray[np.float64]) -> NDArray[np.floa
     """By the way that each points, so that leaves which overlap can be told apart."""
     if corners.shape[1] == 3:  # in space the lamp does that
         return np.ones(len(trail.polygons) - 1)
-    starts, sizes = trail.polygons[:-1], np.diff(trail.polygons)
+    starts = trail.polygons[:-1]
+    sizes = np.diff(trail.polygons)
     ways = np.add.reduceat(corners, starts) / sizes[:, None] - corners[starts]
     return 0.85 + 0.3 * np.sin(3 * np.arctan2(ways[:, 1], ways[:, 0]) + 1)
 

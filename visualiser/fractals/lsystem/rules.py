@@ -30,7 +30,8 @@ class Rule(NamedTuple):
 
 def read_word(text: str, names: Collection[str]) -> tuple[Module, ...]:
     """Raises ValueError, as `read_rule` does."""
-    modules, opened = [], []
+    modules = []
+    opened = []
     for place, symbol, arguments in _modules(text):
         if symbol in _ENCLOSURES:
             opened.append((symbol, place))
@@ -51,7 +52,8 @@ def read_rule(text: str, names: Collection[str]) -> Rule:
     if arrow is None:
         raise ValueError(f'{excerpt(text)} is not a rule. Write one as "F -> F+F".')
     before, after = text[: arrow.start()].strip(), text[arrow.end() :].strip()
-    (head, condition), (body, weight) = _cut(before, r"(?<=.):"), _cut(after, ":")
+    head, condition = _cut(before, r"(?<=.):")
+    body, weight = _cut(after, ":")
     left, head = _cut(head, r"(?<=.)<") if "<" in head[1:] else ("", head)
     head, right = _cut(head, r"(?<=.)>")
     lefts, heads, rights = (_pattern(part, part is not head) for part in (left, head, right))
@@ -118,7 +120,8 @@ def _cut(text: str, sign: str) -> tuple[str, str]:
 
 
 def _outside_brackets(pattern: str, text: str) -> list[re.Match[str]]:
-    found, opened = [], []
+    found = []
+    opened = []
     for match in re.finditer(f"[()]|{pattern}", text):
         if match[0] == "(":
             opened.append(match.start())

@@ -19,7 +19,8 @@ def similarity_dimension(grammar: Grammar, turtle: Turtle) -> float | None:
     plain = max(commands.values()) <= Command.RIGHT and not any(turtle.tropism)
     if not (plain and grammar.certain and grammar.rules) or grammar.parametric:
         return None
-    turns, angle = {Command.LEFT: 1, Command.RIGHT: -1}, Fraction(turtle.angle)
+    turns = {Command.LEFT: 1, Command.RIGHT: -1}
+    angle = Fraction(turtle.angle)
     effects = {
         symbol: (
             float(command == Command.DRAW),
@@ -32,18 +33,19 @@ def similarity_dimension(grammar: Grammar, turtle: Turtle) -> float | None:
     for _ in range(3 * _GENERATIONS + 1):
         heirs = {}
         for rule in grammar.rules:
-            count, place, turn = 0.0, 0j, Fraction(0)
+            count = 0.0
+            place = 0j
+            turn = Fraction(0)
             for own_count, own_run, own_turn in (effects[module.symbol] for module in rule.body):
-                count, place = (
-                    count + own_count,
-                    place + own_run * cmath.rect(1, math.radians(turn)),
-                )
+                count = count + own_count
+                place = place + own_run * cmath.rect(1, math.radians(turn))
                 turn = (turn + own_turn) % 360
             heirs[rule.head.symbol] = count, place, turn
         effects |= heirs
         counts, places, _ = zip(*heirs.values(), strict=True)
         sizes.append((max(counts), max(map(abs, places))))
-    (count, length), (later_count, later_length) = sizes[2 * _GENERATIONS], sizes[-1]
+    count, length = sizes[2 * _GENERATIONS]
+    later_count, later_length = sizes[-1]
     if not (count and 1e-6 < 1.5 * length < later_length < math.inf):
         return None
     return min(math.log(later_count / count) / math.log(later_length / length), 2.0)

@@ -54,15 +54,10 @@ _FRACTINT = {symbol: int(_STANDARD[symbol]) for symbol in "+-[]@';"} | {
 }
 _IN_SPACE = (Command.DOWN, Command.UP, Command.ROLL_LEFT, Command.ROLL_RIGHT)
 
-# Where the turtle's state keeps each thing; the first five are vectors.
-_H, _L, _U, _SECOND_H, _SECOND_L, _NODE, _STEP, _WIDTH, _TONE, _STATE = (
-    0,
-    3,
-    6,
-    9,
-    12,
-    *range(15, 20),
-)
+# Where the turtle's state keeps each vector, and each number; and its length.
+_H, _L, _U, _SECOND_H, _SECOND_L = range(0, 15, 3)
+_NODE, _STEP, _WIDTH, _TONE = range(15, 19)
+_STATE = 19
 _TONE_STEP = 0.1
 
 
@@ -119,8 +114,10 @@ def follow(word: Word, alphabet: str, turtle: Turtle) -> Trail:
     census = np.bincount(commands, minlength=len(Command))
     symbols = np.flatnonzero((commands == Command.DRAW) | (commands == Command.MOVE))
     count = len(symbols) + 1
-    standing, parents = np.zeros(len(commands) + 1, np.int64), np.zeros(count, np.int64)
-    nodes, marks = np.zeros((count, 3)), np.zeros((4, count))
+    standing = np.zeros(len(commands) + 1, np.int64)
+    parents = np.zeros(count, np.int64)
+    nodes = np.zeros((count, 3))
+    marks = np.zeros((4, count))
     most_corners = census[Command.CORNER] or (count + census[Command.OPEN]) * min(
         census[Command.OPEN], 1
     )
@@ -190,23 +187,29 @@ def _walk(
     polygons = [-1]  # the open ones, by the place of their brace
     last = depth = found = 0
     for place in range(len(orders)):
-        command, value = orders[place] % _SECOND, values[place]
+        command = orders[place] % _SECOND
+        value = values[place]
         heading, left = (_SECOND_H, _SECOND_L) if orders[place] >= _SECOND else (_H, _L)
         given = not math.isnan(value)
         if Command.DRAW <= command <= Command.MOVE:
-            here, length = int(state[_NODE]), state[_STEP] * (value if given else 1.0)
+            here = int(state[_NODE])
+            length = state[_STEP] * (value if given else 1.0)
             last += 1
             for axis in range(3):
                 nodes[last, axis] = nodes[here, axis] + length * state[heading + axis]
-            parents[last], state[_NODE] = here, last
-            marks[0, last], marks[1, last] = marks[0, here] + abs(length), 1.0
-            marks[2, last], marks[3, last] = state[_WIDTH], state[_TONE]
+            parents[last] = here
+            state[_NODE] = last
+            marks[0, last] = marks[0, here] + abs(length)
+            marks[1, last] = 1.0
+            marks[2, last] = state[_WIDTH]
+            marks[3, last] = state[_TONE]
             if bends and polygons[-1] < 0:
                 _bend(state, settings[3], settings[4], settings[5])
         elif Command.LEFT <= command <= Command.ROLL_RIGHT:
             cos, sin = usual_cos, usual_sin
             if command == Command.BACK:  # a mirrored turtle's up points down
-                value, given = settings[1] * (-1.0 if state[_U + 2] < 0 else 1.0), True
+                value = settings[1] * (-1.0 if state[_U + 2] < 0 else 1.0)
+                given = True
             if given:
                 cos, sin = math.cos(math.radians(value)), math.sin(math.radians(value))
             if command <= Command.BACK:

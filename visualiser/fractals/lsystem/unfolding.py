@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.lsystem.pose import Pose, Steps
 from visualiser.fractals.lsystem.turtle import Command, Trail
 
@@ -50,6 +51,7 @@ def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int
     passed = np.cumsum(trunk) - (np.cumsum(trunk_sizes) - trunk_sizes)[elders]
     along = np.column_stack([passed - trunk, passed]) / np.maximum(trunk_sizes[elders], 1)[:, None]
 
+    checkpoint()
     start = old.standing[elders]
     end = np.where(stepped, old.standing[elders + 1], start)
     host = np.maximum(end - 1, 0)  # the old step that the new one starts out on
@@ -65,8 +67,10 @@ def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int
     corners = np.concatenate([new.nodes[:1], segments[:, 1]])[new.corners]
 
     # A step that leaves no trunk behind fades away.
+    checkpoint()
     lost = trunk_sizes[old.symbols] == 0
-    ghosts, graves = was.steps.part(lost), new.nodes[new.standing[heirs[old.symbols[lost]]]]
+    ghosts = was.steps.part(lost)
+    graves = new.nodes[new.standing[heirs[old.symbols[lost]]]]
     gone = ghosts._replace(segments=np.stack([graves, graves], axis=1), ink=0 * ghosts.ink)
     bounds = was.bounds if was.steps.ink.any() or len(was.corners) else after.bounds
     return _visible(

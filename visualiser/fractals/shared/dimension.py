@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.tasks import checkpoint
+
 
 class Dimension(NamedTuple):
     measured: float
@@ -30,6 +32,7 @@ def box_dimension(points: NDArray[np.float64], grain: float = 0.0) -> float:
     divisions: list[int] = []
     counts: list[int] = []
     for parts in np.unique(np.geomspace(2, max(finest, 3), 28).astype(int)):
+        checkpoint()
         held = np.zeros((parts,) * points.shape[1], bool)
         held[tuple((places * parts).astype(np.int32).T)] = True
         if not grain and len(counts) > 1 and held.sum() > len(points) / 12:
@@ -60,5 +63,8 @@ def gyration_dimension(points: NDArray[np.float64]) -> float:
     )
     if len(counts) < 2:
         return 0.0
-    radii = [np.sqrt(points[:count].var(axis=0).sum()) for count in counts]
+    radii = []
+    for count in counts:
+        checkpoint()
+        radii.append(np.sqrt(points[:count].var(axis=0).sum()))
     return float(1 / np.polyfit(np.log(counts), np.log(radii), 1)[0])

@@ -1,7 +1,6 @@
 """What every kind of fractal provides."""
 
 import math
-import time
 from abc import abstractmethod
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,8 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core import clock
 from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera, Point
+from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure
 from visualiser.core.parameters import Parameters
 from visualiser.fractals.shared.dimension import Dimension
@@ -23,7 +23,7 @@ class Moment:
 
     growth: float = 1.0
     seed: int = 1
-    deadline: float = math.inf  # on `time.perf_counter`; only the live window sets one
+    deadline: float = math.inf  # on the clock; only the live window sets one
     draft: bool = False  # the view is moving, so a near likeness will do
 
     @property
@@ -32,11 +32,14 @@ class Moment:
 
     @property
     def overdue(self) -> bool:
-        return time.perf_counter() > self.deadline
+        return clock.now() > self.deadline
 
 
 class Fractal(Parameters):
-    """A kind is its parameters and its mathematics. The methods may run on any thread."""
+    """A kind is its parameters and its mathematics. The methods may run on any thread.
+
+    What only some kinds can do is in `capabilities.py`.
+    """
 
     kind: ClassVar[str]
     palette: ClassVar[str]  # for a scene that names none
@@ -77,22 +80,6 @@ class Fractal(Parameters):
         """A label for each pixel of a picture's data. The fractal is where the labels change."""
         return None
 
-    def orbit(self, point: Point) -> NDArray[np.complex128] | None:
-        """Where a point goes, step by step, if the kind iterates points."""
-        return None
-
-    def dual(self, point: Point) -> dict[str, Any] | None:
-        """The parameters of the Julia set that belongs to a point, or of a Julia set's own map."""
-        return None
-
-    def frames(self) -> NDArray[np.float64] | None:
-        """Affine maps, each 2 x 3, that the user may move about."""
-        return None
-
-    def with_frame(self, index: int, frame: NDArray[np.float64]) -> dict[str, Any]:
-        """The parameters that moving one of them changes."""
-        return {}
-
     def variation(self, random: np.random.Generator) -> dict[str, Any]:
         """A small change by chance to the parameters that are text."""
         return {}
@@ -100,14 +87,3 @@ class Fractal(Parameters):
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         """Where a live zoom stops, because numbers or detail run out."""
         return Decimal(bounds.span * 1e-5)
-
-
-def float32_floor(camera: Camera) -> Decimal:
-    """The radius at which a shader's floats begin to show as blocks."""
-    return Decimal(3e-5 * max(*(abs(float(part)) for part in camera.center), 0.25))
-
-
-def lamp_of(camera: Camera) -> tuple[float, float]:
-    """The way to the upper left of the picture, along the world's axes."""
-    lamp = camera.orient(-0.6 + 0.8j)
-    return lamp.real, lamp.imag

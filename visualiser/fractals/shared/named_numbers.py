@@ -1,16 +1,14 @@
-"""What the kinds that take a formula share: named parameters, and orbits."""
+"""The user's own parameters, which a formula or a rule may name."""
 
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import AfterValidator
 
 from visualiser.core import limits
 from visualiser.core.errors import excerpt
-from visualiser.core.expressions.syntax import FUNCTIONS, Tree, evaluate
+from visualiser.core.expressions.syntax import FUNCTIONS
 from visualiser.core.parameters import Number, Pair, parameter
 
 _TAKEN = {"z", "c", "i", "dx", "dy", "cx", "cy", "power", *FUNCTIONS}
@@ -40,12 +38,3 @@ def named_numbers() -> Any:
 
 def values_of(table: Mapping[str, float | tuple[float, float]]) -> dict[str, complex]:
     return {k: complex(*v) if isinstance(v, tuple) else complex(v) for k, v in table.items()}
-
-
-def orbit_of(
-    step: Tree, start: complex, values: Mapping[str, complex], bailout: float
-) -> NDArray[np.complex128]:
-    orbit = [complex(start)]
-    while len(orbit) < 150 and max(abs(orbit[-1].real), abs(orbit[-1].imag)) <= bailout:
-        orbit.append(complex(evaluate(step, {**values, "z": orbit[-1]})))
-    return np.array(orbit)[np.isfinite(orbit)]

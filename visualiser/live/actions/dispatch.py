@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from visualiser.live.actions import map_frames
 from visualiser.live.actions.edits import pinned
-from visualiser.live.actions.steering import LAG, moved
+from visualiser.live.actions.playlist import open_named
+from visualiser.live.actions.steering import LAG, moved, steer
 from visualiser.live.actions.table import ACTIONS, Action, action_of
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.input import events
@@ -17,7 +18,8 @@ _NOTCH = 0.25  # e-folds of zoom
 _DRAG = 0.015  # view units that the pointer moves before a press is a drag
 _HOLD = 0.25  # seconds that it stays still before the press is a zoom
 _DRAG_TURN = 110  # degrees of orbit for a view unit
-_REPEAT_AFTER, _REPEAT_EVERY = 0.35, 0.05
+_REPEAT_AFTER = 0.35  # seconds
+_REPEAT_EVERY = 0.05
 _STICKS = {
     "left-x": "pan-right",
     "left-y": "pan-down",
@@ -49,8 +51,10 @@ def handle(state: State, event: events.Event) -> State:
             value = math.copysign(max(abs(value) - _DEAD_ZONE, 0) / (1 - _DEAD_ZONE), value)
             state = _by_hand(_touched(state)) if value else state
             return replace(state, sticks={**state.sticks, axis: value})
-        case events.Setting(values, showing) if showing == state.showing:
+        case events.Setting(values):
             return pinned(state, values)
+        case events.Open(name):
+            return open_named(state, name)
         case events.Resize(size):
             return replace(state, size=size)
         case events.FocusLost():
@@ -66,7 +70,13 @@ def handle(state: State, event: events.Event) -> State:
     return state
 
 
-def thrust_of(state: State) -> Motion:
+def advanced(state: State, seconds: float) -> State:
+    """After some time with no events: the clock runs on, and what is held goes on acting."""
+    state = state.after(seconds)
+    return steer(_repeated(state, seconds), _thrust_of(state), seconds)
+
+
+def _thrust_of(state: State) -> Motion:
     """The camera's speed from all that is held."""
     thrust = STILL
     for action, since in state.held.values():
@@ -77,13 +87,14 @@ def thrust_of(state: State) -> Motion:
     return thrust if state.choices is None else STILL
 
 
-def repeat_held(state: State, seconds: float) -> State:
+def _repeated(state: State, seconds: float) -> State:
     """Press again, as often as is due in the last `seconds`, the held keys that repeat."""
     state = replace(state, fling=state.fling * math.exp(-seconds / _TAP)) if state.fling else state
     if state.held or state.fingers or any(state.sticks.values()):
         state = _touched(state)
     for name, since in state.held.values():
-        late, action = state.now - since - _REPEAT_AFTER, ACTIONS[name]
+        late = state.now - since - _REPEAT_AFTER
+        action = ACTIONS[name]
         due = int(late / _REPEAT_EVERY) - int(max(late - seconds, 0) / _REPEAT_EVERY)
         for _ in range(min(due, 4) if action.repeats else 0):
             state = action.press(state) if action.applies(state) else state
@@ -161,7 +172,8 @@ def _fingered(state: State, number: int, place: complex | None) -> State:
     others = {n: each for n, each in state.fingers.items() if n != number}
     if place is None:
         return replace(state, fingers=others)
-    last, anchor = state.fingers.get(number, place), next(iter(others.values()), None)
+    last = state.fingers.get(number, place)
+    anchor = next(iter(others.values()), None)
     state = replace(_by_hand(state), fingers={**others, number: place})
     if place == last or state.choices:
         return state

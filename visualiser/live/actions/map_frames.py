@@ -1,4 +1,4 @@
-"""An IFS's maps as frames: the images of one box, which can be moved, turned and scaled."""
+"""A fractal's maps as frames: the images of one box, which can be moved, turned and scaled."""
 
 import cmath
 import math
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.errors import InputError
+from visualiser.fractals.shared.capabilities import HasEditableMaps
 from visualiser.live.actions.edits import changed
 from visualiser.live.state import MapFrames, Motion, State
 
@@ -18,13 +19,19 @@ _REACH = 0.045  # view units from a corner, within which the pointer takes hold 
 _PACE = 0.3  # a frame moves more slowly than the camera
 
 
+def maps_of(state: State) -> NDArray[np.float64]:
+    fractal = state.instant.fractal
+    return fractal.editable_maps() if isinstance(fractal, HasEditableMaps) else np.empty((0, 2, 3))
+
+
 def toggle_frames(state: State) -> State:
     if state.frames or state.camera is None or state.bounds is None:
         return replace(state, frames=None)
     (left, right), (bottom, top) = state.bounds.extent(1), state.bounds.extent(1j)
     frames = MapFrames((complex(left, bottom), complex(right, top)))
-    maps, camera = state.instant.fractal.frames(), state.camera
-    if maps is not None and state.scene.view.radius is None:
+    maps = maps_of(state)
+    camera = state.camera
+    if len(maps) and state.scene.view.radius is None:
         outline = Bounds.around((maps @ _box(frames)).transpose(0, 2, 1))
         camera = Camera.fitting(outline, camera.size, camera.rotation, camera.mirror)
     # A fitted view would follow the figure, and slip away under the pointer.
@@ -43,8 +50,9 @@ def next_frame(state: State) -> State:
 
 def corners_of(state: State) -> NDArray[np.complex128]:
     """Each frame's four, in view units, anticlockwise from its origin."""
-    maps, camera = state.instant.fractal.frames(), state.camera
-    if state.frames is None or maps is None or camera is None:
+    maps = maps_of(state)
+    camera = state.camera
+    if state.frames is None or camera is None:
         return np.empty((0, 4), complex)
     world = maps @ _box(state.frames)
     pixels = camera.world_to_pixels() @ np.concatenate([world, np.ones_like(world[:, :1])], axis=1)
@@ -71,7 +79,8 @@ def grabbed(state: State) -> State | None:
 def dragged(state: State, step: complex) -> State:
     """The far corner turns and scales a frame; the two beside it stretch and shear it."""
     assert state.frames is not None and state.frames.selected is not None
-    grip, corners = state.frames.grip, corners_of(state)[state.frames.selected :][:1].ravel()
+    grip = state.frames.grip
+    corners = corners_of(state)[state.frames.selected :][:1].ravel()
     if not len(corners):
         return state
     if grip == 2 and corners[2] != corners[0]:
@@ -95,11 +104,11 @@ def _placed(state: State, corners: NDArray[np.complex128]) -> State:
     world = np.array(
         [state.camera.world_of(complex(corner)) for corner in corners[[0, 1, 3]]], float
     )
-    with suppress(
-        InputError, np.linalg.LinAlgError
-    ):  # a frame stops where the maps would not contract
+    # A frame stops where the maps would not contract.
+    with suppress(InputError, np.linalg.LinAlgError):
         frame = np.linalg.solve(_box(state.frames)[:, [0, 1, 3]].T, world).T.round(9)
-        values = state.instant.fractal.with_frame(state.frames.selected, frame)
+        assert isinstance(state.instant.fractal, HasEditableMaps)
+        values = state.instant.fractal.with_map(state.frames.selected, frame)
         return changed(state, {f"fractal.{name}": value for name, value in values.items()})
     return state
 

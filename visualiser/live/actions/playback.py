@@ -1,9 +1,12 @@
 """The actions of the timeline."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
+from visualiser.core.errors import InputError
 from visualiser.core.toml import flattened
+from visualiser.live.actions.edits import check_keyframes
 from visualiser.live.state import STILL, State
 from visualiser.scene.dotted_keys import value_at
 from visualiser.scene.timeline import Keyframe
@@ -47,7 +50,9 @@ def loop(state: State) -> State:
 
 def add_keyframe(state: State) -> State:
     """The view, and whatever the user has changed, become a keyframe of the original scene."""
-    camera, original, scene = state.camera, state.original, state.scene
+    camera = state.camera
+    original = state.original
+    scene = state.scene
     if camera is None:
         return state
     time = round(min(state.scene_time, scene.duration), 3)
@@ -66,14 +71,22 @@ def add_keyframe(state: State) -> State:
     for key in ("title", "caption", "duration", "loop", "view.mirror"):
         original = original.pinned(key, value_at(scene, key))
     keyed = original.with_keyframes([Keyframe(time, "smooth", values)])
-    state = replace(
+    # A cycling that glides up to its speed has not gone as far as the one in sight.
+    behind = math.remainder(scene.at(time).colour.shift - keyed.at(time).colour.shift, 2)
+    if abs(behind) > 1e-9:
+        shift = keyed.value("colour.shift", time) + behind
+        keyed = keyed.with_keyframes([Keyframe(time, "smooth", {"colour.shift": shift})])
+    try:
+        check_keyframes(keyed)
+    except InputError as error:
+        return state.telling(f"That would clash with the scene's other keyframes: {error}")
+    return replace(
         state,
         original=keyed,
         scene=keyed,
         time=time,
         opened=state.opened - {"autopilot"} | {"timeline"},
-    )
-    state = replace(
-        state, glide=STILL, homing=None, follows=False
-    )  # or they would take the view again
-    return state.telling(f"Keyframe at {time:g} s")
+        glide=STILL,  # these three would take the view again
+        homing=None,
+        follows=False,
+    ).telling(f"Keyframe at {time:g} s")

@@ -39,7 +39,8 @@ def steer(state: State, thrust: Motion, seconds: float) -> State:
 
 def moved(state: State, move: Motion) -> State:
     fitted = state.scene.view.radius is None and "view.radius" not in state.scene.keyframes.stops
-    camera, state = state.camera, replace(state, homing=None, follows=state.follows or fitted)
+    camera = state.camera
+    state = replace(state, homing=None, follows=state.follows or fitted)
     if camera is None:
         return state
     for zoom, anchor in ((move.zoom, 0j), (move.pointer_zoom, state.pointer)):
@@ -50,7 +51,9 @@ def moved(state: State, move: Motion) -> State:
 
 def bounded(state: State, bounds: Bounds) -> State:
     """With the figure's new bounds. A view that still holds much of it moves with its growth."""
-    camera, old, state = state.camera, state.bounds, replace(state, bounds=bounds)
+    camera = state.camera
+    old = state.bounds
+    state = replace(state, bounds=bounds)
     if (
         not state.follows
         or camera is None
@@ -75,9 +78,8 @@ def bounded(state: State, bounds: Bounds) -> State:
     )
     if in_gesture(state):
         return followed
-    return replace(
-        followed, history=followed.history._replace(present=(followed.place, followed.slots))
-    )  # it is no step to undo
+    present = (followed.place, followed.slots)  # so that it is no step to undo
+    return replace(followed, history=followed.history._replace(present=present))
 
 
 def _zoomed(state: State, camera: Camera, zoom: float, anchor: complex) -> tuple[State, Camera]:

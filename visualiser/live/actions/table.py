@@ -2,17 +2,30 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from functools import partial
 
-from visualiser.live.actions import choices, edits, map_frames, playback, undo
-from visualiser.live.state import STILL, Motion, Panel, State
+from visualiser.fractals.shared.capabilities import HasJuliaSets, HasOrbits
+from visualiser.live.actions import (
+    breeding,
+    choices,
+    colouring,
+    julia_sets,
+    map_frames,
+    panel_rows,
+    playback,
+    playlist,
+    slots,
+    undo,
+)
+from visualiser.live.input.bindings import Binding
+from visualiser.live.state import STILL, Motion, Panel, Request, State
 
 Change = Callable[[State], State]
 
-_PAN, _ZOOM, _TURN = 1.3, 1.1, 60.0  # a second
+_PAN = 1.3  # view units a second
+_ZOOM = 1.1  # e-folds a second
+_TURN = 60.0  # degrees a second
 _WAYS = {"left": -1, "right": 1, "up": 1j, "down": -1j}
-_ORIGIN = (Decimal(0), Decimal(0))
 
 # When an action applies. Of those that share a key, the first that applies takes it.
 CONTEXTS: dict[str, Callable[[State], bool]] = {
@@ -22,12 +35,13 @@ CONTEXTS: dict[str, Callable[[State], bool]] = {
     "panel": lambda s: s.panel is not None and s.choices is None,
     "viewing": lambda s: s.choices is None,
     "spatial": lambda s: s.choices is None and s.bounds is not None and s.bounds.solid is not None,
-    "iterated": lambda s: s.choices is None and s.instant.fractal.dual(_ORIGIN) is not None,
+    "julia": lambda s: s.choices is None and isinstance(s.scene.fractal, HasJuliaSets),
+    "orbits": lambda s: s.choices is None and isinstance(s.scene.fractal, HasOrbits),
     "inset": lambda s: (
         s.choices is None
-        and (s.outer is not None or ("inset" in s.opened and CONTEXTS["iterated"](s)))
+        and (s.outer is not None or ("inset" in s.opened and CONTEXTS["julia"](s)))
     ),
-    "maps": lambda s: s.choices is None and s.instant.fractal.frames() is not None,
+    "maps": lambda s: s.choices is None and len(map_frames.maps_of(s)) > 0,
     "frames": lambda s: s.choices is None and s.frames is not None,
 }
 
@@ -70,8 +84,8 @@ def _toggle(name: str) -> Change:
     return lambda state: state.toggling(name)
 
 
-def _errand(name: str) -> Change:
-    return lambda state: state.asking(name)
+def _request(request: Request) -> Change:
+    return lambda state: state.requesting(request)
 
 
 def _in_lists() -> Iterator[Action]:
@@ -86,15 +100,15 @@ def _in_lists() -> Iterator[Action]:
             f"row-{name}",
             key,
             "Select a parameter",
-            partial(edits.move_row, rows=rows),
+            partial(panel_rows.move_row, rows=rows),
             "panel",
             repeats=True,
         )
     for name, key, steps in (("less", "left", -1), ("more", "right", 1)):
-        nudge = partial(edits.nudge, steps=steps)
+        nudge = partial(panel_rows.nudge, steps=steps)
         yield Action(name, key, "Change it", nudge, "panel", repeats=True)
     for name, key, steps in (("less", "left", -1), ("more", "right", 1)):
-        nudge = partial(edits.nudge, steps=10 * steps)
+        nudge = partial(panel_rows.nudge, steps=10 * steps)
         yield Action(
             f"much-{name}",
             f"shift+{key}",
@@ -103,8 +117,8 @@ def _in_lists() -> Iterator[Action]:
             "panel",
             repeats=True,
         )
-    yield Action("type", "return", "Type its value", edits.type_into_dial, "panel")
-    yield Action("default", "delete", "Reset it", edits.reset_dial, "panel")
+    yield Action("type", "return", "Type its value", panel_rows.type_into_dial, "panel")
+    yield Action("default", "delete", "Reset it", panel_rows.reset_dial, "panel")
 
 
 def _of_the_camera() -> Iterator[Action]:
@@ -156,24 +170,27 @@ def _of_the_timeline() -> Iterator[Action]:
 
 def _of_the_scene() -> Iterator[Action]:
     yield Action(
-        "previous", "pageup pad-left", "Previous, next scene", partial(choices.turn_page, pages=-1)
+        "previous", "pageup pad-left", "Previous, next scene", partial(playlist.turn_page, pages=-1)
     )
     yield Action(
-        "next", "pagedown pad-right", "Previous, next scene", partial(choices.turn_page, pages=1)
+        "next", "pagedown pad-right", "Previous, next scene", partial(playlist.turn_page, pages=1)
     )
-    yield Action("gallery", "g pad-back", "Gallery", choices.gallery, "always")
-    yield Action("mutate", "m pad-up", "Mutate", choices.mutate, "always")
+    yield Action("gallery", "g pad-back", "Gallery", playlist.gallery, "always")
+    yield Action("mutate", "m pad-up", "Mutate", breeding.mutate, "always")
     yield Action(
         "panel", "tab", "Parameter panel", lambda s: replace(s, panel=None if s.panel else Panel())
     )
-    yield Action("palette", "p pad-x", "Next, previous palette", edits.next_palette)
+    yield Action("palette", "p pad-x", "Next, previous palette", colouring.next_palette)
     yield Action(
-        "last-palette", "shift+p", "Next, previous palette", partial(edits.next_palette, steps=-1)
+        "last-palette",
+        "shift+p",
+        "Next, previous palette",
+        partial(colouring.next_palette, steps=-1),
     )
-    yield Action("cycle", "c pad-down", "Cycle the colours", edits.cycle)
-    yield Action("inset", "j", "Julia inset, orbit", _toggle("inset"), "iterated")
-    yield Action("orbit", "o", "Julia inset, orbit", _toggle("orbit"), "iterated")
-    yield Action("enter", "return", "Enter or leave the Julia set", edits.cross_over, "inset")
+    yield Action("cycle", "c pad-down", "Cycle the colours", colouring.cycle)
+    yield Action("inset", "j", "Julia inset, orbit", _toggle("inset"), "julia")
+    yield Action("orbit", "o", "Julia inset, orbit", _toggle("orbit"), "orbits")
+    yield Action("enter", "return", "Enter or leave the Julia set", julia_sets.cross_over, "inset")
     yield Action("frames", "b", "Show the maps as frames", map_frames.toggle_frames, "maps")
     yield Action(
         "next-frame", "n", "Steer the next frame, not the view", map_frames.next_frame, "frames"
@@ -182,25 +199,25 @@ def _of_the_scene() -> Iterator[Action]:
     yield Action("redo", "ctrl+y ctrl+shift+z", "Redo", undo.redo, repeats=True)
 
 
-def _of_keeping() -> Iterator[Action]:
+def _of_saving() -> Iterator[Action]:
     for name, held, text, change, private in (
-        ("recall", "", "Recall a scene", choices.recall, False),
-        ("store", "ctrl+", "Store the scene", choices.store, True),
-        ("recall-palette", "alt+", "Recall a palette", choices.recall_palette, False),
-        ("store-palette", "ctrl+alt+", "Store the palette", choices.keep_palette, True),
+        ("recall", "", "Recall a scene", slots.recall, False),
+        ("store", "ctrl+", "Store the scene", slots.store, True),
+        ("recall-palette", "alt+", "Recall a palette", slots.recall_palette, False),
+        ("store-palette", "ctrl+alt+", "Store the palette", slots.store_palette, True),
     ):
         for slot in range(1, 10):
             yield Action(
                 f"{name}-{slot}", f"{held}{slot}", text, partial(change, slot=slot), private=private
             )
     yield Action(
-        "save-picture", "s", "Save a PNG, the scene", _errand("save-picture"), private=True
+        "save-picture", "s", "Save a PNG, the scene", _request("save-picture"), private=True
     )
     yield Action(
-        "save-scene", "ctrl+s", "Save a PNG, the scene", _errand("save-scene"), private=True
+        "save-scene", "ctrl+s", "Save a PNG, the scene", _request("save-scene"), private=True
     )
-    yield Action("copy", "ctrl+c", "Copy, paste the scene", _errand("copy"), private=True)
-    yield Action("paste", "ctrl+v", "Copy, paste the scene", _errand("paste"), private=True)
+    yield Action("copy", "ctrl+c", "Copy, paste the scene", _request("copy"), private=True)
+    yield Action("paste", "ctrl+v", "Copy, paste the scene", _request("paste"), private=True)
 
 
 def _of_the_window() -> Iterator[Action]:
@@ -219,9 +236,14 @@ def _of_the_window() -> Iterator[Action]:
     yield Action("quit", "ctrl+alt+shift+q", "", lambda s: replace(s, quitting=True), "always")
 
 
-_GROUPS = (_in_lists, _of_the_camera, _of_the_timeline, _of_the_scene, _of_keeping, _of_the_window)
+_GROUPS = (_in_lists, _of_the_camera, _of_the_timeline, _of_the_scene, _of_saving, _of_the_window)
 ACTIONS = {action.name: action for group in _GROUPS for action in group()}
 DEFAULT_KEYS = {name: tuple(action.keys.split()) for name, action in ACTIONS.items()}
+# The keys of a list that is open lie over the others, so they clash only among themselves.
+BINDINGS = {
+    name: Binding(DEFAULT_KEYS[name], action.when if action.when in ("choosing", "panel") else "")
+    for name, action in ACTIONS.items()
+}
 
 
 def action_of(state: State, key: str) -> Action | None:

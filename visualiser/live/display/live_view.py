@@ -5,17 +5,18 @@ one is reprojected until the next is in. At rest it has the picture refined unti
 and then does nothing.
 """
 
-import time
 from collections.abc import Callable
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import moderngl
 import numpy as np
 
+from visualiser.core import clock
 from visualiser.core.camera import Camera, Size
+from visualiser.core.tasks import Failure, attempt
 from visualiser.live.display.pace import Budget, Pace
+from visualiser.live.display.staleness import Patience
 from visualiser.rendering.jobs import Runner
 from visualiser.rendering.picture import Picture, present, present_outgoing
 from visualiser.rendering.renderer import Renderer, Shot
@@ -45,13 +46,13 @@ class _Order:
     samples: int
     placed_at: float
     fades_in: bool
+    refines: bool
 
 
 class LiveView:
-    def __init__(
-        self, renderer: Renderer, worker: Executor, samples: int, fades: bool = True
-    ) -> None:
-        self._renderer, self._worker, self._samples = renderer, worker, samples
+    def __init__(self, renderer: Renderer, samples: int, fades: bool = True) -> None:
+        self._renderer = renderer
+        self._samples = samples
         self._fades = fades
         self.most_detail = 1.0  # of a draft
         self._outgoing: moderngl.Texture | None = None
@@ -59,6 +60,7 @@ class LiveView:
         self.picture: Picture | None = None
         self.moving = False  # whether the last update found anything changed
         self._pace = Pace()
+        self._patience = Patience()
         self._earlier: Picture | None = None
         self._target: Target | None = None
         self._order: _Order | None = None
@@ -70,20 +72,28 @@ class LiveView:
 
     def forget(self) -> None:
         """Another scene begins."""
-        self.picture = self._earlier = self._order = self._delivered = self._target = None
-        self.camera, self._pace = None, Pace()
+        self.stop()
+        self._patience = Patience()
+        self.picture = self._earlier = self._delivered = self._target = None
+        self.camera = None
+        self._pace = Pace()
 
     def dissolve(self) -> None:
-        """Keep what is on the screen as a outgoing, to fade away from the next scene."""
+        """Keep what is on the screen to fade away from the next scene."""
         if self.camera:
             surface = self._renderer.gpu.surface(self.camera.size, "f1")
             self.present(surface.target, self.camera.size, self._outgoing_share)
             self._outgoing = surface.texture
         self.forget()
 
-    def abandon(self) -> None:
-        """The picture that was ordered has failed."""
-        self._order, self.moving = None, False
+    def stop(self) -> None:
+        """Give up the picture that is being drawn."""
+        self._cancel()
+        self.moving = False
+
+    def jumped(self) -> None:
+        """The scene or its time has been changed, other than by the clock or by steering."""
+        self._patience.jumped(clock.now())
 
     @property
     def overdue(self) -> bool:
@@ -101,8 +111,17 @@ class LiveView:
             and self.picture.exact
         )
 
-    def update(self, scene: Scene, at: float, size: Size, budget: Budget) -> None:
-        now, instant, last = time.perf_counter(), scene.at(at), self._target
+    def update(self, scene: Scene, at: float, size: Size, budget: Budget) -> Failure | None:
+        """Work on the picture for one frame."""
+        failure = attempt(self._update, scene, at, size, budget)
+        if failure:
+            self.stop()
+        return failure
+
+    def _update(self, scene: Scene, at: float, size: Size, budget: Budget) -> Failure | None:
+        now = clock.now()
+        instant = scene.at(at)
+        last = self._target
         self.camera = scene.camera(at, size, self.picture.bounds) if self.picture else None
         turn = [scene.value(f"view.{name}", at) for name in _TURN]
         subject = (instant.fractal, instant.growth, instant.seed, turn)
@@ -113,8 +132,15 @@ class LiveView:
         if last and target[:2] != last[:2]:
             self._moved_at = now
             self._morphed_at = now if target.subject != last.subject else self._morphed_at
-            if self._order and self._order.samples > 1:
-                self._order = None  # there is no use in refining what has gone
+        order = self._order
+        stale = order is not None and order.placed_at < self._moved_at
+        # There is no use in refining what has gone.
+        if (
+            order
+            and stale
+            and (order.refines or self._patience.gives_up(order.placed_at, self._moved_at, now))
+        ):
+            self._cancel()
         morphing = now - self._morphed_at < _SETTLE
         resting = now - self._moved_at > _SETTLE and self.picture is not None
         if self._order is None and not self.settled:
@@ -132,13 +158,16 @@ class LiveView:
             )
             self._place(shot, target, fades_in=self._fades and not urgent)
         self._updated_at = now
-        if self._order and (
-            picture := self._order.runner.advance(now + (budget.most if morphing else budget.usual))
-        ):
+        if self._order is None:
+            return None
+        picture = self._order.runner.advance(now + (budget.most if morphing else budget.usual))
+        if isinstance(picture, Picture):
             self._receive(picture, self._order)
             self.camera = scene.camera(at, size, picture.bounds)
             if morphing:
                 self._pace.learn(self._latency, budget, size)
+            return None
+        return picture
 
     def differs_from_screen(self, outgoing_share: float = 0.0) -> bool:
         outgoing = self._outgoing and outgoing_share
@@ -147,11 +176,11 @@ class LiveView:
     def present(
         self, target: moderngl.Framebuffer, size: Size, outgoing_share: float = 0.0
     ) -> None:
-        gpu, seen, fade = self._renderer.gpu, self._screen_camera, self._fading()
-        self._outgoing, self._outgoing_share = (
-            self._outgoing if outgoing_share else None,
-            outgoing_share,
-        )
+        gpu = self._renderer.gpu
+        seen = self._screen_camera
+        fade = self._fading()
+        self._outgoing = self._outgoing if outgoing_share else None
+        self._outgoing_share = outgoing_share
         self._shown = (self.picture, seen, fade, self._outgoing and outgoing_share)
         if self.picture is None or seen is None:
             present_outgoing(gpu, target, size, self._outgoing)
@@ -174,29 +203,38 @@ class LiveView:
         if same and self.picture and self.picture.exact:
             return  # the draft is all that it can be, and it is too soon to refine
         keep = [picture for picture in (self.picture, self._earlier) if picture]
-        runner = Runner(self._renderer.draw(shot, keep), self._worker)
-        self._order = _Order(runner, target, shot.samples, time.perf_counter(), fades_in)
+        runner = Runner(self._renderer.draw(shot, keep))
+        self._order = _Order(runner, target, shot.samples, clock.now(), fades_in, not shot.draft)
+
+    def _cancel(self) -> None:
+        if self._order:
+            self._order.runner.cancel()
+        self._order = None
 
     def _receive(self, picture: Picture, order: _Order) -> None:
         self._renderer.gpu.context.finish()
-        self._delivered_at = time.perf_counter()
+        self._delivered_at = clock.now()
         took = self._delivered_at - order.placed_at
         self._latency = took if order.samples == 1 else self._latency
+        self._patience.delivered(self._latency)
         slow = order.fades_in and order.placed_at < self._updated_at
         self._fade = min(took, _LONGEST_FADE) if slow else 0.0
         self._earlier = self.picture if order.fades_in else None
-        self.picture, self._delivered, self._order = picture, order, None
+        self.picture = picture
+        self._delivered = order
+        self._order = None
 
     def _fading(self) -> float:
         if not self._fade or self._earlier is None:
             return 0.0
-        return max(1 - (time.perf_counter() - self._delivered_at) / self._fade, 0.0)
+        return max(1 - (clock.now() - self._delivered_at) / self._fade, 0.0)
 
     def _margin(
         self, last: Target | None, target: Target, seconds: float
     ) -> Callable[[Camera], Camera] | None:
         """Widen a draft to take in where the view will have gone while it is on the screen."""
-        before, camera = last and last.camera, target.camera
+        before = last and last.camera
+        camera = target.camera
         if not isinstance(before, Camera) or not isinstance(camera, Camera):
             return None
         if before == camera or before.size != camera.size or self._latency < seconds:

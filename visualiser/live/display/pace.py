@@ -36,7 +36,8 @@ class Pace:
         return _DETAIL_STEP**self._steps_down
 
     def learn(self, took: float, budget: Budget, size: Size) -> None:
-        late, early = took > budget.most, took < 0.6 * budget.most
+        late = took > budget.most
+        early = took < 0.6 * budget.most
         allowance = self.allowance * (0.7 if took > 0.9 * budget.most else 1.03)
         self.allowance = min(max(allowance, _LEAST_ALLOWANCE), 1.1 * budget.usual)
         if late and self.allowance == _LEAST_ALLOWANCE:
@@ -44,6 +45,8 @@ class Pace:
         else:
             self._streak = min(self._streak, 0) - 1 if early else 0
         if self._streak >= 2 and min(size) * self.detail * _DETAIL_STEP >= _FEWEST_ROWS:
-            self._steps_down, self._streak = self._steps_down + 1, 0
+            self._steps_down = self._steps_down + 1
+            self._streak = 0
         elif self._streak <= -30 and self._steps_down:
-            self._steps_down, self._streak = self._steps_down - 1, 0
+            self._steps_down = self._steps_down - 1
+            self._streak = 0

@@ -6,7 +6,8 @@ from visualiser.core.camera import Size
 from visualiser.live.display.live_view import LiveView
 from visualiser.rendering.gpu import Gpu, Surface, whole
 
-_SLOW, _QUICK = 0.017, 0.007  # seconds to present a frame
+_SLOW = 0.017  # seconds to present a frame
+_QUICK = 0.007
 _STEP = 0.7
 _FEWEST_ROWS = 500
 
@@ -15,7 +16,8 @@ class Upscaler:
     """Only while things move. A picture at rest always has all the screen's pixels."""
 
     def __init__(self, gpu: Gpu, view: LiveView) -> None:
-        self._gpu, self._view = gpu, view
+        self._gpu = gpu
+        self._view = view
         self._surface: Surface | None = None
         self._steps_down = 0
         self._streak = 0  # of slow frames, or below zero of quick ones
@@ -41,14 +43,17 @@ class Upscaler:
     def learn(self, took: float, size: Size) -> None:
         if not self._view.moving:
             return
-        slow, quick = took > _SLOW, took < _QUICK
+        slow = took > _SLOW
+        quick = took < _QUICK
         self._streak = (
             max(self._streak, 0) + 1 if slow else min(self._streak, 0) - 1 if quick else 0
         )
         if self._streak >= 4 and min(size) * _STEP ** (self._steps_down + 1) >= _FEWEST_ROWS * (
             1 if self._steps_down else 1.2
         ):
-            self._steps_down, self._streak = self._steps_down + 1, 0
+            self._steps_down = self._steps_down + 1
+            self._streak = 0
         elif self._streak <= -120 and self._steps_down:
-            self._steps_down, self._streak = self._steps_down - 1, 0
+            self._steps_down = self._steps_down - 1
+            self._streak = 0
         self._view.most_detail = _STEP**self._steps_down

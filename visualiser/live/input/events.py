@@ -63,10 +63,16 @@ class Command:
 
 @dataclass(frozen=True)
 class Setting:
-    """Parameters are given values, by their dotted keys, which are valid for one showing."""
+    """Parameters are given values, by their dotted keys, that are known to suit the scene."""
 
     values: dict[str, Any]
-    showing: int
+
+
+@dataclass(frozen=True)
+class Open:
+    """A scene of the playlist is called by its name."""
+
+    name: str
 
 
 @dataclass(frozen=True)
@@ -111,6 +117,7 @@ Event = (
     | Stick
     | Command
     | Setting
+    | Open
     | Drop
     | Resize
     | FocusLost

@@ -2,13 +2,12 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from visualiser.core.checks import checked_size
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
-from visualiser.live.actions.table import ACTIONS
 from visualiser.live.input.events import (
     Close,
     Command,
@@ -48,12 +47,13 @@ class Script:
         self._events = deque(sorted(events, key=lambda timed: timed[0]))
 
     @classmethod
-    def read(cls, path: Path) -> "Script":
+    def read(cls, path: Path, actions: Collection[str]) -> "Script":
+        """It may name any of the `actions` in the place of a key."""
         events: list[tuple[float, Event]] = []
         for number, line in enumerate(read_text(path).splitlines(), 1):
             if line.strip() and not line.lstrip().startswith("#"):
                 try:
-                    events += _events_of(line.split(" #")[0], path.parent)
+                    events += _events_of(line.split(" #")[0], path.parent, actions)
                 except InputError as error:
                     raise InputError(f"{path}: line {number}: {error}") from None
         return cls(events)
@@ -71,19 +71,20 @@ class Script:
             yield self._events.popleft()[1]
 
 
-def _events_of(line: str, folder: Path) -> list[tuple[float, Event]]:
+def _events_of(line: str, folder: Path, actions: Collection[str]) -> list[tuple[float, Event]]:
     when, verb, rest = (*line.split(maxsplit=2), "", "")[:3]
-    time, verb = _number(when, "the time in seconds", 0), verb.lower()
+    time = _number(when, "the time in seconds", 0)
+    verb = verb.lower()
     if verb not in _USAGE:
         raise InputError(f"there is no event {excerpt(verb)}. {suggest(verb, _USAGE)}")
     match verb, rest.split():
         case "press", [key]:
-            return [(time, _key(key, True)), (time, _key(key, False))]
+            return [(time, _key(key, True, actions)), (time, _key(key, False, actions))]
         case "down" | "up", [key]:
-            return [(time, _key(key, verb == "down"))]
+            return [(time, _key(key, verb == "down", actions))]
         case "hold", [key, seconds]:
             end = time + _number(seconds, "SECONDS", 0)
-            return [(time, _key(key, True)), (end, _key(key, False))]
+            return [(time, _key(key, True, actions)), (end, _key(key, False, actions))]
         case "move", [x, y]:
             return [(time, Pointer(_number(x, "X"), _number(y, "Y")))]
         case "wheel", [notches]:
@@ -112,12 +113,12 @@ def _events_of(line: str, folder: Path) -> list[tuple[float, Event]]:
     raise InputError(f"write it as: TIME {verb} {_USAGE[verb]}".rstrip())
 
 
-def _key(name: str, down: bool) -> Event:
+def _key(name: str, down: bool, actions: Collection[str]) -> Event:
     """A key or else, by its name, an action."""
     try:
         return Key(key_named(name), down)
     except InputError:
-        if name.lower() not in ACTIONS:
+        if name.lower() not in actions:
             raise
     return Command(name.lower(), down)
 

@@ -23,7 +23,8 @@ _KEYS = {
     **{"return": "enter", "pageup": "page_up", "pagedown": "page_down"},
 }
 _BUTTONS = {"mouse-left": 0, "mouse-right": 1}
-_FIELD, _HOVERED = (1, 1, 1, 0.07), (1, 1, 1, 0.14)
+_FIELD = (1, 1, 1, 0.07)
+_HOVERED = (1, 1, 1, 0.14)
 _COLOURS = {
     **dict.fromkeys(("frame_bg", "button", "header"), _FIELD),
     **dict.fromkeys(
@@ -108,13 +109,12 @@ class Backend:
 
     def begin(self, size: Size, seconds: float) -> None:
         self.em = em = em_of(size)
-        self.io.display_size, self.io.delta_time = imgui.ImVec2(*size), min(max(seconds, 1e-4), 0.1)
+        self.io.display_size = imgui.ImVec2(*size)
+        self.io.delta_time = min(max(seconds, 1e-4), 0.1)
         style = imgui.get_style()
         style.font_size_base = round(1.05 * em)
-        style.window_padding, style.frame_padding = (
-            imgui.ImVec2(0.7 * em, 0.5 * em),
-            imgui.ImVec2(0.35 * em, 0.12 * em),
-        )
+        style.window_padding = imgui.ImVec2(0.7 * em, 0.5 * em)
+        style.frame_padding = imgui.ImVec2(0.35 * em, 0.12 * em)
         style.item_spacing = imgui.ImVec2(0.4 * em, 0.2 * em)
         style.scrollbar_size = style.grab_min_size = 0.5 * em
         style.window_border_size = style.popup_border_size = 0

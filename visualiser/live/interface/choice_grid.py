@@ -16,26 +16,31 @@ _SIZE_STEP = 80  # thumbnails come in few sizes, so that the cache holds at most
 
 class GridView:
     def __init__(self, backend: Backend, thumbnails: Thumbnails) -> None:
-        self._backend, self._thumbnails = backend, thumbnails
+        self._backend = backend
+        self._thumbnails = thumbnails
         self._shown: Choices | None = None
         self.working = False
 
     def show(self, state: State) -> State:
-        choices, last = state.choices, self._shown
+        choices = state.choices
+        last = self._shown
         self._shown = choices
         if last and (not choices or choices.entries is not last.entries):
             self._thumbnails.clear()
         if choices is None:
             self.working = False
             return state
-        em, columns = self._backend.em, columns_of(state)
+        em = self._backend.em
+        columns = columns_of(state)
         imgui.set_next_window_bg_alpha(1)
         begin_window("choices", (0, 0, *state.size))
-        room, gap = imgui.get_content_region_avail(), 0.5 * em
+        room = imgui.get_content_region_avail()
+        gap = 0.5 * em
         width = max((room.x - gap * (columns - 1)) / columns, 1)
         height = max((room.y - 2 * gap) / 3 - 2, 1) if choices.breeding else width * 0.625
         pitch = height + (gap if choices.breeding else 2.2 * em)
-        origin, in_sight = imgui.get_cursor_pos(), []
+        origin = imgui.get_cursor_pos()
+        in_sight = []
         for number, entry in enumerate(choices.entries):
             row, column = divmod(number, columns)
             imgui.set_cursor_pos(
@@ -58,10 +63,12 @@ class GridView:
         return state
 
     def _show_tile(self, choices: Choices, number: int, height: float) -> None:
-        em, pen = self._backend.em, imgui.get_window_draw_list()
+        em = self._backend.em
+        pen = imgui.get_window_draw_list()
         title, texture, *_ = self._thumbnails.of(choices.entries[number])
         low, edge = imgui.get_item_rect_min(), imgui.get_item_rect_max()
-        high, selected = imgui.ImVec2(edge.x, low.y + height), number == choices.selected
+        high = imgui.ImVec2(edge.x, low.y + height)
+        selected = number == choices.selected
         if texture:
             pen.add_image(
                 self._backend.image(texture), low, high, imgui.ImVec2(0, 1), imgui.ImVec2(1, 0)

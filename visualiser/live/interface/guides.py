@@ -1,53 +1,71 @@
-"""Ways in to the mathematics: the Julia inset, an orbit, an IFS's frames."""
+"""Ways in to the mathematics: the Julia inset, an orbit, a fractal's maps as frames."""
 
 from itertools import pairwise
 
 import numpy as np
 from imgui_bundle import imgui
 
-from visualiser.live.actions.edits import dual_scene
+from visualiser.core.tasks import Failure
+from visualiser.fractals.shared.capabilities import HasOrbits
+from visualiser.live.actions.julia_sets import dual_scene
 from visualiser.live.actions.map_frames import corners_of
-from visualiser.live.display.thumbnails import Darkroom
+from visualiser.live.boundary import Boundary
+from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.interface.backend import ACCENT, Backend, packed
 from visualiser.live.state import State
+from visualiser.scene.model import Scene
 
 _SLICE = 0.007  # seconds of each frame for the inset
-_WHITE, _BLACK = (1.0, 1.0, 1.0), (0.0, 0.0, 0.0)
+_WHITE = (1.0, 1.0, 1.0)
+_BLACK = (0.0, 0.0, 0.0)
 
 
 class Guides:
-    def __init__(self, backend: Backend, darkroom: Darkroom) -> None:
-        self._backend, self._darkroom = backend, darkroom
+    def __init__(self, backend: Backend, inset: Offscreen, boundary: Boundary) -> None:
+        self._backend = backend
+        self._inset = inset
+        self._boundary = boundary
         self._orbit: tuple[object, list[complex]] = (None, [])
         self.working = False
 
-    def show(self, state: State, right: float) -> None:
+    def show(self, state: State, right: float) -> State:
         """`right` is where the picture ends and the panel begins."""
-        scene = dual_scene(state) if state.opened & {"inset", "orbit"} else None
-        self.working = False
-        if scene and "orbit" in state.opened:
+        scene = dual_scene(state) if "inset" in state.opened else None
+        orbiting = "orbit" in state.opened and isinstance(state.scene.fractal, HasOrbits)
+        if orbiting and state.camera:
             self._show_orbit(state)
-        if scene and not state.pointing:
+        if (scene or orbiting) and not state.pointing:
             for arm in (0.03, 0.03j):
                 self._line(state, [-arm, arm], _WHITE, 0.9)
-        if scene and "inset" in state.opened:
-            side, margin = max(round(0.3 * min(state.size)), 1), self._backend.em
-            size = (round(1.45 * side), side)
-            self.working = not self._darkroom.develop(scene, 0, size, _SLICE)
-            if surface := self._darkroom.surface:
-                low, high = (
-                    imgui.ImVec2(round(right - margin - size[0]), margin),
-                    imgui.ImVec2(round(right - margin), margin + side),
-                )
-                pen = imgui.get_background_draw_list()
-                pen.add_image(
-                    self._backend.image(surface.texture),
-                    low,
-                    high,
-                    imgui.ImVec2(0, 1),
-                    imgui.ImVec2(1, 0),
-                )
-                pen.add_rect(low, high, packed(_WHITE, 0.5))
+        self._show_frames(state)
+        if scene:
+            return self._show_inset(state, scene, right)
+        self.stop()
+        return state
+
+    def stop(self) -> None:
+        self._inset.release()
+        self.working = False
+
+    def _show_inset(self, state: State, scene: Scene, right: float) -> State:
+        height = max(round(0.3 * min(state.size)), 1)
+        width = round(1.45 * height)
+        done = self._inset.draw(scene, 0, (width, height), _SLICE)
+        if isinstance(done, Failure):
+            self._boundary.report("other", "The inset", done)
+            return state.toggling("inset")
+        self.working = not done
+        if surface := self._inset.surface:
+            margin = self._backend.em
+            low = imgui.ImVec2(round(right - margin - width), margin)
+            high = imgui.ImVec2(round(right - margin), margin + height)
+            pen = imgui.get_background_draw_list()
+            image = self._backend.image(surface.texture)
+            pen.add_image(image, low, high, imgui.ImVec2(0, 1), imgui.ImVec2(1, 0))
+            pen.add_rect(low, high, packed(_WHITE, 0.5))
+        return state
+
+    def _show_frames(self, state: State) -> None:
         for number, corners in enumerate(corners_of(state)):
             colour = ACCENT if state.frames and number == state.frames.selected else _WHITE
             self._line(state, [*corners, corners[0]], colour, 0.7)
@@ -55,11 +73,12 @@ class Guides:
                 self._dot(state, corner, radius, colour)
 
     def _show_orbit(self, state: State) -> None:
-        camera, point, fractal = state.camera, state.aimed_point, state.instant.fractal
-        assert camera and point
+        camera = state.camera
+        point = state.aimed_point
+        fractal = state.instant.fractal
+        assert camera and point and isinstance(fractal, HasOrbits)
         if self._orbit[0] != (fractal, point, camera):
             orbit = fractal.orbit(point)
-            orbit = np.empty(0, complex) if orbit is None else orbit
             x, y = camera.world_to_pixels() @ [orbit.real, orbit.imag, np.ones(len(orbit))]
             self._orbit = (
                 (fractal, point, camera),
@@ -78,7 +97,8 @@ class Guides:
         opacity: float,
         shadow: bool = True,
     ) -> None:
-        pen, width = imgui.get_background_draw_list(), max(self._backend.em / 14, 1)
+        pen = imgui.get_background_draw_list()
+        width = max(self._backend.em / 14, 1)
         for ends in pairwise(_pixel(state, place) for place in places):
             if shadow:
                 pen.add_line(*ends, packed(_BLACK, 0.4 * opacity), 3 * width)

@@ -8,7 +8,7 @@ from imgui_bundle import imgui
 from PIL import ImageColor
 
 from visualiser.core.errors import InputError
-from visualiser.live.actions.edits import dialled, dials, reset_dial
+from visualiser.live.actions.panel_rows import dialled, dials, reset_dial
 from visualiser.live.interface.backend import ACCENT, ALARM, QUIET, Backend, begin_window, packed
 from visualiser.live.state import Panel, State
 from visualiser.scene.dials import Dial
@@ -25,9 +25,7 @@ def panel_width(state: State, em: int) -> float:
 class PanelView:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._draft: tuple[Dial, str] | None = (
-            None  # a text that has been typed, and is not in force
-        )
+        self._draft: tuple[Dial, str] | None = None  # a text that is typed, and not yet in force
         self._typed_at: float | None = None  # if it has not been tried yet
         self._dragged = 0.0  # steps of a number, too few yet to change it
         self._focused = False  # the row that is being typed into has the keyboard
@@ -44,15 +42,18 @@ class PanelView:
             if not typing or state.now - self._typed_at > _PAUSE:
                 state = self._tried(state, *self._draft)
         if state.panel is None:
-            self._draft, self._row = None, -1
+            self._draft = None
+            self._row = -1
             return state
         if not state.panel.typing:
             self._draft = self._draft if state.panel.fault else None
             self._focused = False
             if self._was_typing:
                 imgui.internal.clear_active_id()
-        em, rows = self._backend.em, dials(state)
-        width, table = panel_width(state, em), None
+        em = self._backend.em
+        rows = dials(state)
+        width = panel_width(state, em)
+        table = None
         selected = min(state.panel.row, len(rows) - 1)
         begin_window("panel", (state.size[0] - width, 0, width, state.size[1]))
         imgui.begin_child(
@@ -71,12 +72,14 @@ class PanelView:
         _wrapped(rows[selected].declared.description or "")
         imgui.pop_style_color()
         imgui.end()
-        self._row, self._was_typing = selected, bool(state.panel and state.panel.typing)
+        self._row = selected
+        self._was_typing = bool(state.panel and state.panel.typing)
         return state
 
     def _show_row(self, state: State, dial: Dial, number: int, selected: bool) -> State:
         assert state.panel is not None
-        em, panel = self._backend.em, state.panel
+        em = self._backend.em
+        panel = state.panel
         imgui.align_text_to_frame_padding()
         imgui.push_style_color(imgui.Col_.text, imgui.ImVec4(*(ACCENT if selected else QUIET)))
         moving = dial.key in state.scene.keyframes.stops
@@ -128,7 +131,8 @@ class PanelView:
                 imgui.InputTextFlags_.auto_select_all,
             )
         if edited:
-            self._draft, self._typed_at = (dial, text), state.now
+            self._draft = (dial, text)
+            self._typed_at = state.now
         if imgui.is_item_activated() and not typing:
             self._focused = True
             return replace(state, panel=Panel(number, typing=True))
@@ -155,7 +159,8 @@ class PanelView:
         imgui.pop_style_color()
 
     def _tried(self, state: State, dial: Dial, text: str) -> State:
-        self._typed_at, panel = None, state.panel
+        self._typed_at = None
+        panel = state.panel
         current = next(
             (each for each in dials(state) if (each.key, each.part) == (dial.key, dial.part)), dial
         )
@@ -173,7 +178,7 @@ def _has_widget(dial: Dial) -> bool:
         dial.is_number
         or bool(dial.choices)
         or isinstance(dial.value, bool)
-        or dial.key == "colour.background"
+        or dial.traits.unit == "colour"
     )
 
 

@@ -1,32 +1,54 @@
 """The status line."""
 
-from concurrent.futures import Executor, Future
+from functools import partial
 
+from visualiser.core import memory
+from visualiser.core.caches import Caches
+from visualiser.core.tasks import Failure, Task
 from visualiser.fractals.shared.dimension import Dimension
 from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.live.boundary import Boundary
 from visualiser.live.state import State
 
 _REFRESH = 0.25  # seconds between changes of its text
 _REMEASURE = 1.5
 
+Subject = tuple[Fractal, int]  # and the seed
+
 
 class Status:
-    def __init__(self, background: Executor) -> None:
-        self._background = background
-        self._text, self._written_at = "", -_REFRESH
-        self._measuring: Future[Dimension | None] | None = None
-        self._measured: tuple[Fractal, int] | None = None
-        self._measured_at, self._showing = -_REMEASURE, -1
+    def __init__(self, boundary: Boundary) -> None:
+        self._boundary = boundary
+        self._text = ""
+        self._written_at = -_REFRESH
+        self._showing = -1
+        self._seen: Subject | None = None  # at the last change of the text
+        self._measured: Subject | None = None
+        self._measured_at = -_REMEASURE
+        self._measuring: Task[Dimension | None] | None = None
         self._dimension: Dimension | None = None
 
     def text(self, state: State, rate: float) -> str:
+        if state.showing != self._showing:
+            self.stop()
+            self._dimension = self._measured = None
+            self._showing = state.showing
         if state.now - self._written_at >= _REFRESH:
             self._measure(state)
-            self._text, self._written_at = " · ".join(self._parts(state, rate)), state.now
+            self._text = " · ".join(self._parts(state, rate))
+            self._written_at = state.now
         return self._text
 
+    def stop(self) -> None:
+        """Give up the dimension that is being measured."""
+        if self._measuring:
+            self._measuring.cancel()
+            self._measuring = self._measured = None
+
     def _parts(self, state: State, rate: float) -> list[str]:
-        scene, camera, instant = state.scene, state.camera, state.instant
+        scene = state.scene
+        camera = state.camera
+        instant = state.instant
         parts = [f"{min(state.scene_time, scene.duration):.1f} of {scene.duration:g} s"]
         if camera:
             places = min(max(round(camera.depth) + 3, 1), 18)
@@ -38,17 +60,23 @@ class Status:
 
     def _measure(self, state: State) -> None:
         """The dimension is that of the full-grown figure, and comes when it is ready."""
-        if state.showing != self._showing:
-            self._dimension = self._measuring = self._measured = None
-            self._showing = state.showing
-        if self._measuring and self._measuring.done():
-            failed = self._measuring.exception()
-            self._dimension, self._measuring = None if failed else self._measuring.result(), None
-        subject = state.instant.fractal, state.instant.seed
-        if (
-            not self._measuring
-            and subject != self._measured
-            and state.now - self._measured_at > _REMEASURE
-        ):
-            self._measured, self._measured_at = subject, state.now
-            self._measuring = self._background.submit(subject[0].dimension, Moment(1.0, subject[1]))
+        subject = (state.instant.fractal, state.instant.seed)
+        if subject == self._seen != self._measured:  # it has changed, and has come to rest
+            self.stop()
+        self._seen = subject
+        if self._measuring and self._measuring.done:
+            outcome = self._measuring.outcome()
+            self._measuring = None
+            if isinstance(outcome, Failure):
+                self._boundary.report("extra", "Measuring the dimension", outcome)
+            self._dimension = None if isinstance(outcome, Failure) else outcome
+        due = subject != self._measured and state.now - self._measured_at > _REMEASURE
+        if due and not self._measuring:
+            self._measured = subject
+            self._measured_at = state.now
+            self._measuring = Task(partial(_dimension_of, *subject))
+
+
+def _dimension_of(fractal: Fractal, seed: int) -> Dimension | None:
+    with Caches(memory.SIDE.figures).in_use():
+        return fractal.dimension(Moment(1.0, seed))

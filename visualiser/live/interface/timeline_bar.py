@@ -16,7 +16,8 @@ def bar_height(state: State, em: int) -> float:
 
 
 def show_timeline(state: State, em: int, width: float) -> State:
-    height, scene = bar_height(state, em), state.scene
+    height = bar_height(state, em)
+    scene = state.scene
     begin_window(
         "timeline", (0, state.size[1] - height, width, height), imgui.WindowFlags_.no_scrollbar
     )

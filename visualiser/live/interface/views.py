@@ -1,11 +1,12 @@
 """All of the interface, once Dear ImGui is loaded."""
 
-from concurrent.futures import Executor
 from pathlib import Path
 
 from imgui_bundle import imgui
 
-from visualiser.live.display.thumbnails import Darkroom, Thumbnails
+from visualiser.live.boundary import Boundary
+from visualiser.live.display.offscreen import Offscreen
+from visualiser.live.display.thumbnails import Thumbnails
 from visualiser.live.interface.backend import Backend
 from visualiser.live.interface.choice_grid import GridView
 from visualiser.live.interface.guides import Guides
@@ -16,11 +17,12 @@ from visualiser.live.state import State
 
 
 class Views:
-    def __init__(self, screen: Screen, worker: Executor, cache: Path | None) -> None:
+    def __init__(self, screen: Screen, boundary: Boundary, cache: Path | None) -> None:
         self.backend = backend = Backend(screen)
         self._panel = PanelView(backend)
-        self._grid = GridView(backend, Thumbnails(screen.gpu, worker, cache))
-        self._guides = Guides(backend, Darkroom(screen.gpu, worker, samples=2))
+        self._thumbnails = Thumbnails(screen.gpu, boundary, cache)
+        self._grid = GridView(backend, self._thumbnails)
+        self._guides = Guides(backend, Offscreen(screen.gpu, samples=2), boundary)
         self.held = False  # the mouse is working a widget
 
     @property
@@ -32,8 +34,14 @@ class Views:
             or self.backend.has_input_waiting
         )
 
+    def close(self) -> None:
+        self._thumbnails.clear()
+        self._guides.stop()
+        self.backend.close()
+
     def covers(self, state: State, x: float, y: float) -> bool:
-        em, (width, height) = self.backend.em, state.size
+        em = self.backend.em
+        width, height = state.size
         popup = imgui.is_popup_open("", imgui.PopupFlags_.any_popup)
         on_panel = state.panel and x >= width - panel_width(state, em)
         on_bar = "timeline" in state.opened and y >= height - bar_height(state, em)
@@ -43,12 +51,12 @@ class Views:
         self.backend.begin(state.size, seconds)
         right = state.size[0] - panel_width(state, self.backend.em)
         if state.choices is None:
-            self._guides.show(state, right)
+            state = self._guides.show(state, right)
             state = self._panel.show(state)
             if "timeline" in state.opened:
                 state = show_timeline(state, self.backend.em, right)
         else:
-            self._guides.working = False
+            self._guides.stop()
         state = self._grid.show(state)
         self.held = imgui.is_any_item_active() and imgui.is_any_mouse_down()
         imgui.render()

@@ -7,9 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
-os.environ.setdefault(
-    "SDL_NO_SIGNAL_HANDLERS", "1"
-)  # a kiosk must tell SIGTERM from a closed window
+# A kiosk must tell SIGTERM from a closed window.
+os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
 os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
 
 import moderngl
@@ -51,7 +50,8 @@ class Window:
         self.gpu = Gpu(context)
         self._window = window
         self._fullscreen = False
-        self._keyboard, self._gamepads = Keyboard(), Gamepads()
+        self._keyboard = Keyboard()
+        self._gamepads = Gamepads()
         # On a dense display a point, the unit of windows and the mouse, is several pixels.
         self._density = context.screen.viewport[2] / window.size[0]
         self._size = self._pixels()
@@ -80,7 +80,9 @@ class Window:
         return [event for raw in first + pygame.event.get() for event in self._translated(raw)]
 
     def arrange(self, state: State) -> None:
-        size, fullscreen, title = state.size, state.fullscreen, state.scene.title
+        size = state.size
+        fullscreen = state.fullscreen
+        title = state.scene.title
         if pygame.mouse.get_visible() == state.pointer_hidden:
             pygame.mouse.set_visible(not state.pointer_hidden)
         if size != self._size:

@@ -15,16 +15,20 @@ from visualiser.rendering.picture import Picture
 
 _GRID = (64, 40)
 _LOOK_EVERY = 0.25  # seconds
-_DIVE, _RETREAT = 0.45, 1.3  # e-folds a second
+_DIVE = 0.45  # e-folds a second
+_RETREAT = 1.3
 _CENTRING = 0.55  # a second
 _EASE = 0.5  # seconds in which it takes up a new speed
 _BUSY = 0.035  # the detail of a cell that counts as not flat
-_DULL, _LIVELY, _CHOKED = 0.04, 0.12, 0.93  # shares of busy cells
+_DULL = 0.04  # of the cells are busy
+_LIVELY = 0.12
+_CHOKED = 0.93
 
 
 class Pilot:
     def __init__(self, gpu: Gpu, seed: int) -> None:
-        self._gpu, self._chance = gpu, np.random.default_rng(seed)
+        self._gpu = gpu
+        self._chance = np.random.default_rng(seed)
         self._grid: Surface = gpu.surface(_GRID)
         self._target: Point | None = None
         self._retreat = 0.0  # e-folds still to back out
@@ -33,7 +37,8 @@ class Pilot:
 
     def look(self, picture: Picture, state: State) -> None:
         """Choose where to go from here."""
-        camera, bounds = state.camera, state.bounds
+        camera = state.camera
+        bounds = state.bounds
         assert camera and bounds
         busy, covered = self._survey(picture)
         floor = state.instant.fractal.smallest_radius(bounds, camera)
@@ -105,16 +110,17 @@ class Pilot:
 
 class Autopilot(Service):
     def __init__(self, gpu: Gpu, view: LiveView) -> None:
-        self._gpu, self._view = gpu, view
+        self._gpu = gpu
+        self._view = view
         self._pilot: Pilot | None = None
-        self._showing, self._flown_at, self._looked_at = -1, 0.0, 0.0
+        self._showing = -1
+        self._flown_at = 0.0
+        self._looked_at = 0.0
 
     def update(self, state: State) -> State:
-        picture, seconds, self._flown_at = (
-            self._view.picture,
-            state.now - self._flown_at,
-            state.now,
-        )
+        picture = self._view.picture
+        seconds = state.now - self._flown_at
+        self._flown_at = state.now
         if (
             "autopilot" not in state.opened
             or state.choices
@@ -124,10 +130,8 @@ class Autopilot(Service):
             self._pilot = None
             return state
         if self._pilot is None or self._showing != state.showing:
-            self._pilot, self._showing = (
-                Pilot(self._gpu, state.scene.seed + round(state.now * 1000)),
-                state.showing,
-            )
+            self._pilot = Pilot(self._gpu, state.scene.seed + round(state.now * 1000))
+            self._showing = state.showing
         if state.now - self._looked_at > _LOOK_EVERY:
             self._looked_at = state.now
             self._pilot.look(picture, state)

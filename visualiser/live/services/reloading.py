@@ -1,13 +1,14 @@
 """Reading a file again when it has been saved."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from visualiser.core.errors import InputError
+from visualiser.core.tasks import Failure, Task
+from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
 from visualiser.live.state import Entry, State
 from visualiser.scene.model import Scene
@@ -21,22 +22,31 @@ class Watch(Generic[T]):
     """A change counts once the file has stayed the same for two looks, so that no editor is caught
     half way. Looking, unlike a notification, also works on a network's disks."""
 
-    def __init__(self, paths: Sequence[Path], load: Callable[[], T], background: Executor) -> None:
-        self._paths, self._load, self._background = paths, load, background
+    def __init__(self, paths: Sequence[Path], load: Callable[[], T]) -> None:
+        self._paths = paths
+        self._load = load
         self._seen = self._loaded = self._signature()
         self._looked_at = 0.0
-        self._loading: Future[T] | None = None
+        self._loading: Task[T] | None = None
 
-    def poll(self, now: float) -> T | None:
-        """What the file now holds, if that is new. Raises InputError if it is broken."""
-        if self._loading and self._loading.done():
-            loading, self._loading = self._loading, None
-            return loading.result()
+    def poll(self, now: float) -> T | Failure | None:
+        """What the file now holds, if that is new."""
+        if self._loading and self._loading.done:
+            loading = self._loading
+            self._loading = None
+            return loading.outcome()
         if now - self._looked_at >= _EVERY and not self._loading:
-            last, self._seen, self._looked_at = self._seen, self._signature(), now
+            last = self._seen
+            self._seen = self._signature()
+            self._looked_at = now
             if last == self._seen != self._loaded:
-                self._loaded, self._loading = self._seen, self._background.submit(self._load)
+                self._loaded = self._seen
+                self._loading = Task(self._load)
         return None
+
+    def cancel(self) -> None:
+        if self._loading:
+            self._loading.cancel()
 
     def _signature(self) -> object:
         stamps = []
@@ -50,19 +60,23 @@ class Watch(Generic[T]):
 class Reloader(Service):
     """The open scene follows its file. The time stays, and so does a view that the user steered."""
 
-    def __init__(self, background: Executor) -> None:
-        self._background = background
+    def __init__(self, boundary: Boundary) -> None:
+        self._boundary = boundary
         self._entry: Entry | None = None
         self._watch: Watch[Scene] | None = None
 
     def update(self, state: State) -> State:
         if state.entry is not self._entry:
-            self._entry, path = state.entry, state.entry.path
-            self._watch = Watch([path], state.entry.load, self._background) if path else None
-        try:
-            scene = self._watch.poll(state.now) if self._watch else None
-        except InputError as error:
-            return replace(state, fault=str(error))
+            self.close(state)
+            self._entry = state.entry
+            path = state.entry.path
+            self._watch = Watch([path], state.entry.load) if path else None
+        scene = self._watch.poll(state.now) if self._watch else None
+        if isinstance(scene, Failure):
+            if isinstance(scene.error, InputError):  # a mistake in the file is no failure of ours
+                return replace(state, fault=str(scene.error))
+            self._boundary.report("other", "Reloading", scene)
+            return state
         if scene is None:
             return state
         if scene.fractal.kind != state.scene.fractal.kind:
@@ -75,3 +89,7 @@ class Reloader(Service):
         return replace(state, original=scene, scene=shown, fault="", frames=None).telling(
             "Reloaded"
         )
+
+    def close(self, state: State) -> None:
+        if self._watch:
+            self._watch.cancel()

@@ -1,25 +1,35 @@
-"""What the loop asks of the parts that act beside the user: errands, reloading, a show."""
+"""What the loop asks of a service."""
 
 from visualiser.live.input.events import Event
-from visualiser.live.state import State
+from visualiser.live.state import Request, State
 
 
 class Service:
     @property
     def busy(self) -> bool:
-        """It has work that needs frames, and that must be finished before quitting."""
+        """It has work that needs frames."""
+        return self.unsaved
+
+    @property
+    def unsaved(self) -> bool:
+        """It has work that would be lost by quitting now."""
         return False
 
-    def events(self) -> list[Event]:
-        return []
+    def next_event(self, state: State) -> Event | None:
+        """Input of its own. It is asked again with the state that follows."""
+        return None
 
     def handle(self, state: State, event: Event) -> State:
+        """Called with every event, before the actions have it."""
+        return state
+
+    def serve(self, state: State, request: Request) -> State:
+        """Called with every request that an action makes."""
         return state
 
     def update(self, state: State) -> State:
         """Called once in every frame."""
         return state
 
-    def recover(self, state: State, error: Exception) -> State | None:
-        """A way to go on after the scene has failed to draw, if it knows one."""
-        return None
+    def close(self, state: State) -> None:
+        """Called at the end, even after an error or Ctrl+C."""

@@ -1,36 +1,23 @@
 """Running a show: one scene after another, for weeks, and standing back for visitors."""
 
-import logging
 import random
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Executor
 from dataclasses import replace
 
-from visualiser.core.errors import InputError
-from visualiser.live.display.thumbnails import Darkroom
-from visualiser.live.input import events
-from visualiser.live.interface.overlay import Overlay, Style
+from visualiser.core.tasks import Failure
+from visualiser.live.boundary import Boundary, log
+from visualiser.live.input.events import Event
+from visualiser.live.services.rehearsal import Rehearsal
 from visualiser.live.services.reloading import Watch
 from visualiser.live.services.service import Service
-from visualiser.live.state import Entry, History, State
-from visualiser.scene.shows.show import Act, Show
-
-log = logging.getLogger("visualiser.show")
+from visualiser.live.services.visitors import POINTER, Visitors
+from visualiser.live.state import Entry, History, State, Style
+from visualiser.scene.shows.show import Show
 
 _SHORTEST = 1.0  # seconds on a scene, so that cuts cannot flash
-_LEAD, _OVERTIME = (
-    4.5,
-    20.0,
-)  # seconds before a scene's end to prepare the next, and after it to wait
-_REHEARSAL_SIZE, _REHEARSAL_SLICE = (64, 36), 0.003
-_STIRRING = 12  # pixels that the pointer must move to count as a visitor's
-_HINTS: dict[type, str] = {
-    events.Finger: "Drag to move · pinch to zoom · twist to turn",
-    events.Stick: "Left stick moves · triggers zoom · shoulder buttons change the scene",
-    events.Key: "Arrows move · + and − zoom · PageDown changes the scene · H for help",
-    events.Pointer: "Drag to move · hold a button or roll the wheel to zoom",
-}
+_LEAD = 4.5  # seconds before a scene's end, at which the next is rehearsed
+_OVERTIME = 20.0  # and after its end, for which the rehearsal is waited for
 
 
 def playlist_of(show: Show) -> tuple[Entry, ...]:
@@ -43,66 +30,43 @@ class ShowRunner(Service):
         show: Show,
         first_round: Show,
         load: Callable[[], Show],
-        overlay: Overlay,
-        darkroom: Darkroom,
-        background: Executor,
+        rehearsal: Rehearsal,
+        boundary: Boundary,
         speed: float,
     ) -> None:
-        self._show, self._round, self._load = show, first_round, load
-        self._overlay, self._darkroom, self._background, self._speed = (
-            overlay,
-            darkroom,
-            background,
-            speed,
-        )
-        self._watch = Watch(show.files, load, background)
+        self._show = show
+        self._round = first_round
+        self._load = load
+        self._rehearsal = rehearsal
+        self._boundary = boundary
+        self._speed = speed
+        self._watch = Watch(show.files, load)
         self._coming: deque[tuple[Show, int]] = deque()  # each act as its round and its place there
-        self._rehearsals: list[float] | None = (
-            None  # times of the next scene that are still to be tried
-        )
-        self._showing, self._ticked_at, self._age = -1, 0.0, 0.0
-        self._failures = 0  # in a row
+        self._showing = -1
+        self._ticked_at = 0.0
+        self._age = 0.0  # of the act, in the show's seconds
+        self._visitors = Visitors()
         self._visited_at: float | None = None
-        self._resting_pointer: complex | None = None
-        self.changes = 0
 
-    def handle(self, state: State, event: events.Event) -> State:
-        kind: type
-        match event:
-            case events.Pointer(x, y):
-                self._resting_pointer = (
-                    complex(x, y) if self._resting_pointer is None else self._resting_pointer
-                )
-                if abs(complex(x, y) - self._resting_pointer) < _STIRRING:
-                    return state
-                self._resting_pointer, kind = complex(x, y), type(event)
-            case events.Key(name, True):
-                kind = (
-                    events.Stick
-                    if "pad-" in name
-                    else events.Pointer
-                    if "mouse-" in name
-                    else events.Key
-                )
-            case events.Stick(_, value) if abs(value) > 0.3:
-                kind = events.Stick
-            case events.Finger() | events.Wheel():
-                kind = events.Finger if isinstance(event, events.Finger) else events.Pointer
-            case _:
-                return state
+    def handle(self, state: State, event: Event) -> State:
+        hint = self._visitors.hint_for(event)
+        if hint is None:
+            return state
         if self._visited_at is None:
             log.info("A visitor takes over.")
-            self._overlay.style = self._overlay.style._replace(transition=Style().transition)
-            state = replace(state, speed=1.0, opened=frozenset()).telling(_HINTS[kind])
+            self._rehearsal.stop()
+            style = state.style._replace(transition=Style().transition)
+            state = replace(state, speed=1.0, opened=frozenset(), style=style).telling(hint)
         self._visited_at = state.now
-        return replace(state, pointer_hidden=state.pointer_hidden and kind is not events.Pointer)
+        return replace(state, pointer_hidden=state.pointer_hidden and hint != POINTER)
 
     def update(self, state: State) -> State:
-        seconds, self._ticked_at = state.now - self._ticked_at, state.now
+        seconds = state.now - self._ticked_at
+        self._ticked_at = state.now
         self._reload(state.now)
         if self._visited_at is not None:
             idle = (state.now - self._visited_at) * self._speed > self._show.idle
-            return self._moved_on(state) if idle else state
+            return self.skip(state) if idle else state
         if state.showing != self._showing:  # the first scene, or one that OSC has turned to
             state = self._begun(state)
         act = self._round.acts[state.index % len(self._round.acts)]
@@ -112,49 +76,19 @@ class ShowRunner(Service):
         if left < act.braking:
             state = replace(state, speed=act.speed * self._speed * max(left, 0) / act.braking)
         ready = left < _LEAD and self._rehearse()
-        return (
-            self._moved_on(state)
-            if left <= 0 and (ready or left < -_OVERTIME * self._speed)
-            else state
-        )
+        over = left <= 0 and (ready or left < -_OVERTIME * self._speed)
+        return self.skip(state) if over else state
 
-    def recover(self, state: State, error: Exception) -> State | None:
-        """Gives up only when every scene has failed, twice over."""
-        return self._moved_on(state) if self._skip(state.entry.name, error) else None
+    def close(self, state: State) -> None:
+        self._rehearsal.stop()
+        self._watch.cancel()
 
-    def _skip(self, name: str, error: Exception) -> bool:
-        log.error("%s is skipped: %s: %s", name, type(error).__name__, error)
-        self._failures += 1
-        return self._failures <= 2 * len(self._round.acts) + 2
-
-    def _next(self) -> tuple[Show, int]:
-        if not self._coming:
-            fresh = self._show.round(random.getrandbits(32), after=self._round.acts[-1].name)
-            self._coming.extend((fresh, place) for place in range(len(fresh.acts)))
-        return self._coming[0]
-
-    def _rehearse(self) -> bool:
-        """Draw the next scene small and unseen, which compiles and grows all that it needs."""
-        show, place = self._next()
-        act = show.acts[place]
-        if self._rehearsals is None:
-            self._rehearsals = [act.time_at(act.seconds * share) for share in (0, 0.4, 1)]
-            self._darkroom.begin()
-        try:
-            if self._rehearsals and self._darkroom.develop(
-                act.scene, self._rehearsals[-1], _REHEARSAL_SIZE, _REHEARSAL_SLICE
-            ):
-                self._rehearsals.pop()
-                self._darkroom.begin()
-        except Exception as error:
-            self._coming.popleft()
-            self._rehearsals = None if self._skip(act.name, error) else []
-        return self._rehearsals == []
-
-    def _moved_on(self, state: State) -> State:
-        show, place = self._next()
-        playlist = playlist_of(show)
-        self._round, self._visited_at, self._resting_pointer = show, None, None
+    def skip(self, state: State) -> State:
+        """On to the next act, with all that a visitor has left tidied away."""
+        self._round, place = self._next()
+        self._visited_at = None
+        self._visitors = Visitors()
+        playlist = playlist_of(self._round)
         tidy = replace(
             state,
             playlist=playlist,
@@ -167,40 +101,58 @@ class ShowRunner(Service):
         )
         return self._begun(tidy.opening(playlist[place]))
 
+    def skip_next(self) -> None:
+        self._next()
+        self._coming.popleft()
+        self._rehearsal.stop()
+
+    def _next(self) -> tuple[Show, int]:
+        if not self._coming:
+            fresh = self._show.round(random.getrandbits(32), after=self._round.acts[-1].name)
+            self._coming.extend((fresh, place) for place in range(len(fresh.acts)))
+        return self._coming[0]
+
+    def _rehearse(self) -> bool:
+        show, place = self._next()
+        ready = self._rehearsal.advance(show.acts[place])
+        if isinstance(ready, Failure):
+            self._boundary.report("rehearsal", show.acts[place].name, ready)
+            return False
+        return ready
+
     def _begun(self, state: State) -> State:
         acts = self._round.acts
-        act: Act = acts[state.index % len(acts)]
-        if self._age > 0:
-            self._failures = 0
+        act = acts[state.index % len(acts)]
         self._coming = deque((self._round, place) for place in range(state.index + 1, len(acts)))
-        self._showing, self._age, self._rehearsals = state.showing, 0.0, None
-        self.changes += 1
-        transition = act.transition / max(self._speed, 1e-3)
-        self._overlay.style = Style(
-            transition, act.captions, self._show.caption_seconds, self._show.font, hint=False
-        )
+        self._showing = state.showing
+        self._age = 0.0
+        self._rehearsal.stop()
         log.info("Showing %s, seed %d.", act.name, act.scene.seed)
-        opened = frozenset(["autopilot"] * act.autopilot)
+        transition = act.transition / max(self._speed, 1e-3)
+        show = self._show
         return replace(
             state,
             time=0.0,
             paused=False,
             speed=act.speed * self._speed,
-            opened=opened,
+            opened=frozenset(["autopilot"] * act.autopilot),
             pointer_hidden=True,
+            style=Style(transition, act.captions, show.caption_seconds, show.font, hint=False),
         )
 
     def _reload(self, now: float) -> None:
-        try:
-            show = self._watch.poll(now)
-            if show and set(show.faults) - set(self._show.faults) and not show.files[0].is_dir():
-                raise InputError("; ".join(show.faults))
-        except InputError as error:
-            log.error("The edit is broken, so the old show goes on: %s", error)
+        show = self._watch.poll(now)
+        if show is None:
             return
-        if show:
+        if isinstance(show, Failure):
+            log.error("The edit is broken, so the old show goes on: %s", show.error)
+        elif set(show.faults) - set(self._show.faults) and not show.files[0].is_dir():
+            log.error("The edit is broken, so the old show goes on: %s", "; ".join(show.faults))
+        else:
             log.info("The show is reloaded.")
             for fault in show.faults:
                 log.error("Left out: %s", fault)
-            self._show, self._watch = show, Watch(show.files, self._load, self._background)
-            self._coming, self._rehearsals = deque(), None
+            self._show = show
+            self._watch = Watch(show.files, self._load)
+            self._coming.clear()
+            self._rehearsal.stop()

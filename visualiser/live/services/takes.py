@@ -5,6 +5,7 @@ panel, or the scene's own timeline, played at any speed.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,9 @@ import numpy as np
 from visualiser.core.camera import Camera
 from visualiser.core.files import write_new
 from visualiser.core.toml import flattened
+from visualiser.live.boundary import Boundary
+from visualiser.live.services.service import Service
+from visualiser.live.services.write_queue import WriteQueue
 from visualiser.live.state import State
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.model import Instant, Scene
@@ -29,6 +33,34 @@ class _Note(NamedTuple):
     instant: Instant
     camera: Camera
     title: str
+
+
+class TakeRecorder(Service):
+    def __init__(self, output: Path, boundary: Boundary) -> None:
+        self._output = output
+        self._writes = WriteQueue(boundary)
+        self._take: Take | None = None
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._take or self._writes)
+
+    def update(self, state: State) -> State:
+        if "take" in state.opened and not state.quitting:
+            self._take = self._take or Take()
+            self._take.note(state)
+        else:
+            self._end()
+        return self._writes.update(state)
+
+    def close(self, state: State) -> None:
+        self._end()
+        self._writes.finish(state)
+
+    def _end(self) -> None:
+        if self._take:
+            self._writes.add(partial(self._take.save, self._output))
+        self._take = None
 
 
 class Take:
@@ -85,7 +117,8 @@ def _scene_of(notes: list[_Note], rows: list[dict[str, Any]]) -> Scene:
     )
     frames: list[dict[str, Any]] = [{} for _ in notes]
     for key, first in rows[0].items():
-        scene, track = replaced(scene, key, first), [row[key] for row in rows]
+        scene = replaced(scene, key, first)
+        track = [row[key] for row in rows]
         if key == "colour.shift":
             track = np.unwrap(track, period=2).tolist()
         for place in (

@@ -1,6 +1,6 @@
 """The tour: one built-in scene after another, for as long as nobody steers."""
 
-from visualiser.live.actions.choices import turn_page
+from visualiser.live.actions.playlist import turn_page
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
 
@@ -16,3 +16,9 @@ class Tour(Service):
         in_use = state.opened or state.panel or state.choices or state.frames or state.paused
         left_alone = state.now - state.touched_at > _PATIENCE and not in_use
         return turn_page(state, 1) if over and left_alone else state
+
+    def skip(self, state: State) -> State:
+        return turn_page(state, 1)
+
+    def skip_next(self) -> None:
+        """It rehearses nothing."""

@@ -1,5 +1,6 @@
 """The scenes that a session can open."""
 
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -17,6 +18,7 @@ from visualiser.scene.model import Scene
 Settings = Mapping[str, Any] | None
 
 _MOST_FROM_A_FOLDER = 500
+_FRACTAL_TABLE = re.compile(r"""^[\s\["']*fractal["'\s]*[].=]""", re.IGNORECASE | re.MULTILINE)
 
 
 def built_in_entries(settings: Settings = None) -> list[Entry]:
@@ -39,7 +41,7 @@ def entries_of(source: Source, settings: Settings = None) -> list[Entry]:
     return [Entry(path.stem, partial(load_scene, source, settings), path)]
 
 
-def playlist_round(
+def playlist_around(
     source: Source, settings: Settings, entry: str | None = None
 ) -> tuple[tuple[Entry, ...], int]:
     """A file's entries; or one scene among the built-in ones, so that there is always a next."""
@@ -65,16 +67,13 @@ def first_readable(entries: list[Entry]) -> int:
 
 def users_entries(folders: Iterable[Path], known: Iterable[Entry]) -> list[Entry]:
     """The files in these folders that look like scenes, and are not known already."""
-    seen, entries = {entry.path.resolve() for entry in known if entry.path}, []
+    seen = {entry.path.resolve() for entry in known if entry.path}
+    entries = []
     for folder in folders:
         with suppress(OSError):
             for path in sorted(folder.glob("*.toml"))[:_MOST_FROM_A_FOLDER]:
                 with suppress(InputError):
-                    if (
-                        path.resolve() not in seen
-                        and "fractal" in (text := read_text(path))
-                        and "kind" in text
-                    ):
+                    if path.resolve() not in seen and _FRACTAL_TABLE.search(read_text(path)):
                         seen.add(path.resolve())
                         entries += entries_of(path)
     return entries

@@ -1,17 +1,18 @@
 """The painter of densities: a histogram from the CPU, tone-mapped on the GPU."""
 
 import math
-import time
 from dataclasses import replace
 from functools import partial
+from threading import Lock
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core import limits
+from visualiser.core import clock, limits
 from visualiser.core.camera import Camera, Size
-from visualiser.core.drawables import Arrays, Density
+from visualiser.core.drawables import Arrays, Density, Each, Uniforms
+from visualiser.core.tasks import holding
 from visualiser.rendering.canvas import Canvas
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.jobs import Job
@@ -19,21 +20,25 @@ from visualiser.rendering.painters.histogram import Histogram
 
 _METER_SIZE = (160, 160)
 # A poster gets more points, or its pixels would outnumber them.
-_LARGEST_PLAIN, _MOST_EXTRA = 4096 * 2304, 16
+_LARGEST_PLAIN = 4096 * 2304
+_MOST_EXTRA = 16
 _METER_POINTS = 2**17
 _LONGEST_DRAFT = 0.012  # seconds; more points would add lag sooner than they took away grain
 
 
 class DensityPainter:
-    def __init__(self, gpu: Gpu) -> None:
+    def __init__(self, gpu: Gpu, budget: int) -> None:
         self._gpu = gpu
+        self._budget = budget  # bytes
+        self._lock = Lock()  # a task that was cancelled may still be filling a histogram
         self._meter = Histogram(_METER_SIZE, cores=1)
         self._histograms: dict[int, Histogram] = {}  # by cells along a pixel's side
-        self._textures: dict[int, moderngl.Texture] = {}
+        self._band: moderngl.Texture | None = None
+        self._opacities: moderngl.Texture | None = None
 
     def paint(self, density: Density, canvas: Canvas) -> Job[bool]:
         """Gives whether the picture is exact. If not, painting it again refines it."""
-        if not any(density.opacities):
+        if not np.any(density.opacity):
             return True
         wanted = canvas.fineness
         extra = min(max(math.prod(canvas.camera.whole.size) / _LARGEST_PLAIN, 1), _MOST_EXTRA)
@@ -44,28 +49,32 @@ class DensityPainter:
         fineness, count, cells, typical = yield partial(
             self._gather, density, canvas.camera, wanted, allowance
         )
-        size = (cells.shape[1], cells.shape[0])
-        if fineness not in self._textures or self._textures[fineness].size != size:
-            self._textures[fineness] = self._gpu.texture(size, 2, "u4", smooth=False)
-        self._textures[fineness].write(cells)
         cell_area = (canvas.camera.pixel / fineness) ** 2
         uniforms = {
             **canvas.palette.uniforms,
-            "histogram": self._textures[fineness],
+            **self._opacity_uniforms(density.opacity),
             "per_hit": density.brightness / (typical * cell_area * max(count, 1)),
-            "opacities": density.opacities,
         }
-        canvas.cover(
-            self._gpu.screen_pass(
-                "density.frag",
-                FINENESS=fineness,
-                BY_DENSITY=int(density.toned_by_density),
-                IN_SPACE=int(density.in_space),
-            ),
-            uniforms,
-            "over",
+        shader = self._gpu.screen_pass(
+            "density.frag",
+            FINENESS=fineness,
+            BY_DENSITY=int(density.toned_by_density),
+            IN_SPACE=int(density.in_space),
         )
+        for band in canvas.bands(fineness):
+            _, bottom, width, rows = (side * fineness for side in band)
+            if self._band is None or self._band.width != width or self._band.height < rows:
+                self._band = self._gpu.texture((width, rows), 2, "u4", smooth=False)
+            self._band.write(cells[bottom : bottom + rows], viewport=(0, 0, width, rows))
+            canvas.cover(shader, uniforms | {"histogram": self._band}, "over", band)
+            yield None
+        if cells.nbytes > self._budget and fineness > 1:
+            del self._histograms[fineness]
         return fineness == wanted and count == density.count
+
+    def release(self) -> None:
+        self._histograms = {}
+        self._band = None
 
     def data(self, density: Density, camera: Camera) -> Job[Arrays]:
         histogram = yield partial(self._filled, density, camera, 1, math.inf)
@@ -75,22 +84,32 @@ class DensityPainter:
         self, density: Density, camera: Camera, fineness: int, allowance: float
     ) -> tuple[int, int, NDArray[np.uint32], float]:
         """The best histogram that there is time for: a fine one only once it is complete."""
-        deadline = time.perf_counter() + allowance
-        best = self._filled(density, camera, 1 if allowance < math.inf else fineness, deadline)
-        if best.count == density.count:
-            fine = self._filled(density, camera, fineness, deadline)
-            best = fine if fine.count == density.count else best
-        typical = self._typical_density(density, camera)
-        return best.size[0] // camera.size[0], best.count, best.cells(), typical
+        deadline = clock.now() + allowance
+        with holding(self._lock):
+            best = self._filled(density, camera, 1 if allowance < math.inf else fineness, deadline)
+            if best.count == density.count:
+                fine = self._filled(density, camera, fineness, deadline)
+                best = fine if fine.count == density.count else best
+            typical = self._typical_density(density, camera)
+            return best.size[0] // camera.size[0], best.count, best.cells(), typical
 
     def _filled(
         self, density: Density, camera: Camera, fineness: int, deadline: float
     ) -> Histogram:
         size: Size = (camera.size[0] * fineness, camera.size[1] * fineness)
-        if fineness not in self._histograms or self._histograms[fineness].size != size:
-            self._histograms[fineness] = Histogram(size)
-        self._histograms[fineness].fill(density, camera.finer(fineness), deadline)
-        return self._histograms[fineness]
+        histogram = self._histograms.get(fineness)
+        if histogram is None or histogram.size != size:
+            histogram = self._histograms[fineness] = Histogram(size, budget=self._budget)
+        histogram.fill(density, camera.finer(fineness), deadline)
+        return histogram
+
+    def _opacity_uniforms(self, opacity: Each) -> Uniforms:
+        values = np.atleast_1d(np.asarray(opacity, np.float32))
+        count = len(values)
+        if self._opacities is None or self._opacities.width != count:
+            self._opacities = self._gpu.texture((count, 1), 1, "f4", smooth=True)
+        self._opacities.write(values)
+        return {"opacities": self._opacities, "opacity_lookup": (1 - 1 / count, 0.5 / count)}
 
     def _typical_density(self, density: Density, camera: Camera) -> float:
         """The share of all points that a unit of view area holds, where there are any.

@@ -1,11 +1,11 @@
 """The painter of fields. It iterates and colours apart, so a new palette iterates nothing."""
 
 import math
-import time
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from visualiser.core import clock
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Uniforms
 from visualiser.rendering.canvas import Canvas
@@ -15,7 +15,16 @@ from visualiser.rendering.painters.iteration import FieldIterator, SampleGrid, T
 
 _METER_SIZE = (64, 64)
 _COARSEST = 1 / 12
-_MOST_KEPT_SAMPLES = 24 * 2**20  # 16 bytes each
+_SAMPLE_BYTES = 16
+
+
+@dataclass(eq=False)
+class _Total:
+    """The light of the first grids, added up, when there are too many to keep their numbers."""
+
+    surface: Surface
+    colours: object  # that they were coloured with
+    count: int = 0
 
 
 @dataclass(eq=False)
@@ -26,7 +35,8 @@ class _Iterated:
     camera: Camera
     metered: Uniforms | None = None
     draft: SampleGrid | None = None
-    grids: dict[complex, SampleGrid] = field(default_factory=dict)
+    grids: dict[complex, SampleGrid] = field(default_factory=dict)  # by their shifts
+    total: _Total | None = None
 
     def shows(self, source: Field, camera: Camera) -> bool:
         old = self.source
@@ -39,8 +49,9 @@ class _Iterated:
 
 
 class FieldPainter:
-    def __init__(self, gpu: Gpu) -> None:
+    def __init__(self, gpu: Gpu, budget: int) -> None:
         self._gpu = gpu
+        self._budget = budget  # bytes
         tables = TableTextures(gpu)
         self._iterator = FieldIterator(gpu, tables)
         self._meter_iterator = FieldIterator(
@@ -52,37 +63,81 @@ class FieldPainter:
 
     def paint(self, source: Field, canvas: Canvas) -> Job[bool]:
         """Gives whether the picture is exact. If not, painting it again refines it."""
-        deadline = time.perf_counter() + canvas.allowance
         iterated = self._iterated_for(source, canvas.camera)
         if iterated.metered is None:
             iterated.metered = yield from self._meter(source, canvas)
-        shifts = _shifts(canvas.samples)
-        if not canvas.hurried:
-            for shift in shifts:
-                grid = yield from self._grid(iterated, shift, math.inf, live=False)
-                self._colour(source, iterated, grid, canvas, 1 / len(shifts))
-                if len(shifts) * math.prod(canvas.camera.size) > _MOST_KEPT_SAMPLES:
-                    self._spare.append(iterated.grids.pop(shift).surface)
-            return True
-
-        if iterated.draft is None:
+        deadline = clock.now() + canvas.allowance
+        if canvas.hurried and iterated.draft is None:
             iterated.draft = yield from self._draft(iterated, canvas.allowance)
-        else:
-            for shift in [0j, *shifts]:
-                if not (yield from self._grid(iterated, shift, deadline, live=True)).done:
-                    break
-        done = {shift: grid for shift, grid in iterated.grids.items() if grid.done}
-        exact = all(shift in done for shift in shifts)
-        best = [done[shift] for shift in shifts] if exact else [done.get(0j, iterated.draft)]
-        canvas.camera = best[0].camera
-        for grid in best:
-            self._colour(source, iterated, grid, canvas, 1 / len(best))
-            yield None
-        return exact
+            deadline = -math.inf  # the draft has had the allowance
+        shifts = _shifts(canvas.samples)
+        if canvas.hurried:
+            yield from self._grid(iterated, 0j, deadline, live=True)
+        size = len({0j, *shifts}) * math.prod(canvas.camera.size) * _SAMPLE_BYTES
+        paint_all = (
+            self._paint_kept if size <= self._budget or len(shifts) == 1 else self._paint_sum
+        )
+        if (yield from paint_all(source, iterated, shifts, canvas, deadline)):
+            return True
+        best = iterated.grids.get(0j)
+        best = best if best and best.done else iterated.draft
+        assert best is not None
+        canvas.camera = best.camera
+        self._colour(source, iterated, best, canvas, 1.0)
+        return False
+
+    def release(self) -> None:
+        self._iterated = None
+        self._spare = []
 
     def data(self, source: Field, camera: Camera) -> Job[Arrays]:
         grid = yield from self._grid(self._iterated_for(source, camera), 0j, math.inf, live=False)
         return source.decode(grid.surface.read(camera.size)[::-1])
+
+    def _paint_kept(
+        self,
+        source: Field,
+        iterated: _Iterated,
+        shifts: list[complex],
+        canvas: Canvas,
+        deadline: float,
+    ) -> Job[bool]:
+        """Says False, and paints nothing, if the deadline comes first."""
+        for shift in shifts:
+            if not (yield from self._grid(iterated, shift, deadline, canvas.hurried)).done:
+                return False
+        for shift in shifts:
+            self._colour(source, iterated, iterated.grids[shift], canvas, 1 / len(shifts))
+            yield None
+        return True
+
+    def _paint_sum(
+        self,
+        source: Field,
+        iterated: _Iterated,
+        shifts: list[complex],
+        canvas: Canvas,
+        deadline: float,
+    ) -> Job[bool]:
+        """The same picture, from one grid at a time. Other colours mean iterating again."""
+        palette = canvas.palette
+        colours = (palette.name, palette.frequency, palette.shift, source.colouring, shifts)
+        if iterated.total is None or iterated.total.colours != colours:
+            surface = iterated.total.surface if iterated.total else self._surface(canvas.camera)
+            iterated.total = _Total(surface, colours)
+        total = iterated.total
+        for shift in shifts[total.count :]:
+            grid = yield from self._grid(iterated, shift, deadline, canvas.hurried)
+            if not grid.done:
+                return False
+            onto = replace(canvas, surface=total.surface, blank=not total.count)
+            self._colour(source, iterated, grid, onto, 1 / len(shifts))
+            total.count += 1
+            if shift:  # the one in the middle stands in while the sum is unfinished
+                self._spare.append(iterated.grids.pop(shift).surface)
+        copy = self._gpu.screen_pass("shrink.frag", FINENESS=1)
+        canvas.cover(copy, {"source": total.surface.texture}, "add")
+        return True
 
     def _iterated_for(self, source: Field, camera: Camera) -> _Iterated:
         old = self._iterated
@@ -106,7 +161,8 @@ class FieldPainter:
                 iterated.camera, shift, self._surface(iterated.camera)
             )
         grid = iterated.grids[shift]
-        yield from self._iterator.advance(iterated.source, grid, deadline, live)
+        if clock.now() <= deadline:
+            yield from self._iterator.advance(iterated.source, grid, deadline, live)
         return grid
 
     def _draft(self, iterated: _Iterated, allowance: float) -> Job[SampleGrid]:

@@ -30,8 +30,11 @@ def fill(
     top: int,
 ) -> None:
     """Lay the outlines, in order, over rows `bottom` to `top` of the canvas."""
-    width, pixel = canvas.shape[1], 1.0 / math.hypot(to_pixels[0, 0], to_pixels[0, 1])
-    xs, ys, changes = np.empty(len(corners)), np.empty(len(corners)), np.zeros(width + 2)
+    width = canvas.shape[1]
+    pixel = 1.0 / math.hypot(to_pixels[0, 0], to_pixels[0, 1])
+    xs = np.empty(len(corners))
+    ys = np.empty(len(corners))
+    changes = np.zeros(width + 2)
     for n in range(len(starts) - 1):
         first, last = starts[n], starts[n + 1]
         left, right, low, high = math.inf, -math.inf, math.inf, -math.inf
@@ -44,7 +47,8 @@ def fill(
         left, right, low, high = max(left, 0.0), min(right, width), max(low, bottom), min(high, top)
         if not (left < right and low < high):
             continue
-        entry, light = entry_of(palette, tones[n] * frequency + shift), lights[n]
+        entry = entry_of(palette, tones[n] * frequency + shift)
+        light = lights[n]
         red, green, blue = (
             palette[entry, 0] * light,
             palette[entry, 1] * light,

@@ -1,17 +1,18 @@
 """Filling a density's histogram on all cores, and only with the points that it lacks."""
 
 import math
-import time
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core import clock, memory
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Density
 from visualiser.core.kernels import CORES, in_parallel
+from visualiser.core.tasks import checkpoint
 
-_MOST_CELLS = 48 * 2**20  # in all lanes together; 8 bytes each
+_CELL_BYTES = 8
 _ROUND = 2**18  # points a lane, between looks at the clock
 _PATIENT_ROUND = 2**25  # with no deadline; Ctrl+C is heard only between rounds
 
@@ -19,8 +20,9 @@ _PATIENT_ROUND = 2**25  # with no deadline; Ctrl+C is heard only between rounds
 class Histogram:
     """Each core adds to a lane of its own. Their sum does not depend on who played what."""
 
-    def __init__(self, size: Size, cores: int = CORES) -> None:
-        lanes = max(min(cores, 8, _MOST_CELLS // math.prod(size)), 1)
+    def __init__(self, size: Size, cores: int = CORES, budget: int = memory.MAIN.samples) -> None:
+        """It has one lane, and as many more as there are cores and fit the `budget` of bytes."""
+        lanes = max(min(cores, 8, budget // (_CELL_BYTES * math.prod(size))), 1)
         self.size = size
         self.count = 0
         self._in_space = False
@@ -32,10 +34,12 @@ class Histogram:
         if self._subject != (density.sequence, camera) or self.count > density.count:
             if self.count:
                 in_parallel(partial(lane.fill, 0) for lane in self._lanes)
-            self._subject, self.count = (density.sequence, camera), 0
+            self._subject = (density.sequence, camera)
+            self.count = 0
         self._in_space = density.in_space
         share = _ROUND if deadline < math.inf else _PATIENT_ROUND
         while self.count < density.count:
+            checkpoint()
             stop = min(density.count, self.count + share * len(self._lanes))
             cuts = np.linspace(self.count, stop, len(self._lanes) + 1).astype(int).tolist()
             in_parallel(
@@ -43,7 +47,7 @@ class Histogram:
                 for start, end, lane in zip(cuts, cuts[1:], self._lanes, strict=False)
             )
             self.count = stop
-            if time.perf_counter() > deadline:
+            if clock.now() > deadline:
                 break
 
     def cells(self) -> NDArray[np.uint32]:

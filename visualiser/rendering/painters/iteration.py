@@ -1,7 +1,6 @@
 """Iterating a field into a float texture, in slices that are short whatever the field costs."""
 
 import math
-import time
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -9,6 +8,7 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core import clock
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Field, Tables, Uniforms
 from visualiser.rendering.gpu import Box, Gpu, Surface, whole
@@ -59,7 +59,8 @@ class TableTextures:
 
 class FieldIterator:
     def __init__(self, gpu: Gpu, tables: TableTextures) -> None:
-        self._gpu, self._tables = gpu, tables
+        self._gpu = gpu
+        self._tables = tables
         self._first_passes = 64.0  # what a patch that is carried usually needs
         self._carriers: list[tuple[list[moderngl.Texture], moderngl.Framebuffer]] = []
         self.cost = 1e-7  # seconds a pixel, of late
@@ -81,7 +82,8 @@ class FieldIterator:
         span = _LIVE_SLICE if live else _PATIENT_SLICE
         if not grid.begun:
             patch = _patch_size(grid.camera.size, span / self.cost / (2 if carried else 6), carried)
-            grid.pending, grid.begun = list(_patches(grid.camera.size, patch)), True
+            grid.pending = list(_patches(grid.camera.size, patch))
+            grid.begun = True
         while grid.pending:
             _, _, width, height = grid.pending[-1]
             count = 1 if carried else math.ceil(span / self.cost / (width * height))
@@ -89,14 +91,14 @@ class FieldIterator:
             if carried:
                 spent = yield from self._carry(shader, grid, boxes[0], uniforms, span)
             else:
-                started = time.perf_counter()
+                started = clock.now()
                 self._gpu.draw(shader, grid.surface.target, boxes, uniforms)
                 self._gpu.context.finish()
-                spent = time.perf_counter() - started
+                spent = clock.now() - started
             del grid.pending[-count:]
             self._learn(shader, spent, sum(box[2] * box[3] for box in boxes))
             yield None
-            if time.perf_counter() > deadline:
+            if clock.now() > deadline:
                 return
 
     def _carry(
@@ -113,9 +115,10 @@ class FieldIterator:
         while len(self._carriers) < 2:
             textures = [self._gpu.texture(_CARRIED_PATCH, 4, "f4", smooth=False) for _ in _CARRIED]
             self._carriers.append((textures, self._gpu.context.framebuffer(textures)))
-        spent, passes = 0.0, self._first_passes
+        spent = 0.0
+        passes = self._first_passes
         while True:
-            started = time.perf_counter()
+            started = clock.now()
             (textures, _), (_, target) = self._carriers
             state = {
                 "resumed": spent > 0,
@@ -126,11 +129,12 @@ class FieldIterator:
             self._gpu.draw(shader, target, whole(size), {**uniforms, **carried, **state})
             results = target.read((0, 0, *size), components=4, dtype="f4")
             self._carriers.reverse()
-            took = time.perf_counter() - started
+            took = clock.now() - started
             unfinished = (np.frombuffer(results, np.float32)[::4] < _UNFINISHED).any()
             if not spent and (unfinished or took > span):
                 self._first_passes = _bounded(passes * (0.7 if took > span else 1.2))
-            spent, passes = spent + took, _bounded(passes * min(span / took, 4))
+            spent = spent + took
+            passes = _bounded(passes * min(span / took, 4))
             if not unfinished:
                 grid.surface.texture.write(results, viewport=box)
                 return spent

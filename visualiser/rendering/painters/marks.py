@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise, starmap
+from threading import Lock
 from typing import NamedTuple
 
 import moderngl
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Discs, Each, Fills, Strokes
 from visualiser.core.kernels import CORES, Values, in_parallel
+from visualiser.core.tasks import checkpoint, holding
 from visualiser.rendering.canvas import Canvas, PaletteLookup, clear
 from visualiser.rendering.gpu import Gpu, Surface, whole
 from visualiser.rendering.jobs import Job
@@ -21,6 +23,7 @@ from visualiser.rendering.painters.splat import splat
 # Above so many marks the CPU is faster than quads, in a software GL and on a GPU.
 _CROWD = {True: 1500, False: 300_000}
 _QUADS_PER_SLICE = {True: 4000, False: 300_000}
+_MARKS_PER_CALL = 100_000  # between looks at whether the work is still wanted
 _SLABS = 24
 
 
@@ -65,38 +68,43 @@ class MarkPainter:
             mode=moderngl.TRIANGLE_STRIP,
         )
         self._quads.vertices = 4
-        self._surfaces: dict[int, Surface] = {}  # both by samples along a pixel's side
-        self._splats: dict[int, NDArray[np.float32]] = {}
+        self._band: Surface | None = None
+        self._light = np.empty(0, np.float32)
+        self._lock = Lock()  # a task that was cancelled may still be drawing into that
 
     def paint(self, drawable: Strokes | Discs, canvas: Canvas) -> Job[bool]:
         """Gives whether the picture is exact. If not, painting it again refines it."""
-        marks, fineness = Marks.of(drawable), canvas.fineness
-        camera = canvas.camera.finer(fineness)
-        size, in_space = camera.size, camera.solid is not None
+        marks = Marks.of(drawable)
+        fineness = canvas.fineness
         fills = drawable.fills if isinstance(drawable, Strokes) else None
+        in_space = canvas.camera.solid is not None
         crowded = len(marks.starts) > self.crowd or fills is not None or in_space
         ready = splat.ready() and (fills is None or fill.ready()) if canvas.hurried else True
         on_cpu = ready and crowded
-        direct = fineness == 1 and (canvas.blank or not on_cpu)
-        if direct:
-            surface = canvas.surface
-        else:
-            surface = self._gpu.surface(size, reuse=self._surfaces.get(fineness))
-            self._surfaces[fineness] = surface
-        if on_cpu:
-            light = yield partial(self._splat, marks, fills, camera, canvas.palette, fineness)
-            surface.texture.write(light, viewport=(0, 0, *size))
-        else:
-            if canvas.blank or not direct:
-                clear(surface, size)
-            if crowded:  # only until the CPU's kernel is compiled
-                marks = marks.part(slice(0, None, len(marks.starts) // (10 * self.crowd + 1) + 1))
+        if crowded and not ready:
+            marks = marks.part(slice(0, None, len(marks.starts) // (10 * self.crowd + 1) + 1))
+
+        def draw(camera: Camera, surface: Surface, blank: bool) -> Job[None]:
+            if on_cpu:
+                light = yield partial(self._splat, marks, fills, camera, canvas.palette)
+                surface.texture.write(light, viewport=(0, 0, *camera.size))
+                return
+            if blank:
+                clear(surface, camera.size)
             yield from self._draw_quads(marks, camera, canvas.palette, surface)
-        if direct:
+
+        if fineness == 1 and (canvas.blank or not on_cpu):
+            yield from draw(canvas.camera, canvas.surface, canvas.blank)
             canvas.blank = False
-        else:
-            shrink = self._gpu.screen_pass("shrink.frag", FINENESS=fineness)
-            canvas.cover(shrink, {"source": surface.texture}, "over")
+            return on_cpu == crowded
+        bands = canvas.bands(fineness)
+        size = (bands[0][2] * fineness, bands[0][3] * fineness)
+        self._band = self._gpu.surface(size, reuse=self._band)
+        shrink = self._gpu.screen_pass("shrink.frag", FINENESS=fineness)
+        for band in bands:
+            camera = canvas.camera.cropped(band[:2], band[2:]).finer(fineness)
+            yield from draw(camera, self._band, blank=True)
+            canvas.cover(shrink, {"source": self._band.texture}, "over", band)
         return on_cpu == crowded
 
     def _draw_quads(
@@ -114,29 +122,26 @@ class MarkPainter:
             yield None
 
     def _splat(
-        self,
-        marks: Marks,
-        fills: Fills | None,
-        camera: Camera,
-        palette: PaletteLookup,
-        fineness: int,
+        self, marks: Marks, fills: Fills | None, camera: Camera, palette: PaletteLookup
     ) -> NDArray[np.float32]:
         in_space = camera.solid is not None
-        shape = (camera.size[1], camera.size[0], 4)
-        if fineness not in self._splats or self._splats[fineness].shape != shape:
-            self._splats[fineness] = np.empty(shape, np.float32)
-        light, to_pixels = self._splats[fineness], np.ascontiguousarray(camera.world_to_pixels())
-        fronts = np.full(shape[:2] if in_space else (0, 0), -np.inf, np.float32)
-        common = (to_pixels, palette.table, palette.frequency, palette.shift, light, fronts)
-
+        width, height = camera.size
+        to_pixels = np.ascontiguousarray(camera.world_to_pixels())
+        fronts = np.full((height, width) if in_space else (0, 0), -np.inf, np.float32)
         calls = list(_calls(marks, fills, in_space))
 
         def draw(bottom: int, top: int) -> None:
             light[bottom:top] = 0
             for call in calls:
-                call(*common, bottom, top)
+                checkpoint()
+                lookup = (palette.table, palette.frequency, palette.shift)
+                call(to_pixels, *lookup, light, fronts, bottom, top)
 
-        in_parallel(partial(draw, *rows) for rows in pairwise(_cuts(marks, to_pixels, shape[0])))
+        with holding(self._lock):
+            if self._light.size < 4 * width * height:
+                self._light = np.empty(4 * width * height, np.float32)
+            light = self._light[: 4 * width * height].reshape(height, width, 4)
+            in_parallel(partial(draw, *rows) for rows in pairwise(_cuts(marks, to_pixels, height)))
         return light
 
 
@@ -150,7 +155,8 @@ def _cuts(marks: Marks, to_pixels: NDArray[np.float64], height: int) -> list[int
 def _calls(marks: Marks, fills: Fills | None, in_space: bool) -> Iterator[Callable[..., None]]:
     """The kernels in the order of drawing, with the arguments that say what to draw."""
     if fills is None:
-        yield partial(splat, *marks)
+        for first in range(0, len(marks.starts), _MARKS_PER_CALL):
+            yield partial(splat, *marks.part(slice(first, first + _MARKS_PER_CALL)))
         return
     colours = colours_of(fills, len(fills.starts) - 1)
     planes = np.zeros((0, 3)) if fills.planes is None else fills.planes

@@ -59,7 +59,8 @@ def splat(
         ux, uy = ((bx - ax) / span, (by - ay) / span) if span > 1e-4 else (1.0, 0.0)
         taper = (last - first) / max(span, 1e-4)
         entry = entry_of(palette, tones[n] * frequency + shift)
-        light, opacity = lights[n], opacities[n]
+        light = lights[n]
+        opacity = opacities[n]
         red, green, blue = palette[entry, 0], palette[entry, 1], palette[entry, 2]
         for row in range(int(low), math.ceil(high)):
             for column in range(int(left), math.ceil(right)):
@@ -105,7 +106,9 @@ def entry_of(palette: Matrix, tone: float) -> int:
 def lay(
     canvas: Light, row: int, column: int, red: float, green: float, blue: float, cover: float
 ) -> None:
-    y, x, kept = np.uint64(row), np.uint64(column), 1.0 - cover
+    y = np.uint64(row)
+    x = np.uint64(column)
+    kept = 1.0 - cover
     canvas[y, x, 0] = canvas[y, x, 0] * kept + red
     canvas[y, x, 1] = canvas[y, x, 1] * kept + green
     canvas[y, x, 2] = canvas[y, x, 2] * kept + blue

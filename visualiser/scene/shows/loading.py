@@ -45,7 +45,8 @@ def load_show(source: str | os.PathLike[str], settings: Settings | None = None) 
 
     Of the `settings`, the show's own keys go to the show and the others to every scene.
     """
-    path, given = _path_of(source), dict(flattened(settings or {}))
+    path = _path_of(source)
+    given = dict(flattened(settings or {}))
     own = {key: given.pop(key) for key in list(given) if key in ShowOptions.model_fields}
     try:
         if path.is_dir():
@@ -86,7 +87,8 @@ def _show_of(document: dict[str, Any], settings: Settings, path: Path) -> Show:
     folder = path if path.is_dir() else path.parent
     document = _lowered(document)
     check_version(document.pop("version", SHOW_VERSION), SHOW_VERSION, "show")
-    entries, shared = document.pop("scenes"), document.pop("set", {})
+    entries = document.pop("scenes")
+    shared = document.pop("set", {})
     if not isinstance(entries, list) or not 1 <= len(entries) <= limits.SHOW_SCENES:
         raise InputError(
             f"scenes: needs from 1 to {limits.SHOW_SCENES:,} scenes, as a list of names or as"
@@ -131,7 +133,9 @@ def _acts_of(
     """Another program's file gives all its entries, unless one is named."""
     table = _lowered(entry) if isinstance(entry, Mapping) else {"scene": entry}
     _check_names(table, [*ActOptions.model_fields, "scene", "entry", "set", "title", "caption"])
-    name, item, own = table.pop("scene", None), table.pop("entry", None), table.pop("set", {})
+    name = table.pop("scene", None)
+    item = table.pop("entry", None)
+    own = table.pop("set", {})
     if not isinstance(name, str):
         raise InputError('scene: must be a built-in name or a file, such as "fern" or "mine.toml".')
     if not isinstance(own, Mapping):
@@ -140,11 +144,9 @@ def _acts_of(
     changes = with_palette(
         {key: value for each in (shared, own, words) for key, value in flattened(each)}, folder
     )
-    changes, path, own_options = (
-        changes | dict(settings),
-        _file_named(name, folder),
-        validated(ActOptions, {**options, **table}),
-    )
+    changes = changes | dict(settings)
+    path = _file_named(name, folder)
+    own_options = validated(ActOptions, {**options, **table})
     if path and item is None and formats.is_foreign(path):
         for each in formats.items_in(path)[: limits.SHOW_SCENES]:
             try:

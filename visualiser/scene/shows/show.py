@@ -111,7 +111,8 @@ class Show:
 
     def round(self, seed: int, after: str | None = None) -> "Show":
         """As it is played once: shuffled and reseeded, and not starting with the act `after`."""
-        chance, acts = random.Random(seed), list(self.acts)
+        chance = random.Random(seed)
+        acts = list(self.acts)
         if self.shuffle:
             chance.shuffle(acts)
             acts = acts[::-1] if acts[0].name == after else acts

@@ -1,0 +1,43 @@
+import threading
+
+import pytest
+
+from tests.fractals.heavy import HEAVY
+from visualiser.core.tasks import Cancelled, Failure, Task, holding
+
+
+def test_a_failure_is_a_value():
+    outcome = Task(lambda: 1 / 0).outcome()
+    assert isinstance(outcome, Failure) and isinstance(outcome.error, ZeroDivisionError)
+
+
+def test_no_task_waits_behind_others():
+    released = threading.Event()
+    blocked = [Task(released.wait) for _ in range(10)]
+    try:
+        assert Task(lambda: 7).wait(30) and not any(task.done for task in blocked)
+    finally:
+        released.set()
+
+
+def test_a_task_that_waits_for_a_lock_can_be_cancelled():
+    lock = threading.Lock()
+
+    def work():
+        with holding(lock):
+            return "too late"
+
+    with lock:
+        task = Task(work)
+        task.cancel()
+        with pytest.raises(Cancelled):
+            task.outcome()
+
+
+@pytest.mark.parametrize("name", HEAVY)
+def test_long_work_notices_that_it_is_cancelled(name):
+    task = Task(HEAVY[name]())
+    assert not task.wait(0.1)
+    task.cancel()
+    with pytest.raises(Cancelled):
+        task.outcome()

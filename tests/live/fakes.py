@@ -1,0 +1,78 @@
+"""A clock and a screen for driving the real loop, in which time passes only as a test says."""
+
+from concurrent import futures
+from contextlib import contextmanager
+from unittest.mock import patch
+
+from visualiser.core import clock
+from visualiser.live.screens.headless import HeadlessScreen
+from visualiser.rendering.context import screenless_context
+from visualiser.rendering.gpu import Gpu
+
+
+class FakeClock:
+    """Work on other threads takes no time at all, unless it outlasts `patience` real seconds."""
+
+    def __init__(self):
+        self.time = 1000.0
+        self.patience = 0.25
+
+    def now(self):
+        return self.time
+
+    def sleep(self, seconds):
+        self.time += max(seconds, 0)
+
+    def wait(self, future, seconds):
+        done = bool(futures.wait([future], self.patience).done)
+        self.sleep(0 if done else seconds)
+        return done
+
+    def installed(self):
+        return patch.multiple(clock, now=self.now, sleep=self.sleep, wait=self.wait)
+
+
+class TimedGpu(Gpu):
+    """It really draws. Each pixel takes the time that `costs` gives its shader's file."""
+
+    def __init__(self, context):
+        super().__init__(context)
+        self.costs = {}
+        self._files = {}
+
+    def screen_pass(self, fragment, **defines):
+        shader = super().screen_pass(fragment, **defines)
+        self._files[shader.glo] = fragment
+        return shader
+
+    def draw(self, shape, target, boxes, *rest, **named):
+        super().draw(shape, target, boxes, *rest, **named)
+        pixels = sum(width * height for _, _, width, height in boxes)
+        clock.sleep(1e-6 + pixels * self.costs.get(self._files.get(shape.glo), 1e-10))
+
+
+class FakeScreen(HeadlessScreen):
+    def __init__(self, gpu, size):
+        super().__init__(gpu, size)
+        self.waiting = []
+        self.flips = 0
+        self.fullscreen = False
+
+    def events(self, patience):
+        events = self.waiting
+        self.waiting = []
+        return events or super().events(patience)
+
+    def arrange(self, state):
+        super().arrange(state)
+        self.fullscreen = state.fullscreen
+
+    def flip(self):
+        self.flips += 1
+
+
+@contextmanager
+def fake_screen(size):
+    with screenless_context() as context:
+        yield FakeScreen(TimedGpu(context), size)
+        assert context.error == "GL_NO_ERROR"

@@ -1,0 +1,30 @@
+import visualiser
+from tests.live.playing import playing
+from visualiser.live.input.events import Drop
+
+
+def test_a_scene_is_copied_pasted_and_dropped_and_rubbish_is_not(tree, tmp_path):
+    with playing("sunflower") as player:
+        copied = player.send("space", "ctrl+c").scene_to_save
+        assert player.send(Drop(tree)).scene.fractal.kind == "tree"
+        player.send("ctrl+v")
+        player.screen.clipboard = "Dear all,"
+        assert "holds no scene" in player.send("ctrl+v").notice[0]
+        state = player.send(Drop(tmp_path / "missing.toml"))
+    assert state.scene == copied and "missing.toml" in state.notice[0]
+
+
+def test_the_gallery_shows_the_users_scenes_and_caches_its_thumbnails(tree, tmp_path, home):
+    with playing("sunflower", (200, 120), output_dir=tmp_path) as player:
+        player.clock.patience = 0.002
+        player.send("g", *["down"] * 13)
+        player.until(lambda: list(home.glob("cache/thumbnails/*.png")))
+        assert player.send("return").scene == visualiser.load(tree)
+
+
+def test_mutants_are_bred_from_the_one_that_is_picked(tree):
+    with playing(tree) as player:
+        child = player.send("m", "left").choices.entries[3].load()
+        assert player.send("return").choices.entries[4].load() == child != visualiser.load(tree)
+        state = player.send("return")
+    assert state.choices is None and state.scene.fractal == child.fractal

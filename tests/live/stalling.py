@@ -1,0 +1,28 @@
+"""Stand-ins for work that goes wrong."""
+
+import threading
+import time
+
+from visualiser.core.tasks import checkpoint
+
+
+class Stall:
+    """Work that goes on until it is cancelled."""
+
+    def __init__(self):
+        self.began = threading.Event()
+        self.ended = threading.Event()
+
+    def __call__(self, *_):
+        self.began.set()
+        deadline = time.monotonic() + 120
+        try:
+            while time.monotonic() < deadline:
+                checkpoint()
+                time.sleep(0.001)
+        finally:
+            self.ended.set()
+
+
+def broken(*_):
+    raise ZeroDivisionError("on purpose")

@@ -1,0 +1,29 @@
+"""What only some kinds can do. A kind offers one by having its methods; ask with `isinstance`."""
+
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Point
+
+
+@runtime_checkable
+class HasOrbits(Protocol):
+    def orbit(self, point: Point) -> NDArray[np.complex128]:
+        """Where a point goes, step by step."""
+
+
+@runtime_checkable
+class HasJuliaSets(Protocol):
+    def dual(self, point: Point) -> dict[str, Any]:
+        """The parameters of the Julia set that belongs to a point, or of a Julia set's own map."""
+
+
+@runtime_checkable
+class HasEditableMaps(Protocol):
+    def editable_maps(self) -> NDArray[np.float64]:
+        """Affine maps of the plane, N x 2 x 3, that the user may move about. N may be 0."""
+
+    def with_map(self, index: int, moved: NDArray[np.float64]) -> dict[str, Any]:
+        """The parameters that moving one of them changes."""

@@ -1,0 +1,26 @@
+"""The actions that change the colours."""
+
+from dataclasses import replace
+
+from visualiser.core.palette import BUILT_IN, Palette
+from visualiser.live.actions.edits import pinned
+from visualiser.live.state import State
+
+_CYCLE = 0.08  # palettes a second
+
+
+def next_palette(state: State, steps: int = 1) -> State:
+    names = list(BUILT_IN)
+    current = state.instant.colour.palette
+    place = next((place for place, name in enumerate(names) if name == current), -1)
+    return painted(state, names[(place + steps) % len(names)])
+
+
+def painted(state: State, palette: Palette) -> State:
+    name = palette.title() if isinstance(palette, str) else f"{len(palette)} colours"
+    return replace(state, scene=state.scene.pinned("colour.palette", palette)).telling(name)
+
+
+def cycle(state: State) -> State:
+    """Start or stop the colours from where they are."""
+    return pinned(state, {"colour.cycle": 0.0 if state.instant.colour.cycle else _CYCLE})

@@ -1,0 +1,61 @@
+"""Pictures besides the one on the screen: a thumbnail, the inset, a rehearsal, a saved PNG."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core import memory
+from visualiser.core.camera import Size
+from visualiser.core.tasks import Failure
+from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.pace import Budget
+from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.rendering.renderer import Renderer
+from visualiser.scene.model import Scene
+
+
+class Offscreen:
+    """Draws one picture at a time into a texture, a little in each frame. It has its own caches."""
+
+    def __init__(self, gpu: Gpu, samples: int) -> None:
+        self._gpu = gpu
+        self._samples = samples
+        self._begun = False
+        self.surface: Surface | None = None  # the best picture so far
+
+    def draw(self, scene: Scene, at: float, size: Size, seconds: float) -> bool | Failure:
+        """Says whether the picture is exact."""
+        view = self._view
+        self._begun = True
+        if failure := view.update(scene, at, size, Budget(seconds, seconds)):
+            return failure
+        if view.camera and (view.differs_from_screen() or self.surface is None):
+            self.surface = self._gpu.surface(size, "f1", reuse=self.surface, smooth=True)
+            view.present(self.surface.target, size)
+        return view.settled
+
+    def pixels(self) -> NDArray[np.uint8]:
+        assert self.surface is not None
+        return self._gpu.read_pixels(self.surface.target, self.surface.size)
+
+    def stop(self) -> None:
+        """Give the picture up. What has been worked out for it is kept."""
+        if self._begun:
+            self._view.forget()
+        self.surface = None
+
+    def release(self) -> None:
+        """Give the picture up, and all the memory too."""
+        self.stop()
+        if self._begun:
+            self._renderer.release()
+        self._begun = False
+
+    @cached_property
+    def _renderer(self) -> Renderer:
+        return Renderer(self._gpu, memory.SIDE)
+
+    @cached_property
+    def _view(self) -> LiveView:
+        return LiveView(self._renderer, self._samples, fades=False)

@@ -1,0 +1,86 @@
+"""Putting a frame on the screen, if it differs from the last."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+from visualiser.core import clock
+from visualiser.core.files import writing
+from visualiser.export.png import write_png
+from visualiser.live.boundary import Boundary
+from visualiser.live.display.frame_times import FrameTimes
+from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.upscaler import Upscaler
+from visualiser.live.screens.screen import Screen
+from visualiser.live.state import State
+
+
+class Layer(Protocol):
+    """What lies over the picture."""
+
+    @property
+    def differs_from_screen(self) -> bool: ...
+
+    def draw(self, state: State) -> None: ...
+
+
+class Presenter:
+    def __init__(
+        self,
+        screen: Screen,
+        view: LiveView,
+        layers: Sequence[Layer],
+        times: FrameTimes,
+        boundary: Boundary,
+    ) -> None:
+        self._screen = screen
+        self._layers = layers
+        self._times = times
+        self._boundary = boundary
+        self._upscaler = Upscaler(screen.gpu, view)
+        self.cost = 0.005  # seconds that presenting takes, of late
+        self.exposed = False  # the screen has lost what was on it
+        self.screenshots: list[Path] = []  # they wait until there is something to see
+
+    def present(self, state: State) -> bool:
+        """Says whether it did."""
+        visible = bool(state.camera or state.choices or state.fault)
+        changed = (
+            self.exposed
+            or (not state.choices and self._upscaler.differs_from_screen(state.outgoing_share))
+            or any(layer.differs_from_screen for layer in self._layers)
+        )
+        shooting = visible and self.screenshots
+        if not (changed or shooting) or not (visible or self._times.frames):
+            return False
+        took = self._draw(state)
+        if shooting:
+            self._save_screenshots(state)
+        started = clock.now()
+        self._screen.flip()
+        if self._screen.gpu.software:  # where a flip is a copy; on a GPU it is a wait
+            took += clock.now() - started
+        self._upscaler.learn(took, state.size)
+        self.cost += 0.15 * (min(took, 0.03) - self.cost)
+        self._screen.gpu.context.gc()
+        self._times.presented()
+        self.exposed = False
+        return True
+
+    def _draw(self, state: State) -> float:
+        """Gives the seconds that it took."""
+        screen = self._screen
+        screen.gpu.context.finish()
+        started = clock.now()
+        if state.choices is None:
+            self._upscaler.show(screen.target, state.size, state.outgoing_share)
+        for layer in self._layers:
+            self._boundary.guarded("The interface", layer.draw, state)
+        screen.gpu.context.finish()
+        return clock.now() - started
+
+    def _save_screenshots(self, state: State) -> None:
+        pixels = self._screen.gpu.read_pixels(self._screen.target, state.size)
+        while self.screenshots:
+            with writing(self.screenshots.pop()) as file:
+                write_png(file, pixels, effort=1)

@@ -1,0 +1,129 @@
+"""The panel, the timeline bar, the grids and the guides. Dear ImGui is loaded when one opens."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from visualiser.core.tasks import Failure, attempt
+from visualiser.live.boundary import Boundary
+from visualiser.live.input.events import Event, Finger, Key, Pointer, Text, Wheel
+from visualiser.live.screens.screen import Screen
+from visualiser.live.state import State
+
+if TYPE_CHECKING:
+    from visualiser.live.interface.views import Views
+
+_SETTLING = 3  # frames that ImGui may need to show a change
+_OPENED = {"timeline", "inset", "orbit"}
+
+
+class Widgets:
+    def __init__(self, screen: Screen, boundary: Boundary, cache: Path | None) -> None:
+        self._screen = screen
+        self._boundary = boundary
+        self._cache = cache
+        self._views: Views | None = None
+        self._pointer = Pointer(-1, -1)
+        self._shown: tuple[object, ...] = ()
+        self._owed = 0  # frames
+        self._visible = False
+        self.differs_from_screen = False
+
+    @property
+    def held(self) -> bool:
+        return self._views is not None and self._views.held
+
+    def close(self) -> None:
+        if self._views:
+            self._views.close()
+        self._views = None
+        self._visible = False
+
+    def take(self, state: State, event: Event) -> State | None:
+        """The state after an event that is the interface's own; None for one that is not."""
+        self._pointer = event if isinstance(event, Pointer) else self._pointer
+        if not _wanted(state) and not self._visible:
+            return None
+        views = self._loaded()
+        typing = state.panel is not None and state.panel.typing and state.choices is None
+        covered = views.covers(state, self._pointer.x, self._pointer.y)
+        match event:
+            case Key("escape" | "tab", True) if typing and state.panel:
+                return replace(state, panel=state.panel._replace(typing=False))
+            case Pointer() | Key(_, False):
+                ours = False
+            case Finger(_, x, y, down) if views.covers(state, x, y) and not state.fingers:
+                views.backend.feed(Pointer(x, y))
+                event = Key("mouse-left", down)
+                ours = True
+            case Key(name) if ("mouse-" in name and covered) or ("mouse-" not in name and typing):
+                ours = True
+            case Wheel() if covered:
+                ours = True
+            case Text() if typing:
+                ours = True
+            case Key(name) if "mouse-" in name and typing:  # a click on the picture ends the typing
+                ours = False
+            case _:
+                return None
+        views.backend.feed(event)
+        self._owed = _SETTLING
+        return replace(state, touched_at=state.now) if ours else None
+
+    def update(self, state: State, seconds: float) -> State:
+        if not _wanted(state) and not self._visible:
+            return state
+        views = self._loaded()
+        time = min(state.scene_time, state.scene.duration)
+        shown = (
+            state.scene,
+            time,
+            state.camera,
+            state.size,
+            state.paused,
+            state.speed,
+            state.aim,
+            state.opened,
+            state.panel,
+            state.choices,
+            state.frames,
+        )
+        if (
+            shown != self._shown
+            or views.working
+            or views.held
+            or (state.panel and state.panel.typing)
+        ):
+            self._shown = shown
+            self._owed = _SETTLING
+        if self._owed:
+            self._owed = self._owed - 1
+            self._visible = _wanted(state)
+            self.differs_from_screen = True
+            outcome = attempt(views.show, state, seconds)
+            state = self._failed(state, outcome) if isinstance(outcome, Failure) else outcome
+        return state
+
+    def draw(self, state: State) -> None:
+        if self._views and self._visible:
+            self._views.backend.draw(self._screen.target, state.size)
+        self.differs_from_screen = False
+
+    def _failed(self, state: State, failure: Failure) -> State:
+        """ImGui was left in the middle of a frame, so it starts afresh, with everything closed."""
+        self.close()
+        self._boundary.report("other", "The interface", failure)
+        opened = state.opened - _OPENED
+        return replace(state, panel=None, choices=None, frames=None, opened=opened)
+
+    def _loaded(self) -> "Views":
+        if self._views is None:
+            from visualiser.live.interface.views import Views
+
+            self._views = Views(self._screen, self._boundary, self._cache)
+            self._views.backend.feed(self._pointer)
+        return self._views
+
+
+def _wanted(state: State) -> bool:
+    return bool(state.panel or state.choices or state.frames or state.opened & _OPENED)

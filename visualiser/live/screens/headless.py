@@ -1,0 +1,45 @@
+"""The screen that needs no display."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import moderngl
+
+from visualiser.core import clock
+from visualiser.core.camera import Size
+from visualiser.live.input.events import Event
+from visualiser.live.screens.screen import Screen
+from visualiser.live.state import State
+from visualiser.rendering.context import screenless_context
+from visualiser.rendering.gpu import Gpu, Surface
+
+
+class HeadlessScreen:
+    def __init__(self, gpu: Gpu, size: Size) -> None:
+        self.gpu = gpu
+        self.clipboard = ""
+        self._surface: Surface = gpu.surface(size, "f1")
+
+    @property
+    def size(self) -> Size:
+        return self._surface.size
+
+    @property
+    def target(self) -> moderngl.Framebuffer:
+        return self._surface.target
+
+    def events(self, patience: float) -> list[Event]:
+        clock.sleep(patience)
+        return []
+
+    def arrange(self, state: State) -> None:
+        self._surface = self.gpu.surface(state.size, "f1", reuse=self._surface)
+
+    def flip(self) -> None:
+        self.gpu.context.finish()
+
+
+@contextmanager
+def headless_screen(size: Size) -> Iterator[Screen]:
+    with screenless_context() as context:
+        yield HeadlessScreen(Gpu(context), size)

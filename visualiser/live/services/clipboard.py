@@ -1,0 +1,25 @@
+"""Copying and pasting a scene as text."""
+
+from visualiser.core.errors import InputError
+from visualiser.core.toml import parse_toml
+from visualiser.live.screens.screen import Screen
+from visualiser.live.services.service import Service
+from visualiser.live.state import Entry, Request, State
+from visualiser.scene.building import build_scene
+from visualiser.scene.saving import scene_text
+
+
+class Clipboard(Service):
+    def __init__(self, screen: Screen) -> None:
+        self._screen = screen
+
+    def serve(self, state: State, request: Request) -> State:
+        if request == "copy":
+            self._screen.clipboard = scene_text(state.scene_to_save)
+            return state.telling("Copied the scene")
+        if request == "paste":
+            try:
+                return state.opening(Entry.of(build_scene(parse_toml(self._screen.clipboard))))
+            except InputError as error:
+                return state.telling(f"The clipboard holds no scene: {error}")
+        return state

@@ -1,0 +1,38 @@
+"""Opening the user's files: one that is dropped on the window, or all for the gallery."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from visualiser import formats
+from visualiser.core.errors import InputError
+from visualiser.live.actions.edits import changed
+from visualiser.live.input.events import Drop, Event
+from visualiser.live.services.service import Service
+from visualiser.live.state import Choices, Request, State
+from visualiser.live.storage.library import entries_of, first_readable, users_entries
+
+
+class Opener(Service):
+    def __init__(self, folders: Sequence[Path]) -> None:
+        self._folders = folders  # that hold the user's scenes
+
+    def handle(self, state: State, event: Event) -> State:
+        if not isinstance(event, Drop) or state.kiosk:
+            return state
+        try:
+            if formats.is_palette(event.path):
+                return changed(state, {"colour.palette": str(event.path)}).telling(event.path.name)
+            entries = entries_of(event.path)
+        except InputError as error:
+            return state.telling(str(error))
+        place = state.index + 1
+        playlist = (*state.playlist[:place], *entries, *state.playlist[place:])
+        state = replace(state, playlist=playlist, choices=None, touched_at=state.now)
+        return state.opening(entries[first_readable(entries)])
+
+    def serve(self, state: State, request: Request) -> State:
+        if request != "gallery":
+            return state
+        users = () if state.kiosk else users_entries(self._folders, state.playlist)
+        return replace(state, choices=Choices((*state.playlist, *users), state.index))

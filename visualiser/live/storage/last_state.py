@@ -1,0 +1,21 @@
+"""Where the user last quit, for `--resume`."""
+
+from visualiser.core.errors import InputError
+from visualiser.core.files import writing
+from visualiser.live.storage.home import Home, is_file
+from visualiser.scene.loading import load_scene
+from visualiser.scene.model import Scene
+from visualiser.scene.saving import scene_text
+
+_NAME = "last.toml"
+
+
+def read_last_scene(home: Home) -> Scene:
+    if not is_file(home.data / _NAME):
+        raise InputError("there is nothing to resume: no session has been kept yet.")
+    return load_scene(home.data / _NAME)
+
+
+def write_last_scene(home: Home, scene: Scene) -> None:
+    with writing(home.data / _NAME) as file:
+        file.write(scene_text(scene).encode())

@@ -1,0 +1,35 @@
+"""A scene's title and caption, as the window and a film show them."""
+
+from pathlib import Path
+
+from PIL import Image
+
+from visualiser.core.camera import Size
+from visualiser.core.easing import smooth
+from visualiser.rendering.fonts import Face, is_right_to_left
+from visualiser.rendering.typesetting import BRIGHT, QUIET, em_of, shadowed, wrapped
+
+
+def caption_opacity(age: float, transition: float, seconds: float) -> float:
+    """A caption comes as its scene's transition ends, and stays for `seconds`."""
+    shown = age - 0.6 * transition
+    return smooth(min(shown, seconds - shown) / 0.7)
+
+
+def caption_image(title: str, caption: str, font: Path | None, screen: Size) -> Image.Image:
+    em = em_of(screen)
+    width = min(screen[0] - 4 * em, 44 * em)
+    heading, body = _faces(font, em)
+    lines = [(line, heading, BRIGHT) for line in wrapped(title, heading, width)[:3]]
+    lines += [(line, body, QUIET) for line in wrapped(caption, body, width)[:8]]
+    return shadowed(lines, em, is_right_to_left(title or caption))
+
+
+def caption_fonts(title: str, caption: str, font: Path | None) -> set[Path]:
+    """The files that it is set from."""
+    heading, body = _faces(font, 12)
+    return heading.files_for(title) | body.files_for(caption)
+
+
+def _faces(font: Path | None, em: int) -> tuple[Face, Face]:
+    return Face("Light", 2 * em, font), Face("Regular", em, font)

@@ -3,7 +3,9 @@ import threading
 import pytest
 
 from tests.fractals.heavy import HEAVY
+from tests.making import scene_of
 from visualiser.core.tasks import Cancelled, Failure, Task, holding
+from visualiser.fractals.shared.kind import Moment
 
 
 def test_a_failure_is_a_value():
@@ -36,6 +38,7 @@ def test_a_task_that_waits_for_a_lock_can_be_cancelled():
 
 @pytest.mark.parametrize("name", HEAVY)
 def test_long_work_notices_that_it_is_cancelled(name):
+    scene_of("dla", particles=50).fractal.dimension(Moment())  # or it is the compiler that waits
     task = Task(HEAVY[name]())
     assert not task.wait(0.1)
     task.cancel()

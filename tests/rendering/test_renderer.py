@@ -149,3 +149,11 @@ def test_a_densitys_opacity_may_have_any_number_of_tones(renderer):
     assert difference(pixels, renderer.pixels(shot)).max() <= 1
     opaque = replace(shot, scene=scene_of("ifs", points=10**6))
     assert difference(pixels, renderer.pixels(opaque)).max() > 40
+
+
+def test_a_colour_between_two_levels_is_dithered_to_its_true_mean(renderer):
+    changes = {"colour.background": "#404040", "colour.vignette": 0.1, "colour.glow": 0}
+    shot = Shot(visualiser.load(scene_of("sunflower"), set=changes), 0, (640, 640))
+    true = renderer.pixels(shot, OutputFormat(depth=16))[..., 0] / 257
+    errors = (renderer.pixels(shot)[..., 0] - true).reshape(40, 16, 40, 16).mean(axis=(1, 3))
+    assert np.ptp(true) > 2 and np.ptp(errors) < 0.4

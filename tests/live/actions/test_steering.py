@@ -42,6 +42,16 @@ def test_a_drag_carries_the_picture_along():
     assert camera.world_to_pixels() @ [-0.5, 0.2, 1] == pytest.approx([100, 80])
 
 
+@pytest.mark.parametrize(("pause", "slides"), [(0, True), (1, False)])
+def test_a_drag_that_is_let_go_in_motion_slides_on(pause, slides):
+    with playing(TURNED) as player:
+        player.send(Pointer(80, 60), Key("mouse-left", True), Pointer(90, 60), Pointer(100, 60))
+        player.wait(pause)
+        player.send(Key("mouse-left", False))
+        x, y = player.wait(2).camera.world_to_pixels() @ [-0.5, 0.2, 1]
+    assert y == pytest.approx(60) and (x > 105 if slides else x == pytest.approx(100, abs=0.1))
+
+
 def test_home_hands_the_view_back_to_the_scene():
     with playing("mandelbrot", (32, 24)) as player:
         state = player.send("left", "e")

@@ -56,25 +56,20 @@ def test_the_screen_follows_at_once_when_a_hopeless_view_is_left(monkeypatch, tu
     step |= {"view.center": ["0.25", "0"], "view.radius": "1e-3000"}
     turn = [{"time": 1000, "view.rotation": 3600}] * turning
     scene = visualiser.load({"fractal": {"kind": "escape"}, "keyframes": [step, *turn]})
-    working = threading.Semaphore(2)
-    advance = ReferenceOrbit.advance
-
-    def watched(*given):
-        with working:
-            return advance(*given)
-
-    monkeypatch.setattr(ReferenceOrbit, "advance", watched)
+    stall = Stall()
+    monkeypatch.setattr(ReferenceOrbit, "advance", stall)
     with playing(scene) as player:
         player.hide_text()
         player.clock.patience = 0.003
         player.send("end")
+        player.until(stall.began.is_set)
         player.wait(2)
-        player.clock.patience = 30
+        player.clock.patience = 1
         player.at_once(Key("backspace", True), Key("p", True))
         player.loop.state = replace(player.state, notice=None)
         player.wait(0.03)
         assert player.error().mean() < 5
-        assert working.acquire(timeout=30) and working.acquire(timeout=30)
+        assert stall.ended.wait(30)
 
 
 def test_work_that_cannot_be_cancelled_holds_up_no_later_picture(monkeypatch):
@@ -146,4 +141,13 @@ def test_thumbnails_of_deep_scenes_leave_the_windows_reference_alone(tmp_path, m
 def test_what_a_resize_has_dropped_is_freed():
     with playing("sunflower") as player:
         player.send("h", Resize((100, 80)), "h")
+        assert not player.screen.gpu.context.objects
+
+
+def test_what_is_dropped_while_the_picture_rests_is_freed():
+    with playing(still("sunflower")) as player:
+        player.settle()
+        player.screen.gpu.surface((8, 8))
+        assert player.screen.gpu.context.objects
+        player.send("h")
         assert not player.screen.gpu.context.objects

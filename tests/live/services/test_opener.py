@@ -1,5 +1,7 @@
 import visualiser
-from tests.live.playing import playing
+from tests.live.playing import playing, showing
+from tests.live.stalling import broken
+from visualiser.live.display.thumbnails import Thumbnails
 from visualiser.live.input.events import Drop
 
 
@@ -20,6 +22,18 @@ def test_the_gallery_shows_the_users_scenes_and_caches_its_thumbnails(tree, tmp_
         player.send("g", *["down"] * 13)
         player.until(lambda: list(home.glob("cache/thumbnails/*.png")))
         assert player.send("return").scene == visualiser.load(tree)
+
+
+def test_a_thumbnail_that_is_kept_is_not_drawn_again(tree, tmp_path, home, monkeypatch):
+    (tmp_path / "show.toml").write_text(f'scenes = ["{tree.name}"]')
+    with showing(tmp_path / "show.toml", speed=0) as player:
+        player.send("g")
+        player.until(lambda: list(home.glob("cache/thumbnails/*.png")))
+    monkeypatch.setattr(Thumbnails, "_draw", broken)
+    with showing(tmp_path / "show.toml", speed=0) as player:
+        player.send("g")
+        player.until(lambda: player.loop.idle)
+        assert not player.take_failures()
 
 
 def test_mutants_are_bred_from_the_one_that_is_picked(tree):

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.kernels import Bytes, IntegersOut, Kernel, MatrixOut, Values, VectorOut, inline
+from visualiser.core.tasks import checkpoint
 from visualiser.fractals.lsystem.grammar import Word
 
 Dialect = Literal["standard", "fractint"]
@@ -134,6 +135,7 @@ def follow(word: Word, alphabet: str, turtle: Turtle) -> Trail:
     fractint = turtle.dialect == "fractint" and turtle.angle
     back = -turtle.angle * math.floor(180 / turtle.angle + 1e-6) if fractint else 180.0
     settings = np.array([turtle.angle, back, turtle.thinning, *turtle.tropism])
+    checkpoint()
     found = _walk.soonest(small=len(commands) < 30_000)(
         orders,
         values,
@@ -148,6 +150,7 @@ def follow(word: Word, alphabet: str, turtle: Turtle) -> Trail:
         corners,
     )
 
+    checkpoint()
     corners = corners[:found][np.argsort(corners[:found, 0], kind="stable")]
     starts = np.flatnonzero(np.diff(corners[:, 0], prepend=-1))
     nodes = nodes if turtle.leaves_the_plane(alphabet) else np.ascontiguousarray(nodes[:, :2])

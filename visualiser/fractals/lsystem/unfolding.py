@@ -42,13 +42,16 @@ def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int
     stepped = np.isin(old.commands[elders], (Command.DRAW, Command.MOVE))
 
     # The trunk of a replacement is its steps outside its own brackets.
+    checkpoint()
     depths = np.cumsum(
         (new.commands == Command.SAVE).astype(int) - (new.commands == Command.RESTORE)
     )
     entry_depths = np.concatenate([[0], depths])[heirs[:-1]]
     trunk = stepped & (depths[new.symbols] == entry_depths[elders])
+    checkpoint()
     trunk_sizes = np.bincount(elders[trunk], minlength=len(old.commands))
     passed = np.cumsum(trunk) - (np.cumsum(trunk_sizes) - trunk_sizes)[elders]
+    checkpoint()
     along = np.column_stack([passed - trunk, passed]) / np.maximum(trunk_sizes[elders], 1)[:, None]
 
     checkpoint()
@@ -64,6 +67,7 @@ def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int
         was.steps.tones[host],
         np.where(trunk, was.steps.ink[host], 0.0),
     )
+    checkpoint()
     corners = np.concatenate([new.nodes[:1], segments[:, 1]])[new.corners]
 
     # A step that leaves no trunk behind fades away.
@@ -85,6 +89,7 @@ def sprout(after: Pose) -> Unfolding:
 
 
 def _visible(before: Pose, after: Pose) -> Unfolding:
+    checkpoint()
     seen = before.steps.ink + after.steps.ink > 0
     return Unfolding(*(pose._replace(steps=pose.steps.part(seen)) for pose in (before, after)))
 
@@ -92,4 +97,5 @@ def _visible(before: Pose, after: Pose) -> Unfolding:
 def _between(
     start: NDArray[np.float64], end: NDArray[np.float64], share: float | NDArray[np.float64]
 ) -> NDArray[np.float64]:
+    checkpoint()
     return start + (end - start) * share

@@ -7,7 +7,8 @@ out vec4 result;
 
 vec2 seen(float x, float y) {
     vec4 light = textureLod(source, (gl_FragCoord.xy + vec2(x, y) / 3.0) * cell, 0.0);
-    return vec2(sqrt(max(dot(light.rgb, vec3(0.3, 0.5, 0.2)), 0.0)), light.a);
+    float grey = max(dot(light.rgb, vec3(0.3, 0.5, 0.2)), 0.0);
+    return vec2(ENCODED == 1 ? grey : sqrt(grey), light.a);
 }
 
 // Second differences see edges and grain, but not a smooth slope.

@@ -1,7 +1,8 @@
 // The first step of a halo: the picture's mean light on a coarse grid.
 
 uniform sampler2D source;
-uniform vec2 cell;  // one of our pixels in the source's texture coordinates
+flat in mat3x2 to_source;  // from our pixels to its texture coordinates
+flat in vec2 last;         // the centre of its last texel
 
 out vec4 light;
 
@@ -9,7 +10,8 @@ void main() {
     vec4 sum = vec4(0.0);
     for (int i = 0; i < TAPS * TAPS; i++) {
         vec2 within = (vec2(i % TAPS, i / TAPS) + 0.5) / float(TAPS);
-        sum += textureLod(source, (floor(gl_FragCoord.xy) + within) * cell, 0.0);
+        vec2 place = to_source * vec3(floor(gl_FragCoord.xy) + within, 1.0);
+        sum += textureLod(source, min(place, last), 0.0);
     }
     light = sum / float(TAPS * TAPS);
 }

@@ -2,8 +2,10 @@
 // and goes from linear light to dithered sRGB. Each of these may be defined:
 //
 //   ALIGNED      the picture is already as the screen's camera sees it
-//   TILE         it is a part of a larger one, whose halo is given
+//   ENCODED      it has been through all of this, in rendering/finishing.py, and is only moved
 //   EARLIER      the picture before fades out, and fills what this one misses
+//   EARLIER_ENCODED  and that one is in sRGB
+//   VIGNETTE     the background darkens to the corners
 //   OUTGOING     the last scene fades out
 //   HALO         bright parts glow
 //   TRANSPARENT  there is no background, and the result has straight alpha
@@ -21,6 +23,7 @@ flat in vec4 picture_part, earlier_part;  // the share of its texture it fills; 
 flat in float fade;
 
 uniform sampler2D halo, outgoing;  // the outgoing scene's screen is in sRGB
+flat in mat3x2 to_halo;
 flat in float glow, outgoing_share;
 
 out vec4 colour;
@@ -48,6 +51,26 @@ vec3 to_srgb(vec3 light) {
     return mix(curve, 12.92 * light, lessThan(light, vec3(0.0031308)));
 }
 
+// Squares stand in for linear light, and leave both ends of a fade exact.
+vec3 faded(vec3 fresh, vec3 old, float share) { return sqrt(mix(fresh * fresh, old * old, share)); }
+
+vec4 over_background(vec4 light, vec3 pixel, vec2 across) {
+#ifdef HALO
+    light.rgb += textureLod(halo, to_halo * pixel, 0.0).rgb * (glow * (1.0 - 0.6 * light.a));
+#endif
+#ifdef TRANSPARENT
+    light.a = clamp(max(light.a, brightest(light.rgb)), 0.0, 1.0);  // a glow is light with no cover
+#else
+    float dimming = 1.0;
+#ifdef VIGNETTE
+    dimming -= vignette * smoothstep(0.0, 1.3, length(across * 2.0 - 1.0));
+#endif
+    light = vec4(light.rgb + background * (dimming * (1.0 - light.a)), 1.0);
+#endif
+    // What is too bright for the screen spills into white.
+    return vec4(clamp(light.rgb + 0.25 * max(brightest(light.rgb) - 1.0, 0.0), 0.0, 1.0), light.a);
+}
+
 void main() {
     vec3 pixel = vec3(gl_FragCoord.xy, 1.0);
 #ifdef FLIPPED
@@ -62,33 +85,28 @@ void main() {
 #ifdef EARLIER
     vec2 old_place = to_earlier * pixel;
     float old_share = clamp(fade + 60.0 * (beyond(place) - beyond(old_place)), 0.0, 1.0);
-    light = mix(light, look_up(earlier, old_place, earlier_part), old_share);
+    vec4 old = look_up(earlier, old_place, earlier_part);
+#ifndef EARLIER_ENCODED
+    light = mix(light, old, old_share);
 #endif
-#ifdef TILE
-    place = across;
 #endif
-#ifdef HALO
-    light.rgb += textureLod(halo, place, 0.0).rgb * (glow * (1.0 - 0.6 * light.a));
-#endif
-#ifdef TRANSPARENT
-    light.a = clamp(max(light.a, brightest(light.rgb)), 0.0, 1.0);  // a glow is light with no cover
-#else
-    float dimming = 1.0 - vignette * smoothstep(0.0, 1.3, length(across * 2.0 - 1.0));
-    light = vec4(light.rgb + background * (dimming * (1.0 - light.a)), 1.0);
-#endif
-    // What is too bright for the screen spills into white.
-    light.rgb = clamp(light.rgb + 0.25 * max(brightest(light.rgb) - 1.0, 0.0), 0.0, 1.0);
 #ifdef SUMMED
-    colour = light * weight;
+    colour = over_background(light, pixel, across) * weight;
 #else
+#ifdef ENCODED
+    colour = vec4(light.rgb, 1.0);
+#else
+    light = over_background(light, pixel, across);
 #ifdef TRANSPARENT
     light.rgb = min(light.rgb / max(light.a, 1e-6), 1.0);
 #endif
     colour = vec4(to_srgb(light.rgb), light.a);
+#endif
+#ifdef EARLIER_ENCODED
+    colour.rgb = faded(colour.rgb, old.rgb, old_share);
+#endif
 #ifdef OUTGOING
-    // Squares stand in for linear light, and leave both ends of the fade exact.
-    vec3 old = textureLod(outgoing, across, 0.0).rgb;
-    colour.rgb = sqrt(mix(colour.rgb * colour.rgb, old * old, outgoing_share));
+    colour.rgb = faded(colour.rgb, textureLod(outgoing, across, 0.0).rgb, outgoing_share);
 #endif
 #ifndef DEEP
     // The R2 sequence spreads the rounding evenly; it never moves a colour by a whole level.

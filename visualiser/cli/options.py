@@ -47,7 +47,13 @@ Display = Annotated[
     int | None, Option("--display", metavar="N", help="Which screen, counted from 0.")
 ]
 RateCap = Annotated[
-    float, Option("--fps", "--max-fps", metavar="N", help="The most frames a second.")
+    float | None,
+    Option(
+        "--fps",
+        "--max-fps",
+        metavar="N",
+        help="The most frames a second, below the screen's own rate.",
+    ),
 ]
 Osc = Annotated[
     str | None,

@@ -83,6 +83,13 @@ class Camera:
         x, y = (outer + inner for outer, inner in zip(self.origin, origin, strict=True))
         return replace(self, size=size, tile=((x, y), self.whole.size))
 
+    def part(self, origin: Size, size: Size) -> Self:
+        """The camera whose whole picture is these pixels of ours. They may lie beyond our edges."""
+        middle = (complex(*origin) + complex(*size) / 2) * self.pixel - self.corner
+        radius = ROUGH.divide(ROUGH.multiply(self.radius, min(size)), min(self.size))
+        same = min(size) == min(self.size)
+        return replace(self.panned(middle), size=size, radius=self.radius if same else radius)
+
     def finer(self, factor: int) -> Self:
         """With each pixel split into `factor` by `factor`."""
         origin, whole, size = (
@@ -127,6 +134,12 @@ class Camera:
         )
         return complex(x, y)
 
+    def view_of(self, point: Point) -> complex:
+        way = self.radii_to(point)
+        return (way.conjugate() if self.mirror else way) / cmath.rect(
+            1, math.radians(self.rotation)
+        )
+
     def pixels_to_radii(self) -> NDArray[np.float64]:
         """The 3 x 3 matrix from a pixel to its offset from the centre, in the world's axes."""
         origin = self.orient(complex(*self.origin) * self.pixel - self.corner)
@@ -146,6 +159,21 @@ class Camera:
         shift = other.radii_to(self.center)
         between = np.array([[scale, 0, shift.real], [0, scale, shift.imag], [0, 0, 1]])
         return (np.linalg.inv(other.pixels_to_radii()) @ between @ self.pixels_to_radii())[:2]
+
+    def corners_in(self, other: "Camera") -> NDArray[np.float64]:
+        """Our four corners in the pixels of `other`, as a row of x and a row of y."""
+        width, height = self.size
+        corners = np.array([[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]])
+        return self.pixels_to_pixels(other) @ corners
+
+    def covers(self, other: "Camera") -> bool:
+        """To within a pixel."""
+        corners = other.corners_in(self).T
+        return bool(((corners > -1) & (corners < np.add(self.size, 1))).all())
+
+    def density_in(self, other: "Camera") -> float:
+        """How many of our pixels lie along one of its."""
+        return _tame(ROUGH.divide(other.radius, self.radius)) * other.pixel / self.pixel
 
     def panned(self, view: complex) -> Self:
         return replace(self, center=self.world_of(view)) if view else self

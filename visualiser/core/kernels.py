@@ -122,6 +122,12 @@ def in_parallel(tasks: Iterable[Callable[[], object]]) -> None:
         task.result()
 
 
+def shares_of(count: int) -> list[tuple[int, int]]:
+    """Where each core's even share starts and stops."""
+    cores = min(CORES, 8)
+    return [(count * core // cores, count * (core + 1) // cores) for core in range(cores)]
+
+
 def _compile(function: Callable[P, T]) -> Callable[P, T]:
     import numba  # slow to import, so it waits until a kernel is wanted
     from numba.extending import register_jitable

@@ -1,6 +1,6 @@
 """The budget for what is kept from one frame to the next, only to make frames faster.
 
-The main picture (the window's, or a film's) has two thirds of it. A window draws at most four
+The main picture (the window's, or a film's) has three quarters of it. A window draws at most four
 others at a time: thumbnails or the inset, a rehearsal, a PNG that is being saved, and the dimension
 for the status line. They share the rest.
 """
@@ -15,7 +15,8 @@ class Share(NamedTuple):
 
     figures: int  # orbits, clusters and words
     samples: int  # what its painters have iterated
+    sheets: int = 0  # and what is iterated ahead of a moving camera
 
 
-MAIN = Share(figures=BUDGET // 3, samples=BUDGET // 3)
-SIDE = Share(figures=BUDGET // 24, samples=BUDGET // 24)
+MAIN = Share(figures=BUDGET // 4, samples=BUDGET // 4, sheets=BUDGET // 4)
+SIDE = Share(figures=BUDGET // 32, samples=BUDGET // 32)

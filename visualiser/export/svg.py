@@ -13,7 +13,7 @@ from visualiser.core.colours import hex_of, light_of, to_srgb
 from visualiser.core.drawables import Discs, Fills, Strokes
 from visualiser.core.errors import InputError
 from visualiser.core.palette import table_of
-from visualiser.rendering.painters.marks import Marks, colours_of
+from visualiser.rendering.painters.crowds import Marks, colours_of
 from visualiser.rendering.renderer import Shot, compose
 from visualiser.scene.saving import scene_text
 from visualiser.scene.sections import Colour

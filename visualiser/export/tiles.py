@@ -47,6 +47,7 @@ def bands_of(
             scale = min(_HALO_SOURCE / max(shot.size), 1)
             small = (math.ceil(width * scale), math.ceil(height * scale))
             halo = finish(Renderer(renderer.gpu).draw(replace(shot, size=small))).halo
+            halo = halo and halo._replace(camera=composition.camera)
         across = math.ceil(width / math.ceil(width / across))
         for top in range(0, height, down):
             rows = min(down, height - top)

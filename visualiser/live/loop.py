@@ -39,14 +39,13 @@ class Loop:
     presenter: Presenter
     boundary: Boundary
     times: FrameTimes
-    fps: float
 
     def __post_init__(self) -> None:
         self.idle = False  # the screen is exact and nothing moves
         self._showing = self.state.showing
         self._failed: Scene | None = None  # it is not tried again until it is changed
         self._began_at = clock.now()  # the present frame
-        self._presented_at = self._began_at  # when the last frame that was presented began
+        self._presented = False  # in the last frame
 
     def run(self, seconds: float = math.inf) -> None:
         """Until told to quit or `seconds` are up, and all that was to be saved has been."""
@@ -79,10 +78,9 @@ class Loop:
         """Until the next frame is due. Gives how much longer input may be waited for."""
         if self.idle:
             return min(_IDLE_WAIT, max(self.script.next_time - self.state.now, 0))
-        # A picture that is late is waited for in the view, which takes it up at once.
-        since = self._presented_at if self.view.overdue else self._began_at
-        rate = self.fps + 2 * (self.fps == 60)  # a display's own sync sets its pace
-        clock.sleep(since + 1 / rate - clock.now())
+        # A flip has waited already. So has the view, for a picture that is late.
+        if not (self._presented or self.view.overdue):
+            clock.sleep(self._began_at + self.presenter.rhythm.period - clock.now())
         return 0.0
 
     def _tick(self) -> float:
@@ -129,8 +127,9 @@ class Loop:
         if state.choices or state.scene is self._failed:
             view.stop()
             return state
-        budget = Budget.beside(self.presenter.cost + clock.now() - self._began_at)
-        if failure := view.update(state.scene, state.scene_time, state.size, budget):
+        budget = Budget.within(self.presenter.rhythm.period)
+        budget = budget.less(self.presenter.cost + clock.now() - self._began_at)
+        if failure := view.update(state.scene, state.scene_time, state.size, budget, state.now):
             self.boundary.report("picture", state.entry.name or "The picture", failure)
             self._failed = state.scene
             return state
@@ -147,12 +146,10 @@ class Loop:
         fading = 0 < state.outgoing_share < 1
         if not (self.view.moving or self.widgets.differs_from_screen or fading):
             self.times.rested()
-        presented = self.presenter.present(state)
-        if presented:
-            self._presented_at = self._began_at
+        self._presented = self.presenter.present(state)
         settled = self.view.settled or state.choices is not None or self._failed is not None
         busy = self.view.moving or in_gesture(state) or any(each.busy for each in self.services)
-        self.idle = settled and not (presented or busy)
+        self.idle = settled and not (self._presented or busy)
 
 
 def _jumped(before: State, after: State) -> bool:

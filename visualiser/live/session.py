@@ -27,6 +27,7 @@ from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.live_view import LiveView
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.display.presenter import Presenter
+from visualiser.live.display.rhythm import Rhythm
 from visualiser.live.input.bindings import Keys, bound_keys
 from visualiser.live.input.script import Script
 from visualiser.live.interface.overlay import Overlay
@@ -73,7 +74,7 @@ class Session:
     resume: bool = False
     kiosk: bool = False
     display: int | None = None
-    fps: float = 60
+    fps: float | None = None
     osc: str | None = None
 
     unattended: ClassVar = False
@@ -98,7 +99,7 @@ class Session:
         """The screen is opened only once all that the user gave has been checked."""
         home = Home()
         samples = checked_samples(self.samples)
-        fps = checked_number("fps", self.fps, 1, limits.FRAME_RATE)
+        fps = None if self.fps is None else checked_number("fps", self.fps, 1, limits.FRAME_RATE)
         state = self._first_state(home)
         with ExitStack() as stack:
             remote = [Remote(self.osc)] if self.osc else []
@@ -121,7 +122,8 @@ class Session:
                 Autopilot(gpu, view),
                 *remote,
             ]
-            presenter = Presenter(screen, view, [widgets, overlay], times, boundary)
+            rhythm = Rhythm(screen, fps)
+            presenter = Presenter(screen, view, [widgets, overlay], times, boundary, rhythm)
             state = replace(state, size=screen.size)
             loop = Loop(
                 state,
@@ -134,7 +136,6 @@ class Session:
                 presenter,
                 boundary,
                 times,
-                fps,
             )
             stack.callback(self._close, loop, home)
             yield loop

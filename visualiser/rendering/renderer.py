@@ -14,20 +14,22 @@ from visualiser.core.drawables import Arrays, Density, Drawable, Field, Figure
 from visualiser.core.errors import InputError
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.canvas import Canvas, PaletteTexture, clear
+from visualiser.rendering.cpu_drafts import CpuDrafts
 from visualiser.rendering.gpu import Gpu, Surface
 from visualiser.rendering.jobs import Job, finish
 from visualiser.rendering.painters.density import DensityPainter
 from visualiser.rendering.painters.field import FieldPainter
 from visualiser.rendering.painters.marks import MarkPainter
-from visualiser.rendering.picture import Picture, halo_size, spread_halo
+from visualiser.rendering.picture import Halos, Picture
 from visualiser.rendering.projection import projected
 from visualiser.rendering.readback import PLAIN, OutputFormat, Pixels, Readback
+from visualiser.rendering.sheets import SheetPainter
 from visualiser.scene.model import Instant, Scene
 
 
 @dataclass(frozen=True)
 class Shot:
-    """A frame to be drawn. The last four fields are for the live window's approximations."""
+    """A frame to be drawn. The last five fields are for the live window's approximations."""
 
     scene: Scene
     time: float
@@ -37,6 +39,7 @@ class Shot:
     detail: float = 1.0  # the share of the pixels along each side that is drawn
     widen: Callable[[Camera], Camera] | None = None  # to take in where the view is heading
     draft: bool = False
+    drafts_for: int = 0  # if it goes straight to a screen, the samples of the still to come
 
 
 class Composition(NamedTuple):
@@ -57,8 +60,10 @@ class Renderer:
         self.marks = MarkPainter(gpu)
         self.readback = Readback(gpu)
         self._palette = PaletteTexture(gpu)
-        self._slots: list[tuple[Surface, Surface]] = []  # for a picture and its halo
-        self._halo_scratch: Surface | None = None
+        self.sheets = SheetPainter(gpu, self.fields.iterator, self._palette, share.sheets)
+        self._cpu_drafts = CpuDrafts(self.densities)
+        self._halos = Halos(gpu)
+        self._slots: list[Surface] = []
 
     def draw(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:
         """Earlier pictures are painted over, except for those in `keep`."""
@@ -78,22 +83,25 @@ class Renderer:
         size = camera.size if camera.tile else shot.size
         if max(size) > self.gpu.longest_side:
             raise InputError(f"size: this OpenGL draws at most {self.gpu.longest_side:,} a side.")
-        surface, halo = self._slot(size, keep)
+        self._release_unused(figure)
+        if shot.drafts_for and self._is_for_cpu(figure):
+            return (yield from self._draft_on_cpu(shot, composition, keep))
+        room = (max(size[0], camera.size[0]), max(size[1], camera.size[1]))
+        surface = self._slot(room, "f4", keep)
         palette = self._palette.lookup(instant.colour)
         canvas = Canvas(self.gpu, surface, camera, palette, shot.samples, shot.allowance)
         exact = figure.complete and shot.detail == 1
-        self._release_unused(figure)
         for layer in figure.layers:
             exact &= yield from self._paint(layer, canvas)
         if canvas.blank:
             clear(surface, camera.size)
         glows = instant.colour.glow > 0 and not camera.tile
-        if glows:
-            self._halo_scratch = self.gpu.surface(halo.size, reuse=self._halo_scratch, smooth=True)
-            spread_halo(canvas, halo, self._halo_scratch)
+        halo = self._halos.spread(canvas, canvas.camera, keep) if glows else None
         self.gpu.context.gc()
+        share = math.prod(canvas.camera.size) / math.prod(camera.size)
+        sheet = self.fields.sheet if len(figure.layers) == 1 else None
         return Picture(
-            surface, canvas.camera, bounds, instant.colour, halo if glows else None, exact
+            surface, canvas.camera, bounds, instant.colour, halo, exact, share, sheet=sheet
         )
 
     def pixels(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Pixels:
@@ -118,9 +126,30 @@ class Renderer:
         self._release_unused(Figure(()))
         self._slots = []
 
+    def _is_for_cpu(self, figure: Figure) -> bool:
+        dense = any(isinstance(layer, Density) for layer in figure.layers)
+        return (dense or self.gpu.software) and CpuDrafts.can_draw(figure)
+
+    def _draft_on_cpu(
+        self, shot: Shot, composition: Composition, keep: Collection[Picture]
+    ) -> Job[Picture]:
+        instant, bounds, camera, figure = composition
+        colour = instant.colour
+        palette = self._palette.lookup(colour)
+        pixels, share = yield partial(
+            self._cpu_drafts.draw, figure, camera, colour, palette, shot.drafts_for, shot.allowance
+        )
+        surface = self._slot(shot.size, "f1", keep)
+        surface.texture.write(pixels, viewport=(0, 0, *camera.size))
+        return Picture(surface, camera, bounds, colour, None, False, share, encoded=True)
+
     def _release_unused(self, figure: Figure) -> None:
         """The painters have one share of memory between them."""
-        for drawable, painter in ((Field, self.fields), (Density, self.densities)):
+        for drawable, painter in (
+            (Field, self.fields),
+            (Field, self.sheets),
+            (Density, self.densities),
+        ):
             if not any(isinstance(layer, drawable) for layer in figure.layers):
                 painter.release()
 
@@ -131,14 +160,15 @@ class Renderer:
             return self.densities.paint(layer, canvas)
         return self.marks.paint(layer, canvas)
 
-    def _slot(self, size: Size, keep: Collection[Picture]) -> tuple[Surface, Surface]:
-        self._slots = [slot for slot in self._slots if slot[0].size == size]
+    def _slot(self, size: Size, dtype: str, keep: Collection[Picture]) -> Surface:
+        """A surface that none of the pictures is on."""
+        self._slots = [slot for slot in self._slots if slot.size == size]
+        taken = [picture.surface for picture in keep]
         for slot in self._slots:
-            if all(slot[0] is not picture.surface for picture in keep):
+            if slot.texture.dtype == dtype and slot not in taken:
                 return slot
-        surface, halo = (self.gpu.surface(each, smooth=True) for each in (size, halo_size(size)))
-        self._slots.append((surface, halo))
-        return surface, halo
+        self._slots.append(self.gpu.surface(size, dtype, smooth=True))
+        return self._slots[-1]
 
 
 def compose(shot: Shot) -> Composition:

@@ -1,21 +1,23 @@
 """Keeping a picture on the screen without ever waiting for one.
 
-While anything moves, the view asks for drafts that fit the time there is, and the last
-one is reprojected until the next is in. At rest it has the picture refined until it is exact,
-and then does nothing.
+While anything moves, the view draws the exact frame if that fits the time, and else a draft. A
+camera's way over a costly field is shown from sheets. A picture that is late is stood in for by the
+last one, reprojected. At rest the picture is refined until it is exact, and then nothing is done.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import moderngl
-import numpy as np
 
 from visualiser.core import clock
 from visualiser.core.camera import Camera, Size
 from visualiser.core.tasks import Failure, attempt
+from visualiser.live.display.course import Course
 from visualiser.live.display.pace import Budget, Pace
+from visualiser.live.display.sheet_stack import SheetStack
 from visualiser.live.display.staleness import Patience
 from visualiser.rendering.jobs import Runner
 from visualiser.rendering.picture import Picture, present, present_outgoing
@@ -27,7 +29,7 @@ _SETTLE = 0.15  # seconds of stillness before refining starts
 _FIRST_ALLOWANCE = 0.04
 _SLOW_ALLOWANCE = 0.16  # for a picture that reprojection can stand in for meanwhile
 _LONGEST_FADE = 0.2
-_WIDEST_MARGIN = 0.6  # view units
+_WIDEST = 1.25  # the sides of such a picture beside the screen's
 _TURN = ("yaw", "pitch", "perspective")
 
 
@@ -54,29 +56,31 @@ class LiveView:
         self._renderer = renderer
         self._samples = samples
         self._fades = fades
+        self._sheets = SheetStack(renderer)
         self.most_detail = 1.0  # of a draft
-        self._outgoing: moderngl.Texture | None = None
-        self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
-        self.picture: Picture | None = None
         self.moving = False  # whether the last update found anything changed
-        self._pace = Pace()
-        self._patience = Patience()
-        self._earlier: Picture | None = None
-        self._target: Target | None = None
         self._order: _Order | None = None
-        self._delivered: _Order | None = None
+        self._outgoing: moderngl.Texture | None = None
+        self._outgoing_share = 0.0
+        self._shown: tuple[object, ...] = ()
         self._updated_at = self._moved_at = self._morphed_at = self._delivered_at = 0.0
         self._latency = self._fade = 0.0  # seconds
-        self._shown: tuple[object, ...] = ()
-        self._outgoing_share = 0.0
+        self.forget()
 
     def forget(self) -> None:
         """Another scene begins."""
         self.stop()
+        self._sheets.clear()
         self._patience = Patience()
-        self.picture = self._earlier = self._delivered = self._target = None
-        self.camera = None
-        self._pace = Pace()
+        # A software GL pays for every pass, and a graphics card mostly for the CPU's part.
+        self._pace = Pace(1.5 * self._samples**2 if self._renderer.gpu.software else 1.5)
+        self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
+        self.picture: Picture | None = None
+        self._earlier: Picture | None = None
+        self._earlier_share: float | None = None  # while the pictures come from sheets
+        self._target: Target | None = None
+        self._delivered: _Order | None = None
+        self._course: Course | None = None
 
     def dissolve(self) -> None:
         """Keep what is on the screen to fade away from the next scene."""
@@ -89,6 +93,7 @@ class LiveView:
     def stop(self) -> None:
         """Give up the picture that is being drawn."""
         self._cancel()
+        self._sheets.stop()
         self.moving = False
 
     def jumped(self) -> None:
@@ -111,63 +116,124 @@ class LiveView:
             and self.picture.exact
         )
 
-    def update(self, scene: Scene, at: float, size: Size, budget: Budget) -> Failure | None:
-        """Work on the picture for one frame."""
-        failure = attempt(self._update, scene, at, size, budget)
+    def update(
+        self, scene: Scene, at: float, size: Size, budget: Budget, now: float
+    ) -> Failure | None:
+        """Work on the picture for one frame. `now` is on the clock that moved the camera."""
+        failure = attempt(self._update, scene, at, size, budget, now)
         if failure:
             self.stop()
         return failure
 
-    def _update(self, scene: Scene, at: float, size: Size, budget: Budget) -> Failure | None:
-        now = clock.now()
+    def _update(
+        self, scene: Scene, at: float, size: Size, budget: Budget, now: float
+    ) -> Failure | None:
+        started = clock.now()
+        self._aim(scene, at, size, now)
+        self._give_up_what_is_stale()
+        morphing = started - self._morphed_at < _SETTLE
+        resting = started - self._moved_at > _SETTLE and self.picture is not None
+        budget = budget.less(clock.now() - started)
+        if not (resting or morphing) and (course := self._course_over_sheets(budget)):
+            self._cancel()
+            failure = self._sheets.work(course, budget)
+            self._show_sheets(course)
+            return failure
+        self._sheets.stop()
+        if self._course and self._on_sheets and (self.moving or self._sheets.fading):
+            self._show_sheets(self._course)
+        urgent = self.moving if resting else morphing or self._latency <= budget.most
+        if self._order is None and not self.settled:
+            self._place(self._shot(scene, at, size, resting, urgent), self._fades and not urgent)
+        self._updated_at = clock.now()
+        order = self._order
+        if order is None:
+            return None
+        # A picture that is nearly in is worth a late frame.
+        seconds = budget.most + 0.1 * budget.longest if urgent else budget.usual
+        picture = order.runner.advance(clock.now() + seconds)
+        if not isinstance(picture, Picture):
+            return picture
+        self._receive(picture, order)
+        if urgent and not resting:
+            self._pace.learn(self._latency, picture, budget, size)
+        if self._course is None or picture.bounds != self._course.bounds:
+            self.camera = scene.camera(at, size, picture.bounds)
+        return None
+
+    def _aim(self, scene: Scene, at: float, size: Size, now: float) -> None:
+        """Work out what the screen should show, and note what has changed."""
         instant = scene.at(at)
-        last = self._target
-        self.camera = scene.camera(at, size, self.picture.bounds) if self.picture else None
+        if self.picture:
+            bounds = self.picture.bounds
+            self.camera = scene.camera(at, size, bounds)
+            follow = self._course.on_to if self._course else Course
+            self._course = follow(scene, at, self.camera, bounds, now)
         turn = [scene.value(f"view.{name}", at) for name in _TURN]
         subject = (instant.fractal, instant.growth, instant.seed, turn)
+        last = self._target
         target = self._target = Target(subject, self.camera or size, instant.colour)
         if last and not isinstance(last.camera, Camera) and last.subject == subject:
             last = last._replace(camera=target.camera)  # learning where it is, is no move
         self.moving = last is not None and target != last
-        if last and target[:2] != last[:2]:
-            self._moved_at = now
-            self._morphed_at = now if target.subject != last.subject else self._morphed_at
+        if last is None or not self.moving:
+            return
+        # A field's samples are kept, so it takes new colours without losing any quality.
+        if target[:2] != last[:2] or not self._shows_field:
+            self._moved_at = clock.now()
+        if subject != last.subject:
+            self._morphed_at = clock.now()
+        if subject != last.subject or (self._course and _size_of(last.camera) != size):
+            self._sheets.clear()
+
+    def _give_up_what_is_stale(self) -> None:
         order = self._order
-        stale = order is not None and order.placed_at < self._moved_at
+        if order is None or order.placed_at >= self._moved_at:
+            return
         # There is no use in refining what has gone.
-        if (
-            order
-            and stale
-            and (order.refines or self._patience.gives_up(order.placed_at, self._moved_at, now))
-        ):
+        if order.refines or self._patience.gives_up(order.placed_at, self._moved_at, clock.now()):
             self._cancel()
-        morphing = now - self._morphed_at < _SETTLE
-        resting = now - self._moved_at > _SETTLE and self.picture is not None
-        if self._order is None and not self.settled:
-            urgent = morphing or (resting and self.moving)
-            allowance = self._pace.allowance if urgent else _SLOW_ALLOWANCE
-            shot = Shot(
-                scene,
-                at,
-                size,
-                self._samples if resting else 1,
-                allowance if self.picture else _FIRST_ALLOWANCE,
-                1.0 if resting else min(self._pace.detail if morphing else 1.0, self.most_detail),
-                None if morphing else self._margin(last, target, now - self._updated_at),
-                draft=not resting,
-            )
-            self._place(shot, target, fades_in=self._fades and not urgent)
-        self._updated_at = now
-        if self._order is None:
+
+    @property
+    def _on_sheets(self) -> bool:
+        return self._earlier_share is not None and bool(self._sheets)
+
+    @property
+    def _shows_field(self) -> bool:
+        return self._earlier_share is not None or bool(self.picture and self.picture.sheet)
+
+    def _course_over_sheets(self, budget: Budget) -> Course | None:
+        """None if the figure is no field, or one that can be iterated in every frame."""
+        course = self._course
+        if course is None or self.picture is None or self._target is None:
             return None
-        picture = self._order.runner.advance(now + (budget.most if morphing else budget.usual))
-        if isinstance(picture, Picture):
-            self._receive(picture, self._order)
-            self.camera = scene.camera(at, size, picture.bounds)
-            if morphing:
-                self._pace.learn(self._latency, budget, size)
+        cost = self._renderer.fields.iterator.cost * math.prod(course.camera.size)
+        if cost < budget.usual * (0.5 if self._on_sheets else 0.8):
             return None
-        return picture
+        drawn = self._delivered
+        if self.picture.sheet and drawn and drawn.target.subject == self._target.subject:
+            self._sheets.adopt(self.picture.sheet, course)
+        return course if self._sheets else None
+
+    def _show_sheets(self, course: Course) -> None:
+        assert self._target is not None
+        self.picture, other = self._sheets.pictures(course, self._target.colour)
+        self._earlier, self._earlier_share = other or (None, 0.0)
+        self._delivered = None
+
+    def _shot(self, scene: Scene, at: float, size: Size, resting: bool, urgent: bool) -> Shot:
+        pace = self._pace
+        allowance = pace.allowance if urgent else _SLOW_ALLOWANCE
+        if self.picture is None:
+            return Shot(scene, at, size, 1, _FIRST_ALLOWANCE, draft=True, drafts_for=self._samples)
+        # More points do more for a draft than finer cells would.
+        grainy = self.picture.encoded and self.picture.share < 1
+        if (resting and not grainy) or (pace.exact and not resting):
+            return Shot(scene, at, size, self._samples, allowance)
+        if not (urgent or resting):
+            return Shot(scene, at, size, 1, allowance, widen=self._margin(), draft=True)
+        detail = 1.0 if resting else min(pace.detail, self.most_detail)
+        return Shot(scene, at, size, 1, allowance, detail, draft=True, drafts_for=self._samples)
 
     def differs_from_screen(self, outgoing_share: float = 0.0) -> bool:
         outgoing = self._outgoing and outgoing_share
@@ -186,7 +252,8 @@ class LiveView:
             present_outgoing(gpu, target, size, self._outgoing)
             return
         camera = replace(seen, size=size)
-        earlier = self._earlier if fade or not _covers(self.picture.camera, camera) else None
+        earlier = self._earlier
+        earlier = earlier if earlier and (fade or not self.picture.camera.covers(camera)) else None
         outgoing = (self._outgoing, outgoing_share) if self._outgoing else None
         present(gpu, target, camera, self.picture, (earlier, fade) if earlier else None, outgoing)
 
@@ -197,14 +264,21 @@ class LiveView:
             return None
         return replace(self.camera, **{name: getattr(self.picture.camera, name) for name in _TURN})
 
-    def _place(self, shot: Shot, target: Target, fades_in: bool) -> None:
+    def _place(self, shot: Shot, fades_in: bool) -> None:
+        target = self._target
+        assert target is not None
         done = self._delivered
-        same = done is not None and (done.target, done.samples) == (target, shot.samples)
-        if same and self.picture and self.picture.exact:
+        same = done is not None and done.target == target
+        if same and shot.draft and self.picture and self._is_whole(self.picture):
             return  # the draft is all that it can be, and it is too soon to refine
         keep = [picture for picture in (self.picture, self._earlier) if picture]
         runner = Runner(self._renderer.draw(shot, keep))
-        self._order = _Order(runner, target, shot.samples, clock.now(), fades_in, not shot.draft)
+        refines = not shot.draft and not self.moving
+        self._order = _Order(runner, target, shot.samples, clock.now(), fades_in, refines)
+
+    @staticmethod
+    def _is_whole(picture: Picture) -> bool:
+        return picture.exact or (picture.encoded and picture.share == 1)
 
     def _cancel(self) -> None:
         if self._order:
@@ -213,48 +287,47 @@ class LiveView:
 
     def _receive(self, picture: Picture, order: _Order) -> None:
         self._renderer.gpu.context.finish()
+        self._order = None
+        if order.refines and not self._improves(picture, order):
+            return
         self._delivered_at = clock.now()
         took = self._delivered_at - order.placed_at
-        self._latency = took if order.samples == 1 else self._latency
+        self._latency = self._latency if order.refines else took
         self._patience.delivered(self._latency)
-        slow = order.fades_in and order.placed_at < self._updated_at
-        self._fade = min(took, _LONGEST_FADE) if slow else 0.0
+        self._fade = min(took, _LONGEST_FADE) if order.placed_at + 0.02 < self._updated_at else 0.0
         self._earlier = self.picture if order.fades_in else None
+        self._earlier_share = None
         self.picture = picture
         self._delivered = order
-        self._order = None
+
+    def _improves(self, picture: Picture, order: _Order) -> bool:
+        """The first steps of refining can be coarser than what motion has left on the screen."""
+        shown = self.picture
+        if picture.exact or shown is None:
+            return True
+        if shown.encoded:
+            return self._delivered is None or self._delivered.target != order.target
+        return not self._on_sheets or picture.share > shown.share
 
     def _fading(self) -> float:
+        if self._earlier_share is not None:
+            return self._earlier_share
         if not self._fade or self._earlier is None:
             return 0.0
         return max(1 - (clock.now() - self._delivered_at) / self._fade, 0.0)
 
-    def _margin(
-        self, last: Target | None, target: Target, seconds: float
-    ) -> Callable[[Camera], Camera] | None:
-        """Widen a draft to take in where the view will have gone while it is on the screen."""
-        before = last and last.camera
-        camera = target.camera
-        if not isinstance(before, Camera) or not isinstance(camera, Camera):
+    def _margin(self) -> Callable[[Camera], Camera] | None:
+        """Widen a slow draft to take in where the view will go while it is on the screen."""
+        course = self._course
+        if course is None:
             return None
-        if before == camera or before.size != camera.size or self._latency < seconds:
-            return None
-        corners = _corners(camera.size)
-        step = camera.pixels_to_pixels(before) @ corners - corners[:2]
-        drift = step * camera.pixel * (2.2 * self._latency / seconds)
-        here = corners[:2] * camera.pixel - np.array([[camera.corner.real], [camera.corner.imag]])
-        reach = np.hstack([here, here + np.clip(drift, -_WIDEST_MARGIN, _WIDEST_MARGIN)])
-        low, high = reach.min(axis=1), reach.max(axis=1)
-        middle = complex(*(low + high) / 2)
-        wider = float(max((high - low) / np.ptp(here, axis=1)))
-        return lambda aimed: aimed.panned(middle).zoomed(1 / wider)
+        seen = course.camera_over(0.8 * self._latency, 2.3 * self._latency, 0.01)
+        width, height = (math.ceil(side * _WIDEST) for side in course.camera.size)
+        scale = min(width / seen.size[0], height / seen.size[1], 1)
+        seen = seen.scaled(scale) if scale < 1 else seen
+        extra = ((seen.size[0] - width) // 2, (seen.size[1] - height) // 2)
+        return lambda _: seen.part(extra, (width, height))
 
 
-def _corners(size: Size) -> np.typing.NDArray[np.float64]:
-    width, height = size
-    return np.array([[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]], float)
-
-
-def _covers(wide: Camera, narrow: Camera) -> bool:
-    seen = (narrow.pixels_to_pixels(wide) @ _corners(narrow.size)).T
-    return bool(((seen > -0.5) & (seen < np.add(wide.size, 0.5))).all())
+def _size_of(camera: Camera | Size) -> Size:
+    return camera.size if isinstance(camera, Camera) else camera

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core import memory
+from visualiser.core import clock, memory
 from visualiser.core.camera import Size
 from visualiser.core.tasks import Failure
 from visualiser.live.display.live_view import LiveView
@@ -28,7 +28,7 @@ class Offscreen:
         """Says whether the picture is exact."""
         view = self._view
         self._begun = True
-        if failure := view.update(scene, at, size, Budget(seconds, seconds)):
+        if failure := view.update(scene, at, size, Budget.of(seconds), clock.now()):
             return failure
         if view.camera and (view.differs_from_screen() or self.surface is None):
             self.surface = self._gpu.surface(size, "f1", reuse=self.surface, smooth=True)

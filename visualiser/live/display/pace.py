@@ -1,52 +1,99 @@
-"""How a frame's time is shared out, and what a draft may cost so that frames come in time."""
+"""How a frame's time is shared out, and what a picture may cost so that frames come in time."""
 
+import math
 from typing import NamedTuple
 
 from visualiser.core.camera import Size
+from visualiser.rendering.picture import Picture
 
+_LONGEST_FRAME = 0.0335  # seconds; any longer, and motion is no longer smooth
+_SLACK = 0.1  # the share of a frame that is left for what cannot be foreseen
 _LEAST_ALLOWANCE = 0.003  # seconds
 _DETAIL_STEP = 0.84
-_FEWEST_ROWS = 400  # along a draft's shorter side; fewer would blur more than they saved
+_FEWEST_ROWS = 540  # along a draft's shorter side; fewer would blur more than they saved
+_SHARP_ROWS = 720  # with so many, a full frame rate is worth more than further rows
+_FIRST_WAIT = 30  # drafts, before exact frames are tried again
 
 
 class Budget(NamedTuple):
     """Seconds of a frame that may go to the fractal."""
 
-    usual: float
-    most: float  # when only a new picture can show the motion
+    usual: float  # at the screen's own rate
+    most: float  # at the slowest rate that is still smooth
+    period: float  # the whole of such frames
+    longest: float
 
     @classmethod
-    def beside(cls, presenting: float) -> "Budget":
-        """Aim at 60 frames a second, but give the fractal no less time than presenting takes."""
-        usual = max(1 / 60 - presenting - 0.002, min(presenting * 1.2, 0.021 - presenting), 0.005)
-        return cls(usual, max(usual, 0.025 - presenting))
+    def of(cls, seconds: float) -> "Budget":
+        return cls(seconds, seconds, seconds, seconds)
+
+    @classmethod
+    def within(cls, period: float) -> "Budget":
+        """A screen shows a frame for a whole number of its periods."""
+        longest = period * max(math.floor(_LONGEST_FRAME / period), 1)
+        return cls(period * (1 - _SLACK), longest * (1 - _SLACK), period, longest)
+
+    def less(self, seconds: float) -> "Budget":
+        usual = max(self.usual - seconds, 0.1 * self.period)
+        return self._replace(usual=usual, most=max(self.most - seconds, usual, 0.2 * self.longest))
 
 
 class Pace:
-    """Learns from the drafts of a changing fractal. When they come late it first cuts the time
-    that painters are allowed, and only then the resolution."""
+    """Learns from the pictures of a moving fractal.
 
-    def __init__(self) -> None:
-        self.allowance = 0.008
+    It asks for exact frames while they fit. Otherwise painters get an allowance of time, and only
+    if that does not help is the resolution cut.
+    """
+
+    def __init__(self, exact_cost: float) -> None:
+        self._exact_cost = exact_cost  # in drafts, at a guess
+        self.exact = False
+        self.allowance = 0.012
+        self._smooth = False  # drafts are sharp enough at the screen's own rate
         self._steps_down = 0
-        self._streak = 0  # of late drafts, or below zero of early ones
+        self._streak = 0  # of late pictures, or below zero of early ones
+        self._room = 0  # drafts in a row that left time for an exact frame
+        self._wait = 2  # for so many of them
 
     @property
     def detail(self) -> float:
         return _DETAIL_STEP**self._steps_down
 
-    def learn(self, took: float, budget: Budget, size: Size) -> None:
-        late = took > budget.most
-        early = took < 0.6 * budget.most
-        allowance = self.allowance * (0.7 if took > 0.9 * budget.most else 1.03)
-        self.allowance = min(max(allowance, _LEAST_ALLOWANCE), 1.1 * budget.usual)
+    def learn(self, took: float, picture: Picture, budget: Budget, size: Size) -> None:
+        if self.exact:
+            self._learn_from_exact(took > budget.usual or not picture.exact, took > budget.most)
+            return
+        whole = picture.share == 1 and not self._steps_down
+        self._room = self._room + 1 if whole and took * self._exact_cost < budget.usual else 0
+        if self._room >= self._wait:
+            self.exact = True
+            self._streak = 0
+            return
+        rows_in_usual = min(size) * math.sqrt(picture.share * budget.usual / max(took, 1e-6))
+        self._smooth = rows_in_usual > _SHARP_ROWS * (1 if self._smooth else 1.15)
+        goal = budget.usual if self._smooth and min(size) > _SHARP_ROWS else budget.most
+        error = 0.94 * goal - took
+        change = max(0.5 * error, -0.15 * self.allowance) if took > goal else 0.15 * error
+        self.allowance = min(max(self.allowance + change, _LEAST_ALLOWANCE), goal)
+        self._learn_detail(took > budget.most, took < 0.6 * budget.most, size)
+
+    def _learn_from_exact(self, late: bool, very_late: bool) -> None:
+        self._streak = max(self._streak, 0) + 1 if late else min(self._streak, 0) - 1
+        if very_late or self._streak >= 3:
+            self.exact = False
+            self._streak = self._room = 0
+            self._wait = max(2 * self._wait, _FIRST_WAIT)
+        elif self._streak < -10 * _FIRST_WAIT:
+            self._wait = 2
+
+    def _learn_detail(self, late: bool, early: bool, size: Size) -> None:
         if late and self.allowance == _LEAST_ALLOWANCE:
             self._streak = max(self._streak, 0) + 1
         else:
             self._streak = min(self._streak, 0) - 1 if early else 0
         if self._streak >= 2 and min(size) * self.detail * _DETAIL_STEP >= _FEWEST_ROWS:
-            self._steps_down = self._steps_down + 1
+            self._steps_down += 1
             self._streak = 0
         elif self._streak <= -30 and self._steps_down:
-            self._steps_down = self._steps_down - 1
+            self._steps_down -= 1
             self._streak = 0

@@ -10,6 +10,7 @@ from visualiser.export.png import write_png
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.rhythm import Rhythm
 from visualiser.live.display.upscaler import Upscaler
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
@@ -32,7 +33,9 @@ class Presenter:
         layers: Sequence[Layer],
         times: FrameTimes,
         boundary: Boundary,
+        rhythm: Rhythm,
     ) -> None:
+        self.rhythm = rhythm
         self._screen = screen
         self._layers = layers
         self._times = times
@@ -56,12 +59,9 @@ class Presenter:
         took = self._draw(state)
         if shooting:
             self._save_screenshots(state)
-        started = clock.now()
-        self._screen.flip()
-        if self._screen.gpu.software:  # where a flip is a copy; on a GPU it is a wait
-            took += clock.now() - started
+        took += self.rhythm.flip()
         self._upscaler.learn(took, state.size)
-        self.cost += 0.15 * (min(took, 0.03) - self.cost)
+        self.cost += (0.3 if took > self.cost else 0.1) * (min(took, 0.03) - self.cost)
         self._screen.gpu.context.gc()
         self._times.presented()
         self.exposed = False

@@ -18,6 +18,8 @@ class HeadlessScreen:
     def __init__(self, gpu: Gpu, size: Size) -> None:
         self.gpu = gpu
         self.clipboard = ""
+        self.synced = False
+        self.refresh_rate: float | None = None
         self._surface: Surface = gpu.surface(size, "f1")
 
     @property

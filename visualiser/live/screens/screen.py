@@ -12,6 +12,8 @@ from visualiser.rendering.gpu import Gpu
 
 class Screen(Protocol):
     gpu: Gpu
+    synced: bool  # a flip takes effect at the screen's next refresh
+    refresh_rate: float | None  # a second, if it has one
 
     @property
     def clipboard(self) -> str: ...

@@ -30,6 +30,7 @@ from visualiser.live.input.events import (
 from visualiser.live.screens.gamepads import Gamepads
 from visualiser.live.screens.keyboard import Keyboard
 from visualiser.live.screens.screen import Screen
+from visualiser.live.screens.vertical_sync import ask_for_sync, refresh_rate
 from visualiser.live.state import State
 from visualiser.rendering.context import no_opengl
 from visualiser.rendering.gpu import Gpu
@@ -42,6 +43,7 @@ _GL_ATTRIBUTES = {
     pygame.GL_CONTEXT_PROFILE_MASK: pygame.GL_CONTEXT_PROFILE_CORE,
     pygame.GL_CONTEXT_FORWARD_COMPATIBLE_FLAG: 1,  # macOS gives a core context only with this
     pygame.GL_DEPTH_SIZE: 0,
+    pygame.GL_ALPHA_SIZE: 0,  # or a compositor could take a picture's cover for its opacity
 }
 
 
@@ -49,6 +51,8 @@ class Window:
     def __init__(self, window: pygame.Window, context: moderngl.Context) -> None:
         self.gpu = Gpu(context)
         self._window = window
+        self.synced = ask_for_sync()
+        self.refresh_rate = refresh_rate()
         self._fullscreen = False
         self._keyboard = Keyboard()
         self._gamepads = Gamepads()
@@ -131,6 +135,8 @@ class Window:
             case pygame.WINDOWSIZECHANGED | pygame.WINDOWEXPOSED:
                 self._size = self._pixels()
                 yield Resize(self._size)
+            case pygame.WINDOWDISPLAYCHANGED:
+                self.refresh_rate = refresh_rate()
             case pygame.WINDOWFOCUSLOST:
                 yield FocusLost()
             case pygame.QUIT | pygame.WINDOWCLOSE:

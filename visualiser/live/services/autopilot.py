@@ -44,7 +44,7 @@ class Pilot:
         floor = state.instant.fractal.smallest_radius(bounds, camera)
         room = math.log(10) * log10(ROUGH.divide(camera.radius, floor))
         far_out = float(camera.radius) > 0.3 * bounds.span
-        too_dear = min(picture.camera.size) < 0.2 * min(picture.surface.size)
+        too_dear = min(picture.camera.size) < 0.2 * min(state.size)
         stuck = (
             busy.mean() < (_LIVELY if self._retreat else _DULL)
             or busy.mean() > _CHOKED
@@ -68,7 +68,7 @@ class Pilot:
         camera = state.camera
         if camera is None or self._target is None:
             return state
-        aim = _view_of(camera, self._target)
+        aim = camera.view_of(self._target)
         zoom = -_RETREAT if self._retreat else _DIVE / (1 + abs(aim) ** 2)
         wanted = Motion(
             pan=aim / max(abs(aim) / 2, 1) * (_CENTRING + max(zoom, 0)), zoom=zoom, turn=1.5
@@ -81,9 +81,8 @@ class Pilot:
     def _survey(self, picture: Picture) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         cell = np.divide(picture.camera.size, picture.surface.size) / _GRID
         uniforms = {"source": picture.surface.texture, "cell": tuple(cell)}
-        self._gpu.draw(
-            self._gpu.screen_pass("detail.frag"), self._grid.target, whole(_GRID), uniforms
-        )
+        shader = self._gpu.screen_pass("detail.frag", ENCODED=int(picture.encoded))
+        self._gpu.draw(shader, self._grid.target, whole(_GRID), uniforms)
         cells = self._grid.read(_GRID).astype(float)
         return (cells[..., 0] > _BUSY).astype(float), cells[..., 1]
 
@@ -96,7 +95,7 @@ class Pilot:
         places = x * camera.corner.real + 1j * y * camera.corner.imag
         around = _blurred(busy)
         last = (
-            _view_of(camera, self._target)
+            camera.view_of(self._target)
             if self._target and not self._retreat
             else complex(*self._chance.normal(0, 0.5, 2))
         )
@@ -136,13 +135,6 @@ class Autopilot(Service):
             self._looked_at = state.now
             self._pilot.look(picture, state)
         return self._pilot.fly(state, min(seconds, 0.1))
-
-
-def _view_of(camera: Camera, point: Point) -> complex:
-    way = camera.radii_to(point)
-    return complex(
-        (way * camera.orient(1).conjugate()).real, (way * camera.orient(1j).conjugate()).real
-    )
 
 
 def _blurred(cells: NDArray[np.float64]) -> NDArray[np.float64]:

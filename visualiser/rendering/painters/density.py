@@ -13,17 +13,22 @@ from visualiser.core import clock, limits
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Arrays, Density, Each, Uniforms
 from visualiser.core.tasks import holding
-from visualiser.rendering.canvas import Canvas
+from visualiser.rendering.canvas import Canvas, PaletteLookup
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.jobs import Job
+from visualiser.rendering.painters.density_draft import lay_density
 from visualiser.rendering.painters.histogram import Histogram
+from visualiser.rendering.painters.splat import Light
 
 _METER_SIZE = (160, 160)
 # A poster gets more points, or its pixels would outnumber them.
 _LARGEST_PLAIN = 4096 * 2304
 _MOST_EXTRA = 16
 _METER_POINTS = 2**17
-_LONGEST_DRAFT = 0.012  # seconds; more points would add lag sooner than they took away grain
+_FEWEST_DRAFTED = 2**18  # points
+_STEADY = (
+    0.15  # a draft's points change only by more than this share, so that its grain holds still
+)
 
 
 class DensityPainter:
@@ -33,6 +38,8 @@ class DensityPainter:
         self._lock = Lock()  # a task that was cancelled may still be filling a histogram
         self._meter = Histogram(_METER_SIZE, cores=1)
         self._histograms: dict[int, Histogram] = {}  # by cells along a pixel's side
+        self._pace = 5e7  # points a second, of late
+        self._drafted = _FEWEST_DRAFTED  # points that a draft adds
         self._band: moderngl.Texture | None = None
         self._opacities: moderngl.Texture | None = None
 
@@ -41,13 +48,9 @@ class DensityPainter:
         if not np.any(density.opacity):
             return True
         wanted = canvas.fineness
-        extra = min(max(math.prod(canvas.camera.whole.size) / _LARGEST_PLAIN, 1), _MOST_EXTRA)
-        density = replace(density, count=min(round(density.count * extra), limits.POINTS))
-        allowance = canvas.allowance
-        if canvas.hurried and canvas.samples == 1:
-            allowance = min(allowance, _LONGEST_DRAFT)
+        density = _for_size(density, canvas.camera)
         fineness, count, cells, typical = yield partial(
-            self._gather, density, canvas.camera, wanted, allowance
+            self._gather, density, canvas.camera, wanted, canvas.allowance
         )
         cell_area = (canvas.camera.pixel / fineness) ** 2
         uniforms = {
@@ -71,6 +74,35 @@ class DensityPainter:
         if cells.nbytes > self._budget and fineness > 1:
             del self._histograms[fineness]
         return fineness == wanted and count == density.count
+
+    def draft(
+        self,
+        density: Density,
+        camera: Camera,
+        palette: PaletteLookup,
+        fineness: float,
+        allowance: float,
+        light: Light,
+        blank: bool,
+    ) -> float:
+        """On the CPU, as bright as it is at that `fineness`. Gives the share of points in it."""
+        density = _for_size(density, camera)
+        affordable = max(round(self._pace * allowance), _FEWEST_DRAFTED)
+        if not 1 - _STEADY < self._drafted / affordable < 1 + _STEADY / 3:
+            self._drafted = round(affordable * (1 - _STEADY / 3))
+        with holding(self._lock):
+            histogram = self._histogram(camera, 1)
+            held = histogram.count if histogram.holds_part_of(density, camera) else 0
+            count = min(density.count, held + self._drafted)
+            started = clock.now()
+            histogram.fill(replace(density, count=count), camera)
+            if count - held >= _FEWEST_DRAFTED:
+                seconds = max(clock.now() - started, 1e-6) / (count - held)
+                self._pace = 1 / (0.8 / self._pace + 0.2 * seconds)
+            in_typical_pixel = self._typical_density(density, camera) * camera.pixel**2
+            per_hit = density.brightness / (in_typical_pixel * max(density.count, 1))
+            lay_density(density, histogram.lanes, count, per_hit, fineness, palette, light, blank)
+        return count / max(density.count, 1)
 
     def release(self) -> None:
         self._histograms = {}
@@ -96,11 +128,15 @@ class DensityPainter:
     def _filled(
         self, density: Density, camera: Camera, fineness: int, deadline: float
     ) -> Histogram:
+        histogram = self._histogram(camera, fineness)
+        histogram.fill(density, camera.finer(fineness), deadline)
+        return histogram
+
+    def _histogram(self, camera: Camera, fineness: int) -> Histogram:
         size: Size = (camera.size[0] * fineness, camera.size[1] * fineness)
         histogram = self._histograms.get(fineness)
         if histogram is None or histogram.size != size:
             histogram = self._histograms[fineness] = Histogram(size, budget=self._budget)
-        histogram.fill(density, camera.finer(fineness), deadline)
         return histogram
 
     def _opacity_uniforms(self, opacity: Each) -> Uniforms:
@@ -124,3 +160,8 @@ class DensityPainter:
         # Weighting by the root lets no single stray hit, and no single hot cell, decide.
         typical = np.exp(np.average(np.log(hits), weights=np.sqrt(hits))) if len(hits) else 1.0
         return float(typical) / _METER_POINTS / (1.5 * meter.pixel) ** 2
+
+
+def _for_size(density: Density, camera: Camera) -> Density:
+    extra = min(max(math.prod(camera.whole.size) / _LARGEST_PLAIN, 1), _MOST_EXTRA)
+    return replace(density, count=min(round(density.count * extra), limits.POINTS))

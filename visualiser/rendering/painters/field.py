@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 
+import moderngl
 import numpy as np
 
 from visualiser.core import clock
@@ -11,7 +12,7 @@ from visualiser.core.drawables import Arrays, Field, Uniforms
 from visualiser.rendering.canvas import Canvas
 from visualiser.rendering.gpu import Gpu, Surface
 from visualiser.rendering.jobs import Job
-from visualiser.rendering.painters.iteration import FieldIterator, SampleGrid, TableTextures
+from visualiser.rendering.painters.iteration import FieldIterator, SampleGrid, Sheet, TableTextures
 
 _METER_SIZE = (64, 64)
 _COARSEST = 1 / 12
@@ -38,6 +39,12 @@ class _Iterated:
     grids: dict[complex, SampleGrid] = field(default_factory=dict)  # by their shifts
     total: _Total | None = None
 
+    @property
+    def plainest(self) -> SampleGrid | None:
+        """The finished grid that is nearest to the pixels' centres, or else the draft."""
+        done = (grid for grid in self.grids.values() if grid.done)
+        return min(done, key=lambda grid: abs(grid.shift), default=self.draft)
+
     def shows(self, source: Field, camera: Camera) -> bool:
         old = self.source
         return (
@@ -53,10 +60,8 @@ class FieldPainter:
         self._gpu = gpu
         self._budget = budget  # bytes
         tables = TableTextures(gpu)
-        self._iterator = FieldIterator(gpu, tables)
-        self._meter_iterator = FieldIterator(
-            gpu, tables
-        )  # its small draws have a cost of their own
+        self.iterator = FieldIterator(gpu, tables)
+        self._meter_iterator = FieldIterator(gpu, tables)  # small draws have a cost of their own
         self._meter_surface = gpu.surface(_METER_SIZE)
         self._iterated: _Iterated | None = None
         self._spare: list[Surface] = []
@@ -67,24 +72,31 @@ class FieldPainter:
         if iterated.metered is None:
             iterated.metered = yield from self._meter(source, canvas)
         deadline = clock.now() + canvas.allowance
-        if canvas.hurried and iterated.draft is None:
-            iterated.draft = yield from self._draft(iterated, canvas.allowance)
-            deadline = -math.inf  # the draft has had the allowance
         shifts = _shifts(canvas.samples)
-        if canvas.hurried:
+        if len(shifts) * math.prod(canvas.camera.size) * self.iterator.cost > canvas.allowance:
+            if iterated.draft is None:
+                iterated.draft = yield from self._draft(iterated, canvas.allowance)
+                deadline = -math.inf  # the draft has had the allowance
             yield from self._grid(iterated, 0j, deadline, live=True)
+        elif len(shifts) == 1:  # half a picture is no use
+            deadline = math.inf
         size = len({0j, *shifts}) * math.prod(canvas.camera.size) * _SAMPLE_BYTES
         paint_all = (
             self._paint_kept if size <= self._budget or len(shifts) == 1 else self._paint_sum
         )
         if (yield from paint_all(source, iterated, shifts, canvas, deadline)):
             return True
-        best = iterated.grids.get(0j)
-        best = best if best and best.done else iterated.draft
-        assert best is not None
+        best = iterated.plainest or (yield from self._draft(iterated, canvas.allowance / 2))
+        iterated.draft = best
         canvas.camera = best.camera
         self._colour(source, iterated, best, canvas, 1.0)
         return False
+
+    @property
+    def sheet(self) -> Sheet | None:
+        """Of the field that was painted last."""
+        grid = self._iterated and self._iterated.plainest
+        return Sheet(self._iterated.source, grid) if self._iterated and grid else None
 
     def release(self) -> None:
         self._iterated = None
@@ -134,7 +146,7 @@ class FieldPainter:
             self._colour(source, iterated, grid, onto, 1 / len(shifts))
             total.count += 1
             if shift:  # the one in the middle stands in while the sum is unfinished
-                self._spare.append(iterated.grids.pop(shift).surface)
+                self._recycle(iterated.grids.pop(shift))
         copy = self._gpu.screen_pass("shrink.frag", FINENESS=1)
         canvas.cover(copy, {"source": total.surface.texture}, "add")
         return True
@@ -145,10 +157,15 @@ class FieldPainter:
             return old
         if old is not None:
             grids = {*old.grids.values(), *([old.draft] if old.draft else [])}
-            self._spare += [grid.surface for grid in grids]
+            for grid in grids:
+                self._recycle(grid)
         self._spare = [surface for surface in self._spare if surface.size == camera.size]
         self._iterated = _Iterated(source, camera)
         return self._iterated
+
+    def _recycle(self, grid: SampleGrid) -> None:
+        grid.recycled = True
+        self._spare.append(grid.surface)
 
     def _surface(self, camera: Camera) -> Surface:
         return self._spare.pop() if self._spare else self._gpu.surface(camera.size)
@@ -162,17 +179,17 @@ class FieldPainter:
             )
         grid = iterated.grids[shift]
         if clock.now() <= deadline:
-            yield from self._iterator.advance(iterated.source, grid, deadline, live)
+            yield from self.iterator.advance(iterated.source, grid, deadline, live)
         return grid
 
     def _draft(self, iterated: _Iterated, allowance: float) -> Job[SampleGrid]:
         """The finest picture that the allowance buys."""
         camera = iterated.camera
-        scale = math.sqrt(allowance / self._iterator.cost / math.prod(camera.size))
-        if scale > 0.93:
+        scale = math.sqrt(allowance / self.iterator.cost / math.prod(camera.size))
+        if scale > 0.97:
             return (yield from self._grid(iterated, 0j, math.inf, live=True))
         grid = SampleGrid(camera.scaled(max(scale, _COARSEST)), 0j, self._surface(camera))
-        yield from self._iterator.advance(iterated.source, grid, math.inf, live=True)
+        yield from self.iterator.advance(iterated.source, grid, math.inf, live=True)
         return grid
 
     def _meter(self, source: Field, canvas: Canvas) -> Job[Uniforms]:
@@ -185,9 +202,14 @@ class FieldPainter:
     def _colour(
         self, source: Field, iterated: _Iterated, grid: SampleGrid, canvas: Canvas, weight: float
     ) -> None:
-        shader = self._gpu.screen_pass("colour.frag", FIELD=source.shader, **source.defines)
+        shader = colouring_pass(self._gpu, source)
         uniforms = {**canvas.palette.uniforms, **source.colouring, **(iterated.metered or {})}
-        canvas.cover(shader, uniforms | {"results": grid.surface.texture, "weight": weight}, "add")
+        numbers = {"results": grid.surface.texture, "first": (0, 0), "weight": weight}
+        canvas.cover(shader, uniforms | numbers, "add")
+
+
+def colouring_pass(gpu: Gpu, source: Field) -> moderngl.VertexArray:
+    return gpu.screen_pass("colour.frag", FIELD=source.shader, **source.defines)
 
 
 def _shifts(samples: int) -> list[complex]:

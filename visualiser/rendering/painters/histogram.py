@@ -26,25 +26,28 @@ class Histogram:
         self.size = size
         self.count = 0
         self._in_space = False
-        self._lanes = np.zeros((lanes, size[1], size[0]), np.uint64)
+        self.lanes = np.zeros((lanes, size[1], size[0]), np.uint64)
         self._subject: tuple[object, Camera] | None = None
+
+    def holds_part_of(self, density: Density, camera: Camera) -> bool:
+        return self._subject == (density.sequence, camera) and self.count <= density.count
 
     def fill(self, density: Density, camera: Camera, deadline: float = math.inf) -> None:
         """Bring it up to the density's count, or as near as the deadline allows."""
-        if self._subject != (density.sequence, camera) or self.count > density.count:
+        if not self.holds_part_of(density, camera):
             if self.count:
-                in_parallel(partial(lane.fill, 0) for lane in self._lanes)
+                in_parallel(partial(lane.fill, 0) for lane in self.lanes)
             self._subject = (density.sequence, camera)
             self.count = 0
         self._in_space = density.in_space
         share = _ROUND if deadline < math.inf else _PATIENT_ROUND
         while self.count < density.count:
             checkpoint()
-            stop = min(density.count, self.count + share * len(self._lanes))
-            cuts = np.linspace(self.count, stop, len(self._lanes) + 1).astype(int).tolist()
+            stop = min(density.count, self.count + share * len(self.lanes))
+            cuts = np.linspace(self.count, stop, len(self.lanes) + 1).astype(int).tolist()
             in_parallel(
                 partial(density.scatter, camera, start, end, lane)
-                for start, end, lane in zip(cuts, cuts[1:], self._lanes, strict=False)
+                for start, end, lane in zip(cuts, cuts[1:], self.lanes, strict=False)
             )
             self.count = stop
             if clock.now() > deadline:
@@ -53,7 +56,7 @@ class Histogram:
     def cells(self) -> NDArray[np.uint32]:
         """Rows from the bottom up, columns, and then hits and summed tones; good until the next
         fill. The lanes are poured into the first, since fresh memory costs more than the sums."""
-        first, *others = self._lanes.view(np.uint32).reshape(*self._lanes.shape, 2)
+        first, *others = self.lanes.view(np.uint32).reshape(*self.lanes.shape, 2)
         for other in others:
             if self._in_space:
                 first[..., 0] += other[..., 0]

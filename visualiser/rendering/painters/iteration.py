@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 import moderngl
 import numpy as np
@@ -16,8 +17,7 @@ from visualiser.rendering.jobs import Job
 
 PASSES_PER_DRAW = 4096  # so a pass may hold inner loops of 15 under llvmpipe's limit of 65,535
 _UNFINISHED = -1e38  # iterate.frag marks an unfinished pixel with less than this
-_LIVE_SLICE = 0.003  # seconds
-_PATIENT_SLICE = 0.05
+_PATIENT_SLICE = 0.05  # seconds
 _CARRIED_PATCH = (1024, 128)  # the largest patch whose state is carried between draws
 _TABLE_WIDTH = 4096
 _CARRIED = ("last_result", "carried_0", "carried_1", "carried_2", "carried_3")
@@ -31,12 +31,24 @@ class SampleGrid:
     camera: Camera
     shift: complex  # of the sample from the pixel's centre
     surface: Surface
-    pending: list[Box] = field(default_factory=list)
+    pending: list[Box] = field(default_factory=list)  # before it is begun, none means all
     begun: bool = False
+    recycled: bool = False  # its surface has gone to another
 
     @property
     def done(self) -> bool:
         return self.begun and not self.pending
+
+
+class Sheet(NamedTuple):
+    """A field's numbers through one camera. They can be coloured for any view near that one."""
+
+    source: Field
+    grid: SampleGrid
+
+    @property
+    def camera(self) -> Camera:
+        return self.grid.camera
 
 
 class TableTextures:
@@ -63,6 +75,7 @@ class FieldIterator:
         self._tables = tables
         self._first_passes = 64.0  # what a patch that is carried usually needs
         self._carriers: list[tuple[list[moderngl.Texture], moderngl.Framebuffer]] = []
+        self.live_slice = 0.003  # seconds
         self.cost = 1e-7  # seconds a pixel, of late
 
     def advance(self, source: Field, grid: SampleGrid, deadline: float, live: bool) -> Job[None]:
@@ -79,10 +92,14 @@ class FieldIterator:
             "origin": grid.camera.origin,
             "most_passes": PASSES_PER_DRAW,
         }
-        span = _LIVE_SLICE if live else _PATIENT_SLICE
+        span = self.live_slice if live else _PATIENT_SLICE
         if not grid.begun:
-            patch = _patch_size(grid.camera.size, span / self.cost / (2 if carried else 6), carried)
-            grid.pending = list(_patches(grid.camera.size, patch))
+            area = span / self.cost / (2 if carried else 6)
+            grid.pending = [
+                patch
+                for box in grid.pending or whole(grid.camera.size)
+                for patch in _patches(box, _patch_size(box[2:], area, carried))
+            ]
             grid.begun = True
         while grid.pending:
             _, _, width, height = grid.pending[-1]
@@ -161,12 +178,13 @@ def _patch_size(size: Size, area: float, carried: bool) -> Size:
 
 
 @lru_cache(maxsize=16)
-def _patches(size: Size, patch: Size) -> tuple[Box, ...]:
+def _patches(box: Box, patch: Size) -> tuple[Box, ...]:
     """Patches in a scattered order, so that any few of them cost about the picture's mean."""
+    left, bottom, width, height = box
     boxes = [
-        (x, y, min(patch[0], size[0] - x), min(patch[1], size[1] - y))
-        for y in range(0, size[1], patch[1])
-        for x in range(0, size[0], patch[0])
+        (left + x, bottom + y, min(patch[0], width - x), min(patch[1], height - y))
+        for y in range(0, height, patch[1])
+        for x in range(0, width, patch[0])
     ]
     order = np.argsort(np.arange(len(boxes)) * 0.6180339887 % 1)
     return tuple(boxes[index] for index in order)

@@ -1,0 +1,33 @@
+"""What pygame's window does not offer of SDL: vertical sync, and the display that it is on."""
+
+import ctypes
+import sys
+from functools import cache
+
+import pygame
+
+
+def ask_for_sync() -> bool:
+    """For the present context. Says whether the driver has agreed."""
+    sdl = _sdl()
+    return sdl is not None and sdl.SDL_GL_SetSwapInterval(1) == 0
+
+
+def refresh_rate() -> float | None:
+    """Of the display that the present context's window is on. None if it does not say."""
+    sdl = _sdl()
+    rates = pygame.display.get_desktop_refresh_rates()
+    index = sdl.SDL_GetWindowDisplayIndex(sdl.SDL_GL_GetCurrentWindow()) if sdl else 0
+    return (rates[index] or None) if 0 <= index < len(rates) else None
+
+
+@cache
+def _sdl() -> ctypes.CDLL | None:
+    """The copy that pygame has loaded. Outside Windows it is found through one that links to it."""
+    try:
+        sdl = ctypes.CDLL("SDL2.dll" if sys.platform == "win32" else pygame.display.__file__)
+        sdl.SDL_GL_GetCurrentWindow.restype = ctypes.c_void_p
+        sdl.SDL_GetWindowDisplayIndex.argtypes = [ctypes.c_void_p]
+    except (OSError, AttributeError):
+        return None
+    return sdl

@@ -1,0 +1,75 @@
+"""Drafts of densities and marks that never leave the CPU until they are ready for the screen."""
+
+from threading import Lock
+
+import numpy as np
+
+from visualiser.core.camera import Camera
+from visualiser.core.drawables import Density, Field, Figure
+from visualiser.core.tasks import holding
+from visualiser.rendering import finishing
+from visualiser.rendering.canvas import PaletteLookup
+from visualiser.rendering.finishing import Encoded
+from visualiser.rendering.painters import density_draft
+from visualiser.rendering.painters.crowds import Marks, are_ready, fills_of, lay_marks
+from visualiser.rendering.painters.density import DensityPainter
+from visualiser.scene.sections import Colour
+
+_USUAL_FINENESS = 2.4
+
+
+class CpuDrafts:
+    def __init__(self, densities: DensityPainter) -> None:
+        self._densities = densities
+        self._light = np.empty((0, 0, 4), np.float32)
+        self._pixels = np.empty((0, 0), np.uint32)
+        self._lock = Lock()  # a task that was cancelled may still be drawing into those
+
+    @staticmethod
+    def can_draw(figure: Figure) -> bool:
+        """Asking sets the compiler going."""
+        for layer in figure.layers:
+            if isinstance(layer, Field):
+                return False
+            if not (
+                density_draft.is_ready()
+                if isinstance(layer, Density)
+                else are_ready(fills_of(layer))
+            ):
+                return False
+        return bool(figure.layers) and finishing.is_ready()
+
+    def draw(
+        self,
+        figure: Figure,
+        camera: Camera,
+        colour: Colour,
+        palette: PaletteLookup,
+        samples: int,
+        allowance: float,
+    ) -> tuple[Encoded, float]:
+        """Gives pixels that are good until the next call, and the share of all points in them."""
+        # A density dims as its cells get finer. The usual window's is the brightest of the stills
+        # that people compare, so its drafts aim between that and the others.
+        fineness = _USUAL_FINENESS if samples == 2 else samples
+        share = 1.0
+        blank = True
+        with holding(self._lock):
+            if self._pixels.shape != camera.size[::-1]:
+                self._light = np.empty((*camera.size[::-1], 4), np.float32)
+                self._pixels = np.empty(camera.size[::-1], np.uint32)
+            light = self._light
+            for layer in figure.layers:
+                assert not isinstance(layer, Field)
+                if not isinstance(layer, Density):
+                    lay_marks(Marks.of(layer), fills_of(layer), camera, palette, light, blank)
+                elif np.any(layer.opacity):
+                    draft = self._densities.draft
+                    share = draft(layer, camera, palette, fineness, allowance, light, blank)
+                else:
+                    continue
+                blank = False
+            if blank:
+                light[:] = 0
+            finishing.encode(light, colour, self._pixels)
+            return self._pixels, share

@@ -1,0 +1,150 @@
+"""A density's light on the CPU, from one cell a pixel and as many points as there was time for.
+
+The finished frame has more points and finer cells. Its tone curve is not straight, so a coarse
+histogram would look brighter. Each pixel is therefore given the light that its hits can be
+expected to have once they are spread over those finer cells.
+"""
+
+import math
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.drawables import Density
+from visualiser.core.kernels import Kernel, Layout, in_parallel, inline, shares_of
+from visualiser.core.palette import STEPS
+from visualiser.rendering.canvas import PaletteLookup
+from visualiser.rendering.painters.splat import Light
+
+Lanes = Annotated[NDArray[np.uint64], Layout("uint64", 3)]
+Table = Annotated[NDArray[np.float32], Layout("float32", 2)]
+
+f32 = np.float32
+_TONES = 1024
+# The curve has a row for each of so many hits, and as many again for greater numbers.
+_SINGLES = 1024
+_COARSE_BITS = 6
+_HITS = np.append(np.arange(_SINGLES), (np.arange(_SINGLES) + 0.5) * 2**_COARSE_BITS)
+_GLOW, _COVER, _TONE = range(3)  # its columns
+
+
+def is_ready() -> bool:
+    return all([_crowding.ready(), _lay.ready()])
+
+
+def lay_density(
+    density: Density,
+    lanes: Lanes,
+    count: int,
+    per_hit: float,
+    fineness: float,
+    palette: PaletteLookup,
+    light: Light,
+    blank: bool,
+) -> None:
+    """The lanes hold `count` points. `per_hit` is that of all the points, at one cell a pixel."""
+    used_cells = fineness ** -math.log2(min(max(_crowding(lanes), 0.25), 1))
+    curve = _curve(density.count / max(count, 1), per_hit, fineness**2, used_cells)
+    style = (density.in_space, density.toned_by_density, blank)
+    draw = partial(_lay, lanes, curve, _colours(density, palette), *style, light)
+    in_parallel(partial(draw, *rows) for rows in shares_of(len(light)))
+
+
+def _curve(boost: float, per_hit: float, cells: float, used_cells: float) -> Table:
+    """As `density.frag` has it, if a pixel's hits fall by chance on some of its cells."""
+    hits = _HITS * boost
+    filled = used_cells * (1 - (1 - 1 / used_cells) ** hits)
+    level = 0.3 * np.log2(1 + 3 * hits / np.maximum(filled, 1) * per_hit * cells)
+    cover = level / np.sqrt(1 + level**2)
+    shown = cover * filled / cells
+    tone = np.minimum(0.55 * level, 1)
+    return np.column_stack([shown * (0.7 + 0.3 * cover), shown, tone]).astype(f32)
+
+
+def _colours(density: Density, palette: PaletteLookup) -> Table:
+    """Premultiplied, for evenly spaced tones."""
+    tones = np.linspace(0, 1, _TONES)
+    entries = np.floor((tones * palette.frequency + palette.shift) * STEPS + 0.5).astype(int)
+    given = np.atleast_1d(density.opacity)
+    opacities = np.interp(tones, np.linspace(0, 1, len(given)), given)[:, None]
+    colours = palette.table.take(entries, axis=0, mode="wrap")
+    return np.hstack([colours * opacities, opacities]).astype(f32)
+
+
+@Kernel
+def _crowding(lanes: Lanes) -> float:
+    """The chance that two hits in a block of two by two cells are in the same cell.
+
+    It is a quarter in a solid area and a half on a line, and holds at finer scales too."""
+    _, height, width = lanes.shape
+    chances = 0.25
+    weights = 1.0
+    for row in range(0, height - 1, 14):
+        for column in range(0, width - 1, 2):
+            hits = 0.0
+            pairs = 0.0
+            for cell in range(4):
+                own = 0.0
+                for lane in range(len(lanes)):
+                    own += np.uint32(lanes[lane, row + cell // 2, column + cell % 2])
+                hits += own
+                pairs += own * (own - 1)
+            if hits > 1:
+                weights += math.sqrt(hits - 1)
+                chances += math.sqrt(hits - 1) * pairs / (hits * (hits - 1))
+    return chances / weights
+
+
+@Kernel
+def _lay(
+    lanes: Lanes,
+    curve: Table,
+    colours: Table,
+    in_space: bool,
+    toned_by_density: bool,
+    blank: bool,
+    light: Light,
+    bottom: int,
+    top: int,
+) -> None:
+    width = lanes.shape[2]
+    hits = np.empty(width, np.uint32)
+    tones = np.empty(width, np.uint32)
+    for row in range(bottom, top):
+        hits[:] = 0
+        tones[:] = 0
+        for lane in range(len(lanes)):
+            cells = lanes[lane, row]
+            for x in range(width):
+                high = np.uint32(cells[x] >> np.uint64(32))
+                hits[x] += np.uint32(cells[x])
+                tones[x] = max(tones[x], high) if in_space else tones[x] + high
+        line = light[row]
+        if blank:
+            line.reshape(-1)[:] = 0
+        for x in range(width):
+            if hits[x] == 0:
+                continue
+            coarse = _SINGLES + min(hits[x] >> _COARSE_BITS, _SINGLES - 1)
+            entry = np.uint64(hits[x] if hits[x] < _SINGLES else coarse)
+            glow = curve[entry, _GLOW]
+            if in_space:
+                tone = f32(tones[x] & 255) / f32(255)
+                glow *= _lit(f32(tones[x] >> 8) / f32(2**23))
+            else:
+                tone = f32(tones[x]) / (f32(255) * f32(hits[x]))
+            tone = curve[entry, _TONE] if toned_by_density else tone
+            colour = np.uint64(min(int(tone * f32(_TONES - 1) + f32(0.5)), _TONES - 1))
+            cover = curve[entry, _COVER] * colours[colour, 3]
+            kept = f32(1) - cover
+            for channel in range(3):
+                line[x, channel] = line[x, channel] * kept + colours[colour, channel] * glow
+            line[x, 3] = line[x, 3] * kept + cover
+
+
+@inline
+def _lit(nearness: np.float32) -> np.float32:
+    near = min(max((nearness - f32(0.1)) / f32(0.85), f32(0)), f32(1))
+    return f32(0.06) + f32(1.35) * near * near * (f32(3) - f32(2) * near)

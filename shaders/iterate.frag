@@ -47,5 +47,8 @@ void main() {
 void main() {
     mat4 carry = mat4(0.0);
     iterate(to_offset * vec3(gl_FragCoord.xy + origin, 1.0), false, carry, most_passes, result);
+#if COLOURED
+    result = colour(result);
+#endif
 }
 #endif

@@ -14,9 +14,11 @@ flat in vec2 center, relaxation, lamp;
 flat in vec2 given;  // the constant, or for NOVA the first z
 flat in float radius, relief;
 flat in int max_iterations;
+flat in int foresight;  // as many, if a root that is in sight will do; otherwise 0
 
 const float SETTLED = 1e-12;  // a step, squared, as a share of |z|^2 or of 1
 const float NEAR = 1e-4;      // the smooth count is taken here, before rounding blurs the steps
+const int STEPS_SAVED = 28;   // at most, from NEAR to SETTLED
 
 bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 result) {
     load_constants();
@@ -34,7 +36,7 @@ bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 r
         far_n = int(carry[3].y);
     }
     bool settled = false, lost = false;
-    for (; passes > 0 && n < max_iterations && !settled && !lost; passes--) {
+    do {  // with the test first, llvmpipe would run through it once more, masked
         vec2 ratio, magnification;
         FORMULA
         vec2 step = c - c_mul(relaxation, ratio);
@@ -42,14 +44,20 @@ bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 r
         z += step;
         dz += change;
         if (n++ == far_n) near = vec4(step, change);
+        // Small steps that shrink quickly are sure to settle, and where can be foreseen.
+        bool foreseen = n + STEPS_SAVED <= foresight && n == far_n + 1 && n > 1;
+        foreseen = foreseen && inside(step, min(NEAR, 0.5 * dot(far.xy, far.xy)));
         if (!inside(step, NEAR)) {
             far = vec4(step, change);
             far_n = n;
         }
         lost = !inside(z, 1e36);
-        settled = !lost && inside(step, SETTLED * max(dot(z, z), 1.0));
-    }
+        settled = !lost && (foreseen || inside(step, SETTLED * max(dot(z, z), 1.0)));
+    } while (--passes > 0 && n < max_iterations && !settled && !lost);
     carry = mat4(z, dz, far, near, n, far_n, 0.0, 0.0);
+    // The steps that are left out form a geometric series.
+    vec2 rest = c_div(c_square(near.xy), far.xy - near.xy);
+    z += foresight > 0 && n == far_n + 1 && n > 1 && inside(rest, 10.0 * NEAR) ? rest : vec2(0.0);
 
     float high = log(dot(far.xy, far.xy)), low = log(dot(near.xy, near.xy) + 1e-30);
     // Steps that shrink by squaring pass NEAR evenly in the logarithm of their logarithm.

@@ -55,6 +55,11 @@ vec2 c_pow(vec2 a, vec2 b) {
     return a == vec2(0.0) && b.x > 0.0 ? a : c_exp(c_mul(b, c_log(a)));
 }
 
+// a^(b - 1), from a^b.
+vec2 c_lower_power(vec2 power, vec2 a, vec2 b) {
+    return a == vec2(0.0) && b.x >= 1.0 ? vec2(b == ONE, 0.0) : c_div(power, a);
+}
+
 vec2 c_sqrt(vec2 a) {
     float large = sqrt(0.5 * (modulus(a) + abs(a.x))), small = 0.5 * abs(a.y) / max(large, 1e-30);
     return (a.x < 0.0 ? vec2(small, large) : vec2(large, small)) * vec2(1.0, a.y < 0.0 ? -1.0 : 1.0);

@@ -155,7 +155,12 @@ def _digest_of_inlined(function: Callable[..., Any]) -> int:
 def _numba_type(annotation: Any) -> Any:
     from numba import types
 
-    scalars = {int: types.int64, float: types.float64, bool: types.boolean}
+    scalars = {
+        int: types.int64,
+        float: types.float64,
+        complex: types.complex128,
+        bool: types.boolean,
+    }
     if annotation in scalars:
         return scalars[annotation]
     dtype, dimensions, writable, order = get_args(annotation)[1]

@@ -101,6 +101,7 @@ class Newton(Fractal):
             "relaxation": self.relaxation,
             "given": self.start if from_pixel else self.constant,
             "max_iterations": self.max_iterations,
+            "foresight": self.max_iterations if moment.draft else 0,
             "relief": self.relief,
             "lamp": lamp_of(camera),
         }
@@ -111,7 +112,9 @@ class Newton(Fractal):
         }
         shader = "fields/newton.glsl"
         passes = self.max_iterations
-        return Figure((Field(shader, uniforms, passes, _decode, defines, meter=_meter),))
+        return Figure(
+            (Field(shader, uniforms, passes, _decode, defines, meter=_meter),), not moment.draft
+        )
 
 
 @lru_cache(maxsize=16)

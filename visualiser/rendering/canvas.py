@@ -57,6 +57,7 @@ class Canvas:
     palette: PaletteLookup
     samples: int  # along each side of a pixel
     allowance: float  # seconds after which a painter should settle for an approximation
+    fleeting: bool = False  # the next frame will show another figure
     blank: bool = True  # nothing is on it yet, and it has not been cleared either
 
     @property

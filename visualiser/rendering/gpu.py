@@ -15,8 +15,16 @@ from visualiser.core.signals import uninterrupted
 from visualiser.rendering.shader_source import constants_for, source_of
 
 Box = tuple[int, int, int, int]  # left, bottom, width, height
-Blend = Literal["replace", "over", "add"]
+# The last two replace too: one writes depths, and the other draws only where they are far.
+Blend = Literal["replace", "over", "add", "mask", "masked"]
 
+_ENABLED = {
+    "replace": moderngl.NOTHING,
+    "over": moderngl.BLEND,
+    "add": moderngl.BLEND,
+    "mask": moderngl.DEPTH_TEST,
+    "masked": moderngl.DEPTH_TEST,
+}
 _MOST_PASSES_KEPT = 64
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
 
@@ -44,6 +52,7 @@ class Gpu:
         self.name: str = context.info["GL_RENDERER"]
         self.software = any(word in self.name.lower() for word in _SOFTWARE)
         self.longest_side: int = context.info["GL_MAX_TEXTURE_SIZE"]
+        self._widest_view: int = min(context.info["GL_MAX_VIEWPORT_DIMS"])
         self._passes: OrderedDict[str, moderngl.VertexArray] = OrderedDict()
 
     def texture(self, size: Size, components: int, dtype: str, smooth: bool) -> moderngl.Texture:
@@ -96,13 +105,23 @@ class Gpu:
 
         A uniform that the shader does not use is passed over."""
         self._set_uniforms(shape.program, uniforms)
-        self.context.enable_only(moderngl.NOTHING if blend == "replace" else moderngl.BLEND)
+        self.context.enable_only(_ENABLED[blend])
+        if blend in ("mask", "masked"):
+            self.context.depth_func = "1" if blend == "mask" else "<"
         kept = moderngl.ONE if blend == "add" else moderngl.ONE_MINUS_SRC_ALPHA
         self.context.blend_func = moderngl.ONE, kept
         target.use()
+        if shape not in self._passes.values():
+            for box in boxes:
+                target.viewport = box
+                shape.render(vertices=len(part), first=part.start) if part else shape.render()
+            return
+        # A viewport would split each box along its diagonal, and blocks there are shaded twice.
+        target.viewport = (0, 0, self._widest_view, self._widest_view)
         for box in boxes:
-            target.viewport = box
-            shape.render(vertices=len(part), first=part.start) if part else shape.render()
+            target.scissor = box
+            shape.render()
+        target.scissor = None
 
     @staticmethod
     def read_pixels(target: moderngl.Framebuffer, size: Size) -> NDArray[np.uint8]:

@@ -29,7 +29,7 @@ from visualiser.scene.model import Instant, Scene
 
 @dataclass(frozen=True)
 class Shot:
-    """A frame to be drawn. The last five fields are for the live window's approximations."""
+    """A frame to be drawn. The fields from `allowance` on are for the live window."""
 
     scene: Scene
     time: float
@@ -39,6 +39,7 @@ class Shot:
     detail: float = 1.0  # the share of the pixels along each side that is drawn
     widen: Callable[[Camera], Camera] | None = None  # to take in where the view is heading
     draft: bool = False
+    fleeting: bool = False  # the next frame will show another figure
     drafts_for: int = 0  # if it goes straight to a screen, the samples of the still to come
 
 
@@ -89,7 +90,9 @@ class Renderer:
         room = (max(size[0], camera.size[0]), max(size[1], camera.size[1]))
         surface = self._slot(room, "f4", keep)
         palette = self._palette.lookup(instant.colour)
-        canvas = Canvas(self.gpu, surface, camera, palette, shot.samples, shot.allowance)
+        canvas = Canvas(
+            self.gpu, surface, camera, palette, shot.samples, shot.allowance, shot.fleeting
+        )
         exact = figure.complete and shot.detail == 1
         for layer in figure.layers:
             exact &= yield from self._paint(layer, canvas)

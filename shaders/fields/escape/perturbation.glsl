@@ -22,7 +22,7 @@ uniform sampler2D skip_bounds;   // log2 of the largest difference and offset; e
 uniform sampler2D skip_a, skip_b;  // difference -> A difference + B offset
 uniform ivec2 orbit_ends;        // of the critical orbit, and of the one that a Julia set starts on
 uniform int skip_leaves;         // the skips form a heap, with this many shortest ones
-uniform vec2 series[TERMS];
+uniform vec2 series[TERMS + 1];
 uniform ivec3 opening;           // m, n and the exponent after the series
 uniform vec2 opening_point;      // the reference there
 uniform float opening_gain, series_scale;
@@ -57,11 +57,11 @@ void rescale(inout Orbit orbit, int exponent) {
 
 void open_from_series(inout Orbit orbit, vec2 offset) {
     vec2 u = from_reference(offset) * series_scale, sum = vec2(0.0), slope = vec2(0.0);
-    for (int k = TERMS - 1; k >= 0; k--) {
-        slope = c_mul(slope, u) + float(k + 1) * series[k];
+    for (int k = TERMS; k > 0; k--) {
+        slope = c_mul(slope, u) + float(k) * series[k];
         sum = c_mul(sum, u) + series[k];
     }
-    orbit.z = c_mul(sum, u);
+    orbit.z = c_mul(sum, u) + series[0];
     orbit.dx = slope * series_scale;
     orbit.dy = times_i(orbit.dx);
     orbit.m = opening.x;

@@ -19,6 +19,7 @@ _FORMS = {
     "/": "c_div({}, {})",
     "^": "c_pow({}, {})",
     "negate": "-{}",
+    "lower_power": "c_lower_power({}, {}, {})",
 }
 _CHEAP = {"+", "-", "*", "negate", "conj", "re", "im"}
 _HIGHEST_PRODUCT = 256  # a whole power up to this is multiplied out
@@ -85,6 +86,12 @@ class _Writer:
         power = numbers[-1] if function == "^" else None
         if power is not None and power.is_integer() and abs(power) <= _HIGHEST_PRODUCT:
             return self.value_of(_multiplied_out(first, int(power)))
+        match tree:  # as in the derivative of a power
+            case Call("^", (base, Call("-", (above, 1)))) if (
+                call("^", base, above) in self._written
+            ):
+                tree = Call("lower_power", (call("^", base, above), base, above))
+                function = tree.function
         values = [self.value_of(argument) for argument in tree.arguments]
         form = _FORMS.get(function, f"c_{function}({{}})")
         if function == "*" and rest == [first]:

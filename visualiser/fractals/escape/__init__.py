@@ -23,7 +23,6 @@ from visualiser.core.expressions.syntax import evaluate
 from visualiser.core.parameters import Pair, parameter
 from visualiser.fractals.escape.deep import Perturbation, perturbation_of
 from visualiser.fractals.escape.formula import Family, Fold, Formula, formula_of, read_formula
-from visualiser.fractals.escape.series import TERMS
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.fractals.shared.named_numbers import NamedNumbers, named_numbers, values_of
 from visualiser.fractals.shared.orbits import orbit_of
@@ -198,7 +197,7 @@ class EscapeTime(Fractal):
             "SERIES": int(deep is not None),
             "PERTURBED": int(bool(deep and deep.tables)),
             "FOLD": get_args(Fold).index(family.fold) if family else 0,
-            "TERMS": TERMS,
+            "TERMS": len(deep.uniforms["series"]) - 1 if deep else 0,
         }
         uniforms = {
             **formula.code.uniforms({"power": complex(self.power), **values_of(self.parameters)}),

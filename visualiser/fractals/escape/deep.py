@@ -16,7 +16,7 @@ from visualiser.core.drawables import Tables
 from visualiser.core.tasks import holding
 from visualiser.fractals.escape.formula import Family
 from visualiser.fractals.escape.reference import OrbitSpec, ReferenceOrbit, scaled_points
-from visualiser.fractals.escape.series import TERMS, advance_series
+from visualiser.fractals.escape.series import advance_series
 from visualiser.fractals.escape.skips import skip_tables
 from visualiser.fractals.shared.kind import Moment
 
@@ -32,10 +32,16 @@ class _Tolerances(NamedTuple):
     per_drift: float  # and how far for each time that the orbit feels the rounding of c
     series: float  # its tolerance
     slack: int  # bits of the skips' tolerance that are given up
+    folds: bool  # whether the series may fold
 
 
-_EXACT = _Tolerances(4.0, 0.2, 2.0**-24, 0)
-_DRAFT = _Tolerances(0.02, 0.001, 2.0**-18, 8)
+_EXACT = _Tolerances(4.0, 0.2, 2.0**-24, 0, False)
+_DRAFT = _Tolerances(0.005, 0.001, 2.0**-16, 8, True)
+_TERMS = 12
+_MORE_TERMS = 36  # each fold doubles the power of the term that matters most
+_MOST_ROUNDS = 8  # of the reference, that a series follows
+# Points spread over the view, but for the small part round the reference that may be folded.
+_PROBES = np.outer(np.linspace(0.12, 1, 12), np.exp(1j * np.arange(24) * math.tau / 24)).ravel()
 
 
 class Perturbation(NamedTuple):
@@ -155,7 +161,9 @@ def perturbation_of(
     # A higher power flattens more of the plane round 0, where rounding costs the most.
     sensitive *= max(min(camera.size) / 1000, 1) * (family.power - 1) ** 3
     steps = max_iterations if with_series and not postponed else 0
-    opening, sensitivity = _opening(reference, camera, steps, tolerances.series)
+    opening, sensitivity = _opening(reference, camera, steps, tolerances, _TERMS)
+    if steps and tolerances.folds and family.power == 2 and sensitivity < sensitive / 30:
+        opening, sensitivity = _opening(reference, camera, steps, tolerances, _MORE_TERMS)
     uniforms = {
         **opening,
         "orbit_ends": (reference.ends[0], reference.ends[-1]),
@@ -179,44 +187,50 @@ def _reference_for(aim: _Aim, camera: Camera, moment: Moment) -> Reference | Non
 
 
 def _opening(
-    reference: Reference, camera: Camera, most_steps: int, tolerance: float
+    reference: Reference, camera: Camera, most_steps: int, tolerances: _Tolerances, terms: int
 ) -> tuple[dict[str, Any], float]:
     """Where the shader takes each orbit up, and the least sensitivity in the view by then."""
     aim = reference.aim
     offset = -camera.radii_to(aim.point)
     reach = 1.05 * abs(camera.corner) + abs(offset)
     mantissa, radius_exponent = _binary(camera.radius)
-    first, n = (reference.ends[0] + 1, 0) if aim.julia else (1, 1)
-    series = np.zeros(TERMS, complex)
-    steps = 0
+    m, n = (reference.ends[0] + 1, 0) if aim.julia else (1, 1)
+    series = np.zeros(terms + 1, complex)
     exponent = radius_exponent
-    series[0] = mantissa * reach
+    series[1] = mantissa * reach
     points, exponents = reference.points
-    if most_steps:
-        spec = aim.spec
-        run = slice(first, first + most_steps + 1 - n)
-        steps, exponent = advance_series(
-            points[run],
-            exponents[run],
-            spec.family.power,
-            spec.limit,
-            aim.julia,
-            tolerance,
-            series,
-            exponent,
-        )
-    slopes = np.abs(series) * np.arange(1, TERMS + 1) / reach
-    point = points[first + steps] * 2.0 ** min(int(exponents[first + steps]), 120)
+    power = aim.spec.family.power
+    folds = tolerances.folds and power == 2
+    added = (0j if aim.julia else complex(series[1]), radius_exponent)
+    rules = (power, aim.spec.limit, tolerances.series, folds, *added)
+    for rounds_left in reversed(range(_MOST_ROUNDS if most_steps else 0)):
+        end = reference.ends[0] if m <= reference.ends[0] else reference.ends[-1]
+        run = slice(m, min(m + most_steps - n, end) + 1)
+        steps, exponent = advance_series(points[run], exponents[run], *rules, series, exponent)
+        m += steps
+        n += steps
+        if not (folds and rounds_left and m == end and exponents[m] <= exponent):
+            break
+        # The reference has come back to 0, so the pixels begin it again.
+        series[0] += points[m] * 2.0 ** max(int(exponents[m]) - exponent, -1000)
+        m = 0
+    slopes = series[1:] * np.arange(1, terms + 1) / reach
+    least = abs(slopes[0]) - np.abs(slopes[1:]).sum()
+    gain = reference.rows[m, 4]
+    if folds and least < 0.4 * abs(slopes[0]):
+        least = np.quantile(np.abs(np.polyval(slopes[::-1], _PROBES)), 0.05)
+        gain = max(gain, exponent - radius_exponent)  # the reference's may be far below the pixels'
+    point = points[m] * 2.0 ** min(int(exponents[m]), 120)
     return {
         "opening_point": (point.real, point.imag),
         "series": [(term.real, term.imag) for term in series.tolist()],
         "series_scale": 1 / reach,
-        "opening": (first + steps, n + steps, exponent),
-        "opening_gain": reference.rows[first + steps, 4],
+        "opening": (m, n, exponent),
+        "opening_gain": gain,
         "reference_offset": (offset.real, offset.imag),
         "radius_mantissa": mantissa,
         "radius_exponent": radius_exponent,
-    }, math.ldexp(slopes[0] - slopes[1:].sum(), exponent)
+    }, math.ldexp(least, exponent)
 
 
 def _bits(camera: Camera, family: Family, julia: bool) -> int:

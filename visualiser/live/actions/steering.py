@@ -24,7 +24,7 @@ _WAY_HOME = 0.9  # seconds
 
 def steer(state: State, thrust: Motion, seconds: float) -> State:
     """Move the camera for one frame, while held keys push it at the speed `thrust`."""
-    if state.camera is None:
+    if state.bounds is None:
         return state
     if not any(thrust) and max(map(abs, state.glide)) < _SPENT:
         return _go_home(replace(state, glide=STILL) if any(state.glide) else state)
@@ -51,16 +51,10 @@ def moved(state: State, move: Motion) -> State:
 
 def bounded(state: State, bounds: Bounds) -> State:
     """With the figure's new bounds. A view that still holds much of it moves with its growth."""
-    camera = state.camera
     old = state.bounds
+    camera = state.camera if state.follows and old != bounds else None
     state = replace(state, bounds=bounds)
-    if (
-        not state.follows
-        or camera is None
-        or old in (None, bounds)
-        or state.frames
-        or state.scene.view.radius is None
-    ):
+    if camera is None or state.frames or state.scene.view.radius is None:
         return state
     assert old is not None
     before, after = (

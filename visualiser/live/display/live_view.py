@@ -28,6 +28,7 @@ from visualiser.scene.sections import Colour
 _SETTLE = 0.15  # seconds of stillness before refining starts
 _FIRST_ALLOWANCE = 0.04
 _SLOW_ALLOWANCE = 0.16  # for a picture that reprojection can stand in for meanwhile
+_LATE_IN_A_ROW = 3
 _LONGEST_FADE = 0.2
 _WIDEST = 1.25  # the sides of such a picture beside the screen's
 _TURN = ("yaw", "pitch", "perspective")
@@ -72,15 +73,17 @@ class LiveView:
         self.stop()
         self._sheets.clear()
         self._patience = Patience()
+        self._on_sheets = False
         # A software GL pays for every pass, and a graphics card mostly for the CPU's part.
         self._pace = Pace(1.5 * self._samples**2 if self._renderer.gpu.software else 1.5)
         self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
         self.picture: Picture | None = None
         self._earlier: Picture | None = None
-        self._earlier_share: float | None = None  # while the pictures come from sheets
+        self._earlier_share: float | None = None  # unless it fades out by the clock
         self._target: Target | None = None
         self._delivered: _Order | None = None
         self._course: Course | None = None
+        self._late = 0  # pictures in a row, with nothing that a painter could have left out
 
     def dissolve(self) -> None:
         """Keep what is on the screen to fade away from the next scene."""
@@ -142,7 +145,7 @@ class LiveView:
         self._sheets.stop()
         if self._course and self._on_sheets and (self.moving or self._sheets.fading):
             self._show_sheets(self._course)
-        urgent = self.moving if resting else morphing or self._latency <= budget.most
+        urgent = self.moving if resting else morphing or self._late < _LATE_IN_A_ROW
         if self._order is None and not self.settled:
             self._place(self._shot(scene, at, size, resting, urgent), self._fades and not urgent)
         self._updated_at = clock.now()
@@ -155,6 +158,10 @@ class LiveView:
         if not isinstance(picture, Picture):
             return picture
         self._receive(picture, order)
+        if not resting:
+            # A slow draft is wider, and goes the longer way through GL.
+            late = picture.share == 1 and self._latency > budget.most * (1.1 if urgent else 1.8)
+            self._late = self._late + 1 if late else 0
         if urgent and not resting:
             self._pace.learn(self._latency, picture, budget, size)
         if self._course is None or picture.bounds != self._course.bounds:
@@ -182,9 +189,10 @@ class LiveView:
         if target[:2] != last[:2] or not self._shows_field:
             self._moved_at = clock.now()
         if subject != last.subject:
-            self._morphed_at = clock.now()
+            self._morphed_at = self._moved_at
         if subject != last.subject or (self._course and _size_of(last.camera) != size):
             self._sheets.clear()
+            self._on_sheets = False
 
     def _give_up_what_is_stale(self) -> None:
         order = self._order
@@ -195,12 +203,8 @@ class LiveView:
             self._cancel()
 
     @property
-    def _on_sheets(self) -> bool:
-        return self._earlier_share is not None and bool(self._sheets)
-
-    @property
     def _shows_field(self) -> bool:
-        return self._earlier_share is not None or bool(self.picture and self.picture.sheet)
+        return self._on_sheets or bool(self.picture and self.picture.sheet)
 
     def _course_over_sheets(self, budget: Budget) -> Course | None:
         """None if the figure is no field, or one that can be iterated in every frame."""
@@ -220,6 +224,7 @@ class LiveView:
         self.picture, other = self._sheets.pictures(course, self._target.colour)
         self._earlier, self._earlier_share = other or (None, 0.0)
         self._delivered = None
+        self._on_sheets = True
 
     def _shot(self, scene: Scene, at: float, size: Size, resting: bool, urgent: bool) -> Shot:
         pace = self._pace
@@ -233,7 +238,8 @@ class LiveView:
         if not (urgent or resting):
             return Shot(scene, at, size, 1, allowance, widen=self._margin(), draft=True)
         detail = 1.0 if resting else min(pace.detail, self.most_detail)
-        return Shot(scene, at, size, 1, allowance, detail, draft=True, drafts_for=self._samples)
+        draft = Shot(scene, at, size, 1, allowance, detail, draft=True, drafts_for=self._samples)
+        return replace(draft, fleeting=self._morphed_at == self._moved_at)
 
     def differs_from_screen(self, outgoing_share: float = 0.0) -> bool:
         outgoing = self._outgoing and outgoing_share
@@ -297,6 +303,7 @@ class LiveView:
         self._fade = min(took, _LONGEST_FADE) if order.placed_at + 0.02 < self._updated_at else 0.0
         self._earlier = self.picture if order.fades_in else None
         self._earlier_share = None
+        self._on_sheets = False
         self.picture = picture
         self._delivered = order
 

@@ -48,7 +48,8 @@ class Pace:
     def __init__(self, exact_cost: float) -> None:
         self._exact_cost = exact_cost  # in drafts, at a guess
         self.exact = False
-        self.allowance = 0.012
+        self.allowance = 0.014
+        self._was_late = False
         self._smooth = False  # drafts are sharp enough at the screen's own rate
         self._steps_down = 0
         self._streak = 0  # of late pictures, or below zero of early ones
@@ -72,10 +73,19 @@ class Pace:
         rows_in_usual = min(size) * math.sqrt(picture.share * budget.usual / max(took, 1e-6))
         self._smooth = rows_in_usual > _SHARP_ROWS * (1 if self._smooth else 1.15)
         goal = budget.usual if self._smooth and min(size) > _SHARP_ROWS else budget.most
-        error = 0.94 * goal - took
-        change = max(0.5 * error, -0.15 * self.allowance) if took > goal else 0.15 * error
-        self.allowance = min(max(self.allowance + change, _LEAST_ALLOWANCE), goal)
+        self._learn_allowance(took, goal)
         self._learn_detail(took > budget.most, took < 0.6 * budget.most, size)
+
+    def _learn_allowance(self, took: float, goal: float) -> None:
+        """Small steps up and larger ones down leave about one picture in thirty late."""
+        late = took > (1 + _SLACK) * goal
+        if late:
+            change = -0.4 * (took - goal) if self._was_late else -0.04 * self.allowance
+        else:
+            change = 0.001 * goal + 0.2 * max(0.88 * goal - took, 0)
+        self._was_late = late
+        least = max(0.6 * self.allowance, _LEAST_ALLOWANCE)
+        self.allowance = max(min(self.allowance + change, goal), least)
 
     def _learn_from_exact(self, late: bool, very_late: bool) -> None:
         self._streak = max(self._streak, 0) + 1 if late else min(self._streak, 0) - 1

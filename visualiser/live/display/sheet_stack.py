@@ -95,7 +95,7 @@ class SheetStack:
         if self._under_way is None:
             return None
         plan, runner = self._under_way
-        left = math.prod(plan.camera.size) * self._painter.iterator.cost - self._spent
+        left = max(math.prod(plan.camera.size) * self._painter.iterator.cost - self._spent, 0.002)
         in_time = left < (plan.start - course.now) * budget.usual / budget.period
         seconds = budget.usual if in_time and not plan.urgent else budget.most
         step = self._painter.iterator.live_slice = min(max(seconds / 4, 0.001), 0.003)

@@ -12,10 +12,16 @@ from visualiser.core.drawables import Arrays, Field, Uniforms
 from visualiser.rendering.canvas import Canvas
 from visualiser.rendering.gpu import Gpu, Surface
 from visualiser.rendering.jobs import Job
-from visualiser.rendering.painters.iteration import FieldIterator, SampleGrid, Sheet, TableTextures
+from visualiser.rendering.painters.field_draft import COARSEST, FieldDrafter
+from visualiser.rendering.painters.iteration import (
+    FieldIterator,
+    SampleGrid,
+    Sheet,
+    TableTextures,
+    is_carried,
+)
 
 _METER_SIZE = (64, 64)
-_COARSEST = 1 / 12
 _SAMPLE_BYTES = 16
 
 
@@ -62,6 +68,7 @@ class FieldPainter:
         tables = TableTextures(gpu)
         self.iterator = FieldIterator(gpu, tables)
         self._meter_iterator = FieldIterator(gpu, tables)  # small draws have a cost of their own
+        self._drafter = FieldDrafter(gpu, tables)
         self._meter_surface = gpu.surface(_METER_SIZE)
         self._iterated: _Iterated | None = None
         self._spare: list[Surface] = []
@@ -71,6 +78,10 @@ class FieldPainter:
         iterated = self._iterated_for(source, canvas.camera)
         if iterated.metered is None:
             iterated.metered = yield from self._meter(source, canvas)
+        if canvas.fleeting and not is_carried(source):
+            colouring = {**canvas.palette.uniforms, **source.colouring, **iterated.metered}
+            yield from self._drafter.paint(source, colouring, canvas, self.iterator.cost)
+            return False
         deadline = clock.now() + canvas.allowance
         shifts = _shifts(canvas.samples)
         if len(shifts) * math.prod(canvas.camera.size) * self.iterator.cost > canvas.allowance:
@@ -101,6 +112,7 @@ class FieldPainter:
     def release(self) -> None:
         self._iterated = None
         self._spare = []
+        self._drafter.release()
 
     def data(self, source: Field, camera: Camera) -> Job[Arrays]:
         grid = yield from self._grid(self._iterated_for(source, camera), 0j, math.inf, live=False)
@@ -188,7 +200,7 @@ class FieldPainter:
         scale = math.sqrt(allowance / self.iterator.cost / math.prod(camera.size))
         if scale > 0.97:
             return (yield from self._grid(iterated, 0j, math.inf, live=True))
-        grid = SampleGrid(camera.scaled(max(scale, _COARSEST)), 0j, self._surface(camera))
+        grid = SampleGrid(camera.scaled(max(scale, COARSEST)), 0j, self._surface(camera))
         yield from self.iterator.advance(iterated.source, grid, math.inf, live=True)
         return grid
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from visualiser.core import clock
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Field, Tables, Uniforms
-from visualiser.rendering.gpu import Box, Gpu, Surface, whole
+from visualiser.rendering.gpu import Blend, Box, Gpu, Surface, whole
 from visualiser.rendering.jobs import Job
 
 PASSES_PER_DRAW = 4096  # so a pass may hold inner loops of 15 under llvmpipe's limit of 65,535
@@ -32,8 +32,21 @@ class SampleGrid:
     shift: complex  # of the sample from the pixel's centre
     surface: Surface
     pending: list[Box] = field(default_factory=list)  # before it is begun, none means all
+    step: int = 1  # pixels from one sample to the next
     begun: bool = False
     recycled: bool = False  # its surface has gone to another
+
+    @property
+    def size(self) -> Size:
+        """With a step, it reaches to the far edges too."""
+        width, height = (math.ceil(side / self.step) + (self.step > 1) for side in self.camera.size)
+        return width, height
+
+    @property
+    def to_pixels(self) -> NDArray[np.float64]:
+        """From the middles of its own cells."""
+        x, y = np.array([self.shift.real, self.shift.imag]) + (1 - self.step) / 2
+        return np.array([[self.step, 0, x], [0, self.step, y], [0, 0, 1]])
 
     @property
     def done(self) -> bool:
@@ -70,34 +83,45 @@ class TableTextures:
 
 
 class FieldIterator:
-    def __init__(self, gpu: Gpu, tables: TableTextures) -> None:
+    def __init__(self, gpu: Gpu, tables: TableTextures, live_slice: float = 0.003) -> None:
         self._gpu = gpu
         self._tables = tables
         self._first_passes = 64.0  # what a patch that is carried usually needs
         self._carriers: list[tuple[list[moderngl.Texture], moderngl.Framebuffer]] = []
-        self.live_slice = 0.003  # seconds
+        self.live_slice = live_slice  # seconds
         self.cost = 1e-7  # seconds a pixel, of late
 
-    def advance(self, source: Field, grid: SampleGrid, deadline: float, live: bool) -> Job[None]:
-        """Iterate until the grid is done, or the deadline has passed."""
-        carried = source.passes > PASSES_PER_DRAW
+    def advance(
+        self,
+        source: Field,
+        grid: SampleGrid,
+        deadline: float,
+        live: bool,
+        colouring: Uniforms | None = None,
+        blend: Blend = "replace",
+    ) -> Job[None]:
+        """Iterate until the grid is done, or the deadline has passed.
+
+        With `colouring`, a field that is not carried gives its light in place of its numbers."""
+        carried = is_carried(source)
+        options = {"CARRIED": int(carried), "COLOURED": int(colouring is not None)}
         shader = self._gpu.screen_pass(
-            "iterate.frag", FIELD=source.shader, CARRIED=int(carried), **source.defines
+            "iterate.frag", FIELD=source.shader, **options, **source.defines
         )
-        shift = np.array([[1, 0, grid.shift.real], [0, 1, grid.shift.imag], [0, 0, 1]])
         uniforms = {
             **source.uniforms,
+            **(colouring or {}),
             **self._tables.textures(source.tables),
-            "to_offset": (grid.camera.whole.pixels_to_radii() @ shift)[:2],
+            "to_offset": (grid.camera.whole.pixels_to_radii() @ grid.to_pixels)[:2],
             "origin": grid.camera.origin,
             "most_passes": PASSES_PER_DRAW,
         }
         span = self.live_slice if live else _PATIENT_SLICE
         if not grid.begun:
-            area = span / self.cost / (2 if carried else 6)
+            area = span / self.cost / (1.3 if carried else 5)
             grid.pending = [
                 patch
-                for box in grid.pending or whole(grid.camera.size)
+                for box in grid.pending or whole(grid.size)
                 for patch in _patches(box, _patch_size(box[2:], area, carried))
             ]
             grid.begun = True
@@ -109,7 +133,7 @@ class FieldIterator:
                 spent = yield from self._carry(shader, grid, boxes[0], uniforms, span)
             else:
                 started = clock.now()
-                self._gpu.draw(shader, grid.surface.target, boxes, uniforms)
+                self._gpu.draw(shader, grid.surface.target, boxes, uniforms, blend)
                 self._gpu.context.finish()
                 spent = clock.now() - started
             del grid.pending[-count:]
@@ -148,8 +172,8 @@ class FieldIterator:
             self._carriers.reverse()
             took = clock.now() - started
             unfinished = (np.frombuffer(results, np.float32)[::4] < _UNFINISHED).any()
-            if not spent and (unfinished or took > span):
-                self._first_passes = _bounded(passes * (0.7 if took > span else 1.2))
+            if not spent and (unfinished or took > 2 * span):
+                self._first_passes = _bounded(passes * (0.7 if took > 2 * span else 1.5))
             spent = spent + took
             passes = _bounded(passes * min(span / took, 4))
             if not unfinished:
@@ -163,6 +187,11 @@ class FieldIterator:
             return
         weight = min(0.5, 0.1 + seconds / 0.03)
         self.cost += weight * (seconds / pixels - self.cost)
+
+
+def is_carried(source: Field) -> bool:
+    """Whether a pixel may need more than one draw."""
+    return source.passes > PASSES_PER_DRAW
 
 
 def _bounded(passes: float) -> float:

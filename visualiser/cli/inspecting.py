@@ -164,8 +164,8 @@ def bench(
     window: Annotated[bool, Option("--window", help="Use a real window.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Measure frame times, start-up and memory on this machine."""
-    from visualiser.diagnostics.bench import TARGETS, bench_scene, misses
+    """Measure frame times, sharpness in motion, start-up and memory on this machine."""
+    from visualiser.diagnostics.bench import MOST, bench_scene, least_for, misses
     from visualiser.diagnostics.info import describe_machine
 
     names = scenes or list(built_in_scenes())
@@ -182,8 +182,10 @@ def bench(
     columns = list(results[names[0]])
     rows = [["scene", *columns, ""]]
     for name, stats in results.items():
-        verdict = f"misses {', '.join(misses(stats))}" if misses(stats) else "ok"
+        missed = misses(stats, checked)
+        verdict = f"misses {', '.join(missed)}" if missed else "ok"
         rows.append([name, *(str(stats[column]) for column in columns), verdict])
-    rows.append(["at most", *(f"{TARGETS[c]:g}" if c in TARGETS else "" for c in columns), ""])
+    for label, bounds in (("at most", MOST), ("at least", least_for(checked))):
+        rows.append([label, *(f"{bounds[c]:g}" if c in bounds else "" for c in columns), ""])
     say(f"{dict(describe_machine()[0])['renderer']}, {size}, {'window' if window else 'headless'}")
     say_table(rows)

@@ -1,28 +1,41 @@
-"""Frame times of the live loop on this machine."""
+"""Frame times of the live loop on this machine, and how sharp those frames are."""
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+from PIL import Image
+
 from visualiser.core.camera import Size
 from visualiser.core.errors import VisualiserError
+from visualiser.diagnostics.sharpness import Sharpness, sharpness_of
+from visualiser.diagnostics.statistics import Statistics
+from visualiser.rendering.context import screenless_context
+from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.renderer import Renderer, Shot
 from visualiser.scene.loading import load_scene
 
-# What counts as smooth.
-TARGETS = {"p95_ms": 33.0, "first_frame_s": 2.0, "peak_rss_mb": 1024.0}
+# What counts as smooth and sharp.
+MOST = {"p95_ms": 33.0, "first_frame_s": 2.0, "peak_rss_mb": 1024.0, "tint": 4.0}
+_FEWEST_ROWS = 540
+_MOMENTS = (0.3, 0.6, 0.9)  # of the timeline, at which the screen is looked at
 
 
-def bench_scene(name: str, size: Size, seconds: float, window: bool) -> dict[str, float]:
+def bench_scene(name: str, size: Size, seconds: float, window: bool) -> Statistics:
     """Play a scene's whole timeline in `seconds`, in a new process so that start-up counts."""
     speed = load_scene(name).duration / seconds
     with tempfile.TemporaryDirectory() as folder:
         stats = Path(folder) / "stats.json"
+        script = Path(folder) / "script.txt"
+        script.write_text("".join(f"{seconds * at:f} screenshot {at}.png\n" for at in _MOMENTS))
         options = {"size": "{}x{}".format(*size), "speed": speed, "quit-after": seconds + 0.5}
         command = [sys.executable, "-m", "visualiser", "run", f"--stats={stats}"]
-        command += [f"--{option}={value}" for option, value in options.items()]
+        command += [f"--{key}={value}" for key, value in {**options, "script": script}.items()]
         command += ["--", name] if window else ["--headless", "--", name]
         finished = subprocess.run(
             command,
@@ -33,8 +46,30 @@ def bench_scene(name: str, size: Size, seconds: float, window: bool) -> dict[str
         )
         if finished.returncode:
             raise VisualiserError(finished.stderr.strip().removeprefix("Error: "))
-        return json.loads(stats.read_text())
+        with screenless_context() as context:
+            renderer = Renderer(Gpu(context))
+            seen = [_sharpness(Path(folder) / f"{at}.png", renderer) for at in _MOMENTS]
+        rows, tint = (statistics.median(each) for each in zip(*seen, strict=True))
+        return {**json.loads(stats.read_text()), "rows": rows, "tint": tint}
 
 
-def misses(stats: dict[str, float]) -> list[str]:
-    return [key for key, most in TARGETS.items() if stats[key] is None or stats[key] > most]
+def least_for(size: Size) -> dict[str, float]:
+    return {"rows": min(_FEWEST_ROWS, 0.75 * size[1])}
+
+
+def misses(stats: Statistics, size: Size) -> list[str]:
+    least = least_for(size)
+    return [
+        key
+        for key, value in stats.items()
+        if value is None or not least.get(key, value) <= value <= MOST.get(key, value)
+    ]
+
+
+def _sharpness(screenshot: Path, renderer: Renderer) -> Sharpness:
+    scene = load_scene(screenshot)
+    with Image.open(screenshot) as image:
+        moving = np.asarray(image.convert("RGB"))
+    return sharpness_of(
+        moving, lambda size, samples: renderer.pixels(Shot(scene, scene.still_time, size, samples))
+    )

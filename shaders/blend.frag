@@ -3,9 +3,10 @@
 uniform sampler2D source;
 flat in vec4 to_source;  // from our pixels to its texture coordinates: factors and offsets
 
-out vec4 light;
+out vec4 colour;
 
 void main() {
-    light = textureLod(source, gl_FragCoord.xy * to_source.xy + to_source.zw, 0.0);
-    gl_FragDepth = light.a < 2.0 ? 0.0 : 1.0;
+    colour = textureLod(source, gl_FragCoord.xy * to_source.xy + to_source.zw, 0.0);
+    gl_FragDepth = colour.a > 0.0 ? 1.0 : 0.0;
+    colour.a = 1.0;
 }

@@ -7,16 +7,25 @@
 // at most `passes` times and says whether it has finished. If not, it is called again in a later
 // draw, `resumed`, with the `carry` that it left. That keeps every draw short: llvmpipe silently
 // ends loops after 65,535 passes, and Windows resets a GPU that is busy for two seconds.
-// `colour` gives premultiplied linear light.
+// `colour` gives premultiplied linear light. It may use `view_radius`, the radius of the view that it
+// colours, counted in the radii of `offset`.
 
 #include "include/palette.glsl"
+
+const float view_radius = 1.0;
+
 #include FIELD
+#ifdef ENCODED
+#include "include/finish.glsl"
+#endif
 
 flat in mat3x2 to_offset;
 flat in int most_passes;
 flat in vec2 origin;  // of this patch or tile in the whole picture
 
 layout(location = 0) out vec4 result;
+
+const float UNFINISHED = -3e38;
 
 #if CARRIED
 uniform bool resumed;
@@ -25,8 +34,6 @@ layout(location = 1) out vec4 carry_0;
 layout(location = 2) out vec4 carry_1;
 layout(location = 3) out vec4 carry_2;
 layout(location = 4) out vec4 carry_3;
-
-const float UNFINISHED = -3e38;
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
@@ -46,9 +53,13 @@ void main() {
 #else
 void main() {
     mat4 carry = mat4(0.0);
-    iterate(to_offset * vec3(gl_FragCoord.xy + origin, 1.0), false, carry, most_passes, result);
-#if COLOURED
+    vec2 offset = to_offset * vec3(gl_FragCoord.xy + origin, 1.0);
+    if (!iterate(offset, false, carry, most_passes, result)) result.x = UNFINISHED;
+#ifdef COLOURED
     result = colour(result);
+#endif
+#ifdef ENCODED
+    result = encoded(result);
 #endif
 }
 #endif

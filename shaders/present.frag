@@ -1,30 +1,28 @@
 // The final pass: reprojects a picture onto the screen's camera, lays it over the background,
-// and goes from linear light to dithered sRGB. Each of these may be defined:
+// and goes from linear light to dithered sRGB. Beside those of `finish.glsl`, each of these may be
+// defined:
 //
-//   ALIGNED      the picture is already as the screen's camera sees it
-//   ENCODED      it has been through all of this, in rendering/finishing.py, and is only moved
-//   EARLIER      the picture before fades out, and fills what this one misses
+//   ALIGNED          the picture is already as the screen's camera sees it
+//   ENCODED          it is a draft that is in sRGB already, and is only moved
+//   EARLIER          the picture before fades out, and fills what this one misses
 //   EARLIER_ENCODED  and that one is in sRGB
-//   VIGNETTE     the background darkens to the corners
-//   OUTGOING     the last scene fades out
-//   HALO         bright parts glow
-//   TRANSPARENT  there is no background, and the result has straight alpha
-//   SUMMED       the result stays linear and premultiplied, to be added up
-//   DEEP         the result has 16 bits, and needs no dither
-//   FLIPPED      row 0 of the result is the top one, as files have it
+//   OUTGOING         the last scene fades out
+//   SUMMED           the result stays linear and premultiplied, to be added up
+//   FLIPPED          row 0 of the result is the top one, as files have it
 
-flat in vec4 frame;  // our origin in the whole picture, and its size
-flat in vec3 background;
-flat in float height, vignette, weight;
+#include "include/finish.glsl"
+
+flat in vec2 origin;  // ours, in the whole picture
+flat in float height, weight;
 
 uniform sampler2D picture, earlier;
 flat in mat3x2 to_picture, to_earlier;    // from our pixels to 0..1 across the picture
 flat in vec4 picture_part, earlier_part;  // the share of its texture it fills; its last texel's centre
 flat in float fade;
 
-uniform sampler2D halo, outgoing;  // the outgoing scene's screen is in sRGB
-flat in mat3x2 to_halo;
-flat in float glow, outgoing_share;
+uniform sampler2D outgoing;  // in sRGB
+flat in vec2 outgoing_size;
+flat in float outgoing_share;
 
 out vec4 colour;
 
@@ -38,45 +36,15 @@ float beyond(vec2 place) {
     return max(max(edge.x, edge.y), 0.0);
 }
 
-float brightest(vec3 light) { return max(light.r, max(light.g, light.b)); }
-
-vec3 to_srgb(vec3 light) {
-#ifdef DEEP
-    vec3 curve = 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055;
-#else
-    // A least-squares fit, true to a third of a level and cheaper than pow().
-    vec3 root = sqrt(light);
-    vec3 curve = 0.811040 * root + 0.316512 * sqrt(root) - 0.046832 * light - 0.080720;
-#endif
-    return mix(curve, 12.92 * light, lessThan(light, vec3(0.0031308)));
-}
-
 // Squares stand in for linear light, and leave both ends of a fade exact.
 vec3 faded(vec3 fresh, vec3 old, float share) { return sqrt(mix(fresh * fresh, old * old, share)); }
-
-vec4 over_background(vec4 light, vec3 pixel, vec2 across) {
-#ifdef HALO
-    light.rgb += textureLod(halo, to_halo * pixel, 0.0).rgb * (glow * (1.0 - 0.6 * light.a));
-#endif
-#ifdef TRANSPARENT
-    light.a = clamp(max(light.a, brightest(light.rgb)), 0.0, 1.0);  // a glow is light with no cover
-#else
-    float dimming = 1.0;
-#ifdef VIGNETTE
-    dimming -= vignette * smoothstep(0.0, 1.3, length(across * 2.0 - 1.0));
-#endif
-    light = vec4(light.rgb + background * (dimming * (1.0 - light.a)), 1.0);
-#endif
-    // What is too bright for the screen spills into white.
-    return vec4(clamp(light.rgb + 0.25 * max(brightest(light.rgb) - 1.0, 0.0), 0.0, 1.0), light.a);
-}
 
 void main() {
     vec3 pixel = vec3(gl_FragCoord.xy, 1.0);
 #ifdef FLIPPED
     pixel.y = height - pixel.y;
 #endif
-    vec2 place = to_picture * pixel, across = (pixel.xy + frame.xy) / frame.zw;
+    vec2 place = to_picture * pixel;
 #ifdef ALIGNED
     vec4 light = texelFetch(picture, ivec2(pixel.xy), 0);
 #else
@@ -91,12 +59,12 @@ void main() {
 #endif
 #endif
 #ifdef SUMMED
-    colour = over_background(light, pixel, across) * weight;
+    colour = over_background(light, pixel) * weight;
 #else
 #ifdef ENCODED
     colour = vec4(light.rgb, 1.0);
 #else
-    light = over_background(light, pixel, across);
+    light = over_background(light, pixel);
 #ifdef TRANSPARENT
     light.rgb = min(light.rgb / max(light.a, 1e-6), 1.0);
 #endif
@@ -106,12 +74,10 @@ void main() {
     colour.rgb = faded(colour.rgb, old.rgb, old_share);
 #endif
 #ifdef OUTGOING
-    colour.rgb = faded(colour.rgb, textureLod(outgoing, across, 0.0).rgb, outgoing_share);
+    colour.rgb = faded(colour.rgb, texelFetch(outgoing, ivec2(to_frame * pixel * outgoing_size), 0).rgb, outgoing_share);
 #endif
 #ifndef DEEP
-    // The R2 sequence spreads the rounding evenly; it never moves a colour by a whole level.
-    vec2 cell = vec2(ivec2(pixel.xy + frame.xy) & 1023);
-    colour.rgb += (fract(dot(cell, vec2(0.7548776662, 0.5698402910))) - 0.5) * (0.9 / 255.0);
+    colour.rgb += dither(vec2(ivec2(pixel.xy + origin) & 1023));
 #endif
 #endif
 }

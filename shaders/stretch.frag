@@ -1,8 +1,8 @@
-// A smaller screen's picture, enlarged to this one.
+// An sRGB image, moved onto the screen. llvmpipe knows this very shader, and has a short cut for it.
 
 uniform sampler2D image;
-flat in vec2 pixel;  // one of ours, in the image's texture coordinates
 
+in vec2 place;
 out vec4 colour;
 
-void main() { colour = textureLod(image, gl_FragCoord.xy * pixel, 0.0); }
+void main() { colour = texture(image, place); }

@@ -37,7 +37,10 @@ def test_a_young_cluster_is_a_prefix_of_the_old_one_however_it_was_grown():
 def test_the_interpreted_walk_gives_the_same_bits_as_the_compiled_one(monkeypatch):
     compiled = Cluster(Conditions(4)).first(60, Moment())
     monkeypatch.setattr(walk.aggregate, "ready", lambda: False)
-    assert (Cluster(Conditions(4)).first(60, Moment(deadline=1e18)) == compiled).all()
+    cluster = Cluster(Conditions(4))
+    while len(interpreted := cluster.first(60, Moment(deadline=1e18))) < 60:
+        pass
+    assert (interpreted == compiled).all()
 
 
 def test_headings_do_not_depend_on_the_last_bit_of_a_sine(monkeypatch):

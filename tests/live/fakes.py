@@ -38,17 +38,11 @@ class TimedGpu(Gpu):
     def __init__(self, context):
         super().__init__(context)
         self.costs = {}
-        self._files = {}
-
-    def screen_pass(self, fragment, **defines):
-        shader = super().screen_pass(fragment, **defines)
-        self._files[shader.glo] = fragment
-        return shader
 
     def draw(self, shape, target, boxes, *rest, **named):
         super().draw(shape, target, boxes, *rest, **named)
         pixels = sum(width * height for _, _, width, height in boxes)
-        clock.sleep(1e-6 + pixels * self.costs.get(self._files.get(shape.glo), 1e-10))
+        clock.sleep(1e-6 + pixels * self.costs.get(getattr(shape, "fragment", None), 1e-10))
 
 
 class FakeScreen(HeadlessScreen):

@@ -68,6 +68,7 @@ def test_at_rest_the_loop_presents_nothing():
 
 def test_the_frame_rate_is_capped():
     with playing("julia", (32, 24), fps=25) as player:
+        player.wait(0.1)  # the first frame waits for no other
         flips = player.screen.flips
         player.wait(2)
         assert player.screen.flips - flips == 50

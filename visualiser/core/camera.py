@@ -195,11 +195,10 @@ class Camera:
         )
 
     def scaled(self, factor: float) -> Self:
-        """With `factor` times the pixels along each side, and covering no less."""
-        width, height = (math.ceil(side * factor) for side in self.size)
-        rounding = min(width, height) / (min(self.size) * factor)
-        radius = self.radius if rounding == 1 else ROUGH.multiply(self.radius, Decimal(rounding))
-        return replace(self, size=(width, height), radius=radius)
+        """With up to `factor` times the pixels along each side. The longer covers no less."""
+        rows = max(math.floor(min(self.size) * factor + 1e-6), 1)
+        width, height = (-(-side * rows // min(self.size)) for side in self.size)
+        return replace(self, size=(width, height))
 
 
 def precision_for(radius: Decimal) -> Context:

@@ -28,6 +28,7 @@ T = TypeVar("T")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _COMPILERS_TURN = 3
+_LOADING = 1.5  # seconds
 
 
 class Layout(NamedTuple):
@@ -50,6 +51,7 @@ Bytes = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
 
 _compiler = ThreadPoolExecutor(1, "compiler")
 _cores = ThreadPoolExecutor(CORES, "kernel")
+_queued: list[tuple[Future[Any], float]] = []  # for the compiler, and when
 _unregistered: list[Callable[..., Any]] = []
 
 
@@ -100,7 +102,14 @@ class Kernel(Generic[P, T]):
         with self._lock:
             if self._compiling is None:
                 self._compiling = _compiler.submit(_compile, self._function)
+                _queued.append((self._compiling, time.perf_counter()))
             return self._compiling
+
+
+def compiling_afresh() -> bool:
+    """Whether the compiler has been busy for longer than it takes to load what it has cached."""
+    now = time.perf_counter()
+    return any(now - since > _LOADING and not future.done() for future, since in _queued)
 
 
 def inline(function: Callable[P, T]) -> Callable[P, T]:
@@ -133,12 +142,13 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
     from numba.extending import register_jitable
 
     while _unregistered:
-        register_jitable(forceinline=True, error_model="numpy", _nrt=False)(_unregistered.pop())
+        options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+        register_jitable(forceinline=True, **options)(_unregistered.pop())
     arguments = inspect.signature(function).parameters.values()
     signature = tuple(_numba_type(argument.annotation) for argument in arguments)
     # numba notices a change only in a kernel's own file. The name is part of its cache's key.
     function.__qualname__ += f"_{_digest_of_inlined(function):08x}"
-    options = {"nogil": True, "error_model": "numpy"}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(signature, cache=True, **options)(function)
     except Exception:  # no folder is writable, or the cache is damaged; a true fault recurs

@@ -52,6 +52,7 @@ from visualiser.live.storage.library import built_in_entries, playlist_around
 from visualiser.live.storage.settings import read_keys
 from visualiser.live.storage.slot_files import read_slots
 from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.precompiler import Precompiler
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.loading import Source
 
@@ -88,7 +89,12 @@ class Session:
             seconds = script.end if self.script and self.headless else math.inf
         times = FrameTimes()
         # Ctrl+C is the ordinary way to stop it from a terminal.
-        with suppress(KeyboardInterrupt), self.loop(self._screen(), script, times) as loop:
+        with (
+            suppress(KeyboardInterrupt),
+            closing(Precompiler(lambda: times.frames > 0)) as precompiler,
+            self.loop(self._screen(), script, times) as loop,
+        ):
+            loop.screen.gpu.inspector = precompiler.inspect
             loop.run(seconds)
         return times
 

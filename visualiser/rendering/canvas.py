@@ -9,7 +9,7 @@ import numpy as np
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Uniforms
 from visualiser.core.palette import STEPS, Palette, table_of
-from visualiser.rendering.gpu import Blend, Box, Gpu, Surface
+from visualiser.rendering.gpu import Blend, Box, Gpu, ScreenPass, Surface
 from visualiser.scene.sections import Colour
 
 _MOST_SAMPLES = 40 * 2**20  # in one supersampled picture
@@ -57,7 +57,6 @@ class Canvas:
     palette: PaletteLookup
     samples: int  # along each side of a pixel
     allowance: float  # seconds after which a painter should settle for an approximation
-    fleeting: bool = False  # the next frame will show another figure
     blank: bool = True  # nothing is on it yet, and it has not been cleared either
 
     @property
@@ -79,7 +78,7 @@ class Canvas:
 
     def cover(
         self,
-        shader: moderngl.VertexArray,
+        shader: ScreenPass,
         uniforms: Uniforms,
         blend: Blend,
         band: Box | None = None,

@@ -7,9 +7,9 @@ import numpy as np
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Density, Field, Figure
 from visualiser.core.tasks import holding
-from visualiser.rendering import finishing
+from visualiser.rendering import cpu_finish
 from visualiser.rendering.canvas import PaletteLookup
-from visualiser.rendering.finishing import Encoded
+from visualiser.rendering.cpu_finish import Encoded
 from visualiser.rendering.painters import density_draft
 from visualiser.rendering.painters.crowds import Marks, are_ready, fills_of, lay_marks
 from visualiser.rendering.painters.density import DensityPainter
@@ -37,7 +37,7 @@ class CpuDrafts:
                 else are_ready(fills_of(layer))
             ):
                 return False
-        return bool(figure.layers) and finishing.is_ready()
+        return bool(figure.layers) and cpu_finish.is_ready()
 
     def draw(
         self,
@@ -71,5 +71,5 @@ class CpuDrafts:
                 blank = False
             if blank:
                 light[:] = 0
-            finishing.encode(light, colour, self._pixels)
+            cpu_finish.encode(light, colour, self._pixels)
             return self._pixels, share

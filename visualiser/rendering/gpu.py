@@ -1,9 +1,10 @@
 """A thin layer over moderngl in which every draw states all that it depends on."""
 
 from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import moderngl
 import numpy as np
@@ -12,6 +13,7 @@ from PIL import Image
 
 from visualiser.core.camera import Size
 from visualiser.core.signals import uninterrupted
+from visualiser.rendering.gl_calls import finisher, store_as_bgra, triangle_drawer
 from visualiser.rendering.shader_source import constants_for, source_of
 
 Box = tuple[int, int, int, int]  # left, bottom, width, height
@@ -40,9 +42,23 @@ class Surface:
     def size(self) -> Size:
         return self.texture.size
 
-    def read(self, size: Size) -> NDArray[np.float32]:
-        raw = self.target.read((0, 0, *size), components=4, dtype="f4")
+    def read(self, size: Size, origin: Size = (0, 0)) -> NDArray[np.float32]:
+        raw = self.target.read((*origin, *size), components=4, dtype="f4")
         return np.frombuffer(raw, np.float32).reshape(size[1], size[0], 4)
+
+
+class ScreenPass(NamedTuple):
+    """A fragment shader that is run over whole boxes. It is compiled when it is first drawn."""
+
+    fragment: str
+    defines: tuple[tuple[str, str | int], ...]
+
+
+Inspector = Callable[[ScreenPass, moderngl.Framebuffer, Mapping[str, Any], Blend], None]
+
+
+def screen_pass(fragment: str, **defines: str | int) -> ScreenPass:
+    return ScreenPass(fragment, tuple(defines.items()))
 
 
 class Gpu:
@@ -53,7 +69,12 @@ class Gpu:
         self.software = any(word in self.name.lower() for word in _SOFTWARE)
         self.longest_side: int = context.info["GL_MAX_TEXTURE_SIZE"]
         self._widest_view: int = min(context.info["GL_MAX_VIEWPORT_DIMS"])
-        self._passes: OrderedDict[str, moderngl.VertexArray] = OrderedDict()
+        self._passes: OrderedDict[ScreenPass, moderngl.VertexArray] = OrderedDict()
+        self._rectangles: dict[str, moderngl.VertexArray] = {}
+        self._finish = finisher(context)
+        self._draw_triangle = triangle_drawer(context)
+        self.inspector: Inspector | None = None
+        self._inspecting = False
 
     def texture(self, size: Size, components: int, dtype: str, smooth: bool) -> moderngl.Texture:
         texture = self.context.texture(size, components, dtype=dtype)
@@ -76,25 +97,44 @@ class Gpu:
         texture = self.texture(size, 4, dtype, smooth)
         return Surface(texture, self.context.framebuffer([texture]))
 
+    def encoded_surface(self, size: Size, reuse: Surface | None = None) -> Surface:
+        """For sRGB that is on its way to a screen."""
+        if reuse is not None and reuse.size == size:
+            return reuse
+        texture = self.texture(size, 4, "f1", smooth=True)
+        if self.software:
+            store_as_bgra(texture)
+        return Surface(texture, self.context.framebuffer([texture]))
+
+    def rectangle(self, fragment: str) -> moderngl.VertexArray:
+        """It covers the viewport, and gives the shader a `place` in an image."""
+        if fragment not in self._rectangles:
+            program = self.program("stretch.vert", fragment)
+            shape = self.context.vertex_array(program, [], mode=moderngl.TRIANGLE_STRIP)
+            shape.vertices = 4
+            self._rectangles[fragment] = shape
+        return self._rectangles[fragment]
+
     def program(self, vertex: str, fragment: str, **defines: str | int) -> moderngl.Program:
         return self._compiled(source_of(vertex, defines), source_of(fragment, defines))
 
-    def screen_pass(self, fragment: str, **defines: str | int) -> moderngl.VertexArray:
-        """A fragment shader that is run over the whole viewport."""
-        key = f"{fragment} {defines}"
-        if key not in self._passes:
-            source = source_of(fragment, defines)
-            program = self._compiled(source_of("screen.vert", constants_for(source)), source)
-            self._passes[key] = self.context.vertex_array(program, [])
-            self._passes[key].vertices = 3
-            if len(self._passes) > _MOST_PASSES_KEPT:
-                self._passes.popitem(last=False)
-        self._passes.move_to_end(key)
-        return self._passes[key]
+    @contextmanager
+    def inspected(self) -> Iterator[None]:
+        """Meanwhile the inspector sees each screen pass before it is drawn, and may raise."""
+        before = self._inspecting
+        self._inspecting = True
+        try:
+            yield
+        finally:
+            self._inspecting = before
+
+    def finish(self) -> None:
+        """Wait for all that has been drawn."""
+        self._finish()
 
     def draw(
         self,
-        shape: moderngl.VertexArray,
+        shape: ScreenPass | moderngl.VertexArray,
         target: moderngl.Framebuffer,
         boxes: list[Box],
         uniforms: Mapping[str, Any],
@@ -104,14 +144,17 @@ class Gpu:
         """Draw the shape, or a part of its vertices, once into each box.
 
         A uniform that the shader does not use is passed over."""
-        self._set_uniforms(shape.program, uniforms)
+        if self._inspecting and self.inspector and isinstance(shape, ScreenPass):
+            self.inspector(shape, target, uniforms, blend)
+        vertices = self._triangle(shape) if isinstance(shape, ScreenPass) else shape
+        self._set_uniforms(vertices.program, uniforms)
         self.context.enable_only(_ENABLED[blend])
         if blend in ("mask", "masked"):
             self.context.depth_func = "1" if blend == "mask" else "<"
         kept = moderngl.ONE if blend == "add" else moderngl.ONE_MINUS_SRC_ALPHA
         self.context.blend_func = moderngl.ONE, kept
         target.use()
-        if shape not in self._passes.values():
+        if not isinstance(shape, ScreenPass):
             for box in boxes:
                 target.viewport = box
                 shape.render(vertices=len(part), first=part.start) if part else shape.render()
@@ -120,7 +163,7 @@ class Gpu:
         target.viewport = (0, 0, self._widest_view, self._widest_view)
         for box in boxes:
             target.scissor = box
-            shape.render()
+            self._draw_triangle(vertices)
         target.scissor = None
 
     @staticmethod
@@ -128,6 +171,16 @@ class Gpu:
         """Rows from the top down, of red, green and blue."""
         raw = target.read((0, 0, *size), components=3, alignment=1)
         return np.frombuffer(raw, np.uint8).reshape(size[1], size[0], 3)[::-1].copy()
+
+    def _triangle(self, shape: ScreenPass) -> moderngl.VertexArray:
+        if shape not in self._passes:
+            source = source_of(shape.fragment, dict(shape.defines))
+            program = self._compiled(source_of("screen.vert", constants_for(source)), source)
+            self._passes[shape] = self.context.vertex_array(program, [])
+            if len(self._passes) > _MOST_PASSES_KEPT:
+                self._passes.popitem(last=False)
+        self._passes.move_to_end(shape)
+        return self._passes[shape]
 
     def _compiled(self, vertex: str, fragment: str) -> moderngl.Program:
         with uninterrupted():  # moderngl calls back into Python, and crashes if that raises

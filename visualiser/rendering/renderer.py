@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -16,13 +17,17 @@ from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.canvas import Canvas, PaletteTexture, clear
 from visualiser.rendering.cpu_drafts import CpuDrafts
 from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.rendering.halos import Halos
 from visualiser.rendering.jobs import Job, finish
 from visualiser.rendering.painters.density import DensityPainter
 from visualiser.rendering.painters.field import FieldPainter
+from visualiser.rendering.painters.iteration import is_carried
 from visualiser.rendering.painters.marks import MarkPainter
-from visualiser.rendering.picture import Halos, Picture
+from visualiser.rendering.picture import Picture
+from visualiser.rendering.precompiler import NotCompiled, when_compiled
 from visualiser.rendering.projection import projected
 from visualiser.rendering.readback import PLAIN, OutputFormat, Pixels, Readback
+from visualiser.rendering.sheet_colouring import SheetColourer
 from visualiser.rendering.sheets import SheetPainter
 from visualiser.scene.model import Instant, Scene
 
@@ -61,7 +66,8 @@ class Renderer:
         self.marks = MarkPainter(gpu)
         self.readback = Readback(gpu)
         self._palette = PaletteTexture(gpu)
-        self.sheets = SheetPainter(gpu, self.fields.iterator, self._palette, share.sheets)
+        self.sheets = SheetPainter(gpu, self.fields, share.sheets)
+        self.sheet_colourer = SheetColourer(gpu, self._palette)
         self._cpu_drafts = CpuDrafts(self.densities)
         self._halos = Halos(gpu)
         self._slots: list[Surface] = []
@@ -71,7 +77,7 @@ class Renderer:
         composition = yield partial(self.compose, shot)
         while keep and not (composition.figure.layers or composition.figure.complete):
             composition = yield partial(self.compose, shot)  # the last picture says more than none
-        return (yield from self.paint(shot, composition, keep))
+        return (yield from when_compiled(self.gpu, partial(self.paint, shot, composition, keep)))
 
     def compose(self, shot: Shot) -> Composition:
         with self.caches.in_use():
@@ -87,19 +93,21 @@ class Renderer:
         self._release_unused(figure)
         if shot.drafts_for and self._is_for_cpu(figure):
             return (yield from self._draft_on_cpu(shot, composition, keep))
+        if shot.fleeting and _is_one_quick_field(figure):
+            with suppress(NotCompiled):  # the longer way serves meanwhile
+                return (yield from self._draft_field(shot, composition, keep))
         room = (max(size[0], camera.size[0]), max(size[1], camera.size[1]))
         surface = self._slot(room, "f4", keep)
         palette = self._palette.lookup(instant.colour)
-        canvas = Canvas(
-            self.gpu, surface, camera, palette, shot.samples, shot.allowance, shot.fleeting
-        )
+        canvas = Canvas(self.gpu, surface, camera, palette, shot.samples, shot.allowance)
         exact = figure.complete and shot.detail == 1
         for layer in figure.layers:
             exact &= yield from self._paint(layer, canvas)
         if canvas.blank:
             clear(surface, camera.size)
         glows = instant.colour.glow > 0 and not camera.tile
-        halo = self._halos.spread(canvas, canvas.camera, keep) if glows else None
+        kept = [picture.halo for picture in keep]
+        halo = self._halos.spread(canvas, canvas.camera, kept) if glows else None
         self.gpu.context.gc()
         share = math.prod(canvas.camera.size) / math.prod(camera.size)
         sheet = self.fields.sheet if len(figure.layers) == 1 else None
@@ -144,13 +152,26 @@ class Renderer:
         )
         surface = self._slot(shot.size, "f1", keep)
         surface.texture.write(pixels, viewport=(0, 0, *camera.size))
-        return Picture(surface, camera, bounds, colour, None, False, share, encoded=True)
+        return Picture(surface, camera, bounds, colour, None, False, share, True, grainy=share < 1)
+
+    def _draft_field(
+        self, shot: Shot, composition: Composition, keep: Collection[Picture]
+    ) -> Job[Picture]:
+        instant, bounds, camera, figure = composition
+        colour = instant.colour
+        surface = self._slot(shot.size, "f1", keep)
+        canvas = Canvas(self.gpu, surface, camera, self._palette.lookup(colour), 1, shot.allowance)
+        assert isinstance(figure.layers[0], Field)
+        yield from self.fields.draft(figure.layers[0], canvas, colour)
+        share = math.prod(canvas.camera.size) / math.prod(camera.size)
+        return Picture(surface, canvas.camera, bounds, colour, None, False, share, encoded=True)
 
     def _release_unused(self, figure: Figure) -> None:
         """The painters have one share of memory between them."""
         for drawable, painter in (
             (Field, self.fields),
             (Field, self.sheets),
+            (Field, self.sheet_colourer),
             (Density, self.densities),
         ):
             if not any(isinstance(layer, drawable) for layer in figure.layers):
@@ -170,8 +191,16 @@ class Renderer:
         for slot in self._slots:
             if slot.texture.dtype == dtype and slot not in taken:
                 return slot
-        self._slots.append(self.gpu.surface(size, dtype, smooth=True))
+        gpu = self.gpu
+        self._slots.append(
+            gpu.encoded_surface(size) if dtype == "f1" else gpu.surface(size, smooth=True)
+        )
         return self._slots[-1]
+
+
+def _is_one_quick_field(figure: Figure) -> bool:
+    layers = figure.layers
+    return len(layers) == 1 and isinstance(layers[0], Field) and not is_carried(layers[0])
 
 
 def compose(shot: Shot) -> Composition:

@@ -1,6 +1,7 @@
 // Escape time: z -> FORMULA until z runs away.
 //
-// A result holds the count, what the smooth count adds to it, the pattern and the light.
+// A result holds the count, what the smooth count adds to it, the pattern, and the distance
+// to the set in radii. The last bits of that say how much the slope faces the lamp.
 // Inside, the count is -1 and the pattern is the orbit's closest approach to 0.
 
 #include "include/constants.glsl"
@@ -10,10 +11,11 @@
 #endif
 
 flat in vec2 center, julia, lamp;
-flat in float radius, bailout_squared, relief, outline;
+flat in float radius, bailout_squared;
 flat in float horizon_squared;  // an escaped z is followed out to here, for smoothness
 
 const float SAME = 1e-13;  // two points of an orbit, squared, are this close in a cycle
+const uint LIT_BITS = 4095u;
 
 void advance(inout Orbit orbit, vec2 c) {
     vec2 z = orbit.z, dx = orbit.dx, dy = orbit.dy;
@@ -91,8 +93,8 @@ vec4 escaped(Orbit before, Orbit orbit, int count) {
     float steepness = gentle ? length(slope) + 1e-20 : 1e15;
     float distance = max(log(size), 1.0) / steepness;
     float lit = gentle ? dot(slope, lamp) / steepness : 0.0;
-    float light = (1.0 + relief * lit) * mix(1.0, 0.04, outline / (distance + outline));
-    return vec4(count, extra, COLOUR_BY == BY_DISTANCE ? log(distance) : pattern, light);
+    uint both = floatBitsToUint(distance) & ~LIT_BITS | uint(int(2047.0 * lit + 2047.5));
+    return vec4(count, extra, COLOUR_BY == BY_DISTANCE ? log(distance) : pattern, uintBitsToFloat(both));
 }
 
 bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 result) {
@@ -121,7 +123,7 @@ bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 r
 }
 
 flat in vec2 lowest;  // of the view's smooth counts: the whole part and the rest
-flat in float spread, typical_closest, interior;
+flat in float spread, typical_closest, interior, relief, outline;
 flat in float period;  // 0 if the palette follows the view
 
 vec4 colour(vec4 result) {
@@ -129,9 +131,11 @@ vec4 colour(vec4 result) {
     // Logarithmic among the counts, and dying away below them with the same slope.
     float tone = above > 0.0 ? 0.07 + 0.26 * log(1.0 + 1.5 * above) : 0.07 * exp(5.6 * above);
     tone = period > 0.0 ? (mod(result.x, 2.0 * period) + result.y) / period : tone;
-    float light = result.w;
+    float lit = float(int(floatBitsToUint(result.w) & LIT_BITS)) / 2047.0 - 1.0;
+    float width = outline * view_radius;
+    float light = (1.0 + relief * lit) * mix(1.0, 0.04, width / (result.w + width));
 #if COLOUR_BY == BY_DISTANCE
-    tone = max(-0.1 * result.z, 0.0);
+    tone = max(0.1 * (log(view_radius) - result.z), 0.0);
 #elif COLOUR_BY == BY_STRIPES
     tone += 0.42 * result.z + 0.08;
     light *= 1.0 + 1.3 * result.z;

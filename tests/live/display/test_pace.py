@@ -10,7 +10,7 @@ def frame_times(player, seconds):
 def test_drafts_shrink_when_they_come_late_and_grow_again():
     with playing("julia", (640, 640), samples=1) as player:
         view = player.loop.view
-        player.screen.gpu.costs["colour.frag"] = 0.035 / 640**2
+        player.screen.gpu.costs["iterate.frag"] = 0.05 / 640**2
         player.wait(0.8)
         assert min(view.picture.camera.size) < 540
         assert frame_times(player, 0.2).max() < 0.034

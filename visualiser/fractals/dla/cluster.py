@@ -14,6 +14,8 @@ from visualiser.fractals.dla.conditions import Conditions, Origin, expected_radi
 from visualiser.fractals.shared.kind import Moment
 
 _FOUNDERS = 40  # round a point, each of so many first particles founds a branch
+_LEAST_ROOM = 4000  # particles; the interpreter would be slow to enter them into new grids
+_INTERPRETED_ROUNDS = 50  # of steps, in one frame
 
 
 class Cluster:
@@ -31,8 +33,15 @@ class Cluster:
         )
         self._fronts = np.array([0.0, math.inf, 0.0])
         self._grids: tuple[Any, ...] = ()
+        self._entered = 0  # particles that are in those
         self._reach = 0.0
-        self._walkers = np.zeros(walk.MOST_WALKERS, np.uint64), np.zeros((3, walk.MOST_WALKERS))
+        lanes = max(walk.MOST_WALKERS, 4)
+        self._walkers = (
+            np.zeros(walk.MOST_WALKERS, np.uint64),
+            np.zeros((3, lanes)),
+            np.zeros((len(grids.CELLS), lanes), np.int32),
+            np.zeros((len(grids.CELLS), lanes)),
+        )
         self.full = False  # a lattice has no room for more
 
     def first(self, count: int, moment: Moment) -> NDArray[np.float64]:
@@ -48,7 +57,7 @@ class Cluster:
                     self._grow(min(count, self._count + (500 if compiled else 2)), count, compiled)
                 finally:
                     self._lock.release()
-            if moment.overdue:
+            if moment.overdue or not compiled:  # the compiler wants the GIL too
                 break
         return self._points[: min(count, self._count)]
 
@@ -69,30 +78,32 @@ class Cluster:
         if goal <= self._count:  # another thread got there first
             return
         if goal > len(self._points):
-            room = max(4 * goal, wanted)
-            self._make_room(room, max(self._reach, 1.25 * expected_radius(room)), compiled)
+            room = max(4 * goal, wanted, _LEAST_ROOM)
+            self._make_room(room, max(self._reach, 1.25 * expected_radius(room)))
         kernel: Any = lattice.aggregate if self._conditions.lattice else walk.aggregate
-        off_lattice = () if self._conditions.lattice else (self._reach, *self._walkers)
-        self._count = (kernel if compiled else kernel.interpreted)(
+        rounds = 2**62 if compiled else _INTERPRETED_ROUNDS
+        off_lattice = (rounds, self._entered, self._reach, *self._walkers)
+        self._count = self._entered = (kernel if compiled else kernel.interpreted)(
             self._conditions.seed,
             self._count,
             goal,
-            *off_lattice,
+            *(() if self._conditions.lattice else off_lattice),
             self._settings,
             self._fronts,
             self._points,
             self._parents,
             *self._grids,
         )
+        front = self._fronts[grids.TOP if self._conditions.origin == "line" else grids.OUTER]
         if self._count < goal and self._conditions.lattice:
             self.full = True
-        elif self._count < goal:
-            self._make_room(len(self._points), 1.5 * self._reach, compiled)
+        elif self._count < goal and front + walk.MARGIN >= self._reach:
+            self._make_room(len(self._points), 1.5 * self._reach)
 
-    def _make_room(self, capacity: int, reach: float, compiled: bool) -> None:
+    def _make_room(self, capacity: int, reach: float) -> None:
         """Lay the grids out anew. They only speed the walk up; their size never changes it."""
-        if compiled:  # before anything changes, since a task may be cancelled while it waits
-            (lattice if self._conditions.lattice else grids).register.wait()
+        if self._conditions.lattice:
+            lattice.register.wait()  # before anything changes, since a task may be cancelled here
         self._points = np.pad(self._points, ((0, capacity - len(self._points)), (0, 0)))
         self._parents = np.pad(self._parents, (0, capacity - len(self._parents)))
         if self._conditions.lattice:
@@ -110,8 +121,7 @@ class Cluster:
             np.zeros(starts[-1], np.uint8),
             np.column_stack([halves, starts[:-1]]).astype(np.int64),
         )
-        register = grids.register if compiled else grids.register.interpreted
-        register(self._count, self._fronts, self._points, *self._grids)
+        self._entered = 0
 
 
 cluster_of = cached(keep=2)(Cluster)

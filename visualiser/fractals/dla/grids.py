@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import Kernel, Layout, MatrixOut, VectorOut, inline
+from visualiser.core.kernels import Layout, MatrixOut, VectorOut, inline
 
 # Each finest cell has a list of the particles in it and in the eight round it, so particle n has
 # entries 9n + 1 to 9n + 9. These are each cell's newest entry, or each entry's next; 0 is none.
@@ -18,6 +18,7 @@ Links = Annotated[NDArray[np.int32], Layout("int32", 1, writable=True)]
 Nearness = Annotated[NDArray[np.uint8], Layout("uint8", 1, writable=True)]
 # Per level: half its side in cells, and where it starts in the nearness array.
 Levels = Annotated[NDArray[np.int64], Layout("int64", 2)]
+Cells = Annotated[NDArray[np.int32], Layout("int32", 2, writable=True)]
 
 CELLS = (2.0, 8.0, 32.0, 128.0, 512.0)
 HORIZON = 8
@@ -39,21 +40,6 @@ def _halos() -> NDArray[np.uint8]:
 _HALOS = _halos()
 
 
-@Kernel
-def register(
-    count: int,
-    fronts: VectorOut,
-    points: MatrixOut,
-    earlier: Links,
-    newest: Links,
-    nearness: Nearness,
-    levels: Levels,
-) -> None:
-    """Enter the first particles into empty grids."""
-    for n in range(count):
-        settle(n, fronts, points, earlier, newest, nearness, levels)
-
-
 @inline
 def _cell(x: float, y: float, level: int, levels: Levels) -> int:
     half = levels[level, 0]
@@ -63,20 +49,46 @@ def _cell(x: float, y: float, level: int, levels: Levels) -> int:
 
 
 @inline
-def clearance(x: float, y: float, nearness: Nearness, levels: Levels) -> float:
-    """A distance within which no particle's centre lies."""
-    clear = 0.0
-    for level in range(len(CELLS)):  # asking them all is faster than a branch
-        clear = max(clear, _seen(x, y, level, nearness, levels))
-    return clear
+def clearances(
+    walkers: MatrixOut,
+    walking: int,
+    reach: float,
+    nearness: Nearness,
+    levels: Levels,
+    cells: Cells,
+    sights: MatrixOut,
+) -> None:
+    """Fill the walkers' third row with a distance within which no particle's centre lies.
+
+    The first loop takes four walkers in an instruction. The second is so short that the processor
+    asks the memory for all their cells at once."""
+    lanes = (walking + 3) & -4 if walking > 2 else walking
+    for level in range(len(levels)):
+        half = float(levels[level, 0])
+        middle = levels[level, 1] + half * 2.0 * half + half
+        per_unit = 1.0 / CELLS[level]
+        for k in range(lanes):  # a stray is outside the grids, and has no use for them
+            u = -larger(-larger(walkers[0, k], -reach), -reach) * per_unit
+            v = -larger(-larger(walkers[1, k], -reach), -reach) * per_unit
+            cells[level, k] = np.int32(middle + np.floor(v) * 2.0 * half + np.floor(u))
+            sights[level, k] = math.sqrt(
+                (u - np.floor(u) - 0.5) ** 2 + (v - np.floor(v) - 0.5) ** 2
+            )
+    for level in range(len(levels)):
+        for k in range(walking):
+            cells[level, k] = nearness[np.uint32(cells[level, k])]
+    for k in range(lanes):
+        clear = 0.0
+        for level in range(len(CELLS)):
+            seen = (_SIGHT - cells[level, k] * (1.0 / _FINENESS) - sights[level, k]) * CELLS[level]
+            clear = larger(seen, clear)
+        walkers[2, k] = clear
 
 
 @inline
-def _seen(x: float, y: float, level: int, nearness: Nearness, levels: Levels) -> float:
-    near = nearness[np.uint64(_cell(x, y, level, levels))]
-    u, v = x * (1.0 / CELLS[level]), y * (1.0 / CELLS[level])
-    off_middle = math.sqrt((u - np.floor(u) - 0.5) ** 2 + (v - np.floor(v) - 0.5) ** 2)
-    return (_SIGHT - near * (1.0 / _FINENESS) - off_middle) * CELLS[level]
+def larger(one: float, other: float) -> float:
+    """`max` takes numba longer to compile, and is kept from vector instructions by NaN."""
+    return one if one > other else other
 
 
 @inline
@@ -89,10 +101,10 @@ def free_path(
     earlier: Links,
     newest: Links,
     levels: Levels,
-) -> tuple[float, int]:
+) -> tuple[float, np.int64]:
     """How far a walker gets along a unit step before it touches a particle, and which."""
     path = 1.0
-    touched = 0
+    touched = np.int64(0)
     entry = np.uint64(newest[np.uint64(_cell(x, y, 0, levels))])
     while entry:
         other = (entry - np.uint64(1)) // np.uint64(NEIGHBOURS)
@@ -101,7 +113,7 @@ def free_path(
         slack = along * along - (to_x * to_x + to_y * to_y - 1.0)
         way = along - math.sqrt(abs(slack))
         sooner = (slack > 0.0) & (along > 0.0) & (way < path)
-        path, touched = (way, int(np.int64(other))) if sooner else (path, touched)
+        path, touched = (way, np.int64(other)) if sooner else (path, touched)
         entry = np.uint64(earlier[entry])
     return path, touched
 
@@ -118,9 +130,9 @@ def settle(
 ) -> None:
     x, y = points[n, 0], points[n, 1]
     radius = math.sqrt(x * x + y * y)
-    fronts[OUTER] = max(fronts[OUTER], radius)
-    fronts[INNER] = min(fronts[INNER], radius)
-    fronts[TOP] = max(fronts[TOP], y)
+    fronts[OUTER] = larger(fronts[OUTER], radius)
+    fronts[INNER] = radius if radius < fronts[INNER] else fronts[INNER]
+    fronts[TOP] = larger(fronts[TOP], y)
     middle = _cell(x, y, 0, levels)
     side = 2 * levels[0, 0]
     for k in range(NEIGHBOURS):
@@ -128,14 +140,16 @@ def settle(
         entry = n * NEIGHBOURS + k + 1
         earlier[entry] = newest[cell]
         newest[cell] = entry
-    for level in range(len(CELLS)):
+    for level in range(len(levels)):
         cell = _cell(x, y, level, levels)
         side = 2 * levels[level, 0]
         u, v = x * (_PARTS / CELLS[level]), y * (_PARTS / CELLS[level])
         across, up = math.floor(u) & (_PARTS - 1), math.floor(v) & (_PARTS - 1)
-        for row in range(2 * HORIZON):
+        # No side is shorter. Lengths that are not constants get vector instructions.
+        span = side if side < 2 * HORIZON else 2 * HORIZON
+        for row in range(span):
             start = cell + (row - HORIZON) * side - HORIZON
-            # No side is shorter. A length that is not a constant gets vector instructions.
-            for column in range(min(side, 2 * HORIZON)):
+            for column in range(span):
                 place = np.uint64(start + column)
-                nearness[place] = max(nearness[place], _HALOS[up, across, row, column])
+                near = _HALOS[up, across, row, column]
+                nearness[place] = near if near > nearness[place] else nearness[place]

@@ -31,11 +31,13 @@ from visualiser.fractals.dla.grids import (
     INNER,
     OUTER,
     TOP,
+    Cells,
     Levels,
     Links,
     Nearness,
-    clearance,
+    clearances,
     free_path,
+    larger,
     settle,
 )
 
@@ -43,6 +45,7 @@ from visualiser.fractals.dla.grids import (
 States = Annotated[NDArray[np.uint64], Layout("uint64", 1, writable=True)]
 
 MOST_WALKERS = 16
+MARGIN = 8.0  # between the cluster and the reach of the grids
 _PARTICLES_A_WALKER = 10_000
 
 _HEADINGS = 4096
@@ -54,9 +57,13 @@ def aggregate(
     seed: int,
     count: int,
     goal: int,
+    rounds: int,
+    entered: int,
     reach: float,
     states: States,
     walkers: MatrixOut,
+    cells: Cells,
+    sights: MatrixOut,
     settings: VectorOut,
     fronts: VectorOut,
     points: MatrixOut,
@@ -66,8 +73,10 @@ def aggregate(
     nearness: Nearness,
     levels: Levels,
 ) -> int:
-    """Add particles up to `goal`, or until the grids' reach is too short. Gives their count.
+    """Add particles up to `goal`, or until the grids' reach is too short, or the walkers have had
+    so many `rounds` of steps. Gives their count.
 
+    Only the first few may have been `entered` into the grids.
     `settings` are the origin, extent, stickiness and drift. A line has walls at its ends.
     `walkers` are the rows of x, of y, and of the room to jump; they last from call to call.
     """
@@ -76,27 +85,32 @@ def aggregate(
     stickiness = settings[2]
     drift_x, drift_y = settings[3], settings[4]
     speed = math.sqrt(drift_x * drift_x + drift_y * drift_y)
-    while count < goal and fronts[TOP if origin == LINE else OUTER] + 8.0 < reach:
+    while True:
+        while entered < count:
+            settle(entered, fronts, points, earlier, newest, nearness, levels)
+            entered += 1
+        if not (count < goal and fronts[TOP if origin == LINE else OUTER] + MARGIN < reach):
+            return count
         inward = origin == RING and fronts[INNER] > 4.0
         launch = fronts[INNER] - 2.0 if inward else fronts[TOP if origin == LINE else OUTER] + 2.0
-        walking = min(1 + count // _PARTICLES_A_WALKER, len(states))
+        walking = 1 + count // _PARTICLES_A_WALKER
+        walking = walking if walking < len(states) else len(states)
         for k in range(walking):
             if not states[k]:
                 states[k] = random_stream(seed, count + (k << 32))
                 walkers[0, k], walkers[1, k] = _launched(states[k], origin, launch, wall)
         stuck = False
         while not stuck:
-            for k in range(walking):  # a stray is outside the grids, and has no use for them
-                x, y = (
-                    min(max(walkers[0, k], -reach), reach),
-                    min(max(walkers[1, k], -reach), reach),
-                )
-                walkers[2, k] = clearance(x, y, nearness, levels) - 1.0
+            rounds -= 1
+            if rounds < 0:
+                return count
+            clearances(walkers, walking, reach, nearness, levels, cells, sights)
             for k in range(walking):
                 x = walkers[0, k]
                 y = walkers[1, k]
-                step = walkers[2, k]
-                state, dx, dy = drifting_heading(random_next(states[k]), 0.0, 0.0, 0.0)
+                step = walkers[2, k] - 1.0
+                state = random_next(states[k])
+                dx, dy = _COS[state >> np.uint64(52)], _SIN[state >> np.uint64(52)]
                 squared = x * x + y * y
                 strayed = squared < (launch - 1.0) ** 2 if inward else squared > (launch + 1.0) ** 2
                 strayed &= origin != LINE
@@ -108,10 +122,9 @@ def aggregate(
                     x, y = _launched(state, origin, launch, wall)
                 else:
                     if speed > 0.0:
-                        step = min(
-                            abs(math.sqrt(squared) - launch) if strayed else step, 1.5 / speed
-                        )
-                        state, dx, dy = drifting_heading(state, drift_x, drift_y, max(step, 1.0))
+                        step = abs(math.sqrt(squared) - launch) if strayed else step
+                        step = step if step < 1.5 / speed else 1.5 / speed
+                        state, dx, dy = drifting_heading(state, drift_x, drift_y, larger(step, 1.0))
                     if step >= 1.0:
                         x, y = x + step * dx, y + step * dy
                     elif origin != LINE or abs(x + dx) <= wall:
@@ -128,12 +141,10 @@ def aggregate(
                 if stuck:
                     break
         points[count, 0], points[count, 1] = x, y
-        settle(count, fronts, points, earlier, newest, nearness, levels)
         count += 1
         for k in range(walking):  # the one that stuck starts again, as does any that it covers
             if (walkers[0, k] - x) ** 2 + (walkers[1, k] - y) ** 2 < 1.0:
                 states[k] = 0
-    return count
 
 
 @inline
@@ -163,8 +174,9 @@ def _launched(state: np.uint64, origin: float, launch: float, wall: float) -> tu
     if origin == LINE:
         return (2.0 * chance_of(state) - 1.0) * wall, launch
     heading = chance_of(state) * _HEADINGS
-    dx, dy = _COS[int(heading)], _SIN[int(heading)]
-    onward = (heading - int(heading)) * (math.tau / _HEADINGS)  # towards the next one
+    whole = math.floor(heading)
+    dx, dy = _COS[whole], _SIN[whole]
+    onward = (heading - whole) * (math.tau / _HEADINGS)  # towards the next one
     return launch * (dx - onward * dy), launch * (dy + onward * dx)
 
 
@@ -177,7 +189,7 @@ def _return_to_circle(
     That is the harmonic measure seen from w, the walker or else its mirror image within the unit
     circle, and the Möbius map (d + w) / (1 + conj(w) d) carries the uniform measure onto it.
     """
-    inverse = launch / max(x * x + y * y, launch * launch)
+    inverse = launch / larger(x * x + y * y, launch * launch)
     wx, wy = x * inverse, y * inverse
     top_x, top_y = dx + wx, dy + wy
     bottom_x, bottom_y = 1.0 + wx * dx + wy * dy, wx * dy - wy * dx

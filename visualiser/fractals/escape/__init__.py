@@ -23,6 +23,7 @@ from visualiser.core.expressions.syntax import evaluate
 from visualiser.core.parameters import Pair, parameter
 from visualiser.fractals.escape.deep import Perturbation, perturbation_of
 from visualiser.fractals.escape.formula import Family, Fold, Formula, formula_of, read_formula
+from visualiser.fractals.escape.series import advance_series
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.fractals.shared.named_numbers import NamedNumbers, named_numbers, values_of
 from visualiser.fractals.shared.orbits import orbit_of
@@ -30,6 +31,7 @@ from visualiser.fractals.shared.shading import float32_floor, lamp_of
 
 ColourBy = Literal["count", "distance", "stripes", "point-trap", "cross-trap", "ring-trap"]
 
+_NEARING_DEEP = 0.7  # decades
 _HOMES: dict[Family | None, tuple[float, float, float, float]] = {
     Family("none", 2): (-2.05, -1.12, 0.6, 1.12),
     Family("conjugate", 2): (-2.05, -1.6, 1.2, 1.6),
@@ -123,6 +125,8 @@ class EscapeTime(Fractal):
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         family = self._formula.family
         most = self.max_iterations or iterations_at(camera.depth)
+        if family and moment.hurried and camera.depth > _NEARING_DEEP:
+            advance_series.ready()  # so that it is compiled by the time it is needed
         if family is None or (camera.radius > 1e-3 and float(camera.radius) * camera.pixel > 1e-6):
             return Figure((self._field(camera, most, None),))
         patterned = self.colour_by not in ("count", "distance")  # these need the last steps
@@ -209,9 +213,13 @@ class EscapeTime(Fractal):
             "horizon_squared": max(self._bailout, self._horizon) ** 2,
             "max_iterations": most,
             "trap": self.trap,
+            "lamp": lamp_of(camera),
+        }
+        colouring = {
+            "interior": self.interior,
+            "period": self.period or 0.0,
             "relief": self.relief,
             "outline": self.outline * 0.0004,
-            "lamp": lamp_of(camera),
         }
         return Field(
             "fields/escape/field.glsl",
@@ -219,7 +227,7 @@ class EscapeTime(Fractal):
             math.inf if deep else most // stride + 1,
             _decode,
             defines,
-            colouring={"interior": self.interior, "period": self.period or 0.0},
+            colouring=colouring,
             meter=_meter,
             tables=deep.tables if deep else {},
         )

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.scene.model import Scene
+from visualiser.scene.sections import Colour
 
 _MEMORY = 0.04  # seconds over which a hand's speed is evened out
 _LONGEST_STEP = 0.5  # seconds; after a longer one nothing is known of the speed
@@ -49,9 +51,20 @@ class Course:
         )
         return later
 
+    @cached_property
+    def colour(self) -> Colour:
+        return self.scene.at(self.time).colour
+
     @property
     def is_known(self) -> bool:
         return self.speed > 0
+
+    @property
+    def is_still(self) -> bool:
+        return (
+            not (self.is_known and self.camera_in(1) != self.camera)
+            and abs(self.zoom) + abs(self.pan) + abs(self.turn) < 1e-3
+        )
 
     @property
     def only_pans(self) -> bool:

@@ -14,13 +14,16 @@ import moderngl
 
 from visualiser.core import clock
 from visualiser.core.camera import Camera, Size
+from visualiser.core.kernels import compiling_afresh
 from visualiser.core.tasks import Failure, attempt
+from visualiser.live.display.compositor import Compositor
 from visualiser.live.display.course import Course
 from visualiser.live.display.pace import Budget, Pace
+from visualiser.live.display.sheet_pictures import Shown
 from visualiser.live.display.sheet_stack import SheetStack
 from visualiser.live.display.staleness import Patience
 from visualiser.rendering.jobs import Runner
-from visualiser.rendering.picture import Picture, present, present_outgoing
+from visualiser.rendering.picture import Picture
 from visualiser.rendering.renderer import Renderer, Shot
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import Colour
@@ -58,6 +61,7 @@ class LiveView:
         self._samples = samples
         self._fades = fades
         self._sheets = SheetStack(renderer)
+        self._compositor = Compositor(renderer.gpu)
         self.most_detail = 1.0  # of a draft
         self.moving = False  # whether the last update found anything changed
         self._order: _Order | None = None
@@ -88,7 +92,7 @@ class LiveView:
     def dissolve(self) -> None:
         """Keep what is on the screen to fade away from the next scene."""
         if self.camera:
-            surface = self._renderer.gpu.surface(self.camera.size, "f1")
+            surface = self._renderer.gpu.encoded_surface(self.camera.size)
             self.present(surface.target, self.camera.size, self._outgoing_share)
             self._outgoing = surface.texture
         self.forget()
@@ -107,6 +111,12 @@ class LiveView:
     def overdue(self) -> bool:
         """Things move, and the last update ran out of time for the picture that shows it."""
         return self.moving and self._order is not None
+
+    @property
+    def awaits_kernels(self) -> bool:
+        """On a first run a software GL draws marks and densities slowly, until then."""
+        slow_way = self.picture and not (self.picture.encoded or self._shows_field)
+        return bool(slow_way) and self._renderer.gpu.software and compiling_afresh()
 
     @property
     def settled(self) -> bool:
@@ -139,18 +149,18 @@ class LiveView:
         budget = budget.less(clock.now() - started)
         if not (resting or morphing) and (course := self._course_over_sheets(budget)):
             self._cancel()
-            failure = self._sheets.work(course, budget)
-            self._show_sheets(course)
-            return failure
+            self._show(self._sheets.follow(course, budget))
+            return None
         self._sheets.stop()
         if self._course and self._on_sheets and (self.moving or self._sheets.fading):
-            self._show_sheets(self._course)
+            self._show(self._sheets.shown(self._course, budget))
         urgent = self.moving if resting else morphing or self._late < _LATE_IN_A_ROW
         if self._order is None and not self.settled:
             self._place(self._shot(scene, at, size, resting, urgent), self._fades and not urgent)
         self._updated_at = clock.now()
         order = self._order
         if order is None:
+            self._course_over_sheets(budget)  # so that they are ready for the next move
             return None
         # A picture that is nearly in is worth a late frame.
         seconds = budget.most + 0.1 * budget.longest if urgent else budget.usual
@@ -176,8 +186,7 @@ class LiveView:
             self.camera = scene.camera(at, size, bounds)
             follow = self._course.on_to if self._course else Course
             self._course = follow(scene, at, self.camera, bounds, now)
-        turn = [scene.value(f"view.{name}", at) for name in _TURN]
-        subject = (instant.fractal, instant.growth, instant.seed, turn)
+        subject = _subject_of(scene, at)
         last = self._target
         target = self._target = Target(subject, self.camera or size, instant.colour)
         if last and not isinstance(last.camera, Camera) and last.subject == subject:
@@ -211,18 +220,18 @@ class LiveView:
         course = self._course
         if course is None or self.picture is None or self._target is None:
             return None
+        # A software GL pays more for colouring and presenting a draft than for most fields.
         cost = self._renderer.fields.iterator.cost * math.prod(course.camera.size)
-        if cost < budget.usual * (0.5 if self._on_sheets else 0.8):
+        worth = (0.2 if self._renderer.gpu.software else 0.8) * (0.6 if self._on_sheets else 1)
+        if cost < worth * budget.usual:
             return None
         drawn = self._delivered
         if self.picture.sheet and drawn and drawn.target.subject == self._target.subject:
             self._sheets.adopt(self.picture.sheet, course)
         return course if self._sheets else None
 
-    def _show_sheets(self, course: Course) -> None:
-        assert self._target is not None
-        self.picture, other = self._sheets.pictures(course, self._target.colour)
-        self._earlier, self._earlier_share = other or (None, 0.0)
+    def _show(self, shown: Shown) -> None:
+        self.picture, self._earlier, self._earlier_share = shown
         self._delivered = None
         self._on_sheets = True
 
@@ -230,10 +239,12 @@ class LiveView:
         pace = self._pace
         allowance = pace.allowance if urgent else _SLOW_ALLOWANCE
         if self.picture is None:
-            return Shot(scene, at, size, 1, _FIRST_ALLOWANCE, draft=True, drafts_for=self._samples)
+            first = Shot(scene, at, size, 1, _FIRST_ALLOWANCE, draft=True, drafts_for=self._samples)
+            return replace(
+                first, fleeting=_subject_of(scene, at) != _subject_of(scene, at + _SETTLE)
+            )
         # More points do more for a draft than finer cells would.
-        grainy = self.picture.encoded and self.picture.share < 1
-        if (resting and not grainy) or (pace.exact and not resting):
+        if (resting and not self.picture.grainy) or (pace.exact and not resting):
             return Shot(scene, at, size, self._samples, allowance)
         if not (urgent or resting):
             return Shot(scene, at, size, 1, allowance, widen=self._margin(), draft=True)
@@ -248,20 +259,21 @@ class LiveView:
     def present(
         self, target: moderngl.Framebuffer, size: Size, outgoing_share: float = 0.0
     ) -> None:
-        gpu = self._renderer.gpu
         seen = self._screen_camera
         fade = self._fading()
         self._outgoing = self._outgoing if outgoing_share else None
         self._outgoing_share = outgoing_share
         self._shown = (self.picture, seen, fade, self._outgoing and outgoing_share)
         if self.picture is None or seen is None:
-            present_outgoing(gpu, target, size, self._outgoing)
+            self._compositor.show_outgoing(target, size, self._outgoing)
             return
         camera = replace(seen, size=size)
         earlier = self._earlier
         earlier = earlier if earlier and (fade or not self.picture.camera.covers(camera)) else None
         outgoing = (self._outgoing, outgoing_share) if self._outgoing else None
-        present(gpu, target, camera, self.picture, (earlier, fade) if earlier else None, outgoing)
+        fading = (earlier, fade) if earlier else None
+        if not self._compositor.show(target, camera, self.picture, fading, outgoing):
+            self._shown = ()
 
     @property
     def _screen_camera(self) -> Camera | None:
@@ -278,7 +290,7 @@ class LiveView:
         if same and shot.draft and self.picture and self._is_whole(self.picture):
             return  # the draft is all that it can be, and it is too soon to refine
         keep = [picture for picture in (self.picture, self._earlier) if picture]
-        runner = Runner(self._renderer.draw(shot, keep))
+        runner = Runner(self._compositor.ready_for(self._renderer.draw(shot, keep)))
         refines = not shot.draft and not self.moving
         self._order = _Order(runner, target, shot.samples, clock.now(), fades_in, refines)
 
@@ -292,7 +304,7 @@ class LiveView:
         self._order = None
 
     def _receive(self, picture: Picture, order: _Order) -> None:
-        self._renderer.gpu.context.finish()
+        self._renderer.gpu.finish()
         self._order = None
         if order.refines and not self._improves(picture, order):
             return
@@ -312,9 +324,11 @@ class LiveView:
         shown = self.picture
         if picture.exact or shown is None:
             return True
-        if shown.encoded:
-            return self._delivered is None or self._delivered.target != order.target
-        return not self._on_sheets or picture.share > shown.share
+        if self._on_sheets:
+            return picture.share > shown.share
+        return (
+            not shown.encoded or self._delivered is None or self._delivered.target != order.target
+        )
 
     def _fading(self) -> float:
         if self._earlier_share is not None:
@@ -334,6 +348,12 @@ class LiveView:
         seen = seen.scaled(scale) if scale < 1 else seen
         extra = ((seen.size[0] - width) // 2, (seen.size[1] - height) // 2)
         return lambda _: seen.part(extra, (width, height))
+
+
+def _subject_of(scene: Scene, at: float) -> object:
+    instant = scene.at(at)
+    turn = [scene.value(f"view.{name}", at) for name in _TURN]
+    return instant.fractal, instant.growth, instant.seed, turn
 
 
 def _size_of(camera: Camera | Size) -> Size:

@@ -8,7 +8,7 @@ from visualiser.rendering.picture import Picture
 
 _LONGEST_FRAME = 0.0335  # seconds; any longer, and motion is no longer smooth
 _SLACK = 0.1  # the share of a frame that is left for what cannot be foreseen
-_LEAST_ALLOWANCE = 0.003  # seconds
+_LEAST_ALLOWANCE = 0.25  # of the time for a picture
 _DETAIL_STEP = 0.84
 _FEWEST_ROWS = 540  # along a draft's shorter side; fewer would blur more than they saved
 _SHARP_ROWS = 720  # with so many, a full frame rate is worth more than further rows
@@ -49,7 +49,7 @@ class Pace:
         self._exact_cost = exact_cost  # in drafts, at a guess
         self.exact = False
         self.allowance = 0.014
-        self._was_late = False
+        self._margin = 0.17  # the share of the time for a picture that is not planned for
         self._smooth = False  # drafts are sharp enough at the screen's own rate
         self._steps_down = 0
         self._streak = 0  # of late pictures, or below zero of early ones
@@ -73,19 +73,20 @@ class Pace:
         rows_in_usual = min(size) * math.sqrt(picture.share * budget.usual / max(took, 1e-6))
         self._smooth = rows_in_usual > _SHARP_ROWS * (1 if self._smooth else 1.15)
         goal = budget.usual if self._smooth and min(size) > _SHARP_ROWS else budget.most
-        self._learn_allowance(took, goal)
-        self._learn_detail(took > budget.most, took < 0.6 * budget.most, size)
+        self._learn_allowance(took, goal, budget.longest)
+        is_coarse = picture.share < 1 and not picture.grainy  # its painter has seen to that
+        late = took > budget.most and not is_coarse and self.allowance <= _LEAST_ALLOWANCE * goal
+        self._learn_detail(late, took < 0.7 * budget.most or is_coarse, size)
 
-    def _learn_allowance(self, took: float, goal: float) -> None:
-        """Small steps up and larger ones down leave about one picture in thirty late."""
-        late = took > (1 + _SLACK) * goal
-        if late:
-            change = -0.4 * (took - goal) if self._was_late else -0.04 * self.allowance
-        else:
-            change = 0.001 * goal + 0.2 * max(0.88 * goal - took, 0)
-        self._was_late = late
-        least = max(0.6 * self.allowance, _LEAST_ALLOWANCE)
-        self.allowance = max(min(self.allowance + change, goal), least)
+    def _learn_allowance(self, took: float, goal: float, frame: float) -> None:
+        """The usual picture is brought to a margin short of the goal, for the machine's own jitter.
+
+        Large steps up and small ones down leave about one picture in forty late."""
+        late = took > goal + 0.7 * _SLACK * frame
+        self._margin = min(max(self._margin + (0.03 if late else -0.00075), 0.05), 0.3)
+        spare = (1 - self._margin) * goal - took
+        change = 0.4 * spare if spare > 0.2 * goal else 0.15 * max(spare, -0.3 * goal)
+        self.allowance = min(max(self.allowance + change, _LEAST_ALLOWANCE * goal), goal)
 
     def _learn_from_exact(self, late: bool, very_late: bool) -> None:
         self._streak = max(self._streak, 0) + 1 if late else min(self._streak, 0) - 1
@@ -97,13 +98,13 @@ class Pace:
             self._wait = 2
 
     def _learn_detail(self, late: bool, early: bool, size: Size) -> None:
-        if late and self.allowance == _LEAST_ALLOWANCE:
+        if late:
             self._streak = max(self._streak, 0) + 1
         else:
             self._streak = min(self._streak, 0) - 1 if early else 0
-        if self._streak >= 2 and min(size) * self.detail * _DETAIL_STEP >= _FEWEST_ROWS:
+        if self._streak >= 3 and min(size) * self.detail * _DETAIL_STEP >= _FEWEST_ROWS:
             self._steps_down += 1
             self._streak = 0
-        elif self._streak <= -30 and self._steps_down:
+        elif self._streak <= -20 and self._steps_down:
             self._steps_down -= 1
             self._streak = 0

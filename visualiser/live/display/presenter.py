@@ -8,6 +8,7 @@ from visualiser.core import clock
 from visualiser.core.files import writing
 from visualiser.export.png import write_png
 from visualiser.live.boundary import Boundary
+from visualiser.live.display.compositor import compile_for_window
 from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.live_view import LiveView
 from visualiser.live.display.rhythm import Rhythm
@@ -37,10 +38,12 @@ class Presenter:
     ) -> None:
         self.rhythm = rhythm
         self._screen = screen
+        self._view = view
         self._layers = layers
         self._times = times
         self._boundary = boundary
         self._upscaler = Upscaler(screen.gpu, view)
+        compile_for_window(screen.gpu, screen.target)
         self.cost = 0.005  # seconds that presenting takes, of late
         self.exposed = False  # the screen has lost what was on it
         self.screenshots: list[Path] = []  # they wait until there is something to see
@@ -60,7 +63,8 @@ class Presenter:
         if shooting:
             self._save_screenshots(state)
         took += self.rhythm.flip()
-        self._upscaler.learn(took, state.size)
+        self.rhythm.frugal = self._view.awaits_kernels
+        self._upscaler.learn(took, state.size, self.rhythm.frugal)
         self.cost += (0.3 if took > self.cost else 0.1) * (min(took, 0.03) - self.cost)
         self._screen.gpu.context.gc()
         self._times.presented()
@@ -70,17 +74,17 @@ class Presenter:
     def _draw(self, state: State) -> float:
         """Gives the seconds that it took."""
         screen = self._screen
-        screen.gpu.context.finish()
+        screen.gpu.finish()
         started = clock.now()
         if state.choices is None:
             self._upscaler.show(screen.target, state.size, state.outgoing_share)
         for layer in self._layers:
             self._boundary.guarded("The interface", layer.draw, state)
-        screen.gpu.context.finish()
+        screen.gpu.finish()
         return clock.now() - started
 
     def _save_screenshots(self, state: State) -> None:
         pixels = self._screen.gpu.read_pixels(self._screen.target, state.size)
         while self.screenshots:
             with writing(self.screenshots.pop()) as file:
-                write_png(file, pixels, effort=1)
+                write_png(file, pixels, state.scene_to_save, effort=1)

@@ -4,6 +4,7 @@ from visualiser.core import clock
 from visualiser.live.screens.screen import Screen
 
 _EARLY = 0.7  # the share of a period after which a screen that waits for its refresh takes over
+_FPS_BESIDE_COMPILER = 20
 
 
 class Rhythm:
@@ -11,10 +12,12 @@ class Rhythm:
         self._screen = screen
         self._most_fps = most_fps
         self._flipped_at = -1e9
+        self.frugal = False  # the cores are better spent on compiling
 
     @property
     def period(self) -> float:
-        return 1 / (min(self._most_fps or 1e9, self._rate) if self._rate else self._most_fps or 60)
+        fps = min(self._most_fps or 1e9, self._rate) if self._rate else self._most_fps or 60
+        return 1 / (min(fps, _FPS_BESIDE_COMPILER) if self.frugal else fps)
 
     def flip(self) -> float:
         """When the frame is due, so that frames come evenly however long each took to draw.
@@ -26,7 +29,7 @@ class Rhythm:
         started = clock.now()
         screen.flip()
         # A driver's flip returns at once, and it is the next call that waits for the refresh.
-        screen.gpu.context.finish()
+        screen.gpu.finish()
         self._flipped_at = clock.now() if screen.synced else started
         return 0.0 if screen.synced else clock.now() - started
 

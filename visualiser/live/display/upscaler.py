@@ -4,12 +4,14 @@ import moderngl
 
 from visualiser.core.camera import Size
 from visualiser.live.display.live_view import LiveView
-from visualiser.rendering.gpu import Gpu, Surface, whole
+from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.rendering.stretching import stretch
 
 _SLOW = 0.017  # seconds to present a frame
 _QUICK = 0.007
 _STEP = 0.7
 _FEWEST_ROWS = 500
+_FRUGAL_ROWS = 432
 
 
 class Upscaler:
@@ -30,19 +32,23 @@ class Upscaler:
     def show(self, target: moderngl.Framebuffer, size: Size, outgoing_share: float) -> None:
         view = self._view
         at_rest = view.picture is None or (view.settled and not view.moving and not outgoing_share)
-        self._coarse = self._steps_down > 0 and not at_rest
+        self._coarse = view.most_detail < 1 and not at_rest
         if not self._coarse:
             view.present(target, size, outgoing_share)
             return
         width, height = (max(round(side * view.most_detail), 1) for side in size)
-        self._surface = self._gpu.surface((width, height), "f1", self._surface, smooth=True)
+        self._surface = self._gpu.encoded_surface((width, height), self._surface)
         view.present(self._surface.target, (width, height), outgoing_share)
-        uniforms = {"image": self._surface.texture, "pixel": (1 / size[0], 1 / size[1])}
-        self._gpu.draw(self._gpu.screen_pass("stretch.frag"), target, whole(size), uniforms)
+        stretch(self._gpu, self._surface.texture, target, size)
 
-    def learn(self, took: float, size: Size) -> None:
-        if not self._view.moving:
-            return
+    def learn(self, took: float, size: Size, frugal: bool) -> None:
+        if self._view.moving and not frugal:
+            self._step(took, size)
+        self._view.most_detail = (
+            min(_FRUGAL_ROWS / min(size), 1) if frugal else _STEP**self._steps_down
+        )
+
+    def _step(self, took: float, size: Size) -> None:
         slow = took > _SLOW
         quick = took < _QUICK
         self._streak = (
@@ -56,4 +62,3 @@ class Upscaler:
         elif self._streak <= -120 and self._steps_down:
             self._steps_down = self._steps_down - 1
             self._streak = 0
-        self._view.most_detail = _STEP**self._steps_down

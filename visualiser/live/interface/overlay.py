@@ -15,6 +15,7 @@ from visualiser.live.interface.status import Status
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 from visualiser.rendering.captions import caption_image, caption_opacity
+from visualiser.rendering.gpu import screen_pass
 from visualiser.rendering.typesetting import corner_of
 
 _NOTICE_SECONDS = 2.0
@@ -88,7 +89,7 @@ class Overlay:
             origin = corner_of(image.size, label.anchor, state.size)
             uniforms = {"image": image, "origin": origin, "opacity": label.opacity}
             boxes = [(*origin, image.width, image.height)]
-            gpu.draw(gpu.screen_pass("image.frag"), self._screen.target, boxes, uniforms, "over")
+            gpu.draw(screen_pass("image.frag"), self._screen.target, boxes, uniforms, "over")
         self._textures = textures
 
     def close(self) -> None:

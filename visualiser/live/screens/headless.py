@@ -20,7 +20,7 @@ class HeadlessScreen:
         self.clipboard = ""
         self.synced = False
         self.refresh_rate: float | None = None
-        self._surface: Surface = gpu.surface(size, "f1")
+        self._surface: Surface = gpu.encoded_surface(size)
 
     @property
     def size(self) -> Size:
@@ -35,10 +35,10 @@ class HeadlessScreen:
         return []
 
     def arrange(self, state: State) -> None:
-        self._surface = self.gpu.surface(state.size, "f1", reuse=self._surface)
+        self._surface = self.gpu.encoded_surface(state.size, reuse=self._surface)
 
     def flip(self) -> None:
-        self.gpu.context.finish()
+        self.gpu.finish()
 
 
 @contextmanager

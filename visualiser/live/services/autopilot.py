@@ -10,7 +10,7 @@ from visualiser.live.actions.steering import moved
 from visualiser.live.display.live_view import LiveView
 from visualiser.live.services.service import Service
 from visualiser.live.state import STILL, Motion, State
-from visualiser.rendering.gpu import Gpu, Surface, whole
+from visualiser.rendering.gpu import Gpu, Surface, screen_pass, whole
 from visualiser.rendering.picture import Picture
 
 _GRID = (64, 40)
@@ -81,7 +81,7 @@ class Pilot:
     def _survey(self, picture: Picture) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         cell = np.divide(picture.camera.size, picture.surface.size) / _GRID
         uniforms = {"source": picture.surface.texture, "cell": tuple(cell)}
-        shader = self._gpu.screen_pass("detail.frag", ENCODED=int(picture.encoded))
+        shader = screen_pass("detail.frag", ENCODED=int(picture.encoded))
         self._gpu.draw(shader, self._grid.target, whole(_GRID), uniforms)
         cells = self._grid.read(_GRID).astype(float)
         return (cells[..., 0] > _BUSY).astype(float), cells[..., 1]

@@ -14,7 +14,7 @@ from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Arrays, Density, Each, Uniforms
 from visualiser.core.tasks import holding
 from visualiser.rendering.canvas import Canvas, PaletteLookup
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gpu import Gpu, screen_pass
 from visualiser.rendering.jobs import Job
 from visualiser.rendering.painters.density_draft import lay_density
 from visualiser.rendering.painters.histogram import Histogram
@@ -58,7 +58,7 @@ class DensityPainter:
             **self._opacity_uniforms(density.opacity),
             "per_hit": density.brightness / (typical * cell_area * max(count, 1)),
         }
-        shader = self._gpu.screen_pass(
+        shader = screen_pass(
             "density.frag",
             FINENESS=fineness,
             BY_DENSITY=int(density.toned_by_density),

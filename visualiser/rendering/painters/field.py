@@ -3,14 +3,13 @@
 import math
 from dataclasses import dataclass, field, replace
 
-import moderngl
 import numpy as np
 
 from visualiser.core import clock
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Uniforms
 from visualiser.rendering.canvas import Canvas
-from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.rendering.gpu import Gpu, ScreenPass, Surface, screen_pass
 from visualiser.rendering.jobs import Job
 from visualiser.rendering.painters.field_draft import COARSEST, FieldDrafter
 from visualiser.rendering.painters.iteration import (
@@ -18,8 +17,8 @@ from visualiser.rendering.painters.iteration import (
     SampleGrid,
     Sheet,
     TableTextures,
-    is_carried,
 )
+from visualiser.scene.sections import Colour
 
 _METER_SIZE = (64, 64)
 _SAMPLE_BYTES = 16
@@ -67,9 +66,10 @@ class FieldPainter:
         self._budget = budget  # bytes
         tables = TableTextures(gpu)
         self.iterator = FieldIterator(gpu, tables)
+        self.tables = tables
         self._meter_iterator = FieldIterator(gpu, tables)  # small draws have a cost of their own
         self._drafter = FieldDrafter(gpu, tables)
-        self._meter_surface = gpu.surface(_METER_SIZE)
+        self._meter_surface = gpu.surface((2 * _METER_SIZE[0], 2 * _METER_SIZE[1]))
         self._iterated: _Iterated | None = None
         self._spare: list[Surface] = []
 
@@ -78,10 +78,6 @@ class FieldPainter:
         iterated = self._iterated_for(source, canvas.camera)
         if iterated.metered is None:
             iterated.metered = yield from self._meter(source, canvas)
-        if canvas.fleeting and not is_carried(source):
-            colouring = {**canvas.palette.uniforms, **source.colouring, **iterated.metered}
-            yield from self._drafter.paint(source, colouring, canvas, self.iterator.cost)
-            return False
         deadline = clock.now() + canvas.allowance
         shifts = _shifts(canvas.samples)
         if len(shifts) * math.prod(canvas.camera.size) * self.iterator.cost > canvas.allowance:
@@ -102,6 +98,13 @@ class FieldPainter:
         canvas.camera = best.camera
         self._colour(source, iterated, best, canvas, 1.0)
         return False
+
+    def draft(self, source: Field, canvas: Canvas, colour: Colour) -> Job[None]:
+        """In sRGB, keeping nothing. The field must not be one that is carried."""
+        self._iterated_for(source, canvas.camera)
+        colouring = {**canvas.palette.uniforms, **source.colouring}
+        colouring |= yield from self._meter(source, canvas)
+        yield from self._drafter.paint(source, colouring, canvas, colour, self.iterator.cost)
 
     @property
     def sheet(self) -> Sheet | None:
@@ -159,7 +162,7 @@ class FieldPainter:
             total.count += 1
             if shift:  # the one in the middle stands in while the sum is unfinished
                 self._recycle(iterated.grids.pop(shift))
-        copy = self._gpu.screen_pass("shrink.frag", FINENESS=1)
+        copy = screen_pass("shrink.frag", FINENESS=1)
         canvas.cover(copy, {"source": total.surface.texture}, "add")
         return True
 
@@ -200,28 +203,35 @@ class FieldPainter:
         scale = math.sqrt(allowance / self.iterator.cost / math.prod(camera.size))
         if scale > 0.97:
             return (yield from self._grid(iterated, 0j, math.inf, live=True))
-        grid = SampleGrid(camera.scaled(max(scale, COARSEST)), 0j, self._surface(camera))
+        grid = SampleGrid(
+            camera.scaled(max(scale, COARSEST)), 0j, self._surface(camera), rough=True
+        )
         yield from self.iterator.advance(iterated.source, grid, math.inf, live=True)
         return grid
 
     def _meter(self, source: Field, canvas: Canvas) -> Job[Uniforms]:
         if source.meter is None:
             return {}
-        grid = SampleGrid(replace(canvas.camera.whole, size=_METER_SIZE), 0j, self._meter_surface)
+        # llvmpipe gives each core tiles of 64 by 64, so the samples are laid across four of them.
+        width, height = _METER_SIZE
+        box = (width // 2, height // 2, width, height)
+        camera = replace(canvas.camera.whole, size=_METER_SIZE)
+        camera = camera.cropped((-box[0], -box[1]), self._meter_surface.size)
+        grid = SampleGrid(camera, 0j, self._meter_surface, [box])
         yield from self._meter_iterator.advance(source, grid, math.inf, canvas.hurried)
-        return source.meter(grid.surface.read(_METER_SIZE))
+        return source.meter(grid.surface.read(_METER_SIZE, box[:2]))
 
     def _colour(
         self, source: Field, iterated: _Iterated, grid: SampleGrid, canvas: Canvas, weight: float
     ) -> None:
-        shader = colouring_pass(self._gpu, source)
+        shader = colouring_pass(source)
         uniforms = {**canvas.palette.uniforms, **source.colouring, **(iterated.metered or {})}
-        numbers = {"results": grid.surface.texture, "first": (0, 0), "weight": weight}
-        canvas.cover(shader, uniforms | numbers, "add")
+        numbers = {"results": grid.surface.texture, "first": (0, 0), "view_radius": 1.0}
+        canvas.cover(shader, uniforms | numbers | {"weight": weight}, "add")
 
 
-def colouring_pass(gpu: Gpu, source: Field) -> moderngl.VertexArray:
-    return gpu.screen_pass("colour.frag", FIELD=source.shader, **source.defines)
+def colouring_pass(source: Field, **defines: int) -> ScreenPass:
+    return screen_pass("colour.frag", FIELD=source.shader, **defines, **source.defines)
 
 
 def _shifts(samples: int) -> list[complex]:

@@ -1,8 +1,10 @@
 """Iterating a field into a float texture, in slices that are short whatever the field costs."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from types import MappingProxyType
 from typing import NamedTuple
 
 import moderngl
@@ -12,7 +14,7 @@ from numpy.typing import NDArray
 from visualiser.core import clock
 from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Field, Tables, Uniforms
-from visualiser.rendering.gpu import Blend, Box, Gpu, Surface, whole
+from visualiser.rendering.gpu import Blend, Box, Gpu, ScreenPass, Surface, screen_pass, whole
 from visualiser.rendering.jobs import Job
 
 PASSES_PER_DRAW = 4096  # so a pass may hold inner loops of 15 under llvmpipe's limit of 65,535
@@ -21,6 +23,9 @@ _PATIENT_SLICE = 0.05  # seconds
 _CARRIED_PATCH = (1024, 128)  # the largest patch whose state is carried between draws
 _TABLE_WIDTH = 4096
 _CARRIED = ("last_result", "carried_0", "carried_1", "carried_2", "carried_3")
+_HOPES = 3  # patches in a row that had to be carried after all, before the rest are at once
+_PASS_COST = 5e-9  # seconds a pixel, in llvmpipe
+_RISK = 30  # times as long as expected, that a patch may take at one go
 _ROW = 4  # llvmpipe shades blocks of 4 x 4 pixels
 
 
@@ -33,7 +38,9 @@ class SampleGrid:
     surface: Surface
     pending: list[Box] = field(default_factory=list)  # before it is begun, none means all
     step: int = 1  # pixels from one sample to the next
+    rough: bool = False  # no finished frame is made from it
     begun: bool = False
+    patches: int = 0
     recycled: bool = False  # its surface has gone to another
 
     @property
@@ -47,6 +54,19 @@ class SampleGrid:
         """From the middles of its own cells."""
         x, y = np.array([self.shift.real, self.shift.imag]) + (1 - self.step) / 2
         return np.array([[self.step, 0, x], [0, self.step, y], [0, 0, 1]])
+
+    def begin(self, area: float, carried: bool) -> None:
+        """Cut what is pending into patches of about that area."""
+        boxes = self.pending or whole(self.size)
+        self.pending = [
+            patch for box in boxes for patch in _patches(box, _patch_size(box[2:], area, carried))
+        ]
+        self.patches = len(self.pending)
+        self.begun = True
+
+    @property
+    def progress(self) -> float:
+        return 1 - len(self.pending) / self.patches if self.patches else float(self.begun)
 
     @property
     def done(self) -> bool:
@@ -88,6 +108,7 @@ class FieldIterator:
         self._tables = tables
         self._first_passes = 64.0  # what a patch that is carried usually needs
         self._carriers: list[tuple[list[moderngl.Texture], moderngl.Framebuffer]] = []
+        self._last_shader: ScreenPass | None = None
         self.live_slice = live_slice  # seconds
         self.cost = 1e-7  # seconds a pixel, of late
 
@@ -97,20 +118,21 @@ class FieldIterator:
         grid: SampleGrid,
         deadline: float,
         live: bool,
-        colouring: Uniforms | None = None,
+        defines: Mapping[str, int] = MappingProxyType({}),
         blend: Blend = "replace",
     ) -> Job[None]:
         """Iterate until the grid is done, or the deadline has passed.
 
-        With `colouring`, a field that is not carried gives its light in place of its numbers."""
+        `defines` are those of `iterate.frag`."""
         carried = is_carried(source)
-        options = {"CARRIED": int(carried), "COLOURED": int(colouring is not None)}
-        shader = self._gpu.screen_pass(
-            "iterate.frag", FIELD=source.shader, **options, **source.defines
+        plain, carrying = (
+            screen_pass(
+                "iterate.frag", FIELD=source.shader, CARRIED=on, **defines, **source.defines
+            )
+            for on in (0, 1)
         )
         uniforms = {
             **source.uniforms,
-            **(colouring or {}),
             **self._tables.textures(source.tables),
             "to_offset": (grid.camera.whole.pixels_to_radii() @ grid.to_pixels)[:2],
             "origin": grid.camera.origin,
@@ -118,33 +140,55 @@ class FieldIterator:
         }
         span = self.live_slice if live else _PATIENT_SLICE
         if not grid.begun:
-            area = span / self.cost / (1.3 if carried else 5)
-            grid.pending = [
-                patch
-                for box in grid.pending or whole(grid.size)
-                for patch in _patches(box, _patch_size(box[2:], area, carried))
-            ]
-            grid.begun = True
+            grid.begin(span / self.cost / (1.3 if carried else 5), carried)
+        # The two shaders may round differently, so only a draft can have pixels from both.
+        hopes = _HOPES if grid.rough and self._gpu.software else 0
         while grid.pending:
+            span = self.live_slice if live else _PATIENT_SLICE
             _, _, width, height = grid.pending[-1]
             count = 1 if carried else math.ceil(span / self.cost / (width * height))
             boxes = grid.pending[-count:]
-            if carried:
-                spent = yield from self._carry(shader, grid, boxes[0], uniforms, span)
-            else:
-                started = clock.now()
-                self._gpu.draw(shader, grid.surface.target, boxes, uniforms, blend)
-                self._gpu.context.finish()
-                spent = clock.now() - started
+            left: Box | None = boxes[0] if carried else None
+            started = clock.now()
+            if not carried:
+                self._gpu.draw(plain, grid.surface.target, boxes, uniforms, blend)
+                self._gpu.finish()
+            elif hopes > 0:
+                left = self._at_one_go(plain, grid, boxes[0], uniforms)
+                mostly_left = left is not None and 2 * left[2] * left[3] > width * height
+                hopes = hopes - 1 if mostly_left else _HOPES
+            spent = clock.now() - started
+            if left:
+                spent += yield from self._carry(carrying, grid, left, uniforms, span)
             del grid.pending[-count:]
-            self._learn(shader, spent, sum(box[2] * box[3] for box in boxes))
+            self._learn(plain, spent, sum(box[2] * box[3] for box in boxes))
             yield None
             if clock.now() > deadline:
                 return
 
+    def _at_one_go(
+        self, shader: ScreenPass, grid: SampleGrid, box: Box, uniforms: Uniforms
+    ) -> Box | None:
+        """Carrying costs llvmpipe as much as iterating, and most patches turn out not to need it.
+
+        Gives the part of the patch that does."""
+        passes = round(_bounded(_RISK * self.cost / _PASS_COST))
+        self._gpu.draw(shader, grid.surface.target, [box], {**uniforms, "most_passes": passes})
+        self._gpu.finish()
+        unfinished = grid.surface.read(box[2:], box[:2])[..., 0] < _UNFINISHED
+        if not unfinished.any():
+            return None
+        columns, rows = (np.flatnonzero(unfinished.any(axis)).tolist() for axis in (0, 1))
+        return (
+            box[0] + columns[0],
+            box[1] + rows[0],
+            columns[-1] - columns[0] + 1,
+            rows[-1] - rows[0] + 1,
+        )
+
     def _carry(
         self,
-        shader: moderngl.VertexArray,
+        shader: ScreenPass,
         grid: SampleGrid,
         box: Box,
         uniforms: Uniforms,
@@ -168,6 +212,7 @@ class FieldIterator:
             }
             carried = dict(zip(_CARRIED, textures, strict=True))
             self._gpu.draw(shader, target, whole(size), {**uniforms, **carried, **state})
+            self._gpu.finish()
             results = target.read((0, 0, *size), components=4, dtype="f4")
             self._carriers.reverse()
             took = clock.now() - started
@@ -181,9 +226,9 @@ class FieldIterator:
                 return spent
             yield None
 
-    def _learn(self, shader: moderngl.VertexArray, seconds: float, pixels: int) -> None:
-        if not shader.extra:  # a driver compiles during the first draw, which tells us nothing
-            shader.extra = "compiled"
+    def _learn(self, shader: ScreenPass, seconds: float, pixels: int) -> None:
+        if shader != self._last_shader:  # a driver may have compiled it, which tells us nothing
+            self._last_shader = shader
             return
         weight = min(0.5, 0.1 + seconds / 0.03)
         self.cost += weight * (seconds / pixels - self.cost)

@@ -11,7 +11,7 @@ from visualiser.core.camera import Camera
 from visualiser.core.drawables import Discs, Fills, Strokes
 from visualiser.core.tasks import holding
 from visualiser.rendering.canvas import Canvas, PaletteLookup, clear
-from visualiser.rendering.gpu import Gpu, Surface, whole
+from visualiser.rendering.gpu import Gpu, Surface, screen_pass, whole
 from visualiser.rendering.jobs import Job
 from visualiser.rendering.painters.crowds import Marks, are_ready, fills_of, lay_marks
 
@@ -63,7 +63,7 @@ class MarkPainter:
         bands = canvas.bands(fineness)
         size = (bands[0][2] * fineness, bands[0][3] * fineness)
         self._band = self._gpu.surface(size, reuse=self._band)
-        shrink = self._gpu.screen_pass("shrink.frag", FINENESS=fineness)
+        shrink = screen_pass("shrink.frag", FINENESS=fineness)
         for band in bands:
             camera = canvas.camera.cropped(band[:2], band[2:]).finer(fineness)
             yield from draw(camera, self._band, blank=True)
@@ -81,7 +81,7 @@ class MarkPainter:
             self._buffer.write(quads[start : start + step])
             self._quads.instances = min(step, len(quads) - start)
             self._gpu.draw(self._quads, surface.target, whole(camera.size), uniforms, "over")
-            self._gpu.context.finish()
+            self._gpu.finish()
             yield None
 
     def _splat(

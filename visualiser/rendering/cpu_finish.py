@@ -1,4 +1,4 @@
-"""The final pass on the CPU: halo, background, sRGB and dither, as `present.frag` has them.
+"""The final pass on the CPU: halo, background, sRGB and dither, as `finish.glsl` has them.
 
 A software GL takes five times as long over it. The loops are in float32, with choices in place of
 branches, so that the compiler can take eight pixels at a time.
@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from visualiser.core.colours import light_of
 from visualiser.core.kernels import Kernel, Layout, Vector, in_parallel, inline, shares_of
+from visualiser.rendering.halos import halo_size, halo_taps
 from visualiser.rendering.painters.splat import Light
-from visualiser.rendering.picture import halo_size, halo_taps
 from visualiser.scene.sections import Colour
 
 # Red is the lowest byte, and the cover the highest.

@@ -1,0 +1,52 @@
+// From linear light to what a screen shows. Each of these may be defined:
+//
+//   VIGNETTE     the background darkens to the corners
+//   HALO         bright parts glow
+//   TRANSPARENT  there is no background
+//   DEEP         the result has 16 bits
+
+flat in vec3 background;
+flat in float vignette, glow;
+flat in mat3x2 to_frame, to_halo;  // from our pixels to 0..1 across the whole picture, and the halo
+uniform sampler2D halo;
+
+float brightest(vec3 light) { return max(light.r, max(light.g, light.b)); }
+
+vec4 over_background(vec4 light, vec3 pixel) {
+#ifdef HALO
+    light.rgb += textureLod(halo, to_halo * pixel, 0.0).rgb * (glow * (1.0 - 0.6 * light.a));
+#endif
+#ifdef TRANSPARENT
+    light.a = clamp(max(light.a, brightest(light.rgb)), 0.0, 1.0);  // a glow is light with no cover
+#else
+    float dimming = 1.0;
+#ifdef VIGNETTE
+    dimming -= vignette * smoothstep(0.0, 1.3, length(to_frame * pixel * 2.0 - 1.0));
+#endif
+    light = vec4(light.rgb + background * (dimming * (1.0 - light.a)), 1.0);
+#endif
+    // What is too bright for the screen spills into white.
+    return vec4(clamp(light.rgb + 0.25 * max(brightest(light.rgb) - 1.0, 0.0), 0.0, 1.0), light.a);
+}
+
+vec3 to_srgb(vec3 light) {
+#ifdef DEEP
+    vec3 curve = 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055;
+#else
+    // A least-squares fit, true to a third of a level and cheaper than pow().
+    vec3 root = sqrt(light);
+    vec3 curve = 0.811040 * root + 0.316512 * sqrt(root) - 0.046832 * light - 0.080720;
+#endif
+    return mix(curve, 12.92 * light, lessThan(light, vec3(0.0031308)));
+}
+
+// The R2 sequence spreads the rounding evenly; it never moves a colour by a whole level.
+float dither(vec2 cell) {
+    return (fract(dot(cell, vec2(0.7548776662, 0.5698402910))) - 0.5) * (0.9 / 255.0);
+}
+
+// All of it at once, for a draft. The alpha stays the cover.
+vec4 encoded(vec4 light) {
+    vec3 pixel = vec3(gl_FragCoord.xy, 1.0);
+    return vec4(to_srgb(over_background(light, pixel).rgb) + dither(floor(pixel.xy)), light.a);
+}

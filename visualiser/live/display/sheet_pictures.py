@@ -1,0 +1,130 @@
+"""Keeping a coloured picture of the best sheet.
+
+The camera moves the picture in every frame. Its colours drift only slowly, so a software GL may
+take a few frames over the next one, which is painted out of sight.
+"""
+
+from typing import NamedTuple
+
+from visualiser.core import clock
+from visualiser.core.tasks import Failure
+from visualiser.live.display.course import Course
+from visualiser.live.display.pace import Budget
+from visualiser.rendering.jobs import Job, Runner, finish
+from visualiser.rendering.painters.iteration import Sheet
+from visualiser.rendering.picture import Picture
+from visualiser.rendering.sheet_colouring import SheetColourer
+
+FADE = 0.14  # seconds, from one sheet to the next
+_RENEWAL = {False: 0.05, True: 0.1}  # seconds for a picture, by whether time must be spared
+_REACH = 0.25  # seconds of the course that a picture takes in
+
+
+class Shown(NamedTuple):
+    picture: Picture
+    other: Picture | None = None  # it fills the first one's gaps, or is fading out
+    share: float = 0.0  # of that
+
+
+class SheetPictures:
+    def __init__(self, colourer: SheetColourer) -> None:
+        self._colourer = colourer
+        self.cost = 0.0  # seconds a frame, of late
+        self.every_frame = False  # the colours change so, as when they cycle
+        self._whole_cost = 0.01  # seconds for the last picture
+        self._spent = 0.0  # on the next
+        self._renewal = _RENEWAL[False]
+        self._last_at = self._changed_at = self._recoloured_at = -1e9  # on the course's clock
+        self.clear()
+
+    def clear(self) -> None:
+        self._front: tuple[Sheet, Picture] | None = None
+        self._leaving: Picture | None = None
+        self._next: tuple[Sheet, Runner[Picture]] | None = None
+
+    @property
+    def fading(self) -> bool:
+        return self._leaving is not None
+
+    @property
+    def in_use(self) -> Sheet | None:
+        return self._next[0] if self._next else None
+
+    def shown(
+        self, best: Sheet, behind: Sheet | None, course: Course, budget: Budget, sparing: bool
+    ) -> Shown:
+        """A coarser sheet lies `behind` one that does not cover the view."""
+        started = clock.now()
+        self._renewal = _RENEWAL[sparing]
+        if behind:
+            self.clear()
+            back = finish(self._job(behind, course, 0, []))
+            shown = Shown(finish(self._job(best, course, 0, [back], behind)), back)
+        else:
+            shown = self._renewed(best, course, budget)
+        self._last_at = course.now
+        took = min(clock.now() - started, 0.02)
+        self.cost += 0.1 * (took - self.cost)
+        return shown
+
+    def _renewed(self, best: Sheet, course: Course, budget: Budget) -> Shown:
+        old = self._front and self._front[1]
+        if old and old.colour != course.colour:
+            self.every_frame = self._recoloured_at == self._last_at
+            self._recoloured_at = course.now
+        else:
+            self.every_frame = False
+        if old and old.colour == course.colour and old.camera.covers(course.camera):
+            self._work_on_next(best, course, budget)
+        else:
+            self.clear()
+            self._front = best, finish(self._job(best, course, 0, []))
+        assert self._front is not None
+        fade = 1 - (course.now - self._changed_at) / FADE
+        if self._leaving and not (fade > 0 and self._leaving.camera.covers(course.camera)):
+            self._leaving = None
+        return Shown(self._front[1], self._leaving, fade if self._leaving else 0.0)
+
+    def _work_on_next(self, best: Sheet, course: Course, budget: Budget) -> None:
+        assert self._front is not None
+        started = clock.now()
+        at_once = self._whole_cost < 0.35 * budget.usual
+        if self._next is None:
+            keep = [picture for picture in (self._front[1], self._leaving) if picture]
+            self._next = (
+                best,
+                Runner(self._job(best, course, 0 if at_once else 1.3 * self._renewal, keep)),
+            )
+            self._spent = 0.0
+        sheet, runner = self._next
+        share = min((course.now - self._last_at) / self._renewal, 0.5)
+        outcome = runner.advance(
+            started + (budget.usual if at_once else 0.85 * share * self._whole_cost)
+        )
+        self._spent += clock.now() - started
+        if outcome is None:
+            return
+        self._next = None
+        if isinstance(outcome, Failure):
+            raise outcome.error
+        self._whole_cost = min(self._spent, 0.04)
+        if not outcome.camera.covers(course.camera):
+            return
+        if sheet is not self._front[0]:
+            self._leaving = self._front[1]
+            self._changed_at = course.now
+        self._front = sheet, outcome
+
+    def _job(
+        self,
+        sheet: Sheet,
+        course: Course,
+        lead: float,
+        keep: list[Picture],
+        metered: Sheet | None = None,
+    ) -> Job[Picture]:
+        """With the colours of the view in `lead` seconds."""
+        view = course.camera_in(lead)
+        reach = course.camera_over(0, _REACH, 0.005)
+        colour = course.colour
+        return self._colourer.picture(sheet, view, reach, colour, course.bounds, keep, metered)

@@ -1,0 +1,34 @@
+"""Moving an sRGB image onto a screen, in the way that costs a software GL the least."""
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Size
+from visualiser.rendering.gpu import Gpu, whole
+
+
+def stretch(
+    gpu: Gpu,
+    image: moderngl.Texture,
+    target: moderngl.Framebuffer,
+    size: Size,
+    to_image: NDArray[np.float64] | None = None,
+    share: float = 1.0,
+) -> None:
+    """The matrix takes the target's pixels to the image's. With none, the whole image fills it."""
+    if to_image is None:
+        to_image = np.diag([*np.divide(image.size, size), 0])[:2]
+    moves = to_image - np.eye(2, 3)
+    aligned = share == 1 and abs(moves[:, :2]).max() < 1e-6 and abs(moves[:, 2]).max() < 1e-3
+    uniforms = {
+        "image": image,
+        "to_image": to_image * (*size, 1) / np.array(image.size)[:, None],
+        "share": share,
+    }
+    if gpu.software:
+        gpu.finish()  # the draw would wait for the image, and hold the GIL meanwhile
+    image.filter = (moderngl.NEAREST if aligned else moderngl.LINEAR,) * 2
+    shape = gpu.rectangle("stretch.frag" if share == 1 else "veil.frag")
+    gpu.draw(shape, target, whole(size), uniforms, "replace" if share == 1 else "over")
+    image.filter = (moderngl.LINEAR,) * 2

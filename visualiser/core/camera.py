@@ -186,6 +186,10 @@ class Camera:
     def turned(self, degrees: float) -> Self:
         return replace(self, rotation=self.rotation + degrees)
 
+    def upside_down(self) -> Self:
+        """It sees the same, with the rows in the other order."""
+        return replace(self, rotation=-self.rotation, mirror=not self.mirror)
+
     def orbited(self, degrees: complex) -> Self:
         """To the right and upward."""
         if not degrees:

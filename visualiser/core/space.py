@@ -72,11 +72,10 @@ class Viewpoint(NamedTuple):
     def axes(self) -> NDArray[np.float64]:
         """As rows: right, up, and towards the viewer."""
         yaw, pitch = math.radians(self.yaw), math.radians(self.pitch)
-        right = np.array([math.cos(yaw), 0, -math.sin(yaw)])
-        near = np.array(
-            [math.sin(yaw) * math.cos(pitch), math.sin(pitch), math.cos(yaw) * math.cos(pitch)]
-        )
-        return np.array([right, np.cross(near, right), near])
+        right = [math.cos(yaw), 0, -math.sin(yaw)]
+        up = [-math.sin(yaw) * math.sin(pitch), math.cos(pitch), -math.cos(yaw) * math.sin(pitch)]
+        near = [math.sin(yaw) * math.cos(pitch), math.sin(pitch), math.cos(yaw) * math.cos(pitch)]
+        return np.array([right, up, near])
 
     @property
     def convergence(self) -> float:

@@ -23,6 +23,7 @@ class CpuDrafts:
         self._densities = densities
         self._light = np.empty((0, 0, 4), np.float32)
         self._pixels = np.empty((0, 0), np.uint32)
+        self._dark = True  # the light is all zero, unless a draft was given up half way
         self._lock = Lock()  # a task that was cancelled may still be drawing into those
 
     @staticmethod
@@ -53,23 +54,22 @@ class CpuDrafts:
         # that people compare, so its drafts aim between that and the others.
         fineness = _USUAL_FINENESS if samples == 2 else samples
         share = 1.0
-        blank = True
         with holding(self._lock):
             if self._pixels.shape != camera.size[::-1]:
-                self._light = np.empty((*camera.size[::-1], 4), np.float32)
+                self._light = np.zeros((*camera.size[::-1], 4), np.float32)
                 self._pixels = np.empty(camera.size[::-1], np.uint32)
+            elif not self._dark:
+                self._light[:] = 0
             light = self._light
+            self._dark = False
             for layer in figure.layers:
                 assert not isinstance(layer, Field)
                 if not isinstance(layer, Density):
+                    blank = layer is figure.layers[0]
                     lay_marks(Marks.of(layer), fills_of(layer), camera, palette, light, blank)
                 elif np.any(layer.opacity):
                     draft = self._densities.draft
-                    share = draft(layer, camera, palette, fineness, allowance, light, blank)
-                else:
-                    continue
-                blank = False
-            if blank:
-                light[:] = 0
+                    share = draft(layer, camera, palette, fineness, allowance, light)
             cpu_finish.encode(light, colour, self._pixels)
+            self._dark = True
             return self._pixels, share

@@ -1,7 +1,8 @@
 """The final pass on the CPU: halo, background, sRGB and dither, as `finish.glsl` has them.
 
 A software GL takes five times as long over it. The loops are in float32, with choices in place of
-branches, so that the compiler can take eight pixels at a time.
+branches, so that the compiler can take eight pixels at a time. Where there is only halo and
+background, which change slowly, levels are worked out for few rows and interpolated.
 """
 
 import math
@@ -13,103 +14,107 @@ from numpy.typing import NDArray
 
 from visualiser.core.colours import light_of
 from visualiser.core.kernels import Kernel, Layout, Vector, in_parallel, inline, shares_of
-from visualiser.rendering.halos import halo_size, halo_taps
-from visualiser.rendering.painters.splat import Light
+from visualiser.rendering.halos import halo_size
+from visualiser.rendering.painters.splat import Light, Rgb
 from visualiser.scene.sections import Colour
 
-# Red is the lowest byte, and the cover the highest.
+# From the lowest byte: blue, green, red and the cover.
 Encoded = Annotated[NDArray[np.uint32], Layout("uint32", 2, writable=True)]
+# For each row of the halo's cells and each span of pixels along it, whether any light is there.
+Lit = Annotated[NDArray[np.uint8], Layout("uint8", 2, writable=True)]
+Floats = NDArray[np.float32]
 
 f32 = np.float32
-_BLUR = np.exp(-(np.arange(-6, 7) ** 2) / 8)
+_SPAN = 32
+_REACH = 6  # cells
+_BLUR = np.exp(-(np.arange(-_REACH, _REACH + 1) ** 2) / 8)
 _BLUR = (_BLUR / _BLUR.sum()).astype(f32)
 
 
 def is_ready() -> bool:
-    return all([_gather.ready(), _spread.ready(), _encode.ready()])
+    return all([_gather.ready(), _blur.ready(), _encode.ready()])
 
 
 def encode(light: Light, colour: Colour, pixels: Encoded) -> None:
+    """The pixels' rows go from the top down, as a window's do. The light is left at zero."""
     height, width = pixels.shape
     columns, rows = halo_size((width, height))
-    halo = np.zeros((rows, 3, width), f32)
-    if colour.glow > 0:
-        cells = np.zeros((rows, columns, 4), f32)
-        _gather(light, halo_taps((width, height)), cells)
-        _spread(cells, np.zeros_like(cells), colour.glow, halo)
+    halo = np.empty((3, rows, columns), f32)
+    lit = np.empty((rows, -(-width // _SPAN)), np.uint8)
+    in_parallel(partial(_gather, light, halo, lit, *part) for part in shares_of(rows))
+    _blur(halo, colour.glow)
     background = np.array(light_of(colour.background))
     in_parallel(
-        partial(_encode, light, halo, background, colour.vignette, pixels, *part)
+        partial(_encode, light, lit, halo, background, colour.vignette, pixels, *part)
         for part in shares_of(height)
     )
 
 
-@inline
-def _between(place: float, count: int) -> tuple[int, int, np.float32]:
-    """The two cells whose middles lie round a place, and how far it is on the way."""
-    place = min(max(place - 0.5, 0.0), count - 1.0)
-    first = int(place)
-    return first, min(first + 1, count - 1), f32(place - first)
-
-
 @Kernel
-def _gather(light: Light, taps: int, cells: Light) -> None:
-    """Each cell's mean light, from `taps` rows of it and all of their pixels."""
+def _gather(light: Light, halo: Light, lit: Lit, bottom: int, top: int) -> None:
+    """The mean light of each cell in these rows of the halo."""
     height, width, _ = light.shape
-    rows, columns, _ = cells.shape
+    _, rows, columns = halo.shape
     sums = np.empty(4 * width, np.float32)
-    for row in range(rows):
+    for row in range(bottom, top):
+        low, high = _pixels_of(row, rows, height)
         sums[:] = 0
-        for tap in range(taps):
-            low, high, share = _between((row + (tap + 0.5) / taps) * height / rows, height)
-            below = light[low].reshape(-1)
-            above = light[high].reshape(-1)
+        for y in range(low, high):
+            line = light[y].reshape(-1)
             for n in range(len(sums)):
-                sums[n] += below[n] + (above[n] - below[n]) * share
+                sums[n] += line[n]
+        lit[row] = 0
         for column in range(columns):
-            left = column * width // columns
-            right = max((column + 1) * width // columns, left + 1)
-            for channel in range(3):
-                total = f32(0)
-                for x in range(left, right):
-                    total += sums[np.uint64(4 * x + channel)]
-                cells[row, column, channel] = total / (taps * (right - left))
+            left, right = _pixels_of(column, columns, width)
+            red = green = blue = f32(0)
+            for x in range(np.uint64(left), np.uint64(right)):
+                at = np.int64(4 * x)
+                red += sums[at]
+                green += sums[at + 1]
+                blue += sums[at + 2]
+                if sums[at + 3] != 0:
+                    lit[row, x // _SPAN] = 1
+            area = (high - low) * (right - left)
+            halo[0, row, column] = red / area
+            halo[1, row, column] = green / area
+            halo[2, row, column] = blue / area
+
+
+@inline
+def _pixels_of(cell: int, cells: int, pixels: int) -> tuple[int, int]:
+    first = cell * pixels // cells
+    return first, max((cell + 1) * pixels // cells, first + 1)
 
 
 @Kernel
-def _spread(cells: Light, scratch: Light, glow: float, halo: Light) -> None:
-    """Blur the cells, and stretch each row of them to the picture's width."""
-    rows, columns, _ = cells.shape
-    for row in range(rows):
-        line = scratch[row].reshape(-1)
-        for tap in range(len(_BLUR)):
-            source = cells[min(max(row + tap - 6, 0), rows - 1)].reshape(-1)
+def _blur(halo: Light, glow: float) -> None:
+    """Along the rows and then across them. The edge's cells go on beyond it."""
+    _, rows, columns = halo.shape
+    line = np.empty(columns + 2 * _REACH, np.float32)
+    scratch = np.empty((rows, columns), np.float32)
+    for cells in halo:
+        for row in range(rows):
             for n in range(len(line)):
-                line[n] += _BLUR[tap] * source[n]
-    for row in range(rows):
-        for column in range(columns):
-            for channel in range(3):
-                total = f32(0)
-                for tap in range(len(_BLUR)):
-                    beside = np.uint64(min(max(column + tap - 6, 0), columns - 1))
-                    total += _BLUR[tap] * scratch[row, beside, channel]
-                cells[row, column, channel] = total * glow
-    width = halo.shape[2]
-    lefts = np.empty(width, np.uint32)
-    rights = np.empty(width, np.uint32)
-    shares = np.empty(width, np.float32)
-    for x in range(width):
-        lefts[x], rights[x], shares[x] = _between((x + 0.5) * columns / width, columns)
-    for row in range(rows):
-        for channel in range(3):
-            for x in range(width):
-                left = cells[row, lefts[x], channel]
-                halo[row, channel, x] = left + (cells[row, rights[x], channel] - left) * shares[x]
+                line[n] = cells[row, min(max(n - _REACH, 0), columns - 1)] * glow
+            scratch[row] = 0
+            for tap in range(len(_BLUR)):
+                _add(scratch[row], line[tap:], _BLUR[tap])
+        for row in range(rows):
+            cells[row] = 0
+            for tap in range(len(_BLUR)):
+                _add(cells[row], scratch[min(max(row + tap - _REACH, 0), rows - 1)], _BLUR[tap])
+
+
+@inline
+def _add(sums: Floats, values: Floats, weight: np.float32) -> None:
+    for n in range(len(sums)):
+        sums[n] += weight * values[n]
 
 
 @Kernel
 def _encode(
     light: Light,
+    lit: Lit,
     halo: Light,
     background: Vector,
     vignette: float,
@@ -118,48 +123,135 @@ def _encode(
     top: int,
 ) -> None:
     height, width = pixels.shape
+    _, rows, columns = halo.shape
     backs = f32(background[0]), f32(background[1]), f32(background[2])
-    for row in range(bottom, top):
-        low, high, share = _between((row + 0.5) * len(halo) / height, len(halo))
-        below = halo[low]
-        above = halo[high]
-        source = light[row].reshape(-1)
-        target = pixels[row]
-        up = f32((2 * row + 1 - height) / height / 1.3)
-        row_noise = f32(row % 1024 * 0.5698402910 % 1.0)
-        for x in range(width):
-            across = (f32(np.int32(x)) + f32(0.5 - width / 2)) * f32(2 / width / 1.3)
-            out = _least(f32(math.sqrt(across * across + up * up)), f32(1))
-            cover = source[4 * x + 3]
-            dimming = f32(1) - f32(vignette) * out * out * (f32(3) - f32(2) * out)
-            behind = dimming * (f32(1) - cover)
-            glow = f32(1) - f32(0.6) * cover
-            red = source[4 * x] + backs[0] * behind
-            green = source[4 * x + 1] + backs[1] * behind
-            blue = source[4 * x + 2] + backs[2] * behind
-            red += glow * (below[0, x] + (above[0, x] - below[0, x]) * share)
-            green += glow * (below[1, x] + (above[1, x] - below[1, x]) * share)
-            blue += glow * (below[2, x] + (above[2, x] - below[2, x]) * share)
-            spill = f32(0.25) * (_most(_most(red, green), _most(blue, f32(1))) - f32(1))
-            noise = f32(np.int32(x & 1023)) * f32(0.7548776662) + row_noise
-            rounding = (noise - np.floor(noise)) * f32(0.9) + f32(0.05)
-            target[x] = (
-                _level(red + spill, rounding)
-                | _level(green + spill, rounding) << np.uint32(8)
-                | _level(blue + spill, rounding) << np.uint32(16)
-                | np.uint32(np.int32(cover * f32(255))) << np.uint32(24)
-            )
+    # For the halo's rows below and above: its light at each x, and then the levels of bare pixels.
+    knots = np.empty((2, 6, width), np.float32)
+    noise = np.empty(width, np.float32)
+    across = np.empty(width, np.float32)
+    lefts = np.empty(width, np.uint32)
+    shares = np.empty(width, np.float32)
+    for x in range(width):
+        noise[x] = x * 0.7548776662 % 1.0
+        across[x] = _off_centre(x + 0.5, width)
+        lefts[x], shares[x] = _between((x + 0.5) * columns / width, columns)
+    known = -1
+    for y in range(bottom, top):
+        low, share = _between((y + 0.5) * rows / height, rows)
+        for row in range(max(low, known + 1), low + 2):
+            knot = knots[row % 2]
+            for channel in range(3):
+                cells = halo[channel, row]
+                for x in range(width):
+                    left = cells[lefts[x]]
+                    knot[channel, x] = left + (cells[lefts[x] + np.uint32(1)] - left) * shares[x]
+            _bare_levels(knot, across, _off_centre(row + 0.5, rows), backs, f32(vignette))
+            known = row
+        below = knots[low % 2]
+        above = knots[(low + 1) % 2]
+        spans = lit[((y + 1) * rows - 1) // height]
+        row_noise = f32(y * 0.5698402910 % 1.0)
+        up = _off_centre(y + 0.5, height)
+        source = light[y].reshape(-1)
+        target = pixels[height - 1 - y]
+        first = 0
+        for last in range(1, len(spans) + 1):
+            if last < len(spans) and spans[last] == spans[first]:
+                continue
+            start = np.uint64(first * _SPAN)
+            stop = np.uint64(min(last * _SPAN, width))
+            if spans[first]:
+                for x in range(start, stop):
+                    at = np.uint64(4) * x
+                    cover = source[at + np.uint64(3)]
+                    behind = _dimming(across[x], up, f32(vignette)) * (f32(1) - cover)
+                    glow = f32(1) - f32(0.6) * cover
+                    red, green, blue = _levels(
+                        source[at] + backs[0] * behind + glow * _mixed(below, above, 0, x, share),
+                        source[at + np.uint64(1)]
+                        + backs[1] * behind
+                        + glow * _mixed(below, above, 1, x, share),
+                        source[at + np.uint64(2)]
+                        + backs[2] * behind
+                        + glow * _mixed(below, above, 2, x, share),
+                    )
+                    target[x] = _packed(red, green, blue, cover, noise[x] + row_noise)
+                for at in range(np.uint64(4) * start, np.uint64(4) * stop):
+                    source[at] = 0
+            else:
+                for x in range(start, stop):
+                    red = _mixed(below, above, 3, x, share)
+                    green = _mixed(below, above, 4, x, share)
+                    blue = _mixed(below, above, 5, x, share)
+                    target[x] = _packed(red, green, blue, f32(0), noise[x] + row_noise)
+            first = last
 
 
 @inline
-def _level(light: np.float32, rounding: np.float32) -> np.uint32:
+def _between(place: float, count: int) -> tuple[int, np.float32]:
+    """The first of the two cells whose middles lie round a place, and how far it is on the way."""
+    place = min(max(place - 0.5, 0.0), count - 1.0)
+    first = min(int(place), count - 2)
+    return first, f32(place - first)
+
+
+@inline
+def _mixed(below: Floats, above: Floats, plane: int, x: int, share: np.float32) -> np.float32:
+    return below[plane, x] + (above[plane, x] - below[plane, x]) * share
+
+
+@inline
+def _off_centre(place: float, count: int) -> np.float32:
+    """Squared, in the vignette's radii."""
+    return f32(((2 * place / count - 1) / 1.3) ** 2)
+
+
+@inline
+def _dimming(across: np.float32, up: np.float32, vignette: np.float32) -> np.float32:
+    out = _least(f32(math.sqrt(across + up)), f32(1))
+    return f32(1) - vignette * out * out * (f32(3) - f32(2) * out)
+
+
+@inline
+def _bare_levels(
+    knot: Floats, across: Floats, up: np.float32, backs: Rgb, vignette: np.float32
+) -> None:
+    for x in range(len(across)):
+        behind = _dimming(across[x], up, vignette)
+        knot[3, x], knot[4, x], knot[5, x] = _levels(
+            knot[0, x] + backs[0] * behind,
+            knot[1, x] + backs[1] * behind,
+            knot[2, x] + backs[2] * behind,
+        )
+
+
+@inline
+def _levels(red: np.float32, green: np.float32, blue: np.float32) -> Rgb:
+    spill = f32(0.25) * (_most(_most(red, green), _most(blue, f32(1))) - f32(1))
+    return _level(red + spill), _level(green + spill), _level(blue + spill)
+
+
+@inline
+def _packed(
+    red: np.float32, green: np.float32, blue: np.float32, cover: np.float32, noise: np.float32
+) -> np.uint32:
+    rounding = (noise - np.floor(noise)) * f32(0.9) + f32(0.05)
+    return np.uint32(
+        np.uint32(np.int32(blue + rounding))
+        | np.uint32(np.int32(green + rounding)) << np.uint32(8)
+        | np.uint32(np.int32(red + rounding)) << np.uint32(16)
+        | np.uint32(np.int32(cover * f32(255))) << np.uint32(24)
+    )
+
+
+@inline
+def _level(light: np.float32) -> np.float32:
     """In sRGB, from 0 to 255."""
     light = _least(_most(light, f32(0)), f32(1))
     root = f32(math.sqrt(light))
     curve = f32(206.8152) * root + f32(80.71056) * f32(math.sqrt(root))
     curve -= f32(11.94216) * light + f32(20.5836)
-    level = f32(3294.6) * light if light < f32(0.0031308) else curve
-    return np.uint32(np.int32(level + rounding))
+    return f32(3294.6) * light if light < f32(0.0031308) else curve
 
 
 @inline

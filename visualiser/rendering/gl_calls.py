@@ -8,12 +8,18 @@ from collections.abc import Callable
 from typing import Any
 
 import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.camera import Size
 
 _TRIANGLES = 4
 _TEXTURE_2D = 0x0DE1
 _RGBA = 0x1908
 _BGRA = 0x80E1
 _UNSIGNED_BYTE = 0x1401
+_READ_FRAMEBUFFER = 0x8CA8
+_COLOR_BUFFER_BIT = 0x4000
 
 
 def finisher(context: moderngl.Context) -> Callable[[], None]:
@@ -38,6 +44,33 @@ def store_as_bgra(texture: moderngl.Texture) -> None:
         texture.use()
         define(_TEXTURE_2D, 0, _RGBA, *texture.size, 0, _BGRA, _UNSIGNED_BYTE, None)
         texture.extra = "bgra"
+
+
+def write_bgra(texture: moderngl.Texture, pixels: NDArray[np.uint32]) -> None:
+    """Into its bottom left corner. Blue is a pixel's lowest byte."""
+    height, width = pixels.shape
+    if write := _function(texture.ctx, "glTexSubImage2D", *[ctypes.c_int] * 8, ctypes.c_void_p):
+        texture.use()
+        write(_TEXTURE_2D, 0, 0, 0, width, height, _BGRA, _UNSIGNED_BYTE, pixels.ctypes.data)
+    else:
+        channels = pixels.view(np.uint8).reshape(-1, 4)
+        texture.write(channels.take([2, 1, 0, 3], axis=1), viewport=(0, 0, width, height))
+
+
+def copy_upside_down(
+    source: moderngl.Framebuffer, target: moderngl.Framebuffer, size: Size
+) -> bool:
+    """Says whether it could."""
+    bind = _function(source.ctx, "glBindFramebuffer", *[ctypes.c_int] * 2)
+    blit = _function(source.ctx, "glBlitFramebuffer", *[ctypes.c_int] * 10)
+    if not (bind and blit):
+        return False
+    width, height = size
+    target.use()
+    bind(_READ_FRAMEBUFFER, source.glo)
+    blit(0, height, width, 0, 0, 0, width, height, _COLOR_BUFFER_BIT, moderngl.NEAREST)
+    bind(_READ_FRAMEBUFFER, target.glo)
+    return True
 
 
 def _function(context: moderngl.Context, name: str, *arguments: Any) -> Callable[..., None] | None:

@@ -82,9 +82,9 @@ class Gpu:
         texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
         return texture
 
-    def image(self, image: Image.Image, smooth: bool) -> moderngl.Texture:
+    def image(self, image: Image.Image) -> moderngl.Texture:
         """From one with four channels."""
-        texture = self.texture(image.size, 4, "f1", smooth)
+        texture = self.texture(image.size, 4, "f1", smooth=True)
         texture.write(image.transpose(Image.Transpose.FLIP_TOP_BOTTOM).tobytes())
         return texture
 
@@ -101,10 +101,14 @@ class Gpu:
         """For sRGB that is on its way to a screen."""
         if reuse is not None and reuse.size == size:
             return reuse
+        texture = self.encoded_texture(size)
+        return Surface(texture, self.context.framebuffer([texture]))
+
+    def encoded_texture(self, size: Size) -> moderngl.Texture:
         texture = self.texture(size, 4, "f1", smooth=True)
         if self.software:
             store_as_bgra(texture)
-        return Surface(texture, self.context.framebuffer([texture]))
+        return texture
 
     def rectangle(self, fragment: str) -> moderngl.VertexArray:
         """It covers the viewport, and gives the shader a `place` in an image."""

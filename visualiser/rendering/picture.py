@@ -25,8 +25,13 @@ class Picture:
     exact: bool  # False for an approximation
     share: float = 1.0  # of the pixels or the points that a picture with one sample has
     encoded: bool = False  # it has been through the final pass already; its alpha is the cover
-    grainy: bool = False  # it is points that it lacks, not pixels
+    dense: bool = False  # it is made of points, of which a draft takes as many as it has time for
     sheet: Sheet | None = None  # the numbers that it was coloured from, if it is one field
+
+    @property
+    def grainy(self) -> bool:
+        """It is points that it lacks, not pixels."""
+        return self.dense and self.share < 1
 
 
 def present(

@@ -16,6 +16,7 @@ from visualiser.core.errors import InputError
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.canvas import Canvas, PaletteTexture, clear
 from visualiser.rendering.cpu_drafts import CpuDrafts
+from visualiser.rendering.gl_calls import write_bgra
 from visualiser.rendering.gpu import Gpu, Surface
 from visualiser.rendering.halos import Halos
 from visualiser.rendering.jobs import Job, finish
@@ -111,9 +112,8 @@ class Renderer:
         self.gpu.context.gc()
         share = math.prod(canvas.camera.size) / math.prod(camera.size)
         sheet = self.fields.sheet if len(figure.layers) == 1 else None
-        return Picture(
-            surface, canvas.camera, bounds, instant.colour, halo, exact, share, sheet=sheet
-        )
+        picture = Picture(surface, canvas.camera, bounds, instant.colour, halo, exact, share)
+        return replace(picture, dense=_is_dense(figure), sheet=sheet)
 
     def pixels(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Pixels:
         """The exact frame."""
@@ -138,8 +138,7 @@ class Renderer:
         self._slots = []
 
     def _is_for_cpu(self, figure: Figure) -> bool:
-        dense = any(isinstance(layer, Density) for layer in figure.layers)
-        return (dense or self.gpu.software) and CpuDrafts.can_draw(figure)
+        return (_is_dense(figure) or self.gpu.software) and CpuDrafts.can_draw(figure)
 
     def _draft_on_cpu(
         self, shot: Shot, composition: Composition, keep: Collection[Picture]
@@ -151,8 +150,10 @@ class Renderer:
             self._cpu_drafts.draw, figure, camera, colour, palette, shot.drafts_for, shot.allowance
         )
         surface = self._slot(shot.size, "f1", keep)
-        surface.texture.write(pixels, viewport=(0, 0, *camera.size))
-        return Picture(surface, camera, bounds, colour, None, False, share, True, grainy=share < 1)
+        write_bgra(surface.texture, pixels)
+        camera = camera.upside_down()
+        picture = Picture(surface, camera, bounds, colour, None, False, share)
+        return replace(picture, encoded=True, dense=_is_dense(figure))
 
     def _draft_field(
         self, shot: Shot, composition: Composition, keep: Collection[Picture]
@@ -196,6 +197,10 @@ class Renderer:
             gpu.encoded_surface(size) if dtype == "f1" else gpu.surface(size, smooth=True)
         )
         return self._slots[-1]
+
+
+def _is_dense(figure: Figure) -> bool:
+    return any(isinstance(layer, Density) for layer in figure.layers)
 
 
 def _is_one_quick_field(figure: Figure) -> bool:

@@ -3,6 +3,7 @@
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from visualiser.core.camera import Size
 from visualiser.rendering.gpu import Gpu, whole
@@ -32,3 +33,20 @@ def stretch(
     shape = gpu.rectangle("stretch.frag" if share == 1 else "veil.frag")
     gpu.draw(shape, target, whole(size), uniforms, "replace" if share == 1 else "over")
     image.filter = (moderngl.LINEAR,) * 2
+
+
+def label_texture(gpu: Gpu, image: Image.Image) -> moderngl.Texture:
+    """From one with four channels, for `lay_label`."""
+    texture = gpu.encoded_texture(image.size)
+    premultiplied = image.convert("RGBa").transpose(Image.Transpose.FLIP_TOP_BOTTOM)
+    texture.write(premultiplied.tobytes())
+    return texture
+
+
+def lay_label(
+    gpu: Gpu, label: moderngl.Texture, target: moderngl.Framebuffer, origin: Size, share: float
+) -> None:
+    """Pixel for pixel, with its bottom left corner at `origin`."""
+    label.filter = (moderngl.NEAREST,) * 2
+    uniforms = {"image": label, "to_image": np.eye(2, 3), "share": share}
+    gpu.draw(gpu.rectangle("label.frag"), target, [(*origin, *label.size)], uniforms, "over")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, Self
 
 from pydantic import InstanceOf, SerializeAsAny, SkipValidation
@@ -86,19 +87,14 @@ class Scene(Parameters):
         """The view at a time. What the scene leaves open is fitted to `bounds`."""
         rotation, mirror = (self._value(f"view.{name}", time) for name in ("rotation", "mirror"))
         turn = {name: self._value(f"view.{name}", time) for name in ("yaw", "pitch", "perspective")}
-        solid = bounds.solid
-        if solid:  # the fit holds at every yaw, so a turning figure does not shake the camera
-            bounds = Bounds.around(
-                Viewpoint(solid, 0, turn["pitch"], turn["perspective"]).project(solid.rings())[0]
-            )
-        fitted = Camera.fitting(bounds, size, rotation, mirror)
+        fitted = _fitted(bounds, size, rotation, mirror, turn["pitch"], turn["perspective"])
         radii = self.keyframes.track("view.radius", self.view.radius or fitted.radius)
         centers = self.keyframes.track("view.center", self.view.center or fitted.center)
         return replace(
             fitted,
             center=center_on(centers, radii, time),
             radius=radius_on(radii, time),
-            solid=solid,
+            solid=bounds.solid,
             **turn,
         )
 
@@ -157,3 +153,12 @@ class Scene(Parameters):
         if initial is None:
             initial = {"growth": 0.0, "colour.palette": self.fractal.palette}.get(key)
         return self.keyframes.track(key, initial)
+
+
+@lru_cache(4)  # a live frame asks several times
+def _fitted(
+    bounds: Bounds, size: Size, rotation: float, mirror: bool, pitch: float, perspective: float
+) -> Camera:
+    if solid := bounds.solid:  # the fit holds at every yaw, so turning does not shake the camera
+        bounds = Bounds.around(Viewpoint(solid, 0, pitch, perspective).project(solid.rings())[0])
+    return Camera.fitting(bounds, size, rotation, mirror)

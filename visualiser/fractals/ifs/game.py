@@ -79,9 +79,9 @@ class ChaosGame:
     def first(self, count: int, small: bool = False) -> NDArray[np.float64]:
         points = np.empty((count, 4))
         _list_points.soonest(small)(self.table, self.lots, self.seed, self.stem, points)
-        tame = (np.abs(points) < 1e15).all(axis=1)
+        tame = np.abs(points) < 1e15
         points = points if self.in_space else points[:, [_X, _Y, _TONE]]
-        return points if tame.all() else points[tame]
+        return points if tame.all() else points[tame.all(axis=1)]
 
     @property
     def in_space(self) -> bool:

@@ -4,11 +4,12 @@ for a shader."""
 import moderngl
 
 from visualiser.core.camera import Camera, Size
-from visualiser.rendering.gpu import Gpu, Surface, screen_pass, whole
+from visualiser.rendering.gl_calls import copy_upside_down
+from visualiser.rendering.gpu import Gpu, Surface
 from visualiser.rendering.jobs import Job
 from visualiser.rendering.picture import Picture, present
 from visualiser.rendering.precompiler import NotCompiled, when_compiled
-from visualiser.rendering.stretching import stretch
+from visualiser.rendering.stretching import lay_label, stretch
 
 
 class Compositor:
@@ -38,6 +39,8 @@ class Compositor:
     ) -> bool:
         """Says False if it had to make do with a simpler shader."""
         layers = [(picture, 1.0), *([earlier] if earlier else [])]
+        if not (earlier or outgoing) and self._copied(target, camera, picture):
+            return True
         if not outgoing and all(each.encoded and each.camera.covers(camera) for each, _ in layers):
             for each, share in layers:
                 self._stretch(target, camera, each, share)
@@ -68,6 +71,13 @@ class Compositor:
         else:
             target.clear(0, 0, 0, 1)
 
+    def _copied(self, target: moderngl.Framebuffer, camera: Camera, picture: Picture) -> bool:
+        """A software GL keeps a window's rows from the top down, and need only copy such a one."""
+        if not (picture.encoded and self._gpu.software and target.glo == 0):
+            return False
+        fits = picture.camera == camera.upside_down()
+        return fits and copy_upside_down(picture.surface.target, target, camera.size)
+
     def _stretch(
         self, target: moderngl.Framebuffer, camera: Camera, picture: Picture, share: float = 1.0
     ) -> None:
@@ -80,5 +90,4 @@ def compile_for_window(gpu: Gpu, target: moderngl.Framebuffer) -> None:
     image = gpu.encoded_surface((3, 3)).texture
     for size, share in (((3, 3), 1), ((1, 1), 1), ((1, 1), 0.5)):
         stretch(gpu, image, target, size, share=share)
-    label = gpu.texture((3, 3), 4, "f1", smooth=False)
-    gpu.draw(screen_pass("image.frag"), target, whole((1, 1)), {"image": label}, "over")
+    lay_label(gpu, image, target, (0, 0), 0.5)

@@ -171,7 +171,7 @@ class LiveView:
         if not resting:
             # A slow draft is wider, and goes the longer way through GL.
             late = picture.share == 1 and self._latency > budget.most * (1.1 if urgent else 1.8)
-            self._late = self._late + 1 if late else 0
+            self._late = self._late + 1 if late and not picture.dense else 0
         if urgent and not resting:
             self._pace.learn(self._latency, picture, budget, size)
         if self._course is None or picture.bounds != self._course.bounds:

@@ -95,7 +95,7 @@ class Thumbnails:
             self._loaded[entry] = loaded
             self._made[entry] = Thumbnail(title)
         else:
-            self._made[entry] = Thumbnail(title, self._gpu.image(loaded.image, True), done=True)
+            self._made[entry] = Thumbnail(title, self._gpu.image(loaded.image), done=True)
 
     def _draw(self, entry: Entry, seconds: float) -> None:
         scene, path, _ = self._loaded[entry]

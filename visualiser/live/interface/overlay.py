@@ -15,7 +15,7 @@ from visualiser.live.interface.status import Status
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 from visualiser.rendering.captions import caption_image, caption_opacity
-from visualiser.rendering.gpu import screen_pass
+from visualiser.rendering.stretching import label_texture, lay_label
 from visualiser.rendering.typesetting import corner_of
 
 _NOTICE_SECONDS = 2.0
@@ -82,14 +82,10 @@ class Overlay:
         textures: dict[object, moderngl.Texture] = {}
         for label in self._labels:
             key = (label.draw, label.content, state.size)
-            image = self._textures.get(key)
-            image = textures[key] = image or gpu.image(
-                label.draw(*label.content, state.size), False
-            )
-            origin = corner_of(image.size, label.anchor, state.size)
-            uniforms = {"image": image, "origin": origin, "opacity": label.opacity}
-            boxes = [(*origin, image.width, image.height)]
-            gpu.draw(screen_pass("image.frag"), self._screen.target, boxes, uniforms, "over")
+            kept = self._textures.get(key)
+            textures[key] = kept or label_texture(gpu, label.draw(*label.content, state.size))
+            origin = corner_of(textures[key].size, label.anchor, state.size)
+            lay_label(gpu, textures[key], self._screen.target, origin, label.opacity)
         self._textures = textures
 
     def close(self) -> None:

@@ -67,18 +67,16 @@ def lay_marks(
     light: Light,
     blank: bool,
 ) -> None:
-    """Light that is `blank` is cleared first."""
+    """`blank` says that the light is all zero."""
     in_space = camera.solid is not None
     width, height = camera.size
     to_pixels = np.ascontiguousarray(camera.world_to_pixels())
     fronts = np.empty((height, width) if in_space else (0, 0), np.float32)
-    calls = list(_calls(marks, fills, in_space))
+    calls = list(_calls(marks, fills, in_space, blank and not in_space))
     lookup = (palette.table, palette.frequency, palette.shift)
 
     def draw(bottom: int, top: int) -> None:
         fronts[bottom:top] = -np.inf
-        if blank:
-            light[bottom:top] = 0
         for call in calls:
             checkpoint()
             call(to_pixels, *lookup, light, fronts, bottom, top)
@@ -93,16 +91,19 @@ def _cuts(marks: Marks, to_pixels: NDArray[np.float64], height: int) -> list[int
     return rows[np.linspace(0, len(rows) - 1, min(CORES, 8) + 1).astype(int)].astype(int).tolist()
 
 
-def _calls(marks: Marks, fills: Fills | None, in_space: bool) -> Iterator[Callable[..., None]]:
+def _calls(
+    marks: Marks, fills: Fills | None, in_space: bool, behind: bool
+) -> Iterator[Callable[..., None]]:
     """The kernels in the order of drawing, with the arguments that say what to draw."""
+    marks = marks.part(slice(None, None, -1)) if behind else marks
     if fills is None:
         for first in range(0, len(marks.starts), _MARKS_PER_CALL):
-            yield partial(splat, *marks.part(slice(first, first + _MARKS_PER_CALL)))
+            yield partial(splat, *marks.part(slice(first, first + _MARKS_PER_CALL)), behind)
         return
     colours = colours_of(fills, len(fills.starts) - 1)
     planes = np.zeros((0, 3)) if fills.planes is None else fills.planes
     for some, outlines in _slabs(marks, fills, in_space):
-        yield partial(splat, *marks.part(some))
+        yield partial(splat, *marks.part(some), behind)
         starts = fills.starts[outlines.start : outlines.stop + 1]
         tones, lights, opacities = (each[outlines] for each in colours)
         yield partial(fill, fills.corners, starts, tones, lights, opacities, planes[outlines])

@@ -83,7 +83,6 @@ class DensityPainter:
         fineness: float,
         allowance: float,
         light: Light,
-        blank: bool,
     ) -> float:
         """On the CPU, as bright as it is at that `fineness`. Gives the share of points in it."""
         density = _for_size(density, camera)
@@ -101,7 +100,7 @@ class DensityPainter:
                 self._pace = 1 / (0.8 / self._pace + 0.2 * seconds)
             in_typical_pixel = self._typical_density(density, camera) * camera.pixel**2
             per_hit = density.brightness / (in_typical_pixel * max(density.count, 1))
-            lay_density(density, histogram.lanes, count, per_hit, fineness, palette, light, blank)
+            lay_density(density, histogram.lanes, count, per_hit, fineness, palette, light)
         return count / max(density.count, 1)
 
     def release(self) -> None:

@@ -42,12 +42,11 @@ def lay_density(
     fineness: float,
     palette: PaletteLookup,
     light: Light,
-    blank: bool,
 ) -> None:
     """The lanes hold `count` points. `per_hit` is that of all the points, at one cell a pixel."""
     used_cells = fineness ** -math.log2(min(max(_crowding(lanes), 0.25), 1))
     curve = _curve(density.count / max(count, 1), per_hit, fineness**2, used_cells)
-    style = (density.in_space, density.toned_by_density, blank)
+    style = (density.in_space, density.toned_by_density)
     draw = partial(_lay, lanes, curve, _colours(density, palette), *style, light)
     in_parallel(partial(draw, *rows) for rows in shares_of(len(light)))
 
@@ -104,7 +103,6 @@ def _lay(
     colours: Table,
     in_space: bool,
     toned_by_density: bool,
-    blank: bool,
     light: Light,
     bottom: int,
     top: int,
@@ -122,8 +120,6 @@ def _lay(
                 hits[x] += np.uint32(cells[x])
                 tones[x] = max(tones[x], high) if in_space else tones[x] + high
         line = light[row]
-        if blank:
-            line.reshape(-1)[:] = 0
         for x in range(width):
             if hits[x] == 0:
                 continue

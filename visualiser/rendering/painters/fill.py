@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from visualiser.core.kernels import Integers, Kernel, Matrix, Values, VectorOut, inline
-from visualiser.rendering.painters.splat import Fronts, Light, Pairs, entry_of, is_hidden, lay
+from visualiser.rendering.painters.splat import Fronts, Light, Pairs, colour_of, is_hidden, lay
 
 
 @Kernel
@@ -47,13 +47,7 @@ def fill(
         left, right, low, high = max(left, 0.0), min(right, width), max(low, bottom), min(high, top)
         if not (left < right and low < high):
             continue
-        entry = entry_of(palette, tones[n] * frequency + shift)
-        light = lights[n]
-        red, green, blue = (
-            palette[entry, 0] * light,
-            palette[entry, 1] * light,
-            palette[entry, 2] * light,
-        )
+        colour = colour_of(palette, tones[n] * frequency + shift)
         for row in range(int(low), math.ceil(high)):
             for k in range(first, last):
                 j = k + 1 if k + 1 < last else first
@@ -71,7 +65,7 @@ def fill(
                     nearness = planes[n, 0] * x + planes[n, 1] * y + planes[n, 2]
                     cover = 0.0 if is_hidden(fronts, row, column, nearness, cover, pixel) else cover
                 if cover > 1e-6:
-                    lay(canvas, row, column, red * cover, green * cover, blue * cover, cover)
+                    lay(canvas, row, column, colour, lights[n] * cover, cover, 1.0 - cover)
             changes[math.ceil(right)] = changes[math.ceil(right) + 1] = 0.0
 
 

@@ -92,6 +92,7 @@ class MarkPainter:
             if self._light.size < 4 * width * height:
                 self._light = np.empty(4 * width * height, np.float32)
             light = self._light[: 4 * width * height].reshape(height, width, 4)
+            light[:] = 0
             lay_marks(marks, fills, camera, palette, light, blank=True)
         return light
 

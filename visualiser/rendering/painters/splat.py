@@ -17,7 +17,12 @@ Light = Annotated[NDArray[np.float32], Layout("float32", 3, writable=True)]
 # How near the nearest thing in each pixel is. It has no rows if the figure is flat.
 Fronts = Annotated[NDArray[np.float32], Layout("float32", 2, writable=True)]
 
+Rgb = tuple[np.float32, np.float32, np.float32]
+
+f32 = np.float32
 LAMP = (-0.40, 0.50, 0.768)
+_LONG = 6  # pixels
+_OPAQUE = f32(0.99999)
 
 
 @Kernel
@@ -30,6 +35,7 @@ def splat(
     opacities: Values,
     gloss: float,
     nearness: Pairs,
+    behind: bool,
     to_pixels: Matrix,
     palette: Matrix,
     frequency: float,
@@ -39,11 +45,14 @@ def splat(
     bottom: int,
     top: int,
 ) -> None:
-    """Lay the marks, in order, over rows `bottom` to `top` of the canvas."""
+    """Lay the marks, in order, over rows `bottom` to `top` of the canvas.
+
+    Or lay each `behind` what is there, which saves all the work for pixels that are covered."""
     width = canvas.shape[1]
     xx, xy, x0 = to_pixels[0, 0], to_pixels[0, 1], to_pixels[0, 2]
     yx, yy, y0 = to_pixels[1, 0], to_pixels[1, 1], to_pixels[1, 2]
     scale = math.sqrt(xx * xx + xy * xy)
+    pixel = 1.0 / scale
     for n in range(len(starts)):
         ay, by = yx * starts[n, 0] + yy * starts[n, 1] + y0, yx * ends[n, 0] + yy * ends[n, 1] + y0
         first, last = radii[n, 0] * scale, radii[n, 1] * scale
@@ -58,31 +67,42 @@ def splat(
         span = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
         ux, uy = ((bx - ax) / span, (by - ay) / span) if span > 1e-4 else (1.0, 0.0)
         taper = (last - first) / max(span, 1e-4)
-        entry = entry_of(palette, tones[n] * frequency + shift)
+        climb = (nearness[n, 1] - nearness[n, 0]) / max(span, 1e-4)
+        colour = colour_of(palette, tones[n] * frequency + shift)
         light = lights[n]
         opacity = opacities[n]
-        red, green, blue = palette[entry, 0], palette[entry, 1], palette[entry, 2]
+        slanted = span > _LONG and abs(uy) > 1e-3
+        slope, half = (ux / uy, (reach + 0.5) / abs(uy)) if slanted else (0.0, 0.0)
         for row in range(int(low), math.ceil(high)):
-            for column in range(int(left), math.ceil(right)):
-                dx, dy = column + 0.5 - ax, row + 0.5 - ay
+            dy = row + 0.5 - ay
+            start, stop = left, right
+            if slanted:  # most of its box is empty
+                start = min(max(ax + dy * slope - half + 0.5, left), right)
+                stop = max(min(ax + dy * slope + half - 0.5, right), left)
+            for column in range(int(start), math.ceil(stop)):
+                covered = canvas[np.uint64(row), np.uint64(column), 3]
+                if behind and covered > _OPAQUE:
+                    continue
+                dx = column + 0.5 - ax
                 along, across = dx * ux + dy * uy, dy * ux - dx * uy
                 nearest = min(max(along, 0.0), span)
                 radius = first + taper * nearest
-                cover = _cover(along, across, nearest, span, radius) * opacity
+                squared = (along - nearest) ** 2 + across**2  # the distance from its axis
+                cover = _cover(along, across, squared, span, radius) * opacity
+                cover *= 1.0 - covered if behind else 1.0
                 if cover <= 0.0:
                     continue
                 if len(fronts):
-                    axis = nearness[n, 0] + (nearness[n, 1] - nearness[n, 0]) * nearest / max(
-                        span, 1e-4
-                    )
-                    bulge = math.sqrt(max(radius**2 - across**2 - (along - nearest) ** 2, 0.0))
-                    if is_hidden(fronts, row, column, axis + bulge / scale, cover, 1.0 / scale):
+                    bulge = math.sqrt(max(radius**2 - squared, 0.0))
+                    near = nearness[n, 0] + climb * nearest + bulge * pixel
+                    if is_hidden(fronts, row, column, near, cover, pixel):
                         continue
                 shine = light * cover
                 if radius > 0.75 and gloss > 0.0:
                     shade = _shade(along if span <= 1e-4 else 0.0, across, radius, ux, uy)
                     shine *= 1.0 + (shade - 1.0) * gloss * min(radius - 0.75, 1.0)
-                lay(canvas, row, column, red * shine, green * shine, blue * shine, cover)
+                kept = 1.0 if behind else 1.0 - cover
+                lay(canvas, row, column, colour, shine, cover, kept)
 
 
 @inline
@@ -98,21 +118,21 @@ def is_hidden(
 
 
 @inline
-def entry_of(palette: Matrix, tone: float) -> int:
-    return math.floor(tone * len(palette) / 2 + 0.5) & (len(palette) - 1)
+def colour_of(palette: Matrix, tone: float) -> Rgb:
+    entry = np.uint64(math.floor(tone * len(palette) / 2 + 0.5) & (len(palette) - 1))
+    return f32(palette[entry, 0]), f32(palette[entry, 1]), f32(palette[entry, 2])
 
 
 @inline
 def lay(
-    canvas: Light, row: int, column: int, red: float, green: float, blue: float, cover: float
+    canvas: Light, row: int, column: int, colour: Rgb, shine: float, cover: float, kept: float
 ) -> None:
     y = np.uint64(row)
     x = np.uint64(column)
-    kept = 1.0 - cover
-    canvas[y, x, 0] = canvas[y, x, 0] * kept + red
-    canvas[y, x, 1] = canvas[y, x, 1] * kept + green
-    canvas[y, x, 2] = canvas[y, x, 2] * kept + blue
-    canvas[y, x, 3] = canvas[y, x, 3] * kept + cover
+    canvas[y, x, 0] = canvas[y, x, 0] * f32(kept) + colour[0] * f32(shine)
+    canvas[y, x, 1] = canvas[y, x, 1] * f32(kept) + colour[1] * f32(shine)
+    canvas[y, x, 2] = canvas[y, x, 2] * f32(kept) + colour[2] * f32(shine)
+    canvas[y, x, 3] = canvas[y, x, 3] * f32(kept) + f32(cover)
 
 
 @inline
@@ -121,19 +141,20 @@ def _overlap(x: float, low: float, high: float) -> float:
 
 
 @inline
-def _cover(along: float, across: float, nearest: float, span: float, radius: float) -> float:
+def _cover(along: float, across: float, squared: float, span: float, radius: float) -> float:
+    if radius >= 1.0:
+        return min(radius + 0.5 - math.sqrt(squared), 1.0)
     cap = 0.7854 * radius
     thin = _overlap(across, -radius, radius) * _overlap(along, -cap, span + cap)
     if radius <= 0.5:
         return thin
-    distance = math.sqrt((along - nearest) ** 2 + across**2)
-    thick = min(max(radius + 0.5 - distance, 0.0), 1.0)
-    return thin + (thick - thin) * min(2.0 * radius - 1.0, 1.0)
+    thick = min(max(radius + 0.5 - math.sqrt(squared), 0.0), 1.0)
+    return thin + (thick - thin) * (2.0 * radius - 1.0)
 
 
 @inline
 def _shade(along: float, across: float, radius: float, ux: float, uy: float) -> float:
-    x, y = along / radius, across / radius
+    x, y = along * (1.0 / radius), across * (1.0 / radius)
     lit = x * (LAMP[0] * ux + LAMP[1] * uy) + y * (LAMP[1] * ux - LAMP[0] * uy)
     lit = max(lit + LAMP[2] * math.sqrt(max(1.0 - x * x - y * y, 0.0)), 0.0)
     return 0.18 + 1.35 * lit * lit

@@ -1,5 +1,9 @@
 """The chaos game, aggregation and L-systems: python -m tests.benchmarks.growth"""
 
+import shutil
+import subprocess
+import tempfile
+
 import numba
 import numpy as np
 
@@ -41,6 +45,28 @@ def fern():
     maps, hits = np.array(fractal.maps), np.zeros((720, 1280), np.uint32)
     plain = best_of(3, lambda: plain_game(maps, POINTS, hits))
     report(f"fern, {POINTS / ours / 1e6:.0f} M points/s", ours, "a plain numba loop", plain)
+    if shutil.which("flam3-render"):
+        report("fern", ours, "flam3 on all cores", flam3_seconds(fractal.maps))
+
+
+def flam3_seconds(maps):
+    """For as many points, without what it takes to start, filter and save."""
+    xforms = "".join(
+        f'<xform linear="1" weight="{weight}" color="{n / 3}" coefs="{a} {c} {b} {d} {e} {f}"/>'
+        for n, (a, b, c, d, e, f, weight) in enumerate(maps)
+    )
+
+    def render(points):
+        flame = (
+            f'<flame size="1280 720" center="0 5" scale="65" quality="{points / 1280 / 720}"'
+            f' estimator_radius="0" palette="1">{xforms}</flame>'
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run(
+                "flam3-render", input=flame.encode(), cwd=folder, check=True, capture_output=True
+            )
+
+    return best_of(1, lambda: render(POINTS + 10**6)) - best_of(2, lambda: render(10**6))
 
 
 def aggregation():

@@ -55,9 +55,15 @@ def level_of(tone: float) -> np.int32:
 
 
 @inline
+def hit_of(level: np.int32) -> np.uint64:
+    """What a hit adds to its cell."""
+    return np.uint64(level) << np.uint64(32) | np.uint64(1)
+
+
+@inline
 def add_hit(histogram: Histogram, cell: np.int32, level: np.int32) -> None:
     if cell >= 0:
-        histogram.flat[np.uint32(cell)] += np.uint64(level) << np.uint64(32) | np.uint64(1)
+        histogram.flat[np.uint32(cell)] += hit_of(level)
 
 
 @inline

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import copy_context
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from threading import Lock
 from typing import Annotated, Any, Generic, NamedTuple, ParamSpec, TypeVar, get_args
@@ -141,6 +142,7 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
     import numba  # slow to import, so it waits until a kernel is wanted
     from numba.extending import register_jitable
 
+    import_module("visualiser.core.quad_types")
     while _unregistered:
         options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
         register_jitable(forceinline=True, **options)(_unregistered.pop())

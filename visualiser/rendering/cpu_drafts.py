@@ -4,7 +4,7 @@ from threading import Lock
 
 import numpy as np
 
-from visualiser.core.camera import Camera
+from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Density, Field, Figure
 from visualiser.core.tasks import holding
 from visualiser.rendering import cpu_finish
@@ -44,12 +44,15 @@ class CpuDrafts:
         self,
         figure: Figure,
         camera: Camera,
+        frame: Size,
         colour: Colour,
         palette: PaletteLookup,
         samples: int,
         allowance: float,
     ) -> tuple[Encoded, float]:
-        """Gives pixels that are good until the next call, and the share of all points in them."""
+        """Gives pixels that are good until the next call, and the share of all points in them.
+
+        The screen will show a `frame` of them, from about the middle."""
         # A density dims as its cells get finer. The usual window's is the brightest of the stills
         # that people compare, so its drafts aim between that and the others.
         fineness = _USUAL_FINENESS if samples == 2 else samples
@@ -70,6 +73,6 @@ class CpuDrafts:
                 elif np.any(layer.opacity):
                     draft = self._densities.draft
                     share = draft(layer, camera, palette, fineness, allowance, light)
-            cpu_finish.encode(light, colour, self._pixels)
+            cpu_finish.encode(light, colour, frame, self._pixels)
             self._dark = True
             return self._pixels, share

@@ -146,10 +146,10 @@ class Renderer:
         instant, bounds, camera, figure = composition
         colour = instant.colour
         palette = self._palette.lookup(colour)
-        pixels, share = yield partial(
-            self._cpu_drafts.draw, figure, camera, colour, palette, shot.drafts_for, shot.allowance
-        )
-        surface = self._slot(shot.size, "f1", keep)
+        frame = shot.size if shot.widen else camera.size
+        draw = partial(self._cpu_drafts.draw, figure, camera, frame, colour, palette)
+        pixels, share = yield partial(draw, shot.drafts_for, shot.allowance)
+        surface = self._slot(camera.size if shot.widen else shot.size, "f1", keep)
         write_bgra(surface.texture, pixels)
         camera = camera.upside_down()
         picture = Picture(surface, camera, bounds, colour, None, False, share)

@@ -4,6 +4,7 @@ import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from visualiser.core import limits
@@ -97,17 +98,15 @@ class Aggregate(Fractal):
         count = min(count, len(points))
         ranks = np.arange(len(points)) / max(count, 1)
         swelling = np.minimum((1 - ranks) * (count / (1 + 0.01 * count)), 1)
-        tones = ranks**0.8
+        tones = _power(ranks, 0.8)
         if self.colour_by == "branch":
             tones = cluster.branches(len(points)) * 0.381966 % 1 * 0.8 + 0.2 * ranks
+        radius = self.size / 2 * (1.15 if self.lattice else 1)
         particles = Discs(
             centers=points,
-            radii=self.size
-            / 2
-            * (1.15 if self.lattice else 1)
-            * (swelling if moment.growth < 1 else 1),
+            radii=radius * swelling if moment.growth < 1 else radius,
             tones=tones,
-            light=1 + 1.3 * ranks**12,
+            light=1 + 1.3 * _power(ranks, 12),
             gloss=0.8,
         )
         watched = self.origin == "point" and count < min(_LAST_WALKER, self.particles)
@@ -191,3 +190,9 @@ class Aggregate(Fractal):
         return walkers.walkers(
             landings, landings / np.abs(landings), numbers, np.minimum(waits, 1), distance, opacity
         )
+
+
+def _power(ranks: NDArray[np.float64], exponent: float) -> NDArray[np.float64]:
+    """In single precision, where numpy takes several at a time. `**` would fill a frame."""
+    with np.errstate(divide="ignore"):
+        return np.exp(np.maximum(exponent * np.log(ranks, dtype=np.float32), -60)).astype(float)

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.bounds import Bounds
 from visualiser.core.caches import cached
-from visualiser.core.drawables import Histogram, add_hit, add_solid_hit, cell_at, front_of, level_of
+from visualiser.core.drawables import Histogram, add_solid_hit, cell_at, front_of, hit_of, level_of
 from visualiser.core.kernels import (
     Bytes,
     Kernel,
@@ -30,6 +30,7 @@ from visualiser.core.kernels import (
     random_next,
     random_stream,
 )
+from visualiser.core.quads import Quad, at_least, pairs_swapped, put_quad, quad_at
 from visualiser.fractals.ifs.systems import (
     Maps,
     affine_of,
@@ -55,6 +56,13 @@ KEEP_TONE, ADD_TONE, KEEP_LEAF, ADD_LEAF = range(6, 10)
 X_FROM_Z, Y_FROM_Z, Z_FROM_X, Z_FROM_Y, Z_FROM_Z, ADD_Z = range(10, 16)
 # A piece of a flat attractor is a row like a map's, with these in their place.
 LEAST_TONE, WEIGHT = range(10, 12)
+
+# For x, y, tone and leaf at once: the factors of themselves, what is added, and the factors of
+# their neighbours.
+_QUAD_COLUMNS = (A, D, KEEP_TONE, KEEP_LEAF, E, F, ADD_TONE, ADD_LEAF, B, C)
+_QUAD_ROW = 16
+_FIRST_POINT = np.array([0.0, 0.0, 0.5, 1.0])
+_LEAST_POINT = np.array([-np.inf, -np.inf, 0.0, -np.inf])
 
 _X, _Y, _Z, _TONE = range(4)  # the columns of a list of points
 _LOTS = 2**16  # the top 16 bits of a random state pick a map
@@ -164,6 +172,18 @@ def _hop(table: Matrix, lots: Bytes, walker: Walker) -> Walker:
 
 
 @inline
+def _hop_at_once(
+    maps: Vector, lots: Bytes, walker: tuple[np.uint64, Quad]
+) -> tuple[np.uint64, Quad]:
+    state, point = walker
+    state = random_next(state)
+    row = _QUAD_ROW * np.int64(lots[state >> np.uint64(48)])
+    own = quad_at(maps, row) * point + quad_at(maps, row + 4)
+    crossed = quad_at(maps, row + 8) * pairs_swapped(point)
+    return state, at_least(own + crossed, quad_at(_LEAST_POINT, 0))
+
+
+@inline
 def _hop_in_space(table: Matrix, lots: Bytes, walker: Walker, z: float) -> tuple[Walker, float]:
     _, old_x, old_y, _, _ = walker
     state, x, y, tone, leaf = _hop(table, lots, walker)
@@ -216,28 +236,35 @@ def scatter(
     """Each point goes through one of the pieces. They lead to the histogram's cells, and
     `shares` are their weights, summed up.
 
-    Fast because a run is taken in three loops, each with no branch to mispredict: two walkers hop
-    side by side, their points are placed several at a time, and a hit is a single addition.
+    Fast because no loop has a branch to mispredict. Two walkers hop side by side, each with all
+    its numbers at once, while the last run's hits wait for memory. Then the points are placed
+    several at a time.
     """
-    xs = np.empty(RUN)
-    ys = np.empty(RUN)
-    tones = np.empty(RUN)
-    leaves = np.empty(RUN)
+    maps = np.zeros(_QUAD_ROW * len(table))
+    for m in range(len(table)):
+        for k in range(len(_QUAD_COLUMNS)):
+            maps[_QUAD_ROW * m + k] = table[m, _QUAD_COLUMNS[k]]
+    points = np.empty(4 * RUN)
     cells = np.empty(RUN, np.int32)
     levels = np.empty(RUN, np.int32)
+    places = np.zeros(RUN, np.uint32)
+    hits = np.zeros(RUN, np.uint64)
     for batch in range(start // BATCH, (stop + BATCH - 1) // BATCH):
         first, last = max(start, batch * BATCH), min(stop, (batch + 1) * BATCH)
-        even = random_stream(seed, 2 * batch), 0.0, 0.0, 0.5, 1.0
-        odd = random_stream(seed, 2 * batch + 1), 0.0, 0.0, 0.5, 1.0
+        even = random_stream(seed, 2 * batch), quad_at(_FIRST_POINT, 0)
+        odd = random_stream(seed, 2 * batch + 1), quad_at(_FIRST_POINT, 0)
         for _ in range(WARM_UP + first % BATCH // RUN * (RUN // 2)):
-            even, odd = _hop(table, lots, even), _hop(table, lots, odd)
+            even, odd = _hop_at_once(maps, lots, even), _hop_at_once(maps, lots, odd)
         for run in range(first // RUN, (last + RUN - 1) // RUN):
             for n in range(RUN // 2):
-                even, odd = _hop(table, lots, even), _hop(table, lots, odd)
-                _, xs[2 * n], ys[2 * n], tones[2 * n], leaves[2 * n] = even
-                _, xs[2 * n + 1], ys[2 * n + 1], tones[2 * n + 1], leaves[2 * n + 1] = odd
+                even, odd = _hop_at_once(maps, lots, even), _hop_at_once(maps, lots, odd)
+                put_quad(points, 8 * n, even[1])
+                put_quad(points, 8 * n + 4, odd[1])
+                histogram.flat[places[2 * n]] += hits[2 * n]
+                histogram.flat[places[2 * n + 1]] += hits[2 * n + 1]
 
-            p = min(int(np.searchsorted(shares, run * _GOLDEN % 1.0)), len(shares) - 1)
+            lot = run * _GOLDEN - np.floor(run * _GOLDEN)
+            p = min(int(np.searchsorted(shares, lot)), len(shares) - 1)
             a, b, c, d = pieces[p, A], pieces[p, B], pieces[p, C], pieces[p, D]
             e, f = pieces[p, E], pieces[p, F]
             least = pieces[p, LEAST_TONE]
@@ -246,17 +273,23 @@ def scatter(
             keep_leaf = pieces[p, KEEP_LEAF]
             add_leaf = pieces[p, ADD_LEAF]
             for n in range(RUN):
-                x = xs[n]
-                y = ys[n]
-                leaf = keep_leaf * leaves[n] + add_leaf
+                x = points[4 * n]
+                y = points[4 * n + 1]
+                tone = max(keep * points[4 * n + 2] + add, least)
+                leaf = keep_leaf * points[4 * n + 3] + add_leaf
                 girth = _girth(leaf, stem_width)
                 u, v = a * x + b * y + e, c * x + d * y + f
-                cell = cell_at(histogram, u + girth * _DISC_X[n], v + girth * _DISC_Y[n])
-                cells[n] = cell if first <= run * RUN + n < last else -1
-                levels[n] = level_of(_shown(max(keep * tones[n] + add, least), leaf, stem))
-
-            for n in range(RUN):
-                add_hit(histogram, cells[n], levels[n])
+                cells[n] = cell_at(histogram, u + girth * _DISC_X[n], v + girth * _DISC_Y[n])
+                levels[n] = level_of(_shown(tone, leaf, stem))
+            for n in range(first - run * RUN):
+                cells[n] = -1
+            for n in range(last - run * RUN, RUN):
+                cells[n] = -1
+            for n in range(RUN):  # a point outside adds nothing to the first cell
+                hits[n] = hit_of(levels[n]) if cells[n] >= 0 else np.uint64(0)
+                places[n] = max(cells[n], np.int32(0))
+    for n in range(RUN):
+        histogram.flat[places[n]] += hits[n]
 
 
 @Kernel
@@ -273,7 +306,7 @@ def scatter_in_space(
 ) -> None:
     """The rows of `lens` take (x, y, z, 1) to a cell's u w and v w, to w, and to the nearness.
 
-    It has the three loops of `scatter`."""
+    A run is hopped, placed and added in three loops, each with no branch to mispredict."""
     xs = np.empty(RUN)
     ys = np.empty(RUN)
     zs = np.empty(RUN)

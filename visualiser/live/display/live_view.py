@@ -87,7 +87,7 @@ class LiveView:
         self._target: Target | None = None
         self._delivered: _Order | None = None
         self._course: Course | None = None
-        self._late = 0  # pictures in a row, with nothing that a painter could have left out
+        self._late = 0  # frames missed by pictures in a row that no painter could have thinned
 
     def dissolve(self) -> None:
         """Keep what is on the screen to fade away from the next scene."""
@@ -169,9 +169,10 @@ class LiveView:
             return picture
         self._receive(picture, order)
         if not resting:
-            # A slow draft is wider, and goes the longer way through GL.
+            # A slow draft is wider, and shares the cores with more frames.
             late = picture.share == 1 and self._latency > budget.most * (1.1 if urgent else 1.8)
-            self._late = self._late + 1 if late and not picture.dense else 0
+            frames = math.ceil(self._latency / budget.most)
+            self._late = self._late + frames - 1 if late and not picture.dense else 0
         if urgent and not resting:
             self._pace.learn(self._latency, picture, budget, size)
         if self._course is None or picture.bounds != self._course.bounds:
@@ -246,11 +247,11 @@ class LiveView:
         # More points do more for a draft than finer cells would.
         if (resting and not self.picture.grainy) or (pace.exact and not resting):
             return Shot(scene, at, size, self._samples, allowance)
+        draft = Shot(scene, at, size, 1, allowance, draft=True, drafts_for=self._samples)
         if not (urgent or resting):
-            return Shot(scene, at, size, 1, allowance, widen=self._margin(), draft=True)
+            return replace(draft, widen=self._margin())
         detail = 1.0 if resting else min(pace.detail, self.most_detail)
-        draft = Shot(scene, at, size, 1, allowance, detail, draft=True, drafts_for=self._samples)
-        return replace(draft, fleeting=self._morphed_at == self._moved_at)
+        return replace(draft, detail=detail, fleeting=self._morphed_at == self._moved_at)
 
     def differs_from_screen(self, outgoing_share: float = 0.0) -> bool:
         outgoing = self._outgoing and outgoing_share

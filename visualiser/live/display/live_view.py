@@ -87,7 +87,7 @@ class LiveView:
         self._target: Target | None = None
         self._delivered: _Order | None = None
         self._course: Course | None = None
-        self._late = 0  # frames missed by pictures in a row that no painter could have thinned
+        self._late = 0  # frames that pictures in a row have missed, or would have if whole
 
     def dissolve(self) -> None:
         """Keep what is on the screen to fade away from the next scene."""
@@ -168,11 +168,13 @@ class LiveView:
         if not isinstance(picture, Picture):
             return picture
         self._receive(picture, order)
-        if not resting:
+        if picture.grainy:  # with more time, a draft would have more points
+            self._late = _LATE_IN_A_ROW
+        elif not resting:
             # A slow draft is wider, and shares the cores with more frames.
             late = picture.share == 1 and self._latency > budget.most * (1.1 if urgent else 1.8)
-            frames = math.ceil(self._latency / budget.most)
-            self._late = self._late + frames - 1 if late and not picture.dense else 0
+            missed = math.ceil(self._latency / budget.most) - 1
+            self._late = self._late + missed if late else 0
         if urgent and not resting:
             self._pace.learn(self._latency, picture, budget, size)
         if self._course is None or picture.bounds != self._course.bounds:

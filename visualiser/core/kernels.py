@@ -22,7 +22,7 @@ from typing import Annotated, Any, Generic, NamedTuple, ParamSpec, TypeVar, get_
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.tasks import result_of
+from visualiser.core.tasks import Threads, result_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -51,7 +51,7 @@ IntegersOut = Annotated[NDArray[np.int64], Layout("int64", 1, writable=True)]
 Bytes = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
 
 _compiler = ThreadPoolExecutor(1, "compiler")
-_cores = ThreadPoolExecutor(CORES, "kernel")
+_cores = Threads(CORES, "kernel")
 _queued: list[tuple[Future[Any], float]] = []  # for the compiler, and when
 _unregistered: list[Callable[..., Any]] = []
 
@@ -123,7 +123,7 @@ def inline(function: Callable[P, T]) -> Callable[P, T]:
 def in_parallel(tasks: Iterable[Callable[[], object]]) -> None:
     """Run the tasks on all cores, the first on this thread, and wait for them."""
     first, *rest = tasks
-    running = [_cores.submit(copy_context().run, task) for task in rest]
+    running = [_cores.submit(copy_context(), task) for task in rest]
     try:
         first()
     finally:  # the others must not go on writing after a failure or a cancelling

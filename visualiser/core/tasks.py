@@ -4,9 +4,11 @@ No task waits behind another: each gets a thread at once. A long loop calls `che
 the task that it runs in if that has been cancelled, and does nothing outside a task.
 """
 
+import os
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import Context, ContextVar
 from dataclasses import dataclass
 from threading import Event, Lock
@@ -18,10 +20,10 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _LOOK_EVERY = 0.005  # seconds, while a task is blocked
+_NICENESS = 6  # in the background; it leaves a fifth of a core that another thread wants
 
-# A thread is made only when all the others are busy.
-_threads = ThreadPoolExecutor(64, "task")
 _cancelled: ContextVar[Event | None] = ContextVar("cancelled", default=None)
+_in_background = ContextVar("in_background", default=False)
 
 
 class Cancelled(BaseException):
@@ -33,10 +35,34 @@ class Failure:
     error: Exception
 
 
+class Threads:
+    """A thread is made only when all the others are busy. Work in the background has its own."""
+
+    def __init__(self, count: int, name: str) -> None:
+        self._usual = ThreadPoolExecutor(count, name)
+        self._background = ThreadPoolExecutor(count, f"background-{name}", _give_way)
+
+    def submit(self, context: Context, work: Callable[..., T], *args: object) -> Future[T]:
+        pool = self._background if context.get(_in_background) else self._usual
+        return pool.submit(context.run, work, *args)
+
+
+def _give_way() -> None:
+    if sys.platform == "linux":  # elsewhere it would hold for the whole process
+        with suppress(OSError):
+            os.nice(_NICENESS)
+
+
+_threads = Threads(64, "task")
+
+
 class Task(Generic[T]):
-    def __init__(self, work: Callable[[], T]) -> None:
+    def __init__(self, work: Callable[[], T], background: bool = False) -> None:
+        """In the `background` it gives way to the drawing of frames."""
         self._cancelled = Event()
-        self._future = _threads.submit(Context().run, self._run, work)
+        context = Context()
+        context.run(_in_background.set, background)
+        self._future = _threads.submit(context, self._run, work)
 
     @property
     def done(self) -> bool:

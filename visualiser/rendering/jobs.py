@@ -26,8 +26,9 @@ def finish(job: Job[T]) -> T:
 
 
 class Runner(Generic[T]):
-    def __init__(self, job: Job[T]) -> None:
+    def __init__(self, job: Job[T], background: bool = False) -> None:
         self._job = job
+        self._background = background
         self._task: Task[Any] | None = None
 
     def advance(self, deadline: float) -> T | Failure | None:
@@ -49,7 +50,7 @@ class Runner(Generic[T]):
             except Exception as error:
                 return Failure(error)
             if work:
-                self._task = Task(work)
+                self._task = Task(work, self._background)
             if clock.now() >= deadline:
                 return None
 

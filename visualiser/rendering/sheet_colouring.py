@@ -114,6 +114,7 @@ def _seen_part(camera: Camera, view: Camera) -> Box:
     """With a pixel more all round, for blending."""
     corners = view.corners_in(camera)
     low = np.clip(np.floor(corners.min(axis=1)) - 1, 0, np.subtract(camera.size, 1))
+    low -= low % 2  # so that the shader's blocks of two by two stay where they are
     high = np.clip(np.ceil(corners.max(axis=1)) + 1, low + 1, camera.size)
     left, bottom, width, height = np.append(low, high - low).astype(int).tolist()
     return left, bottom, width, height

@@ -53,7 +53,10 @@ class Course:
 
     @cached_property
     def colour(self) -> Colour:
-        return self.scene.at(self.time).colour
+        return self.colour_in(0)
+
+    def colour_in(self, seconds: float) -> Colour:
+        return self.scene.at(self.time + self.speed * seconds).colour
 
     @property
     def is_known(self) -> bool:

@@ -293,7 +293,8 @@ class LiveView:
         if same and shot.draft and self.picture and self._is_whole(self.picture):
             return  # the draft is all that it can be, and it is too soon to refine
         keep = [picture for picture in (self.picture, self._earlier) if picture]
-        runner = Runner(self._compositor.ready_for(self._renderer.draw(shot, keep)))
+        job = self._compositor.ready_for(self._renderer.draw(shot, keep))
+        runner = Runner(job, background=shot.widen is not None)
         refines = not shot.draft and not self.moving
         self._order = _Order(runner, target, shot.samples, clock.now(), fades_in, refines)
 

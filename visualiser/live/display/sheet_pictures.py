@@ -14,9 +14,12 @@ from visualiser.rendering.jobs import Job, Runner, finish
 from visualiser.rendering.painters.iteration import Sheet
 from visualiser.rendering.picture import Picture
 from visualiser.rendering.sheet_colouring import SheetColourer
+from visualiser.scene.sections import Colour
 
 FADE = 0.14  # seconds, from one sheet to the next
 _RENEWAL = {False: 0.05, True: 0.1}  # seconds for a picture, by whether time must be spared
+_DRIFT = 0.04  # palettes a second, up to which colours need not slide in every frame
+_QUICK_ZOOM = 0.65  # e-folds a second, from which metered colours change too fast to lag at all
 _REACH = 0.25  # seconds of the course that a picture takes in
 
 
@@ -33,6 +36,7 @@ class SheetPictures:
         self.every_frame = False  # the colours change so, as when they cycle
         self._whole_cost = 0.01  # seconds for the last picture
         self._spent = 0.0  # on the next
+        self._colour: Colour | None = None  # of the last frame
         self._renewal = _RENEWAL[False]
         self._last_at = self._changed_at = self._recoloured_at = -1e9  # on the course's clock
         self.clear()
@@ -69,12 +73,12 @@ class SheetPictures:
 
     def _renewed(self, best: Sheet, course: Course, budget: Budget) -> Shown:
         old = self._front and self._front[1]
-        if old and old.colour != course.colour:
-            self.every_frame = self._recoloured_at == self._last_at
-            self._recoloured_at = course.now
-        else:
-            self.every_frame = False
-        if old and old.colour == course.colour and old.camera.covers(course.camera):
+        recoloured = not _drifts(self._colour, course.colour, course.now - self._last_at)
+        recoloured |= best.source.meter is not None and abs(course.zoom) > _QUICK_ZOOM
+        self._colour = course.colour
+        self.every_frame = recoloured and self._recoloured_at == self._last_at
+        self._recoloured_at = course.now if recoloured else self._recoloured_at
+        if old and not recoloured and old.camera.covers(course.camera):
             self._work_on_next(best, course, budget)
         else:
             self.clear()
@@ -126,5 +130,12 @@ class SheetPictures:
         """With the colours of the view in `lead` seconds."""
         view = course.camera_in(lead)
         reach = course.camera_over(0, _REACH, 0.005)
-        colour = course.colour
+        colour = course.colour_in(lead)
         return self._colourer.picture(sheet, view, reach, colour, course.bounds, keep, metered)
+
+
+def _drifts(before: Colour | None, after: Colour, seconds: float) -> bool:
+    """Whether the colours are the same, but for a slow shift."""
+    if before is None or before.model_copy(update={"shift": after.shift}) != after:
+        return False
+    return abs(after.shift - before.shift) <= _DRIFT * min(seconds, _REACH)

@@ -77,7 +77,7 @@ def slid_plan(camera: Camera, course: Course) -> Plan | None:
 
 def next_plan(course: Course, done: list[Plan], means: Means) -> Plan | None:
     """None if there are enough for now."""
-    change = abs(course.zoom) + 0.4 * abs(course.pan) + abs(math.radians(course.turn))
+    change = _change(course.zoom, course.pan, course.turn)
     life = min(max(_STRETCH / (change + 1e-9), _SHORTEST_LIFE), _LONGEST_LIFE[course.is_known])
     start = max([0, *(plan.end - course.now for plan in done if not plan.urgent)])
     if start > _LEAD[course.is_known] * life:
@@ -88,6 +88,9 @@ def next_plan(course: Course, done: list[Plan], means: Means) -> Plan | None:
             start = float(later)
     start = max(start, 0.1)
     life = min(life, 3 * start)
+    # A flight may be faster by then than it is now.
+    while life > _SHORTEST_LIFE and _change_over(course, start, start + life) > 1.15 * _STRETCH:
+        life *= 0.8
     # It is in use a little early while it is coloured, and a little late while it fades.
     stretch = (start - 0.02, start + life + (0.1 + FADE if course.zoom < 0.1 else 0))
     camera = course.camera_over(*stretch, _MARGIN[course.is_known])
@@ -98,6 +101,18 @@ def next_plan(course: Course, done: list[Plan], means: Means) -> Plan | None:
     if not all(is_sharp(sized, view) for view in views):
         sized = _sized(camera, views, seconds * budget.most / budget.longest, means)
     return Plan(sized, course.now + start, course.now + start + life)
+
+
+def _change_over(course: Course, start: float, end: float) -> float:
+    one, other = course.camera_in(start), course.camera_in(end)
+    zoom = math.log(max(one.density_in(other), 1e-100))
+    way = min(abs(one.view_of(other.center)), abs(other.view_of(one.center)))
+    return _change(zoom, way, one.rotation - other.rotation)
+
+
+def _change(zoom: float, pan: complex, turn: float) -> float:
+    """As the e-folds of zoom that would cost as many pixels."""
+    return abs(zoom) + 0.4 * abs(pan) + abs(math.radians(turn))
 
 
 def is_sharp(camera: Camera, view: Camera) -> bool:

@@ -120,7 +120,8 @@ class SheetStack:
         self._front, back = self._best(course.camera)
         front = self._done[self._front]
         behind = self._done[back] if back else None
-        shown = self._pictures.shown(front, behind, course, budget, self._hard_pressed)
+        sparing = self._hard_pressed and not is_sharp(front.camera, course.camera)
+        shown = self._pictures.shown(front, behind, course, budget, sparing)
         self._keep_only(
             [
                 plan

@@ -13,7 +13,7 @@ from visualiser.core import limits
 from visualiser.core.bounds import Bounds
 from visualiser.core.camera import Camera
 from visualiser.core.drawables import Density, Discs, Figure, Histogram, add_hit, cell_at, level_of
-from visualiser.core.kernels import Kernel, Matrix
+from visualiser.core.kernels import Kernel, Matrix, inline
 from visualiser.core.parameters import parameter
 from visualiser.fractals.shared.kind import Fractal, Moment
 
@@ -93,21 +93,34 @@ def _scatter(
     """A point's tone is the x that it came from, which tells the folded sheets apart."""
     rates = np.empty(_LANES)
     xs = np.empty(_LANES)
+    cells = np.empty(_LANES, np.int32)
+    levels = np.empty(_LANES, np.int32)
+    (a, b, e), (c, d, f) = to_cells[0], to_cells[1]
     for group in range(start // (_KEPT * _LANES), (stop - 1) // (_KEPT * _LANES) + 1):
         for lane in range(_LANES):
-            share = (group * _LANES + lane) * _GOLDEN % 1.0
+            share = _fraction((group * _LANES + lane) * _GOLDEN)
             rates[lane] = low + (high - low) * share
-            xs[lane] = 0.3 + 0.3 * (share * 977.0 % 1.0)
-        for _ in range(warm_up):
+            xs[lane] = 0.3 + 0.3 * _fraction(share * 977.0)
+        for _ in range(warm_up // 2):  # two steps for each trip to memory
             for lane in range(_LANES):
-                xs[lane] = rates[lane] * xs[lane] * (1.0 - xs[lane])
-        first = group * _KEPT * _LANES
-        for point in range(first, min(first + _KEPT * _LANES, stop)):
-            lane = point % _LANES
-            rate = rates[lane]
-            last = xs[lane]
-            xs[lane] = rate * last * (1.0 - last)
-            if point >= start:
-                u = to_cells[0, 0] * rate + to_cells[0, 1] * xs[lane] + to_cells[0, 2]
-                v = to_cells[1, 0] * rate + to_cells[1, 1] * xs[lane] + to_cells[1, 2]
-                add_hit(histogram, cell_at(histogram, u, v), level_of(last))
+                xs[lane] = _step(rates[lane], _step(rates[lane], xs[lane]))
+        for lane in range(_LANES * (warm_up % 2)):
+            xs[lane] = _step(rates[lane], xs[lane])
+        for first in range(group * _KEPT * _LANES, (group + 1) * _KEPT * _LANES, _LANES):
+            for lane in range(_LANES):
+                rate = rates[lane]
+                levels[lane] = level_of(xs[lane])
+                x = xs[lane] = _step(rate, xs[lane])
+                cells[lane] = cell_at(histogram, a * rate + b * x + e, c * rate + d * x + f)
+            for lane in range(max(start - first, 0), min(stop - first, _LANES)):
+                add_hit(histogram, cells[lane], levels[lane])
+
+
+@inline
+def _step(rate: float, x: float) -> float:
+    return rate * x * (1.0 - x)
+
+
+@inline
+def _fraction(value: float) -> float:
+    return value - np.floor(value)

@@ -87,6 +87,7 @@ class LiveView:
         self._target: Target | None = None
         self._delivered: _Order | None = None
         self._course: Course | None = None
+        self._recolourings = 0  # frames in a row in which only the colours have changed
         self._late = 0  # frames that pictures in a row have missed, or would have if whole
 
     def dissolve(self) -> None:
@@ -154,7 +155,8 @@ class LiveView:
         self._sheets.stop()
         if self._course and self._on_sheets and (self.moving or self._sheets.fading):
             self._show(self._sheets.shown(self._course, budget))
-        urgent = self.moving if resting else morphing or self._late < _LATE_IN_A_ROW
+        reprojectable = not (morphing or self._recolourings)
+        urgent = self.moving if resting else not reprojectable or self._late < _LATE_IN_A_ROW
         if self._order is None and not self.settled:
             self._place(self._shot(scene, at, size, resting, urgent), self._fades and not urgent)
         self._updated_at = clock.now()
@@ -195,10 +197,11 @@ class LiveView:
         if last and not isinstance(last.camera, Camera) and last.subject == subject:
             last = last._replace(camera=target.camera)  # learning where it is, is no move
         self.moving = last is not None and target != last
+        only_colours = last is not None and self.moving and target[:2] == last[:2]
+        self._recolourings = self._recolourings + 1 if only_colours else 0
         if last is None or not self.moving:
             return
-        # A field's samples are kept, so it takes new colours without losing any quality.
-        if target[:2] != last[:2] or not self._shows_field:
+        if not (only_colours and self._recolours_samples):
             self._moved_at = clock.now()
         if subject != last.subject:
             self._morphed_at = self._moved_at
@@ -217,6 +220,15 @@ class LiveView:
     @property
     def _shows_field(self) -> bool:
         return self._on_sheets or bool(self.picture and self.picture.sheet)
+
+    @property
+    def _recolours_samples(self) -> bool:
+        """A field's samples are kept, so it takes new colours without losing any quality.
+
+        But a software GL has no time for all of them in frame after frame."""
+        whole = self.picture is not None and self.picture.share > 0.99
+        cycling = self._recolourings > _LATE_IN_A_ROW and self._renderer.gpu.software
+        return self._shows_field and not (cycling and whole)
 
     def _course_over_sheets(self, budget: Budget) -> Course | None:
         """None if the figure is no field, or one that can be iterated in every frame."""

@@ -6,6 +6,7 @@ random numbers come from the integer generator below. Kernels are serial and rel
 two threads enter it.)
 """
 
+import gc
 import inspect
 import os
 import time
@@ -155,6 +156,9 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
         return numba.njit(signature, cache=True, **options)(function)
     except Exception:  # no folder is writable, or the cache is damaged; a true fault recurs
         return numba.njit(signature, **options)(function)
+    finally:
+        if gc.get_freeze_count():  # the program hides what is there to stay from its collector
+            gc.freeze()
 
 
 def _digest_of_inlined(function: Callable[..., Any]) -> int:

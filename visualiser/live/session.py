@@ -94,6 +94,7 @@ class Session:
             closing(Precompiler(lambda: times.frames > 0)) as precompiler,
             self.loop(self._screen(), script, times) as loop,
         ):
+            loop.widgets.warm_up(loop.state)
             loop.screen.gpu.inspector = precompiler.inspect
             loop.run(seconds)
         return times
@@ -204,13 +205,15 @@ def users_keys() -> Keys:
 @contextmanager
 def _brisk_interpreter() -> Iterator[None]:
     """numba loads and compiles in Python. It would hold the GIL for 5 ms each time that the loop
-    asked, and its many objects would set off full collections that each take several frames."""
+    asked, and full collections of its many objects would each take several frames."""
     interval = sys.getswitchinterval()
     thresholds = gc.get_threshold()
     sys.setswitchinterval(0.0001)
     gc.set_threshold(*thresholds[:2], 200)
+    gc.freeze()
     try:
         yield
     finally:
+        gc.unfreeze()
         sys.setswitchinterval(interval)
         gc.set_threshold(*thresholds)

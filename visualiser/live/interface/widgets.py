@@ -1,4 +1,4 @@
-"""The panel, the timeline bar, the grids and the guides. Dear ImGui is loaded when one opens."""
+"""The panel, the timeline bar, the grids and the guides."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -32,6 +32,18 @@ class Widgets:
     @property
     def held(self) -> bool:
         return self._views is not None and self._views.held
+
+    def warm_up(self, state: State) -> None:
+        """Load and draw them once, unseen. Later that would hold up a frame."""
+
+        def draw_timeline() -> None:
+            views = self._loaded()
+            for _ in range(_SETTLING):
+                views.show(replace(state, opened=frozenset({"timeline"})), 0.0)
+            views.backend.draw(self._screen.target, state.size)
+
+        attempt(draw_timeline)
+        self.close()
 
     def close(self) -> None:
         if self._views:

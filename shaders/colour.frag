@@ -18,18 +18,19 @@ out vec4 light;
 
 // A finished pixel is a mean in linear light, which is brighter than a typical single sample by as
 // much as its samples differ. The other pixels of the block of two by two stand in for them.
-float gain_of_mixing(float level) {
+vec3 as_if_mixed(vec3 levels) {
+    float level = dot(levels, vec3(0.3, 0.5, 0.2));
     vec2 slope = vec2(dFdx(level), dFdy(level));
     float mean = level - dot(slope, fract(0.5 * gl_FragCoord.xy) * 2.0 - 1.0);
-    return min(1.0 + 0.1 * dot(slope, slope) / (mean * mean + 0.002), 1.2);
+    float lift = min(0.1 * dot(slope, slope) / (abs(mean) + 0.05), 0.1);
+    return levels + (levels + 0.03) * (lift * min(2.0 - 1.6 * level, 1.0) / (level + 0.08));
 }
 
 void main() {
     light = colour(texelFetch(results, ivec2(gl_FragCoord.xy) + first, 0));
 #ifdef ENCODED
     light = encoded(light);
-    float gain = gain_of_mixing(dot(light.rgb, vec3(0.3, 0.5, 0.2)));
-    light.rgb *= min(gain, 1.04 / max(brightest(light.rgb), 0.5));
+    light.rgb = as_if_mixed(light.rgb);
 #else
     light *= weight;
 #endif

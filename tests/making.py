@@ -3,17 +3,27 @@
 import os
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 import visualiser
+from visualiser.core.kernels import Kernel
 from visualiser.core.toml import parse_toml
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.saving import scene_text
 
 ROOT = Path(__file__).parent.parent
+
+_WITH_KERNELS = (
+    "rendering.cpu_finish",
+    "rendering.painters.crowds",
+    "rendering.painters.density_draft",
+    "fractals.ifs.pieces",
+    "fractals.logistic",
+)
 
 
 def scene_of(kind, view=None, **fractal):
@@ -61,3 +71,11 @@ def run(*words, env=None, cwd=None):
 def reopened(scene):
     """As it is after being saved to a file and read from that."""
     return visualiser.load(parse_toml(scene_text(scene)))
+
+
+def await_kernels():
+    """Until then drafts take other ways, or show stand-ins."""
+    for module in _WITH_KERNELS:
+        for each in vars(import_module(f"visualiser.{module}")).values():
+            if isinstance(each, Kernel):
+                each.wait()

@@ -43,3 +43,15 @@ def test_a_fitted_view_holds_the_figure_snugly_at_any_rotation(rotation, size):
     shares = (points @ matrix[:, :2].T + matrix[:, 2]) / size
     assert 0 < shares.min() < shares.max() < 1
     assert np.ptp(shares, axis=0).max() > 0.85
+
+
+@given(cameras)
+def test_a_camera_upside_down_sees_the_same_rows_in_the_other_order(camera):
+    flip = [[1, 0, 0], [0, -1, camera.size[1]]]
+    assert np.allclose(camera.pixels_to_pixels(camera.upside_down()), flip, atol=1e-6)
+
+
+@given(cameras, st.integers(-50, 50), st.integers(1, 300))
+def test_a_part_of_a_camera_has_the_same_pixels(camera, first, side):
+    part = camera.part((first, 7), (side, 40))
+    assert np.allclose(part.pixels_to_pixels(camera), [[1, 0, first], [0, 1, 7]], atol=1e-6)

@@ -1,9 +1,12 @@
+import os
+import sys
 import threading
 
 import pytest
 
 from tests.fractals.heavy import HEAVY
 from tests.making import scene_of
+from visualiser.core.kernels import in_parallel
 from visualiser.core.tasks import Cancelled, Failure, Task, holding
 from visualiser.fractals.shared.kind import Moment
 
@@ -44,3 +47,15 @@ def test_long_work_notices_that_it_is_cancelled(name):
     task.cancel()
     with pytest.raises(Cancelled):
         task.outcome()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a priority for each thread")
+def test_work_in_the_background_gives_way_on_every_core_and_other_work_does_not():
+    def niceness():
+        found = []
+        in_parallel([lambda: found.append(os.nice(0))] * 2)
+        return found
+
+    own = os.nice(0)
+    assert min(Task(niceness, background=True).outcome()) > min(own, 18)
+    assert Task(niceness).outcome() == [own, own]

@@ -1,5 +1,6 @@
 """A clock and a screen for driving the real loop, in which time passes only as a test says."""
 
+import math
 from concurrent import futures
 from contextlib import contextmanager
 from unittest.mock import patch
@@ -42,7 +43,10 @@ class TimedGpu(Gpu):
     def draw(self, shape, target, boxes, *rest, **named):
         super().draw(shape, target, boxes, *rest, **named)
         pixels = sum(width * height for _, _, width, height in boxes)
-        clock.sleep(1e-6 + pixels * self.costs.get(getattr(shape, "fragment", None), 1e-10))
+        self.spend(1e-6 + pixels * self.costs.get(getattr(shape, "fragment", None), 1e-10))
+
+    def spend(self, seconds):
+        clock.sleep(seconds)
 
 
 class FakeScreen(HeadlessScreen):
@@ -65,8 +69,47 @@ class FakeScreen(HeadlessScreen):
         self.flips += 1
 
 
+class ModelledCard(TimedGpu):
+    """As a graphics card's driver: a draw is only queued, a flip returns at once, and the next
+    call waits for the screen's refresh."""
+
+    def __init__(self, context, rate):
+        super().__init__(context)
+        self.software = False
+        self.rate = rate
+        self._busy_until = self._refresh = 0.0
+
+    def spend(self, seconds):
+        clock.sleep(self._refresh - clock.now())
+        self._busy_until = max(self._busy_until, clock.now()) + seconds
+        clock.sleep(2e-5)
+
+    def finish(self):
+        super().finish()
+        clock.sleep(max(self._busy_until, self._refresh) - clock.now())
+
+    def flip(self):
+        ready = max(self._busy_until, self._refresh, clock.now())
+        self._refresh = math.floor(ready * self.rate + 1 + 1e-6) / self.rate
+
+
+class SyncedScreen(FakeScreen):
+    def __init__(self, gpu, size):
+        super().__init__(gpu, size)
+        self.synced = True
+        self.refresh_rate = gpu.rate
+
+    def flip(self):
+        super().flip()
+        self.gpu.flip()
+
+
 @contextmanager
-def fake_screen(size):
+def fake_screen(size, rate=None):
+    """With a refresh rate, it is a graphics card's."""
     with screenless_context() as context:
-        yield FakeScreen(TimedGpu(context), size)
+        if rate:
+            yield SyncedScreen(ModelledCard(context, rate), size)
+        else:
+            yield FakeScreen(TimedGpu(context), size)
         assert context.error == "GL_NO_ERROR"

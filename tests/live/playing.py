@@ -105,12 +105,15 @@ class Player:
 
 
 @contextmanager
-def playing(scene, size=(160, 120), session=Session, ready=True, script=(), **options):
+def playing(scene, size=(160, 120), session=Session, ready=True, script=(), rate=None, **options):
     """From its first picture on. A failure that the test does not take fails the test."""
     need_opengl()
     clock = FakeClock()
     session = session(scene, size=size, **options)
-    with clock.installed(), session.loop(fake_screen(size), Script(script), FrameTimes()) as loop:
+    with (
+        clock.installed(),
+        session.loop(fake_screen(size, rate), Script(script), FrameTimes()) as loop,
+    ):
         player = Player(loop, clock)
         if ready:
             player.until(lambda: player.state.camera)

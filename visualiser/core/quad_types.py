@@ -13,7 +13,7 @@ from visualiser.core import quads
 _VECTOR = ir.VectorType(ir.DoubleType(), 4)
 
 
-class _QuadType(types.Type):
+class _QuadType(types.Type):  # type: ignore[misc]
     pass
 
 

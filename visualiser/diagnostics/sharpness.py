@@ -1,7 +1,8 @@
 """How good a picture from a moving screen is, beside the finished frame of the same moment.
 
-Their difference has a broad part, which is a wrong colour, and a fine part, which is blur or grain.
-The fine part is told as the rows of a plain picture that would differ as much once enlarged.
+Its tint is how far the mean colours of large tiles are off. Its sharpness is how well its slopes
+agree with the finished frame's, told as the rows of a plain picture that would do as well once
+enlarged. Blur and grain both lower that, and contrast does not.
 """
 
 from collections.abc import Callable
@@ -15,7 +16,7 @@ from visualiser.core.camera import Size
 
 Rgb = NDArray[np.uint8]
 
-_TILES = (16, 5)  # over the middle half of the rows, which no caption or notice reaches
+_TILES = (16, 5)
 _STEP = 0.75  # from one plain picture's rows to the next one's
 _FEWEST_ROWS = 16
 _FINISHED_SAMPLES = 3
@@ -30,28 +31,43 @@ def sharpness_of(moving: Rgb, draw: Callable[[Size, int], Rgb]) -> Sharpness:
     """`draw` gives that moment at any size and number of samples."""
     height, width, _ = moving.shape
     finished = draw((width, height), _FINISHED_SAMPLES)
-    tint, fault = _differences(moving, finished)
+    tint = _tint(moving, finished)
+    fault = _fault(moving, finished)
     rows = height
-    _, least = _differences(draw((width, height), 1), finished)
+    least = _fault(draw((width, height), 1), finished)
     while least < fault and (fewer := round(rows * _STEP)) >= _FEWEST_ROWS:
         plain = Image.fromarray(draw((max(round(width * fewer / height), 1), fewer), 1))
         enlarged = np.asarray(plain.resize((width, height), Image.Resampling.BILINEAR))
-        _, most = _differences(enlarged, finished)
+        most = _fault(enlarged, finished)
         if most >= fault:
             return Sharpness(round(np.interp(fault, (least, most), (rows, fewer))), tint)
         rows, least = fewer, max(least, most)
     return Sharpness(rows, tint)
 
 
-def _differences(picture: Rgb, finished: Rgb) -> tuple[float, float]:
-    """The mean size of the broad part, and the mean square of the fine part."""
-    height, width, _ = picture.shape
-    middle = slice(height // 4, height - height // 4)
-    difference = picture[middle].astype(np.float32) - finished[middle]
-    tiles = [
-        tile.reshape(-1, 3)
+def _middle(picture: Rgb) -> Rgb:
+    """The half of the rows that no caption or notice reaches."""
+    return picture[len(picture) // 4 : len(picture) - len(picture) // 4]
+
+
+def _tint(picture: Rgb, finished: Rgb) -> float:
+    difference = _middle(picture).astype(np.float32) - _middle(finished)
+    means = [
+        tile.mean(axis=(0, 1))
         for band in np.array_split(difference, min(_TILES[1], len(difference)))
-        for tile in np.array_split(band, min(_TILES[0], width), axis=1)
+        for tile in np.array_split(band, min(_TILES[0], band.shape[1]), axis=1)
     ]
-    broad = np.mean([np.abs(tile.mean(axis=0)) for tile in tiles])
-    return round(float(broad), 1), float(np.mean([tile.var(axis=0) for tile in tiles]))
+    return round(float(np.abs(means).mean()), 1)
+
+
+def _fault(picture: Rgb, finished: Rgb) -> float:
+    """From 0, if their slopes are in proportion everywhere, to 1, if they are unrelated."""
+    own, true = _slopes(picture), _slopes(finished)
+    sizes = np.linalg.norm(own) * np.linalg.norm(true)
+    return float(1 - own @ true / sizes) if sizes else 0.0
+
+
+def _slopes(picture: Rgb) -> NDArray[np.float64]:
+    """Over two pixels, across and down."""
+    grey = _middle(picture).sum(axis=2, dtype=float)
+    return np.append(grey[:, 2:] - grey[:, :-2], grey[2:] - grey[:-2])

@@ -86,8 +86,8 @@ def _gather(light: Light, halo: Light, lit: Lit, bottom: int, top: int) -> None:
 
 @inline
 def _pixels_of(cell: int, cells: int, pixels: int) -> tuple[int, int]:
-    first = cell * pixels // cells
-    return first, max((cell + 1) * pixels // cells, first + 1)
+    first = min((cell * pixels + cells // 2) // cells, pixels - 1)
+    return first, max(((cell + 1) * pixels + cells // 2) // cells, first + 1)
 
 
 @Kernel
@@ -156,7 +156,7 @@ def _encode(
             known = row
         below = knots[low % 2]
         above = knots[(low + 1) % 2]
-        spans = lit[((y + 1) * rows - 1) // height]
+        spans = lit[((y + 1) * rows - rows // 2 - 1) // height]
         row_noise = f32(y * 0.5698402910 % 1.0)
         up = _off_centre(y + 0.5, height, frames[1])
         source = light[y].reshape(-1)
@@ -183,8 +183,8 @@ def _encode(
                         + glow * _mixed(below, above, 2, x, share),
                     )
                     target[x] = _packed(red, green, blue, cover, noise[x] + row_noise)
-                for at in range(np.uint64(4) * start, np.uint64(4) * stop):
-                    source[at] = 0
+                for n in range(np.uint64(4) * start, np.uint64(4) * stop):
+                    source[n] = 0
             else:
                 for x in range(start, stop):
                     red = _mixed(below, above, 3, x, share)

@@ -47,6 +47,7 @@ def lay_label(
     gpu: Gpu, label: moderngl.Texture, target: moderngl.Framebuffer, origin: Size, share: float
 ) -> None:
     """Pixel for pixel, with its bottom left corner at `origin`."""
+    width, height = label.size
     label.filter = (moderngl.NEAREST,) * 2
     uniforms = {"image": label, "to_image": np.eye(2, 3), "share": share}
-    gpu.draw(gpu.rectangle("label.frag"), target, [(*origin, *label.size)], uniforms, "over")
+    gpu.draw(gpu.rectangle("label.frag"), target, [(*origin, width, height)], uniforms, "over")

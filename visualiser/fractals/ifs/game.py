@@ -177,7 +177,7 @@ def _hop_at_once(
 ) -> tuple[np.uint64, Quad]:
     state, point = walker
     state = random_next(state)
-    row = _QUAD_ROW * np.int64(lots[state >> np.uint64(48)])
+    row = _QUAD_ROW * int(lots[state >> np.uint64(48)])
     own = quad_at(maps, row) * point + quad_at(maps, row + 4)
     crossed = quad_at(maps, row + 8) * pairs_swapped(point)
     return state, at_least(own + crossed, quad_at(_LEAST_POINT, 0))

@@ -17,6 +17,7 @@ class Compositor:
         self._gpu = gpu
         self._speck = gpu.encoded_surface((3, 3))
         self._frame: Surface | None = None  # no other process could compile for a window
+        self._content: tuple[object, ...] = ()  # of that frame
 
     def ready_for(self, drawing: Job[Picture]) -> Job[Picture]:
         """Gives the picture once there is a shader that can show it."""
@@ -47,9 +48,13 @@ class Compositor:
             return True
         gpu = self._gpu
         frame = self._frame = gpu.encoded_surface(camera.size, self._frame)
+        content = (frame, camera, picture, earlier, outgoing)
+        known = self._content == content  # as when only a caption fades
+        self._content = ()
         try:
             with gpu.inspected():
-                present(gpu, frame.target, camera, picture, earlier, outgoing)
+                if not known:
+                    present(gpu, frame.target, camera, picture, earlier, outgoing)
         except NotCompiled:
             if picture.encoded:
                 self._stretch(target, camera, picture)
@@ -59,6 +64,7 @@ class Compositor:
             if outgoing:
                 stretch(gpu, outgoing[0], target, camera.size, share=outgoing[1])
             return False
+        self._content = content
         stretch(gpu, frame.texture, target, camera.size)
         return True
 

@@ -80,7 +80,7 @@ def _crowding(lanes: Lanes) -> float:
     _, height, width = lanes.shape
     chances = 0.25
     weights = 1.0
-    for row in range(0, height - 1, 14):
+    for row in range(0, height - 1, 2 * (height // 64 + 1)):
         for column in range(0, width - 1, 2):
             hits = 0.0
             pairs = 0.0

@@ -21,6 +21,7 @@ Rgb = tuple[np.float32, np.float32, np.float32]
 
 f32 = np.float32
 LAMP = (-0.40, 0.50, 0.768)
+_CAP = 0.7854  # radii; a square end so long has the area of a round one
 _LONG = 6  # pixels
 _OPAQUE = f32(0.99999)
 
@@ -64,13 +65,17 @@ def splat(
         left, right = max(min(ax, bx) - reach, 0.0), min(max(ax, bx) + reach, width)
         if not left < right:
             continue
+        colour = colour_of(palette, tones[n] * frequency + shift)
+        light = lights[n]
+        opacity = opacities[n]
+        if ax == bx and ay == by and not len(fronts):
+            box = int(left), math.ceil(right), int(low), math.ceil(high)
+            _lay_disc(canvas, box, (ax, ay, first), colour, (light, opacity, gloss), behind)
+            continue
         span = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
         ux, uy = ((bx - ax) / span, (by - ay) / span) if span > 1e-4 else (1.0, 0.0)
         taper = (last - first) / max(span, 1e-4)
         climb = (nearness[n, 1] - nearness[n, 0]) / max(span, 1e-4)
-        colour = colour_of(palette, tones[n] * frequency + shift)
-        light = lights[n]
-        opacity = opacities[n]
         slanted = span > _LONG and abs(uy) > 1e-3
         slope, half = (ux / uy, (reach + 0.5) / abs(uy)) if slanted else (0.0, 0.0)
         for row in range(int(low), math.ceil(high)):
@@ -103,6 +108,39 @@ def splat(
                     shine *= 1.0 + (shade - 1.0) * gloss * min(radius - 0.75, 1.0)
                 kept = 1.0 if behind else 1.0 - cover
                 lay(canvas, row, column, colour, shine, cover, kept)
+
+
+@inline
+def _lay_disc(
+    canvas: Light,
+    box: tuple[int, int, int, int],
+    circle: tuple[float, float, float],
+    colour: Rgb,
+    ink: tuple[float, float, float],
+    behind: bool,
+) -> None:
+    """A stroke of no length in a flat figure, which needs half the work and no branches."""
+    left, right, low, high = box
+    x, y, radius = circle
+    light, opacity, gloss = ink
+    cap = _CAP * radius
+    thickness = min(max(2.0 * radius - 1.0, 0.0), 1.0)
+    gloss *= min(radius - 0.75, 1.0)
+    for row in range(low, high):
+        dy = row + 0.5 - y
+        thin = _overlap(dy, -radius, radius) * (1.0 - thickness) * opacity
+        for column in range(left, right):
+            dx = column + 0.5 - x
+            thick = min(max(radius + 0.5 - math.sqrt(dx * dx + dy * dy), 0.0), 1.0)
+            cover = thick * (thickness * opacity)
+            if thickness < 1.0:
+                cover += thin * _overlap(dx, -cap, cap)
+            if behind:
+                cover *= f32(1) - canvas[np.uint64(row), np.uint64(column), 3]
+            shine = light * cover
+            if gloss > 0.0:
+                shine *= 1.0 + (_shade(dx, dy, radius, 1.0, 0.0) - 1.0) * gloss
+            lay(canvas, row, column, colour, shine, cover, 1.0 if behind else 1.0 - cover)
 
 
 @inline
@@ -144,7 +182,7 @@ def _overlap(x: float, low: float, high: float) -> float:
 def _cover(along: float, across: float, squared: float, span: float, radius: float) -> float:
     if radius >= 1.0:
         return min(radius + 0.5 - math.sqrt(squared), 1.0)
-    cap = 0.7854 * radius
+    cap = _CAP * radius
     thin = _overlap(across, -radius, radius) * _overlap(along, -cap, span + cap)
     if radius <= 0.5:
         return thin

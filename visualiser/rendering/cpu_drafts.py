@@ -5,7 +5,7 @@ from threading import Lock
 import numpy as np
 
 from visualiser.core.camera import Camera, Size
-from visualiser.core.drawables import Density, Field, Figure
+from visualiser.core.drawables import Density, Field, Figure, Strokes
 from visualiser.core.tasks import holding
 from visualiser.rendering import cpu_finish
 from visualiser.rendering.canvas import PaletteLookup
@@ -13,6 +13,7 @@ from visualiser.rendering.cpu_finish import Encoded
 from visualiser.rendering.painters import density_draft
 from visualiser.rendering.painters.crowds import Marks, are_ready, fills_of, lay_marks
 from visualiser.rendering.painters.density import DensityPainter
+from visualiser.rendering.painters.fill import fill
 from visualiser.scene.sections import Colour
 
 _USUAL_FINENESS = 2.4
@@ -38,7 +39,10 @@ class CpuDrafts:
                 else are_ready(fills_of(layer))
             ):
                 return False
-        return bool(figure.layers) and cpu_finish.is_ready()
+        ready = bool(figure.layers) and cpu_finish.is_ready()
+        if ready and any(isinstance(layer, Strokes) for layer in figure.layers):
+            fill.ready()  # leaves may come
+        return ready
 
     def draw(
         self,

@@ -82,6 +82,14 @@ class Kernel(Generic[P, T]):
         """Until it is compiled."""
         result_of(self._compiled())
 
+    def is_at_hand(self) -> bool:
+        """Whether it is compiled, or most likely need only be loaded. Asking starts nothing."""
+        if self._compiling:
+            return self._compiling.done()
+        source = Path(inspect.getfile(self._function))
+        indexes = source.parent.glob(f"__pycache__/{source.stem}.{self._function.__name__}_*.nbi")
+        return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
+
     def soonest(self, small: bool) -> Callable[P, T]:
         """The compiled form, unless a small job would be done before the compiler is."""
         return self._meanwhile if small else self

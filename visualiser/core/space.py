@@ -97,6 +97,10 @@ class Viewpoint(NamedTuple):
         self, points: NDArray[np.float64]
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
         """Their places on the plane, how near they are, and how much that magnifies them."""
-        turned = ((points.reshape(-1, 3) - self.solid.middle) @ self.axes().T).reshape(points.shape)
-        scales = 1 / np.maximum(1 - turned[..., 2] * self.convergence, 0.05)
-        return turned[..., :2] * scales[..., None] + self.solid.middle[:2], turned[..., 2], scales
+        # A row for each axis: numpy is slow over a last axis of two or three.
+        middle = np.array(self.solid.middle)[:, None]
+        x, y, nearness = self.axes() @ np.subtract(points.reshape(-1, 3).T, middle, order="C")
+        scales = 1 / np.maximum(1 - nearness * self.convergence, 0.05)
+        places = np.column_stack([x * scales + middle[0], y * scales + middle[1]])
+        shape = points.shape[:-1]
+        return places.reshape(*shape, 2), nearness.reshape(shape), scales.reshape(shape)

@@ -12,11 +12,7 @@ from visualiser.rendering.painters.splat import LAMP
 
 def projected(drawable: Drawable, viewpoint: Viewpoint) -> Drawable:
     if isinstance(drawable, Discs):
-        segments = np.repeat(drawable.centers[:, None], 2, axis=1)
-        widths = 2 * np.asarray(drawable.radii, float)[..., None]
-        drawable = Strokes(
-            segments, widths, drawable.tones, drawable.light, drawable.opacity, drawable.gloss
-        )
+        return _projected_discs(drawable, viewpoint)
     if not isinstance(drawable, Strokes):
         return drawable
     places, nearness, scales = viewpoint.project(drawable.segments)
@@ -31,6 +27,26 @@ def projected(drawable: Drawable, viewpoint: Viewpoint) -> Drawable:
         opacity=_sorted(drawable.opacity, order),
         fills=drawable.fills and _projected_fills(drawable.fills, viewpoint),
         nearness=nearness.take(order, axis=0),
+    )
+
+
+def _projected_discs(discs: Discs, viewpoint: Viewpoint) -> Strokes:
+    """As strokes of no length, since those can have a nearness."""
+    places, nearness, scales = viewpoint.project(discs.centers)
+    order = np.argsort(nearness)
+
+    def twice(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        shape = (len(values), 2, *values.shape[1:])
+        return np.broadcast_to(values.take(order, axis=0)[:, None], shape)
+
+    return Strokes(
+        twice(places),
+        twice(2 * discs.radii * scales),
+        _sorted(discs.tones, order),
+        _sorted(discs.light * _haze(nearness, viewpoint), order),
+        _sorted(discs.opacity, order),
+        discs.gloss,
+        nearness=twice(nearness),
     )
 
 

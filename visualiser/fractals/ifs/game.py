@@ -82,7 +82,8 @@ class ChaosGame:
     @cached_property
     def opening(self) -> NDArray[np.float64]:
         """The first points, as rows of x, y, in space z, and tone."""
-        return self.first(OPENING, small=True)
+        # Interpreting them takes half as long as loading numba, which the next frame needs anyway.
+        return self.first(OPENING, small=not _list_points.is_at_hand())
 
     def first(self, count: int, small: bool = False) -> NDArray[np.float64]:
         points = np.empty((count, 4))

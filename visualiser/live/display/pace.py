@@ -50,6 +50,7 @@ class Pace:
         self.exact = False
         self.allowance = 0.014
         self._margin = 0.17  # the share of the time for a picture that is not planned for
+        self._was_late = False
         self._smooth = False  # drafts are sharp enough at the screen's own rate
         self._steps_down = 0
         self._streak = 0  # of late pictures, or below zero of early ones
@@ -86,6 +87,8 @@ class Pace:
         self._margin = min(max(self._margin + (0.03 if late else -0.00075), 0.05), 0.3)
         spare = (1 - self._margin) * goal - took
         change = 0.4 * spare if spare > 0.2 * goal else 0.15 * max(spare, -0.3 * goal)
+        change = min(change, 0.3 * spare) if late and self._was_late else change
+        self._was_late = late
         self.allowance = min(max(self.allowance + change, _LEAST_ALLOWANCE * goal), goal)
 
     def _learn_from_exact(self, late: bool, very_late: bool) -> None:

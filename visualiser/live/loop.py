@@ -143,7 +143,7 @@ class Loop:
 
     def _present(self) -> None:
         state = self.state
-        fading = 0 < state.outgoing_share < 1
+        fading = state.showing > 0 and 0 < state.outgoing_share < 1
         if not (self.view.moving or self.widgets.differs_from_screen or fading):
             self.times.rested()
         self._presented = self.presenter.present(state)

@@ -153,7 +153,7 @@ def test_a_sheet_of_fine_grain_is_nearer_to_the_finished_brightness_than_one_sam
         renderer.sheet_colourer.picture(sheet, camera, camera, instant.colour, bounds, [])
     )
     one, finished = (exact(renderer, Shot(scene, 0, SIZE, samples)).mean() for samples in (1, 3))
-    assert abs(seen(renderer, picture, camera).mean() - finished) < 0.8 * abs(one - finished)
+    assert abs(seen(renderer, picture, camera).mean() - finished) < 0.5 * abs(one - finished)
 
 
 @pytest.mark.parametrize("shift", [(13, -7), (-40, 0), (0, 400)])

@@ -4,7 +4,7 @@ import pytest
 
 import visualiser
 from tests.live.desktop import SCREEN, open_desktop, wait_for
-from tests.making import difference
+from tests.making import await_kernels, command, difference, read_png
 from tests.needs import need_programs
 
 QUIET = ["--size", "480x320", "--speed", "0", "--set", 'title="Still"', "--set", 'caption=""']
@@ -93,3 +93,12 @@ def test_the_default_keys_work_on_other_layouts(desktop, tmp_path, home, layout)
     stored = visualiser.load(home / "slots" / "7.toml")
     assert (stored.bookmark, stored.colour.palette) == (pytest.approx(0.9), "orchid")
     assert stored.view.radius < 1.05
+
+
+def test_a_draft_that_is_copied_straight_to_a_window_is_the_picture(desktop, tmp_path):
+    await_kernels()
+    (tmp_path / "script").write_text("2.5 screenshot moving.png\n2.6 quit")
+    words = command("run", "sunflower", "--size", "320x240", "--script", tmp_path / "script")
+    assert desktop.start(words).wait(60) == 0
+    finished = visualiser.render(tmp_path / "moving.png", size=(320, 240), samples=1).pixels
+    assert difference(read_png(tmp_path / "moving.png"), finished)[60:180].mean() < 0.7

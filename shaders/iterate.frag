@@ -5,8 +5,9 @@
 //
 // `offset` is the pixel's way from the centre, in radii along the world's axes. `iterate` loops
 // at most `passes` times and says whether it has finished. If not, it is called again in a later
-// draw, `resumed`, with the `carry` that it left. That keeps every draw short: llvmpipe silently
-// ends loops after 65,535 passes, and Windows resets a GPU that is busy for two seconds.
+// draw, `resumed`, with the `carry` that it left, but for the last number. That keeps every draw
+// short: llvmpipe silently ends loops after 65,535 passes, and Windows resets a GPU that is busy
+// for two seconds.
 // `colour` gives premultiplied linear light. It may use `view_radius`, the radius of the view that it
 // colours, counted in the radii of `offset`.
 
@@ -29,26 +30,25 @@ const float UNFINISHED = -3e38;
 
 #if CARRIED
 uniform bool resumed;
-uniform sampler2D last_result, carried_0, carried_1, carried_2, carried_3;
+uniform sampler2D last_result, carried_0, carried_1, carried_2;
 layout(location = 1) out vec4 carry_0;
 layout(location = 2) out vec4 carry_1;
 layout(location = 3) out vec4 carry_2;
-layout(location = 4) out vec4 carry_3;
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
+    // Some drivers have only four targets, so an unfinished result holds the end of the carry.
+    result = texelFetch(last_result, pixel, 0);
     mat4 carry = mat4(
         texelFetch(carried_0, pixel, 0), texelFetch(carried_1, pixel, 0),
-        texelFetch(carried_2, pixel, 0), texelFetch(carried_3, pixel, 0));
-    result = texelFetch(last_result, pixel, 0);
+        texelFetch(carried_2, pixel, 0), vec4(result.yzw, 0.0));
     if (!resumed || result.x == UNFINISHED) {
         vec2 offset = to_offset * vec3(gl_FragCoord.xy + origin, 1.0);
-        if (!iterate(offset, resumed, carry, most_passes, result)) result.x = UNFINISHED;
+        if (!iterate(offset, resumed, carry, most_passes, result)) result = vec4(UNFINISHED, carry[3].xyz);
     }
     carry_0 = carry[0];
     carry_1 = carry[1];
     carry_2 = carry[2];
-    carry_3 = carry[3];
 }
 #else
 void main() {

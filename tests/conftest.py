@@ -1,4 +1,8 @@
+import hashlib
+import os
 import signal
+from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -27,6 +31,22 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("VISUALISER_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(autouse=True, scope="session")
+def keep_shaders():
+    """In the folder that SHADER_FOLDER names, as they are assembled, for `tests.glsl` to check."""
+    folder = os.environ.get("SHADER_FOLDER")
+    compiled = Gpu._compiled
+
+    def kept(gpu, vertex, fragment):
+        name = hashlib.sha256((vertex + fragment).encode()).hexdigest()[:12]
+        Path(folder, f"{name}.vert").write_text(vertex, encoding="utf-8")
+        Path(folder, f"{name}.frag").write_text(fragment, encoding="utf-8")
+        return compiled(gpu, vertex, fragment)
+
+    with patch.object(Gpu, "_compiled", kept if folder else compiled):
+        yield
 
 
 @pytest.fixture

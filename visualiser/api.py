@@ -122,8 +122,7 @@ def record(
             path, recorded.size, rate or recorded.fps, quality, recorded.transparent, recorded.tags
         )
         video.check(overwrite)
-        encode_folder(recorded, video, report)
-        return [path]
+        return [encode_folder(recorded, video, report)]
 
     is_show = entry is None and names_a_show(scene)
     show = _whole_show(scene, set) if is_show else Show.of_scene(load_scene(scene, set, entry))
@@ -148,8 +147,7 @@ def record(
         return record_frames(film, numbers, path, overwrite is True, drawer, report)
     video = Video(path, film.size, film.fps, quality, transparent, film.tags)
     video.check(overwrite)
-    record_video(film, numbers, video, drawer, report)
-    return [path]
+    return [record_video(film, numbers, video, drawer, report)]
 
 
 def explore(

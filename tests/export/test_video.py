@@ -1,12 +1,16 @@
+import errno
 import json
+import re
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import visualiser
+from tests.disks import room_for
 from tests.live.desktop import wait_for
 from tests.making import command, difference, run, scene_of
 from tests.needs import need_programs
@@ -146,3 +150,52 @@ def test_ctrl_c_leaves_a_playable_video(tmp_path):
         message = process.communicate(timeout=30)[1]
     assert process.returncode == 130 and [path.name for path in tmp_path.iterdir()] == ["a.mp4"]
     assert f"holds the first {len(decoded(tmp_path / 'a.mp4')):,} of 27,000" in message
+
+
+def test_an_unfinished_folder_is_refused_and_a_part_that_was_asked_for_is_only_warned_of(tmp_path):
+    options = {"fps": 10, "duration": 2, **SMALL}
+    written = visualiser.record("sunflower", tmp_path / "f", frames=(3, 12), **options)
+    with pytest.warns(visualiser.InputWarning, match="also has frames 0 to 2, 12 to 19"):
+        visualiser.record(tmp_path / "f", tmp_path / "a.mp4")
+    for path in (written[0], written[4], *written[-2:]):
+        path.unlink()
+    with pytest.raises(visualiser.InputError, match="lacks frames 3, 7, 10 to 11"):
+        visualiser.record(tmp_path / "f", tmp_path / "b.mp4")
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_full_disk_leaves_the_frames_that_play_and_the_old_film(tmp_path, suffix):
+    path = tmp_path / f"a{suffix}"
+    options = {"fps": 10, "duration": 12, **SMALL}
+    visualiser.record("julia", path, **options)
+    old = path.read_bytes()
+    with room_for(len(old) // 2), pytest.raises(visualiser.VisualiserError) as refusal:
+        visualiser.record("julia", path, overwrite=True, **options)
+    said = re.search(r"disk is full.*holds the first (\d+) of 120", str(refusal.value))
+    kept = tmp_path / f"a-unfinished{suffix}"
+    assert 30 < int(said[1]) < 90
+    assert int(probed(kept)["nb_read_frames"]) == pytest.approx(int(said[1]), abs=1)
+    assert visualiser.load(kept) == visualiser.load("julia")
+    assert path.read_bytes() == old and len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_full_disk_says_how_many_frames_a_folder_has(tmp_path):
+    with room_for(40_000), pytest.raises(visualiser.VisualiserError) as refusal:
+        visualiser.record("julia", tmp_path, **SMALL)
+    count = len(list(tmp_path.iterdir()))
+    assert count and f"the disk is full. {count} of " in str(refusal.value)
+
+
+def test_a_film_whose_old_file_is_held_open_is_kept_under_another_name(tmp_path, monkeypatch):
+    def held_open(self, target):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    (tmp_path / "a.mp4").write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", held_open)
+    with pytest.warns(visualiser.InputWarning, match="The new one is .*a-2.mp4"):
+        written = visualiser.record(
+            "koch", tmp_path / "a.mp4", duration=0.2, overwrite=True, **SMALL
+        )
+    assert written == [tmp_path / "a-2.mp4"]
+    assert len(decoded(written[0])) == 6
+    assert (tmp_path / "a.mp4").read_bytes() == b"old"

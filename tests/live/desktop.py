@@ -2,8 +2,10 @@
 
 import os
 import subprocess
+import tempfile
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from PIL import ImageGrab
@@ -95,4 +97,20 @@ def open_desktop():
                 yield desktop
             finally:
                 manager.terminate()
+                server.terminate()
+
+
+@contextmanager
+def wayland_desktop(scale):
+    """Gives the environment in which a window opens there."""
+    need_programs("weston")
+    words = ["weston", "--backend=headless-backend.so", "--use-pixman", f"--scale={scale}"]
+    with tempfile.TemporaryDirectory() as folder:
+        env = {"XDG_RUNTIME_DIR": folder}
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen([*words, "--socket=own"], env=os.environ | env, **quiet) as server:
+            try:
+                wait_for((Path(folder) / "own").exists)
+                yield env | {"WAYLAND_DISPLAY": "own", "SDL_VIDEODRIVER": "wayland", "DISPLAY": ""}
+            finally:
                 server.terminate()

@@ -113,8 +113,8 @@ def record(
             cluster=cluster,
             progress=progress,
         )
-    frames_of = "" if written == [output] else f"{written[0].name} to {written[-1].name} in "
-    say(f"Wrote {frames_of}{output}", sys.stderr)
+    frames_of = f"{written[0].name} to {written[-1].name} in {output}"
+    say(f"Wrote {frames_of if output.is_dir() else written[0]}", sys.stderr)
 
 
 def encode(
@@ -132,7 +132,7 @@ def encode(
 
     FrameFolder(folder)
     with progress_bar("Encoding") as progress:
-        api.record(
+        written = api.record(
             folder,
             output,
             fps=fps,
@@ -140,7 +140,7 @@ def encode(
             overwrite=overwrite or _may_replace,
             progress=progress,
         )
-    say(f"Wrote {output}", sys.stderr)
+    say(f"Wrote {written[0]}", sys.stderr)
 
 
 def _may_replace(path: Path) -> bool:

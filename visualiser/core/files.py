@@ -65,6 +65,47 @@ def writing(path: Path) -> Iterator[BinaryIO]:
             temporary.unlink()
 
 
+class NewFile:
+    """One that took long to make, and so is kept under another name if it cannot have its own."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path  # where it ends up
+        self.salvaged: Path | None = None
+
+    @contextmanager
+    def writing(self, salvage: bool = False) -> Iterator[BinaryIO]:
+        """With `salvage`, what has been written outlasts a full or failing disk."""
+        temporary = _beside(self.path)
+        try:
+            with _explained(self.path):
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                try:
+                    with temporary.open("xb") as file:
+                        yield file
+                except OSError as error:
+                    if salvage and error.errno in _MACHINE_FAULTS:
+                        self.salvaged = _moved_aside(temporary, self.path, "-unfinished")
+                    raise
+                self._name(temporary)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+
+    def _name(self, temporary: Path) -> None:
+        try:
+            temporary.replace(self.path)
+        except PermissionError:  # Windows, while a player has the old file open
+            wanted = self.path
+            self.path = _moved_aside(temporary, wanted)
+            notice = f"{wanted} could not be replaced, as when another program has it open."
+            warnings.warn(f"{notice} The new one is {self.path}.", InputWarning, stacklevel=1)
+
+
+def _moved_aside(temporary: Path, wanted: Path, mark: str = "") -> Path:
+    names = (wanted.with_stem(wanted.stem + mark + (f"-{n}" * (n > 1))) for n in itertools.count(1))
+    return temporary.rename(next(name for name in names if not name.exists()))
+
+
 def write_new(folder: Path, title: str, suffix: str, content: bytes) -> Path:
     """Write a file that is named after a title, with the first number that is still free."""
     stem = re.sub(r"[\W_]+", "-", title.lower().replace("'", ""))[:40].strip("-") or "scene"
@@ -107,4 +148,5 @@ def _explained(path: Path) -> Iterator[None]:
         kind = VisualiserError if error.errno in _MACHINE_FAULTS else InputError
         in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
         cause = "a file stands where its folder should be" if in_the_way else error.strerror
+        cause = "the disk is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else cause
         raise kind(f"{path}: cannot be written: {cause or error}.") from error

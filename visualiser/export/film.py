@@ -45,8 +45,7 @@ class Film:
 
     @property
     def moving(self) -> int:
-        """Every frame n whose time n / fps lies before the end."""
-        return max(math.ceil(round(self.duration * self.fps, 6)), 1)
+        return moving_frames(self.duration, self.fps)
 
     @property
     def length(self) -> int:
@@ -152,6 +151,11 @@ class Film:
             for font in caption_fonts(act.scene.title, act.scene.caption, self.show.font)
         }
         return _digest("".join(sorted(_digest(font.read_bytes()) for font in fonts)).encode())
+
+
+def moving_frames(duration: float, fps: Fraction) -> int:
+    """Every frame n whose time n / fps lies before the end."""
+    return max(math.ceil(round(duration * fps, 6)), 1)
 
 
 def drawn_here(film: Film, numbers: Iterable[int]) -> Generator[Pixels, None, None]:

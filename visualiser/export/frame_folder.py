@@ -3,22 +3,25 @@
 import json
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
-from visualiser.core.errors import InputError
+from visualiser.core.errors import InputError, InputWarning
 from visualiser.core.files import check_writable, writing
-from visualiser.export.film import Film
+from visualiser.export.film import Film, moving_frames
 from visualiser.export.png import write_png_bands
 from visualiser.rendering.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG, TIME_TAG, tags_of
 
 _RECIPE_TAG = "visualiser_film"
+_RANGE_TAG = "visualiser_frames"  # those that were asked for with this one
 _NAME = re.compile(r"frame-(\d{6,})\.png")
 _END = b"IEND\xaeB`\x82"
 
@@ -57,10 +60,11 @@ def missing_frames(film: Film, numbers: range, folder: Path, overwrite: bool) ->
     return [number for number in numbers if number not in whole]
 
 
-def write_frame(film: Film, folder: Path, number: int, pixels: Pixels) -> int:
+def write_frame(film: Film, folder: Path, number: int, asked: range, pixels: Pixels) -> int:
     """Gives its size in bytes."""
     time = film.time_of(min(number, film.moving - 1))
     tags = {**film.tags, TIME_TAG: repr(time), _RECIPE_TAG: json.dumps(film.recipe)}
+    tags[_RANGE_TAG] = f"{asked.start}:{asked.stop}"
     with writing(frame_path(folder, number)) as file:
         write_png_bands(file, film.size, [pixels], tags, effort=1)
         return file.tell()
@@ -73,12 +77,9 @@ class FrameFolder:
         frames = frames_in(folder)
         if not frames:
             raise InputError(f"{folder}: holds no frames named like frame-000000.png.")
-        for number in range(min(frames), max(frames)):
-            if number not in frames:
-                raise InputError(
-                    f"{frame_path(folder, number)}: is missing. Record it again first."
-                )
+        _check_finished(folder, frames)
         self.paths = list(frames.values())
+        self._numbers = list(frames)
         self._flat = False
         first = self._read(self.paths[0])
         tags = tags_of(self.paths[0])
@@ -88,6 +89,15 @@ class FrameFolder:
         self.fps = Fraction(30)
         with suppress(KeyError, ValueError, TypeError):
             self.fps = Fraction(json.loads(tags[_RECIPE_TAG])["fps"])
+
+    def warn_if_partial(self) -> None:
+        """As after `--frames`, or when other machines have not delivered theirs."""
+        with suppress(KeyError, ValueError, TypeError, OverflowError):
+            recipe = json.loads(tags_of(self.paths[0])[_RECIPE_TAG])
+            count = moving_frames(float(recipe["duration"]), Fraction(recipe["fps"]))
+            if lacking := _gaps(self._numbers, range(count)):
+                notice = f"{self.paths[0].parent}: is only part of its film, which also has frames"
+                warnings.warn(f"{notice} {_listed(lacking)}.", InputWarning, stacklevel=1)
 
     def flatten(self) -> None:
         """From now on its frames lie on black."""
@@ -112,6 +122,29 @@ class FrameFolder:
                 return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
         except (OSError, SyntaxError, Image.DecompressionBombError) as error:
             raise InputError(f"{path}: cannot be read as a PNG. Record it again first.") from error
+
+
+def _check_finished(folder: Path, frames: dict[int, Path]) -> None:
+    ends = [min(frames), max(frames) + 1]
+    for number in (min(frames), max(frames)):
+        asked = re.fullmatch(r"(\d{1,18}):(\d{1,18})", tags_of(frames[number]).get(_RANGE_TAG, ""))
+        ends += map(int, asked.groups() if asked else ())
+    if gaps := _gaps(list(frames), range(min(ends), max(ends))):
+        raise InputError(
+            f"{frame_path(folder, gaps[0].start)}: is missing. The recording lacks frames"
+            f" {_listed(gaps)}. The command that began it will finish it."
+        )
+
+
+def _gaps(numbers: list[int], wanted: range) -> list[range]:
+    """The numbers are in order."""
+    posts = [wanted.start - 1, *(number for number in numbers if number in wanted), wanted.stop]
+    return [range(low + 1, high) for low, high in pairwise(posts) if high > low + 1]
+
+
+def _listed(gaps: list[range]) -> str:
+    names = [f"{gap[0]}" if len(gap) == 1 else f"{gap[0]} to {gap[-1]}" for gap in gaps]
+    return ", ".join(names[:8]) + (", and more" if names[8:] else "")
 
 
 def _is_whole(path: Path) -> bool:

@@ -2,17 +2,25 @@
 
 import shutil
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from visualiser.core.errors import VisualiserError
+from visualiser.core.files import NewFile
 from visualiser.core.kernels import CORES
 from visualiser.export.film import Film, drawn_here
-from visualiser.export.frame_folder import FrameFolder, frame_path, missing_frames, write_frame
-from visualiser.export.video import Video
+from visualiser.export.frame_folder import (
+    FrameFolder,
+    frame_path,
+    frames_in,
+    missing_frames,
+    write_frame,
+)
+from visualiser.export.video import Video, frames_that_play
 from visualiser.rendering.readback import Pixels
 
 Progress = Callable[[int, int], object]  # frames written, and frames in all
@@ -27,7 +35,8 @@ def record_frames(
     missing = missing_frames(film, numbers, folder, overwrite)
 
     def write(place: int, pixels: Pixels) -> None:
-        size = write_frame(film, folder, missing[place], film.captioned(pixels, missing[place]))
+        number = missing[place]
+        size = write_frame(film, folder, number, numbers, film.captioned(pixels, number))
         # Later frames are seldom much smaller.
         needed = size * (len(missing) - place) // 2
         free = shutil.disk_usage(folder).free
@@ -40,27 +49,41 @@ def record_frames(
     done = len(numbers) - len(missing)
     progress(done, len(numbers))
     if missing:
-        with closing(drawer(film, missing)) as frames:
+        with closing(drawer(film, missing)) as frames, _progress_told(folder, numbers):
             _overlapped(
                 frames, write, min(CORES, 4), lambda count: progress(done + count, len(numbers))
             )
     return [frame_path(folder, number) for number in numbers]
 
 
+@contextmanager
+def _progress_told(folder: Path, numbers: range) -> Iterator[None]:
+    try:
+        yield
+    except VisualiserError as error:
+        if not isinstance(error.__cause__, OSError):
+            raise
+        count = sum(number in numbers for number in frames_in(folder))
+        kept = f"{count:,} of {len(numbers):,} frames are in {folder}"
+        raise type(error)(f"{error} {kept}, and the same command adds the rest.") from error
+
+
 def record_video(
     film: Film, numbers: range, video: Video, drawer: Drawer, progress: Progress
-) -> None:
+) -> Path:
     def samples() -> Iterable[Pixels]:
         some = numbers[:: -(len(numbers) // _PALETTE_SAMPLES + 1)][::-1]
         return map(film.captioned, drawn_here(replace(film, blur=1), some), some)
 
     with closing(drawer(film, numbers)) as frames:
-        _encode(video, map(film.captioned, frames, numbers), len(numbers), samples, progress)
+        return _encode(video, map(film.captioned, frames, numbers), len(numbers), samples, progress)
 
 
-def encode_folder(recorded: FrameFolder, video: Video, progress: Progress) -> None:
+def encode_folder(recorded: FrameFolder, video: Video, progress: Progress) -> Path:
+    recorded.warn_if_partial()
     step = len(recorded.paths) // _PALETTE_SAMPLES + 1
-    _encode(video, recorded.frames(), len(recorded.paths), lambda: recorded.frames(step), progress)
+    samples = partial(recorded.frames, step)
+    return _encode(video, recorded.frames(), len(recorded.paths), samples, progress)
 
 
 def _encode(
@@ -69,12 +92,13 @@ def _encode(
     total: int,
     samples: Callable[[], Iterable[Pixels]],
     progress: Progress,
-) -> None:
-    """After Ctrl+C the video is finished with the frames that it has."""
+) -> Path:
+    """After Ctrl+C the video is finished with the frames that it has. Gives where it is."""
+    output = NewFile(video.path)
     stopped = None
     added = 0
     progress(0, total)
-    with video.encoder(samples) as add:
+    with _salvage_told(output, total), video.encoder(output, samples) as add:
 
         def write(place: int, pixels: Pixels) -> None:
             nonlocal added
@@ -88,7 +112,22 @@ def _encode(
                 raise
             stopped = interrupt
     if stopped:
-        raise KeyboardInterrupt(f"{video.path} holds the first {added:,} of {total:,} frames.")
+        raise KeyboardInterrupt(f"{output.path} holds the first {added:,} of {total:,} frames.")
+    return output.path
+
+
+@contextmanager
+def _salvage_told(output: NewFile, total: int) -> Iterator[None]:
+    try:
+        yield
+    except VisualiserError as error:
+        if output.salvaged is None:
+            raise
+        if count := frames_that_play(output.salvaged):
+            kept = f"{output.salvaged} holds the first {count:,} of {total:,} frames."
+            raise VisualiserError(f"{error} {kept}") from error
+        output.salvaged.unlink()
+        raise VisualiserError(f"{error} Not one frame had fitted.") from error
 
 
 def _overlapped(

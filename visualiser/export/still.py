@@ -13,7 +13,7 @@ import numpy as np
 from visualiser.core import limits
 from visualiser.core.drawables import Arrays
 from visualiser.core.errors import InputError
-from visualiser.core.files import check_writable, writing
+from visualiser.core.files import NewFile, check_writable
 from visualiser.export.image_files import JPEG, TIFF, check_output_format, write_picture
 from visualiser.export.png import write_png
 from visualiser.export.svg import svg_of
@@ -62,10 +62,11 @@ class Frame:
         check_output_format(suffix, self._output_format)
         if suffix == ".svg":
             lines = svg_of(shot, self._output_format.transparent, plot)
-            with writing(path) as file:
+            with NewFile(path).writing() as file:
                 file.writelines(f"{line}\n".encode() for line in lines)
             return
-        with writing(path) as file, closing(bands_of(shot, self._output_format, progress)) as bands:
+        bands = bands_of(shot, self._output_format, progress)
+        with NewFile(path).writing() as file, closing(bands):
             drawn = [self.pixels] if "pixels" in vars(self) else bands
             write_picture(
                 file,
@@ -80,7 +81,7 @@ class Frame:
         """Write `data` as a .npz file."""
         check_destination(Path(path), ".npz")
         arrays = self.data
-        with writing(Path(path)) as file:
+        with NewFile(Path(path)).writing() as file:
             np.savez_compressed(file, allow_pickle=False, **arrays)
 
     def __repr__(self) -> str:

@@ -1,9 +1,7 @@
 """Encoding frames into a video file, as BT.709."""
 
-import shutil
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -14,7 +12,7 @@ import numpy as np
 from visualiser.core.camera import Size
 from visualiser.core.checks import DEFAULT_QUALITY
 from visualiser.core.errors import InputError
-from visualiser.core.files import check_writable, writing
+from visualiser.core.files import NewFile, check_writable
 from visualiser.export.png import packed_pixels
 from visualiser.rendering.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG
@@ -22,6 +20,11 @@ from visualiser.scene.embedded import SCENE_TAG
 # FFmpeg's numbers for them.
 _BT709 = 1
 _LIMITED_RANGE = 1
+# Such a file plays wherever it is cut off, and becomes an ordinary one when it is closed.
+_FRAGMENTED = {
+    "movflags": "use_metadata_tags+hybrid_fragmented+delay_moov",
+    "frag_duration": "500000",
+}
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
 
 
@@ -103,7 +106,7 @@ class Video:
 
     @contextmanager
     def encoder(
-        self, samples: Callable[[], Iterable[Pixels]]
+        self, output: NewFile, samples: Callable[[], Iterable[Pixels]]
     ) -> Iterator[Callable[[Pixels], None]]:
         """Gives a function that adds a frame. A GIF's palette is chosen from the `samples`."""
         import av  # slow to import
@@ -111,14 +114,10 @@ class Video:
         format = self.format
         gif = self.format.codec == "gif"
         quantise = _quantiser(samples(), self.quality) if gif else None
-        with writing(self.path) as file, ExitStack() as stack:
-            sink: Any = (
-                stack.enter_context(tempfile.TemporaryFile(dir=self.path.parent)) if gif else file
-            )
-            options = (
-                {"movflags": "use_metadata_tags"} if format.container in ("mp4", "mov") else {}
-            )
-            with av.open(sink, "w", format.container, container_options=options) as container:
+        with output.writing(salvage=True) as file:
+            sink = _Sink(file, self.tags.get(SCENE_TAG, "") if gif else "")
+            options = _FRAGMENTED if format.container in ("mp4", "mov") else {}
+            with sink.container(format.container, options) as container:
                 container.metadata.update(self.tags)
                 stream: Any = container.add_stream(
                     format.codec, self.fps, format.options(self.quality, self.transparent)
@@ -152,11 +151,10 @@ class Video:
                     frame.time_base = 1 / self.fps
                     count = count + 1
                     container.mux(stream.encode(frame))
+                    sink.check()
 
                 yield add
                 container.mux(stream.encode())
-            if gif:
-                _copy_with_comment(sink, file, self.tags.get(SCENE_TAG, ""))
 
 
 def _frame_of(pixels: Pixels) -> Any:
@@ -217,16 +215,62 @@ def _quantiser(samples: Iterable[Pixels], quality: int) -> Callable[[Any], Any]:
     return quantise
 
 
-def _copy_with_comment(gif: BinaryIO, target: BinaryIO, comment: str) -> None:
-    """FFmpeg writes no comments. One may follow the header and its palette."""
-    gif.seek(0)
-    header = gif.read(13)
-    target.write(header + gif.read(6 << (header[10] & 7) if header[10] & 128 else 0))
-    text = comment.encode()
-    blocks = [text[start : start + 255] for start in range(0, len(text), 255)]
-    target.write(
-        b"\x21\xfe" + b"".join(bytes([len(block)]) + block for block in blocks) + b"\0"
-        if blocks
-        else b""
-    )
-    shutil.copyfileobj(gif, target)
+def frames_that_play(path: Path) -> int:
+    """Of a video that has been cut off."""
+    import av
+
+    count = 0
+    with suppress(av.FFmpegError, IndexError), av.open(str(path)) as container:
+        for packet in container.demux(video=0):
+            count += packet.size > 0 and not packet.is_corrupt
+    return count
+
+
+class _Sink:
+    """The file as FFmpeg sees it. It keeps a failure for `check`, since FFmpeg would garble it,
+    and puts a GIF's comment in, which FFmpeg cannot."""
+
+    def __init__(self, file: BinaryIO, gif_comment: str) -> None:
+        self._file = file
+        self._comment = gif_comment.encode()
+        self._opening = b""
+        self._failure: OSError | None = None
+
+    @contextmanager
+    def container(self, name: str, options: dict[str, str]) -> Iterator[Any]:
+        import av
+
+        with av.open(self, "w", name, container_options=dict(options)) as container:
+            yield container
+        self.check()
+
+    def check(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    def write(self, content: bytes) -> None:
+        self._guarded(self._file.write, self._commented(content) if self._comment else content)
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return self._guarded(self._file.seek, offset, whence)
+
+    def tell(self) -> int:
+        return self._guarded(self._file.tell)
+
+    def _guarded(self, call: Callable[..., int], *arguments: object) -> int:
+        try:
+            return 0 if self._failure else call(*arguments)
+        except OSError as error:
+            self._failure = error
+            return 0
+
+    def _commented(self, content: bytes) -> bytes:
+        """A comment may follow the header and its palette."""
+        gif = self._opening = self._opening + content
+        end = 13 + (6 << (gif[10] & 7) if len(gif) > 10 and gif[10] & 128 else 0)
+        if len(gif) < end:
+            return b""
+        blocks = [self._comment[start : start + 255] for start in range(0, len(self._comment), 255)]
+        self._comment = b""
+        comment = b"".join(bytes([len(block)]) + block for block in blocks)
+        return gif[:end] + b"\x21\xfe" + comment + b"\0" + gif[end:]

@@ -1,13 +1,20 @@
 """Getting an OpenGL 3.3 context, or saying what to install."""
 
+import ctypes
+import os
 import platform
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 import moderngl
 
-from visualiser.core.errors import VisualiserError
+from visualiser.core.errors import InputWarning, VisualiserError
+
+T = TypeVar("T")
 
 _LINUX_INSTALLS = {
     "debian": "sudo apt install libegl1 libgl1 libgl1-mesa-dri",
@@ -18,30 +25,97 @@ _LINUX_INSTALLS = {
 }
 
 
+_OPEN = threading.local()  # each thread's contexts, with the one in use last
+_EGL_PLATFORM_DEVICE = 0x313F
+_MOST_DEVICES = 8  # Mesa lists its software renderer after all the cards
+
+
 @contextmanager
 def screenless_context() -> Iterator[moderngl.Context]:
-    """A context that needs no display."""
-    context = _create()
+    """A context that needs no display. Afterwards the one before it is in use again, or none."""
+    others = _open_contexts()
+    context = with_software_to_fall_back_on(_create)
+    others.append(context)
     try:
         yield context
     finally:
+        others.remove(context)
+        context.__exit__(None, None, None)  # releasing alone would leave it bound
         context.release()
+        if others:
+            others[-1].__enter__()
 
 
-def no_opengl(cause: object) -> VisualiserError:
-    return VisualiserError(f"OpenGL 3.3 is not available ({cause}). {_remedy()}")
+def _open_contexts() -> list[moderngl.Context]:
+    return vars(_OPEN).setdefault("contexts", [])
+
+
+def attached_context() -> moderngl.Context:
+    """To the one that a window has put in use, whichever system made it."""
+    moderngl.init_context()
+    context = moderngl.get_context()
+    if context.version_code < 330:
+        context.release()
+        raise ValueError(f"the driver has version {context.version_code / 100:g}")
+    return context
+
+
+def with_software_to_fall_back_on(create: Callable[[], T]) -> T:
+    """Where the graphics driver fails, as a Raspberry Pi's does, Mesa can still draw on the CPU."""
+    try:
+        return create()
+    except VisualiserError:
+        raise
+    except Exception as error:  # glcontext raises nothing more specific
+        first = error
+    refusal = VisualiserError(f"OpenGL 3.3 is not available ({first}). {_remedy()}")
+    if sys.platform != "linux":
+        raise refusal from first
+    # It stays so, for later contexts and for the processes that we start.
+    os.environ["LIBGL_ALWAYS_SOFTWARE"] = "1"
+    os.environ.pop("MESA_GL_VERSION_OVERRIDE", None)
+    try:
+        created = create()
+    except Exception:
+        del os.environ["LIBGL_ALWAYS_SOFTWARE"]
+        raise refusal from first
+    notice = "The graphics driver has no OpenGL 3.3, so Mesa draws in software instead."
+    warnings.warn(notice, InputWarning, stacklevel=1)
+    return created
 
 
 def _create() -> moderngl.Context:
-    # On Linux the default backend wants an X server, so it is only the second choice.
-    attempts = [{"backend": "egl"}, {}] if sys.platform == "linux" else [{}]
-    failures = []
+    attempts: list[dict[str, Any]] = [{}]
+    if sys.platform == "linux":  # the default backend wants an X server, so it comes last
+        devices = range(_MOST_DEVICES if os.environ.get("LIBGL_ALWAYS_SOFTWARE") else 1)
+        attempts[:0] = [{"backend": "egl", "device_index": index} for index in devices]
+    failures: list[Exception] = []
     for options in attempts:
+        if not options and failures and "eglCreateContext" in str(failures[0]):
+            break  # EGL has a driver, and X would only offer the same one
         try:
             return moderngl.create_standalone_context(require=330, **options)
-        except Exception as error:  # glcontext raises nothing more specific
+        except Exception as error:
             failures.append(error)
-    raise no_opengl(failures[0])
+    if not _open_contexts():
+        _close_egl()
+    raise failures[0]
+
+
+def _close_egl() -> None:
+    """It keeps the driver that it first chose for a device, until that is closed."""
+    with suppress(OSError, AttributeError, ValueError):
+        egl = ctypes.CDLL("libEGL.so.1")
+        pointer = egl.eglGetProcAddress.restype = ctypes.c_void_p
+        query, display_of = (
+            ctypes.CFUNCTYPE(pointer, pointer, pointer, pointer)(address)
+            for name in (b"eglQueryDevicesEXT", b"eglGetPlatformDisplayEXT")
+            if (address := egl.eglGetProcAddress(name))
+        )
+        devices = (pointer * _MOST_DEVICES)()
+        query(_MOST_DEVICES, devices, ctypes.byref(ctypes.c_int()))
+        for device in filter(None, devices):
+            egl.eglTerminate(pointer(display_of(_EGL_PLATFORM_DEVICE, device, None)))
 
 
 def _remedy() -> str:

@@ -1,5 +1,6 @@
 """A thin layer over moderngl in which every draw states all that it depends on."""
 
+import math
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -67,6 +68,7 @@ class Gpu:
         context.gc_mode = "context_gc"  # what Python has dropped is freed by `context.gc()`
         self.name: str = context.info["GL_RENDERER"]
         self.software = any(word in self.name.lower() for word in _SOFTWARE)
+        self._is_llvmpipe = self.name.startswith("llvmpipe")
         self.longest_side: int = context.info["GL_MAX_TEXTURE_SIZE"]
         self._widest_view: int = min(context.info["GL_MAX_VIEWPORT_DIMS"])
         self._passes: OrderedDict[ScreenPass, moderngl.VertexArray] = OrderedDict()
@@ -77,7 +79,9 @@ class Gpu:
         self._inspecting = False
 
     def texture(self, size: Size, components: int, dtype: str, smooth: bool) -> moderngl.Texture:
-        texture = self.context.texture(size, components, dtype=dtype)
+        """It is all zeros. Most drivers would leave in it whatever was in that memory."""
+        zeros = None if self._is_llvmpipe else bytes(math.prod(size) * components * int(dtype[1]))
+        texture = self.context.texture(size, components, zeros, dtype=dtype)
         texture.repeat_x = texture.repeat_y = False
         texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2
         return texture
@@ -106,7 +110,7 @@ class Gpu:
 
     def encoded_texture(self, size: Size) -> moderngl.Texture:
         texture = self.texture(size, 4, "f1", smooth=True)
-        if self.software:
+        if self._is_llvmpipe:
             store_as_bgra(texture)
         return texture
 
@@ -203,6 +207,9 @@ class Gpu:
                 unit = unit + 1
             elif isinstance(value, np.ndarray):  # a matrix, which GLSL holds column by column
                 member.write(np.clip(value, -1e30, 1e30).astype("f4").tobytes(order="F"))
+            elif isinstance(value, list):  # an array, whose unused end a driver may have dropped
+                used = value[: member.array_length]
+                member.value = used if len(used) > 1 else used[0]
             else:
                 member.value = value
 

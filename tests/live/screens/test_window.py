@@ -1,10 +1,12 @@
 import signal
+import sys
+import textwrap
 
 import pytest
 
 import visualiser
-from tests.live.desktop import SCREEN, open_desktop, wait_for
-from tests.making import await_kernels, command, difference, read_png
+from tests.live.desktop import SCREEN, open_desktop, wait_for, wayland_desktop
+from tests.making import await_kernels, command, difference, read_png, run
 from tests.needs import need_programs
 
 QUIET = ["--size", "480x320", "--speed", "0", "--set", 'title="Still"', "--set", 'caption=""']
@@ -102,3 +104,39 @@ def test_a_draft_that_is_copied_straight_to_a_window_is_the_picture(desktop, tmp
     assert desktop.start(words).wait(60) == 0
     finished = visualiser.render(tmp_path / "moving.png", size=(320, 240), samples=1).pixels
     assert difference(read_png(tmp_path / "moving.png"), finished)[60:180].mean() < 0.7
+
+
+def test_pictures_and_windows_may_come_in_any_order(desktop):
+    program = """
+        import visualiser
+        def picture(): return visualiser.render("julia", size=(32, 24)).pixels
+        first = picture()
+        for headless in (False, True, False):
+            visualiser.explore("julia", size=(64, 48), headless=headless, quit_after=0.1)
+            assert (picture() == first).all()
+    """
+    assert desktop.start([sys.executable, "-c", textwrap.dedent(program)]).wait(60) == 0
+
+
+def test_a_window_follows_a_change_of_pixel_density(desktop):
+    program = """
+        import pygame
+        from visualiser.live.input.events import Pointer, Resize
+        from visualiser.live.screens import window
+        with window.open_window((100, 80)) as screen:
+            screen.events(0)
+            window.drawable_size = lambda: (200, 160)
+            pygame.event.post(pygame.Event(pygame.MOUSEMOTION, pos=(10, 20), touch=False))
+            assert {Resize((200, 160)), Pointer(21, 41)} <= set(screen.events(0))
+            assert screen.size == (200, 160)
+    """
+    assert desktop.start([sys.executable, "-c", textwrap.dedent(program)]).wait(60) == 0
+
+
+def test_a_window_on_wayland_has_all_the_pixels_of_a_dense_display(opengl, tmp_path):
+    (tmp_path / "script").write_text("0 press space\n0 press end\n1.5 screenshot a.png\n1.6 quit")
+    with wayland_desktop(scale=2) as env:
+        done = run("run", "julia", "--size=120x90", "--script", tmp_path / "script", env=env)
+    assert done.returncode == 0, done.stderr
+    finished = visualiser.render(tmp_path / "a.png", size=(240, 180)).pixels
+    assert difference(read_png(tmp_path / "a.png"), finished)[60:120].mean() < 4

@@ -37,7 +37,7 @@ class Code:
 
     def uniforms(self, parameters: Mapping[str, complex]) -> dict[str, Any]:
         pairs = [_pair(evaluate(tree, parameters)) for tree in self.constants]
-        return {"given_constants": pairs[0] if len(pairs) == 1 else pairs}
+        return {"given_constants": pairs}
 
     def prefixed(self, macro: str, statements: str) -> "Code":
         return replace(self, macros={**self.macros, macro: statements + self.macros[macro]})

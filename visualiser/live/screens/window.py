@@ -4,12 +4,17 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 # A kiosk must tell SIGTERM from a closed window.
 os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
 os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
+os.environ.setdefault("SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS", "1")
+# Or Windows would stretch a blurred picture over a dense display.
+os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
+os.environ.setdefault("SDL_WINDOWS_DPI_SCALING", "1")
 
 import moderngl
 import pygame
@@ -30,12 +35,13 @@ from visualiser.live.input.events import (
 from visualiser.live.screens.gamepads import Gamepads
 from visualiser.live.screens.keyboard import Keyboard
 from visualiser.live.screens.screen import Screen
-from visualiser.live.screens.vertical_sync import ask_for_sync, refresh_rate
+from visualiser.live.screens.sdl_calls import ask_for_sync, drawable_size, refresh_rate
 from visualiser.live.state import State
-from visualiser.rendering.context import no_opengl
+from visualiser.rendering.context import attached_context, with_software_to_fall_back_on
 from visualiser.rendering.gpu import Gpu
 
 _UNSEEN_DRIVERS = {"offscreen", "dummy", "evdev"}  # SDL falls back on these without a word
+_REDRAWS = {pygame.WINDOWSIZECHANGED, pygame.WINDOWEXPOSED}
 _BUTTONS = {pygame.BUTTON_LEFT: "mouse-left", pygame.BUTTON_RIGHT: "mouse-right"}
 _GL_ATTRIBUTES = {
     pygame.GL_CONTEXT_MAJOR_VERSION: 3,
@@ -58,7 +64,7 @@ class Window:
         self._gamepads = Gamepads()
         # On a dense display a point, the unit of windows and the mouse, is several pixels.
         self._density = context.screen.viewport[2] / window.size[0]
-        self._size = self._pixels()
+        self._size = self._measured = self._measure()
 
     @property
     def clipboard(self) -> str:
@@ -81,7 +87,14 @@ class Window:
 
     def events(self, patience: float) -> list[Event]:
         first = [pygame.event.wait(int(patience * 1000))] if patience >= 0.001 else []
-        return [event for raw in first + pygame.event.get() for event in self._translated(raw)]
+        raws = first + pygame.event.get()
+        # No event is sure to tell of a move to a display of another density.
+        size = self._measure()
+        resized = size != self._measured or any(raw.type in _REDRAWS for raw in raws)
+        if resized:
+            self._size = self._measured = size
+        events = [event for raw in raws for event in self._translated(raw)]
+        return [Resize(size), *events] if resized else events
 
     def arrange(self, state: State) -> None:
         size = state.size
@@ -105,8 +118,11 @@ class Window:
     def flip(self) -> None:
         self._window.flip()
 
-    def _pixels(self) -> Size:
-        width, height = (max(round(side * self._density), 1) for side in self._window.size)
+    def _measure(self) -> Size:
+        """Its pixels, and how many of them make a point."""
+        points = self._window.size
+        width, height = drawable_size() or (max(round(side * self._density), 1) for side in points)
+        self._density = width / max(points[0], 1)
         return width, height
 
     def _translated(self, raw: pygame.event.Event) -> Iterator[Event]:
@@ -132,9 +148,6 @@ class Window:
                 yield Drop(Path(raw.file))
             case pygame.MOUSEWHEEL:
                 yield Wheel(raw.precise_y)
-            case pygame.WINDOWSIZECHANGED | pygame.WINDOWEXPOSED:
-                self._size = self._pixels()
-                yield Resize(self._size)
             case pygame.WINDOWDISPLAYCHANGED:
                 self.refresh_rate = refresh_rate()
             case pygame.WINDOWFOCUSLOST:
@@ -161,36 +174,34 @@ def display_driver() -> str | None:
 @contextmanager
 def open_window(size: Size, display: int | None = None, awake: bool = False) -> Iterator[Screen]:
     try:
-        if display_driver() is None:
-            raise VisualiserError(
-                "There is no display to open a window on. Without one, 'visualiser render' draws"
-                " a picture, 'visualiser record' draws an animation's frames, and"
-                " 'visualiser run --headless' runs the live loop unseen."
-            )
-        displays = pygame.display.get_num_displays()
-        if not 0 <= (display or 0) < displays:
-            raise InputError(
-                f"display: must be from 0 to {displays - 1} on this machine, not {display}."
-            )
-        place = pygame.WINDOWPOS_CENTERED + (display or 0)
-        for attribute, value in _GL_ATTRIBUTES.items():
-            pygame.display.gl_set_attribute(attribute, value)
-        try:
-            window = pygame.Window(
-                "visualiser", size, (place, place), opengl=True, resizable=True, allow_high_dpi=True
-            )
-            context = _attach()
-        except Exception as error:  # glcontext raises nothing more specific
-            raise no_opengl(error) from error
+        window, context = with_software_to_fall_back_on(partial(_create, size, display or 0))
         pygame.display.set_allow_screensaver(not awake)
-        yield Window(window, context)
-        window.destroy()
+        try:
+            yield Window(window, context)
+        finally:
+            context.release()
+            window.destroy()
     finally:
         pygame.display.quit()
 
 
-def _attach() -> moderngl.Context:
-    """To SDL's context, which on Wayland and on a bare console comes from EGL."""
-    if sys.platform == "linux" and pygame.display.get_driver() != "x11":
-        return moderngl.create_context(require=330, backend="egl", mode="detect")
-    return moderngl.create_context(require=330)
+def _create(size: Size, display: int) -> tuple[pygame.Window, moderngl.Context]:
+    pygame.display.quit()  # a driver is chosen when the display is opened
+    if display_driver() is None:
+        raise VisualiserError(
+            "There is no display to open a window on. Without one, 'visualiser render' draws"
+            " a picture, 'visualiser record' draws an animation's frames, and"
+            " 'visualiser run --headless' runs the live loop unseen."
+        )
+    displays = pygame.display.get_num_displays()
+    if not 0 <= display < displays:
+        raise InputError(
+            f"display: must be from 0 to {displays - 1} on this machine, not {display}."
+        )
+    place = pygame.WINDOWPOS_CENTERED + display
+    for attribute, value in _GL_ATTRIBUTES.items():
+        pygame.display.gl_set_attribute(attribute, value)
+    window = pygame.Window(
+        "visualiser", size, (place, place), opengl=True, resizable=True, allow_high_dpi=True
+    )
+    return window, attached_context()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import accumulate
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -22,10 +23,13 @@ _UNFINISHED = -1e38  # iterate.frag marks an unfinished pixel with less than thi
 _PATIENT_SLICE = 0.05  # seconds
 _CARRIED_PATCH = (1024, 128)  # the largest patch whose state is carried between draws
 _TABLE_WIDTH = 4096
-_CARRIED = ("last_result", "carried_0", "carried_1", "carried_2", "carried_3")
+_CARRIED = ("last_result", "carried_0", "carried_1", "carried_2")
 _HOPES = 3  # patches in a row that had to be carried after all, before the rest are at once
 _PASS_COST = 5e-9  # seconds a pixel, in llvmpipe
 _RISK = 30  # times as long as expected, that a patch may take at one go
+# Pixels times passes in one slice, by whether GL is in software. That is a quarter of a second
+# for llvmpipe or a weak card, however wrong the last slice's cost has turned out to be.
+MOST_WORK = {True: 5e7, False: 1e9}
 _ROW = 4  # llvmpipe shades blocks of 4 x 4 pixels
 
 
@@ -106,6 +110,7 @@ class FieldIterator:
     def __init__(self, gpu: Gpu, tables: TableTextures, live_slice: float = 0.003) -> None:
         self._gpu = gpu
         self._tables = tables
+        self._most_work = MOST_WORK[gpu.software]
         self._first_passes = 64.0  # what a patch that is carried usually needs
         self._carriers: list[tuple[list[moderngl.Texture], moderngl.Framebuffer]] = []
         self._last_shader: ScreenPass | None = None
@@ -139,15 +144,16 @@ class FieldIterator:
             "most_passes": PASSES_PER_DRAW,
         }
         span = self.live_slice if live else _PATIENT_SLICE
+        most_pixels = math.inf if carried else self._most_work / max(source.passes, 1)
         if not grid.begun:
-            grid.begin(span / self.cost / (1.3 if carried else 5), carried)
+            grid.begin(min(span / self.cost / (1.3 if carried else 5), most_pixels), carried)
         # The two shaders may round differently, so only a draft can have pixels from both.
         hopes = _HOPES if grid.rough and self._gpu.software else 0
         while grid.pending:
             span = self.live_slice if live else _PATIENT_SLICE
             _, _, width, height = grid.pending[-1]
             count = 1 if carried else math.ceil(span / self.cost / (width * height))
-            boxes = grid.pending[-count:]
+            boxes = _last_within(grid.pending[-count:], most_pixels)
             left: Box | None = boxes[0] if carried else None
             started = clock.now()
             if not carried:
@@ -160,7 +166,7 @@ class FieldIterator:
             spent = clock.now() - started
             if left:
                 spent += yield from self._carry(carrying, grid, left, uniforms, span)
-            del grid.pending[-count:]
+            del grid.pending[-len(boxes) :]
             self._learn(plain, spent, sum(box[2] * box[3] for box in boxes))
             yield None
             if clock.now() > deadline:
@@ -172,7 +178,7 @@ class FieldIterator:
         """Carrying costs llvmpipe as much as iterating, and most patches turn out not to need it.
 
         Gives the part of the patch that does."""
-        passes = round(_bounded(_RISK * self.cost / _PASS_COST))
+        passes = round(self._bounded(_RISK * self.cost / _PASS_COST, box))
         self._gpu.draw(shader, grid.surface.target, [box], {**uniforms, "most_passes": passes})
         self._gpu.finish()
         unfinished = grid.surface.read(box[2:], box[:2])[..., 0] < _UNFINISHED
@@ -201,7 +207,7 @@ class FieldIterator:
             textures = [self._gpu.texture(_CARRIED_PATCH, 4, "f4", smooth=False) for _ in _CARRIED]
             self._carriers.append((textures, self._gpu.context.framebuffer(textures)))
         spent = 0.0
-        passes = self._first_passes
+        passes = self._bounded(self._first_passes, box)
         while True:
             started = clock.now()
             (textures, _), (_, target) = self._carriers
@@ -218,13 +224,16 @@ class FieldIterator:
             took = clock.now() - started
             unfinished = (np.frombuffer(results, np.float32)[::4] < _UNFINISHED).any()
             if not spent and (unfinished or took > 2 * span):
-                self._first_passes = _bounded(passes * (0.7 if took > 2 * span else 1.5))
+                self._first_passes = passes * (0.7 if took > 2 * span else 1.5)
             spent = spent + took
-            passes = _bounded(passes * min(span / took, 4))
+            passes = self._bounded(passes * min(span / took, 4), box)
             if not unfinished:
                 grid.surface.texture.write(results, viewport=box)
                 return spent
             yield None
+
+    def _bounded(self, passes: float, box: Box) -> float:
+        return max(min(passes, PASSES_PER_DRAW, self._most_work / (box[2] * box[3])), 16)
 
     def _learn(self, shader: ScreenPass, seconds: float, pixels: int) -> None:
         if shader != self._last_shader:  # a driver may have compiled it, which tells us nothing
@@ -239,8 +248,10 @@ def is_carried(source: Field) -> bool:
     return source.passes > PASSES_PER_DRAW
 
 
-def _bounded(passes: float) -> float:
-    return min(max(passes, 16), PASSES_PER_DRAW)
+def _last_within(boxes: list[Box], pixels: float) -> list[Box]:
+    """One at least."""
+    areas = accumulate(width * height for _, _, width, height in reversed(boxes))
+    return boxes[-max(sum(area <= pixels for area in areas), 1) :]
 
 
 def _patch_size(size: Size, area: float, carried: bool) -> Size:

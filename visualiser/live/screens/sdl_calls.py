@@ -1,10 +1,12 @@
-"""What pygame's window does not offer of SDL: vertical sync, and the display that it is on."""
+"""What pygame's window does not offer of SDL: vertical sync, its display and its pixels."""
 
 import ctypes
 import sys
 from functools import cache
 
 import pygame
+
+from visualiser.core.camera import Size
 
 
 def ask_for_sync() -> bool:
@@ -19,6 +21,17 @@ def refresh_rate() -> float | None:
     rates = pygame.display.get_desktop_refresh_rates()
     index = sdl.SDL_GetWindowDisplayIndex(sdl.SDL_GL_GetCurrentWindow()) if sdl else 0
     return (rates[index] or None) if 0 <= index < len(rates) else None
+
+
+def drawable_size() -> Size | None:
+    """Of the present context's window, in pixels. None if SDL cannot be asked."""
+    sdl = _sdl()
+    if sdl is None:
+        return None
+    width, height = ctypes.c_int(), ctypes.c_int()
+    window = ctypes.c_void_p(sdl.SDL_GL_GetCurrentWindow())
+    sdl.SDL_GL_GetDrawableSize(window, ctypes.byref(width), ctypes.byref(height))
+    return max(width.value, 1), max(height.value, 1)
 
 
 @cache

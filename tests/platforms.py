@@ -54,4 +54,4 @@ if __name__ == "__main__":
     errors = {name: difference(own[name], other[name]).mean() for name in names}
     for name in sorted(errors, key=errors.get)[-5:]:
         print(f"{name} is off by {errors[name]:.2f} levels")
-    sys.exit(max(errors.values()) > MOST_OFF)
+    sys.exit(int(max(errors.values()) > MOST_OFF))

@@ -12,7 +12,7 @@ from tests.fractals.test_lsystem import plain_segments
 from tests.making import lists_of, scene_of
 from visualiser.core.caches import Caches
 from visualiser.core.camera import Camera
-from visualiser.diagnostics.process import peak_memory
+from visualiser.core.process import peak_memory
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.painters.histogram import Histogram
 

@@ -1,7 +1,10 @@
 import signal
 import subprocess
 import sys
+import threading
+from types import SimpleNamespace
 
+import moderngl
 import numpy as np
 import pytest
 
@@ -9,6 +12,8 @@ from tests.live.desktop import wait_for
 from tests.live.playing import showing
 from tests.live.soak import soak
 from tests.making import command, scene_of
+from visualiser.core.supervisor import Restart
+from visualiser.diagnostics import heavy_scenes
 from visualiser.live.input.events import Close, Command, Drop
 from visualiser.scene.saving import scene_text
 
@@ -67,3 +72,20 @@ def test_sigterm_ends_a_show_cleanly(opengl, show, home):
         process.send_signal(signal.SIGTERM)
         assert process.wait(30) == 0
     assert "The show ends" in log.read_text()
+
+
+def test_a_lost_context_ends_a_supervised_show(show, monkeypatch):
+    beats = []
+    link = SimpleNamespace(restart=Restart(), dismissed=threading.Event(), send=beats.append)
+    with showing(show, link=link) as player:
+        player.wait(1.2)
+        assert beats[-1]["scene"] == "sunflower" and beats[-1]["fps"] > 20
+        monkeypatch.setattr(moderngl.Framebuffer, "clear", lambda *_, **__: None)
+        with pytest.raises(SystemExit):
+            player.wait(2.5)
+
+
+def test_check_warns_of_a_scene_that_is_too_heavy(opengl, monkeypatch):
+    monkeypatch.setattr(heavy_scenes, "SLOW", 1.0)
+    heavy = scene_of("lyapunov", iterations=2_000_000)
+    assert heavy_scenes.too_heavy([heavy, scene_of("sunflower"), scene_of("kronecker")]) == [heavy]

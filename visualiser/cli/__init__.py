@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     warnings.showwarning = lambda message, *where: warn(str(message))
     try:
-        app(spelled_out(words), prog_name="visualiser")
+        app(spelled_out(words), prog_name="visualiser", obj=["--debug"] * debug + words)
     except BrokenPipeError:  # whoever was reading has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:

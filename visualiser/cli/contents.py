@@ -1,6 +1,7 @@
 """What a user's file holds, and what is wrong with it: for `list` and `check`."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from visualiser import formats
@@ -10,6 +11,7 @@ from visualiser.rendering.fonts import Face, check_font
 from visualiser.scene.loading import file_of, imported, load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.loading import load_show, names_a_show
+from visualiser.scene.shows.show import Act
 from visualiser.scene.warnings import warn_about
 
 
@@ -40,10 +42,14 @@ def entries_in(file: str) -> list[dict[str, Any]]:
 
 def faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[str]:
     if entry or not (names_a_show(file) or formats.is_foreign(file_of(file))):
-        warn_about(load_scene(file, changes, entry))
+        scene = load_scene(file, changes, entry)
+        warn_about(scene)
+        _warn_of_weight(file, [Act(scene.title or "the scene", scene, scene.duration)])
         return []
     show = load_show(file, changes)
     check_font(show.font)
+    if names_a_show(file):
+        _warn_of_weight(file, show.acts)
     for act in show.acts:
         if act.captions and (
             letters := Face("Regular", 12, show.font).missing(act.scene.title + act.scene.caption)
@@ -53,3 +59,15 @@ def faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[
                 " font to one that has."
             )
     return [f"{file}: {fault}" if names_a_show(file) else fault for fault in show.faults]
+
+
+def _warn_of_weight(file: str, acts: Sequence[Act]) -> None:
+    from visualiser.diagnostics.heavy_scenes import SLOW, too_heavy
+
+    heavy = too_heavy([act.scene for act in acts])
+    for act in acts:
+        if act.scene in heavy:
+            warn(
+                f"{file}: {act.name} is too heavy for this machine: even a rough picture takes"
+                f" over {SLOW:g} s. A show may skip it."
+            )

@@ -97,7 +97,7 @@ def check(
     settings: Settings = None,
     entry: EntryName = None,
 ) -> None:
-    """Validate scenes and shows without drawing them."""
+    """Validate scenes and shows, and warn of those that are too heavy for this machine."""
     from visualiser.cli.contents import faults_of
     from visualiser.scene.loading import parse_settings
 

@@ -1,13 +1,16 @@
 """The commands that open a window."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Exit, Option
 
 from visualiser.cli import options
 from visualiser.core.checks import DEFAULT_SAMPLES, DEFAULT_SHOW
-from visualiser.diagnostics.process import started_at
+from visualiser.core.files import check_writable
+from visualiser.core.process import started_at
+from visualiser.core.supervisor import Link, Supervisor
 
 
 def run(
@@ -36,6 +39,7 @@ def run(
 
 
 def show(
+    context: Context,
     scene: Annotated[
         str, Argument(metavar="SHOW", help="A built-in show, a show's file, or a folder of scenes.")
     ] = DEFAULT_SHOW,
@@ -54,14 +58,26 @@ def show(
     fps: options.RateCap = None,
     osc: options.Osc = None,
     log: Annotated[Path | None, Option(metavar="FILE", help="Where the rotating log goes.")] = None,
+    heartbeat: Annotated[
+        Path | None, Option(metavar="FILE", help="Rewrite this every second, for monitoring.")
+    ] = None,
     headless: options.Headless = False,
     script: options.ScriptFile = None,
     quit_after: options.QuitAfter = None,
     stats: options.StatsFile = None,
 ) -> None:
-    """Run an exhibition, unattended."""
+    """Run an exhibition, unattended. It starts again after a crash or a hang."""
+    if not Link.is_offered():
+        if heartbeat:
+            check_writable(heartbeat)
+        command = [sys.executable, "-P", "-m", "visualiser", *context.obj]
+        raise Exit(Supervisor(command, heartbeat).run())
+    link = Link()
+    if quit_after and link.restart.reason:
+        quit_after = max(quit_after - link.restart.elapsed, 0)
     fullscreen = size is None if fullscreen is None else fullscreen
     size = size or options.SIZE
+    del context, heartbeat
     _start(unattended=True, **locals())
 
 

@@ -5,6 +5,7 @@ Call these through the module, as `clock.now()`, so that a test can put its own 
 
 import time
 from concurrent import futures
+from datetime import datetime
 from typing import Any
 
 
@@ -20,3 +21,7 @@ def sleep(seconds: float) -> None:
 def wait(future: futures.Future[Any], seconds: float) -> bool:
     """Says whether it was done in time."""
     return bool(futures.wait([future], max(seconds, 0)).done)
+
+
+def local_time() -> datetime:
+    return datetime.now()

@@ -7,7 +7,6 @@ from functools import partial
 
 from visualiser.core import clock
 from visualiser.live.actions.dispatch import advanced, handle
-from visualiser.live.actions.steering import bounded
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.frame_times import FrameTimes
@@ -24,6 +23,7 @@ from visualiser.live.state import State
 from visualiser.scene.model import Scene
 
 _IDLE_WAIT = 0.05  # seconds
+_CLOSED_WAIT = 0.5
 _MOST_EVENTS = 8  # from one service in one frame
 
 
@@ -77,7 +77,8 @@ class Loop:
     def _wait(self) -> float:
         """Until the next frame is due. Gives how much longer input may be waited for."""
         if self.idle:
-            return min(_IDLE_WAIT, max(self.script.next_time - self.state.now, 0))
+            longest = _CLOSED_WAIT if self.state.closed else _IDLE_WAIT
+            return min(longest, max(self.script.next_time - self.state.now, 0))
         # A flip has waited already. So has the view, for a picture that is late.
         if not (self._presented or self.view.overdue):
             clock.sleep(self._began_at + self.presenter.rhythm.period - clock.now())
@@ -124,7 +125,7 @@ class Loop:
             self._showing = state.showing
             self._failed = None
             view.dissolve()
-        if state.choices or state.scene is self._failed:
+        if state.choices or state.closed or state.scene is self._failed:
             view.stop()
             return state
         budget = Budget.within(self.presenter.rhythm.period)
@@ -139,7 +140,7 @@ class Loop:
         if view.picture is None:
             return state
         shown_at = state.now if state.shown_at is None else state.shown_at
-        return bounded(replace(state, shown_at=shown_at), view.picture.bounds)
+        return replace(state, shown_at=shown_at, bounds=view.picture.bounds)
 
     def _present(self) -> None:
         state = self.state
@@ -148,6 +149,7 @@ class Loop:
             self.times.rested()
         self._presented = self.presenter.present(state)
         settled = self.view.settled or state.choices is not None or self._failed is not None
+        settled = settled or state.closed
         busy = self.view.moving or in_gesture(state) or any(each.busy for each in self.services)
         self.idle = settled and not (self._presented or busy)
 

@@ -11,11 +11,14 @@ from visualiser.core.camera import Camera, Point, Size
 from visualiser.core.easing import smooth
 from visualiser.core.errors import InputError
 from visualiser.core.palette import Palette
+from visualiser.scene.fitting import box_of, outline_of
 from visualiser.scene.model import Instant, Scene
 from visualiser.scene.sections import View
 
 # What an action wants done outside the state. A service does it, before the next event.
-Request = Literal["gallery", "save-picture", "save-scene", "copy", "paste"]
+Request = Literal["gallery", "save-picture", "save-scene", "save-flight", "copy", "paste"]
+
+_CLOSEST_FOLLOWING = 4  # magnification
 
 
 class Motion(NamedTuple):
@@ -118,6 +121,8 @@ class State:
     keys: Mapping[str, tuple[str, ...]]  # each action's
 
     kiosk: bool = False
+    granted: frozenset[str] = frozenset()  # the further controls that a kiosk's visitors have
+    closed: bool = False  # outside a show's opening hours
     fullscreen: bool = False
     pointer_hidden: bool = False
     quitting: bool = False
@@ -141,7 +146,7 @@ class State:
     pressed_at: complex = 0j  # where the left button last went down
     fling: complex = 0j  # the speed of a drag
     glide: Motion = STILL  # what is still to come of the camera's move
-    follows: bool = False  # the steered view was a fitted one, and still follows the growth
+    follows: bool = False  # the steered view was a fitted one, and so may follow the growth
     homing: tuple[Camera, float] | None = None  # where the way home began, and when
 
     history: History = field(default_factory=History)
@@ -219,8 +224,15 @@ class State:
         return self.scene.marked(end if time > end and self.scene.at(end) == self.instant else time)
 
     def looking_through(self, camera: Camera) -> Self:
-        """The user takes the camera over from the scene."""
-        return replace(self, scene=self.scene.pinned("view", View.of(camera)))
+        """The user takes the camera over from the scene.
+
+        A view that was fitted, and still holds much of the figure, goes on following its growth."""
+        box = None
+        if self.follows and self.bounds and self.scene.fractal.grows and not self.frames:
+            outline = outline_of(self.bounds, camera.pitch, camera.perspective)
+            fitted = Camera.fitting(outline, camera.size, camera.rotation, camera.mirror)
+            box = box_of(outline) if camera.radius * _CLOSEST_FOLLOWING >= fitted.radius else None
+        return replace(self, scene=self.scene.pinned("view", View.of(camera, box)))
 
     def showing_of(self, entry: Entry, scene: Scene) -> Self:
         """Another scene begins."""

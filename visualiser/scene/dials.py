@@ -135,6 +135,7 @@ def dials_of(scene: Scene, time: float, camera: Camera | None = None) -> list[Di
         dial
         for table, values in tables.items()
         for name, declared in type(values).model_fields.items()
+        if (table, name) != ("view", "follows")  # it is the window's to set
         for dial in _dials(f"{table}.{name}", getattr(values, name), declared)
     ]
     dials.sort(key=lambda dial: (list(tables).index(dial.key.partition(".")[0]), dial.whole == {}))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any, Self
 
 from pydantic import InstanceOf, SerializeAsAny, SkipValidation
@@ -14,9 +13,9 @@ from visualiser.core.camera import Camera, Size
 from visualiser.core.checks import checked_number
 from visualiser.core.easing import Ease
 from visualiser.core.parameters import Parameters, parameter
-from visualiser.core.space import Viewpoint
 from visualiser.fractals.shared.kind import Fractal
 from visualiser.scene.dotted_keys import replaced, value_at, within
+from visualiser.scene.fitting import box_of, followed, outline_of
 from visualiser.scene.flight import center_on, radius_on
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.timeline import Keyframe, Keyframes, Stop, integral_on, value_on
@@ -87,9 +86,13 @@ class Scene(Parameters):
         """The view at a time. What the scene leaves open is fitted to `bounds`."""
         rotation, mirror = (self._value(f"view.{name}", time) for name in ("rotation", "mirror"))
         turn = {name: self._value(f"view.{name}", time) for name in ("yaw", "pitch", "perspective")}
-        fitted = _fitted(bounds, size, rotation, mirror, turn["pitch"], turn["perspective"])
-        radii = self.keyframes.track("view.radius", self.view.radius or fitted.radius)
-        centers = self.keyframes.track("view.center", self.view.center or fitted.center)
+        outline = outline_of(bounds, turn["pitch"], turn["perspective"])
+        fitted = Camera.fitting(outline, size, rotation, mirror)
+        center, radius = self.view.center, self.view.radius
+        if box := self._value("view.follows", time):
+            center, radius = followed(center, radius, box, box_of(outline), fitted)
+        radii = self.keyframes.track("view.radius", radius or fitted.radius)
+        centers = self.keyframes.track("view.center", center or fitted.center)
         return replace(
             fitted,
             center=center_on(centers, radii, time),
@@ -153,12 +156,3 @@ class Scene(Parameters):
         if initial is None:
             initial = {"growth": 0.0, "colour.palette": self.fractal.palette}.get(key)
         return self.keyframes.track(key, initial)
-
-
-@lru_cache(4)  # a live frame asks several times
-def _fitted(
-    bounds: Bounds, size: Size, rotation: float, mirror: bool, pitch: float, perspective: float
-) -> Camera:
-    if solid := bounds.solid:  # the fit holds at every yaw, so turning does not shake the camera
-        bounds = Bounds.around(Viewpoint(solid, 0, pitch, perspective).project(solid.rings())[0])
-    return Camera.fitting(bounds, size, rotation, mirror)

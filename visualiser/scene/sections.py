@@ -9,9 +9,12 @@ from visualiser.core import limits
 from visualiser.core.camera import Camera, checked_point
 from visualiser.core.colours import light_of
 from visualiser.core.palette import BUILT_IN, Palette, spelled, table_of
-from visualiser.core.parameters import Parameters, parameter
+from visualiser.core.parameters import Number, Parameters, parameter
 
 _RADII = f"a number from 1e-{limits.DIGITS} to {limits.COORDINATE:.0e}"
+
+
+Box = tuple[float, float, float, float]
 
 
 class View(Parameters):
@@ -44,9 +47,26 @@ class View(Parameters):
     )
     mirror: bool = parameter(False, "Draw the world with y pointing down.")
 
+    follows: tuple[Number, Number, Number, Number] | None = parameter(
+        None,
+        "The box that the figure filled when the centre and the radius were chosen. They then move"
+        " and grow with it.",
+        form="[left, bottom, right, top]",
+    )
+
     @classmethod
-    def of(cls, camera: Camera) -> "View":
-        return cls.model_construct(**{name: getattr(camera, name) for name in cls.model_fields})
+    def of(cls, camera: Camera, follows: Box | None = None) -> "View":
+        own = {name: getattr(camera, name) for name in (*Camera.MOVING, "mirror")}
+        return cls.model_construct(**own, follows=follows)
+
+    @field_validator("follows")
+    @classmethod
+    def _check_box(cls, box: Box | None) -> Box | None:
+        if box and not (box[0] <= box[2] and box[1] <= box[3]):
+            raise ValueError("must be [left, bottom, right, top], in that order.")
+        if box and max(map(abs, box)) > 1e100:
+            raise ValueError("must lie within 1e100 of the origin.")
+        return box
 
     @field_validator("center")
     @classmethod

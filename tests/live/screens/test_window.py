@@ -140,3 +140,15 @@ def test_a_window_on_wayland_has_all_the_pixels_of_a_dense_display(opengl, tmp_p
     assert done.returncode == 0, done.stderr
     finished = visualiser.render(tmp_path / "a.png", size=(240, 180)).pixels
     assert difference(read_png(tmp_path / "a.png"), finished)[60:120].mean() < 4
+
+
+def test_a_kiosk_keeps_the_screen_from_the_desktops_own_keys(desktop):
+    words = ["mandelbrot", "--kiosk", "--fullscreen", "--speed=0", "--samples=1"]
+    with desktop.visualiser(*words) as process:
+        wait_for(lambda: desktop.size == SCREEN)
+        desktop.xdotool("sleep", 0.5, "key", "super+d", "alt+F4", "ctrl+alt+Right", "sleep", 0.5)
+        assert desktop.xdotool("get_desktop") == "0" and desktop.window_of(process)
+        desktop.xdotool("windowminimize", desktop.window, "sleep", 0.3)
+        wait_for(lambda: desktop.xdotool("getwindowfocus") == desktop.window_of(process) != "")
+        desktop.xdotool("key", "ctrl+alt+shift+q")
+        assert process.wait(30) == 0

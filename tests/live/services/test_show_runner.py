@@ -1,10 +1,14 @@
+from datetime import datetime
+
 import numpy as np
 import pytest
 
-from tests.live.playing import showing
+from tests.live.playing import playing, showing
 from tests.live.stalling import Stall, broken
+from visualiser.core import clock
 from visualiser.fractals.dla.cluster import Cluster
 from visualiser.fractals.tree import Tree
+from visualiser.live.input.events import Command, Setting
 
 LIGHT = ["sunflower", "julia", "tree", "newton", "kronecker"]
 
@@ -96,3 +100,52 @@ def test_a_visitor_takes_over_with_a_hint_and_the_show_returns(show):
         state = player.until(lambda: player.state.showing == 1)
     assert state.now - left.now == pytest.approx(2, abs=0.15)
     assert state.panel is None and not state.paused and state.pointer_hidden
+
+
+def test_a_scene_that_gives_no_picture_in_time_is_skipped_from_then_on(tmp_path, home, monkeypatch):
+    (tmp_path / "show.toml").write_text('time = 2\nscenes = ["julia", "tree", "newton"]')
+    monkeypatch.setattr(Tree, "figure", Stall())
+    with showing(tmp_path / "show.toml", (32, 18), fps=3) as player:
+        player.clock.patience = 0.005
+        names = names_shown(player, 6)
+        assert len(player.take_failures()) == 1
+    assert names == ["julia", "tree", "newton", "julia", "newton", "julia"]
+    assert "tree is skipped: it gave no picture in 15 s" in (home / "show.log").read_text()
+
+
+def test_outside_the_opening_hours_the_screen_is_black_and_nothing_is_drawn(tmp_path, monkeypatch):
+    (tmp_path / "show.toml").write_text('hours = "10:00-18:00"\nscenes = ["julia", "newton"]')
+    now = [datetime(2030, 1, 1, 17, 59)]
+    monkeypatch.setattr(clock, "local_time", lambda: now[0])
+    with showing(tmp_path / "show.toml") as player:
+        assert player.pixels().any()
+        now[0] = datetime(2030, 1, 1, 18, 0)
+        player.wait(0.1)
+        flips = player.screen.flips
+        player.send("g", "left", "h")
+        assert len(list(player.frames(60))) < 130
+        assert not player.pixels().any() and player.screen.flips == flips
+        now[0] = datetime(2030, 1, 2, 10, 0)
+        assert player.wait(5).entry.name == "newton"
+        assert player.pixels().any() and not player.state.paused
+
+
+@pytest.mark.parametrize("change", [Setting({"colour.glow": 0.5}), Command("pause", True)])
+def test_a_remote_change_holds_the_scene_until_it_has_been_left_alone(tmp_path, change):
+    (tmp_path / "show.toml").write_text('time = 2\nidle = 6\nscenes = ["julia", "newton"]')
+    with showing(tmp_path / "show.toml", (32, 18), fps=5) as player:
+        player.send(change)
+        assert player.wait(5).entry.name == "julia"
+        assert player.wait(1.5).entry.name == "newton"
+
+
+@pytest.mark.parametrize("granted", [[], ["panel"], ["slots", "timeline"]])
+def test_a_kiosks_visitors_have_only_the_controls_that_the_show_grants(tmp_path, granted):
+    (tmp_path / "show.toml").write_text(f'visitors = {granted}\nscenes = ["julia"]')
+    with playing("koch", (32, 18)) as owner:
+        owner.send("ctrl+1")
+    with showing(tmp_path / "show.toml", (32, 18), kiosk=True) as player:
+        assert player.send("p").scene.colour != player.state.original.colour
+        assert (player.send("x").speed == 2) == ("timeline" in granted)
+        assert (player.send("1").scene.fractal.kind == "lsystem") == ("slots" in granted)
+        assert (player.send("tab").panel is not None) == ("panel" in granted)

@@ -37,7 +37,7 @@ def check_keyframes(scene: Scene) -> None:
 def pinned(state: State, values: dict[str, Any]) -> State:
     """Setting a part of the view takes all of it over. Colours cycle on from where they are."""
     if state.camera and any(within(key, "view") for key in values):
-        state = replace(state.looking_through(state.camera), homing=None, follows=False)
+        state = replace(state, homing=None, follows=False).looking_through(state.camera)
     scene = state.scene
     for key, value in values.items():
         scene = scene.pinned(key, value)

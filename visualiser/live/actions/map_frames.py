@@ -35,7 +35,7 @@ def toggle_frames(state: State) -> State:
         outline = Bounds.around((maps @ _box(frames)).transpose(0, 2, 1))
         camera = Camera.fitting(outline, camera.size, camera.rotation, camera.mirror)
     # A fitted view would follow the figure, and slip away under the pointer.
-    return replace(state.looking_through(camera), frames=frames)
+    return replace(state, frames=frames).looking_through(camera)
 
 
 def next_frame(state: State) -> State:

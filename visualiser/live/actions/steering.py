@@ -8,17 +8,18 @@ from dataclasses import replace
 from decimal import Decimal
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
 from visualiser.core.camera import ROUGH, Camera, log10
 from visualiser.live.actions import map_frames
-from visualiser.live.actions.undo import in_gesture
 from visualiser.live.state import STILL, Motion, State
+from visualiser.scene.dotted_keys import within
 from visualiser.scene.flight import center_on, radius_on
 from visualiser.scene.timeline import Stop
 
 LAG = 0.11  # seconds in which all but 1/e of a glide is done
 _SPENT = 2e-4  # a smaller glide could not be seen
-_CLOSEST_FOLLOWING = 4  # magnification
+_FLIGHT_DROPPED = (
+    "Your view replaces the flight · {} saves yours · {} keeps the flight · {} returns"
+)
 _WAY_HOME = 0.9  # seconds
 
 
@@ -38,42 +39,24 @@ def steer(state: State, thrust: Motion, seconds: float) -> State:
 
 
 def moved(state: State, move: Motion) -> State:
-    fitted = state.scene.view.radius is None and "view.radius" not in state.scene.keyframes.stops
+    view = state.scene.view
+    keyed = state.scene.keyframes.stops
+    fitted = (view.radius is None or view.follows is not None) and "view.radius" not in keyed
     camera = state.camera
     state = replace(state, homing=None, follows=state.follows or fitted)
     if camera is None:
         return state
+    if any(within(key, "view") for key in keyed) and state.style.hint and not state.kiosk:
+        state = state.telling(_FLIGHT_DROPPED.format(*_first_keys(state)))
     for zoom, anchor in ((move.zoom, 0j), (move.pointer_zoom, state.pointer)):
         if zoom:
             state, camera = _zoomed(state, camera, zoom, anchor)
     return state.looking_through(camera.panned(move.pan).turned(move.turn).orbited(move.orbit))
 
 
-def bounded(state: State, bounds: Bounds) -> State:
-    """With the figure's new bounds. A view that still holds much of it moves with its growth."""
-    old = state.bounds
-    camera = state.camera if state.follows and old != bounds else None
-    state = replace(state, bounds=bounds)
-    if camera is None or state.frames or state.scene.view.radius is None:
-        return state
-    assert old is not None
-    before, after = (
-        Camera.fitting(each, state.size, camera.rotation, camera.mirror) for each in (old, bounds)
-    )
-    if camera.radius * _CLOSEST_FOLLOWING < before.radius:
-        return state
-    offset = before.radii_to(camera.center)
-    x, y = (
-        middle + Decimal(part) * after.radius
-        for middle, part in zip(after.center, (offset.real, offset.imag), strict=True)
-    )
-    followed = state.looking_through(
-        replace(camera, center=(x, y), radius=camera.radius * after.radius / before.radius)
-    )
-    if in_gesture(state):
-        return followed
-    present = (followed.place, followed.slots)  # so that it is no step to undo
-    return replace(followed, history=followed.history._replace(present=present))
+def _first_keys(state: State) -> list[str]:
+    names = ("save-scene", "save-with-flight", "home")
+    return [next(iter(state.keys[name]), name).title() for name in names]
 
 
 def _zoomed(state: State, camera: Camera, zoom: float, anchor: complex) -> tuple[State, Camera]:

@@ -1,5 +1,6 @@
 """The table of actions. Keys, the mouse, gamepads, scripts, OSC and the help all go through it."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,6 +20,7 @@ from visualiser.live.actions import (
 )
 from visualiser.live.input.bindings import Binding
 from visualiser.live.state import STILL, Motion, Panel, Request, State
+from visualiser.scene.shows.show import Grant
 
 Change = Callable[[State], State]
 
@@ -44,6 +46,14 @@ CONTEXTS: dict[str, Callable[[State], bool]] = {
     "maps": lambda s: s.choices is None and len(map_frames.maps_of(s)) > 0,
     "frames": lambda s: s.choices is None and s.frames is not None,
 }
+# What a kiosk's visitors may do only if the show grants it.
+_GRANTED_AS: dict[Grant, str] = {
+    "panel": "panel",
+    "slots": "recall-.*",
+    "timeline": "timeline|keyframe|slower|faster|reverse|loop",
+    "maps": "frames",
+    "status": "status",
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,11 @@ class Action:
 
     def applies(self, state: State) -> bool:
         return CONTEXTS[self.when](state) and not (self.private and state.kiosk)
+
+    def is_at_hand(self, state: State) -> bool:
+        """For whoever is at the keys, who may be a kiosk's visitor."""
+        needed = {group for group, names in _GRANTED_AS.items() if re.fullmatch(names, self.name)}
+        return self.applies(state) and (not state.kiosk or needed <= state.granted)
 
 
 def _home(state: State) -> State:
@@ -216,6 +231,13 @@ def _of_saving() -> Iterator[Action]:
     yield Action(
         "save-scene", "ctrl+s", "Save a PNG, the scene", _request("save-scene"), private=True
     )
+    yield Action(
+        "save-with-flight",
+        "ctrl+shift+s",
+        "Save the scene with its own camera",
+        _request("save-flight"),
+        private=True,
+    )
     yield Action("copy", "ctrl+c", "Copy, paste the scene", _request("copy"), private=True)
     yield Action("paste", "ctrl+v", "Copy, paste the scene", _request("paste"), private=True)
 
@@ -250,6 +272,6 @@ def action_of(state: State, key: str) -> Action | None:
     """Shift is passed over where it means nothing, so that Caps Lock does no harm."""
     for name in (key, key.removeprefix("shift+")):
         for action in ACTIONS.values():
-            if name in state.keys[action.name] and action.applies(state):
+            if name in state.keys[action.name] and action.is_at_hand(state):
                 return action
     return None

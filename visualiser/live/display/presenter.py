@@ -45,17 +45,14 @@ class Presenter:
         self._upscaler = Upscaler(screen.gpu, view)
         compile_for_window(screen.gpu, screen.target)
         self.cost = 0.005  # seconds that presenting takes, of late
+        self._black = False
         self.exposed = False  # the screen has lost what was on it
         self.screenshots: list[Path] = []  # they wait until there is something to see
 
     def present(self, state: State) -> bool:
         """Says whether it did."""
-        visible = bool(state.camera or state.choices or state.fault)
-        changed = (
-            self.exposed
-            or (not state.choices and self._upscaler.differs_from_screen(state.outgoing_share))
-            or any(layer.differs_from_screen for layer in self._layers)
-        )
+        visible = bool(state.camera or state.choices or state.fault or state.closed)
+        changed = self.exposed or state.closed != self._black or self._differs(state)
         shooting = visible and self.screenshots
         if not (changed or shooting) or not (visible or self._times.frames):
             return False
@@ -71,11 +68,19 @@ class Presenter:
         self.exposed = False
         return True
 
+    def _differs(self, state: State) -> bool:
+        picture = not state.choices and self._upscaler.differs_from_screen(state.outgoing_share)
+        return not state.closed and (picture or any(x.differs_from_screen for x in self._layers))
+
     def _draw(self, state: State) -> float:
         """Gives the seconds that it took."""
         screen = self._screen
         screen.gpu.finish()
         started = clock.now()
+        self._black = state.closed
+        if state.closed:
+            screen.target.clear(0, 0, 0, 1)
+            return 0.0
         if state.choices is None:
             self._upscaler.show(screen.target, state.size, state.outgoing_share)
         for layer in self._layers:

@@ -12,6 +12,7 @@ os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
 os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
 os.environ.setdefault("SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS", "1")
+os.environ.setdefault("SDL_ALLOW_ALT_TAB_WHILE_GRABBED", "0")
 # Or Windows would stretch a blurred picture over a dense display.
 os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
 os.environ.setdefault("SDL_WINDOWS_DPI_SCALING", "1")
@@ -60,6 +61,7 @@ class Window:
         self.synced = ask_for_sync()
         self.refresh_rate = refresh_rate()
         self._fullscreen = False
+        self._pushed_aside = False
         self._keyboard = Keyboard()
         self._gamepads = Gamepads()
         # On a dense display a point, the unit of windows and the mouse, is several pixels.
@@ -111,12 +113,23 @@ class Window:
                 self._window.set_fullscreen(desktop=True)
             else:
                 self._window.set_windowed()
+        if state.kiosk:
+            self._hold_the_screen()
         title = f"{title.replace(chr(0), '')} - visualiser" if title else "visualiser"
         if title != self._window.title:
             self._window.title = title
 
     def flip(self) -> None:
         self._window.flip()
+
+    def _hold_the_screen(self) -> None:
+        """So that the desktop's own keys, such as Super+D and Alt+Tab, do not reach it."""
+        if self._window.grab_keyboard != self._fullscreen:
+            self._window.grab_keyboard = self._window.always_on_top = self._fullscreen
+        if self._fullscreen and self._pushed_aside:
+            self._window.restore()
+            self._window.focus()
+        self._pushed_aside = False
 
     def _measure(self) -> Size:
         """Its pixels, and how many of them make a point."""
@@ -150,7 +163,10 @@ class Window:
                 yield Wheel(raw.precise_y)
             case pygame.WINDOWDISPLAYCHANGED:
                 self.refresh_rate = refresh_rate()
+            case pygame.WINDOWMINIMIZED | pygame.WINDOWHIDDEN:
+                self._pushed_aside = True
             case pygame.WINDOWFOCUSLOST:
+                self._pushed_aside = True
                 yield FocusLost()
             case pygame.QUIT | pygame.WINDOWCLOSE:
                 yield Close()

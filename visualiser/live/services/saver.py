@@ -44,6 +44,9 @@ class Saver(Service):
     def serve(self, state: State, request: Request) -> State:
         if request == "save-scene":
             self._writes.add(partial(self._write_scene, state.scene_to_save))
+        elif request == "save-flight":
+            flown = state.scene_to_save.with_part_of(state.original, "view")
+            self._writes.add(partial(self._write_scene, flown))
         elif request == "save-picture":
             self._pictures.append((state.scene_to_save, state.size))
             return state.telling("Saving…")

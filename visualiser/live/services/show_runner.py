@@ -5,15 +5,20 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
+from visualiser.core import clock
+from visualiser.core.errors import VisualiserError
 from visualiser.core.tasks import Failure
 from visualiser.live.boundary import Boundary, log
-from visualiser.live.input.events import Event
+from visualiser.live.input.events import Command, Event, Setting
 from visualiser.live.services.rehearsal import Rehearsal
 from visualiser.live.services.reloading import Watch
 from visualiser.live.services.service import Service
 from visualiser.live.services.visitors import POINTER, Visitors
-from visualiser.live.state import Entry, History, State, Style
+from visualiser.live.state import STILL, Entry, History, State, Style
+from visualiser.scene.shows.hours import is_open
 from visualiser.scene.shows.show import Show
+
+PATIENCE = 15.0  # seconds for a scene's first picture
 
 _SHORTEST = 1.0  # seconds on a scene, so that cuts cannot flash
 _LEAD = 4.5  # seconds before a scene's end, at which the next is rehearsed
@@ -47,29 +52,47 @@ class ShowRunner(Service):
         self._age = 0.0  # of the act, in the show's seconds
         self._visitors = Visitors()
         self._visited_at: float | None = None
+        self._greeted = False
+        self._begun_at = 0.0
+        self._too_heavy: set[str] = set()
 
     def handle(self, state: State, event: Event) -> State:
+        if state.closed:
+            return state
+        if _is_remote_change(event):
+            act = self._round.acts[state.index % len(self._round.acts)]
+            held = self._visited_at is not None
+            self._hold(state, "A remote control")
+            return state if held else replace(state, speed=act.speed * self._speed)
         hint = self._visitors.hint_for(event)
         if hint is None:
             return state
-        if self._visited_at is None:
-            log.info("A visitor takes over.")
-            self._rehearsal.stop()
+        if not self._greeted:
+            self._greeted = True
             style = state.style._replace(transition=Style().transition)
             state = replace(state, speed=1.0, opened=frozenset(), style=style).telling(hint)
-        self._visited_at = state.now
+        self._hold(state, "A visitor")
         return replace(state, pointer_hidden=state.pointer_hidden and hint != POINTER)
 
     def update(self, state: State) -> State:
         seconds = state.now - self._ticked_at
         self._ticked_at = state.now
         self._reload(state.now)
+        if not is_open(self._show.hours, clock.local_time()):
+            return self._closed(state)
+        if state.closed:
+            log.info("The show opens.")
+            return self.skip(replace(state, closed=False))
         if self._visited_at is not None:
             idle = (state.now - self._visited_at) * self._speed > self._show.idle
             return self.skip(state) if idle else state
         if state.showing != self._showing:  # the first scene, or one that OSC has turned to
             state = self._begun(state)
         act = self._round.acts[state.index % len(self._round.acts)]
+        if state.shown_at is None and state.now - self._begun_at > PATIENCE:
+            self._too_heavy.add(act.name)
+            late = VisualiserError(f"it gave no picture in {PATIENCE:g} s on this machine.")
+            self._boundary.report("picture", act.name, Failure(late))
         if state.shown_at is not None and not state.paused:
             self._age += seconds * self._speed
         left = max(act.seconds, _SHORTEST) - self._age
@@ -87,30 +110,40 @@ class ShowRunner(Service):
         """On to the next act, with all that a visitor has left tidied away."""
         self._round, place = self._next()
         self._visited_at = None
+        self._greeted = False
         self._visitors = Visitors()
         playlist = playlist_of(self._round)
-        tidy = replace(
-            state,
-            playlist=playlist,
-            history=History(),
-            panel=None,
-            choices=None,
-            notice=None,
-            held={},
-            fingers={},
-        )
-        return self._begun(tidy.opening(playlist[place]))
+        return self._begun(replace(_tidied(state), playlist=playlist).opening(playlist[place]))
 
     def skip_next(self) -> None:
         self._next()
         self._coming.popleft()
         self._rehearsal.stop()
 
+    def _hold(self, state: State, who: str) -> None:
+        if self._visited_at is None:
+            log.info("%s takes over.", who)
+            self._rehearsal.stop()
+        self._visited_at = state.now
+
+    def _closed(self, state: State) -> State:
+        if not state.closed:
+            log.info("The show closes.")
+            self._rehearsal.stop()
+        return replace(_tidied(state), closed=True, paused=True, pointer_hidden=True)
+
     def _next(self) -> tuple[Show, int]:
-        if not self._coming:
-            fresh = self._show.round(random.getrandbits(32), after=self._round.acts[-1].name)
-            self._coming.extend((fresh, place) for place in range(len(fresh.acts)))
-        return self._coming[0]
+        """What has proved too heavy is passed over until the show is edited, unless all has."""
+        if all(act.name in self._too_heavy for act in self._show.acts):
+            self._too_heavy.clear()
+        while True:
+            if not self._coming:
+                fresh = self._show.round(random.getrandbits(32), after=self._round.acts[-1].name)
+                self._coming.extend((fresh, place) for place in range(len(fresh.acts)))
+            show, place = self._coming[0]
+            if show.acts[place].name not in self._too_heavy:
+                return show, place
+            self._coming.popleft()
 
     def _rehearse(self) -> bool:
         show, place = self._next()
@@ -126,6 +159,7 @@ class ShowRunner(Service):
         self._coming = deque((self._round, place) for place in range(state.index + 1, len(acts)))
         self._showing = state.showing
         self._age = 0.0
+        self._begun_at = state.now
         self._rehearsal.stop()
         log.info("Showing %s, seed %d.", act.name, act.scene.seed)
         transition = act.transition / max(self._speed, 1e-3)
@@ -137,6 +171,7 @@ class ShowRunner(Service):
             speed=act.speed * self._speed,
             opened=frozenset(["autopilot"] * act.autopilot),
             pointer_hidden=True,
+            granted=show.granted,
             style=Style(transition, act.captions, show.caption_seconds, show.font, hint=False),
         )
 
@@ -155,4 +190,26 @@ class ShowRunner(Service):
             self._show = show
             self._watch = Watch(show.files, self._load)
             self._coming.clear()
+            self._too_heavy.clear()
             self._rehearsal.stop()
+
+
+def _is_remote_change(event: Event) -> bool:
+    """Turning to another scene is none: the show goes on from there."""
+    turns = isinstance(event, Command) and event.name in ("next", "previous")
+    return isinstance(event, Setting | Command) and not turns
+
+
+def _tidied(state: State) -> State:
+    return replace(
+        state,
+        history=History(),
+        panel=None,
+        choices=None,
+        frames=None,
+        notice=None,
+        opened=frozenset(),
+        held={},
+        fingers={},
+        glide=STILL,
+    )

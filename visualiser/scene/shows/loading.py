@@ -16,6 +16,7 @@ from visualiser.scene.building import check_version, validated, with_palette
 from visualiser.scene.embedded import can_embed_scene
 from visualiser.scene.loading import Source, file_of, imported, load_scene
 from visualiser.scene.model import Scene
+from visualiser.scene.shows.hours import opening_of
 from visualiser.scene.shows.show import SHOW_VERSION, Act, ActOptions, Show, ShowOptions, is_show
 
 Settings = Mapping[str, Any]
@@ -119,6 +120,8 @@ def _show_of(document: dict[str, Any], settings: Settings, path: Path) -> Show:
         font,
         tuple(faults),
         (path, *filter(None, files)),
+        tuple(map(opening_of, show_options.hours)),
+        frozenset(show_options.visitors),
     )
 
 

@@ -8,14 +8,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
+
+from pydantic import field_validator
 
 from visualiser.core import limits
 from visualiser.core.palette import flashes_of
 from visualiser.core.parameters import Parameters, parameter
 from visualiser.scene.model import Scene
+from visualiser.scene.shows.hours import Opening, opening_of
 
 SHOW_VERSION = 1
+
+Grant = Literal["panel", "slots", "timeline", "maps", "status"]
 
 _MOST_FLASHES = 2.8  # a second
 _BRAKING = 1.5  # seconds in which a scene that is still moving comes to rest, before it fades
@@ -45,6 +50,30 @@ class ShowOptions(ActOptions):
     )
     caption_time: float = parameter(8.0, "Seconds for which a caption stays.", 1, limits.DURATION)
     font: str | None = parameter(None, "A font file for the captions, relative to the show's file.")
+    hours: tuple[str, ...] = parameter(
+        (),
+        "Opening hours, by the machine's clock. Outside them the screen is black.",
+        form='up to 100 lines such as "10:00-18:00" or "Tue-Fri, Sun 9:30-17:00"',
+    )
+    visitors: tuple[Grant, ...] = parameter(
+        (),
+        "What a kiosk's visitors may use, beyond the safe controls.",
+        form="a list of any of " + ", ".join(get_args(Grant)),
+    )
+
+    @field_validator("hours", "visitors", mode="before")
+    @classmethod
+    def _listed(cls, given: object) -> object:
+        return (given,) if isinstance(given, str) else given
+
+    @field_validator("hours")
+    @classmethod
+    def _check_hours(cls, lines: tuple[str, ...]) -> tuple[str, ...]:
+        if len(lines) > 100:
+            raise ValueError(f"has {len(lines):,} lines. The limit is 100.")
+        for line in lines:
+            opening_of(line)
+        return lines
 
 
 class Act(NamedTuple):
@@ -95,6 +124,8 @@ class Show:
     font: Path | None = None
     faults: tuple[str, ...] = ()  # of the scenes that had to be left out
     files: tuple[Path, ...] = ()  # that it was read from
+    hours: tuple[Opening, ...] = ()
+    granted: frozenset[str] = frozenset()
 
     @classmethod
     def of_scene(cls, scene: Scene) -> "Show":

@@ -30,3 +30,13 @@ def peak_memory() -> int:
         import resource
 
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def present_memory() -> int:
+    """In bytes."""
+    if sys.platform == "linux":
+        return os.sysconf("SC_PAGE_SIZE") * int(Path("/proc/self/statm").read_bytes().split()[1])
+    else:
+        import psutil
+
+        return psutil.Process().memory_info().rss

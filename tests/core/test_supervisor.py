@@ -1,0 +1,92 @@
+"""With real processes: the show's own, and small stand-ins that misbehave."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+
+from tests.live.desktop import wait_for
+from tests.making import command, run
+from visualiser.core import supervisor
+from visualiser.core.supervisor import Supervisor
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="sends signals and reads /proc")
+
+CHILD = """
+import os, signal, sys
+from visualiser.core.supervisor import Link
+link = Link()
+with open(sys.argv[1], "a") as notes:
+    print(link.restart.reason, link.restart.place, file=notes)
+link.send({"frames": 1, "place": link.restart.place + 1})
+fault = sys.argv[2:][link.restart.place + 1]
+os.kill(os.getpid(), getattr(signal, fault)) if fault.startswith("SIG") else sys.exit(int(fault))
+"""
+
+
+def test_a_crash_a_hang_and_a_failure_each_restart_it_after_a_longer_wait(tmp_path, monkeypatch):
+    waits = []
+    sleep = time.sleep
+    monkeypatch.setattr(supervisor, "PATIENCE", 1.5)
+    monkeypatch.setattr(time, "sleep", lambda s: waits.append(s) if s >= 0.5 else sleep(s))
+    faults = ["SIGKILL", "SIGSTOP", "3", "0"]
+    assert Supervisor([sys.executable, "-c", CHILD, tmp_path / "notes", *faults], None).run() == 0
+    assert (tmp_path / "notes").read_text().splitlines() == [
+        " -1",
+        "it was ended by signal 9 0",
+        "it hung for 1.5 s 1",
+        "it ended with code 3 2",
+    ]
+    assert waits == [0.5, 1, 2]
+
+
+def test_a_show_that_cannot_be_read_is_refused_once(tmp_path):
+    (tmp_path / "show.toml").write_text('hours = "soon"\nscenes = ["julia"]')
+    done = run("show", tmp_path / "show.toml", "--headless")
+    assert done.returncode == 2 and done.stderr.count("is not like") == 1
+
+
+def is_alive(pid):
+    with suppress(OSError):
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2][1] != "Z"
+    return False
+
+
+@contextmanager
+def supervised(folder):
+    """Gives the process, and a way to wait for a heartbeat with certain values."""
+    (folder / "show.toml").write_text('scenes = ["julia", "newton"]')
+    path = folder / "heartbeat.json"
+
+    def beat(**wanted):
+        def matching():
+            report = json.loads(path.read_text()) if path.exists() else {}
+            return report if report.get("frames") and wanted.items() <= report.items() else None
+
+        return wait_for(matching)
+
+    words = ["show", folder / "show.toml", "--headless", "--size=32x24", "--heartbeat", path]
+    with subprocess.Popen(command(*words), stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process, beat
+        finally:
+            process.kill()
+
+
+def test_a_killed_show_goes_on_at_the_next_scene_and_no_child_is_left(opengl, tmp_path, home):
+    with supervised(tmp_path) as (process, beat):
+        first = beat(status="running", scene="julia", last_error=None)
+        assert first["memory_mb"] > 20
+        os.kill(first["pid"], signal.SIGKILL)
+        second = beat(status="running", scene="newton", restarts=1)
+        assert "at julia it was ended by signal 9" in second["last_error"]
+        os.kill(second["pid"], signal.SIGSTOP)
+        process.kill()
+        wait_for(lambda: not is_alive(second["pid"]))
+    assert "is started again" in (home / "show.log").read_text()

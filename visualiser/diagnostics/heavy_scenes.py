@@ -1,0 +1,39 @@
+"""Finding the scenes that this machine would take too long over."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from visualiser.core import clock
+from visualiser.core.checks import DEFAULT_SIZE, checked_size
+from visualiser.core.errors import VisualiserError
+from visualiser.rendering.context import screenless_context
+from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.jobs import Runner
+from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.scene.model import Scene
+
+SLOW = 4.0  # seconds for a first draft
+
+_ALLOWANCE = 0.01  # seconds
+
+
+def too_heavy(scenes: Sequence[Scene]) -> list[Scene]:
+    """At their start or their end. None are found without OpenGL.
+
+    What grows is not tried, since it shows as much as there has been time for."""
+    tried = [scene for scene in scenes if not scene.fractal.grows]
+    if tried:
+        with suppress(VisualiserError), screenless_context() as context:
+            renderer = Renderer(Gpu(context))
+            return [each for each in tried if any(_is_slow(renderer, each, n) for n in (0, 1))]
+    return []
+
+
+def _is_slow(renderer: Renderer, scene: Scene, share: float) -> bool:
+    size = checked_size(DEFAULT_SIZE)
+    runner = Runner(
+        renderer.draw(Shot(scene, share * scene.duration, size, 1, _ALLOWANCE, draft=True))
+    )
+    outcome = runner.advance(clock.now() + SLOW)
+    runner.cancel()
+    return outcome is None

@@ -1,0 +1,72 @@
+"""Telling a supervisor, from inside the loop, that the show is alive and how it is doing."""
+
+import logging
+import math
+import os
+from dataclasses import replace
+
+from visualiser.core.process import present_memory
+from visualiser.core.supervisor import Link
+from visualiser.live.boundary import log
+from visualiser.live.display.frame_times import FrameTimes
+from visualiser.live.services.service import Service
+from visualiser.live.state import State
+from visualiser.rendering.gpu import Gpu
+
+_EVERY = 1.0  # seconds
+_CONTEXT_LOST = 3  # the exit code
+
+
+class LastError(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.ERROR)
+        self.text: str | None = None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.text = record.getMessage()[:500]
+
+
+class Heartbeat(Service):
+    def __init__(self, link: Link, gpu: Gpu, times: FrameTimes, last_error: LastError) -> None:
+        self._link = link
+        self._times = times
+        self._last_error = last_error
+        self._canary = gpu.surface((1, 1))
+        self._sent_at = -math.inf
+        self._showing = -1
+        self._frames = 0  # by then
+
+    def update(self, state: State) -> State:
+        """Also as soon as a scene begins, so that one that crashes is known."""
+        if self._link.dismissed.is_set():
+            return replace(state, quitting=True)
+        first_frame = self._times.frames and not self._frames
+        if state.showing != self._showing or first_frame or state.now > self._sent_at + _EVERY:
+            self._check_context(state.now % 1)
+            self._send(state)
+        return state
+
+    def _check_context(self, value: float) -> None:
+        """After a driver's reset every call does nothing, without a word."""
+        self._canary.target.clear(value, 1, 1, 1)
+        if not abs(self._canary.read((1, 1))[0, 0] - (value, 1, 1, 1)).max() < 0.01:
+            log.error("The OpenGL context is lost.")
+            raise SystemExit(_CONTEXT_LOST)
+
+    def _send(self, state: State) -> None:
+        drawing = self._times.frames > self._frames
+        self._link.send(
+            {
+                "scene": state.entry.name,
+                "place": state.index,
+                "closed": state.closed,
+                "fps": round(self._times.rate, 1) if drawing else 0.0,
+                "frames": self._times.frames,
+                "memory_mb": present_memory() >> 20,
+                "last_error": self._last_error.text,
+                "pid": os.getpid(),
+            }
+        )
+        self._sent_at = state.now
+        self._showing = state.showing
+        self._frames = self._times.frames

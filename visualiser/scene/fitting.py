@@ -1,0 +1,44 @@
+"""Views that depend on the figure: fitted to it, or following it as it grows."""
+
+from decimal import Decimal
+from functools import lru_cache
+
+from visualiser.core.bounds import Bounds
+from visualiser.core.camera import ROUGH, Camera, Point, precision_for
+from visualiser.core.space import Viewpoint
+from visualiser.scene.sections import Box
+
+
+@lru_cache(4)  # a live frame asks several times
+def outline_of(bounds: Bounds, pitch: float, perspective: float) -> Bounds:
+    """In space it holds at every yaw, so a turning figure does not shake the camera."""
+    if solid := bounds.solid:
+        return Bounds.around(Viewpoint(solid, 0, pitch, perspective).project(solid.rings())[0])
+    return bounds
+
+
+def box_of(outline: Bounds) -> Box:
+    (left, right), (bottom, top) = outline.extent(1), outline.extent(1j)
+    return min(left, right), min(bottom, top), right, top
+
+
+def followed(
+    center: Point | None, radius: Decimal | None, then: Box, now: Box, like: Camera
+) -> tuple[Point | None, Decimal | None]:
+    """What holds the same part of a figure that has gone from one box to another."""
+    if then == now:
+        return center, radius
+    before, after = (
+        Camera.fitting(Bounds.box(*box), like.size, like.rotation, like.mirror)
+        for box in (then, now)
+    )
+    scale = ROUGH.divide(after.radius, before.radius)
+    radius = radius and ROUGH.multiply(radius, scale)
+    if center is None:
+        return None, radius
+    exact = precision_for(radius or after.radius)
+    x, y = (
+        exact.fma(exact.subtract(own, old), scale, new)
+        for own, old, new in zip(center, before.center, after.center, strict=True)
+    )
+    return (x, y), radius

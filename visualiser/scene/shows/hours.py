@@ -1,0 +1,52 @@
+"""Opening hours, written as on a door: "10:00-18:00", or "Tue-Fri, Sun 9:30-17"."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from visualiser.core.errors import excerpt
+
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY = 24 * 60  # minutes
+_TIME = r"([0-9]{1,2})(?:[:.]([0-5][0-9]))?"
+_LINE = re.compile(rf"([a-z, .-]*?):? ?{_TIME}-{_TIME}")
+
+
+class Opening(NamedTuple):
+    days: frozenset[int]  # on which it begins; Monday is 0
+    start: int  # minutes into that day
+    length: int  # minutes; it may run past midnight
+
+
+def opening_of(line: str) -> Opening:
+    """Raises ValueError."""
+    tidy = re.sub(r" ?(?:[-‐‑–—−]| to ) ?", "-", " ".join(line[:200].lower().split()))
+    match = _LINE.fullmatch(tidy)
+    if match is None:
+        raise ValueError(f'{excerpt(line)} is not like "10:00-18:00" or "Tue-Sun 10:00-18:00".')
+    start, end = (60 * int(match[n]) + int(match[n + 1] or 0) for n in (2, 4))
+    if start >= _DAY or end > _DAY or start == end:
+        raise ValueError(f"{excerpt(line)} needs two different times from 0:00 to 24:00.")
+    days: set[int] = set()
+    for span in re.findall(r"[^, ]+", match[1]) or ["mon-sun"]:
+        ends = [_day_of(name) for name in span.split("-", 1)]
+        days |= {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
+    return Opening(frozenset(days), start, (end - start) % _DAY or _DAY)
+
+
+def is_open(openings: Sequence[Opening], now: datetime) -> bool:
+    """With none, always."""
+    minute = now.weekday() * _DAY + now.hour * 60 + now.minute
+    return not openings or any(
+        (minute - day * _DAY - start) % (7 * _DAY) < length
+        for days, start, length in openings
+        for day in days
+    )
+
+
+def _day_of(name: str) -> int:
+    for number, day in enumerate(_DAYS):
+        if len(name.rstrip(".")) >= 2 and day.startswith(name.rstrip(".")):
+            return number
+    raise ValueError(f"{excerpt(name)} is no day. Write Mon, Tue, Wed, Thu, Fri, Sat or Sun.")

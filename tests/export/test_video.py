@@ -169,6 +169,7 @@ def test_a_full_disk_leaves_the_frames_that_play_and_the_old_film(tmp_path, suff
     options = {"fps": 10, "duration": 12, **SMALL}
     visualiser.record("julia", path, **options)
     old = path.read_bytes()
+    assert suffix == ".webm" or probed(path)["nb_frames"] == "120"  # it is in fragments no more
     with room_for(len(old) // 2), pytest.raises(visualiser.VisualiserError) as refusal:
         visualiser.record("julia", path, overwrite=True, **options)
     said = re.search(r"disk is full.*holds the first (\d+) of 120", str(refusal.value))

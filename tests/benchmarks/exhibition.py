@@ -1,16 +1,67 @@
 """Long runs: python -m tests.benchmarks.exhibition [soak] [autopilot]"""
 
+import os
+import random
+import signal
+import socket
 import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+from pythonosc.udp_client import SimpleUDPClient
 
 from tests.live.soak import longest_flat_spell, soak
+from visualiser.core.supervisor import Link, Supervisor
 from visualiser.scene.shows.loading import load_show
+
+FAILING = """
+[[scenes]]
+scene = "koch"
+set.fractal.rules = ["F -> FFFFFFFFFF"]
+set.fractal.generations = 30
+set.growth = 1
+"""
 
 
 def soak_default_show():
-    rounds = -(-2000 // len(load_show("default").acts))
-    for done, (changes, holdings) in enumerate(soak("default", rounds), 1):
+    """Under its supervisor, with a scene that fails, a log on a full disk, noise on its OSC port,
+    and a kill after the first round."""
+    with tempfile.TemporaryDirectory() as folder:
+        show = Path(folder) / "show.toml"
+        names = [act.name for act in load_show("default").acts]
+        show.write_text(
+            "reseed = true\n" + "".join(f'[[scenes]]\nscene = "{n}"\n' for n in names) + FAILING
+        )
+        code = Supervisor([sys.executable, "-m", __spec__.name, show], None).run()
+    print(f"It ended with code {code}.")
+
+
+def soak_as_child(show):
+    link = Link()
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    threading.Thread(target=make_noise, args=(port,), daemon=True).start()
+    rounds = -(-2000 // len(load_show(show).acts))
+    faults = {"link": link, "log": Path("/dev/full"), "osc": str(port)}
+    for done, (changes, holdings) in enumerate(soak(show, rounds, **faults), 1):
         if done in (1, 2, rounds) or done % 10 == 0:
-            print(f"after {changes} scene changes: {holdings}", flush=True)
+            print(f"after {changes} scene changes: {holdings}", file=sys.stderr, flush=True)
+        if not link.restart.reason:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+
+def make_noise(port):
+    chance = random.Random(1)
+    client = SimpleUDPClient("127.0.0.1", port)
+    with socket.socket(type=socket.SOCK_DGRAM) as raw:
+        while True:
+            raw.sendto(chance.randbytes(40), ("127.0.0.1", port))
+            address = chance.choice(["/set/colour/glow", "/set/nothing", "/action/escape"])
+            client.send_message(address, chance.uniform(-1, 1))
+            time.sleep(0.05)
 
 
 def fly_ten_minutes():
@@ -21,6 +72,8 @@ def fly_ten_minutes():
         print(f"{scene}, seed {seed}: flat for at most {longest:.1f} s, {deepest}", flush=True)
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and Link.is_offered():
+    soak_as_child(sys.argv[1])
+elif __name__ == "__main__":
     for name in sys.argv[1:] or ["soak", "autopilot"]:
         {"soak": soak_default_show, "autopilot": fly_ten_minutes}[name]()

@@ -8,6 +8,7 @@ import moderngl
 import numpy as np
 
 from tests.live.playing import playing, showing
+from visualiser.core.errors import InputError
 
 _GL_OBJECTS = (
     moderngl.Texture,
@@ -30,12 +31,13 @@ def holdings(player):
     }
 
 
-def soak(show, rounds):
+def soak(show, rounds, **options):
     """After each round, the number of scene changes and the holdings."""
-    with showing(show, speed=2000) as player:
+    with showing(show, speed=2000, **options) as player:
         length = len(player.state.playlist)
         for done in range(1, rounds + 1):
             player.until(lambda done=done: player.state.showing >= done * length)
+            assert all(isinstance(error, InputError) for error in player.take_failures())
             yield player.state.showing, holdings(player)
 
 

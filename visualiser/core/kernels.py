@@ -83,12 +83,13 @@ class Kernel(Generic[P, T]):
         result_of(self._compiled())
 
     def is_at_hand(self) -> bool:
-        """Whether it is compiled, or most likely need only be loaded. Asking starts nothing."""
-        if self._compiling:
-            return self._compiling.done()
-        source = Path(inspect.getfile(self._function))
-        indexes = source.parent.glob(f"__pycache__/{source.stem}.{self._function.__name__}_*.nbi")
-        return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
+        """Whether it is compiled, after a wait if it most likely need only be loaded."""
+        if self._compiling is None and not os.environ.get("NUMBA_CACHE_DIR"):
+            source = Path(inspect.getfile(self._function))
+            kept = source.parent.glob(f"__pycache__/{source.stem}.{self._function.__name__}_*.nbi")
+            if any(index.stat().st_mtime >= source.stat().st_mtime for index in kept):
+                wait([self._compiled()], _LOADING)
+        return self._compiling is not None and self.ready()
 
     def soonest(self, small: bool) -> Callable[P, T]:
         """The compiled form, unless a small job would be done before the compiler is."""

@@ -127,7 +127,7 @@ def _salvage_told(output: NewFile, total: int) -> Iterator[None]:
             kept = f"{output.salvaged} holds the first {count:,} of {total:,} frames."
             raise VisualiserError(f"{error} {kept}") from error
         output.salvaged.unlink()
-        raise VisualiserError(f"{error} Not one frame had fitted.") from error
+        raise VisualiserError(f"{error} Nothing of it would play.") from error
 
 
 def _overlapped(

@@ -25,6 +25,8 @@ _FRAGMENTED = {
     "movflags": "use_metadata_tags+hybrid_fragmented+delay_moov",
     "frag_duration": "500000",
 }
+_PLAIN = {"movflags": "use_metadata_tags"}
+_SOUND_FRAGMENTS = (62, 12)  # an older libavformat garbles such a file as it closes it
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
 
 
@@ -116,7 +118,10 @@ class Video:
         quantise = _quantiser(samples(), self.quality) if gif else None
         with output.writing(salvage=True) as file:
             sink = _Sink(file, self.tags.get(SCENE_TAG, "") if gif else "")
-            options = _FRAGMENTED if format.container in ("mp4", "mov") else {}
+            sound = av.library_versions["libavformat"] >= _SOUND_FRAGMENTS
+            options = (
+                (_FRAGMENTED if sound else _PLAIN) if format.container in ("mp4", "mov") else {}
+            )
             with sink.container(format.container, options) as container:
                 container.metadata.update(self.tags)
                 stream: Any = container.add_stream(

@@ -252,6 +252,8 @@ class State:
             follows=False,
             outer=None,
             frames=None,
+            # Variations of the last scene are none of this one's.
+            choices=None if self.choices and self.choices.breeding else self.choices,
             fault="",
             panel=self.panel and Panel(),
         )

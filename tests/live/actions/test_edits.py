@@ -4,6 +4,7 @@ import visualiser
 from tests.live.playing import playing
 from tests.making import reopened, scene_of
 from visualiser.live.actions.panel_rows import dials
+from visualiser.live.input.events import Open
 
 
 def select(player, key):
@@ -46,3 +47,9 @@ def test_the_colours_do_not_jump_when_their_speed_is_changed(name):
     assert after.at(7).colour.shift == pytest.approx(before.at(7).colour.shift)
     gain = after.at(8).colour.shift - before.at(8).colour.shift
     assert gain == pytest.approx(0.08)
+
+
+def test_variations_go_when_another_scene_comes_up_beneath_them():
+    with playing("koch", (32, 24)) as player:
+        assert player.send("m").choices
+        assert player.send(Open("julia")).choices is None

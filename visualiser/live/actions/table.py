@@ -52,7 +52,6 @@ _GRANTED_AS: dict[Grant, str] = {
     "slots": "recall-.*",
     "timeline": "timeline|keyframe|slower|faster|reverse|loop",
     "maps": "frames",
-    "status": "status",
 }
 
 

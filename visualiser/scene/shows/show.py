@@ -20,7 +20,7 @@ from visualiser.scene.shows.hours import Opening, opening_of
 
 SHOW_VERSION = 1
 
-Grant = Literal["panel", "slots", "timeline", "maps", "status"]
+Grant = Literal["panel", "slots", "timeline", "maps"]
 
 _MOST_FLASHES = 2.8  # a second
 _BRAKING = 1.5  # seconds in which a scene that is still moving comes to rest, before it fades

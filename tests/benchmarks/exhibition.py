@@ -5,7 +5,6 @@ import random
 import signal
 import socket
 import sys
-import tempfile
 import threading
 import time
 from pathlib import Path
@@ -13,40 +12,29 @@ from pathlib import Path
 from pythonosc.udp_client import SimpleUDPClient
 
 from tests.live.soak import longest_flat_spell, soak
+from tests.live.stalling import broken
 from visualiser.core.supervisor import Link, Supervisor
+from visualiser.fractals.tree import Tree
 from visualiser.scene.shows.loading import load_show
-
-FAILING = """
-[[scenes]]
-scene = "koch"
-set.fractal.rules = ["F -> FFFFFFFFFF"]
-set.fractal.generations = 30
-set.growth = 1
-"""
 
 
 def soak_default_show():
     """Under its supervisor, with a scene that fails, a log on a full disk, noise on its OSC port,
     and a kill after the first round."""
-    with tempfile.TemporaryDirectory() as folder:
-        show = Path(folder) / "show.toml"
-        names = [act.name for act in load_show("default").acts]
-        show.write_text(
-            "reseed = true\n" + "".join(f'[[scenes]]\nscene = "{n}"\n' for n in names) + FAILING
-        )
-        code = Supervisor([sys.executable, "-m", __spec__.name, show], None).run()
+    code = Supervisor([sys.executable, "-m", __spec__.name], None).run()
     print(f"It ended with code {code}.")
 
 
-def soak_as_child(show):
+def soak_as_child():
+    Tree.figure = broken
     link = Link()
     with socket.socket(type=socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     threading.Thread(target=make_noise, args=(port,), daemon=True).start()
-    rounds = -(-2000 // len(load_show(show).acts))
+    rounds = -(-2000 // len(load_show("default").acts))
     faults = {"link": link, "log": Path("/dev/full"), "osc": str(port)}
-    for done, (changes, holdings) in enumerate(soak(show, rounds, **faults), 1):
+    for done, (changes, holdings) in enumerate(soak("default", rounds, **faults), 1):
         if done in (1, 2, rounds) or done % 10 == 0:
             print(f"after {changes} scene changes: {holdings}", file=sys.stderr, flush=True)
         if not link.restart.reason:
@@ -73,7 +61,7 @@ def fly_ten_minutes():
 
 
 if __name__ == "__main__" and Link.is_offered():
-    soak_as_child(sys.argv[1])
+    soak_as_child()
 elif __name__ == "__main__":
     for name in sys.argv[1:] or ["soak", "autopilot"]:
         {"soak": soak_default_show, "autopilot": fly_ten_minutes}[name]()

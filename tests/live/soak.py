@@ -8,7 +8,6 @@ import moderngl
 import numpy as np
 
 from tests.live.playing import playing, showing
-from visualiser.core.errors import InputError
 
 _GL_OBJECTS = (
     moderngl.Texture,
@@ -37,7 +36,7 @@ def soak(show, rounds, **options):
         length = len(player.state.playlist)
         for done in range(1, rounds + 1):
             player.until(lambda done=done: player.state.showing >= done * length)
-            assert all(isinstance(error, InputError) for error in player.take_failures())
+            assert all(str(error) == "on purpose" for error in player.take_failures())
             yield player.state.showing, holdings(player)
 
 

@@ -51,6 +51,11 @@ class Link:
         self.dismissed = Event()
         if sys.platform == "linux":  # then even a child that is stopped goes with its parent
             ctypes.CDLL(None).prctl(_SET_DEATH_SIGNAL, signal.SIGKILL)
+        # On Windows a waiting read of the standard input holds up every library that loads.
+        self._line = os.dup(0)
+        nothing = os.open(os.devnull, os.O_RDONLY)
+        os.dup2(nothing, 0)
+        os.close(nothing)
         Thread(target=self._await_dismissal, daemon=True).start()
 
     @staticmethod
@@ -63,7 +68,7 @@ class Link:
 
     def _await_dismissal(self) -> None:
         with suppress(OSError):
-            os.read(0, 1)
+            os.read(self._line, 1)
         self.dismissed.set()
         time.sleep(_GRACE)
         os._exit(1)

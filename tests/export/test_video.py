@@ -200,3 +200,14 @@ def test_a_film_whose_old_file_is_held_open_is_kept_under_another_name(tmp_path,
     assert written == [tmp_path / "a-2.mp4"]
     assert len(decoded(written[0])) == 6
     assert (tmp_path / "a.mp4").read_bytes() == b"old"
+
+
+@pytest.mark.parametrize(
+    ("fps", "count"), [(1, 11), (2, 17), (30, 1), (30, 16), (30, 47), (10, 63)]
+)
+def test_an_mp4_of_any_length_keeps_its_last_frame_and_its_duration(tmp_path, fps, count):
+    scene = visualiser.load("koch", set={"growth": 0.3})
+    visualiser.record(scene, tmp_path / "a.mp4", fps=fps, duration=count / fps, size=(16, 16))
+    stream = probed(tmp_path / "a.mp4")
+    assert int(stream["nb_read_frames"]) == count
+    assert float(stream["duration"]) == pytest.approx(count / fps, abs=1e-3)

@@ -21,10 +21,9 @@ from visualiser.scene.embedded import SCENE_TAG
 _BT709 = 1
 _LIMITED_RANGE = 1
 # Such a file plays wherever it is cut off, and becomes an ordinary one when it is closed.
-_FRAGMENTED = {
-    "movflags": "use_metadata_tags+hybrid_fragmented+delay_moov",
-    "frag_duration": "500000",
-}
+# Fragments that began between key frames would leave its length short.
+_FRAGMENTED = {"movflags": "use_metadata_tags+hybrid_fragmented+delay_moov+frag_keyframe"}
+_FRAGMENT_SECONDS = 2
 _PLAIN = {"movflags": "use_metadata_tags"}
 _SOUND_FRAGMENTS = (62, 12)  # an older libavformat garbles such a file as it closes it
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
@@ -131,6 +130,8 @@ class Video:
                 stream.pix_fmt = format.with_alpha if self.transparent else format.pixels
                 stream.thread_type = "AUTO"
                 codec = stream.codec_context
+                if format.container == "mp4":
+                    codec.gop_size = max(round(_FRAGMENT_SECONDS * self.fps), 1)
                 if not gif:
                     codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
                     codec.color_range = _LIMITED_RANGE

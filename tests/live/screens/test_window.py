@@ -1,6 +1,8 @@
+import ctypes
 import signal
 import sys
 import textwrap
+from importlib import import_module
 
 import pytest
 
@@ -8,6 +10,7 @@ import visualiser
 from tests.live.desktop import SCREEN, open_desktop, wait_for, wayland_desktop
 from tests.making import await_kernels, command, difference, read_png, run
 from tests.needs import need_programs
+from visualiser.live.screens import sdl_calls
 
 QUIET = ["--size", "480x320", "--speed", "0", "--set", 'title="Still"', "--set", 'caption=""']
 
@@ -152,3 +155,11 @@ def test_a_kiosk_keeps_the_screen_from_the_desktops_own_keys(desktop):
         wait_for(lambda: desktop.xdotool("getwindowfocus") == desktop.window_of(process) != "")
         desktop.xdotool("key", "ctrl+alt+shift+q")
         assert process.wait(30) == 0
+
+
+def test_sdl_is_asked_for_gamepads_without_focus_and_for_all_of_windows_pixels():
+    sdl = sdl_calls._sdl()
+    sdl.SDL_GetHint.restype = ctypes.c_char_p
+    import_module("visualiser.live.screens.window")
+    assert sdl.SDL_GetHint(b"SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS") == b"1"
+    assert sdl.SDL_GetHint(b"SDL_WINDOWS_DPI_AWARENESS") == b"permonitorv2"

@@ -3,7 +3,6 @@ import inspect
 import os
 import re
 import signal
-from concurrent.futures import wait
 from pathlib import Path
 from unittest.mock import patch
 
@@ -51,7 +50,7 @@ def home(tmp_path_factory, monkeypatch):
 def idle_compiler(request):
     """For a test that listens for warnings, which numba takes over while it compiles."""
     if re.search("warns|recwarn|catch_warnings", inspect.getsource(request.function)):
-        wait([future for future, _ in kernels._queued])
+        kernels.await_compiler()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -52,3 +52,16 @@ def test_the_oldest_go_when_the_budget_is_full_but_not_what_the_frame_needs():
                 function(name)
             assert len(function.kept()) <= 6
     assert "".join(calls) == "abcawxyz"
+
+
+def test_arguments_count_however_they_are_passed():
+    calls = []
+
+    @cached(9)
+    def power(base, exponent=2, *, plus=0):
+        calls.append(base)
+        return base**exponent + plus
+
+    assert [power(3), power(3, 2), power(exponent=2, base=3), power(3, plus=0)] == [9] * 4
+    assert [power(3, exponent=3), power(3, plus=1)] == [27, 10]
+    assert len(calls) == 3

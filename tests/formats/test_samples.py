@@ -66,12 +66,13 @@ def test_nearly_all_entries_have_the_slots_of_the_original_program(renderer):
 
 
 def test_each_location_and_its_twin_give_the_same_place_and_scale():
-    twins = list(SAMPLES.rglob("*.f3.toml"))
-    for path in twins:
-        first, second = (
-            visualiser.load(each).view
-            for each in (path, next(SAMPLES.rglob(path.name.replace(".f3.toml", ".kfr"))))
-        )
+    twins = [
+        (path, twin)
+        for path in SAMPLES.rglob("*.f3.toml")
+        for twin in SAMPLES.rglob(path.name.replace(".f3.toml", ".kfr"))
+    ]
+    for pair in twins:
+        first, second = (visualiser.load(each).view for each in pair)
         assert first.center == second.center and abs(first.radius / second.radius - 1) < 1e-6
     assert twins
 

@@ -5,6 +5,7 @@ also finds what another owner has kept, and then both hold it: that is how a reh
 window.
 """
 
+import inspect
 import itertools
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from weakref import WeakSet
 import numpy as np
 
 from visualiser.core import memory
+from visualiser.core.forking import around_fork
 from visualiser.core.tasks import checkpoint
 
 P = ParamSpec("P")
@@ -26,6 +28,7 @@ _in_use: ContextVar["Caches | None"] = ContextVar("caches", default=None)
 _owners: WeakSet["Caches"] = WeakSet()
 _lock = Lock()
 _uses = itertools.count()
+around_fork(before=_lock.acquire, in_parent=_lock.release, in_child=_lock.release)
 
 
 @dataclass(eq=False)
@@ -35,18 +38,21 @@ class _Entry:
 
 
 class Cached(Generic[P, T]):
-    """A function of hashable, positional arguments. Each owner keeps its last `keep` results."""
+    """A function of hashable arguments. Each owner keeps its last `keep` results."""
 
     def __init__(self, function: Callable[P, T], keep: int) -> None:
         self.function = function
         self.keep = keep
+        self._signature = inspect.signature(function)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> T:
+        call = self._signature.bind(*args, **kwargs)
+        call.apply_defaults()
         caches = _in_use.get()
         if caches is not None:
-            return caches.get(self, args)
+            return caches.get(self, call)
         with _unowned.in_use():
-            return _unowned.get(self, args)
+            return _unowned.get(self, call)
 
     def kept(self) -> list[T]:
         """The present owner's results, the last used first."""
@@ -77,15 +83,15 @@ class Caches:
             if self._added:
                 self._trim(began)
 
-    def get(self, function: Cached[Any, T], arguments: tuple[Any, ...]) -> T:
-        key = (function, arguments)
+    def get(self, function: Cached[Any, T], call: inspect.BoundArguments) -> T:
+        key = (function, (call.args, frozenset(call.kwargs.items())))
         with _lock:
             if entry := self._entries.get(key):
                 entry.used = next(_uses)
                 return entry.value
             others = next((owner._entries[key] for owner in _owners if key in owner._entries), None)
         checkpoint()
-        value = others.value if others else function.function(*arguments)
+        value = others.value if others else function.function(*call.args, **call.kwargs)
         with _lock:
             entry = self._entries.setdefault(key, _Entry(value))
             entry.used = next(_uses)

@@ -10,10 +10,9 @@ import gc
 import inspect
 import os
 import time
-import zlib
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextvars import copy_context
+from concurrent.futures import Future, wait
+from contextvars import Context, copy_context
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -23,6 +22,8 @@ from typing import Annotated, Any, Generic, NamedTuple, ParamSpec, TypeVar, get_
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.fingerprints import fingerprint
+from visualiser.core.forking import around_fork
 from visualiser.core.tasks import Threads, result_of
 
 P = ParamSpec("P")
@@ -31,6 +32,7 @@ T = TypeVar("T")
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _COMPILERS_TURN = 3
 _LOADING = 1.5  # seconds
+_NUMBA_TYPES = Path(__file__).with_name("numba_types.py")
 
 
 class Layout(NamedTuple):
@@ -52,7 +54,7 @@ IntegersOut = Annotated[NDArray[np.int64], Layout("int64", 1, writable=True)]
 Bytes = Annotated[NDArray[np.uint8], Layout("uint8", 1)]
 BytesOut = Annotated[NDArray[np.uint8], Layout("uint8", 1, writable=True)]
 
-_compiler = ThreadPoolExecutor(1, "compiler")
+_compiler = Threads(1, "compiler")
 _cores = Threads(CORES, "kernel")
 _queued: list[tuple[Future[Any], float]] = []  # for the compiler, and when
 _unregistered: list[Callable[..., Any]] = []
@@ -87,7 +89,8 @@ class Kernel(Generic[P, T]):
         """Whether it is compiled, after a wait if it most likely need only be loaded."""
         if not (self._compiling and self.ready()) and not os.environ.get("NUMBA_CACHE_DIR"):
             source = Path(inspect.getfile(self._function))
-            kept = source.parent.glob(f"__pycache__/{source.stem}.{self._function.__name__}_*.nbi")
+            name = _name_in_cache(self._function)
+            kept = source.parent.glob(f"__pycache__/{source.stem}.{name}-*.nbi")
             if any(index.stat().st_mtime >= source.stat().st_mtime for index in kept):
                 future = self._compiled()
                 wait([future], max(dict(_queued)[future] + _LOADING - time.perf_counter(), 0))
@@ -114,7 +117,7 @@ class Kernel(Generic[P, T]):
     def _compiled(self) -> Future[Callable[P, T]]:
         with self._lock:
             if self._compiling is None:
-                self._compiling = _compiler.submit(_compile, self._function)
+                self._compiling = _compiler.submit(Context(), _compile, self._function)
                 _queued.append((self._compiling, time.perf_counter()))
             return self._compiling
 
@@ -125,9 +128,16 @@ def compiling_afresh() -> bool:
     return any(now - since > _LOADING and not future.done() for future, since in _queued)
 
 
+def await_compiler() -> None:
+    """Until every kernel that has been asked for is compiled."""
+    wait([future for future, _ in _queued])
+
+
+around_fork(before=await_compiler)  # a child would inherit its locks, and nobody to release them
+
+
 def inline(function: Callable[P, T]) -> Callable[P, T]:
     """Decorates a plain function that kernels may call. It must not make arrays."""
-    function.inlined = True  # type: ignore[attr-defined]
     _unregistered.append(function)
     return function
 
@@ -160,8 +170,7 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
         register_jitable(forceinline=True, **options)(_unregistered.pop())
     arguments = inspect.signature(function).parameters.values()
     signature = tuple(_numba_type(argument.annotation) for argument in arguments)
-    # numba notices a change only in a kernel's own file. The name is part of its cache's key.
-    function.__qualname__ += f"_{_digest_of_inlined(function):08x}"
+    function.__qualname__ = _name_in_cache(function)
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(signature, cache=True, **options)(function)
@@ -172,10 +181,10 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
             gc.freeze()
 
 
-def _digest_of_inlined(function: Callable[..., Any]) -> int:
-    callees = filter(inspect.isfunction, function.__globals__.values())
-    files = {inspect.getfile(callee) for callee in callees if hasattr(callee, "inlined")}
-    return zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted(files)))
+@cache
+def _name_in_cache(function: Callable[..., Any]) -> str:
+    """numba's cache goes by a function's name, so this one changes with all that is built in."""
+    return f"{function.__name__}_{fingerprint(function, Path(__file__), _NUMBA_TYPES)}"
 
 
 @cache

@@ -15,6 +15,7 @@ from threading import Event, Lock
 from typing import Generic, ParamSpec, TypeVar
 
 from visualiser.core import clock
+from visualiser.core.forking import around_fork
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -39,6 +40,10 @@ class Threads:
     """A thread is made only when all the others are busy. Work in the background has its own."""
 
     def __init__(self, count: int, name: str) -> None:
+        self._start_afresh(count, name)
+        around_fork(in_child=lambda: self._start_afresh(count, name))
+
+    def _start_afresh(self, count: int, name: str) -> None:
         self._usual = ThreadPoolExecutor(count, name)
         self._background = ThreadPoolExecutor(count, f"background-{name}", _give_way)
 

@@ -8,11 +8,13 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import moderngl
 
 from visualiser.core.errors import InputWarning, VisualiserError
+from visualiser.core.forking import around_fork
 
 T = TypeVar("T")
 
@@ -25,6 +27,26 @@ _LINUX_INSTALLS = {
 }
 
 
+@dataclass
+class _Driver:
+    """What this process has open of OpenGL, on all its threads."""
+
+    contexts: list[moderngl.Context] = field(default_factory=list)
+    has_egl: bool = False
+    inherited: bool = False  # by a fork, without the threads that it works with
+
+    def close_if_idle(self) -> None:
+        """A driver outlives its contexts, unless it is closed. The next context opens it again."""
+        if self.has_egl and not self.contexts:
+            _close_egl()
+            self.has_egl = False
+
+    def note_fork(self) -> None:
+        self.inherited |= bool(self.contexts)
+
+
+_DRIVER = _Driver()
+around_fork(before=_DRIVER.close_if_idle, in_child=_DRIVER.note_fork)
 _OPEN = threading.local()  # each thread's contexts, with the one in use last
 _EGL_PLATFORM_DEVICE = 0x313F
 _MOST_DEVICES = 8  # Mesa lists its software renderer after all the cards
@@ -36,10 +58,12 @@ def screenless_context() -> Iterator[moderngl.Context]:
     others = _open_contexts()
     context = with_software_to_fall_back_on(_create)
     others.append(context)
+    _DRIVER.contexts.append(context)
     try:
         yield context
     finally:
         others.remove(context)
+        _DRIVER.contexts.remove(context)
         context.__exit__(None, None, None)  # releasing alone would leave it bound
         context.release()
         if others:
@@ -85,10 +109,16 @@ def with_software_to_fall_back_on(create: Callable[[], T]) -> T:
 
 
 def _create() -> moderngl.Context:
+    if _DRIVER.inherited:
+        raise VisualiserError(
+            "This process was forked while its parent was drawing, and so cannot use OpenGL."
+            " Start it before the drawing or after it, or with multiprocessing's 'spawn'."
+        )
     attempts: list[dict[str, Any]] = [{}]
     if sys.platform == "linux":  # the default backend wants an X server, so it comes last
         devices = range(_MOST_DEVICES if os.environ.get("LIBGL_ALWAYS_SOFTWARE") else 1)
         attempts[:0] = [{"backend": "egl", "device_index": index} for index in devices]
+        _DRIVER.has_egl = True
     failures: list[Exception] = []
     for options in attempts:
         if not options and failures and "eglCreateContext" in str(failures[0]):
@@ -97,8 +127,7 @@ def _create() -> moderngl.Context:
             return moderngl.create_standalone_context(require=330, **options)
         except Exception as error:
             failures.append(error)
-    if not _open_contexts():
-        _close_egl()
+    _DRIVER.close_if_idle()
     raise failures[0]
 
 

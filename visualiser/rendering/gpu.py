@@ -80,7 +80,7 @@ class Gpu:
 
     def texture(self, size: Size, components: int, dtype: str, smooth: bool) -> moderngl.Texture:
         """It is all zeros. Most drivers would leave in it whatever was in that memory."""
-        zeros = None if self._is_llvmpipe else bytes(math.prod(size) * components * int(dtype[1]))
+        zeros = None if self._is_llvmpipe else bytes(math.prod(size) * components * int(dtype[-1]))
         texture = self.context.texture(size, components, zeros, dtype=dtype)
         texture.repeat_x = texture.repeat_y = False
         texture.filter = (moderngl.LINEAR if smooth else moderngl.NEAREST,) * 2

@@ -83,8 +83,8 @@ class Program:
         self._module = Module()
         self._given: dict[Tree, int] = {}
         self._slots = 0
-        self._engine = compiled(self._source(routine))
-        self._run = _SIGNATURE(self._engine.get_function_address("run"))
+        self._code = compiled(self._source(routine))
+        self._run = _SIGNATURE(self._code.address_of("run"))
 
     def results(
         self, values: Mapping[str, complex], offsets: NDArray[np.complex128]

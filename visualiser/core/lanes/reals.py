@@ -7,6 +7,8 @@ from fractions import Fraction
 from itertools import count
 from typing import Any, ClassVar, NamedTuple
 
+from visualiser.core.lanes.compiler import has_instruction
+
 LANES = 8  # two of AVX's registers, so that one can work while the other waits
 
 Number = Any  # a Real, a Wide or a float
@@ -159,11 +161,33 @@ class Real:
         return self._intrinsic("sqrt")
 
     def floor(self) -> "Real":
-        return self._intrinsic("floor")
+        if has_instruction("floor", 1):
+            return self._intrinsic("floor")
+        # From this size on all numbers are whole, so adding it rounds the fraction away.
+        whole = 2.0**self.block.format.mantissa
+        sign = self.bitwise("and", 1 << self.block.format.bits - 1)
+        nearest = Real.bitwise((abs(self) + whole) - whole, "or", sign)
+        return (abs(self) < whole).choose(nearest - (nearest > self).choose(1.0, 0.0), self)
 
     def fused(self, factor: "Real | float", term: "Real | float") -> "Real":
-        """self * factor + term, rounded only once."""
-        return self._intrinsic("fma", factor, term)
+        """self * factor + term, rounded only once where the processor has such an instruction."""
+        if has_instruction("fma", 3):
+            return self._intrinsic("fma", factor, term)
+        product = self.block.real(
+            f"fmul {self.block.typed(self)}, {operand(factor, self.block.format)}"
+        )
+        return product + term
+
+    def product_error(self, factor: "Real | float") -> "Real":
+        """Exactly what rounding takes from self * factor, on any processor."""
+        product = self * factor
+        if has_instruction("fma", 3):
+            return self._intrinsic("fma", factor, -product)
+        # Dekker's way: the products of halves have so few bits that none is rounded.
+        high, low = self._halves()
+        other = factor if isinstance(factor, Real) else self.like(factor)
+        other_high, other_low = other._halves()
+        return (high * other_high - product) + high * other_low + low * other_high + low * other_low
 
     def exponent(self) -> "Real":
         """floor(log2 |x|); in doubles -1023 for 0, and 1024 for infinity."""
@@ -194,6 +218,12 @@ class Real:
     def like(self, number: Fraction | float) -> "Real":
         """A constant of the same precision."""
         return Real(self.block, operand(float(number), self.block.format))
+
+    def _halves(self) -> tuple["Real", "Real"]:
+        """It rounded to half of its bits, and the rest. Unlike Dekker's, this cannot overflow."""
+        dropped = self.block.format.mantissa // 2 + 1
+        high = self.bitwise("add", 1 << dropped - 1).bitwise("and", -1 << dropped)
+        return high, self - high
 
     def _bits(self) -> str:
         block = self.block

@@ -7,13 +7,13 @@ for all columns. It may run up to fifteen columns past the count, so planes need
 import ctypes
 from collections.abc import Callable, Sequence
 from threading import Lock
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.kernels import Layout
-from visualiser.core.lanes.compiler import compiled
+from visualiser.core.lanes.compiler import MachineCode, compiled
 from visualiser.core.lanes.reals import SINGLE, Block, Module, Real
 from visualiser.core.tasks import holding
 
@@ -95,14 +95,14 @@ class Stages:
     def __init__(self, stages: Sequence[Stage]) -> None:
         self._stages = stages
         self._addresses: dict[Stage, int] = {}
-        self._engine: Any = None
+        self._code: MachineCode | None = None
         self._lock = Lock()
 
     def __getitem__(self, stage: Stage) -> int:
         if not self._addresses:
             with holding(self._lock):
-                self._engine = self._engine or compiled(self._source())
-                address = self._engine.get_function_address
+                self._code = self._code or compiled(self._source())
+                address = self._code.address_of
                 self._addresses = {s: address(f"stage{k}") for k, s in enumerate(self._stages)}
         return self._addresses[stage]
 

@@ -31,7 +31,7 @@ class Wide:
             return Wide(self.high * other, self.low * other)
         high, low = _parts(other)
         product = self.high * high
-        lost = self.high.fused(high, -product)
+        lost = self.high.product_error(high)
         return _tidied(product, lost + (self.high * low + self.low * high))
 
     __radd__ = __add__

@@ -15,16 +15,16 @@ from tests.released.using import CURVE, V1, drawn, filmed, run
 SAVED = V1 / "saved"
 
 
-def play(home, scene, script):
+def play(home, scene, script, saved=SAVED):
     os.environ["VISUALISER_HOME"] = str(home)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "script.txt")
         path.write_text(script.replace("; ", "\n"))
-        run("run", scene, "--headless --size 96x54 --script", path, "--output-dir", SAVED)
+        run("run", scene, "--headless --size 96x54 --script", path, "--output-dir", saved)
 
 
-def keep(picture, path):
-    reference = V1 / "pictures" / f"{path.relative_to(V1)}.png"
+def keep(picture, path, release=V1):
+    reference = release / "pictures" / f"{path.relative_to(release)}.png"
     reference.parent.mkdir(parents=True, exist_ok=True)
     picture.save(reference, optimize=True)
 

@@ -1,15 +1,18 @@
-"""Using the visualiser as its users do, for the tests that hold it to what version 0.1.0 promised.
+"""Using the visualiser as its users do, for the tests that hold it to what its releases promised.
 
 Nothing in this folder is ever edited to make a test pass: a failure is a broken promise. The tests
 know only `visualiser.__all__`, the command line, scripts, OSC and files. They allow additions, and
 depend neither on the wording of messages nor on the look of the built-in scenes.
+
+v1/ holds what version 0.1.0 stored. v2/ and the tests named test_v2_* hold what 0.2.0 added.
 """
 
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+import wave
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import av
@@ -19,8 +22,11 @@ from PIL import Image
 import visualiser
 
 V1 = Path(__file__).resolve().parent / "v1"
+V2 = V1.with_name("v2")
 CURVE = V1 / "scenes" / "lsystem-curve.toml"  # 4 seconds long
 SYSTEMS = V1 / "typed" / "systems.l"  # Triangle, with an angle of 60, and Square, of 90
+FLAME = V2 / "scenes" / "flame.toml"  # 4 seconds long
+STEPS = V2 / "scenes" / "steps.toml"  # likewise
 PATIENCE = 300  # seconds
 
 
@@ -143,9 +149,9 @@ def filmed(show, folder):
     return Image.fromarray(np.hstack([pixels_of(path) for path in paths])).reduce(4)
 
 
-def assert_looks_like(picture, stored, tmp_path):
-    """`stored` is the name in v1/ of the file whose picture the release drew."""
-    errors = np.abs(np.asarray(picture, int) - pixels_of(V1 / "pictures" / f"{stored}.png"))
+def assert_looks_like(picture, stored, tmp_path, release=V1):
+    """`stored` is the name, in the folder of a `release`, of the file whose picture that drew."""
+    errors = np.abs(np.asarray(picture, int) - pixels_of(release / "pictures" / f"{stored}.png"))
     alike = errors.mean() < 1.5 and np.quantile(errors, 0.99) < 16
     if not alike:
         Image.fromarray(errors.astype(np.uint8)).save(tmp_path / "difference.png")
@@ -170,3 +176,31 @@ def video_of(path):
     with av.open(str(path)) as video:
         frames = [frame.to_ndarray(format="rgb24") for frame in video.decode(video=0)]
         return np.array(frames), video.streams.video[0].guessed_rate
+
+
+def stop_part_way(scene, video, **options):
+    """Records until Ctrl+C comes, once two frames are written."""
+
+    def progress(done, total):
+        if done >= 2:
+            raise KeyboardInterrupt
+
+    with suppress(KeyboardInterrupt):
+        visualiser.record(scene, video, progress=progress, **options)
+
+
+def tone_in(folder, seconds):
+    """A file of sound."""
+    path = folder / "tone.wav"
+    levels = 16000 * np.sin(np.arange(8000 * seconds) * 0.3)
+    with wave.open(str(path), "wb") as sound:
+        sound.setparams((1, 2, 8000, 0, "NONE", ""))
+        sound.writeframes(levels.astype("<i2").tobytes())
+    return path
+
+
+def loud_seconds(path):
+    """For how long a video's soundtrack is not silent."""
+    with av.open(str(path)) as video:
+        parts = [part for part in video.decode(audio=0) if np.abs(part.to_ndarray()).max() > 0.05]
+        return sum(part.samples / part.sample_rate for part in parts)

@@ -1,0 +1,5 @@
+Cubic { ; the third power
+  z = pixel:
+  z = z*sqr(z) + pixel + p1
+  |z| <= 4
+}

@@ -7,10 +7,12 @@
 //   EARLIER          the picture before fades out, and fills what this one misses
 //   EARLIER_ENCODED  and that one is in sRGB
 //   OUTGOING         the last scene fades out
+//   TRANSPARENT      the background is left out, as `cut_out.glsl` describes
 //   SUMMED           the result stays linear and premultiplied, to be added up
 //   FLIPPED          row 0 of the result is the top one, as files have it
 
 #include "include/finish.glsl"
+#include "include/cut_out.glsl"
 
 flat in vec2 origin;  // ours, in the whole picture
 flat in float height, weight;
@@ -58,17 +60,22 @@ void main() {
     light = mix(light, old, old_share);
 #endif
 #endif
-#ifdef SUMMED
-    colour = over_background(light, pixel) * weight;
-#else
-#ifdef ENCODED
-    colour = vec4(light.rgb, 1.0);
-#else
-    light = over_background(light, pixel);
 #ifdef TRANSPARENT
-    light.rgb = min(light.rgb / max(light.a, 1e-6), 1.0);
+    vec3 behind = background_at(pixel);
+    float alpha = apparent_alpha(light, behind);
+#else
+    vec3 behind = vec3(0.0);
+    float alpha = 1.0;
 #endif
-    colour = vec4(to_srgb(light.rgb), light.a);
+#ifdef SUMMED
+    colour = vec4(over_background(light, pixel) - behind * (1.0 - alpha), alpha) * weight;
+#else
+#if defined(ENCODED)
+    colour = vec4(light.rgb, 1.0);
+#elif defined(TRANSPARENT)
+    colour = cut_out(over_background(light, pixel), behind, alpha);
+#else
+    colour = vec4(to_srgb(over_background(light, pixel)), 1.0);
 #endif
 #ifdef EARLIER_ENCODED
     colour.rgb = faded(colour.rgb, old.rgb, old_share);

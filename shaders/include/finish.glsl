@@ -2,7 +2,6 @@
 //
 //   VIGNETTE     the background darkens to the corners
 //   HALO         bright parts glow
-//   TRANSPARENT  there is no background
 //   DEEP         the result has 16 bits
 
 flat in vec3 background;
@@ -12,21 +11,21 @@ uniform sampler2D halo;
 
 float brightest(vec3 light) { return max(light.r, max(light.g, light.b)); }
 
-vec4 over_background(vec4 light, vec3 pixel) {
+vec3 background_at(vec3 pixel) {
+#ifdef VIGNETTE
+    return background * (1.0 - vignette * smoothstep(0.0, 1.3, length(to_frame * pixel * 2.0 - 1.0)));
+#else
+    return background;
+#endif
+}
+
+vec3 over_background(vec4 light, vec3 pixel) {
 #ifdef HALO
     light.rgb += textureLod(halo, to_halo * pixel, 0.0).rgb * (glow * (1.0 - 0.6 * light.a));
 #endif
-#ifdef TRANSPARENT
-    light.a = clamp(max(light.a, brightest(light.rgb)), 0.0, 1.0);  // a glow is light with no cover
-#else
-    float dimming = 1.0;
-#ifdef VIGNETTE
-    dimming -= vignette * smoothstep(0.0, 1.3, length(to_frame * pixel * 2.0 - 1.0));
-#endif
-    light = vec4(light.rgb + background * (dimming * (1.0 - light.a)), 1.0);
-#endif
+    light.rgb += background_at(pixel) * (1.0 - light.a);
     // What is too bright for the screen spills into white.
-    return vec4(clamp(light.rgb + 0.25 * max(brightest(light.rgb) - 1.0, 0.0), 0.0, 1.0), light.a);
+    return clamp(light.rgb + 0.25 * max(brightest(light.rgb) - 1.0, 0.0), 0.0, 1.0);
 }
 
 vec3 to_srgb(vec3 light) {
@@ -48,5 +47,5 @@ float dither(vec2 cell) {
 // All of it at once, for a draft. The alpha stays the cover.
 vec4 encoded(vec4 light) {
     vec3 pixel = vec3(gl_FragCoord.xy, 1.0);
-    return vec4(to_srgb(over_background(light, pixel).rgb) + dither(floor(pixel.xy)), light.a);
+    return vec4(to_srgb(over_background(light, pixel)) + dither(floor(pixel.xy)), light.a);
 }

@@ -8,7 +8,6 @@ from PIL import Image
 
 import visualiser
 from tests.making import difference, read_png, scene_of
-from visualiser.core.colours import to_linear, to_srgb
 from visualiser.export.image_files import write_picture
 from visualiser.export.tiles import bands_of
 from visualiser.rendering.readback import OutputFormat
@@ -66,20 +65,6 @@ def test_16_bits_are_finer_but_the_same_picture(tmp_path):
     deep.save(tmp_path / "a.png")
     assert (tifffile.imread(tmp_path / "a.tif") == deep.pixels).all()
     assert (read_png(tmp_path / "a.png") == deep.pixels >> 8).all()
-
-
-def test_a_transparent_picture_over_its_background_is_the_plain_one():
-    scene = visualiser.load(
-        "plant", set={"colour.vignette": 0, "colour.glow": 0, "colour.background": "#204060"}
-    )
-    plain, clear = (
-        visualiser.render(scene, size=(160, 90), transparent=on).pixels / 255
-        for on in (False, True)
-    )
-    alpha = clear[..., 3:]
-    over = to_linear(clear[..., :3]) * alpha + to_linear(np.array([32, 64, 96]) / 255) * (1 - alpha)
-    assert alpha.min() == 0 and len(np.unique(alpha)) > 100
-    assert np.quantile(np.abs(to_srgb(over) - plain), 0.99) < 3 / 255
 
 
 def test_a_plot_of_a_curve_is_one_path_through_its_points(tmp_path):

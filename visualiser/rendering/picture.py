@@ -15,6 +15,10 @@ from visualiser.rendering.halos import Halo
 from visualiser.rendering.painters.iteration import Sheet
 from visualiser.scene.sections import Colour
 
+# However thickly points fall they never quite cover a pixel, yet at their usual density they look
+# solid. This makes them opaque there, in a transparent picture.
+_SOLIDITY_OF_POINTS = 1.8
+
 
 @dataclass(frozen=True, eq=False)
 class Picture:
@@ -27,6 +31,7 @@ class Picture:
     share: float = 1.0  # of the pixels or the points that a picture with one sample has
     encoded: bool = False  # it has been through the final pass already; its alpha is the cover
     dense: bool = False  # it is made of points, of which a draft takes as many as it has time for
+    has_alpha: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
     thickness: float = math.inf  # new points a pixel, where fewer pixels would leave time for more
     sheet: Sheet | None = None  # the numbers that it was coloured from, if it is one field
 
@@ -57,6 +62,7 @@ def present(
         **finish.uniforms,
         "origin": camera.origin,
         "height": camera.size[1],
+        "solidity": _SOLIDITY_OF_POINTS if picture.dense else 1.0,
         **_placing("picture", picture, camera),
     }
     if earlier:
@@ -72,6 +78,7 @@ def present(
         "EARLIER": earlier is not None,
         "EARLIER_ENCODED": earlier is not None and earlier[0].encoded,
         "OUTGOING": outgoing is not None,
+        "HAS_ALPHA": picture.has_alpha and options.get("TRANSPARENT", False),
         "SUMMED": weight is not None,
         "ALIGNED": camera == picture.camera and earlier is None,
     }

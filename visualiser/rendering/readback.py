@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from visualiser.core.colours import hex_of, light_of
 from visualiser.rendering.gpu import Gpu, Surface
 from visualiser.rendering.picture import Picture, present
 
@@ -51,6 +52,8 @@ class Readback:
     ) -> Pixels:
         """A weighted sum in linear light, for motion blur and cross-fades."""
         total = None
+        background = np.zeros(3)
+        vignette = 0.0
         for picture, weight in pictures:
             if total is None:
                 total = self._surface(picture, "f4")
@@ -63,8 +66,13 @@ class Readback:
                 weight=weight,
                 TRANSPARENT=output_format.transparent,
             )
+            background += weight * np.array(light_of(picture.colour.background))
+            vignette += weight * picture.colour.vignette
         assert total is not None
-        return self.read(replace(picture, surface=total, halo=None), output_format)
+        behind = {"background": hex_of(background), "vignette": vignette}  # what alpha leaves out
+        colour = picture.colour.model_copy(update=behind)
+        summed = replace(picture, surface=total, colour=colour, halo=None, has_alpha=True)
+        return self.read(summed, output_format)
 
     def _surface(self, picture: Picture, dtype: str) -> Surface:
         self._surfaces[dtype] = self._gpu.surface(

@@ -137,7 +137,8 @@ class Renderer:
         share = math.prod(canvas.camera.size) / math.prod(camera.size)
         sheet = self.fields.sheet if len(figure.layers) == 1 else None
         picture = Picture(surface, canvas.camera, bounds, instant.colour, halo, exact, share)
-        return replace(picture, dense=_is_dense(figure), sheet=sheet)
+        has_alpha = _true_colour_in(figure) is not None
+        return replace(picture, dense=_is_dense(figure), has_alpha=has_alpha, sheet=sheet)
 
     def pixels(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Pixels:
         """The exact frame."""

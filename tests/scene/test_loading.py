@@ -12,6 +12,7 @@ from visualiser.fractals import kinds
 from visualiser.scene.building import document_of
 from visualiser.scene.loading import parse_settings
 from visualiser.scene.sections import Colour, View
+from visualiser.scene.shows.loading import load_show
 
 KOCH = """
 version = 1
@@ -143,3 +144,13 @@ def test_a_likely_slip_gets_a_warning(document, words):
 @pytest.mark.parametrize("name", built_in_scenes())
 def test_a_built_in_scene_gets_no_warning(name):
     assert repr(visualiser.render(name)) == "<Frame 1280x720>"
+
+
+def test_keyframes_that_are_set_beside_their_key_stay_and_those_set_before_it_go(tmp_path):
+    rising = {"growth": 0, "keyframes": [{"time": 4, "growth": 0.5, "seed": 3}]}
+    assert visualiser.load("koch", set=rising).at(2).growth == 0.25
+    (tmp_path / "show.toml").write_text(
+        'set.growth = 0\n[[scenes]]\nscene = "koch"\nset.keyframes = [{time = 4, growth = 0.5}]'
+    )
+    for settings, growth in (({}, 0.25), ({"growth": 1}, 1)):
+        assert load_show(tmp_path / "show.toml", settings).acts[0].scene.at(2).growth == growth

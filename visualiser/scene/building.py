@@ -52,10 +52,11 @@ def build_scene(
 ) -> Scene:
     """Each of the `settings` replaces the document's value, and removes that key's keyframes.
 
-    A palette's file is sought in `folder` if the document names it.
+    Keyframes that are among the settings stay. A palette's file is sought in `folder` if the
+    document names it.
     """
     changes = with_palette(dict(flattened(settings or {})), Path())
-    values = with_palette(_without(_values_of(document), changes), folder) | changes
+    values = with_palette(overridden(_values_of(document), changes), folder)
     version = check_version(values.pop("version", FORMAT_VERSION), FORMAT_VERSION, "scene")
     frames = values.pop("keyframes", [])
     if not isinstance(frames, list | tuple) or not all(isinstance(f, Mapping) for f in frames):
@@ -72,12 +73,23 @@ def build_scene(
         values = _from_version_1(values, frames) | values
     scene = _still_scene(values)
     keyframes = [
-        _keyframe(number, with_palette(_without(_values_of(frame), changes), folder), values)
+        _keyframe(number, with_palette(_values_of(frame), folder), values)
         for number, frame in enumerate(frames, 1)
     ]
     scene = scene.model_copy(update={"keyframes": Keyframes.of(keyframes)})
     _check_along_timeline(scene)
     return scene
+
+
+def overridden(values: Values, changes: Values) -> Values:
+    """With each change in the place of that key's value, and of its keyframes among `values`."""
+    kept = _without(values, changes)
+    if changes and isinstance(frames := kept.get("keyframes"), list | tuple):
+        kept["keyframes"] = [
+            _without(_values_of(frame), changes) if isinstance(frame, Mapping) else frame
+            for frame in frames[: limits.KEYFRAMES + 1]
+        ]
+    return kept | changes
 
 
 def with_palette(values: Values, folder: Path) -> Values:

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
 from visualiser.core.resources import built_in_scenes, resource_folder
 from visualiser.core.toml import flattened, parse_toml
-from visualiser.scene.building import check_version, validated, with_palette
+from visualiser.scene.building import check_version, overridden, validated, with_palette
 from visualiser.scene.embedded import can_embed_scene
 from visualiser.scene.loading import Source, file_of, imported, load_scene
 from visualiser.scene.model import Scene
@@ -150,9 +151,9 @@ def _acts_of(
         raise InputError("set: must be a table, as in set.fractal.angle = 30.")
     words: Settings = {key: table.pop(key) for key in ("title", "caption") if key in table}
     changes = with_palette(
-        {key: value for each in (shared, own, words) for key, value in flattened(each)}, folder
+        reduce(overridden, (dict(flattened(s)) for s in (shared, own, words))), folder
     )
-    changes = changes | dict(settings)
+    changes = overridden(changes, dict(settings))
     path = _file_named(name, folder)
     own_options = validated(ActOptions, {**options, **table})
     if path and item is None and formats.is_foreign(path):

@@ -34,12 +34,13 @@ from visualiser.export.recording import (
     Overwrite,
     Progress,
     encode_folder,
+    names_a_folder,
     record_frames,
     record_video,
 )
 from visualiser.export.soundtrack import Soundtrack
-from visualiser.export.still import PICTURES, Frame
-from visualiser.export.video import FORMATS, Video
+from visualiser.export.still import Frame
+from visualiser.export.video import Video, suffix_of
 from visualiser.live.session import Session
 from visualiser.rendering.fonts import check_font
 from visualiser.rendering.readback import OutputFormat
@@ -53,8 +54,6 @@ from visualiser.scene.warnings import warn_about
 
 FilePath = str | os.PathLike[str]
 Settings = Mapping[str, Any]
-
-_OTHER_FILES = (*PICTURES, ".mkv", ".avi", ".m4v", ".mpg", ".wmv", ".webp")
 
 
 def load(scene: Source, *, set: Settings | None = None, entry: str | None = None) -> Scene:
@@ -131,7 +130,8 @@ def record(
     at a `pace` in doublings a second. With `loop` the film repeats without a jump. `audio` is a
     file of sound, and `fit_audio` gives the film its length.
 
-    `scene` may also be a folder of recorded frames, which is then encoded as it is.
+    An `output` of "-" is the standard output, which gets YUV4MPEG. `scene` may also be a folder
+    of recorded frames, which is then encoded as it is.
     """
     path = Path(output)
     report = progress or (lambda done, total: None)
@@ -144,11 +144,12 @@ def record(
         raise InputError("fit_audio: the sound gives the length, so leave --duration out.")
     if pace != DEFAULT_PACE and not dive:
         warn("pace: has no effect without --dive.", InputWarning, stacklevel=2)
-    if depth == 16 and path.suffix.lower() in (".mp4", ".webm", ".gif"):
-        warn(f"depth: {path.suffix} holds only 8 bits.", InputWarning, stacklevel=2)
+    suffix = None if names_a_folder(path) else suffix_of(path)
+    if depth == 16 and suffix not in (None, ".mov"):
+        warn(f"depth: {suffix} holds only 8 bits.", InputWarning, stacklevel=2)
     if isinstance(scene, str | os.PathLike) and names_a_show(scene) and frames_in(Path(scene)):
         recorded = FrameFolder(Path(scene))
-        if recorded.transparent and path.suffix.lower() == ".mp4":
+        if recorded.transparent and suffix in (".mp4", ".y4m"):
             recorded.flatten()
         count = len(recorded.paths)
         rate = checked_rate(count / sound.seconds) if sound and fit_audio else rate or recorded.fps
@@ -180,7 +181,7 @@ def record(
         checked_number(
             "duration", show.length if duration is None else duration, 0.001, limits.DURATION
         ),
-        _output_format(16 if path.suffix.lower() == ".mov" else depth, transparent),
+        _output_format(16 if suffix == ".mov" else depth, transparent),
         checked_whole("blur", blur, 1, 256),
         hold,
         is_show if captions is None else captions,
@@ -189,7 +190,7 @@ def record(
     )
     numbers = film.numbers(*checked_range(frames))
     drawer = partial(drawn_on_cluster, cluster) if cluster else drawn_here
-    if path.suffix.lower() not in (*FORMATS, *_OTHER_FILES):
+    if suffix is None:
         if sound and not fit_audio:
             raise InputError(f"{path}: a folder has no sound. Give the audio to encode instead.")
         if sound:

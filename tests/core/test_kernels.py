@@ -26,7 +26,8 @@ def test_small_jobs_are_interpreted_until_the_compiler_is_done(monkeypatch):
 
 
 MODULES = {
-    "constants": "import numpy\nBY_NAME = 1\nBY_MODULE = 10\nDEEP = 100\nTABLE = numpy.array([1000])",
+    "constants": "import numpy\nBY_NAME = 1\nBY_MODULE = 10\nDEEP = 100\n"
+    "TABLE = numpy.array([1000])",
     "inner": "from visualiser.core.kernels import inline\nfrom constants import DEEP\n"
     "@inline\ndef inner():\n    return DEEP + 10000",
     "outer": "from visualiser.core.kernels import inline\nfrom inner import inner\n"

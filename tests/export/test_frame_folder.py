@@ -10,6 +10,7 @@ import distributed
 import font_source_sans_pro
 import numpy as np
 import pytest
+from PIL import Image
 
 import visualiser
 from tests.live.desktop import wait_for
@@ -98,10 +99,58 @@ def test_a_folder_from_another_recording_is_refused_unless_it_may_be_overwritten
     with pytest.raises(visualiser.InputError, match=words):
         visualiser.record("sunflower", tmp_path, frames=(5, 6), **SMALL | change)
     assert len(list(tmp_path.iterdir())) == 2
-    written = visualiser.record(
-        "sunflower", tmp_path, frames=(5, 6), overwrite=True, **SMALL | change
-    )
-    assert list(tmp_path.iterdir()) == written
+    old = contents_of(tmp_path)
+    with pytest.warns(visualiser.InputWarning, match="frames 0 are of another recording"):
+        visualiser.record("sunflower", tmp_path, frames=(1, 3), overwrite=True, **SMALL | change)
+    new = contents_of(tmp_path)
+    assert len(new) == 3 and new[0] == old[0] and new[1] != old[1]
+    with pytest.raises(visualiser.InputError, match=r"more than one recording.*frame-000001"):
+        visualiser.record(tmp_path, tmp_path / "a.gif")
+
+
+def contents_of(folder):
+    return [path.read_bytes() for path in sorted(folder.iterdir())]
+
+
+def test_old_frames_stay_until_the_whole_new_film_is_there(opengl, tmp_path, monkeypatch):
+    def stop(done, total):
+        if done:
+            raise KeyboardInterrupt
+
+    visualiser.record("koch", tmp_path, fps=20, duration=1, **SMALL)
+    old = contents_of(tmp_path)
+    shorter = {"fps": 15, "duration": 1, "overwrite": True, **SMALL}
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(visualiser.VisualiserError, match="needs Dask"):
+        visualiser.record("koch", tmp_path, cluster="127.0.0.1:1", **shorter)
+    assert contents_of(tmp_path) == old
+    with pytest.raises(KeyboardInterrupt):
+        visualiser.record("koch", tmp_path, progress=stop, **shorter)
+    begun = contents_of(tmp_path)
+    assert begun[0] != old[0] and begun[10:] == old[10:]
+    written = visualiser.record("koch", tmp_path, **shorter)
+    assert sorted(tmp_path.iterdir()) == written and len(written) == 15
+
+
+@pytest.mark.parametrize("place", [20, 60, -200, -14, -1], ids=str)
+def test_a_damaged_frame_is_not_encoded_and_is_drawn_again(opengl, tmp_path, place):
+    options = {"fps": 4, "duration": 1, **SMALL}
+    written = visualiser.record("julia", tmp_path / "f", **options)
+    whole = written[2].read_bytes()
+    damaged = bytearray(whole)
+    damaged[place] ^= 1
+    written[2].write_bytes(damaged)
+    with pytest.raises(visualiser.InputError, match=r"frame-000002\.png: is damaged"):
+        visualiser.record(tmp_path / "f", tmp_path / "a.gif")
+    visualiser.record("julia", tmp_path / "f", **options)
+    assert written[2].read_bytes() == whole
+
+
+def test_a_retouched_frame_is_encoded_with_a_warning(opengl, tmp_path):
+    written = visualiser.record("koch", tmp_path / "f", fps=4, duration=1, **SMALL)
+    Image.fromarray(255 - read_png(written[1])).save(written[1])
+    with pytest.warns(visualiser.InputWarning, match="frames 1 do not say which recording"):
+        visualiser.record(tmp_path / "f", tmp_path / "a.gif")
 
 
 @pytest.mark.parametrize(

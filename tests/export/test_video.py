@@ -1,8 +1,10 @@
 import errno
 import json
+import os
 import re
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -12,7 +14,7 @@ import pytest
 import visualiser
 from tests.disks import room_for
 from tests.live.desktop import wait_for
-from tests.making import command, difference, run, scene_of
+from tests.making import command, difference, read_png, run, scene_of
 from tests.needs import need_programs
 
 SMALL = {"size": (126, 64), "samples": 1}
@@ -113,6 +115,8 @@ def test_a_higher_quality_comes_closer(tmp_path):
         ("a.mp4", {"size": (1281, 721)}, "The nearest is 1280x720"),
         ("a.mp4", {"transparent": True}, "has no alpha"),
         ("a.avi", {}, "must end in one of"),
+        ("a.ogv", {}, "must end in one of"),
+        ("a.y4m", {"transparent": True}, "has no alpha"),
         ("a.gif", {"fps": 60}, "at most 50"),
         ("mine.mp4", {}, "--overwrite"),
         ("mine.mp4/a.mp4", {}, "cannot be written"),
@@ -212,3 +216,61 @@ def test_an_mp4_of_any_length_keeps_its_last_frame_and_its_duration(tmp_path, fp
     stream = probed(tmp_path / "a.mp4")
     assert int(stream["nb_read_frames"]) == count
     assert float(stream["duration"]) == pytest.approx(count / fps, abs=1e-3)
+
+
+def test_a_stopped_film_goes_beside_the_old_one_until_it_is_whole(tmp_path):
+    def stop(done, total):
+        if done > 5:
+            raise KeyboardInterrupt
+
+    path = tmp_path / "a.mp4"
+    path.write_bytes(b"old")
+    options = {"duration": 1, "overwrite": True, **SMALL}
+    with pytest.raises(KeyboardInterrupt, match=r"a-unfinished\.mp4 holds the first"):
+        visualiser.record("koch", path, progress=stop, **options)
+    assert path.read_bytes() == b"old"
+    told = []
+    visualiser.record("koch", path, progress=lambda done, _: told.append(done), **options)
+    assert told[0] > 3 and len(decoded(path)) == 30 and list(tmp_path.iterdir()) == [path]
+
+
+def planes_in(y4m):
+    """Its header's words, and the luma, blue and red planes of each frame."""
+    header, _, frames = y4m.partition(b"\n")
+    width, height = SMALL["size"]
+    levels = np.frombuffer(frames, np.uint8).reshape(-1, 6 + width * height * 3 // 2)
+    assert {bytes(row[:6]) for row in levels} == {b"FRAME\n"}
+    luma, chroma = np.split(levels[:, 6:], [width * height], axis=1)
+    return header.decode().split(), luma.reshape(-1, height, width), *np.split(chroma, 2, axis=1)
+
+
+def test_yuv4mpeg_holds_every_frame_in_bt_709_whether_recorded_or_encoded(tmp_path):
+    options = {"fps": 29.97, "duration": 0.2, **SMALL}
+    stills = np.array([*map(read_png, visualiser.record("julia", tmp_path / "f", **options))])
+    visualiser.record("julia", tmp_path / "a.y4m", **options)
+    visualiser.record(tmp_path / "f", tmp_path / "b.y4m")
+    for name in ("a.y4m", "b.y4m"):
+        header, luma, blue, _ = planes_in((tmp_path / name).read_bytes())
+        assert header[:4] == ["YUV4MPEG2", "W126", "H64", "F30000:1001"]
+        assert np.abs(luma - (16 + stills @ LUMA * 219 / 255)).max() < 1
+        bluer = (stills[..., 2] - stills @ LUMA) / 1.8556 * 224 / 255
+        assert blue.mean() == pytest.approx(128 + bluer.mean(), abs=0.5)
+    assert probed(tmp_path / "a.y4m")["nb_read_frames"] == "6"
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="makes a named pipe")
+def test_a_pipe_gets_yuv4mpeg_and_may_be_closed_early(tmp_path):
+    words = command("record", "koch", "--size=126x64", "--fps=10", "-o")
+    visualiser.record("koch", tmp_path / "a.y4m", size=(126, 64), fps=10)
+    whole = (tmp_path / "a.y4m").read_bytes()
+    assert subprocess.check_output([*words, "-"], cwd=tmp_path) == whole
+    os.mkfifo(tmp_path / "pipe")
+    with subprocess.Popen([*words, tmp_path / "pipe"]):
+        assert (tmp_path / "pipe").read_bytes() == whole
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*words, "-"], cwd=tmp_path, **pipes) as process:
+        process.stdout.read(100)
+        process.stdout.close()
+        assert b"Error" not in process.stderr.read()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.y4m", "pipe"]

@@ -11,6 +11,8 @@ from visualiser.cli import options
 from visualiser.cli.output import progress_bar, say
 from visualiser.core.checks import DEFAULT_PACE, DEFAULT_QUALITY, DEFAULT_SAMPLES
 
+_VIDEOS = ".mp4, .webm, .mov, .gif or .y4m; - is YUV4MPEG on the standard output."
+
 
 def render(
     scene: options.SceneName,
@@ -64,7 +66,7 @@ def record(
     ],
     output: Annotated[
         Path,
-        Option("--output", "-o", metavar="OUT", help="A .mp4, .webm, .mov or .gif, or a folder."),
+        Option("--output", "-o", metavar="OUT", help=f"A folder, or a {_VIDEOS}"),
     ],
     fps: options.Rate = None,
     duration: Annotated[float | None, options.in_seconds(help="Stretch the timeline.")] = None,
@@ -132,14 +134,12 @@ def record(
             progress=progress,
         )
     frames_of = f"{written[0].name} to {written[-1].name} in {output}"
-    say(f"Wrote {frames_of if output.is_dir() else written[0]}", sys.stderr)
+    say(f"Wrote {frames_of if written != [output] and output.is_dir() else written[0]}", sys.stderr)
 
 
 def encode(
     folder: Annotated[Path, Argument(metavar="FOLDER", help="Recorded frames.")],
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="A .mp4, .webm, .mov or .gif.")
-    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help=f"A {_VIDEOS}")],
     fps: options.Rate = None,
     quality: options.Quality = DEFAULT_QUALITY,
     overwrite: options.Overwrite = False,
@@ -148,9 +148,9 @@ def encode(
 ) -> None:
     """Turn a folder of frames into a video, at the rate that they were recorded for."""
     from visualiser import api
-    from visualiser.export.frame_folder import FrameFolder
+    from visualiser.export.frame_folder import recorded_frames
 
-    FrameFolder(folder)
+    recorded_frames(folder)
     with progress_bar("Encoding") as progress:
         written = api.record(
             folder,

@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import re
+import sys
 import uuid
 import warnings
 from collections.abc import Iterator
@@ -14,6 +15,8 @@ from typing import BinaryIO
 
 from visualiser.core import limits
 from visualiser.core.errors import InputError, InputWarning, VisualiserError
+
+STANDARD_OUTPUT = Path("-")
 
 _MACHINE_FAULTS = {errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EFBIG}
 
@@ -71,6 +74,7 @@ class NewFile:
     def __init__(self, path: Path) -> None:
         self.path = path  # where it ends up
         self.salvaged: Path | None = None
+        self.unfinished = False  # then it replaces no file, but goes beside it
 
     @contextmanager
     def writing(self, salvage: bool = False) -> Iterator[BinaryIO]:
@@ -92,6 +96,9 @@ class NewFile:
                 temporary.unlink()
 
     def _name(self, temporary: Path) -> None:
+        if self.unfinished and self.path.exists():
+            self.path = _moved_aside(temporary, self.path, "-unfinished")
+            return
         try:
             temporary.replace(self.path)
         except PermissionError:  # Windows, while a player has the old file open
@@ -99,6 +106,26 @@ class NewFile:
             self.path = _moved_aside(temporary, wanted)
             notice = f"{wanted} could not be replaced, as when another program has it open."
             warnings.warn(f"{notice} The new one is {self.path}.", InputWarning, stacklevel=1)
+
+
+class Stream(NewFile):
+    """The standard output, a named pipe or a device. It is written to as it is, not replaced."""
+
+    @contextmanager
+    def writing(self, salvage: bool = False) -> Iterator[BinaryIO]:
+        with _explained(self.path):
+            if self.path != STANDARD_OUTPUT:
+                with self.path.open("wb") as file:
+                    yield file
+            else:
+                yield sys.stdout.buffer
+                sys.stdout.buffer.flush()
+
+
+def is_stream(path: Path) -> bool:
+    with suppress(OSError, ValueError):
+        return path == STANDARD_OUTPUT or path.is_fifo() or path.is_char_device()
+    return False
 
 
 def _moved_aside(temporary: Path, wanted: Path, mark: str = "") -> Path:
@@ -144,6 +171,8 @@ def _beside(path: Path) -> Path:
 def _explained(path: Path) -> Iterator[None]:
     try:
         yield
+    except BrokenPipeError:  # the reader has seen enough, which is no fault
+        raise
     except OSError as error:
         kind = VisualiserError if error.errno in _MACHINE_FAULTS else InputError
         in_the_way = isinstance(error, FileExistsError | NotADirectoryError)

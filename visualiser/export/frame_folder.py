@@ -1,14 +1,14 @@
 """A folder of numbered PNGs. Each names its recording, so that the rest can be added later."""
 
 import json
-import os
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -16,14 +16,13 @@ from PIL import Image
 from visualiser.core.errors import InputError, InputWarning
 from visualiser.core.files import check_writable, writing
 from visualiser.export.film import Film, moving_frames
-from visualiser.export.png import write_png_bands
+from visualiser.export.png import has_true_checksums, write_png_bands
 from visualiser.rendering.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG, TIME_TAG, tags_of
 
 _RECIPE_TAG = "visualiser_film"
 _RANGE_TAG = "visualiser_frames"  # those that were asked for with this one
 _NAME = re.compile(r"frame-(\d{6,})\.png")
-_END = b"IEND\xaeB`\x82"
 
 
 def frame_path(folder: Path, number: int) -> Path:
@@ -38,26 +37,50 @@ def frames_in(folder: Path) -> dict[int, Path]:
         return {}
 
 
-def missing_frames(film: Film, numbers: range, folder: Path, overwrite: bool) -> list[int]:
-    """Those still to be drawn. Frames of another recording are refused, or else removed."""
+def recorded_frames(folder: Path) -> dict[int, Path]:
+    """Refuses a folder that has none."""
+    if folder.is_file():
+        raise InputError(f"{folder}: is a file, where a folder of frames is needed.")
+    if not (frames := frames_in(folder)):
+        raise InputError(f"{folder}: holds no frames named like frame-000000.png.")
+    return frames
+
+
+def prepare_folder(film: Film, numbers: range, folder: Path, overwrite: bool) -> None:
+    """One that holds frames of another recording is refused, unless they may be drawn over."""
     check_writable(frame_path(folder, numbers[0]))
-    whole = {number: path for number, path in frames_in(folder).items() if _is_whole(path)}
-    clashes = {
-        number: clash
-        for number, path in whole.items()
-        if (clash := _clash(film, path) or (number >= film.length and "from a longer hold"))
-    }
-    if clashes and not overwrite:
-        number, clash = next(iter(clashes.items()))
-        raise InputError(
-            f"{folder}: {whole[number].name} is {clash}. Name another folder, or add --overwrite."
-        )
-    for number in clashes:
-        whole.pop(number).unlink()
+    if not overwrite and (others := _other_frames(film, folder)):
+        number, clash = next(iter(others.items()))
+        name = frame_path(folder, number).name
+        raise InputError(f"{folder}: {name} is {clash}. Name another folder, or add --overwrite.")
     for part in folder.glob(".frame-*.part"):  # left by a run that was killed
         if (match := _NAME.search(part.name)) and int(match[1]) in numbers:
             part.unlink(missing_ok=True)
-    return [number for number in numbers if number not in whole]
+
+
+def missing_frames(film: Film, numbers: range, folder: Path) -> list[int]:
+    """Those that are not there, are damaged or are of another recording."""
+    there = frames_in(folder)
+    return [
+        number
+        for number in numbers
+        if number not in there
+        or _clash(_recipe_of(there[number]), film.recipe)
+        or not _is_whole(there[number])
+    ]
+
+
+def finish_overwriting(film: Film, folder: Path) -> None:
+    """Frames past the film's end go once all of the film is there. Until then all others stay."""
+    others = _other_frames(film, folder)
+    if not others:
+        return
+    if min(others) >= film.length and frames_in(folder).keys() >= set(range(film.length)):
+        for number in others:
+            frame_path(folder, number).unlink(missing_ok=True)
+    else:
+        notice = f"{folder}: frames {_listed(_runs(list(others)))} are of another recording, and"
+        warnings.warn(f"{notice} are kept. Record the rest before encoding.", InputWarning, 1)
 
 
 def write_frame(film: Film, folder: Path, number: int, asked: range, pixels: Pixels) -> int:
@@ -74,11 +97,9 @@ class FrameFolder:
     """A folder's frames, to be encoded."""
 
     def __init__(self, folder: Path) -> None:
-        frames = frames_in(folder)
-        if folder.is_file():
-            raise InputError(f"{folder}: is a file, where a folder of frames is needed.")
-        if not frames:
-            raise InputError(f"{folder}: holds no frames named like frame-000000.png.")
+        frames = recorded_frames(folder)
+        _check_undamaged(frames)
+        _check_one_recording(folder, frames)
         _check_finished(folder, frames)
         self.paths = list(frames.values())
         self._numbers = list(frames)
@@ -90,12 +111,12 @@ class FrameFolder:
         self.tags = {name: tags[name] for name in [SCENE_TAG] if name in tags}
         self.fps = Fraction(30)
         with suppress(KeyError, ValueError, TypeError):
-            self.fps = Fraction(json.loads(tags[_RECIPE_TAG])["fps"])
+            self.fps = Fraction(_recipe_of(self.paths[0])["fps"])
 
     def warn_if_partial(self) -> None:
         """As after `--frames`, or when other machines have not delivered theirs."""
         with suppress(KeyError, ValueError, TypeError, OverflowError):
-            recipe = json.loads(tags_of(self.paths[0])[_RECIPE_TAG])
+            recipe = _recipe_of(self.paths[0])
             count = moving_frames(float(recipe["duration"]), Fraction(recipe["fps"]))
             if lacking := _gaps(self._numbers, range(count)):
                 notice = f"{self.paths[0].parent}: is only part of its film, which also has frames"
@@ -126,6 +147,33 @@ class FrameFolder:
             raise InputError(f"{path}: cannot be read as a PNG. Record it again first.") from error
 
 
+def _check_undamaged(frames: dict[int, Path]) -> None:
+    if damaged := [number for number, path in frames.items() if not _is_whole(path)]:
+        others = f" So are frames {_listed(_runs(damaged[1:]))}." if damaged[1:] else ""
+        raise InputError(
+            f"{frames[damaged[0]]}: is damaged, and cannot be read as a PNG.{others} The command"
+            " that recorded the folder will draw what is damaged again."
+        )
+
+
+def _check_one_recording(folder: Path, frames: dict[int, Path]) -> None:
+    """A frame that names no recording may have been retouched, and so is only warned of."""
+    recipes = {number: _recipe_of(path) for number, path in frames.items()}
+    named = {number: recipe for number, recipe in recipes.items() if recipe}
+    if not named:
+        return
+    first = min(named)
+    for number, recipe in named.items():
+        if clash := _clash(recipe, named[first]):
+            raise InputError(
+                f"{folder}: holds more than one recording. Beside {frames[first].name},"
+                f" {frames[number].name} is {clash}. Record all of it again with --overwrite."
+            )
+    if unnamed := [number for number in frames if number not in named]:
+        notice = f"{folder}: frames {_listed(_runs(unnamed))} do not say which recording made them."
+        warnings.warn(notice, InputWarning, stacklevel=1)
+
+
 def _check_finished(folder: Path, frames: dict[int, Path]) -> None:
     ends = [min(frames), max(frames) + 1]
     for number in (min(frames), max(frames)):
@@ -144,28 +192,48 @@ def _gaps(numbers: list[int], wanted: range) -> list[range]:
     return [range(low + 1, high) for low, high in pairwise(posts) if high > low + 1]
 
 
+def _runs(numbers: list[int]) -> list[range]:
+    """Of consecutive ones. The numbers are in order."""
+    grouped = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    runs = ([number for _, number in run] for _, run in grouped)
+    return [range(run[0], run[-1] + 1) for run in runs]
+
+
 def _listed(gaps: list[range]) -> str:
     names = [f"{gap[0]}" if len(gap) == 1 else f"{gap[0]} to {gap[-1]}" for gap in gaps]
     return ", ".join(names[:8]) + (", and more" if names[8:] else "")
 
 
 def _is_whole(path: Path) -> bool:
-    """A power cut can leave a file short, though it was renamed only once it was complete."""
+    """A power cut or a bad copy can damage a file, though it was complete when it was named."""
     with suppress(OSError), path.open("rb") as file:
-        file.seek(-len(_END), os.SEEK_END)
-        return file.read() == _END
+        return has_true_checksums(file)
     return False
 
 
-def _clash(film: Film, path: Path) -> str | None:
-    try:
-        recipe = dict(json.loads(tags_of(path)[_RECIPE_TAG]))
-    except (KeyError, ValueError, TypeError):
+def _other_frames(film: Film, folder: Path) -> dict[int, str]:
+    """The folder's frames that are not this film's, and how each differs. Damaged ones aside."""
+    clashes = {}
+    for number, path in frames_in(folder).items():
+        clash = _clash(_recipe_of(path), film.recipe)
+        if (clash or number >= film.length) and _is_whole(path):
+            clashes[number] = clash or "from a longer hold"
+    return clashes
+
+
+def _recipe_of(path: Path) -> dict[str, Any]:
+    """Empty if the frame has none."""
+    with suppress(KeyError, ValueError, TypeError):
+        return {"version": "0.1.0"} | dict(json.loads(tags_of(path)[_RECIPE_TAG]))  # it had none
+    return {}
+
+
+def _clash(recipe: dict[str, Any], wanted: dict[str, Any]) -> str | None:
+    if not recipe:
         return "not a frame that the visualiser recorded"
-    recipe.setdefault("version", "0.1.0")  # which did not say so
-    for name, value in (dict.fromkeys(recipe.keys() & {"reuse", "loops"}) | film.recipe).items():
-        if recipe.get(name) != value:
+    for name in wanted | recipe:
+        if recipe.get(name) != wanted.get(name):
             if name in ("scene", "font"):  # these are digests, which would tell nothing
                 return f"from another {name}"
-            return f"from a recording with {name} {recipe.get(name)}, not {value}"
+            return f"from a recording with {name} {recipe.get(name)}, not {wanted.get(name)}"
     return None

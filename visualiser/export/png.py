@@ -15,6 +15,8 @@ from visualiser.scene.embedded import SCENE_TAG
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text
 
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_BLOCK = 2**20  # bytes that are read at once
 _UP = 2  # the filter that stores each row's difference from the one above
 
 
@@ -41,7 +43,7 @@ def write_png_bands(
         rows = rows.view(np.uint8).reshape(len(band), -1)
         if above is None:
             above = np.zeros(rows.shape[1], np.uint8)
-            file.write(b"\x89PNG\r\n\x1a\n")
+            file.write(_SIGNATURE)
             colour_type = 6 if band.shape[2] == 4 else 2
             _chunk(file, b"IHDR", struct.pack(">IIBB3x", *size, 8 * band.itemsize, colour_type))
             _chunk(file, b"sRGB", b"\0")
@@ -58,6 +60,23 @@ def write_png_bands(
             _chunk(file, b"IDAT", packed)
     _chunk(file, b"IDAT", packer.flush())
     _chunk(file, b"IEND", b"")
+
+
+def has_true_checksums(file: BinaryIO) -> bool:
+    """Whether it is a PNG, whole to its end. Pillow would decode pixels whose checksum is wrong."""
+    if file.read(len(_SIGNATURE)) != _SIGNATURE:
+        return False
+    while len(header := file.read(8)) == 8:
+        left, name = struct.unpack(">I4s", header)
+        checksum = zlib.crc32(name)
+        while block := file.read(min(left, _BLOCK)):
+            checksum = zlib.crc32(block, checksum)
+            left -= len(block)
+        if file.read(4) != struct.pack(">I", checksum):
+            return False
+        if name == b"IEND":
+            return True
+    return False
 
 
 def packed_pixels(pixels: Pixels) -> Pixels:

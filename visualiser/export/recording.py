@@ -12,18 +12,21 @@ from pathlib import Path
 from typing import Protocol, runtime_checkable
 
 from visualiser.core.errors import VisualiserError
-from visualiser.core.files import NewFile
+from visualiser.core.files import NewFile, Stream
 from visualiser.core.kernels import CORES
 from visualiser.export.film import Film, drawn_here
 from visualiser.export.frame_folder import (
     FrameFolder,
+    finish_overwriting,
     frame_path,
     frames_in,
     missing_frames,
+    prepare_folder,
     write_frame,
 )
+from visualiser.export.still import PICTURES
 from visualiser.export.stopped_videos import RATE_TAG, RECORDING_TAG, Beginning, beginnings_of
-from visualiser.export.video import Video, frames_that_play
+from visualiser.export.video import FORMATS, Video, frames_that_play, suffix_of
 from visualiser.rendering.readback import Pixels
 
 Progress = Callable[[int, int], object]  # frames written, and frames in all
@@ -33,6 +36,13 @@ Overwrite = bool | Callable[[Path], bool]
 
 _PALETTE_SAMPLES = 12
 _LONG_ZOOM = 10  # doublings
+# Whoever names one of these wants a file that we cannot write, and not a folder of that name.
+_OTHER_FILES = (
+    *PICTURES,
+    *(".apng", ".avif", ".bmp", ".exr", ".webp"),
+    *(".avi", ".flv", ".m4v", ".mkv", ".mpeg", ".mpg", ".mxf", ".ogv", ".wmv"),
+    *(".h264", ".hevc", ".m2ts", ".yuv"),
+)
 
 
 @runtime_checkable
@@ -45,10 +55,18 @@ class Forecasting(Protocol):
     def advise(self, text: str) -> None: ...
 
 
+def names_a_folder(output: Path) -> bool:
+    """Whether a recording goes to numbered PNGs. One that has frames already is added to."""
+    if suffix_of(output) in FORMATS:
+        return False
+    return output.suffix.lower() not in _OTHER_FILES or bool(frames_in(output))
+
+
 def record_frames(
     film: Film, numbers: range, folder: Path, overwrite: bool, drawer: Drawer, progress: Progress
 ) -> list[Path]:
-    missing = missing_frames(film, numbers, folder, overwrite)
+    prepare_folder(film, numbers, folder, overwrite)
+    missing = missing_frames(film, numbers, folder)
 
     def write(place: int, pixels: Pixels) -> None:
         number = missing[place]
@@ -66,21 +84,23 @@ def record_frames(
     _announce(progress, film, missing)
     progress(done, len(numbers))
     if missing:
-        with closing(drawer(film, missing)) as frames, _progress_told(folder, numbers):
+        with closing(drawer(film, missing)) as frames, _progress_told(film, folder, numbers):
             _overlapped(
                 frames, write, min(CORES, 4), lambda count: progress(done + count, len(numbers))
             )
+    if overwrite:
+        finish_overwriting(film, folder)
     return [frame_path(folder, number) for number in numbers]
 
 
 @contextmanager
-def _progress_told(folder: Path, numbers: range) -> Iterator[None]:
+def _progress_told(film: Film, folder: Path, numbers: range) -> Iterator[None]:
     try:
         yield
     except VisualiserError as error:
         if not isinstance(error.__cause__, OSError):
             raise
-        count = sum(number in numbers for number in frames_in(folder))
+        count = len(numbers) - len(missing_frames(film, numbers, folder))
         kept = f"{count:,} of {len(numbers):,} frames are in {folder}"
         raise type(error)(f"{error} {kept}, and the same command adds the rest.") from error
 
@@ -98,9 +118,10 @@ def record_video(
     recipe = repr((film.recipe, numbers, video.quality)).encode()
     digest = hashlib.sha256(recipe).hexdigest()[:16]
     video = replace(video, tags={**video.tags, RECORDING_TAG: digest, RATE_TAG: str(video.fps)})
-    earlier = [] if video.format.codec == "gif" else beginnings_of(video.path, digest)
+    earlier = beginnings_of(video.path, digest) if video.is_resumable else []
     earlier = [each for each in earlier if each.frames < len(numbers)]
-    video.check(any(each.path == video.path for each in earlier) or overwrite)
+    extends = any(each.path == video.path for each in earlier)
+    video.check(extends or overwrite)
     begun = earlier[0] if earlier else None
     rest = numbers[begun.frames if begun else 0 :]
 
@@ -111,7 +132,7 @@ def record_video(
     _announce(progress, film, rest)
     with closing(drawer(film, rest)) as frames:
         captioned = map(film.captioned, frames, rest)
-        path = _encode(video, captioned, len(numbers), samples, progress, begun)
+        path = _encode(video, captioned, len(numbers), samples, progress, begun, extends)
     for each in earlier:
         if each.path != video.path:
             each.path.unlink(missing_ok=True)
@@ -142,9 +163,12 @@ def _encode(
     samples: Callable[[], Iterable[Pixels]],
     progress: Progress,
     begun: Beginning | None = None,
+    extends: bool = False,
 ) -> Path:
-    """After Ctrl+C the video is finished with the frames that it has. Gives where it is."""
-    output = NewFile(video.path)
+    """Gives where the video is. After Ctrl+C it is finished with the frames that it has.
+
+    It then replaces an older file only if it `extends` that one."""
+    output = Stream(video.path) if video.is_streamed else NewFile(video.path)
     stopped = None
     added = copied = begun.frames if begun else 0
     progress(copied, total)
@@ -161,10 +185,10 @@ def _encode(
             if not added:
                 raise
             stopped = interrupt
+            output.unfinished = not extends
     if stopped:
-        rest = " The same command adds the rest." * (
-            RECORDING_TAG in video.tags and video.format.codec != "gif"
-        )
+        resumable = RECORDING_TAG in video.tags and video.is_resumable
+        rest = " The same command adds the rest." * resumable
         raise KeyboardInterrupt(
             f"{output.path} holds the first {added:,} of {total:,} frames.{rest}"
         )

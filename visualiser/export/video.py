@@ -1,6 +1,7 @@
 """Encoding frames into a video file, as BT.709."""
 
 import itertools
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 from visualiser.core.camera import Size
 from visualiser.core.checks import DEFAULT_QUALITY
 from visualiser.core.errors import InputError
-from visualiser.core.files import NewFile, check_writable
+from visualiser.core.files import STANDARD_OUTPUT, NewFile, check_writable, is_stream
 from visualiser.export.png import packed_pixels
 from visualiser.export.soundtrack import Soundtrack, SoundWriter
 from visualiser.export.stopped_videos import Beginning
@@ -30,6 +31,7 @@ _FRAGMENT_SECONDS = 2
 _PLAIN = {"movflags": "use_metadata_tags"}
 _SOUND_FRAGMENTS = (62, 12)  # an older libavformat garbles such a file as it closes it
 _REORDERED = 2  # frames, by which H.264 may store one before it is shown
+_BARE = (".gif", ".y4m")  # these have no sound, and a stopped one is begun again
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
 
 
@@ -65,6 +67,7 @@ FORMATS = {
     ".webm": Format("webm", "libvpx-vp9", "yuv420p", "yuva420p", (True, True), _vp9),
     ".mov": Format("mov", "prores_ks", "yuv422p10le", "yuva444p10le", (True, False), _prores),
     ".gif": Format("gif", "gif", "pal8", "pal8", (False, False), lambda quality, alpha: {}),
+    ".y4m": Format("yuv4mpegpipe", "rawvideo", "yuv420p", None, (True, True), lambda *_: {}),
 }
 
 
@@ -79,17 +82,29 @@ class Video:
     soundtrack: Soundtrack | None = None
 
     @property
+    def is_streamed(self) -> bool:
+        return is_stream(self.path)
+
+    @property
+    def is_resumable(self) -> bool:
+        return self.suffix not in _BARE
+
+    @property
+    def suffix(self) -> str:
+        return suffix_of(self.path)
+
+    @property
     def format(self) -> Format:
-        if self.path.suffix.lower() not in FORMATS:
+        if self.suffix not in FORMATS:
             raise InputError(
                 f"{self.path}: a video's name must end in one of {', '.join(FORMATS)}. A folder"
                 " gets PNGs, and `render` draws a single picture."
             )
-        return FORMATS[self.path.suffix.lower()]
+        return FORMATS[self.suffix]
 
     def check(self, overwrite: bool | Callable[[Path], bool]) -> None:
         """Refuse now what would fail only after the long work. `overwrite` may ask the user."""
-        suffix = self.path.suffix.lower()
+        suffix = self.suffix
         if self.transparent and not self.format.with_alpha:
             raise InputError(
                 f"{self.path}: {suffix} has no alpha. Record to .webm, .mov, .gif or a folder."
@@ -104,10 +119,16 @@ class Video:
                 f"size: {suffix} needs even sides, which {given} has not. The nearest is"
                 f" {width}x{height}."
             )
-        if suffix == ".gif" and self.soundtrack:
-            raise InputError(f"{self.path}: a GIF has no sound. Record to .mp4, .webm or .mov.")
+        if suffix in _BARE and self.soundtrack:
+            raise InputError(f"{self.path}: {suffix} has no sound. Record to .mp4, .webm or .mov.")
         if suffix == ".gif" and self.fps > _FASTEST_GIF:
             raise InputError(f"fps: a GIF plays at most {_FASTEST_GIF} frames a second.")
+        if self.path == STANDARD_OUTPUT and sys.stdout.isatty():
+            raise InputError("-o -: would write video to the terminal. Pipe it into a program.")
+        if self.is_streamed:
+            if self.path.suffix.lower() in FORMATS.keys() - {suffix}:
+                raise InputError(f"{self.path}: is a pipe, which takes only .y4m.")
+            return
         check_writable(self.path)
         if self.path.exists() and not (overwrite(self.path) if callable(overwrite) else overwrite):
             raise InputError(f"{self.path}: already exists. Add --overwrite to replace it.")
@@ -198,6 +219,11 @@ class Video:
                 mux(stream.encode())
                 if sound:
                     sound.finish()
+
+
+def suffix_of(path: Path) -> str:
+    """The one that names a video's format. A pipe gets YUV4MPEG."""
+    return ".y4m" if is_stream(path) else path.suffix.lower()
 
 
 def _frame_of(pixels: Pixels) -> Any:
@@ -295,6 +321,9 @@ class _Sink:
 
     def write(self, content: bytes) -> None:
         self._guarded(self._file.write, self._commented(content) if self._comment else content)
+
+    def seekable(self) -> bool:
+        return self._file.seekable()
 
     def seek(self, offset: int, whence: int = 0) -> int:
         return self._guarded(self._file.seek, offset, whence)

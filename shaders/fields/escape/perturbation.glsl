@@ -119,6 +119,9 @@ void add_offset(inout Orbit orbit, vec2 way, mat2 map) {
 #endif
 }
 
+// Whether the z after n steps is noted for colouring. As in plain iteration, the pixel itself is not.
+bool is_noted(int n) { return JULIA == 0 || n > 0; }
+
 int end_of_orbit(int m) { return m <= orbit_ends.x ? orbit_ends.x : orbit_ends.y; }
 
 // By a cycle. A slow passage of n steps loses up to 2 log2 n of gain, and then escapes.
@@ -189,7 +192,7 @@ bool careful_step(inout Orbit orbit, vec2 way) {
         raise_difference(orbit, folded(Z), folded(z));
         orbit.exponent += (POWER - 1) * scale;
         orbit.gain += LOG2_POWER + 0.5 * float(POWER - 1) * log_size;
-        orbit.pattern = noted(orbit.pattern, plain);
+        if (is_noted(orbit.n)) orbit.pattern = noted(orbit.pattern, plain);
         level = 0;
     }
     if (JULIA == 0) rescale(orbit, max(orbit.exponent, map_exponent));
@@ -217,7 +220,7 @@ void plain_steps(inout Orbit orbit, vec2 way) {
         vec2 ahead[4] = vec2[4](early.xy, early.zw, late.xy, late.zw);
         int room = min(end_of_orbit(orbit.m) - orbit.m, max_iterations - orbit.n), taken = 0;
         vec2 z = Z + orbit.z;
-        float product = 1.0, size = dot(z, z), least = size;
+        float product = 1.0, size = dot(z, z), least = 1e30;
         bool going = true;
         for (int k = 0; k < 4; k++) {
             // Choosing costs less than branching.
@@ -225,12 +228,13 @@ void plain_steps(inout Orbit orbit, vec2 way) {
             fold_difference(next, Z);
             raise_difference(next, folded(Z), folded(z));
             add_offset(next, way, map);
-            orbit.pattern = going ? noted(orbit.pattern, z) : orbit.pattern;
+            bool noting = going && is_noted(orbit.n + k);
+            orbit.pattern = noting ? noted(orbit.pattern, z) : orbit.pattern;
             orbit.z = going ? next.z : orbit.z;
             orbit.dx = going ? next.dx : orbit.dx;
             orbit.dy = going ? next.dy : orbit.dy;
             product *= going ? size : 1.0;
-            least = going ? min(least, size) : least;
+            least = noting ? min(least, size) : least;
             Z = going ? ahead[k] : Z;
             taken += int(going);
             z = Z + orbit.z;
@@ -261,6 +265,6 @@ void perturb(inout Orbit orbit, vec2 offset, int passes) {
         for (int k = 0; careful && k < 8; k++) careful = careful_step(orbit, way);
         if (!careful && orbit.m >= 0) plain_steps(orbit, way);
         // Here a z is noted as it is left, and in plain iteration as it is reached.
-        if (orbit.m == PLAIN) orbit.pattern = noted(orbit.pattern, orbit.z);
+        if (orbit.m == PLAIN && is_noted(orbit.n)) orbit.pattern = noted(orbit.pattern, orbit.z);
     }
 }

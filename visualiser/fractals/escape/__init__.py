@@ -206,9 +206,9 @@ class EscapeTime(Fractal):
         if family is None or precision_in(camera, False) == Precision.SINGLE:
             exact = precision >= precision_in(camera, False)
             return Figure((self._computed(camera, most, precision, moment.any_view),), exact)
-        patterned = self.colour_by not in ("count", "distance")  # these need the last steps
+        patterned = self.colour_by not in ("count", "distance")
         deep = perturbation_of(
-            family, self._constant, most, self._bailout, camera, moment, not patterned
+            family, self._constant, most, self._bailout, camera, moment, patterned
         )
         if deep is None:
             return Figure((), False)
@@ -260,7 +260,8 @@ class EscapeTime(Fractal):
     def _formula(self) -> Formula:
         power = int(self.power) if self.power.is_integer() else None
         names = tuple(self.parameters)
-        return formula_of(self.formula, power, self.start, names, self.julia is not None)
+        is_julia = self.julia is not None
+        return formula_of(self.formula, power, None if is_julia else self.start, names, is_julia)
 
     @property
     def _starts_at_critical_point(self) -> bool:

@@ -141,9 +141,12 @@ def perturbation_of(
     bailout: float,
     camera: Camera,
     moment: Moment,
-    with_series: bool,
+    patterned: bool,
 ) -> Perturbation | None:
-    """None if the reference is not ready by the moment's deadline."""
+    """None if the reference is not ready by the moment's deadline.
+
+    Stripes and traps are `patterned`: they need an orbit's last steps, which a series or a draft's
+    longer skips would jump."""
     c = julia or camera.center
     # Beyond this an orbit is plainly on its way out.
     reach = math.ceil(math.hypot(*map(float, c)) ** (1 / family.power)) if julia else 1
@@ -154,7 +157,7 @@ def perturbation_of(
     reference = _reference_for(aim, camera, moment)
     if reference is None:
         return None
-    with_series = with_series and family.fold == "none"
+    with_series = not patterned and family.fold == "none"
     postponed = with_series and moment.hurried and not advance_series.ready()
     leaves, tables = reference.tables
     tolerances = _DRAFT if moment.draft else _EXACT
@@ -169,7 +172,7 @@ def perturbation_of(
         **opening,
         "orbit_ends": (reference.ends[0], reference.ends[-1]),
         "skip_leaves": leaves,
-        "slack": 0 if family.fold == "absolute" else tolerances.slack,
+        "slack": 0 if patterned or family.fold == "absolute" else tolerances.slack,
         "thresholds": (limit**2, min(sensitive, 1e9) ** 2, reference.floor),
     }
     exact = reference.aim == aim and not (postponed or moment.draft)

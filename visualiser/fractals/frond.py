@@ -77,7 +77,7 @@ class Frond(Fractal):
         fits = len(_lengths(self))
         if fits <= self.generations:
             raise ValueError(
-                f"generations = {self.generations} would pass the limit of {limits.STEMS:,} stems."
+                f"generations: {self.generations} would pass the limit of {limits.STEMS:,} stems."
                 f" The last generation that fits is {fits - 1}."
             )
         return self

@@ -83,12 +83,14 @@ class Tree(Fractal):
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
-        if not 1 <= len(self.angles) <= 8 or not self.ratios:
-            raise ValueError("needs from 1 to 8 angles, and at least one ratio.")
+        if not 1 <= len(self.angles) <= 8:
+            raise ValueError("angles: needs from 1 to 8 angles.")
+        if not self.ratios:
+            raise ValueError("ratios: needs at least one ratio.")
         counts = np.cumsum(float(len(self.angles)) ** np.arange(self.generations + 1))
         if counts[-1] > limits.STEMS:
             raise ValueError(
-                f"generations = {self.generations} would pass the limit of {limits.STEMS:,}"
+                f"generations: {self.generations} would pass the limit of {limits.STEMS:,}"
                 f" branches. The last generation that fits is {(counts <= limits.STEMS).sum() - 1}."
             )
         return self

@@ -60,11 +60,9 @@ class Aggregate(Fractal):
     @model_validator(mode="after")
     def _check_conditions(self) -> Self:
         if self.lattice and self.particles > limits.LATTICE_PARTICLES:
-            raise ValueError(f"a lattice holds at most {limits.LATTICE_PARTICLES:,} particles.")
+            raise ValueError(f"particles: a lattice holds at most {limits.LATTICE_PARTICLES:,}.")
         if self.origin == "line" and not self.lattice and self.drift[1] > 0:
-            raise ValueError(
-                "with this drift no walker would reach the line. Make its y 0 or less."
-            )
+            raise ValueError("drift: no walker would reach the line. Make its y 0 or less.")
         return self
 
     def bounds(self, moment: Moment) -> Bounds:

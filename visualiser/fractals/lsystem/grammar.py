@@ -258,7 +258,7 @@ grammar_of = lru_cache(maxsize=8)(Grammar)
 
 def too_many(wanted: int, fits: int) -> str:
     return (
-        f"generations = {wanted} would pass the limit of {limits.SYMBOLS:,} symbols."
+        f"generations: {wanted} would pass the limit of {limits.SYMBOLS:,} symbols."
         f" The last generation that fits is {fits}."
     )
 

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import visualiser
+from tests.declared.trial_values import TYPED
 from tests.making import scene_of
 from visualiser.core.camera import Camera
 from visualiser.core.resources import built_in_scenes
@@ -14,47 +15,6 @@ from visualiser.rendering.renderer import Shot
 from visualiser.scene.dials import dials_of
 from visualiser.scene.mutation import mutant
 from visualiser.scene.saving import scene_text
-
-# A value for each parameter that no nudge can change.
-TYPED = {
-    "escape": {
-        "parameters": {"a": [0.1, 1e-20]},
-        "formula": "z^2 + a z + c",
-        "julia": ["-0.80000000000000000000001", 0.156],
-        "start": "c/2",
-        "max_iterations": 90,
-        "bailout": 7.5,
-        "period": 20,
-    },
-    "newton": {"parameters": {"k": 2}, "function": "z^3 - k", "max_iterations": 60},
-    "steps": {
-        "parameters": {"a": 0.1},
-        "start": ["w = a"],
-        "step": ["z = z^2 + c + w", "w = -w"],
-        "escape": "|z| > 9",
-        "finish": ["tone = count / 20"],
-        "julia": [-0.8, 0.2],
-    },
-    "lyapunov": {"sequence": "AAB"},
-    "ifs": {"maps": "culcita", "tones": [0.1, 0.9], "points": 500_000},
-    "logistic": {"points": 100_000},
-    "dla": {"particles": 900, "extent": 90},
-    "lsystem": {
-        "parameters": {"k": 2},
-        "axiom": "G",
-        "rules": ["G -> F(k)[\\+G]'G"],
-        "ignore": "+",
-        "draw": "FG",
-        "step_scale": 0.8,
-    },
-    "flame": {
-        "transforms": [{"julia": 1, "xaos": [1, 2]}, {"swirl": 0.5, "map": [1, 0, 0, 1, 0.5, 0]}],
-        "brightness": 3,
-        "points": 500_000,
-    },
-    "kronecker": {"matrix": [[1, 0.3], [0.7, 1]], "second": [[1, 0.5, 1]]},
-    "sunflower": {"swelling": 0.2},
-}
 
 
 def reloaded(scene):

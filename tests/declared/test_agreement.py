@@ -1,0 +1,198 @@
+"""Every other way to a picture, held against the plain one, at every key.
+
+The plain way is `Renderer.pixels`, with shaders for fields and quads for marks. Each other way is a
+function that gives its pixels, or None for a scene that it cannot draw.
+"""
+
+import math
+import sys
+from contextlib import ExitStack, nullcontext
+from dataclasses import replace
+from typing import NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tests.declared.keys import KEYS, each_trial, light_scene, still_of
+from tests.declared.trial_values import UNSEEN
+from tests.making import await_kernels, difference
+from tests.rendering.test_drafts import seen
+from visualiser.core.drawables import Discs, Field, Strokes
+from visualiser.core.lanes.program import Program
+from visualiser.export.tiles import bands_of
+from visualiser.fractals import kinds
+from visualiser.fractals.escape import EscapeTime
+from visualiser.fractals.flame import Flame
+from visualiser.fractals.shared.kind import Moment
+from visualiser.fractals.shared.precision import Precision, precision_in
+from visualiser.rendering.cpu_frames import CpuFrames
+from visualiser.rendering.jobs import finish
+from visualiser.rendering.readback import PLAIN
+from visualiser.rendering.renderer import Renderer, compose
+
+
+def _layers(shot):
+    return compose(shot).figure.layers
+
+
+def _with_precision(renderer, shot, least):
+    """A field is drawn as it would be in a view so deep that it needs so many bits."""
+    if not isinstance(_layers(shot)[0], Field):
+        return None
+    users = [
+        module
+        for name, module in sys.modules.items()
+        if name.startswith("visualiser.fractals")
+        and vars(module).get("precision_in") is precision_in
+    ]
+    with ExitStack() as patches:
+        for module in users:
+            more = patch.object(
+                module, "precision_in", lambda *view: max(precision_in(*view), least)
+            )
+            patches.enter_context(more)
+        return renderer.pixels(shot)
+
+
+def in_doubles(renderer, shot):
+    return _with_precision(renderer, shot, Precision.DOUBLE)
+
+
+def in_wide_numbers(renderer, shot):
+    return _with_precision(renderer, shot, Precision.WIDE)
+
+
+def by_orbit_routine(renderer, shot):
+    """With more bits, the named formulas of escape time take perturbation instead of this."""
+    if not isinstance(shot.scene.fractal, EscapeTime):
+        return None
+    with patch.object(EscapeTime, "_has_slow_passage", return_value=True):
+        return renderer.pixels(shot) if _layers(shot)[0].compute else None
+
+
+def by_splats(renderer, shot):
+    if not any(isinstance(layer, Strokes | Discs) for layer in _layers(shot)):
+        return None
+    renderer.marks.crowd = 0
+    return renderer.pixels(shot)
+
+
+def for_video(renderer, shot):
+    if not CpuFrames.can_draw(compose(shot).figure):
+        return None
+    with patch("visualiser.rendering.renderer._LARGE", 0):
+        return renderer.video_pixels(shot)
+
+
+def as_draft(renderer, shot):
+    """Marks and densities on the CPU, and a field in one pass, with time for all of the work."""
+    await_kernels()
+    draft = replace(shot, samples=1, drafts_for=shot.samples, allowance=1e6, draft=True)
+    picture = finish(renderer.draw(replace(draft, fleeting=True)))
+    return seen(renderer, picture, compose(shot).camera) if picture.encoded else None
+
+
+def from_sheet(renderer, shot):
+    """As while only the camera moves."""
+    instant, bounds, camera, figure = renderer.compose(replace(shot, draft=True))
+    if not isinstance(figure.layers[0], Field):
+        return None
+    grid = renderer.sheets.blank(camera, shot.size)
+    sheet = finish(renderer.sheets.iterate(figure.layers[0], grid, False, None))
+    colouring = renderer.sheet_colourer.picture(sheet, camera, camera, instant.colour, bounds, [])
+    return seen(renderer, finish(colouring), camera)
+
+
+def for_any_view(renderer, shot):
+    """As in a film's zoom, whose numbers are lit only when they are coloured."""
+    composition = renderer.compose(shot)
+    fractal = composition.instant.fractal
+    # Fractint's grid depends on the picture's size, so there it moves by a part of a pixel.
+    if fractal.colouring is None or getattr(fractal, "arithmetic", "plain") != "plain":
+        return None
+    figure = fractal.figure(Moment(any_view=True), composition.camera)
+    picture = finish(renderer.paint(shot, composition._replace(figure=figure)))
+    return renderer.readback.read(picture, PLAIN)
+
+
+def in_tiles(renderer, shot):
+    """As a poster is. It would open a context of its own."""
+    with patch.multiple(
+        "visualiser.export.tiles", screenless_context=nullcontext, Gpu=lambda _: renderer.gpu
+    ):
+        tile = tuple(side * 3 // 5 for side in shot.size)
+        return np.vstack(list(bands_of(shot, PLAIN, tile=tile)))
+
+
+class Tolerance(NamedTuple):
+    """Of the mean difference, in levels of 255."""
+
+    smooth: float  # with the pixels at edges and in chaos counted as equal
+    overall: float
+
+
+ROUNDING = Tolerance(0.2, 0.2)
+OTHER_BITS = Tolerance(0.2, 2.0)  # a chaotic orbit goes elsewhere
+WAYS = {
+    in_doubles: OTHER_BITS,
+    in_wide_numbers: OTHER_BITS,
+    by_orbit_routine: OTHER_BITS,
+    for_any_view: ROUNDING,
+    by_splats: ROUNDING,
+    for_video: ROUNDING,
+    in_tiles: ROUNDING,
+    as_draft: Tolerance(1.2, 2.5),  # its halo is coarser
+    from_sheet: Tolerance(2.0, 6.0),  # it brightens fine grain, as more samples would
+}
+KEEPING = (for_video, as_draft, from_sheet)  # these have buffers and caches of their own
+
+
+def is_smooth(pixels):
+    """Where a pixel is much like all its neighbours."""
+    padded = np.pad(pixels, ((1, 1), (1, 1), (0, 0)), "edge")
+    return np.ptp(sliding_window_view(padded, (3, 3), (0, 1)), axis=(3, 4)).max(axis=2) < 48
+
+
+def shot_of(scene, way):
+    if way is as_draft and isinstance(scene.fractal, Flame):  # its drafts have no estimator
+        scene = scene.pinned("fractal.estimator_radius", 0.0)
+    shot = still_of(scene)
+    return replace(shot, size=(320, 240)) if scene.colour.glow else shot  # a halo needs its cells
+
+
+def plain_pixels(gpu, shot):
+    renderer = Renderer(gpu)
+    renderer.marks.crowd = math.inf
+    return renderer.pixels(shot)
+
+
+@each_trial([key for key in KEYS if key.name not in UNSEEN])
+@pytest.mark.slow
+def test_every_way_gives_the_plain_picture(gpu, key, value):
+    scene = key.scene(value)
+    drawn = None
+    for way, tolerance in WAYS.items():
+        renderer, shot = Renderer(gpu), shot_of(scene, way)
+        if way in KEEPING:
+            way(renderer, replace(shot, scene=key.base))
+        if (pixels := way(renderer, shot)) is None:
+            continue
+        if shot != drawn:
+            drawn, plain = shot, plain_pixels(gpu, shot)
+        errors = difference(pixels, plain)
+        assert errors.mean() < tolerance.overall, way.__name__
+        assert (errors * is_smooth(plain)[..., None]).mean() < tolerance.smooth, way.__name__
+
+
+@pytest.mark.parametrize("kind", kinds())
+@pytest.mark.slow
+def test_a_kind_with_a_routine_for_the_cpu_is_tried_by_it(gpu, kind):
+    """Otherwise the sweep above could compare a shader with itself."""
+    has_routine = "computed" in vars(sys.modules[kinds()[kind].__module__])
+    shot = still_of(light_scene(kind))
+    with patch.object(Program, "results", autospec=True, side_effect=Program.results) as results:
+        for way in (in_doubles, by_orbit_routine):
+            way(Renderer(gpu), shot)
+    assert results.called == has_routine

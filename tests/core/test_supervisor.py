@@ -46,10 +46,11 @@ def test_a_crash_a_hang_and_a_failure_each_restart_it_after_a_longer_wait(tmp_pa
     assert waits == [0.5, 1, 2]
 
 
-def test_a_show_that_cannot_be_read_is_refused_once(tmp_path):
+def test_a_show_that_cannot_be_read_is_refused_once_and_logged(tmp_path, home):
     (tmp_path / "show.toml").write_text('hours = "soon"\nscenes = ["julia"]')
     done = run("show", tmp_path / "show.toml", "--headless")
     assert done.returncode == 2 and done.stderr.count("is not like") == 1
+    assert "is not like" in (home / "show.log").read_text()
 
 
 def is_alive(pid):
@@ -107,3 +108,28 @@ def test_a_restart_after_a_broken_edit_shows_the_last_good_show_until_it_is_mend
         assert "without quotes" in beat(status="running", scene="koch", restarts=1)["last_error"]
         show.write_text('scenes = ["newton"]')
         wait_for(lambda: (home / "show.log").read_text().count("is reloaded") == 2)
+
+
+STALLING = """
+import sys, time
+from visualiser.core.supervisor import Link
+link = Link()
+if link.restart.reason:
+    open(sys.argv[1], "w").write(link.restart.reason)
+    sys.exit(0)
+for _ in range(100):
+    link.send({"frames": 1, "stalled_by": "Tour"})
+    time.sleep(0.1)
+"""
+
+
+@pytest.mark.slow
+def test_a_show_that_beats_but_is_stalled_is_reported_so_and_started_again(tmp_path, monkeypatch):
+    reports = []
+    monkeypatch.setattr(supervisor, "PATIENCE", 2)
+    monkeypatch.setattr(json, "dumps", lambda x, real=json.dumps, **_: reports.append(x) or real(x))
+    words = [sys.executable, "-c", STALLING, tmp_path / "reason"]
+    assert Supervisor(words, tmp_path / "beat.json").run() == 0
+    assert (tmp_path / "reason").read_text() == "Tour kept failing"
+    statuses = {report["status"] for report in reports if isinstance(report, dict)}
+    assert "stalled" in statuses and "running" not in statuses

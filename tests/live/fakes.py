@@ -5,6 +5,7 @@ from concurrent import futures
 from contextlib import contextmanager
 from unittest.mock import patch
 
+from tests.drivers import as_a_card
 from visualiser.core import clock
 from visualiser.live.screens.headless import HeadlessScreen
 from visualiser.rendering.context import screenless_context
@@ -74,8 +75,7 @@ class ModelledCard(TimedGpu):
     call waits for the screen's refresh."""
 
     def __init__(self, context, rate):
-        super().__init__(context)
-        self.software = False
+        super().__init__(as_a_card(context))
         self.rate = rate
         self._busy_until = self._refresh = 0.0
 

@@ -3,11 +3,14 @@
 import time
 from contextlib import contextmanager
 from dataclasses import replace
+from threading import Event
+from types import SimpleNamespace
 
 import visualiser
 from tests.live.fakes import FakeClock, fake_screen
 from tests.making import difference
 from tests.needs import need_opengl
+from visualiser.core.supervisor import Restart
 from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.exhibition import Exhibition
 from visualiser.live.input.events import Key
@@ -130,6 +133,11 @@ def playing(scene, size=(160, 120), session=Session, ready=True, script=(), rate
 
 def showing(show, size=(160, 90), **options):
     return playing(show, size, Exhibition, **options)
+
+
+def link_to(beats, *restart):
+    """As a supervisor's, which keeps what it is sent in a list."""
+    return SimpleNamespace(restart=Restart(*restart), dismissed=Event(), send=beats.append)
 
 
 def still(name, **changes):

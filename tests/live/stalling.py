@@ -24,5 +24,5 @@ class Stall:
             self.ended.set()
 
 
-def broken(*_):
+def broken(*_, **__):
     raise ZeroDivisionError("on purpose")

@@ -1,12 +1,20 @@
 import pytest
 
+from tests.live.fakes import FakeScreen
 from tests.live.playing import playing, showing, still
 from tests.live.stalling import broken
 from tests.making import scene_of
 from visualiser.fractals.escape import EscapeTime
 from visualiser.fractals.tree import Tree
 from visualiser.live.actions import breeding
+from visualiser.live.display.compositor import Compositor
+from visualiser.live.exhibition import Exhibition
+from visualiser.live.input.events import Setting
+from visualiser.live.interface.overlay import Overlay
+from visualiser.live.interface.widgets import Widgets
+from visualiser.live.session import Session
 from visualiser.rendering.painters.marks import MarkPainter
+from visualiser.scene.model import Scene
 
 
 def goes_on(player):
@@ -85,3 +93,42 @@ def test_the_tour_skips_a_scene_that_fails(monkeypatch):
     monkeypatch.setattr(EscapeTime, "figure", broken)
     with playing(None) as player:
         assert player.take_failures() and player.state.entry.name == "fern"
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [
+        (Tree, "drawn_from"),
+        (Tree, "palette_for"),
+        (Tree, "bounds"),
+        (Scene, "camera"),
+        (Compositor, "show"),
+        (Overlay, "update"),
+        (Widgets, "update"),
+        (FakeScreen, "arrange"),
+    ],
+)
+@pytest.mark.parametrize("session", [Session, Exhibition])
+def test_no_failure_in_any_step_of_a_frame_ends_a_kiosk(
+    tmp_path, monkeypatch, session, owner, name
+):
+    (tmp_path / "plain.toml").write_text('[fractal]\nkind = "tree"\ngenerations = 3')
+    (tmp_path / "show.toml").write_text('visitors = "panel"\nscenes = ["plain.toml", "julia"]')
+    source = tmp_path / ("show.toml" if session is Exhibition else "plain.toml")
+    with playing(source, (48, 32), session, kiosk=True) as player:
+        with monkeypatch.context() as patch:
+            patch.setattr(owner, name, broken)
+            player.at_once(Setting({"fractal.generations": 4}))
+            player.until(lambda: player.failures)
+            player.loop.frame()
+        assert {type(error) for error in player.take_failures()} == {ZeroDivisionError}
+        player.send("pagedown")
+        player.until(lambda: player.state.shown_at and player.pixels().any())
+        assert not player.state.fault
+
+
+def test_a_show_in_which_nothing_can_be_presented_ends(monkeypatch):
+    with pytest.raises(ZeroDivisionError), showing("julia") as player:
+        monkeypatch.setattr(Compositor, "show", broken)
+        player.wait(5)
+        player.take_failures()

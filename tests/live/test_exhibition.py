@@ -1,18 +1,15 @@
 import signal
 import subprocess
 import sys
-import threading
-from types import SimpleNamespace
 
 import moderngl
 import numpy as np
 import pytest
 
 from tests.live.desktop import wait_for
-from tests.live.playing import showing
+from tests.live.playing import link_to, showing
 from tests.live.soak import soak
 from tests.making import command, scene_of
-from visualiser.core.supervisor import Restart
 from visualiser.diagnostics import heavy_scenes
 from visualiser.live.input.events import Close, Command, Drop
 from visualiser.scene.saving import scene_text
@@ -45,7 +42,7 @@ def test_the_log_rotates(show, home, monkeypatch):
     monkeypatch.setattr("visualiser.live.exhibition.LOG_BYTES", 100)
     with showing(show, speed=2000) as player:
         player.until(lambda: player.state.showing > 12)
-    names = sorted(path.name for path in home.iterdir())
+    names = sorted(path.name for path in home.glob("show*"))
     assert names == ["show.log", "show.log.1", "show.log.2", "show.log.3"]
 
 
@@ -61,7 +58,8 @@ def test_a_kiosks_visitor_can_neither_quit_nor_touch_a_file_nor_the_screen(show,
             assert state.scene == scene and not state.quitting, each
             assert player.screen.fullscreen and player.screen.clipboard == offered, each
         assert player.send("ctrl+alt+shift+q").quitting
-    assert list(tmp_path.iterdir()) == [show] and list(home.iterdir()) == [home / "show.log"]
+    assert list(tmp_path.iterdir()) == [show]
+    assert {path.name for path in home.iterdir()} == {"show.log", "last-good"}
 
 
 @pytest.mark.slow
@@ -78,10 +76,7 @@ def test_sigterm_ends_a_show_cleanly(opengl, show, home):
 
 def test_a_lost_context_ends_a_supervised_show(show, monkeypatch):
     beats = []
-    link = SimpleNamespace(
-        restart=Restart(), dismissed=threading.Event(), keep=len, send=beats.append
-    )
-    with showing(show, link=link) as player:
+    with showing(show, link=link_to(beats)) as player:
         player.wait(1.2)
         assert beats[-1]["scene"] == "sunflower" and beats[-1]["fps"] > 20
         monkeypatch.setattr(moderngl.Framebuffer, "clear", lambda *_, **__: None)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import visualiser
+from tests.drivers import as_a_card
 from tests.making import read_png, run, scene_of
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.painters.iteration import MOST_WORK
@@ -24,13 +25,13 @@ def test_a_new_texture_is_zeros_on_a_driver_that_leaves_rubbish_in_it(renderer, 
     create = moderngl.Context.texture
 
     def with_rubbish(self, size, components, data=None, dtype="f1"):
-        rubbish = b"\xff" * (size[0] * size[1] * components * int(dtype[1]))
+        rubbish = b"\xff" * (size[0] * size[1] * components * int(dtype[-1]))
         return create(self, size, components, data or rubbish, dtype=dtype)
 
     monkeypatch.setattr(moderngl.Context, "texture", with_rubbish)
-    monkeypatch.setitem(renderer.gpu.context.info, "GL_RENDERER", "a graphics card")
-    gpu = Gpu(renderer.gpu.context)
-    for surface in (gpu.surface((5, 3)), gpu.encoded_surface((5, 3))):
+    gpu = Gpu(as_a_card(renderer.gpu.context))
+    others = (gpu.surface((5, 3), dtype) for dtype in ("f2", "f4", "nu2"))
+    for surface in (gpu.encoded_surface((5, 3)), *others):
         assert not surface.read((5, 3)).any()
 
 

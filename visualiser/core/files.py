@@ -10,6 +10,7 @@ import uuid
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,9 +20,28 @@ from visualiser.core.errors import InputError, InputWarning, VisualiserError
 STANDARD_OUTPUT = Path("-")
 
 _MACHINE_FAULTS = {errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EFBIG}
+_read: ContextVar[set[Path] | None] = ContextVar("read", default=None)
+
+
+@contextmanager
+def noting_reads() -> Iterator[set[Path]]:
+    """Gives a set that gathers the files which are read meanwhile, or sought in vain."""
+    paths: set[Path] = set()
+    token = _read.set(paths)
+    try:
+        yield paths
+    finally:
+        _read.reset(token)
+
+
+def note_read(path: Path) -> None:
+    """For a file that is not read through this module."""
+    if (paths := _read.get()) is not None:
+        paths.add(path)
 
 
 def read_bytes(path: Path) -> bytes:
+    note_read(path)
     try:
         with path.open("rb") as file:
             raw = file.read(limits.FILE_BYTES + 1)

@@ -1,7 +1,8 @@
-"""Running a show in a child process, and starting it again whenever it crashes or hangs.
+"""Running a show in a child process, and starting it again whenever it crashes or stalls.
 
 The child gives a *beat* every second, as a line of JSON on its standard output. Its standard input
 is only held open: when that closes, it is to end. So it ends too if the supervisor is killed.
+A beat that says what it is `stalled_by` counts as none.
 """
 
 import ctypes
@@ -27,8 +28,6 @@ PATIENCE = 20.0  # seconds without a beat that make a hang; before the first, si
 
 _VARIABLE = "VISUALISER_SUPERVISED"
 _MARK = b"beat "
-_KEEP = b"keep "
-_MOST_KEPT = 30_000  # bytes, which fit into a variable of the environment on Windows too
 _TICK = 0.25  # seconds
 _GRACE = 20.0  # seconds for a child to end by itself
 _LONGEST_WAIT = 60.0  # seconds before a restart
@@ -43,7 +42,6 @@ class Restart(NamedTuple):
     scene: str | None = None  # that was on, and its place in the show
     place: int = -1
     elapsed: float = 0.0  # seconds
-    show_text: str = ""  # the last that was good
 
 
 class Link:
@@ -66,15 +64,9 @@ class Link:
         return _VARIABLE in os.environ
 
     def send(self, beat: Beat) -> None:
-        self._write(_MARK, beat)
-
-    def keep(self, show_text: str) -> None:
-        """For the children that come after."""
-        self._write(_KEEP, show_text if len(json.dumps(show_text)) <= _MOST_KEPT else "")
-
-    def _write(self, mark: bytes, value: object) -> None:
+        """What it leaves out keeps its last value."""
         with suppress(OSError):
-            os.write(1, b"\n" + mark + json.dumps(value).encode() + b"\n")
+            os.write(1, b"\n" + _MARK + json.dumps(beat).encode() + b"\n")
 
     def _await_dismissal(self) -> None:
         with suppress(OSError):
@@ -93,7 +85,6 @@ class Supervisor:
         self._has_drawn = False
         self._restarts = 0
         self._reason = ""
-        self._show_text = ""
         self._reported_at = 0.0
 
     def run(self) -> int:
@@ -104,12 +95,10 @@ class Supervisor:
         try:
             while True:
                 started = time.monotonic()
-                code = self._watch(
-                    restart._replace(elapsed=started - began, show_text=self._show_text)
-                )
+                code = self._watch(restart._replace(elapsed=started - began))
                 if code == 0 or (code in (1, 2) and not self._has_drawn):
                     return code
-                self._reason = _reason_for(code)
+                self._reason = _reason_for(code, self._beat.pop("stalled_by", None))
                 self._restarts += 1
                 restart = Restart(
                     self._reason, self._beat.get("scene"), self._beat.get("place", -1)
@@ -156,12 +145,10 @@ class Supervisor:
             for line in lines:
                 if line.startswith(_MARK):
                     with suppress(ValueError):
-                        self._beat = json.loads(line.removeprefix(_MARK))
+                        self._beat = self._beat | json.loads(line.removeprefix(_MARK))
                         self._has_drawn |= bool(self._beat.get("frames"))
-                        self._silence = 0.0
-                elif line.startswith(_KEEP):
-                    with suppress(ValueError):
-                        self._show_text = json.loads(line.removeprefix(_KEEP))
+                        stalled = self._beat.get("stalled_by")
+                        self._silence = max(self._silence, 0.0) if stalled else 0.0
 
     def _report(self, status: str) -> None:
         """A disk that is full must not end the show."""
@@ -170,15 +157,18 @@ class Supervisor:
             return
         beat = dict(self._beat)
         closed = beat.pop("closed", False)
-        if status == "running":
-            status = "silent" if self._silence > 5 else "closed" if closed else status
+        stalled = beat.pop("stalled_by", None)
+        if status == "running" and (stalled or self._silence > 5):
+            status = "stalled" if stalled else "silent"
+        elif status == "running" and closed:
+            status = "closed"
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         report = {"time": now, "status": status, "restarts": self._restarts, **beat}
         with suppress(VisualiserError), writing(self._heartbeat) as file:
             file.write(json.dumps(report, indent=2).encode() + b"\n")
 
 
-def _reason_for(code: int | None) -> str:
+def _reason_for(code: int | None, stalled_by: str | None) -> str:
     if code is None:
-        return f"it hung for {PATIENCE:g} s"
+        return f"{stalled_by} kept failing" if stalled_by else f"it hung for {PATIENCE:g} s"
     return f"it was ended by signal {-code}" if code < 0 else f"it ended with code {code}"

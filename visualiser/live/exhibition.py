@@ -10,24 +10,25 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import ClassVar
 
-from visualiser.core.errors import InputError
+from visualiser.core.errors import VisualiserError
 from visualiser.core.supervisor import Link, Restart
 from visualiser.live.boundary import Boundary, log
 from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.offscreen import Offscreen
+from visualiser.live.input.bindings import Keys
 from visualiser.live.input.script import Script
 from visualiser.live.loop import Loop
 from visualiser.live.screens.screen import Screen
-from visualiser.live.services.heartbeat import Heartbeat, LastError
+from visualiser.live.services.heartbeat import Heartbeat
+from visualiser.live.services.last_error import LastError
 from visualiser.live.services.rehearsal import Rehearsal
 from visualiser.live.services.service import Service
+from visualiser.live.services.show_files import ShowFiles
 from visualiser.live.services.show_runner import ShowRunner, playlist_of
 from visualiser.live.session import Session
 from visualiser.live.state import Entry
 from visualiser.live.storage.home import Home
-from visualiser.rendering.fonts import check_font
 from visualiser.rendering.gpu import Gpu
-from visualiser.scene.shows.loading import load_show
 from visualiser.scene.shows.show import Show
 
 LOG_BYTES = 2**20
@@ -43,80 +44,79 @@ class Exhibition(Session):
 
     unattended: ClassVar = True
 
+    def run(self) -> FrameTimes:
+        """Whatever keeps the wall dark is logged, since nobody may be at the terminal."""
+        try:
+            return super().run()
+        except Exception as error:
+            with _logging(self.log or Home().log, self._last_error, to_terminal=False):
+                known = isinstance(error, VisualiserError)
+                log.error("The show cannot go on: %s", error, exc_info=not known)
+            if self.link:
+                self.link.send({"last_error": self._last_error.text})
+            raise
+
     @contextmanager
     def loop(
         self, opening: AbstractContextManager[Screen], script: Script, times: FrameTimes
     ) -> Iterator[Loop]:
-        show, broken = self._start
-        last_error = LastError()
-        with _logging(self.log or Home().log, last_error):
-            if self._restart.reason:
-                scene = self._restart.scene or "its start"
-                log.error("The show is started again: at %s %s.", scene, self._restart.reason)
-            if broken:
-                log.error("The edit is broken, so the old show goes on: %s", broken)
-            for fault in show.faults:
-                log.error("Left out: %s", fault)
+        with _logging(self.log or Home().log, self._last_error):
+            if reason := self._restart.reason:
+                scene = self._restart.scene
+                message = f"The show is started again: at {scene or 'its start'} {reason}."
+                log.error("%s", message, extra={"cause": scene})
+            self._files.reading.log_errors()
             try:
                 with super().loop(opening, script, times) as loop:
                     if self.link:
-                        heartbeat = Heartbeat(self.link, loop.screen.gpu, times, last_error)
-                        loop.services = [*loop.services, heartbeat]
+                        gpu = loop.screen.gpu
+                        beat = Heartbeat(self.link, gpu, times, loop.boundary, self._last_error)
+                        loop.services = [*loop.services, beat]
                     yield loop
             finally:
                 log.info("The show ends.")
-
-    def _load(self, text: str = "") -> Show:
-        show = load_show(str(self.scene), self.settings, text)
-        check_font(show.font)
-        return show
-
-    def _keep(self, show: Show) -> None:
-        if self.link:
-            self.link.keep(show.text)
 
     @property
     def _restart(self) -> Restart:
         return self.link.restart if self.link else Restart()
 
     @cached_property
-    def _start(self) -> tuple[Show, InputError | None]:
-        """The show and, if a restart has had to go back to its last good text, why."""
-        try:
-            return self._load(), None
-        except InputError as error:
-            if not self._restart.show_text:
-                raise
-            return self._load(self._restart.show_text), error
+    def _last_error(self) -> LastError:
+        return LastError()
 
-    @property
-    def _show(self) -> Show:
-        return self._start[0]
+    @cached_property
+    def _files(self) -> ShowFiles:
+        nobody_there = self.kiosk or bool(self._restart.reason)
+        return ShowFiles(str(self.scene), self.settings or {}, Home(), lenient=nobody_there)
 
     @cached_property
     def _first_round(self) -> Show:
-        return self._show.round(random.getrandbits(32), after=self._restart.scene)
+        return self._files.reading.show.round(random.getrandbits(32), after=self._restart.scene)
 
     def _playlist(self, home: Home) -> tuple[tuple[Entry, ...], int]:
         playlist = playlist_of(self._first_round)
-        return playlist, 0 if self._show.shuffle else (self._restart.place + 1) % len(playlist)
+        place = 0 if self._first_round.shuffle else self._restart.place + 1
+        return playlist, place % len(playlist)
+
+    def _keys(self) -> Keys:
+        return self._files.reading.keys
 
     def _scene_changers(self, gpu: Gpu, boundary: Boundary) -> list[Service]:
         rehearsal = Rehearsal(Offscreen(gpu, samples=1))
         boundary.skipping = runner = ShowRunner(
-            self._show, self._first_round, self._load, self._keep, rehearsal, boundary, self.speed
+            self._files, self._first_round, rehearsal, boundary, self._last_error, self.speed
         )
         return [runner]
 
-    def _tell(self, failure: str) -> None:
-        log.error("%s", failure)
+    def _tell(self, failure: str, scene: str) -> None:
+        log.error("%s", failure, extra={"cause": scene})
 
 
 @contextmanager
-def _logging(path: Path, last_error: LastError) -> Iterator[None]:
+def _logging(path: Path, last_error: LastError, to_terminal: bool = True) -> Iterator[None]:
     """Everything goes to the file, and what has gone wrong also to stderr."""
     handlers: list[logging.Handler] = [logging.StreamHandler(), last_error]
-    handlers[0].setLevel(logging.WARNING)
+    handlers[0].setLevel(logging.WARNING if to_terminal else logging.CRITICAL)
     log.setLevel(logging.INFO)
     for handler in handlers:
         log.addHandler(handler)

@@ -1,11 +1,12 @@
 """The live loop, the same for a window and for none."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from visualiser.core import clock
+from visualiser.core.tasks import Failure, attempt
 from visualiser.live.actions.dispatch import advanced, handle
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.boundary import Boundary
@@ -59,20 +60,39 @@ class Loop:
     def frame(self) -> None:
         events = self.screen.events(self._wait())
         seconds = self._tick()
-        untouched = self.boundary.guarded(
-            "Steering", partial(advanced, seconds=seconds), self.state
-        )
+        guarded = self.boundary.guarded
+        untouched = guarded("Steering", partial(advanced, seconds=seconds), self.state, "service")
+        if untouched is self.state:  # it has failed, but time passes all the same
+            untouched = untouched.after(seconds)
         state = self._after_input(untouched, events)
         state = self._after_services(state)
-        state = self.widgets.update(state, seconds)
+        state = guarded("The interface", partial(self.widgets.update, seconds=seconds), state)
         if not in_gesture(state) and not self.widgets.held:
-            state = remembered(state)
-        self.screen.arrange(state)
-        if _jumped(untouched, state):
+            state = guarded("Undo", remembered, state)
+        state = guarded("The window", self._arranged, state)
+        if attempt(_jumped, untouched, state):  # what has failed here will fail in the picture too
             self.view.jumped()
-        self.state = self.boundary.settle(self._drawn(state))
-        self.boundary.guarded("The status line", self.overlay.update, self.state)
-        self._present()
+        self.state = self._on_picture(self._drawn, state)
+        guarded("The status line", self.overlay.update, self.state)
+        self.state = self._on_picture(self._present, self.state)
+
+    def _on_picture(self, step: Callable[[State], State], state: State) -> State:
+        """Take a step whose failure is the picture's, and act on all that has failed so far."""
+        outcome = attempt(step, state)
+        if isinstance(outcome, Failure):
+            self.view.forget()  # its last picture may be what cannot be shown
+            outcome = self._without_picture(state, outcome)
+        return self.boundary.settle(outcome)
+
+    def _without_picture(self, state: State, failure: Failure) -> State:
+        self.boundary.report("picture", state.entry.name or "The picture", failure)
+        self._failed = state.scene
+        return state
+
+    def _arranged(self, state: State) -> State:
+        """Going to the full screen changes the size, which this very frame must be drawn at."""
+        self.screen.arrange(state)
+        return state if state.size == self.screen.size else replace(state, size=self.screen.size)
 
     def _wait(self) -> float:
         """Until the next frame is due. Gives how much longer input may be waited for."""
@@ -95,7 +115,10 @@ class Loop:
             state = self.boundary.guarded("That", partial(self._handled, event=event), state)
         for service in self.services:
             for _ in range(_MOST_EVENTS):
-                if not (own := service.next_event(state)):
+                own = attempt(service.next_event, state)
+                if isinstance(own, Failure):
+                    self.boundary.report("service", type(service).__name__, own)
+                if own is None or isinstance(own, Failure):
                     break
                 state = self.boundary.guarded("That", partial(self._handled, event=own), state)
         return state
@@ -115,7 +138,7 @@ class Loop:
 
     def _after_services(self, state: State) -> State:
         for service in self.services:
-            state = self.boundary.guarded(type(service).__name__, service.update, state)
+            state = self.boundary.guarded(type(service).__name__, service.update, state, "service")
         return state
 
     def _drawn(self, state: State) -> State:
@@ -133,9 +156,7 @@ class Loop:
         if failure := view.update(
             state.scene, state.scene_time, state.picture_size, budget, state.now
         ):
-            self.boundary.report("picture", state.entry.name or "The picture", failure)
-            self._failed = state.scene
-            return state
+            return self._without_picture(state, failure)
         if self._failed:
             self._failed = None
             state = replace(state, fault="")
@@ -144,16 +165,19 @@ class Loop:
         shown_at = state.now if state.shown_at is None else state.shown_at
         return replace(state, shown_at=shown_at, bounds=view.picture.bounds)
 
-    def _present(self) -> None:
-        state = self.state
+    def _present(self, state: State) -> State:
+        self._presented = self.idle = False
         fading = state.showing > 0 and 0 < state.outgoing_share < 1
         if not (self.view.moving or self.widgets.differs_from_screen or fading):
             self.times.rested()
         self._presented = self.presenter.present(state)
+        if self._presented and state.shown_at is not None and self._failed is None:
+            self.boundary.picture_shown()
         settled = self.view.settled or state.choices is not None or self._failed is not None
         settled = settled or state.closed
         busy = self.view.moving or in_gesture(state) or any(each.busy for each in self.services)
         self.idle = settled and not (self._presented or busy)
+        return state
 
 
 def _jumped(before: State, after: State) -> bool:

@@ -50,7 +50,7 @@ from visualiser.live.state import Entry, State
 from visualiser.live.storage.home import Home
 from visualiser.live.storage.last_state import read_last_scene, write_last_scene
 from visualiser.live.storage.library import built_in_entries, playlist_around
-from visualiser.live.storage.settings import read_keys
+from visualiser.live.storage.settings import keys_in, settings_text
 from visualiser.live.storage.slot_files import read_slots
 from visualiser.rendering.gpu import Gpu
 from visualiser.rendering.precompiler import Precompiler
@@ -114,6 +114,7 @@ class Session:
             for each in remote:
                 stack.callback(each.listener.close)
             screen = stack.enter_context(opening)
+            screen.arrange(replace(state, size=screen.size))
             stack.enter_context(_brisk_interpreter())
             gpu = screen.gpu
             boundary = Boundary(self._tell)
@@ -159,12 +160,15 @@ class Session:
                 write_last_scene(home, loop.state.scene_to_save)
         loop.boundary.settle(loop.state)
 
-    def _tell(self, failure: str) -> None:
+    def _keys(self) -> Keys:
+        return users_keys()
+
+    def _tell(self, failure: str, scene: str) -> None:
         warnings.warn(failure, InputWarning, stacklevel=1)
 
     def _first_state(self, home: Home) -> State:
         playlist, index = self._playlist(home)
-        state = State.starting(playlist, index, checked_size(self.size), users_keys())
+        state = State.starting(playlist, index, checked_size(self.size), self._keys())
         slots, faults = read_slots(home)
         speed = checked_number("speed", self.speed, 0, 1e7)
         state = replace(
@@ -201,7 +205,8 @@ class Session:
 
 
 def users_keys() -> Keys:
-    return read_keys(Home(), partial(bound_keys, BINDINGS))
+    home = Home()
+    return keys_in(home, settings_text(home), partial(bound_keys, BINDINGS))
 
 
 @contextmanager

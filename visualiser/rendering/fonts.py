@@ -82,7 +82,7 @@ class Face(NamedTuple):
 def check_font(own: Path | None) -> None:
     try:
         if own:
-            _loaded(str(own), 12)
+            _loaded.__wrapped__(str(own), 12)  # as the file is now
     except OSError:
         if own and not os.path.lexists(own):
             raise InputError(f"font: there is no file {own}. Name a .ttf or .otf file.") from None

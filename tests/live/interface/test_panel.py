@@ -2,9 +2,11 @@ import pytest
 
 import visualiser
 from tests.live.playing import playing, still
-from tests.making import difference, scene_of
+from tests.making import ROOT, difference, scene_of
 from visualiser.live.actions.panel_rows import dials
-from visualiser.live.input.events import Key, Pointer, Text
+from visualiser.live.actions.table import ACTIONS
+from visualiser.live.input.events import Finger, FocusLost, Key, Pointer, Screenshot, Text
+from visualiser.live.input.script import Script
 from visualiser.live.interface.fault_marks import place_of_fault
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.dials import dials_of
@@ -100,3 +102,27 @@ def test_a_number_with_a_wide_range_is_dragged_gently():
             "tab", Pointer(700, y), Key("mouse-left", True), Pointer(720, y), Pointer(740, y)
         )
         assert 0.2 < player.state.instant.fractal.power - power < 3
+
+
+def test_a_finger_that_leaves_the_panel_lets_go_of_its_slider_when_it_is_lifted():
+    script = Script.read(ROOT / "tests/cases/finger-leaves-panel.txt", ACTIONS)
+    events = [each for each in script.due(99) if not isinstance(each, Screenshot)]
+    lift = next(k for k, each in enumerate(events) if isinstance(each, Finger) and not each.down)
+    with playing("sunflower", (800, 450), speed=0, samples=1) as player:
+        start = player.state.scene
+        first = player.send(*events[: lift + 1]).scene
+        second = player.send(*events[lift + 1 :]).scene
+    assert first.colour.vignette != start.colour.vignette and first.colour.glow == start.colour.glow
+    assert (
+        second.colour.vignette == first.colour.vignette and second.colour.glow > first.colour.glow
+    )
+    assert second.view == start.view
+
+
+@pytest.mark.parametrize(
+    "press", [[Finger(1, 650, 42, True)], [Pointer(650, 42), Key("mouse-left", True)]]
+)
+def test_a_slider_is_let_go_when_the_window_loses_the_focus(press):
+    with playing(scene_of("pythagoras", generations=3), (800, 600), speed=0, samples=1) as player:
+        scene = player.send("tab", *press, FocusLost()).scene
+        assert player.send(Pointer(700, 42), Pointer(750, 42)).scene == scene

@@ -1,14 +1,17 @@
 import ctypes
+import os
 import signal
+import subprocess
 import sys
 import textwrap
 from importlib import import_module
 
+import numpy as np
 import pytest
 
 import visualiser
 from tests.live.desktop import SCREEN, bare_desktop, open_desktop, wait_for, wayland_desktop
-from tests.making import await_kernels, command, difference, read_png, run
+from tests.making import ROOT, await_kernels, command, difference, read_png, run
 from tests.needs import need_programs
 from visualiser.live.screens import sdl_calls
 
@@ -183,3 +186,38 @@ def test_the_screen_is_filled_and_left_with_no_window_manager():
         assert desktop.size == SCREEN
         desktop.xdotool("windowfocus", desktop.window, "key", "f")
         wait_for(lambda: desktop.size == (300, 200))
+
+
+FIRST_FRAMES = """
+import sys, numpy
+from PIL import ImageGrab
+from visualiser.cli import main
+from visualiser.live.screens.window import Window
+flip = Window.flip
+shots = []
+
+def flip_and_look(window):
+    flip(window)
+    window.gpu.finish()
+    shots.append((window.size, ImageGrab.grab().reduce(8)))
+
+Window.flip = flip_and_look
+try:
+    main(sys.argv[2:])
+finally:
+    numpy.save(sys.argv[1], [shot for size, shot in shots if size == (800, 600)][0])
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flag", ["--fullscreen", "--script=keys.txt"])
+@pytest.mark.parametrize("kind", [bare_desktop, open_desktop])
+def test_the_first_frame_on_the_full_screen_fills_it(tmp_path, kind, flag):
+    (tmp_path / "keys.txt").write_text("1.5 press f")
+    words = ["mandelbrot", flag, "--size=300x225", "--speed=0", "--samples=1", "--quit-after=3"]
+    with kind() as desktop:
+        script = [sys.executable, "-c", FIRST_FRAMES, "first.npy", *words]
+        environment = os.environ | {"DISPLAY": desktop.display, "PYTHONPATH": str(ROOT)}
+        subprocess.run(script, cwd=tmp_path, env=environment, check=True)
+    right = visualiser.render("mandelbrot", 0, (100, 75)).pixels
+    assert difference(np.load(tmp_path / "first.npy"), right)[:55].mean() < 8

@@ -3,12 +3,14 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from tests.live.playing import playing, showing
+from tests.live.playing import link_to, playing, showing
 from tests.live.stalling import Stall, broken
 from visualiser.core import clock
 from visualiser.fractals.dla.cluster import Cluster
 from visualiser.fractals.tree import Tree
 from visualiser.live.input.events import Command, Setting
+from visualiser.live.services.saver import Saver
+from visualiser.live.services.show_runner import ShowRunner
 
 LIGHT = ["sunflower", "julia", "tree", "newton", "kronecker"]
 
@@ -102,16 +104,73 @@ def test_a_visitor_takes_over_with_a_hint_and_the_show_returns(show):
     assert state.panel is None and not state.paused and state.pointer_hidden
 
 
+@pytest.fixture
+def heavy_trees(monkeypatch):
+    figure = Tree.figure
+    stall = Stall()
+    monkeypatch.setattr(
+        Tree, "figure", lambda tree, *rest: (stall if tree.generations > 3 else figure)(tree, *rest)
+    )
+
+
 @pytest.mark.slow
-def test_a_scene_that_gives_no_picture_in_time_is_skipped_from_then_on(tmp_path, home, monkeypatch):
-    (tmp_path / "show.toml").write_text('time = 2\nscenes = ["julia", "tree", "newton"]')
-    monkeypatch.setattr(Tree, "figure", Stall())
-    with showing(tmp_path / "show.toml", (32, 18), fps=3) as player:
+@pytest.mark.parametrize(("seconds", "heavy", "latest"), [(2, 1, 16), (2, 4, 16), (25, 1, 0.5)])
+def test_a_scene_moves_on_while_heavy_ones_are_found_out_and_the_next_comes_in_time(
+    tmp_path, home, heavy_trees, seconds, heavy, latest
+):
+    light = '{scene = "tree", title = "Light", set.fractal.generations = 3}'
+    trees = ", ".join(['"tree"'] * heavy)
+    (tmp_path / "show.toml").write_text(f'time = {seconds}\nscenes = ["julia", {trees}, {light}]')
+    with showing(tmp_path / "show.toml", (32, 18), fps=10) as player:
         player.clock.patience = 0.005
-        names = names_shown(player, 6)
+        states = [player.state]
+        player.until(lambda: states.append(player.state) or player.state.showing)
+        *first, second = states
+        assert second.scene.title == "Light"
+        assert second.now - first[0].now - seconds < latest
+        speeds = [state.speed for state in first if state.now < second.now - 1.7]
+        assert set(speeds) == {1}
+        assert len(player.take_failures()) == heavy
+        if heavy == 1:  # and it is not tried again
+            player.until(lambda: player.state.showing == 3)
+            assert player.state.scene.title == "Light"
+    assert "tree is skipped: it gave no picture in" in (home / "show.log").read_text()
+
+
+@pytest.mark.slow
+def test_a_first_scene_that_gives_no_picture_is_skipped_from_then_on(tmp_path, heavy_trees):
+    (tmp_path / "show.toml").write_text('time = 2\nscenes = ["tree", "julia", "newton"]')
+    with showing(tmp_path / "show.toml", (32, 18), fps=5, ready=False) as player:
+        player.clock.patience = 0.005
+        assert player.until(lambda: player.state.showing).now < 16
+        assert names_shown(player, 4) == ["julia", "newton", "julia", "newton"]
         assert len(player.take_failures()) == 1
-    assert names == ["julia", "tree", "newton", "julia", "newton", "julia"]
-    assert "tree is skipped: it gave no picture in 15 s" in (home / "show.log").read_text()
+
+
+def test_a_show_of_cuts_goes_from_scene_to_scene(tmp_path):
+    (tmp_path / "show.toml").write_text('time = 1\ntransition = 0\nscenes = ["julia", "newton"]')
+    with showing(tmp_path / "show.toml", (32, 18), fps=10) as player:
+        assert names_shown(player, 3) == ["julia", "newton", "julia"]
+
+
+@pytest.mark.parametrize(
+    "failing", [(ShowRunner, "_played"), (ShowRunner, "skip"), (Saver, "update")]
+)
+def test_a_service_that_keeps_failing_is_a_stall_until_it_recovers(tmp_path, monkeypatch, failing):
+    (tmp_path / "show.toml").write_text('time = 2\nscenes = ["julia", "newton"]')
+    beats = []
+    with showing(tmp_path / "show.toml", (32, 18), fps=5, link=link_to(beats)) as player:
+        with monkeypatch.context() as patch:
+            patch.setattr(*failing, broken)
+            player.until(lambda: player.failures)
+            assert not player.wait(1.5).quitting and beats[-1]["stalled_by"] is None
+            player.wait(3)
+            assert beats[-1]["stalled_by"] == failing[0].__name__
+            assert "on purpose" in beats[-1]["last_error"]
+        player.wait(3.5)
+        assert beats[-1]["stalled_by"] is None
+        player.until(lambda: beats[-1]["last_error"] is None)
+        player.take_failures()
 
 
 @pytest.mark.slow

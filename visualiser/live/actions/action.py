@@ -60,7 +60,7 @@ class Action:
     when: str = "viewing"
     thrust: Motion = STILL  # the camera's speed while a key is held
     repeats: bool = False  # whether holding a key presses it again and again
-    private: bool = False  # it quits or touches files, so it is not for a kiosk's visitors or OSC
+    private: bool = False  # it quits, or touches files or the screen, so a kiosk refuses it
 
     def applies(self, state: State) -> bool:
         return CONTEXTS[self.when](state) and not (self.private and state.kiosk)

@@ -1,8 +1,13 @@
 """The actions that open another scene of the playlist."""
 
+import re
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 
-from visualiser.live.state import State
+from visualiser.live.state import Entry, State
+
+_SUFFIX = re.compile(r"(\.f3)?\.[^./\\]+$")
 
 
 def turn_page(state: State, pages: int) -> State:
@@ -15,5 +20,25 @@ def gallery(state: State) -> State:
 
 
 def open_named(state: State, name: str) -> State:
-    entry = next((entry for entry in state.playlist if entry.name == name), None)
+    entry = entry_named(state, name)
     return state.opening(entry) if entry else state
+
+
+def entry_named(state: State, name: str) -> Entry | None:
+    """Failing its exact name, a file is found without its suffix, and then without its folder.
+
+    Those go by letters and digits alone, since an OSC address can hold no spaces."""
+    spellings: tuple[Callable[[str], str], ...] = (
+        _simplified,
+        lambda own: _simplified(_SUFFIX.sub("", own)),
+        lambda own: _simplified(_SUFFIX.sub("", re.split(r"[/\\]", own)[-1])),
+    )
+    found = chain(
+        (entry for entry in state.playlist if entry.name == name),
+        (e for spell in spellings for e in state.playlist if spell(e.name) == _simplified(name)),
+    )
+    return next(found, None) if _simplified(name) else None
+
+
+def _simplified(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.casefold())

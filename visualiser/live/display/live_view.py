@@ -94,8 +94,9 @@ class LiveView:
         """Keep what is on the screen to fade away from the next scene."""
         if self.camera:
             surface = self._renderer.gpu.encoded_surface(self.camera.size)
-            self.present(surface.target, self.camera.size, self._outgoing_share)
-            self._outgoing = surface.texture
+            # What cannot be shown any more is no fault of the next scene's.
+            failure = attempt(self.present, surface.target, self.camera.size, self._outgoing_share)
+            self._outgoing = None if failure else surface.texture
         self.forget()
 
     def stop(self) -> None:

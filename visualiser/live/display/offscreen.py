@@ -24,12 +24,17 @@ class Offscreen:
         self._begun = False
         self.surface: Surface | None = None  # the best picture so far
 
+    def begin(self, scene: Scene, at: float, size: Size, seconds: float) -> bool | Failure:
+        """Says whether there is a first draft. It is not put on the surface."""
+        self._begun = True
+        failure = self._view.update(scene, at, size, Budget.of(seconds), clock.now())
+        return failure or self._view.picture is not None
+
     def draw(self, scene: Scene, at: float, size: Size, seconds: float) -> bool | Failure:
         """Says whether the picture is exact."""
         view = self._view
-        self._begun = True
-        if failure := view.update(scene, at, size, Budget.of(seconds), clock.now()):
-            return failure
+        if isinstance(begun := self.begin(scene, at, size, seconds), Failure):
+            return begun
         if view.camera and (view.differs_from_screen() or self.surface is None):
             self.surface = self._gpu.surface(size, "f1", reuse=self.surface, smooth=True)
             view.present(self.surface.target, size)

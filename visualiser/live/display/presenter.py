@@ -51,14 +51,14 @@ class Presenter:
 
     def present(self, state: State) -> bool:
         """Says whether it did."""
-        visible = bool(state.camera or state.choices or state.fault or state.closed)
+        visible = bool(state.bounds or state.choices or state.fault or state.closed)
         changed = self.exposed or state.closed != self._black or self._differs(state)
         shooting = visible and self.screenshots
         if not (changed or shooting) or not (visible or self._times.frames):
             return False
         took = self._draw(state)
         if shooting:
-            self._save_screenshots(state)
+            self._boundary.guarded("The screenshot", self._save_screenshots, state, "screenshot")
         took += self.rhythm.flip()
         self.rhythm.frugal = self._view.awaits_kernels
         self._upscaler.learn(took, state.size, self.rhythm.frugal)

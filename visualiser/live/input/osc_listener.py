@@ -1,39 +1,32 @@
 """Receiving OSC on a thread of its own, at a limited rate, so that no sender can cost a frame."""
 
-import math
 import re
 import socket
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
-
-import numpy as np
-from pythonosc.osc_packet import OscPacket
 
 from visualiser.core.errors import InputError, excerpt
+from visualiser.live.input.osc_packets import MOST_MESSAGES, Message, messages_in
 
-_LARGEST_PACKET = 2048  # bytes
+MOST_WAITING = 2 * MOST_MESSAGES
+
+_LARGEST_PACKET = 2**16  # bytes; UDP has none larger
 _ROUND = 1 / 40  # seconds
-_PACKETS = 24  # in a round
-_MESSAGES = 24  # in a packet
-_WAITING = 128  # packets; beyond that the oldest are lost
-
-
-class Message(NamedTuple):
-    verb: str
-    name: str  # the rest of the address, with dots for its slashes
-    arguments: list[Any]
+_MESSAGES = 25  # in a round, on average
+_MESSAGE_BYTES = 64  # a longer one counts as several
+_BURST = MOST_MESSAGES  # that may come at once after a quiet spell
 
 
 class OscListener:
     def __init__(self, address: str, dropped: Callable[[str, Exception], None]) -> None:
-        """`dropped` is told of what cannot be read."""
+        """`dropped` is told of what cannot be read, or finds no room."""
         self._socket = _listening(address)
         self._dropped = dropped
         self.host, self.port = self._socket.getsockname()[:2]
-        self._packets: deque[list[Message]] = deque(maxlen=_WAITING)
+        self._packets: deque[list[Message]] = deque()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._listen, name="osc", daemon=True)
         self._thread.start()
@@ -48,36 +41,27 @@ class OscListener:
         self._socket.close()
 
     def _listen(self) -> None:
+        credit = _BURST
         while not self._closing.wait(_ROUND):
+            credit = min(credit + _MESSAGES, _BURST)
             with suppress(OSError):  # there is nothing more to read
-                for _ in range(_PACKETS):
-                    self._read(self._socket.recv(_LARGEST_PACKET))
+                while credit > 0:
+                    packet = self._socket.recv(_LARGEST_PACKET)
+                    credit -= max(self._read(packet), len(packet) // _MESSAGE_BYTES, 1)
+                self._dropped("a part of a flood", InputError("over 1,000 messages a second."))
 
-    def _read(self, packet: bytes) -> None:
+    def _read(self, packet: bytes) -> int:
+        """Gives the number of its messages."""
         try:
-            timed = OscPacket(packet).messages[:_MESSAGES]
-            self._packets.append([_message(t.message.address, t.message.params) for t in timed])
-        except Exception as error:  # the library has no one error for a malformed packet
+            messages = messages_in(packet, time.time())
+        except InputError as error:
             self._dropped("a packet", error)
-
-
-def _message(address: str, arguments: list[Any]) -> Message:
-    verb, *path = address.strip("/").split("/")
-    values = [_tidied(argument) for argument in arguments]
-    if not path and values:  # the name may be the first argument instead
-        return Message(verb, str(values[0]), values[1:])
-    return Message(verb, ".".join(path), values)
-
-
-def _tidied(argument: Any) -> Any:
-    """OSC's floats have 32 bits; this turns 0.10000000149 back into 0.1."""
-    if (
-        isinstance(argument, float)
-        and math.isfinite(argument)
-        and float(np.float32(argument)) == argument
-    ):
-        return float(str(np.float32(argument)))
-    return argument
+            return 0
+        if len(self._packets) < MOST_WAITING:
+            self._packets.append(messages)
+        else:
+            self._dropped("a packet", InputError("too many are waiting."))
+        return len(messages)
 
 
 def _listening(address: str) -> socket.socket:
@@ -89,7 +73,7 @@ def _listening(address: str) -> socket.socket:
         )
     listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
     try:
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**15)  # a flood leaves no backlog
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**17)  # a flood leaves little
         listener.bind((host.strip("[]") or "127.0.0.1", int(port)))
     except (OSError, UnicodeError) as error:
         listener.close()

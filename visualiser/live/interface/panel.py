@@ -99,7 +99,8 @@ class PanelView:
             imgui.begin_child("about", window_flags=imgui.WindowFlags_.no_scrollbar)
             wrapped_text(about)
             imgui.end_child()
-        self._row = selected
+        # A row that the pointer has chosen is not scrolled to, or it would slip from under that.
+        self._row = state.panel.row if state.panel and state.panel.row != panel.row else selected
         return state
 
     def _show_row(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from visualiser.core.tasks import Failure, attempt
 from visualiser.live.boundary import Boundary
-from visualiser.live.input.events import Event, Finger, Key, Pointer, Text, Wheel
+from visualiser.live.input.events import Event, Finger, FocusLost, Key, Pointer, Text, Wheel
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 
@@ -24,6 +24,7 @@ class Widgets:
         self._cache = cache
         self._views: Views | None = None
         self._pointer = Pointer(-1, -1)
+        self._finger: int | None = None  # that came down on a widget, wherever it has gone since
         self._shown: tuple[object, ...] = ()
         self._owed = 0  # frames
         self._visible = False
@@ -54,7 +55,7 @@ class Widgets:
     def take(self, state: State, event: Event) -> State | None:
         """The state after an event that is the interface's own; None for one that is not."""
         self._pointer = event if isinstance(event, Pointer) else self._pointer
-        if not _wanted(state) and not self._visible:
+        if not _wanted(state) and not self._visible and self._finger is None:
             return None
         views = self._loaded()
         typing = state.panel is not None and state.panel.typing and state.choices is None
@@ -64,10 +65,20 @@ class Widgets:
                 return replace(state, panel=state.panel._replace(typing=False))
             case Pointer() | Key(_, False):
                 ours = False
-            case Finger(_, x, y, down) if views.covers(state, x, y) and not state.fingers:
-                views.backend.feed(Pointer(x, y))
+            case Finger(number, x, y, down) if number == self._finger or (
+                down and self._finger is None and not state.fingers and views.covers(state, x, y)
+            ):
+                if down:
+                    views.backend.feed(Pointer(x, y))
+                self._finger = number if down else None
                 event = Key("mouse-left", down)
                 ours = True
+            case Finger(down=True) if self._finger is not None:
+                return state  # the widgets have one pointer, and the picture lies still meanwhile
+            case FocusLost():
+                self._finger = None
+                event = Key("mouse-left", False)
+                ours = False
             case Key(name) if ("mouse-" in name and covered) or ("mouse-" not in name and typing):
                 ours = True
             case Wheel() if covered:

@@ -69,6 +69,7 @@ class Window:
         self._fullscreen = False
         self._own_size: Size | None = None  # to return to, where nothing else remembers it
         self._pushed_aside = False
+        self._blank = True  # no frame has been shown
         self._keyboard = Keyboard()
         self._gamepads = Gamepads()
         # On a dense display a point, the unit of windows and the mouse, is several pixels.
@@ -98,12 +99,11 @@ class Window:
         first = [pygame.event.wait(int(patience * 1000))] if patience >= 0.001 else []
         raws = first + pygame.event.get()
         # No event is sure to tell of a move to a display of another density.
-        size = self._measure()
-        resized = size != self._measured or any(raw.type in _REDRAWS for raw in raws)
+        resized = self._has_new_size() or any(raw.type in _REDRAWS for raw in raws)
         if resized:
-            self._size = self._measured = size
+            self._size = self._measured
         events = [event for raw in raws for event in self._translated(raw)]
-        return [Resize(size), *events] if resized else events
+        return [Resize(self._size), *events] if resized else events
 
     def arrange(self, state: State) -> None:
         size = state.size
@@ -120,6 +120,9 @@ class Window:
                 self._fill_the_screen()
             else:
                 self._leave_the_screen()
+            pygame.event.pump()
+            if self._has_new_size():
+                self._size = self._measured
         if state.kiosk:
             self._hold_the_screen()
         title = f"{title.replace(chr(0), '')} - visualiser" if title else "visualiser"
@@ -127,6 +130,7 @@ class Window:
             self._window.title = title
 
     def flip(self) -> None:
+        self._blank = False
         self._window.flip()
 
     def _fill_the_screen(self) -> None:
@@ -155,6 +159,15 @@ class Window:
             self._window.restore()
             self._window.focus()
         self._pushed_aside = False
+
+    def _has_new_size(self) -> bool:
+        last = self._measured
+        self._measured = self._measure()
+        if self._measured != last and self._blank:
+            # Mesa renews its buffers only after a flip, so the first frame would get the old ones.
+            self.target.clear(0, 0, 0, 1)
+            self._window.flip()
+        return self._measured != last
 
     def _measure(self) -> Size:
         """Its pixels, and how many of them make a point."""

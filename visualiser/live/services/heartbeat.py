@@ -1,14 +1,14 @@
 """Telling a supervisor, from inside the loop, that the show is alive and how it is doing."""
 
-import logging
 import math
 import os
 from dataclasses import replace
 
 from visualiser.core.process import present_memory
 from visualiser.core.supervisor import Link
-from visualiser.live.boundary import log
+from visualiser.live.boundary import Boundary, log
 from visualiser.live.display.frame_times import FrameTimes
+from visualiser.live.services.last_error import LastError
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
 from visualiser.rendering.gpu import Gpu
@@ -17,17 +17,11 @@ _EVERY = 1.0  # seconds
 _CONTEXT_LOST = 3  # the exit code
 
 
-class LastError(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__(logging.ERROR)
-        self.text: str | None = None
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.text = record.getMessage()[:500]
-
-
 class Heartbeat(Service):
-    def __init__(self, link: Link, gpu: Gpu, times: FrameTimes, last_error: LastError) -> None:
+    def __init__(
+        self, link: Link, gpu: Gpu, times: FrameTimes, boundary: Boundary, last_error: LastError
+    ) -> None:
+        self._boundary = boundary
         self._link = link
         self._times = times
         self._last_error = last_error
@@ -60,6 +54,7 @@ class Heartbeat(Service):
                 "scene": state.entry.name,
                 "place": state.index,
                 "closed": state.closed,
+                "stalled_by": self._boundary.stalled_by(state),
                 "fps": round(self._times.rate, 1) if drawing else 0.0,
                 "frames": self._times.frames,
                 "memory_mb": present_memory() >> 20,

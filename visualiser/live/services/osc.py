@@ -2,18 +2,22 @@
 
 import math
 import re
+from bisect import bisect_right, insort
 from collections import deque
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from visualiser.core import clock
 from visualiser.core.errors import InputError, excerpt
-from visualiser.core.tasks import Failure, Task, attempt
+from visualiser.core.tasks import Failure, Task, attempt, checkpoint
 from visualiser.live.actions.edits import checked_values, pinned
+from visualiser.live.actions.playlist import entry_named
 from visualiser.live.actions.table import ACTIONS
 from visualiser.live.boundary import log
 from visualiser.live.input.events import Command, Event, Open, Setting
-from visualiser.live.input.osc_listener import Message, OscListener
+from visualiser.live.input.osc_listener import MOST_WAITING, OscListener
+from visualiser.live.input.osc_packets import Message
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
 from visualiser.scene.dials import dials_of
@@ -21,9 +25,9 @@ from visualiser.scene.dials import dials_of
 Values = dict[str, Any]  # by dotted key
 
 _LOG_EVERY = 2.0  # seconds
-_WAITING = 256  # messages; beyond that the oldest are lost
-_KEYS = 24  # in one check
-_FORBIDDEN = {name for name, action in ACTIONS.items() if action.private} | {"quit"}
+_FURTHEST_AHEAD = 3600  # seconds, for a time tag
+# There is no password, so of the private actions it has only those that a performer needs.
+_PRIVATE_BUT_ALLOWED = ("take", "fullscreen")
 _FILE_LIKE = re.compile(r"[./\\]")
 
 
@@ -32,8 +36,10 @@ class Remote(Service):
 
     def __init__(self, address: str) -> None:
         self._logged_at = -math.inf
+        self._unlogged = 0
         self.listener = OscListener(address, self._dropped)
-        self._messages: deque[Message] = deque(maxlen=_WAITING)
+        self._messages: deque[Message] = deque()
+        self._later: list[tuple[float, Message]] = []  # in order, each with the time it is due
         self._events: deque[Event] = deque()
         self._wanted: dict[str, list[Any]] = {}  # the arguments for each key that is being checked
         self._check: tuple[Task[Values], State] | None = None  # and what it is checked against
@@ -41,10 +47,10 @@ class Remote(Service):
 
     @property
     def busy(self) -> bool:
-        return bool(self._messages or self._events or self._wanted)
+        return bool(self._messages or self._events or self._wanted or self._later)
 
     def next_event(self, state: State) -> Event | None:
-        self._messages.extend(self.listener.take())
+        self._receive(state.now)
         while self._messages and not (self._events or self._wanted):
             self._take_up(state)
         if self._wanted:
@@ -55,28 +61,39 @@ class Remote(Service):
         if self._check:
             self._check[0].cancel()
 
+    def _receive(self, now: float) -> None:
+        for message in self.listener.take():
+            queue = self._later if message.delay > 0 else self._messages
+            if message.delay > _FURTHEST_AHEAD:
+                reason = "its time tag is over an hour ahead. Do the two clocks agree?"
+                self._dropped("a bundle", InputError(reason))
+            elif len(queue) >= MOST_WAITING:
+                self._dropped("a message", InputError("too many are waiting."))
+            elif message.delay > 0:
+                insort(self._later, (now + message.delay, message), key=itemgetter(0))
+            else:
+                self._messages.append(message)
+        due = bisect_right(self._later, now, key=itemgetter(0))
+        self._messages.extend(message for _, message in self._later[:due])
+        del self._later[:due]
+
     def _take_up(self, state: State) -> None:
         """The next message or, if that sets a value, all that follow it and do so too."""
         messages = self._messages
-        while messages and messages[0].verb == "set" and len(self._wanted) < _KEYS:
-            _, key, arguments = messages.popleft()
-            self._wanted[key] = arguments
-        if self._wanted:
-            return
-        verb, name, arguments = messages.popleft()
-        if verb == "scene" and any(entry.name == name for entry in state.playlist):
-            self._events.append(Open(name))
-        elif verb == "action" and name in ACTIONS and name not in _FORBIDDEN:
-            down = not arguments or bool(arguments[0])
-            if arguments and any(ACTIONS[name].thrust):
-                self._events.append(Command(name, down))
-            elif down:
-                self._events += [Command(name, True), Command(name, False)]
-        else:
-            reason = f"/{verb}/{name} names no parameter, scene or action that it may."
-            self._dropped("a message", InputError(reason))
+        while messages and messages[0].verb == "set":
+            message = messages.popleft()
+            self._wanted.pop(message.name, None)  # so that it acts in the place of its last coming
+            self._wanted[message.name] = message.arguments
+        if not self._wanted:
+            try:
+                self._events += _events_of(messages.popleft(), state)
+            except InputError as error:
+                self._dropped("a message", error)
 
     def _setting(self, state: State) -> Setting | None:
+        awaited = state.bounds is None and not (state.fault or state.closed or state.choices)
+        if awaited and any(key.startswith("view.") for key in self._wanted):
+            return None  # a view that is fitted has no numbers until the first picture
         if self._check is None:
             self._check = Task(partial(self._valid_values, state, self._wanted)), state
         task, before = self._check
@@ -100,6 +117,7 @@ class Remote(Service):
             return together
         valid: Values = {}
         for key, arguments in wanted.items():
+            checkpoint()
             values = attempt(_checked, pinned(state, valid), {key: arguments})
             if isinstance(values, Failure):
                 self._dropped(f"the value for {excerpt(key)}", values.error)
@@ -113,7 +131,33 @@ class Remote(Service):
             self._logged_at = clock.now()
             known = isinstance(error, InputError)
             reason = str(error) if known else "it is malformed, or names nothing here"
-            log.warning("OSC: %s is dropped: %s", what, excerpt(reason, 200))
+            others = f" So were {self._unlogged:,} others since the last." * bool(self._unlogged)
+            log.warning("OSC: %s is dropped: %s%s", what, _one_line(reason), others)
+            self._unlogged = 0
+        else:
+            self._unlogged += 1
+
+
+def _one_line(text: str) -> str:
+    """A sender's own words must not forge a line of the log."""
+    return "".join(each if each.isprintable() else "?" for each in text[:200])
+
+
+def _events_of(message: Message, state: State) -> list[Event]:
+    """A button sends 1 when it is pressed, and 0 when it is let go."""
+    verb, name, arguments, _ = message
+    down = not arguments or bool(arguments[0])
+    if verb == "scene" and (entry := entry_named(state, name)):
+        return [Open(entry.name)] if down else []
+    if verb != "action" or name not in ACTIONS:
+        raise InputError(f"/{verb}/{name} names no parameter, scene or action.")
+    if name in _PRIVATE_BUT_ALLOWED and state.kiosk:
+        raise InputError(f"/action/{name} is not allowed in a kiosk.")
+    if name == "quit" or (ACTIONS[name].private and name not in _PRIVATE_BUT_ALLOWED):
+        raise InputError(f"/action/{name} is not allowed: OSC cannot quit, save, store or paste.")
+    if arguments and any(ACTIONS[name].thrust):
+        return [Command(name, down)]
+    return [Command(name, True), Command(name, False)] if down else []
 
 
 def _checked(state: State, wanted: dict[str, list[Any]]) -> Values:

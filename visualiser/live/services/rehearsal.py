@@ -1,13 +1,25 @@
-"""Drawing a show's next scene small and unseen, which compiles and grows all that it needs."""
+"""Drawing a show's next scene unseen, which compiles and grows all that it needs, and finds out
+whether this machine can draw it at all."""
 
+from collections.abc import Generator
 from functools import partial
 
+from visualiser.core.camera import Size
+from visualiser.core.errors import VisualiserError
 from visualiser.core.tasks import Failure, Task
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.scene.shows.show import Act
 
 _SIZE = (64, 36)
 _SLICE = 0.003  # seconds of each frame
+_SLOW_START = 2.0  # seconds without a picture, after which it gets half of the time
+_LONGEST_SLICE = 0.1
+
+
+class TooHeavy(VisualiserError):
+    def __init__(self, seconds: float) -> None:
+        super().__init__(f"it gave no picture in {seconds:.2g} s on this machine.")
+        self.seconds = seconds
 
 
 class Rehearsal:
@@ -15,28 +27,63 @@ class Rehearsal:
 
     def __init__(self, offscreen: Offscreen) -> None:
         self._offscreen = offscreen
-        self._times: list[float] | None = None  # that are still to be tried
-        self._drawn: Task[object] | None = None
+        self._steps: Generator[bool | Failure, None, None] | None = None
+        self._allowance = self._age = 0.0  # seconds
+        self._slice = _SLICE
+        self._opens = False  # whether its first picture has come
+        self.ready = False
 
-    def advance(self, act: Act) -> bool | Failure:
-        """Says whether the act is ready."""
-        if self._times is None:
-            self._offscreen.release()
-            self._times = [act.time_at(act.seconds * share) for share in (0, 0.4, 1)]
-            # A scene that is left to chance is drawn first, where that holds up no frame.
-            self._drawn = Task(partial(act.scene.at, 0.0))
-        if self._drawn and not self._drawn.done:
-            return False
-        if not self._times:
-            return True
-        done = self._offscreen.draw(act.scene, self._times[-1], _SIZE, _SLICE)
-        if isinstance(done, Failure):
-            return done
-        if done:
-            self._times.pop()
+    @property
+    def begun(self) -> bool:
+        return self._steps is not None
+
+    def begin(self, act: Act, screen: Size | None, allowance: float) -> None:
+        """With the size of a `screen`, it first tries the opening as that would need it."""
+        self._offscreen.release()
+        self._steps = self._rehearse(act, screen)
+        self._allowance = allowance
+        self._age = 0.0
+        self._opens = self.ready = False
+
+    def advance(self, seconds: float) -> Failure | None:
+        """Work for a part of one frame, `seconds` after the last.
+
+        When its allowance is over, an act is ready if it has given its first picture."""
+        if self._steps is None or self.ready:
+            return None
+        pressed = not self._opens and self._age > _SLOW_START
+        self._slice = min(seconds / 2, _LONGEST_SLICE) if pressed else _SLICE
+        outcome = next(self._steps, True)
+        if isinstance(outcome, Failure):
+            return outcome
+        late = self._age > self._allowance
+        self._age += seconds
+        if late and not self._opens:
+            return Failure(TooHeavy(self._allowance))
+        self.ready = outcome or late
+        if self.ready:
             self._offscreen.stop()
-        return not self._times
+        return None
 
     def stop(self) -> None:
         self._offscreen.stop()
-        self._times = None
+        self._steps = None
+        self.ready = False
+
+    def _rehearse(self, act: Act, screen: Size | None) -> Generator[bool | Failure, None, None]:
+        """Yields False for as long as there is more to do."""
+        offscreen = self._offscreen
+        # A scene that is left to chance is drawn first, where that holds up no frame.
+        chosen = Task(partial(act.scene.at, 0.0))
+        while not chosen.done:
+            yield False
+        # Only a field's cost grows with its pixels.
+        size = screen if screen and act.scene.fractal.colouring else _SIZE
+        while (done := offscreen.begin(act.scene, 0.0, size, self._slice)) is not True:
+            yield done
+        self._opens = True
+        for share in (1, 0.4, 0):
+            offscreen.stop()
+            time = act.time_at(act.seconds * share)
+            while (done := offscreen.draw(act.scene, time, _SIZE, self._slice)) is not True:
+                yield done

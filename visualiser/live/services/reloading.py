@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from stat import S_ISDIR
 from typing import Generic, TypeVar
 
 from visualiser.core.errors import InputError
@@ -25,6 +26,7 @@ class Watch(Generic[T]):
     def __init__(self, paths: Sequence[Path], load: Callable[[], T]) -> None:
         self._paths = paths
         self._load = load
+        self._listings: dict[Path, tuple[int, frozenset[str]]] = {}  # of folders, and their times
         self._seen = self._loaded = self._signature()
         self._looked_at = 0.0
         self._loading: Task[T] | None = None
@@ -44,17 +46,30 @@ class Watch(Generic[T]):
                 self._loading = Task(self._load)
         return None
 
+    def follow(self, paths: Sequence[Path]) -> None:
+        """Watch these from now on. Any new one may have changed unseen, so it loads once more."""
+        self._paths = paths
+
     def cancel(self) -> None:
         if self._loading:
             self._loading.cancel()
 
     def _signature(self) -> object:
         stamps = []
-        for path in self._paths:  # a folder changes when a file comes or goes
+        for path in self._paths:
             with suppress(OSError, ValueError):
-                status = path.stat()
-                stamps.append((path, status.st_mtime_ns, status.st_size, status.st_ino))
+                stamps.append((path, self._stamp_of(path)))
         return stamps
+
+    def _stamp_of(self, path: Path) -> object:
+        """A folder changes when a file comes or goes, but not when a heartbeat is rewritten."""
+        status = path.stat()
+        if not S_ISDIR(status.st_mode):
+            return status.st_mtime_ns, status.st_size, status.st_ino
+        if self._listings.get(path, (None,))[0] != status.st_mtime_ns:
+            names = frozenset(each.name for each in path.iterdir() if each.name[0] != ".")
+            self._listings[path] = status.st_mtime_ns, names
+        return self._listings[path][1]
 
 
 class Reloader(Service):

@@ -1,18 +1,17 @@
 """Running a show: one scene after another, for weeks, and standing back for visitors."""
 
-import random
-from collections import deque
-from collections.abc import Callable
+import math
 from dataclasses import replace
 
 from visualiser.core import clock
-from visualiser.core.errors import VisualiserError
-from visualiser.core.tasks import Failure
+from visualiser.core.tasks import Failure, attempt
 from visualiser.live.boundary import Boundary, log
 from visualiser.live.input.events import Command, Event, Setting
-from visualiser.live.services.rehearsal import Rehearsal
-from visualiser.live.services.reloading import Watch
+from visualiser.live.services.last_error import LastError
+from visualiser.live.services.rehearsal import Rehearsal, TooHeavy
+from visualiser.live.services.running_order import RunningOrder
 from visualiser.live.services.service import Service
+from visualiser.live.services.show_files import ShowFiles
 from visualiser.live.services.visitors import POINTER, Visitors
 from visualiser.live.state import STILL, Entry, History, State, Style
 from visualiser.scene.model import Scene
@@ -23,7 +22,11 @@ PATIENCE = 15.0  # seconds for a scene's first picture
 
 _SHORTEST = 1.0  # seconds on a scene, so that cuts cannot flash
 _LEAD = 4.5  # seconds before a scene's end, at which the next is rehearsed
-_OVERTIME = 20.0  # and after its end, for which the rehearsal is waited for
+_OVERTIME = 14.5  # and after its end, by which a good one should have been found
+_TRIAL_SHARE = 0.7  # of the time until then, that one rehearsal may take
+_SHORTEST_TRIAL = 0.5  # seconds
+_FAIR_TRIAL = 10.0  # seconds; a scene that has had less is tried again in the next round
+_LAST_RESORT = 60.0  # seconds of overtime, after which the show moves on unrehearsed
 
 
 def playlist_of(show: Show) -> tuple[Entry, ...]:
@@ -33,42 +36,42 @@ def playlist_of(show: Show) -> tuple[Entry, ...]:
 class ShowRunner(Service):
     def __init__(
         self,
-        show: Show,
+        files: ShowFiles,
         first_round: Show,
-        load: Callable[[], Show],
-        keep: Callable[[Show], None],  # is told of each version that is in force
         rehearsal: Rehearsal,
         boundary: Boundary,
+        last_error: LastError,
         speed: float,
     ) -> None:
-        self._show = show
-        self._round = first_round
-        self._load = load
-        self._keep = keep
+        self._files = files
+        self._order = RunningOrder(files.reading.show, first_round)
         self._rehearsal = rehearsal
         self._boundary = boundary
+        self._last_error = last_error
         self._speed = speed
-        self._watch = Watch(show.files, load)
-        self._coming: deque[tuple[Show, int]] = deque()  # each act as its round and its place there
         self._showing = -1
         self._ticked_at = 0.0
         self._age = 0.0  # of the act, in the show's seconds
+        self._delay = 0.0  # of its end, for want of a next act that was ready
         self._visitors = Visitors()
         self._visited_at: float | None = None
         self._greeted = False
         self._begun_at = 0.0
         self._morph: tuple[Scene, Act] | None = None  # that leads into an act
-        self._too_heavy: set[str] = set()
-        keep(show)
+
+    @property
+    def busy(self) -> bool:
+        return self._rehearsal.begun and not self._rehearsal.ready
 
     def handle(self, state: State, event: Event) -> State:
         if state.closed:
             return state
+        state = self._after_turning(state)
         if _is_remote_change(event):
-            act = self._round.acts[state.index % len(self._round.acts)]
             held = self._visited_at is not None
             self._hold(state, "A remote control")
-            return state if held else replace(state, speed=act.speed * self._speed)
+            speed = self._order.act_at(state.index).speed * self._speed
+            return state if held else replace(state, speed=speed)
         hint = self._visitors.hint_for(event)
         if hint is None:
             return state
@@ -82,52 +85,104 @@ class ShowRunner(Service):
     def update(self, state: State) -> State:
         seconds = state.now - self._ticked_at
         self._ticked_at = state.now
-        self._reload(state.now)
-        if not is_open(self._show.hours, clock.local_time()):
+        state = self._after_editing(state)
+        if not is_open(self._order.show.hours, clock.local_time()):
             return self._closed(state)
         if state.closed:
             log.info("The show opens.")
             return self.skip(replace(state, closed=False))
-        state = self._after_morph(state)
-        if self._visited_at is not None:
-            idle = (state.now - self._visited_at) * self._speed > self._show.idle
-            return self.skip(state) if idle else state
-        if state.showing != self._showing:  # the first scene, or one that OSC has turned to
-            state = self._begun(state)
-        act = self._round.acts[state.index % len(self._round.acts)]
-        if state.shown_at is None and state.now - self._begun_at > PATIENCE:
-            self._too_heavy.add(act.name)
-            late = VisualiserError(f"it gave no picture in {PATIENCE:g} s on this machine.")
-            self._boundary.report("picture", act.name, Failure(late))
-        if state.shown_at is not None and not state.paused:
-            self._age += seconds * self._speed
-        left = max(act.seconds, _SHORTEST) - self._age
-        if left < act.braking:
-            state = replace(state, speed=act.speed * self._speed * max(left, 0) / act.braking)
-        ready = left < _LEAD and self._rehearse()
-        over = left <= 0 and (ready or left < -_OVERTIME * self._speed)
-        return self.skip(state) if over else state
+        state = self._after_turning(self._after_morph(state))
+        self._judge_picture(state)
+        if self._visited_at is None:
+            return self._played(state, seconds)
+        left = self._order.show.idle - (state.now - self._visited_at) * self._speed
+        may_leave = self._prepare_next(state, left, seconds, early=False)
+        return self.skip(state) if left < 0 and may_leave else state
 
     def close(self, state: State) -> None:
         self._rehearsal.stop()
-        self._watch.cancel()
+        self._files.close()
 
     def skip(self, state: State) -> State:
         """On to the next act, with all that a visitor has left tidied away."""
-        self._round, place = self._next()
+        place = self._order.advance()
         self._visited_at = None
         self._greeted = False
         self._visitors = Visitors()
-        playlist = playlist_of(self._round)
-        act = self._round.acts[place]
+        playlist = playlist_of(self._order.round)
+        act = self._order.act_at(place)
         opened = self._begun(replace(_tidied(state), playlist=playlist).opening(playlist[place]))
-        if state.closed or state.camera is None or not act.morphs_from(state.scene):
+        if state.closed or state.bounds is None or not act.morphs_from(state.scene):
             return opened
-        scene = act.morph(state.scene, state.scene_time, state.size)
+        scene = attempt(act.morph, state.scene, state.scene_time, state.size)
+        if isinstance(scene, Failure):  # a cross-fade will do
+            self._boundary.report("extra", f"The morph into {act.name}", scene)
+            return opened
         self._morph = scene, act
         # It goes on from the picture that is there, so nothing fades and nothing starts afresh.
         style = opened.style._replace(transition=0.0)
         return replace(opened, scene=scene, original=scene, style=style)
+
+    def _played(self, state: State, seconds: float) -> State:
+        """The act runs on at its full speed until the next is ready, and only then eases out."""
+        act = self._order.act_at(state.index)
+        if state.shown_at is not None and not state.paused:
+            self._age += seconds * self._speed
+        left = max(act.seconds, _SHORTEST) - self._age
+        settled = state.age > state.style.transition + 1
+        may_leave = self._prepare_next(state, left, seconds, early=settled)
+        if not may_leave:
+            self._delay = min(max(act.braking - left, 0), _OVERTIME * self._speed)
+            return replace(state, speed=act.speed * self._speed)
+        left += self._delay
+        if left <= 0:
+            self._last_error.played(act.name)
+            return self.skip(state)
+        slowing = left / act.braking if left < act.braking else 1.0
+        return replace(state, speed=act.speed * self._speed * slowing)
+
+    def _prepare_next(self, state: State, left: float, seconds: float, early: bool) -> bool:
+        """Says whether the show may go on to it. It is due in `left` of the show's seconds.
+
+        If it may be `early`, an act that is new is tried so soon that its failing delays nothing.
+        """
+        order = self._order
+        rehearsal = self._rehearsal
+        due_in = left / self._speed if self._speed else math.inf
+        untried = not order.next_is_proven
+        if left >= _LEAD and not (early and untried and due_in < _LEAD + PATIENCE):
+            if self._visited_at is not None:
+                rehearsal.stop()
+            return False
+        if not rehearsal.begun:
+            allowance = min(max(_TRIAL_SHARE * (due_in + _OVERTIME), _SHORTEST_TRIAL), PATIENCE)
+            rehearsal.begin(order.next_act, state.size if untried else None, allowance)
+        if failure := rehearsal.advance(seconds):
+            self._boundary.report("rehearsal", order.next_act.name, failure)
+            too_heavy = isinstance(failure.error, TooHeavy) and failure.error.seconds >= _FAIR_TRIAL
+            order.pass_over_next(for_good=too_heavy)
+            rehearsal.stop()
+        return rehearsal.ready or due_in < -_LAST_RESORT
+
+    def _judge_picture(self, state: State) -> None:
+        """Not every act is rehearsed: the first is not, nor one that somebody turns to."""
+        if state.choices:  # nothing is drawn behind the gallery
+            self._begun_at = state.now
+        late = state.shown_at is None and state.now - self._begun_at > PATIENCE
+        is_act = state.entry.name == self._order.act_at(state.index).name  # not a visitor's own
+        if is_act and (late or state.shown_at is not None):
+            self._order.judge(state.index, too_heavy=late)
+        if late:
+            self._boundary.report("picture", state.entry.name, Failure(TooHeavy(PATIENCE)))
+
+    def _after_turning(self, state: State) -> State:
+        """Take up the first scene, or one that OSC or a visitor has turned to."""
+        if state.showing == self._showing:
+            return state
+        begun = self._begun(state)
+        if self._greeted:  # the visitor stays in charge
+            return state
+        return replace(begun, opened=begun.opened | state.opened & {"take"})
 
     def _after_morph(self, state: State) -> State:
         if self._morph is None:
@@ -141,11 +196,6 @@ class ShowRunner(Service):
         # A visitor may have taken the camera meanwhile.
         view = state.scene if state.scene.view != scene.view else act.grown
         return replace(state, original=act.grown, scene=act.grown.with_part_of(view, "view"))
-
-    def skip_next(self) -> None:
-        self._next()
-        self._coming.popleft()
-        self._rehearsal.stop()
 
     def _hold(self, state: State, who: str) -> None:
         if self._visited_at is None:
@@ -161,38 +211,16 @@ class ShowRunner(Service):
             self._rehearsal.stop()
         return replace(_tidied(state), closed=True, paused=True, pointer_hidden=True)
 
-    def _next(self) -> tuple[Show, int]:
-        """What has proved too heavy is passed over until the show is edited, unless all has."""
-        if all(act.name in self._too_heavy for act in self._show.acts):
-            self._too_heavy.clear()
-        while True:
-            if not self._coming:
-                fresh = self._show.round(random.getrandbits(32), after=self._round.acts[-1].name)
-                self._coming.extend((fresh, place) for place in range(len(fresh.acts)))
-            show, place = self._coming[0]
-            if show.acts[place].name not in self._too_heavy:
-                return show, place
-            self._coming.popleft()
-
-    def _rehearse(self) -> bool:
-        show, place = self._next()
-        ready = self._rehearsal.advance(show.acts[place])
-        if isinstance(ready, Failure):
-            self._boundary.report("rehearsal", show.acts[place].name, ready)
-            return False
-        return ready
-
     def _begun(self, state: State) -> State:
-        acts = self._round.acts
-        act = acts[state.index % len(acts)]
-        self._coming = deque((self._round, place) for place in range(state.index + 1, len(acts)))
+        act = self._order.act_at(state.index)
+        self._order.go_on_from(state.index)
         self._showing = state.showing
-        self._age = 0.0
+        self._age = self._delay = 0.0
         self._begun_at = state.now
         self._rehearsal.stop()
-        log.info("Showing %s, seed %d.", act.name, act.scene.seed)
+        log.info("Showing %s, seed %d.", state.entry.name, state.scene.seed)
         transition = act.transition / max(self._speed, 1e-3)
-        show = self._show
+        show = self._order.show
         return replace(
             state,
             time=0.0,
@@ -204,24 +232,19 @@ class ShowRunner(Service):
             style=Style(transition, act.captions, show.caption_seconds, show.font, hint=False),
         )
 
-    def _reload(self, now: float) -> None:
-        show = self._watch.poll(now)
-        if show is None:
-            return
-        if isinstance(show, Failure):
-            log.error("The edit is broken, so the old show goes on: %s", show.error)
-        elif set(show.faults) - set(self._show.faults) and not show.files[0].is_dir():
-            log.error("The edit is broken, so the old show goes on: %s", "; ".join(show.faults))
-        else:
+    def _after_editing(self, state: State) -> State:
+        reading = self._files.poll(state.now)
+        if reading is None:
+            return state
+        edited = reading.show.without_faults() != self._order.show.without_faults()
+        if edited or not reading.errors:
             log.info("The show is reloaded.")
-            for fault in show.faults:
-                log.error("Left out: %s", fault)
-            self._show = show
-            self._keep(show)
-            self._watch = Watch(show.files, self._load)
-            self._coming.clear()
-            self._too_heavy.clear()
+        self._last_error.reloaded(edited)
+        reading.log_errors()
+        if edited:
+            self._order.edit(reading.show)
             self._rehearsal.stop()
+        return replace(state, keys=reading.keys)
 
 
 def _is_remote_change(event: Event) -> bool:

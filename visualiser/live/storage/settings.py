@@ -13,9 +13,13 @@ _SETTINGS_VERSION = 1
 T = TypeVar("T")
 
 
-def read_keys(home: Home, bind: Callable[[Mapping[str, Any]], T]) -> T:
-    """What `bind` makes of the table of keys, which is empty if there is no file."""
-    text = read_text(home.settings) if is_file(home.settings) else ""
+def settings_text(home: Home) -> str:
+    """Empty if there is no file."""
+    return read_text(home.settings) if is_file(home.settings) else ""
+
+
+def keys_in(home: Home, text: str, bind: Callable[[Mapping[str, Any]], T]) -> T:
+    """What `bind` makes of the table of keys in the settings' text."""
     try:
         return bind(_keys_table(parse_toml(text)))
     except InputError as error:

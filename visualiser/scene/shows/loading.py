@@ -3,22 +3,23 @@
 import os
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from visualiser import formats
 from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
-from visualiser.core.files import read_text
+from visualiser.core.files import note_read, read_text
 from visualiser.core.resources import built_in_scenes, resource_folder
 from visualiser.core.toml import flattened, parse_toml
-from visualiser.scene.building import check_version, overridden, validated, with_palette
+from visualiser.scene.building import check_version, overridden, validated
 from visualiser.scene.embedded import can_embed_scene
-from visualiser.scene.loading import Source, file_of, imported, load_scene
+from visualiser.scene.loading import Source, file_of
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import opening_of
+from visualiser.scene.shows.scene_reader import SceneReader, SceneRequest, SceneTexts
 from visualiser.scene.shows.show import SHOW_VERSION, Act, ActOptions, Show, ShowOptions, is_show
 
 Settings = Mapping[str, Any]
@@ -43,32 +44,56 @@ def names_a_show(source: Source) -> bool:
         return False
 
 
-def load_show(
-    source: str | os.PathLike[str], settings: Settings | None = None, text: str = ""
-) -> Show:
+class Listing(NamedTuple):
+    """What lists a show's scenes: its file's text or, for a folder or one scene, their names."""
+
+    path: Path
+    is_folder: bool
+    text: str = ""
+    names: tuple[str, ...] = ()
+
+    @property
+    def folder(self) -> Path:
+        return self.path if self.is_folder else self.path.parent
+
+
+def load_show(source: str | os.PathLike[str], settings: Settings | None = None) -> Show:
     """A scene that cannot be read is left out and listed among the faults, unless all are.
 
     Of the `settings`, the show's own keys go to the show and the others to every scene.
-    A `text` stands in for what the show's file holds now.
     """
+    listing = listing_of(source)
+    with _naming(source, listing.path):
+        return _show_of(listing, settings or {}, SceneReader(listing.folder, {}))
+
+
+def listing_of(source: str | os.PathLike[str]) -> Listing:
     path = _path_of(source)
-    given = dict(flattened(settings or {}))
-    own = {key: given.pop(key) for key in list(given) if key in ShowOptions.model_fields}
-    try:
+    with _naming(source, path):
         if path.is_dir():
-            document: dict[str, Any] = {"scenes": [file.name for file in _scene_files(path)]}
-        elif text or names_a_show(source):
-            text = text or read_text(path)
-            document = parse_toml(text)
+            names = [file.name for file in _scene_files(path)]
+        elif names_a_show(source):
+            return Listing(path.absolute(), False, read_text(path))
         else:
             if path.suffix.lower() == ".toml":
                 parse_toml(read_text(path))  # a show with a slip in it is not a broken scene
-            document = {
-                "scenes": [
-                    os.fspath(source) if source in built_in_scenes() else str(path.resolve())
-                ]
-            }
-        return replace(_show_of(document | own, given, path), text=text)
+            names = [os.fspath(source) if source in built_in_scenes() else str(path.resolve())]
+        return Listing(path.absolute(), path.is_dir(), names=tuple(names))
+
+
+def show_of(listing: Listing, settings: Settings, spares: SceneTexts) -> tuple[Show, SceneTexts]:
+    """As `load_show`, but a scene that cannot be read is taken from the `spares` if it is there.
+
+    It also gives the spares for another time."""
+    reader = SceneReader(listing.folder, spares)
+    with _naming(listing.path, listing.path):
+        return _show_of(listing, settings, reader), reader.texts()
+
+
+@contextmanager
+def _naming(source: str | os.PathLike[str], path: Path) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         named = str(error).startswith(str(path.resolve()))
         raise InputError(str(error) if named else f"{os.fspath(source)}: {error}") from None
@@ -90,9 +115,11 @@ def is_scene_file(path: Path) -> bool:
     return known and path.is_file()
 
 
-def _show_of(document: dict[str, Any], settings: Settings, path: Path) -> Show:
-    folder = path if path.is_dir() else path.parent
-    document = _lowered(document)
+def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
+    settings = dict(flattened(settings))
+    own = {key: settings.pop(key) for key in list(settings) if key in ShowOptions.model_fields}
+    document = parse_toml(listing.text) if listing.text else {"scenes": list(listing.names)}
+    document = _lowered(document | own)
     check_version(document.pop("version", SHOW_VERSION), SHOW_VERSION, "show")
     entries = document.pop("scenes")
     shared = document.pop("set", {})
@@ -108,38 +135,35 @@ def _show_of(document: dict[str, Any], settings: Settings, path: Path) -> Show:
     show_options = validated(ShowOptions, document)
     options = {name: getattr(show_options, name) for name in ActOptions.model_fields}
     acts: list[Act] = []
-    faults: list[str] = []
-    files = [_file_named(entry, folder) for entry in entries]
     for number, entry in enumerate(entries, 1):
+        where = "" if listing.is_folder else f"scene {number}: "
         try:
-            acts += _acts_of(entry, options, shared, settings, folder, faults)
+            request, own_options = _request_of(entry, options, shared)
         except InputError as error:
-            faults.append(str(error) if path.is_dir() else f"scene {number}: {error}")
+            reader.leave_out(excerpt(entry), f"{where}{error}")
+            continue
+        for name, scene in reader.scenes(request, settings, where):
+            acts.append(Act.of(name, scene, own_options)._replace(number=len(acts)))
     if not acts:
-        raise InputError(faults[0])
-    font = folder / show_options.font.replace("\\", "/") if show_options.font else None
+        raise InputError(reader.faults[0])
+    font = listing.folder / show_options.font.replace("\\", "/") if show_options.font else None
+    if font:
+        note_read(font)
     return Show(
         tuple(acts),
-        show_options.shuffle,
-        show_options.idle,
-        show_options.caption_time,
-        font,
-        tuple(faults),
-        (path, *filter(None, files)),
-        tuple(map(opening_of, show_options.hours)),
-        frozenset(show_options.visitors),
+        shuffle=show_options.shuffle,
+        idle=show_options.idle,
+        caption_seconds=show_options.caption_time,
+        font=font,
+        hours=tuple(map(opening_of, show_options.hours)),
+        granted=frozenset(show_options.visitors),
+        faults=tuple(reader.faults),
+        left_out=frozenset(reader.left_out),
+        replaced=tuple(reader.replaced),
     )
 
 
-def _acts_of(
-    entry: Any,
-    options: Settings,
-    shared: Settings,
-    settings: Settings,
-    folder: Path,
-    faults: list[str],
-) -> Iterator[Act]:
-    """Another program's file gives all its entries, unless one is named."""
+def _request_of(entry: Any, options: Settings, shared: Settings) -> tuple[SceneRequest, ActOptions]:
     table = _lowered(entry) if isinstance(entry, Mapping) else {"scene": entry}
     _check_names(table, [*ActOptions.model_fields, "scene", "entry", "set", "title", "caption"])
     name = table.pop("scene", None)
@@ -150,36 +174,13 @@ def _acts_of(
     if not isinstance(own, Mapping):
         raise InputError("set: must be a table, as in set.fractal.angle = 30.")
     words: Settings = {key: table.pop(key) for key in ("title", "caption") if key in table}
-    changes = with_palette(
-        reduce(overridden, (dict(flattened(s)) for s in (shared, own, words))), folder
-    )
-    changes = overridden(changes, dict(settings))
-    path = _file_named(name, folder)
-    own_options = validated(ActOptions, {**options, **table})
-    if path and item is None and formats.is_foreign(path):
-        for each in formats.items_in(path)[: limits.SHOW_SCENES]:
-            try:
-                yield Act.of(each.name, imported(path, each, changes), own_options)
-            except InputError as error:
-                faults.append(str(error))
-    else:
-        yield Act.of(
-            name,
-            load_scene(path or name, changes, None if item is None else str(item)),
-            own_options,
-        )
+    changes = reduce(overridden, (dict(flattened(each)) for each in (shared, own, words)))
+    request = SceneRequest(name, None if item is None else str(item), changes)
+    return request, validated(ActOptions, {**options, **table})
 
 
 def _lowered(table: Settings) -> dict[str, Any]:
     return {name.strip().lower().replace("-", "_"): value for name, value in table.items()}
-
-
-def _file_named(entry: Any, folder: Path) -> Path | None:
-    name = _lowered(entry).get("scene") if isinstance(entry, Mapping) else entry
-    if not isinstance(name, str) or name in built_in_scenes():
-        return None
-    path = folder / name.replace("\\", "/")
-    return path if "." in name or os.path.lexists(path) else None
 
 
 def _check_names(table: Settings, known: list[str]) -> None:

@@ -105,6 +105,7 @@ class Act(NamedTuple):
     reseed: bool = False
     autopilot: bool = False
     braking: float = 0.0  # seconds
+    number: int = 0  # its place in the show as that is written
 
     @classmethod
     def of(cls, name: str, scene: Scene, options: ActOptions) -> "Act":
@@ -154,11 +155,11 @@ class Show:
     idle: float = 45.0
     caption_seconds: float = 8.0
     font: Path | None = None
-    faults: tuple[str, ...] = ()  # of the scenes that had to be left out
-    files: tuple[Path, ...] = ()  # that it was read from
     hours: tuple[Opening, ...] = ()
     granted: frozenset[str] = frozenset()
-    text: str = ""  # of its own file, if it has one
+    faults: tuple[str, ...] = ()  # of the scenes that had to be left out
+    left_out: frozenset[str] = frozenset()  # their names
+    replaced: tuple[str, ...] = ()  # the faults of those that an earlier version stands in for
 
     @classmethod
     def of_scene(cls, scene: Scene) -> "Show":
@@ -167,6 +168,10 @@ class Show:
     @property
     def length(self) -> float:
         return self._starts[-1]
+
+    def without_faults(self) -> "Show":
+        """Only what is played."""
+        return replace(self, faults=(), left_out=frozenset(), replaced=())
 
     def place_at(self, time: float) -> tuple[int, float]:
         """The act at a time, and how long it has been on."""

@@ -274,3 +274,12 @@ def test_a_pipe_gets_yuv4mpeg_and_may_be_closed_early(tmp_path):
         process.stdout.close()
         assert b"Error" not in process.stderr.read()
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.y4m", "pipe"]
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_film_of_quick_frames_keeps_its_background(tmp_path, suffix):
+    size = (360, 360)
+    [path] = visualiser.record("koch", tmp_path / f"a{suffix}", size=size, frames=(90, 91))
+    [frame] = decoded(path, size)
+    assert frame[..., 3].min() == 255
+    assert difference(frame[..., :3], visualiser.render("koch", 3, size).pixels).mean() < 3

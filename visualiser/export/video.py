@@ -197,12 +197,11 @@ class Video:
                     written()
 
                 def add(pixels: Pixels) -> None:
-                    frame = _frame_of(pixels)
-                    if quantise:
-                        frame = quantise(frame)
+                    if quantise:  # packed, since it would take any padding for alpha
+                        frame = quantise(_frame_of(packed_pixels(pixels)))
                     else:
                         frame = converter.reformat(
-                            frame,
+                            _frame_of(pixels),
                             format=stream.pix_fmt,
                             dst_colorspace=_BT709,
                             dst_color_range=_LIMITED_RANGE,

@@ -218,3 +218,12 @@ def test_a_show_that_starts_outside_its_hours_says_so(tmp_path, monkeypatch, cap
     with showing(tmp_path / "show.toml", ready=False) as player:
         player.wait(3)
     assert capsys.readouterr().err.count("outside the show's hours") == 1
+
+
+@pytest.mark.slow
+def test_a_field_that_is_too_heavy_only_at_the_screens_size_is_found_out_unseen(tmp_path):
+    (tmp_path / "show.toml").write_text('time = 5\nscenes = ["sunflower", "lyapunov", "koch"]')
+    with showing(tmp_path / "show.toml", (960, 540), fps=3, samples=1) as player:
+        player.screen.gpu.costs["iterate.frag"] = 1e-4
+        assert names_shown(player, 2) == ["sunflower", "koch"]
+        assert len(player.take_failures()) == 1

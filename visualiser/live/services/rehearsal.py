@@ -77,8 +77,8 @@ class Rehearsal:
         chosen = Task(partial(act.scene.at, 0.0))
         while not chosen.done:
             yield False
-        # Only a field's cost grows with its pixels.
-        size = screen if screen and act.scene.fractal.colouring else _SIZE
+        # What grows takes no longer at the screen's size, but much more memory.
+        size = screen if screen and not act.scene.fractal.grows else _SIZE
         while (done := offscreen.begin(act.scene, 0.0, size, self._slice)) is not True:
             yield done
         self._opens = True

@@ -122,7 +122,7 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
     document = _lowered(document | own)
     check_version(document.pop("version", SHOW_VERSION), SHOW_VERSION, "show")
     entries = document.pop("scenes")
-    shared = document.pop("set", {})
+    shared: Any = document.pop("set", {})
     if not isinstance(entries, list) or not 1 <= len(entries) <= limits.SHOW_SCENES:
         raise InputError(
             f"scenes: needs from 1 to {limits.SHOW_SCENES:,} scenes, as a list of names or as"

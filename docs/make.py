@@ -13,7 +13,7 @@ from pathlib import Path
 from PIL import Image
 
 import visualiser
-from visualiser.core.parameters import Parameters, expectation
+from visualiser.core.parameters.declaring import Parameters, expectation
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.fractals.flame.transforms import KEYS

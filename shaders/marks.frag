@@ -1,5 +1,5 @@
 // How much of a pixel a stroke covers, and how it is lit.
-// rendering/painters/splat.py does the same on the CPU.
+// rendering/marks/splat.py does the same on the CPU.
 
 uniform float gloss;
 

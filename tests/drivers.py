@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import moderngl
 
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.gpu import Gpu
 
 CARD = "A graphics card"
 CARDS_ENVIRONMENT = {"force_gl_renderer": CARD}  # for another process; Mesa reads it

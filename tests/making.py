@@ -10,22 +10,22 @@ import numpy as np
 from PIL import Image
 
 import visualiser
-from visualiser.core.camera import Camera
-from visualiser.core.kernels import Kernel
-from visualiser.core.toml import parse_toml
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.native.kernels import Kernel
+from visualiser.core.parameters.toml import parse_toml
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.saving import scene_text
 
 ROOT = Path(__file__).parent.parent
 
 _WITH_KERNELS = (
-    "rendering.cpu_finish",
-    "rendering.painters.crowds",
-    "rendering.painters.density_draft",
+    "rendering.finish.cpu_finish",
+    "rendering.marks.crowds",
+    "rendering.densities.tone_mapping",
     "fractals.ifs.pieces",
     "fractals.logistic",
     "fractals.flame.queues",
-    "rendering.painters.pyramid",
+    "rendering.flames.pyramid",
 )
 
 
@@ -40,7 +40,7 @@ def lists_of(kind, growth=1.0, seed=1, **fractal):
 
 def strokes_of(fractal):
     """As a view that holds all of it has them."""
-    [strokes] = fractal.figure(Moment(), Camera.fitting(fractal.bounds(Moment()), (9, 9))).layers
+    [strokes] = fractal.figure(Moment(), Camera.fitting(fractal.bounds(Moment()), (9, 9))).drawables
     return strokes
 
 

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from visualiser.core.errors import VisualiserError
-from visualiser.rendering.context import screenless_context
+from visualiser.rendering.gl.context import screenless_context
 
 
 def need_opengl():

@@ -11,8 +11,9 @@ from typing import Any
 from warnings import warn
 
 from visualiser.core import limits
-from visualiser.core.camera import Size
-from visualiser.core.checks import (
+from visualiser.core.errors import InputError, InputWarning
+from visualiser.core.geometry.camera import Size
+from visualiser.core.parameters.checks import (
     DEFAULT_PACE,
     DEFAULT_QUALITY,
     DEFAULT_SAMPLES,
@@ -24,12 +25,11 @@ from visualiser.core.checks import (
     checked_size,
     checked_whole,
 )
-from visualiser.core.errors import InputError, InputWarning
-from visualiser.core.paper import size_and_paper
 from visualiser.diagnostics.statistics import run_measured
 from visualiser.export.dask_workers import drawn_on_cluster
 from visualiser.export.film import Film, drawn_here, looped
 from visualiser.export.frame_folder import FrameFolder, frames_in
+from visualiser.export.paper import size_and_paper
 from visualiser.export.recording import (
     Overwrite,
     Progress,
@@ -42,9 +42,9 @@ from visualiser.export.soundtrack import Soundtrack
 from visualiser.export.still import Frame
 from visualiser.export.video import Video, suffix_of
 from visualiser.live.session import Session
-from visualiser.rendering.fonts import check_font
-from visualiser.rendering.readback import OutputFormat
+from visualiser.rendering.finish.readback import OutputFormat
 from visualiser.rendering.renderer import Shot
+from visualiser.rendering.text.fonts import check_font
 from visualiser.scene.diving import dive_to
 from visualiser.scene.loading import Source, load_scene
 from visualiser.scene.model import Scene

@@ -20,8 +20,8 @@ from PIL import Image
 import visualiser
 from tests.benchmarks.timing import best_of
 from visualiser import InputError, formats
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot
 from visualiser.scene.loading import imported
 

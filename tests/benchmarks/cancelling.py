@@ -3,7 +3,7 @@
 import time
 
 from tests.fractals.heavy import HEAVY
-from visualiser.core.tasks import Task
+from visualiser.core.runtime.tasks import Task
 
 if __name__ == "__main__":
     for name, prepare in HEAVY.items():

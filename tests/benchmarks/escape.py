@@ -18,8 +18,8 @@ import numpy as np
 from tests.benchmarks.timing import best_of, report
 from tests.fractals.exact import misiurewicz_point
 from tests.making import pixel_centres, scene_of
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot
 
 SIZE = (1280, 720)

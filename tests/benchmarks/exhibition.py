@@ -13,9 +13,9 @@ from pythonosc.udp_client import SimpleUDPClient
 
 from tests.live.soak import longest_flat_spell, soak
 from tests.live.stalling import broken
-from visualiser.core.supervisor import Link, Supervisor
 from visualiser.fractals.flame import Flame
 from visualiser.fractals.tree import Tree
+from visualiser.live.supervisor import Link, Supervisor
 from visualiser.scene.shows.loading import load_show
 
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import visualiser
 from tests.benchmarks.timing import best_of, report
 from tests.formats.flames import drawn_by_flam3, flame_text
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot
 
 SIZE = (1280, 720)

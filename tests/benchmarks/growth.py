@@ -10,11 +10,11 @@ import numpy as np
 from tests.benchmarks.timing import best_of, report
 from tests.fractals.test_lsystem import plain_segments
 from tests.making import lists_of, scene_of
-from visualiser.core.caches import Caches
-from visualiser.core.camera import Camera
-from visualiser.core.process import peak_memory
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.runtime.caches import Caches
+from visualiser.core.runtime.process import peak_memory
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.painters.histogram import Histogram
+from visualiser.rendering.densities.histogram import Histogram
 
 POINTS = 200_000_000
 
@@ -40,7 +40,7 @@ def plain_game(maps, count, hits):
 def fern():
     fractal, moment = scene_of("ifs", points=POINTS).fractal, Moment()
     camera = Camera.fitting(fractal.bounds(moment), (1280, 720))
-    density = fractal.figure(moment, camera).layers[-1]
+    density = fractal.figure(moment, camera).drawables[-1]
     ours = best_of(3, lambda: Histogram(camera.size).fill(density, camera))
     maps, hits = np.array(fractal.maps), np.zeros((720, 1280), np.uint32)
     plain = best_of(3, lambda: plain_game(maps, POINTS, hits))

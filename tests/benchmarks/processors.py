@@ -12,8 +12,8 @@ import time
 import visualiser
 from tests.making import scene_of
 from tests.processors import OLDER
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot
 
 

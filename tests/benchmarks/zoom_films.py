@@ -14,11 +14,11 @@ import numpy as np
 
 import visualiser
 from tests.benchmarks.timing import best_of, report
-from visualiser.core.checks import checked_size
+from visualiser.core.parameters.checks import checked_size
 from visualiser.export.film import Film
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.readback import PLAIN
+from visualiser.rendering.finish.readback import PLAIN
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.shows.show import Show
 

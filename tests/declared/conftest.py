@@ -1,8 +1,8 @@
 import pytest
 
 from tests.needs import need_opengl
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 
 
 @pytest.fixture(scope="module")

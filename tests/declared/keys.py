@@ -19,7 +19,7 @@ from tests.declared.trial_values import (
     UNSEEN,
     VARIANTS,
 )
-from visualiser.core.parameters import Number, Parameters, choices_of, range_of, traits_of
+from visualiser.core.parameters.declaring import Number, Parameters, choices_of, range_of, traits_of
 from visualiser.fractals import kinds
 from visualiser.fractals.flame import transforms
 from visualiser.fractals.shared.kind import Moment

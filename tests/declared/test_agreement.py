@@ -20,7 +20,7 @@ from tests.declared.trial_values import UNSEEN
 from tests.making import await_kernels, difference
 from tests.rendering.test_drafts import seen
 from visualiser.core.drawables import Discs, Field, Strokes
-from visualiser.core.lanes.program import Program
+from visualiser.core.native.simd.program import Program
 from visualiser.export.tiles import bands_of
 from visualiser.fractals import kinds
 from visualiser.fractals.escape import EscapeTime
@@ -28,13 +28,13 @@ from visualiser.fractals.flame import Flame
 from visualiser.fractals.shared.kind import Moment
 from visualiser.fractals.shared.precision import Precision, precision_in
 from visualiser.rendering.cpu_frames import CpuFrames
+from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.readback import PLAIN
 from visualiser.rendering.renderer import Renderer, compose
 
 
 def _layers(shot):
-    return compose(shot).figure.layers
+    return compose(shot).figure.drawables
 
 
 def _with_precision(renderer, shot, least):
@@ -94,14 +94,14 @@ def as_draft(renderer, shot):
     return seen(renderer, picture, compose(shot).camera) if picture.encoded else None
 
 
-def from_sheet(renderer, shot):
+def from_buffer(renderer, shot):
     """As while only the camera moves."""
     instant, bounds, camera, figure = renderer.compose(replace(shot, draft=True))
-    if not isinstance(figure.layers[0], Field):
+    if not isinstance(figure.drawables[0], Field):
         return None
-    grid = renderer.sheets.blank(camera, shot.size)
-    sheet = finish(renderer.sheets.iterate(figure.layers[0], grid, False, None))
-    colouring = renderer.sheet_colourer.picture(sheet, camera, camera, instant.colour, bounds, [])
+    grid = renderer.buffers.blank(camera, shot.size)
+    buffer = finish(renderer.buffers.iterate(figure.drawables[0], grid, False, None))
+    colouring = renderer.buffer_colourer.picture(buffer, camera, camera, instant.colour, bounds, [])
     return seen(renderer, finish(colouring), camera)
 
 
@@ -144,9 +144,9 @@ WAYS = {
     for_video: ROUNDING,
     in_tiles: ROUNDING,
     as_draft: Tolerance(1.2, 2.5),  # its halo is coarser
-    from_sheet: Tolerance(2.0, 6.0),  # it brightens fine grain, as more samples would
+    from_buffer: Tolerance(2.0, 6.0),  # it brightens fine grain, as more samples would
 }
-KEEPING = (for_video, as_draft, from_sheet)  # these have buffers and caches of their own
+KEEPING = (for_video, as_draft, from_buffer)  # these have buffers and caches of their own
 
 
 def is_smooth(pixels):

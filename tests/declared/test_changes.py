@@ -56,7 +56,7 @@ def test_a_key_that_its_kind_calls_idle_changes_nothing(gpu, key, value):
 
 @contextmanager
 def window_of(scene):
-    """A field takes longer than a frame here, so that a moving one is drawn from sheets."""
+    """A field takes longer than a frame here, so that a moving one is drawn from buffers."""
     await_kernels()
     with playing(scene, SIZE, fps=10) as player:
         player.hide_text()

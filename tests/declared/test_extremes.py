@@ -10,7 +10,8 @@ from tests.declared.test_changes import window_of
 from tests.declared.trial_values import WORK
 from tests.making import await_kernels, reopened
 from visualiser import InputError
-from visualiser.core import clock, tasks
+from visualiser.core import clock
+from visualiser.core.runtime import tasks
 from visualiser.live.input.events import Setting
 from visualiser.rendering.jobs import Runner, finish
 from visualiser.rendering.renderer import Renderer, Shot

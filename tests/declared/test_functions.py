@@ -10,15 +10,15 @@ import numpy as np
 import pytest
 from gmpy2 import mpc
 
-from tests.core.test_lanes import Digits
+from tests.core.native.test_simd import Digits
 from tests.declared.mathematics import meaning_of, written
 from tests.making import lists_of, scene_of
 from visualiser.core.expressions import parser, syntax, tokens
 from visualiser.core.expressions.calculus import differential, is_analytic
 from visualiser.core.expressions.parser import parse, parse_in_statement
 from visualiser.core.expressions.syntax import evaluate
-from visualiser.core.lanes import complexes
-from visualiser.core.lanes.program import Program
+from visualiser.core.native.simd import complexes
+from visualiser.core.native.simd.program import Program
 from visualiser.fractals.steps import arithmetic
 from visualiser.rendering.jobs import finish
 from visualiser.rendering.renderer import Renderer, Shot
@@ -107,7 +107,7 @@ def last_values(gpu, scene, text):
     renderer = Renderer(gpu)
     shot = Shot(scene.pinned("fractal.finish", lines), scene.duration, (8, 6))
     _, _, camera, figure = renderer.compose(shot)
-    field = replace(figure.layers[0], decode=lambda results: {"results": results})
+    field = replace(figure.drawables[0], decode=lambda results: {"results": results})
     return finish(renderer.fields.data(field, camera))["results"][..., 2:].reshape(-1, 2) @ [1, 1j]
 
 

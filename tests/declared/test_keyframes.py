@@ -12,10 +12,10 @@ from tests.declared.keys import KEYS, SIZE, each_trial
 from tests.declared.test_tables import eased
 from tests.making import reopened
 from visualiser import InputError
-from visualiser.core.colours import light_of, to_oklab
-from visualiser.core.easing import Ease
-from visualiser.core.palette import run_of
-from visualiser.core.records import Records
+from visualiser.core.colour.colours import light_of, to_oklab
+from visualiser.core.colour.palette import run_of
+from visualiser.core.geometry.easing import Ease
+from visualiser.core.parameters.records import Records
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.building import document_of
 from visualiser.scene.dotted_keys import value_at

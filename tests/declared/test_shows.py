@@ -14,7 +14,7 @@ from tests.live.playing import showing
 from visualiser import InputError
 from visualiser.core import clock
 from visualiser.export.film import Film
-from visualiser.rendering.readback import PLAIN
+from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.shows.loading import load_show
 from visualiser.scene.shows.show import ActOptions, ShowOptions
@@ -100,7 +100,7 @@ def one_round(player):
         state = player.state
         if state.closed:
             return "closed", []
-        seen.append((state.scene, state.speed, state.style, state.opened, state.granted))
+        seen.append((state.scene, state.speed, state.presentation, state.opened, state.granted))
         if visitor:
             player.send("left")
         times.append(next_act(player).now)

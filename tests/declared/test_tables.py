@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from tests.making import scene_of, strokes_of
-from visualiser.core import checks, durations, paper
-from visualiser.core.easing import EASES, Ease, end_slopes
+from visualiser.core.geometry.easing import EASES, Ease, end_slopes
+from visualiser.core.parameters import checks, durations
+from visualiser.export import paper
 from visualiser.fractals.escape.formula import FOLDS
 from visualiser.fractals.lsystem.commands import Dialect, meanings_in
 
@@ -142,10 +143,10 @@ def test_a_unit_of_paper_has_its_length(unit):
 
 
 @pytest.mark.parametrize("number", range(7))
-def test_a_sheet_of_the_a_series_has_its_area_and_its_shape(number):
-    _, sheet = paper.size_and_paper(f"A{number}", 10, None)
+def test_a_buffer_of_the_a_series_has_its_area_and_its_shape(number):
+    _, buffer = paper.size_and_paper(f"A{number}", 10, None)
     width = 1000 * 2 ** (-number / 2 - 0.25)
-    assert (sheet.width, sheet.height) == pytest.approx((width, width * math.sqrt(2)), abs=0.7)
+    assert (buffer.width, buffer.height) == pytest.approx((width, width * math.sqrt(2)), abs=0.7)
 
 
 @pytest.mark.parametrize("name", checks._NAMED_SIZES)

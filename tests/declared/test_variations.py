@@ -28,7 +28,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from visualiser.core.lanes.stages import Stages, run_stage
+from visualiser.core.native.simd.stages import Stages, run_stage
 from visualiser.fractals.flame.variations import VARIATIONS, Point
 
 WEIGHT = 1.1

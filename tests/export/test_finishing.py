@@ -11,7 +11,7 @@ import visualiser
 from tests.export.test_video import SMALL, decoded, ffmpeg, probed  # noqa: F401
 from tests.making import difference, lists_of, read_png, scene_of
 from visualiser.core.errors import InputError
-from visualiser.core.paper import size_and_paper
+from visualiser.export.paper import size_and_paper
 from visualiser.rendering.renderer import Shot
 
 TURNING = {"growth": 0.5, "keyframes": [{"time": 30, "ease": "linear", "view": {"rotation": 300}}]}

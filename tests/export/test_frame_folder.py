@@ -15,7 +15,7 @@ from PIL import Image
 import visualiser
 from tests.live.desktop import wait_for
 from tests.making import command, difference, read_png, run
-from visualiser.core.colours import to_linear, to_srgb
+from visualiser.core.colour.colours import to_linear, to_srgb
 
 SMALL = {"size": (63, 41), "samples": 1}
 

@@ -9,7 +9,7 @@ from tests.making import difference, read_png, run
 from visualiser.core.errors import InputError
 from visualiser.export.film import Film
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.readback import PLAIN, OutputFormat
+from visualiser.rendering.finish.readback import PLAIN, OutputFormat
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.diving import dive_to
 from visualiser.scene.shows.show import Show

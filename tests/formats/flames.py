@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageFilter
 
 from tests.making import difference, read_png
-from visualiser.core.kernels import CORES
+from visualiser.core.runtime.cores import CORES
 
 
 def flame_text(path, index, overrides):

@@ -3,10 +3,10 @@
 from functools import partial
 
 from tests.making import scene_of
-from visualiser.core.caches import Caches
-from visualiser.core.camera import Camera
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.runtime.caches import Caches
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.painters.histogram import Histogram
+from visualiser.rendering.densities.histogram import Histogram
 from visualiser.rendering.renderer import Shot, compose
 
 
@@ -23,7 +23,7 @@ def composing(kind, view=None, **fractal):
 def filling():
     fractal = scene_of("ifs", points=4 * 10**9).fractal
     camera = Camera.fitting(fractal.bounds(Moment()), (640, 360))
-    density = fractal.figure(Moment(), camera).layers[-1]
+    density = fractal.figure(Moment(), camera).drawables[-1]
     return partial(Histogram(camera.size).fill, density, camera, deadline=1e300)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import visualiser
 from tests.making import difference, scene_of
-from visualiser.core.camera import Camera
+from visualiser.core.geometry.camera import Camera
 from visualiser.fractals.lsystem.ladder import ladder_of
 from visualiser.fractals.shared.close_up import CloseUp
 from visualiser.fractals.shared.kind import Moment
@@ -42,7 +42,7 @@ def camera_at(center, radius):
 
 def seen(fractal, center, radius):
     """The strokes, and those of their ends that are in view, counted in radii from its centre."""
-    [strokes] = fractal.figure(Moment(), camera_at(center, radius)).layers
+    [strokes] = fractal.figure(Moment(), camera_at(center, radius)).drawables
     corners = strokes.fills.corners if strokes.fills else strokes.segments.reshape(-1, 2)
     points = (corners @ [1, 1j] - center) / radius
     return strokes, points[np.abs(points) < 1]
@@ -70,7 +70,7 @@ def test_a_close_view_holds_just_what_a_later_generation_has_there(name):
         CloseUp.of(bounds, camera_at(center, 1e-3), Moment()).zoom * 1e-3 / rung.zoom * 1.0000001
     )
     camera = Camera(camera_at(center, 1).center, Decimal(radius), SIZE, solid=bounds.solid)
-    [strokes] = system.figure(Moment(), camera).layers
+    [strokes] = system.figure(Moment(), camera).drawables
     ours = strokes.segments[strokes.widths.max(axis=1) > 1e-3 * strokes.widths.max()]
 
     def in_view(segments):

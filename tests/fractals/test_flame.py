@@ -6,16 +6,16 @@ import pytest
 
 import visualiser
 from tests.making import difference, pixel_centres, scene_of
-from visualiser.core.camera import Camera
 from visualiser.core.errors import InputError
+from visualiser.core.geometry.camera import Camera
 from visualiser.export.tiles import bands_of
 from visualiser.fractals.flame import queues
 from visualiser.fractals.flame.offspring import seedling
 from visualiser.fractals.flame.survey import survey_of
 from visualiser.fractals.flame.transforms import Transforms
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.painters.histogram import Histogram
-from visualiser.rendering.readback import PLAIN
+from visualiser.rendering.densities.histogram import Histogram
+from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.mutation import child, mutant
 
@@ -77,7 +77,7 @@ def test_an_even_flame_has_the_light_that_the_logarithm_and_gamma_give():
 def test_the_histogram_is_the_same_however_it_is_shared_out_or_interrupted():
     flame = visualiser.load("flame-lace").fractal
     camera = Camera.fitting(flame.bounds(Moment()), SIZE)
-    [density] = flame.figure(Moment(), camera).layers
+    [density] = flame.figure(Moment(), camera).drawables
     found = []
     for cores, stops in ((1, []), (3, [700, 2_100_001])):
         histogram = Histogram(SIZE, cores, words=2)

@@ -3,12 +3,12 @@ import pytest
 
 import visualiser
 from tests.making import pixel_centres, scene_of
-from visualiser.core.camera import Camera
-from visualiser.core.kernels import random_next, random_stream
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.native.kernels import random_next, random_stream
 from visualiser.fractals.ifs.game import WARM_UP
 from visualiser.fractals.ifs.pieces import game_in_view
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.painters.histogram import Histogram
+from visualiser.rendering.densities.histogram import Histogram
 
 
 def exact_mean(maps):
@@ -106,7 +106,7 @@ def test_the_same_seed_gives_the_same_histogram_on_any_number_of_cores():
         fractal, moment = scene_of("ifs", points=1_300_001).fractal, Moment(1, seed)
         camera = Camera.fitting(fractal.bounds(moment), (90, 120))
         histogram = Histogram(camera.size, cores)
-        histogram.fill(fractal.figure(moment, camera).layers[-1], camera)
+        histogram.fill(fractal.figure(moment, camera).drawables[-1], camera)
         return histogram.cells()
 
     assert (cells(1, 5) == cells(3, 5)).all() and (cells(1, 5) == cells(8, 5)).all()

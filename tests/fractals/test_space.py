@@ -4,7 +4,7 @@ import pytest
 import visualiser
 from tests.making import lists_of, pixel_centres, scene_of
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.painters.histogram import Histogram
+from visualiser.rendering.densities.histogram import Histogram
 from visualiser.rendering.renderer import Shot, compose
 
 
@@ -86,7 +86,7 @@ def test_a_cell_in_space_holds_the_count_of_its_points_and_the_nearest_of_them(c
     scene = visualiser.load("fern-3d", set={"fractal.points": 5001, "view.yaw": 25})
     instant, _, camera, figure = compose(Shot(scene, scene.duration, (40, 30)))
     histogram = Histogram(camera.size, cores)
-    histogram.fill(figure.layers[-1], camera)
+    histogram.fill(figure.drawables[-1], camera)
     hits, fronts = histogram.cells().T
 
     points = instant.fractal._game(Moment(1, instant.seed)).first(5001)

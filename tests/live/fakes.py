@@ -8,8 +8,8 @@ from unittest.mock import patch
 from tests.drivers import as_a_card
 from visualiser.core import clock
 from visualiser.live.screens.headless import HeadlessScreen
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 
 
 class FakeClock:

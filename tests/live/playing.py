@@ -10,12 +10,12 @@ import visualiser
 from tests.live.fakes import FakeClock, fake_screen
 from tests.making import difference
 from tests.needs import need_opengl
-from visualiser.core.supervisor import Restart
-from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.exhibition import Exhibition
 from visualiser.live.input.events import Key
 from visualiser.live.input.script import Script
+from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.session import Session
+from visualiser.live.supervisor import Restart
 from visualiser.rendering.renderer import Renderer, Shot
 
 
@@ -93,8 +93,8 @@ class Player:
         return self.until(lambda: all(thumbnails.of(entry).done for entry in entries))
 
     def hide_text(self):
-        style = self.state.style._replace(captions=False, hint=False, transition=0)
-        self.loop.state = replace(self.state, style=style)
+        presentation = self.state.presentation._replace(captions=False, hint=False, transition=0)
+        self.loop.state = replace(self.state, presentation=presentation)
 
     def pixels(self):
         return self.screen.gpu.read_pixels(self.screen.target, self.state.size)

@@ -3,7 +3,7 @@
 import threading
 import time
 
-from visualiser.core.tasks import checkpoint
+from visualiser.core.runtime.tasks import checkpoint
 
 
 class Stall:

@@ -13,7 +13,7 @@ from visualiser.live.input.events import Setting
 from visualiser.live.interface.overlay import Overlay
 from visualiser.live.interface.widgets import Widgets
 from visualiser.live.session import Session
-from visualiser.rendering.painters.marks import MarkPainter
+from visualiser.rendering.marks.painter import MarkPainter
 from visualiser.scene.model import Scene
 
 

@@ -9,8 +9,8 @@ from tests.live.playing import playing, showing
 from tests.making import await_kernels, difference
 from visualiser.export.film import Film
 from visualiser.live.state import Slots
+from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.readback import PLAIN
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.shows.loading import load_show
 

@@ -52,8 +52,8 @@ def test_a_script_ends_with_its_screenshot_though_the_scene_has_no_picture(
 @pytest.mark.parametrize("name", ["fern", "dla", "plant"])
 @pytest.mark.slow
 def test_a_first_picture_comes_while_numba_is_still_compiling(name, monkeypatch):
-    monkeypatch.setattr("visualiser.core.kernels.Kernel.ready", lambda self: False)
-    monkeypatch.delattr("visualiser.core.kernels.Kernel.__call__")
+    monkeypatch.setattr("visualiser.core.native.kernels.Kernel.ready", lambda self: False)
+    monkeypatch.delattr("visualiser.core.native.kernels.Kernel.__call__")
     with playing(name, settings={"growth": 0.6, "seed": 99}) as player:
         player.hide_text()
         player.wait(0.1)

@@ -9,16 +9,16 @@ import pytest
 import visualiser
 from tests.fractals.exact import misiurewicz_point
 from tests.making import await_kernels, difference, scene_of
-from visualiser.core import tasks
-from visualiser.core.camera import Camera
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.runtime import tasks
 from visualiser.diagnostics.sharpness import sharpness_of
-from visualiser.rendering import cpu_finish
 from visualiser.rendering.canvas import PaletteTexture
+from visualiser.rendering.finish import cpu_finish
+from visualiser.rendering.gl.stretching import stretch
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.painters.crowds import Marks, lay_marks
-from visualiser.rendering.painters.iteration import Sheet
+from visualiser.rendering.marks.crowds import Marks, lay_marks
 from visualiser.rendering.renderer import Renderer, Shot
-from visualiser.rendering.stretching import stretch
+from visualiser.rendering.sample_grid import IterationBuffer
 
 SIZE = (320, 180)
 
@@ -88,7 +88,7 @@ def test_marks_laid_from_the_front_give_the_light_of_marks_laid_from_the_back(re
     palette = PaletteTexture(renderer.gpu).lookup(instant.colour)
     lights = np.zeros((2, SIZE[1], SIZE[0], 4), np.float32)
     for light, blank in zip(lights, (False, True), strict=True):
-        lay_marks(Marks.of(figure.layers[0]), None, camera, palette, light, blank)
+        lay_marks(Marks.of(figure.drawables[0]), None, camera, palette, light, blank)
     assert lights[0].any()
     assert abs(lights[0] - lights[1]).max() < 1e-4
 
@@ -118,25 +118,25 @@ def test_a_field_drafted_in_one_pass_is_the_frame_with_one_sample(renderer, name
     assert np.mean(errors > 16) < 0.01
 
 
-def sheet_of(renderer, scene, camera: Camera, shifted=None):
+def buffer_of(renderer, scene, camera: Camera, shifted=None):
     shot = Shot(scene, 0, camera.size, widen=lambda _: camera, draft=True)
-    source = renderer.compose(shot).figure.layers[0]
-    grid = renderer.sheets.blank(camera, SIZE)
-    return finish(renderer.sheets.iterate(source, grid, False, shifted))
+    source = renderer.compose(shot).figure.drawables[0]
+    grid = renderer.buffers.blank(camera, SIZE)
+    return finish(renderer.buffers.iterate(source, grid, False, shifted))
 
 
-def numbers_of(sheet: Sheet):
-    return sheet.grid.surface.read(sheet.camera.size)[..., 0]
+def numbers_of(buffer: IterationBuffer):
+    return buffer.grid.surface.read(buffer.camera.size)[..., 0]
 
 
 @pytest.mark.parametrize("decades", [2, 40])
-def test_a_sheet_is_coloured_as_the_view_within_it_would_be(renderer, decades):
+def test_a_buffer_is_coloured_as_the_view_within_it_would_be(renderer, decades):
     view = {"center": misiurewicz_point(60), "radius": f"1e-{decades}"}
     scene = visualiser.load(scene_of("escape", view), set={"colour.glow": 0.5})
     instant, bounds, camera, _ = renderer.compose(Shot(scene, 0, SIZE))
-    sheet = sheet_of(renderer, scene, camera.part((-120, -10), (460, 250)))
+    buffer = buffer_of(renderer, scene, camera.part((-120, -10), (460, 250)))
     picture = finish(
-        renderer.sheet_colourer.picture(sheet, camera, camera, instant.colour, bounds, [])
+        renderer.buffer_colourer.picture(buffer, camera, camera, instant.colour, bounds, [])
     )
     rows, tint = sharpness_of(
         seen(renderer, picture, camera), lambda *form: exact(renderer, Shot(scene, 0, *form))
@@ -145,24 +145,24 @@ def test_a_sheet_is_coloured_as_the_view_within_it_would_be(renderer, decades):
     assert tint < 2.5
 
 
-def test_a_sheet_of_fine_grain_is_nearer_to_the_finished_brightness_than_one_sample_is(renderer):
+def test_a_buffer_of_fine_grain_is_nearer_to_the_finished_brightness_than_one_sample_is(renderer):
     scene = visualiser.load("kronecker-zoom")
     instant, bounds, camera, _ = renderer.compose(Shot(scene, 0, SIZE))
-    sheet = sheet_of(renderer, scene, camera)
+    buffer = buffer_of(renderer, scene, camera)
     picture = finish(
-        renderer.sheet_colourer.picture(sheet, camera, camera, instant.colour, bounds, [])
+        renderer.buffer_colourer.picture(buffer, camera, camera, instant.colour, bounds, [])
     )
     one, finished = (exact(renderer, Shot(scene, 0, SIZE, samples)).mean() for samples in (1, 3))
     assert abs(seen(renderer, picture, camera).mean() - finished) < 0.5 * abs(one - finished)
 
 
 @pytest.mark.parametrize("shift", [(13, -7), (-40, 0), (0, 400)])
-def test_a_shifted_sheet_has_the_numbers_of_one_iterated_afresh(renderer, shift):
+def test_a_shifted_buffer_has_the_numbers_of_one_iterated_afresh(renderer, shift):
     scene = scene_of("escape", max_iterations=50)
     camera = renderer.compose(Shot(scene, 0, SIZE)).camera
     moved = camera.part(shift, SIZE)
-    copied = sheet_of(renderer, scene, moved, sheet_of(renderer, scene, camera))
-    assert np.mean(numbers_of(copied) == numbers_of(sheet_of(renderer, scene, moved))) > 0.998
+    copied = buffer_of(renderer, scene, moved, buffer_of(renderer, scene, camera))
+    assert np.mean(numbers_of(copied) == numbers_of(buffer_of(renderer, scene, moved))) > 0.998
 
 
 @pytest.mark.parametrize("time", [60, 130, 185])
@@ -171,6 +171,6 @@ def test_a_deep_drafts_short_cuts_do_not_show(renderer, time):
     scene = visualiser.load("deep-zoom")
     scene = scene.pinned("view", scene.view.of(renderer.compose(Shot(scene, time, SIZE)).camera))
     camera, figure = renderer.compose(Shot(scene, 0, (96, 54)))[2:]
-    counts = finish(renderer.fields.data(figure.layers[0], camera))["iterations"][::-1]
-    drafts = numbers_of(sheet_of(renderer, scene, camera))
+    counts = finish(renderer.fields.data(figure.drawables[0], camera))["iterations"][::-1]
+    drafts = numbers_of(buffer_of(renderer, scene, camera))
     assert np.mean(drafts == counts) > 0.9

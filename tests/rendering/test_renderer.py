@@ -8,14 +8,14 @@ import pytest
 
 import visualiser
 from tests.making import difference, scene_of
-from visualiser.core.colours import to_linear
+from visualiser.core.colour.colours import to_linear
 from visualiser.core.drawables import Figure
-from visualiser.core.memory import Share
 from visualiser.core.resources import built_in_scenes
+from visualiser.core.runtime.memory import Share
+from visualiser.rendering.fields.iteration import FieldIterator
+from visualiser.rendering.finish.readback import OutputFormat
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.painters.fill import fill
-from visualiser.rendering.painters.iteration import FieldIterator
-from visualiser.rendering.readback import OutputFormat
+from visualiser.rendering.marks.fill import fill
 from visualiser.rendering.renderer import Renderer, Shot
 
 LIGHTER = {
@@ -144,7 +144,7 @@ def test_what_a_film_has_dropped_is_freed_frame_by_frame(renderer):
 def test_a_densitys_opacity_may_have_any_number_of_tones(renderer):
     shot = Shot(scene_of("ifs", points=10**6, opacity=[1, 0.2, 0.6]), 12, (96, 64))
     composition = renderer.compose(shot)
-    finer = replace(composition.figure.layers[0], opacity=np.array([1, 0.6, 0.2, 0.4, 0.6]))
+    finer = replace(composition.figure.drawables[0], opacity=np.array([1, 0.6, 0.2, 0.4, 0.6]))
     picture = finish(renderer.paint(shot, composition._replace(figure=Figure((finer,)))))
     pixels = renderer.readback.read(picture, OutputFormat())
     assert difference(pixels, renderer.pixels(shot)).max() <= 1

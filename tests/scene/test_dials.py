@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from visualiser.core.parameters import parameter
+from visualiser.core.parameters.declaring import parameter
 from visualiser.scene.dials import Dial
 
 

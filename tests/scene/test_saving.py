@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 import visualiser
 from tests.declared.trial_values import TYPED
 from tests.making import scene_of
-from visualiser.core.camera import Camera
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.toml import parse_toml
 from visualiser.core.resources import built_in_scenes
-from visualiser.core.toml import parse_toml
 from visualiser.fractals import kinds
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.renderer import Shot

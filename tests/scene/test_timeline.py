@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import visualiser
-from visualiser.core.bounds import Bounds
+from visualiser.core.geometry.bounds import Bounds
 from visualiser.fractals.shared.kind import Moment
 
 

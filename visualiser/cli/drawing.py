@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from visualiser.cli import options
 from visualiser.cli.output import progress_bar, say
-from visualiser.core.checks import DEFAULT_PACE, DEFAULT_QUALITY, DEFAULT_SAMPLES
+from visualiser.core.parameters.checks import DEFAULT_PACE, DEFAULT_QUALITY, DEFAULT_SAMPLES
 
 _VIDEOS = ".mp4, .webm, .mov, .gif or .y4m; - is YUV4MPEG on the standard output."
 

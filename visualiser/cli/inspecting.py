@@ -20,11 +20,11 @@ from visualiser.cli.options import (
     in_seconds,
 )
 from visualiser.cli.output import complain, progress_bar, say, say_table
-from visualiser.core.checks import checked_number, checked_size
 from visualiser.core.errors import InputError
 from visualiser.core.files import read_text, writing
+from visualiser.core.parameters.checks import checked_number, checked_size
+from visualiser.core.parameters.toml import parse_toml
 from visualiser.core.resources import built_in_scenes
-from visualiser.core.toml import parse_toml
 
 
 def list_scenes(

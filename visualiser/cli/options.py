@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
-from visualiser.core.checks import DEFAULT_SIZE
-from visualiser.core.durations import seconds_in
 from visualiser.core.errors import excerpt
+from visualiser.core.parameters.checks import DEFAULT_SIZE
+from visualiser.core.parameters.durations import seconds_in
 
 SIZE = "{}x{}".format(*DEFAULT_SIZE)
 

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from typer import Argument, Context, Exit, Option
 
 from visualiser.cli import options
-from visualiser.core.checks import DEFAULT_SAMPLES, DEFAULT_SHOW
 from visualiser.core.files import check_writable
-from visualiser.core.process import started_at
-from visualiser.core.supervisor import Link, Supervisor
+from visualiser.core.parameters.checks import DEFAULT_SAMPLES, DEFAULT_SHOW
+from visualiser.core.runtime.process import started_at
+from visualiser.live.supervisor import Link, Supervisor
 
 
 def run(

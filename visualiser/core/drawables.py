@@ -6,13 +6,13 @@ it glows. Lengths are in world units. The points of strokes, discs and fills may
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import Camera
-from visualiser.core.kernels import Layout, inline
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.native.hits import Cells
 
 Arrays = dict[str, NDArray[Any]]
 Uniforms = Mapping[str, Any]
@@ -37,50 +37,8 @@ class Field:
     compute: Callable[[NDArray[np.complex128]], NDArray[np.float32]] | None = None
 
 
-# Row 0 is at the bottom. A cell's low 32 bits count its hits; the high 32 sum their tones, 0..255.
-Histogram = Annotated[NDArray[np.uint64], Layout("uint64", 2, writable=True)]
 # Adds points start..stop of an endless sequence to a histogram.
-Scatter = Callable[[Camera, int, int, Histogram], None]
-
-
-@inline
-def cell_at(histogram: Histogram, u: float, v: float) -> np.int32:
-    """Its number, row by row; or -1 outside."""
-    height, width = histogram.shape
-    inside = (u >= 0.0) & (u < width) & (v >= 0.0) & (v < height)
-    return np.int32(np.floor(v) * width + np.floor(u) if inside else -1.0)
-
-
-@inline
-def level_of(tone: float) -> np.int32:
-    return np.int32(tone * 255.0 + 0.5)
-
-
-@inline
-def hit_of(level: np.int32) -> np.uint64:
-    """What a hit adds to its cell."""
-    return np.uint64(level) << np.uint64(32) | np.uint64(1)
-
-
-@inline
-def add_hit(histogram: Histogram, cell: np.int32, level: np.int32) -> None:
-    if cell >= 0:
-        histogram.flat[np.uint32(cell)] += hit_of(level)
-
-
-@inline
-def front_of(nearness: float, tone: float) -> np.int32:
-    """A hit in space: its nearness, 0 to 1, in 23 bits above the level of its tone."""
-    return np.int32(np.int32(min(max(nearness, 0.0), 1.0) * 0x7FFFFF) << 8 | level_of(tone))
-
-
-@inline
-def add_solid_hit(histogram: Histogram, cell: np.int32, front: np.int32) -> None:
-    """In space the high 32 bits hold only the nearest hit."""
-    if cell >= 0:
-        held = histogram.flat[np.uint32(cell)]
-        ours = np.uint64(front) << np.uint64(32) | held & np.uint64(0xFFFFFFFF)
-        histogram.flat[np.uint32(cell)] = max(held, ours) + np.uint64(1)
+Scatter = Callable[[Camera, int, int, Cells], None]
 
 
 class Exposure(NamedTuple):
@@ -105,10 +63,10 @@ class TrueColour(NamedTuple):
     """Of a density whose cells sum colours. Each is two of the histogram's: hits and red, then
     green and blue, in 32 bits apiece."""
 
-    scatter: Callable[[Levels, Camera, int, int, Histogram], None]
+    scatter: Callable[[Levels, Camera, int, int, Cells], None]
     batch: int  # points; it is quick to start at a multiple of this
     # Adds about so many points of walkers that go on from where they were, if they are given.
-    roam: Callable[[Levels, Camera, Any, int, Histogram], tuple[Any, int]]
+    roam: Callable[[Levels, Camera, Any, int, Cells], tuple[Any, int]]
     tracers: Callable[[], NDArray[np.complex128]]  # points that show how far it has changed
     exposure: Exposure
     is_ready: Callable[[], bool]  # whether it has been compiled
@@ -174,8 +132,8 @@ Drawable = Field | Density | Strokes | Discs
 class Figure:
     """A fractal at one moment: its drawables, from back to front.
 
-    One that is incomplete and has no layers has nothing to show yet.
+    One that is incomplete and has no drawables has nothing to show yet.
     """
 
-    layers: tuple[Drawable, ...]
+    drawables: tuple[Drawable, ...]
     complete: bool = True  # False if a deadline cut it short; asking again gets further

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from visualiser.core.camera import Size
 from visualiser.core.errors import VisualiserError
+from visualiser.core.geometry.camera import Size
 from visualiser.diagnostics.sharpness import Sharpness, sharpness_of
 from visualiser.diagnostics.statistics import Statistics
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot
 from visualiser.scene.loading import load_scene
 

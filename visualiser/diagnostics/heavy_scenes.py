@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from visualiser.core import clock
-from visualiser.core.checks import DEFAULT_SIZE, checked_size
 from visualiser.core.errors import VisualiserError
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.core.parameters.checks import DEFAULT_SIZE, checked_size
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.jobs import Runner
 from visualiser.rendering.renderer import Renderer, Shot
 from visualiser.scene.model import Scene

@@ -4,10 +4,10 @@ import platform
 from importlib.metadata import PackageNotFoundError, version
 
 from visualiser.core.errors import VisualiserError
-from visualiser.core.kernels import CORES
+from visualiser.core.runtime.cores import CORES
 from visualiser.live.storage.home import Home
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 
 _LIBRARIES = ("moderngl", "pygame-ce", "numba", "numpy")
 

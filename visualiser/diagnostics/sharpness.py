@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 
 Rgb = NDArray[np.uint8]
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from visualiser.core.files import check_writable, writing
-from visualiser.core.process import peak_memory
+from visualiser.core.runtime.process import peak_memory
 from visualiser.live.session import Session
 
 Statistics = dict[str, float | None]

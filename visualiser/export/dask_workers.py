@@ -16,9 +16,9 @@ from visualiser.core.errors import InputError, VisualiserError, excerpt
 from visualiser.core.version import drawing_version
 from visualiser.export.film import Film
 from visualiser.export.png import packed_pixels
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.readback import Pixels
+from visualiser.rendering.finish.readback import Pixels
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer
 
 _PATIENCE = 10  # seconds, for the scheduler and for its first worker

@@ -10,20 +10,20 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import Size
-from visualiser.core.easing import smooth
 from visualiser.core.errors import InputError
+from visualiser.core.geometry.camera import Size
+from visualiser.core.geometry.easing import smooth
 from visualiser.core.version import drawing_version
 from visualiser.export.zooms import Zooms
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.captions import FADE, caption_fonts, caption_image, caption_opacity
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.fields.rings import Zoom
+from visualiser.rendering.finish.readback import PLAIN, OutputFormat, Pixels
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.painters.rings import Zoom
-from visualiser.rendering.readback import PLAIN, OutputFormat, Pixels
 from visualiser.rendering.renderer import Renderer, Shot
-from visualiser.rendering.typesetting import corner_of
+from visualiser.rendering.text.captions import FADE, caption_fonts, caption_image, caption_opacity
+from visualiser.rendering.text.typesetting import corner_of
 from visualiser.scene.embedded import SCENE_TAG
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text

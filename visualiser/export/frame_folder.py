@@ -17,7 +17,7 @@ from visualiser.core.errors import InputError, InputWarning
 from visualiser.core.files import check_writable, writing
 from visualiser.export.film import Film, moving_frames
 from visualiser.export.png import has_true_checksums, write_png_bands
-from visualiser.rendering.readback import Pixels
+from visualiser.rendering.finish.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG, TIME_TAG, tags_of
 
 _RECIPE_TAG = "visualiser_film"

@@ -9,11 +9,11 @@ from typing import BinaryIO
 
 from PIL import Image
 
-from visualiser.core.camera import Size
 from visualiser.core.errors import InputError
+from visualiser.core.geometry.camera import Size
 from visualiser.export.png import write_png_bands
 from visualiser.export.tiles import BAND_STEP
-from visualiser.rendering.readback import OutputFormat, Pixels
+from visualiser.rendering.finish.readback import OutputFormat, Pixels
 from visualiser.scene.embedded import SCENE_TAG
 
 JPEG = (".jpg", ".jpeg")

@@ -8,9 +8,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from visualiser.core.camera import Size
-from visualiser.core.paper import INCH
-from visualiser.rendering.readback import Pixels
+from visualiser.core.geometry.camera import Size
+from visualiser.export.paper import INCH
+from visualiser.rendering.finish.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text

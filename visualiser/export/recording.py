@@ -13,7 +13,7 @@ from typing import Protocol, runtime_checkable
 
 from visualiser.core.errors import VisualiserError
 from visualiser.core.files import NewFile, Stream
-from visualiser.core.kernels import CORES
+from visualiser.core.runtime.cores import CORES
 from visualiser.export.film import Film, drawn_here
 from visualiser.export.frame_folder import (
     FrameFolder,
@@ -27,7 +27,7 @@ from visualiser.export.frame_folder import (
 from visualiser.export.still import PICTURES
 from visualiser.export.stopped_videos import RATE_TAG, RECORDING_TAG, Beginning, beginnings_of
 from visualiser.export.video import FORMATS, Video, frames_that_play, suffix_of
-from visualiser.rendering.readback import Pixels
+from visualiser.rendering.finish.readback import Pixels
 
 Progress = Callable[[int, int], object]  # frames written, and frames in all
 Drawer = Callable[[Film, Sequence[int]], Generator[Pixels, None, None]]

@@ -14,15 +14,15 @@ from visualiser.core import limits
 from visualiser.core.drawables import Arrays
 from visualiser.core.errors import InputError
 from visualiser.core.files import NewFile, check_writable
-from visualiser.core.paper import Paper
 from visualiser.export.image_files import JPEG, TIFF, check_output_format, write_picture
+from visualiser.export.paper import Paper
 from visualiser.export.png import write_png
 from visualiser.export.svg import svg_of
 from visualiser.export.tiles import bands_of
 from visualiser.export.video import FORMATS
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.readback import OutputFormat, Pixels
+from visualiser.rendering.finish.readback import OutputFormat, Pixels
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer, Shot
 from visualiser.scene.saving import scene_text
 

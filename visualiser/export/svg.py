@@ -9,15 +9,15 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import Camera
-from visualiser.core.colours import hex_of, light_of, to_srgb
+from visualiser.core.colour.colours import hex_of, light_of, to_srgb
+from visualiser.core.colour.palette import table_of
 from visualiser.core.drawables import Discs, Figure, Fills, Strokes
 from visualiser.core.errors import InputError
-from visualiser.core.palette import table_of
-from visualiser.core.paper import Paper
+from visualiser.core.geometry.camera import Camera
+from visualiser.export.paper import Paper
 from visualiser.fractals.shared.capabilities import HasPenPaths
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.painters.crowds import Marks, colours_of
+from visualiser.rendering.marks.crowds import Marks, colours_of
 from visualiser.rendering.renderer import Shot, compose
 from visualiser.scene.saving import scene_text
 from visualiser.scene.sections import Colour
@@ -37,8 +37,8 @@ def svg_of(shot: Shot, transparent: bool, plot: bool, paper: Paper | None = None
     instant, _, camera, figure = compose(shot)
     if plot and isinstance(instant.fractal, HasPenPaths):
         figure = Figure((instant.fractal.pen_paths(Moment(instant.growth, instant.seed)),))
-    layers = [layer for layer in figure.layers if isinstance(layer, Strokes | Discs)]
-    if len(layers) < len(figure.layers):
+    layers = [layer for layer in figure.drawables if isinstance(layer, Strokes | Discs)]
+    if len(layers) < len(figure.drawables):
         raise InputError(
             f"a fractal of the kind {instant.fractal.kind} is made of pixels, so it has no SVG."
             " Save a .png."

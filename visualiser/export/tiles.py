@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 from visualiser.export.png import packed_pixels
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.finish.readback import OutputFormat, Pixels
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.readback import OutputFormat, Pixels
 from visualiser.rendering.renderer import Renderer, Shot
 
 BAND_STEP = 64  # every band but the last has a multiple of so many rows

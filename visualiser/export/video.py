@@ -11,14 +11,14 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from visualiser.core.camera import Size
-from visualiser.core.checks import DEFAULT_QUALITY
 from visualiser.core.errors import InputError
 from visualiser.core.files import STANDARD_OUTPUT, NewFile, check_writable, is_stream
+from visualiser.core.geometry.camera import Size
+from visualiser.core.parameters.checks import DEFAULT_QUALITY
 from visualiser.export.png import packed_pixels
 from visualiser.export.soundtrack import Soundtrack, SoundWriter
 from visualiser.export.stopped_videos import Beginning
-from visualiser.rendering.readback import Pixels
+from visualiser.rendering.finish.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG
 
 # FFmpeg's numbers for them.

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from visualiser.core.camera import ROUGH
 from visualiser.core.errors import InputError, excerpt
-from visualiser.core.toml import flattened, parse_toml
+from visualiser.core.geometry.camera import ROUGH
+from visualiser.core.parameters.toml import flattened, parse_toml
 from visualiser.formats.item import (
     Document,
     Item,

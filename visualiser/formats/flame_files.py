@@ -18,9 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core import limits
-from visualiser.core.colours import hexes_of
+from visualiser.core.colour.colours import hexes_of
 from visualiser.core.errors import InputError, excerpt
-from visualiser.core.parameters import range_of
+from visualiser.core.parameters.declaring import range_of
 from visualiser.formats.item import Document, Item, Warn, number_of
 from visualiser.fractals.flame import Flame
 from visualiser.fractals.flame.transforms import KEYS, affine_from

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Levels
 from visualiser.core.errors import InputError
+from visualiser.core.geometry.camera import Camera
 from visualiser.formats.flame_files import LOOKS
 from visualiser.fractals.flame import Flame
 from visualiser.fractals.flame.transforms import Transform

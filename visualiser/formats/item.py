@@ -9,9 +9,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from visualiser.core import limits
-from visualiser.core.camera import ROUGH, log10
 from visualiser.core.errors import InputError, excerpt
 from visualiser.core.expressions.tokens import DASHES
+from visualiser.core.geometry.camera import ROUGH, log10
 
 Document = dict[str, Any]
 Warn = Callable[[str], object]

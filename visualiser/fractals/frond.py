@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.caches import cached
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Strokes
-from visualiser.core.parameters import parameter
-from visualiser.core.tasks import checkpoint
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import parameter
+from visualiser.core.runtime.caches import cached
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.shared.close_up import (
     CloseUp,
     chosen,

@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 from pydantic import Field as Bounded
 from pydantic import field_validator
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera, log10
 from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
-from visualiser.core.parameters import parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera, log10
+from visualiser.core.parameters.declaring import parameter
 from visualiser.fractals.shared.dimension import Dimension, box_dimension
 from visualiser.fractals.shared.growth import grown
 from visualiser.fractals.shared.kind import Fractal, Moment

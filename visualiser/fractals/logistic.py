@@ -11,11 +11,13 @@ from typing import Self
 import numpy as np
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
-from visualiser.core.drawables import Density, Discs, Figure, Histogram, add_hit, cell_at, level_of
-from visualiser.core.kernels import Kernel, Matrix, inline
-from visualiser.core.parameters import parameter
+from visualiser.core.drawables import Density, Discs, Figure
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.native.arrays import Matrix
+from visualiser.core.native.hits import Cells, add_hit, cell_at, level_of
+from visualiser.core.native.kernels import Kernel, inline
+from visualiser.core.parameters.declaring import parameter
 from visualiser.fractals.shared.kind import Fractal, Moment
 
 _KEPT = 128  # points of each orbit
@@ -84,7 +86,7 @@ class _Sweep:
     high: float
     warm_up: int
 
-    def scatter(self, camera: Camera, start: int, stop: int, histogram: Histogram) -> None:
+    def scatter(self, camera: Camera, start: int, stop: int, histogram: Cells) -> None:
         to_cells = np.ascontiguousarray(camera.world_to_pixels())
         _scatter(self.low, self.high, self.warm_up, start, stop, to_cells, histogram)
 
@@ -97,7 +99,7 @@ def _scatter(
     start: int,
     stop: int,
     to_cells: Matrix,
-    histogram: Histogram,
+    histogram: Cells,
 ) -> None:
     """A point's tone is the x that it came from, which tells the folded sheets apart."""
     rates = np.empty(_LANES)

@@ -14,16 +14,16 @@ from numpy.typing import NDArray
 from pydantic import field_validator
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Figure
 from visualiser.core.errors import excerpt
-from visualiser.core.lanes.complexes import Complex
-from visualiser.core.lanes.functions import log
-from visualiser.core.lanes.program import Given, Loop
-from visualiser.core.lanes.reals import Number, Truth
-from visualiser.core.lanes.wide import most, rough, where
-from visualiser.core.parameters import parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.native.simd.complexes import Complex
+from visualiser.core.native.simd.functions import log
+from visualiser.core.native.simd.program import ConstantOf, Loop
+from visualiser.core.native.simd.reals import Number, Truth
+from visualiser.core.native.simd.wide import most, rough, where
+from visualiser.core.parameters.declaring import parameter
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.fractals.shared.precision import (
     Precision,
@@ -131,13 +131,13 @@ class _Routine:
     def loops(self) -> tuple[Loop, ...]:
         return (self._follow_word,)
 
-    def start(self, offset: Complex, given: Given) -> _Pixel:
+    def start(self, offset: Complex, given: ConstantOf) -> _Pixel:
         rates = pixel_at(offset, given, self.precision)
         # At exactly 4, x would drop from a half onto 1, and from there onto 0 for ever.
         a, b = (where(rough(r - 4).equals(0), 4 - 1e-15, r) for r in (rates.x, rates.y))
         return _Pixel(Complex(a, b), Complex(given("start").x).filled(rates).x, 1.0, 0.0, 0.0)
 
-    def _follow_word(self, pixel: _Pixel, given: Given) -> tuple[_Pixel, Truth]:
+    def _follow_word(self, pixel: _Pixel, given: ConstantOf) -> tuple[_Pixel, Truth]:
         rates, x, slope, doublings, words = pixel
         for first in range(0, len(self.word), _RUN):
             run: Number = 1.0
@@ -152,7 +152,7 @@ class _Routine:
         slope, doublings = where(measured, slope, 1.0), where(measured, doublings, 0.0)
         return _Pixel(rates, x, slope, doublings, words + 1), words + 1 < given("words").x
 
-    def finish(self, pixel: _Pixel, given: Given) -> list[Number]:
+    def finish(self, pixel: _Pixel, given: ConstantOf) -> list[Number]:
         steps = (given("words").x - given("warm_up").x) * len(self.word)
         exponent = (log(pixel.slope) + pixel.doublings * math.log(2)) / steps
         kept = abs(rough(pixel.x)) <= 4

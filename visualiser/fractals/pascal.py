@@ -9,11 +9,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.caches import cached
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure, Strokes
-from visualiser.core.parameters import parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import parameter
+from visualiser.core.runtime.caches import cached
 from visualiser.fractals.shared.dimension import Dimension, box_dimension
 from visualiser.fractals.shared.growth import glow, grown, pairs
 from visualiser.fractals.shared.kind import Fractal, Moment

@@ -10,11 +10,11 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Field, Figure
-from visualiser.core.parameters import Number, parameter
-from visualiser.core.space import Solid
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.geometry.space import Solid
+from visualiser.core.parameters.declaring import Number, parameter
 from visualiser.fractals.shared.kind import Fractal, Moment
 
 

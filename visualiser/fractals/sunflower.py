@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure
-from visualiser.core.parameters import parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import parameter
 from visualiser.fractals.shared.golden_ratio import GOLDEN_ANGLE
 from visualiser.fractals.shared.kind import Fractal, Moment
 

@@ -20,7 +20,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple, Protocol
 
 from visualiser.core.errors import VisualiserError
-from visualiser.core.tasks import Failure, attempt
+from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.state import State
 
 log = logging.getLogger("visualiser.show")

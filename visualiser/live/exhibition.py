@@ -11,13 +11,12 @@ from pathlib import Path
 from typing import ClassVar
 
 from visualiser.core.errors import VisualiserError
-from visualiser.core.supervisor import Link, Restart
 from visualiser.live.boundary import Boundary, log
-from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.input.bindings import Keys
 from visualiser.live.input.script import Script
 from visualiser.live.loop import Loop
+from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.heartbeat import Heartbeat
 from visualiser.live.services.last_error import LastError
@@ -28,7 +27,8 @@ from visualiser.live.services.show_runner import ShowRunner, playlist_of
 from visualiser.live.session import Session
 from visualiser.live.state import Entry
 from visualiser.live.storage.home import Home
-from visualiser.rendering.gpu import Gpu
+from visualiser.live.supervisor import Link, Restart
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.scene.shows.show import Show
 
 LOG_BYTES = 2**20

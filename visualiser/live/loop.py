@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from visualiser.core import clock
-from visualiser.core.tasks import Failure, attempt
+from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.actions.dispatch import advanced, handle
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.boundary import Boundary
-from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.live_view import LiveView
-from visualiser.live.display.pace import Budget
 from visualiser.live.display.presenter import Presenter
 from visualiser.live.input.events import Event, Resize, Screenshot
 from visualiser.live.input.script import Script
 from visualiser.live.interface.overlay import Overlay
 from visualiser.live.interface.widgets import Widgets
+from visualiser.live.pacing.frame_times import FrameTimes
+from visualiser.live.pacing.quality import Budget
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
@@ -101,7 +101,7 @@ class Loop:
             return min(longest, max(self.script.next_time - self.state.now, 0))
         # A flip has waited already. So has the view, for a picture that is late.
         if not (self._presented or self.view.overdue):
-            clock.sleep(self._began_at + self.presenter.rhythm.period - clock.now())
+            clock.sleep(self._began_at + self.presenter.limiter.period - clock.now())
         return 0.0
 
     def _tick(self) -> float:
@@ -151,7 +151,7 @@ class Loop:
         if state.choices or state.closed or state.scene is self._failed:
             view.stop()
             return state
-        budget = Budget.within(self.presenter.rhythm.period)
+        budget = Budget.within(self.presenter.limiter.period)
         budget = budget.less(self.presenter.cost + clock.now() - self._began_at)
         if failure := view.update(
             state.scene, state.scene_time, state.picture_size, budget, state.now

@@ -12,28 +12,28 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from visualiser.core import limits
-from visualiser.core.camera import Size
-from visualiser.core.checks import (
+from visualiser.core.errors import InputError, InputWarning, VisualiserError
+from visualiser.core.geometry.camera import Size
+from visualiser.core.parameters.checks import (
     DEFAULT_SAMPLES,
     DEFAULT_SIZE,
     checked_number,
     checked_samples,
     checked_size,
 )
-from visualiser.core.errors import InputError, InputWarning, VisualiserError
 from visualiser.live.actions.table import ACTIONS, BINDINGS
 from visualiser.live.boundary import Boundary
-from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.live_view import LiveView
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.display.presenter import Presenter
-from visualiser.live.display.rhythm import Rhythm
 from visualiser.live.input.bindings import Keys, bound_keys
 from visualiser.live.input.script import Script
 from visualiser.live.interface.overlay import Overlay
 from visualiser.live.interface.status import Status
 from visualiser.live.interface.widgets import Widgets
 from visualiser.live.loop import Loop
+from visualiser.live.pacing.frame_limiter import FrameLimiter
+from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.screens.headless import headless_screen
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.autopilot import Autopilot
@@ -52,8 +52,8 @@ from visualiser.live.storage.last_state import read_last_scene, write_last_scene
 from visualiser.live.storage.library import built_in_entries, playlist_around
 from visualiser.live.storage.settings import keys_in, settings_text
 from visualiser.live.storage.slot_files import read_slots
-from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.precompiler import Precompiler
+from visualiser.rendering.gl.gpu import Gpu
+from visualiser.rendering.gl.precompiler import Precompiler
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.loading import Source
 
@@ -132,8 +132,8 @@ class Session:
                 MinibrotFinder(boundary),
                 *remote,
             ]
-            rhythm = Rhythm(screen, fps)
-            presenter = Presenter(screen, view, [widgets, overlay], times, boundary, rhythm)
+            limiter = FrameLimiter(screen, fps)
+            presenter = Presenter(screen, view, [widgets, overlay], times, boundary, limiter)
             state = replace(state, size=screen.size)
             loop = Loop(
                 state,

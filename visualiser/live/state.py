@@ -6,12 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple, Self
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera, Point, Size
-from visualiser.core.easing import smooth
+from visualiser.core.colour.palette import Palette
 from visualiser.core.errors import InputError
-from visualiser.core.palette import Palette
-from visualiser.rendering.typesetting import interface_em_of
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera, Point, Size
+from visualiser.core.geometry.easing import smooth
+from visualiser.rendering.text.typesetting import interface_em_of
 from visualiser.scene.fitting import outline_of
 from visualiser.scene.model import Instant, Scene
 from visualiser.scene.sections import View
@@ -117,7 +117,7 @@ class MapFrames(NamedTuple):
     grip: int | None = None  # the corner that the pointer holds; 0 holds the whole
 
 
-class Style(NamedTuple):
+class Presentation(NamedTuple):
     """How scenes are introduced. A show has its own for each."""
 
     transition: float = 0.6  # seconds
@@ -149,7 +149,7 @@ class State:
     pointer_hidden: bool = False
     quitting: bool = False
     requests: tuple[Request, ...] = ()
-    style: Style = field(default_factory=Style)
+    presentation: Presentation = field(default_factory=Presentation)
 
     now: float = 0.0  # seconds since the session began
     time: float = 0.0  # that the scene has played for
@@ -235,9 +235,9 @@ class State:
     @property
     def outgoing_share(self) -> float:
         """How much of the last scene is still in sight."""
-        if not self.style.transition:
+        if not self.presentation.transition:
             return float(self.shown_at is None)
-        return smooth(1 - self.age / self.style.transition)
+        return smooth(1 - self.age / self.presentation.transition)
 
     @property
     def aim(self) -> complex:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import moderngl
 import numpy as np
 
-from visualiser.core.camera import Camera, Size
-from visualiser.core.colours import light_of
+from visualiser.core.colour.colours import light_of
+from visualiser.core.colour.palette import STEPS, Palette, table_of
 from visualiser.core.drawables import Uniforms
-from visualiser.core.palette import STEPS, Palette, table_of
-from visualiser.rendering.gpu import Blend, Box, Gpu, ScreenPass, Surface
+from visualiser.core.geometry.camera import Camera, Size
+from visualiser.rendering.gl.gpu import Blend, Box, Gpu, ScreenPass, Surface
 from visualiser.scene.sections import Colour
 
 _MOST_SAMPLES = 40 * 2**20  # in one supersampled picture

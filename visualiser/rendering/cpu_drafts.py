@@ -4,16 +4,17 @@ from threading import Lock
 
 import numpy as np
 
-from visualiser.core.camera import Camera, Size
 from visualiser.core.drawables import Density, Field, Figure, Strokes
-from visualiser.core.tasks import holding
-from visualiser.rendering import cpu_finish
+from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.runtime.tasks import holding
 from visualiser.rendering.canvas import PaletteLookup
-from visualiser.rendering.cpu_finish import Encoded
-from visualiser.rendering.painters import density_draft, pyramid
-from visualiser.rendering.painters.crowds import Marks, are_ready, fills_of, lay_marks
-from visualiser.rendering.painters.density import DensityPainter
-from visualiser.rendering.painters.fill import fill
+from visualiser.rendering.densities import tone_mapping
+from visualiser.rendering.densities.painter import DensityPainter
+from visualiser.rendering.finish import cpu_finish
+from visualiser.rendering.flames import pyramid
+from visualiser.rendering.light import Encoded
+from visualiser.rendering.marks.crowds import Marks, are_ready, fills_of, lay_marks
+from visualiser.rendering.marks.fill import fill
 from visualiser.scene.sections import Colour
 
 _USUAL_FINENESS = 2.4
@@ -30,17 +31,17 @@ class CpuDrafts:
     @staticmethod
     def can_draw(figure: Figure, colour: Colour) -> bool:
         """Asking sets the compiler going."""
-        for layer in figure.layers:
+        for layer in figure.drawables:
             if isinstance(layer, Field):
                 return False
             if not isinstance(layer, Density):
                 ready = are_ready(fills_of(layer))
             else:
-                ready = (pyramid if layer.true_colour else density_draft).is_ready()
+                ready = (pyramid if layer.true_colour else tone_mapping).is_ready()
             if not ready:
                 return False
-        ready = bool(figure.layers) and (_is_bare(figure, colour) or cpu_finish.is_ready())
-        if ready and any(isinstance(layer, Strokes) for layer in figure.layers):
+        ready = bool(figure.drawables) and (_is_bare(figure, colour) or cpu_finish.is_ready())
+        if ready and any(isinstance(layer, Strokes) for layer in figure.drawables):
             fill.ready()  # leaves may come
         return ready
 
@@ -68,17 +69,17 @@ class CpuDrafts:
             elif not self._dark:
                 self._light[:] = 0
             if _is_bare(figure, colour):
-                [layer] = figure.layers
+                [layer] = figure.drawables
                 assert isinstance(layer, Density)
                 self._dark = True
                 share = self._densities.draft(layer, camera, palette, 1, allowance, self._pixels)
                 return self._pixels, share
             light = self._light
             self._dark = False
-            for layer in figure.layers:
+            for layer in figure.drawables:
                 assert not isinstance(layer, Field)
                 if not isinstance(layer, Density):
-                    blank = layer is figure.layers[0]
+                    blank = layer is figure.drawables[0]
                     lay_marks(Marks.of(layer), fills_of(layer), camera, palette, light, blank)
                 elif np.any(layer.opacity):
                     draft = self._densities.draft
@@ -90,6 +91,6 @@ class CpuDrafts:
 
 def _is_bare(figure: Figure, colour: Colour) -> bool:
     """Whether it is true colour alone, which needs no final pass."""
-    layer, *others = figure.layers
+    layer, *others = figure.drawables
     whole = isinstance(layer, Density) and layer.true_colour and np.all(layer.opacity == 1)
     return bool(whole) and not (others or colour.glow or colour.vignette)

@@ -6,13 +6,13 @@ rounding, far less than a video's compression does.
 
 import numpy as np
 
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Density, Field, Figure
-from visualiser.rendering import cpu_finish
+from visualiser.core.geometry.camera import Camera
 from visualiser.rendering.canvas import PaletteLookup
-from visualiser.rendering.painters.crowds import Marks, fills_of, lay_fine_marks
-from visualiser.rendering.painters.density import DensityPainter
-from visualiser.rendering.readback import Pixels
+from visualiser.rendering.densities.painter import DensityPainter
+from visualiser.rendering.finish import cpu_finish
+from visualiser.rendering.finish.readback import Pixels
+from visualiser.rendering.marks.crowds import Marks, fills_of, lay_fine_marks
 from visualiser.scene.sections import Colour
 
 
@@ -25,7 +25,7 @@ class CpuFrames:
     def can_draw(figure: Figure) -> bool:
         return not any(
             isinstance(layer, Field) or (isinstance(layer, Density) and layer.true_colour)
-            for layer in figure.layers
+            for layer in figure.drawables
         )
 
     def draw(
@@ -35,7 +35,7 @@ class CpuFrames:
         if self._light.shape != (height, width, 4):
             self._light = np.zeros((height, width, 4), np.float32)
         light = self._light
-        for layer in figure.layers:
+        for layer in figure.drawables:
             assert not isinstance(layer, Field)
             if not isinstance(layer, Density):
                 lay_fine_marks(Marks.of(layer), fills_of(layer), camera, palette, fineness, light)

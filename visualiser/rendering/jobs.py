@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator
 from typing import Any, Generic, TypeVar
 
 from visualiser.core import clock
-from visualiser.core.tasks import Failure, Task
+from visualiser.core.runtime.tasks import Failure, Task
 
 T = TypeVar("T")
 Job = Generator[Callable[[], Any] | None, Any, T]

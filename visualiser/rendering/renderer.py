@@ -7,33 +7,34 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
-from visualiser.core import clock, memory
-from visualiser.core.bounds import Bounds
-from visualiser.core.caches import Caches
-from visualiser.core.camera import Camera, Size
+from visualiser.core import clock
 from visualiser.core.drawables import Arrays, Density, Drawable, Field, Figure, TrueColour
 from visualiser.core.errors import InputError
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.runtime import memory
+from visualiser.core.runtime.caches import Caches
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.rendering.canvas import Canvas, PaletteTexture, clear, fineness_for
 from visualiser.rendering.cpu_drafts import CpuDrafts
 from visualiser.rendering.cpu_frames import CpuFrames
-from visualiser.rendering.gl_calls import write_bgra
-from visualiser.rendering.gpu import Gpu, Surface
-from visualiser.rendering.halos import Halos
+from visualiser.rendering.densities.painter import DensityPainter
+from visualiser.rendering.fields.buffer_colouring import BufferColourer
+from visualiser.rendering.fields.buffers import BufferPainter
+from visualiser.rendering.fields.iteration import is_carried
+from visualiser.rendering.fields.painter import FieldPainter
+from visualiser.rendering.fields.rings import RingPainter, Zoom
+from visualiser.rendering.finish.halos import Halos
+from visualiser.rendering.finish.readback import PLAIN, OutputFormat, Pixels, Readback
+from visualiser.rendering.flames import pyramid
+from visualiser.rendering.flames.painter import drafting
+from visualiser.rendering.gl.direct_calls import write_bgra
+from visualiser.rendering.gl.gpu import Gpu, Surface
+from visualiser.rendering.gl.precompiler import NotCompiled, when_compiled
 from visualiser.rendering.jobs import Job, finish
-from visualiser.rendering.painters import pyramid
-from visualiser.rendering.painters.density import DensityPainter
-from visualiser.rendering.painters.field import FieldPainter
-from visualiser.rendering.painters.iteration import is_carried
-from visualiser.rendering.painters.marks import MarkPainter
-from visualiser.rendering.painters.rings import RingPainter, Zoom
-from visualiser.rendering.painters.true_colour import drafting
+from visualiser.rendering.marks.painter import MarkPainter
+from visualiser.rendering.marks.projection import projected
 from visualiser.rendering.picture import Picture
-from visualiser.rendering.precompiler import NotCompiled, when_compiled
-from visualiser.rendering.projection import projected
-from visualiser.rendering.readback import PLAIN, OutputFormat, Pixels, Readback
-from visualiser.rendering.sheet_colouring import SheetColourer
-from visualiser.rendering.sheets import SheetPainter
 from visualiser.scene.model import Instant, Scene
 from visualiser.scene.sections import Colour
 
@@ -76,8 +77,8 @@ class Renderer:
         self.marks = MarkPainter(gpu)
         self.readback = Readback(gpu)
         self._palette = PaletteTexture(gpu)
-        self.sheets = SheetPainter(gpu, self.fields, share.sheets)
-        self.sheet_colourer = SheetColourer(gpu, self._palette)
+        self.buffers = BufferPainter(gpu, self.fields, share.buffers)
+        self.buffer_colourer = BufferColourer(gpu, self._palette)
         self._cpu_drafts = CpuDrafts(self.densities)
         self._cpu_frames = CpuFrames(self.densities)
         self._halos = Halos(gpu)
@@ -86,7 +87,7 @@ class Renderer:
     def draw(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:
         """Earlier pictures are painted over, except for those in `keep`."""
         composition = yield partial(self.compose, shot)
-        while keep and not (composition.figure.layers or composition.figure.complete):
+        while keep and not (composition.figure.drawables or composition.figure.complete):
             composition = yield partial(self.compose, shot)  # the last picture says more than none
         return (yield from when_compiled(self.gpu, partial(self.paint, shot, composition, keep)))
 
@@ -117,12 +118,14 @@ class Renderer:
                 return (yield from self._draft_field(shot, composition, keep))
         room = (max(size[0], camera.size[0]), max(size[1], camera.size[1]))
         # True colour takes much memory of its own, and a screen needs no more than half floats.
-        halves = shot.allowance < math.inf and len(figure.layers) == 1 and _true_colour_in(figure)
+        halves = (
+            shot.allowance < math.inf and len(figure.drawables) == 1 and _true_colour_in(figure)
+        )
         surface = self._slot(room, "f2" if halves else "f4", keep)
         palette = self._palette.lookup(instant.colour)
         canvas = Canvas(self.gpu, surface, camera, palette, shot.samples, shot.allowance)
         exact = figure.complete and shot.detail == 1
-        for layer in figure.layers:
+        for layer in figure.drawables:
             if shot.zoom and isinstance(layer, Field):
                 field_for = partial(self._field_of, shot.zoom.fractal)
                 yield from self._rings.paint(layer, shot.zoom, field_for, canvas)
@@ -135,10 +138,10 @@ class Renderer:
         halo = self._halos.spread(canvas, canvas.camera, kept) if glows else None
         self.gpu.context.gc()
         share = math.prod(canvas.camera.size) / math.prod(camera.size)
-        sheet = self.fields.sheet if len(figure.layers) == 1 else None
+        buffer = self.fields.buffer if len(figure.drawables) == 1 else None
         picture = Picture(surface, canvas.camera, bounds, instant.colour, halo, exact, share)
         has_alpha = _true_colour_in(figure) is not None
-        return replace(picture, dense=_is_dense(figure), has_alpha=has_alpha, sheet=sheet)
+        return replace(picture, dense=_is_dense(figure), has_alpha=has_alpha, buffer=buffer)
 
     def pixels(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Pixels:
         """The exact frame."""
@@ -161,7 +164,7 @@ class Renderer:
         with self.caches.in_use():
             instant, _, camera, figure = compose(shot)
             arrays = instant.fractal.data(Moment(instant.growth, instant.seed))
-        for layer in figure.layers:
+        for layer in figure.drawables:
             if isinstance(layer, Field):
                 arrays |= finish(self.fields.data(layer, camera))
             elif isinstance(layer, Density):
@@ -176,7 +179,7 @@ class Renderer:
 
     def _field_of(self, fractal: Fractal, camera: Camera) -> Field:
         with self.caches.in_use():
-            [field] = fractal.figure(Moment(any_view=True), camera).layers
+            [field] = fractal.figure(Moment(any_view=True), camera).drawables
         assert isinstance(field, Field)
         return field
 
@@ -207,8 +210,8 @@ class Renderer:
         colour = instant.colour
         surface = self._slot(shot.size, "f1", keep)
         canvas = Canvas(self.gpu, surface, camera, self._palette.lookup(colour), 1, shot.allowance)
-        assert isinstance(figure.layers[0], Field)
-        yield from self.fields.draft(figure.layers[0], canvas, colour)
+        assert isinstance(figure.drawables[0], Field)
+        yield from self.fields.draft(figure.drawables[0], canvas, colour)
         share = math.prod(canvas.camera.size) / math.prod(camera.size)
         return Picture(surface, canvas.camera, bounds, colour, None, False, share, encoded=True)
 
@@ -217,11 +220,11 @@ class Renderer:
         for drawable, painter in (
             (Field, self.fields),
             (Field, self._rings),
-            (Field, self.sheets),
-            (Field, self.sheet_colourer),
+            (Field, self.buffers),
+            (Field, self.buffer_colourer),
             (Density, self.densities),
         ):
-            if not any(isinstance(layer, drawable) for layer in figure.layers):
+            if not any(isinstance(layer, drawable) for layer in figure.drawables):
                 painter.release()
 
     def _paint(self, layer: Drawable, canvas: Canvas) -> Job[bool]:
@@ -246,15 +249,15 @@ class Renderer:
 
 
 def _is_dense(figure: Figure) -> bool:
-    return any(isinstance(layer, Density) for layer in figure.layers)
+    return any(isinstance(layer, Density) for layer in figure.drawables)
 
 
 def _true_colour_in(figure: Figure) -> TrueColour | None:
-    return next((each.true_colour for each in figure.layers if isinstance(each, Density)), None)
+    return next((each.true_colour for each in figure.drawables if isinstance(each, Density)), None)
 
 
 def _is_one_quick_field(figure: Figure) -> bool:
-    layers = figure.layers
+    layers = figure.drawables
     return len(layers) == 1 and isinstance(layers[0], Field) and not is_carried(layers[0])
 
 
@@ -273,6 +276,6 @@ def compose(shot: Shot) -> Composition:
     figure = instant.fractal.figure(moment, camera)
     if viewpoint := camera.viewpoint:
         figure = replace(
-            figure, layers=tuple(projected(layer, viewpoint) for layer in figure.layers)
+            figure, drawables=tuple(projected(layer, viewpoint) for layer in figure.drawables)
         )
     return Composition(instant, bounds, camera, figure)

@@ -10,10 +10,16 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from visualiser.core import limits
-from visualiser.core.easing import Ease
 from visualiser.core.errors import InputError, excerpt, suggest
-from visualiser.core.parameters import Parameters, choices_of, expectation, is_table, parameter
-from visualiser.core.toml import flattened
+from visualiser.core.geometry.easing import Ease
+from visualiser.core.parameters.declaring import (
+    Parameters,
+    choices_of,
+    expectation,
+    is_table,
+    parameter,
+)
+from visualiser.core.parameters.toml import flattened
 from visualiser.formats import palette_in
 from visualiser.fractals import kinds
 from visualiser.fractals.shared.kind import Fractal

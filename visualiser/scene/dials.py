@@ -7,9 +7,16 @@ from typing import Any, NamedTuple, get_args
 
 from pydantic.fields import FieldInfo
 
-from visualiser.core.camera import EXACT, ROUGH, Camera
-from visualiser.core.parameters import Parameters, Traits, choices_of, is_table, range_of, traits_of
-from visualiser.core.records import Knob, Records
+from visualiser.core.geometry.camera import EXACT, ROUGH, Camera
+from visualiser.core.parameters.declaring import (
+    Parameters,
+    Traits,
+    choices_of,
+    is_table,
+    range_of,
+    traits_of,
+)
+from visualiser.core.parameters.records import Knob, Records
 from visualiser.scene.loading import parse_value
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import value_text

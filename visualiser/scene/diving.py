@@ -4,8 +4,8 @@ import math
 from decimal import Decimal
 
 from visualiser.core import limits
-from visualiser.core.camera import ROUGH, Size, log10
 from visualiser.core.errors import InputError
+from visualiser.core.geometry.camera import ROUGH, Size, log10
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.model import Scene

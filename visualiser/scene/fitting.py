@@ -3,9 +3,9 @@
 from decimal import Decimal
 from functools import lru_cache
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import ROUGH, Camera, Point, precision_for
-from visualiser.core.space import Viewpoint
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import ROUGH, Camera, Point, precision_for
+from visualiser.core.geometry.space import Viewpoint
 from visualiser.scene.sections import Box
 
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import pairwise
 
-from visualiser.core.camera import ROUGH, Point, log10, precision_for
-from visualiser.core.easing import bends
+from visualiser.core.geometry.camera import ROUGH, Point, log10, precision_for
+from visualiser.core.geometry.easing import bends
 from visualiser.scene.timeline import Stop, leg_at, neighbours_at, share_through
 
 _INSTANT = 1e-5  # seconds

@@ -10,8 +10,8 @@ from typing import Any
 from visualiser import formats
 from visualiser.core.errors import InputError, InputWarning, excerpt, suggest
 from visualiser.core.files import read_text
+from visualiser.core.parameters.toml import flattened, line_of, parse_toml
 from visualiser.core.resources import built_in_scenes
-from visualiser.core.toml import flattened, line_of, parse_toml
 from visualiser.scene.building import build_scene, document_of
 from visualiser.scene.embedded import can_embed_scene, embedded_scene
 from visualiser.scene.model import Scene

@@ -8,11 +8,11 @@ from typing import Any, Self
 from pydantic import InstanceOf, SerializeAsAny, SkipValidation
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera, Size
-from visualiser.core.checks import checked_number
-from visualiser.core.easing import Ease
-from visualiser.core.parameters import Parameters, parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.geometry.easing import Ease
+from visualiser.core.parameters.checks import checked_number
+from visualiser.core.parameters.declaring import Parameters, parameter
 from visualiser.fractals.shared.kind import Fractal
 from visualiser.scene.dotted_keys import replaced, value_at, within
 from visualiser.scene.fitting import followed, outline_of

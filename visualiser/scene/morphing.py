@@ -2,7 +2,7 @@
 
 import math
 
-from visualiser.core.camera import Camera, Size
+from visualiser.core.geometry.camera import Camera, Size
 from visualiser.fractals.shared.capabilities import Morphs
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.dotted_keys import replaced

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from visualiser.core.colour.gradients import random_palette
 from visualiser.core.errors import InputError
-from visualiser.core.gradients import random_palette
 from visualiser.fractals.shared.capabilities import Breeds
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.dials import Dial, dials_of

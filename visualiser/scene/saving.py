@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from visualiser.core.colours import light_of, to_srgb
-from visualiser.core.palette import table_of, tone_levels
-from visualiser.core.toml import flattened
+from visualiser.core.colour.colours import light_of, to_srgb
+from visualiser.core.colour.palette import table_of, tone_levels
+from visualiser.core.parameters.toml import flattened
 from visualiser.formats.flame_writing import flame_text
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.building import document_of

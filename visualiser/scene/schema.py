@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from visualiser.core.palette import BUILT_IN
-from visualiser.core.parameters import Parameters, expectation
+from visualiser.core.colour.palette import BUILT_IN
+from visualiser.core.parameters.declaring import Parameters, expectation
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.scene.building import Timing

@@ -7,10 +7,10 @@ from typing import Any
 from pydantic import field_validator
 
 from visualiser.core import limits
-from visualiser.core.camera import Camera, checked_point
-from visualiser.core.colours import light_of
-from visualiser.core.palette import BUILT_IN, Palette, spelled, table_of
-from visualiser.core.parameters import Number, Parameters, parameter
+from visualiser.core.colour.colours import light_of
+from visualiser.core.colour.palette import BUILT_IN, Palette, spelled, table_of
+from visualiser.core.geometry.camera import Camera, checked_point
+from visualiser.core.parameters.declaring import Number, Parameters, parameter
 
 _RADII = f"a number from 1e-{limits.DIGITS} to {limits.COORDINATE:.0e}"
 

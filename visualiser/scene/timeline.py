@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from visualiser.core.camera import precision_for
-from visualiser.core.colours import from_oklab, hex_of, light_of, to_oklab
-from visualiser.core.easing import EASES, Ease, bends, end_slopes
-from visualiser.core.palette import blend
-from visualiser.core.records import Records
+from visualiser.core.colour.colours import from_oklab, hex_of, light_of, to_oklab
+from visualiser.core.colour.palette import blend
+from visualiser.core.geometry.camera import precision_for
+from visualiser.core.geometry.easing import EASES, Ease, bends, end_slopes
+from visualiser.core.parameters.records import Records
 
 
 class Keyframe(NamedTuple):

@@ -8,7 +8,7 @@ import visualiser
 from tests.live.playing import playing
 from tests.making import run, strokes_of
 from visualiser import InputError, InputWarning
-from visualiser.core.bounds import Bounds
+from visualiser.core.geometry.bounds import Bounds
 from visualiser.fractals.shared.kind import Moment
 from visualiser.live.input.events import Drop
 from visualiser.scene.shows.loading import load_show

@@ -9,7 +9,7 @@ from tests.live.playing import playing, showing, still
 from tests.live.stalling import Stall
 from tests.making import scene_of
 from visualiser.fractals.escape import EscapeTime
-from visualiser.fractals.escape.reference import ReferenceOrbit
+from visualiser.fractals.escape.perturbation.reference import ReferenceOrbit
 from visualiser.live.input.events import Key, Resize, Setting
 from visualiser.scene.saving import scene_text
 

@@ -6,10 +6,10 @@ import pytest
 import visualiser
 from tests.live.playing import playing, still
 from tests.making import await_kernels, difference, scene_of
-from visualiser.core import memory
+from visualiser.core.runtime import memory
 from visualiser.diagnostics.sharpness import sharpness_of
 from visualiser.live.input.events import Key
-from visualiser.rendering.painters.iteration import FieldIterator
+from visualiser.rendering.fields.iteration import FieldIterator
 from visualiser.rendering.renderer import Renderer, Shot
 
 SIZE = (192, 108)
@@ -98,9 +98,9 @@ def test_colours_cycle_over_a_costly_field_without_iterating_it(monkeypatch):
         assert quality(player).tint < 3
 
 
-def test_sheets_stay_within_their_share_of_memory_on_any_screen(renderer):
+def test_buffers_stay_within_their_share_of_memory_on_any_screen(renderer):
     for screen in [(1280, 720), (3840, 2160), (7680, 4320)]:
-        assert 16 * 5 * np.prod(renderer.sheets.room(screen)) <= memory.MAIN.sheets
+        assert 16 * 5 * np.prod(renderer.buffers.room(screen)) <= memory.MAIN.buffers
 
 
 def test_after_a_jump_the_first_rough_picture_replaces_one_that_does_not_cover_the_view():

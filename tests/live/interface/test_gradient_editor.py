@@ -4,9 +4,9 @@ import pytest
 import visualiser
 from tests.live.playing import playing, still
 from tests.making import reopened
-from visualiser.core.colours import hex_of, to_oklab
-from visualiser.core.gradients import palette_of, random_palette, stops_of
-from visualiser.core.palette import BUILT_IN, STEPS, run_of
+from visualiser.core.colour.colours import hex_of, to_oklab
+from visualiser.core.colour.gradients import palette_of, random_palette, stops_of
+from visualiser.core.colour.palette import BUILT_IN, STEPS, run_of
 from visualiser.live.input.events import Key, Pointer
 
 DOWN, UP = Key("mouse-left", True), Key("mouse-left", False)

@@ -4,8 +4,8 @@ import pytest
 import visualiser
 from tests.making import difference, read_png, run
 from visualiser.cli import main
-from visualiser.core.colours import to_linear, to_srgb
-from visualiser.core.palette import flashes_of
+from visualiser.core.colour.colours import to_linear, to_srgb
+from visualiser.core.colour.palette import flashes_of
 from visualiser.scene.shows.loading import built_in_shows, load_show
 
 SHOW = """

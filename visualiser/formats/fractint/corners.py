@@ -4,8 +4,8 @@ import cmath
 import math
 from decimal import Decimal
 
-from visualiser.core.camera import EXACT, ROUGH
 from visualiser.core.errors import InputError
+from visualiser.core.geometry.camera import EXACT, ROUGH
 from visualiser.formats.item import Document, decimal_of, number_of, shape_of
 
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Discs, Figure, Strokes
-from visualiser.core.parameters import parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import parameter
 from visualiser.fractals.dla import walkers
 from visualiser.fractals.dla.cluster import Cluster, cluster_of
 from visualiser.fractals.dla.conditions import Conditions, Origin, expected_radius

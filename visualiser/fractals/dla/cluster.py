@@ -7,8 +7,8 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.caches import cached
-from visualiser.core.tasks import checkpoint
+from visualiser.core.runtime.caches import cached
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.dla import grids, lattice, walk
 from visualiser.fractals.dla.conditions import Conditions, Origin, expected_radius
 from visualiser.fractals.shared.kind import Moment

@@ -9,7 +9,8 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import Layout, MatrixOut, VectorOut, inline
+from visualiser.core.native.arrays import Layout, MatrixOut, VectorOut
+from visualiser.core.native.kernels import inline
 
 # Each finest cell has a list of the particles in it and in the eight round it, so particle n has
 # entries 9n + 1 to 9n + 9. These are each cell's newest entry, or each entry's next; 0 is none.

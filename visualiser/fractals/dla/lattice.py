@@ -10,15 +10,8 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import (
-    Kernel,
-    Layout,
-    MatrixOut,
-    VectorOut,
-    inline,
-    random_next,
-    random_stream,
-)
+from visualiser.core.native.arrays import Layout, MatrixOut, VectorOut
+from visualiser.core.native.kernels import Kernel, inline, random_next, random_stream
 from visualiser.fractals.dla.conditions import LINE
 from visualiser.fractals.dla.grids import OUTER, Links
 from visualiser.fractals.dla.walk import chance_of, drifting_heading

@@ -17,15 +17,8 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import (
-    Kernel,
-    Layout,
-    MatrixOut,
-    VectorOut,
-    inline,
-    random_next,
-    random_stream,
-)
+from visualiser.core.native.arrays import Layout, MatrixOut, VectorOut
+from visualiser.core.native.kernels import Kernel, inline, random_next, random_stream
 from visualiser.fractals.dla.conditions import LINE, RING, directions
 from visualiser.fractals.dla.grids import (
     INNER,

@@ -17,16 +17,15 @@ from numpy.typing import NDArray
 from pydantic import ValidationInfo, field_validator
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import ROUGH, Camera, Point, checked_point, log10
 from visualiser.core.drawables import Arrays, Field, Figure
 from visualiser.core.errors import InputWarning
 from visualiser.core.expressions.calculus import substituted
 from visualiser.core.expressions.parser import parse
 from visualiser.core.expressions.statements import text_of
 from visualiser.core.expressions.syntax import evaluate, names_in
-from visualiser.core.parameters import Pair, parameter
-from visualiser.fractals.escape.deep import Perturbation, perturbation_of
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import ROUGH, Camera, Point, checked_point, log10
+from visualiser.core.parameters.declaring import Pair, parameter
 from visualiser.fractals.escape.formula import (
     FOLDS,
     Family,
@@ -37,7 +36,8 @@ from visualiser.fractals.escape.formula import (
 )
 from visualiser.fractals.escape.minibrots import FRAME, nearest_minibrot
 from visualiser.fractals.escape.orbit_routine import EscapeRoutine
-from visualiser.fractals.escape.series import advance_series
+from visualiser.fractals.escape.perturbation.deep import Perturbation, perturbation_of
+from visualiser.fractals.escape.perturbation.series import advance_series
 from visualiser.fractals.escape.starts import box_round, moves_from_zero, start_warning
 from visualiser.fractals.shared.capabilities import SmallCopy
 from visualiser.fractals.shared.counts import meter_counts, regions_of_counts

@@ -10,8 +10,8 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any, NamedTuple
 
-from visualiser.core.camera import Camera, Point, precision_for
-from visualiser.core.tasks import checkpoint
+from visualiser.core.geometry.camera import Camera, Point, precision_for
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.escape.formula import Family
 
 Big = Any  # one of gmpy2's numbers

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from visualiser.core.expressions.syntax import Tree
-from visualiser.core.lanes.complexes import Complex, either, values_of
-from visualiser.core.lanes.functions import angle, log
-from visualiser.core.lanes.program import Given, Loop
-from visualiser.core.lanes.reals import Number, Truth
-from visualiser.core.lanes.wide import clamped, least, most, where
+from visualiser.core.native.simd.complexes import Complex, either, values_of
+from visualiser.core.native.simd.functions import angle, log
+from visualiser.core.native.simd.program import ConstantOf, Loop
+from visualiser.core.native.simd.reals import Number, Truth
+from visualiser.core.native.simd.wide import clamped, least, most, where
 from visualiser.fractals.escape.formula import Formula
 from visualiser.fractals.shared.precision import Precision, pixel_at
 
@@ -51,7 +51,7 @@ class EscapeRoutine:
     def loops(self) -> tuple[Loop, ...]:
         return self._stride_on, self._end
 
-    def start(self, offset: Complex, given: Given) -> Pixel:
+    def start(self, offset: Complex, given: ConstantOf) -> Pixel:
         pixel = pixel_at(offset, given, self.precision)
         if self.julia:
             c = given("escape.julia").filled(pixel) + given("escape.julia_rest")
@@ -64,7 +64,7 @@ class EscapeRoutine:
         orbit = Orbit(z.filled(pixel), dx, dy, 0.0, pattern)
         return Pixel(c, orbit, orbit, _STRIDING, -1.0, 1e30, Complex(1e9).filled(pixel), 0.0)
 
-    def _stride_on(self, pixel: Pixel, given: Given) -> tuple[Pixel, Truth]:
+    def _stride_on(self, pixel: Pixel, given: ConstantOf) -> tuple[Pixel, Truth]:
         """Several steps at a time, since a test costs more than a step. It stops short of the
         stride in which z escapes."""
         orbit = pixel.orbit
@@ -89,7 +89,7 @@ class EscapeRoutine:
             saved_until=where(saves, orbit.n * 1.5, pixel.saved_until),
         ), going & ~caught
 
-    def _end(self, pixel: Pixel, given: Given) -> tuple[Pixel, Truth]:
+    def _end(self, pixel: Pixel, given: ConstantOf) -> tuple[Pixel, Truth]:
         """Step by step past the bailout, and on to the horizon."""
         orbit = pixel.orbit
         size = orbit.z.rough().norm()
@@ -104,7 +104,7 @@ class EscapeRoutine:
             count=count,
         ), going
 
-    def finish(self, pixel: Pixel, given: Given) -> list[Number]:
+    def finish(self, pixel: Pixel, given: ConstantOf) -> list[Number]:
         orbit, before = (each._replace(z=each.z.rough()) for each in (pixel.orbit, pixel.before))
         finite = abs(orbit.z.x) + abs(orbit.z.y) <= 1e30
         log_z = where(finite, 0.5 * log(orbit.z.norm()), 88.0)
@@ -125,7 +125,7 @@ class EscapeRoutine:
             where(inside, 0.0, _packed(distance, lit)),
         ]
 
-    def _distance_and_light(self, orbit: Orbit, given: Given) -> tuple[Number, Number]:
+    def _distance_and_light(self, orbit: Orbit, given: ConstantOf) -> tuple[Number, Number]:
         size = most(orbit.z.norm(), 1e-18)
         dy = orbit.dx.turned() if self.formula.conformal else orbit.dy
         slope = Complex(orbit.z.dot(orbit.dx), orbit.z.dot(dy)) * (1 / size)
@@ -136,7 +136,7 @@ class EscapeRoutine:
             lit = where(gentle, angle(slope.x, slope.y) * (1 / math.pi), -1.0)
         return most(0.5 * log(size), 1.0) / steepness, lit
 
-    def _advanced(self, orbit: Orbit, c: Complex, given: Given) -> Orbit:
+    def _advanced(self, orbit: Orbit, c: Complex, given: ConstantOf) -> Orbit:
         slopes = {"dx": orbit.dx, "dy": orbit.dy}
         z, dx, dy = self._worked_out(self.formula.steps, {"z": orbit.z, "c": c}, slopes, given)
         z = z.filled(c)
@@ -148,7 +148,7 @@ class EscapeRoutine:
         trees: tuple[Tree, ...],
         points: Mapping[str, Complex],
         slopes: Mapping[str, Complex],
-        given: Given,
+        given: ConstantOf,
     ) -> list[Complex]:
         """A point and its two slopes. These only shade, so doubles do for them."""
         radius = given("view.radius").x
@@ -156,7 +156,7 @@ class EscapeRoutine:
         changes = {**roughly, **slopes, "cx": Complex(radius), "cy": Complex(0.0, radius)}
         return [*values_of([trees[0]], points, given), *values_of(list(trees[1:]), changes, given)]
 
-    def _noted(self, pattern: Number, z: Complex, given: Given) -> Number:
+    def _noted(self, pattern: Number, z: Complex, given: ConstantOf) -> Number:
         if self.colour_by == "stripes":
             wave = unit = z * (1 / (z.norm() + 1e-30).sqrt())
             for _ in range(1, self.stripes):

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
+from visualiser.core.colour.palette import Palette
 from visualiser.core.drawables import Density, Discs, Exposure, Figure, TrueColour
-from visualiser.core.palette import Palette
-from visualiser.core.parameters import parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import parameter
 from visualiser.fractals.flame import offspring
 from visualiser.fractals.flame.hues import palette_from
 from visualiser.fractals.flame.queues import BATCH, Game, game_of, is_ready

@@ -5,10 +5,10 @@ A stage's first planes are where the walkers stand, and its second are what is b
 
 from functools import partial
 
-from visualiser.core.lanes.complexes import Complex, either
-from visualiser.core.lanes.reals import Number
-from visualiser.core.lanes.stages import Given, Planes, Stage, Stages
-from visualiser.core.lanes.wide import clamped, where
+from visualiser.core.native.simd.complexes import Complex, either
+from visualiser.core.native.simd.reals import Number
+from visualiser.core.native.simd.stages import Planes, Stage, StageInputs, Stages
+from visualiser.core.native.simd.wide import clamped, where
 from visualiser.fractals.flame.variations import VARIATIONS, Point
 
 # The planes. A walker has only the first three; after a hop the work has them too.
@@ -37,7 +37,7 @@ class _Dice:
         return half.bitwise("and", 2**23 - 1).bitwise("or", 127 << 23) - 1
 
 
-def begin(walkers: Planes, work: Planes, given: Given) -> None:
+def begin(walkers: Planes, work: Planes, given: StageInputs) -> None:
     """It is given the map, and the weight of `linear`. A walker that is lost starts afresh."""
     dice = _Dice(work)
     point = Complex(walkers[X], walkers[Y])
@@ -46,17 +46,17 @@ def begin(walkers: Planes, work: Planes, given: Given) -> None:
     work[TONE] = walkers[TONE]
 
 
-def begin_final(walkers: Planes, work: Planes, given: Given) -> None:
+def begin_final(walkers: Planes, work: Planes, given: StageInputs) -> None:
     _map(Complex(work[X], work[Y]), work, given)
 
 
-def _map(point: Complex, work: Planes, given: Given) -> None:
+def _map(point: Complex, work: Planes, given: StageInputs) -> None:
     mapped = _through(given, point)
     work[MAPPED_X], work[MAPPED_Y] = mapped.x, mapped.y
     work[SUM_X], work[SUM_Y] = mapped.x * given[6], mapped.y * given[6]
 
 
-def _vary(name: str, walkers: Planes, work: Planes, given: Given) -> None:
+def _vary(name: str, walkers: Planes, work: Planes, given: StageInputs) -> None:
     """It is given the map, its weight and its parameters."""
     function, defaults = VARIATIONS[name]
     weight = given[6]
@@ -67,7 +67,7 @@ def _vary(name: str, walkers: Planes, work: Planes, given: Given) -> None:
     work[x], work[y] = weight.fused(term.x, work[x]), weight.fused(term.y, work[y])
 
 
-def end(walkers: Planes, work: Planes, given: Given) -> None:
+def end(walkers: Planes, work: Planes, given: StageInputs) -> None:
     """It is given the post map, the colour, its speed, and the share of points that show."""
     point = _through(given, Complex(work[SUM_X], work[SUM_Y]))
     work[X], work[Y] = point.x, point.y
@@ -75,7 +75,7 @@ def end(walkers: Planes, work: Planes, given: Given) -> None:
     work[SHOWN] = given[8]
 
 
-def end_final(walkers: Planes, work: Planes, given: Given) -> None:
+def end_final(walkers: Planes, work: Planes, given: StageInputs) -> None:
     """Its last number is the chance that it is used."""
     used = _Dice(work)() < given[8]
     point = _through(given, Complex(work[SUM_X], work[SUM_Y]))
@@ -83,7 +83,7 @@ def end_final(walkers: Planes, work: Planes, given: Given) -> None:
     work[TONE] = where(used, _tone(work, given), work[TONE])
 
 
-def place(walkers: Planes, work: Planes, given: Given) -> None:
+def place(walkers: Planes, work: Planes, given: StageInputs) -> None:
     """It is given the map to cells, and their columns and rows."""
     cell = _through(given, Complex(work[X], work[Y]))
     seen = (cell.x >= 0) & (cell.x < given[6]) & (cell.y >= 0) & (cell.y < given[7])
@@ -94,11 +94,11 @@ def place(walkers: Planes, work: Planes, given: Given) -> None:
     work[SHADE] = where(seen & (shade >= 0), shade, float(SHADES)).as_integer()
 
 
-def _tone(work: Planes, given: Given) -> Number:
+def _tone(work: Planes, given: StageInputs) -> Number:
     return given[7].fused(given[6] - work[TONE], work[TONE])
 
 
-def _through(given: Given, point: Complex) -> Complex:
+def _through(given: StageInputs, point: Complex) -> Complex:
     a, b, c, d, e, f = (given[k] for k in range(6))
     return Complex(a.fused(point.x, b.fused(point.y, e)), c.fused(point.x, d.fused(point.y, f)))
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from visualiser.core.colours import from_oklab, hex_of
+from visualiser.core.colour.colours import from_oklab, hex_of
 
 # Hues in Oklab, in degrees. A deep yellow would be mud, so the warm runs darken towards red.
 _RUNS = {

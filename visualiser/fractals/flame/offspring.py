@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from visualiser.core import limits
-from visualiser.core.tasks import checkpoint
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.flame.families import (
     FAMILIES,
     SMOOTH,

@@ -13,22 +13,14 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.caches import cached
-from visualiser.core.camera import Camera
-from visualiser.core.drawables import Histogram, Levels
-from visualiser.core.kernels import (
-    Integers,
-    IntegersOut,
-    Kernel,
-    Layout,
-    Matrix,
-    MatrixOut,
-    inline,
-    random_next,
-    random_stream,
-)
-from visualiser.core.lanes.reals import SINGLE
-from visualiser.core.lanes.stages import Singles, SinglesOut, run_stage
+from visualiser.core.drawables import Levels
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.native.arrays import Integers, IntegersOut, Layout, Matrix, MatrixOut
+from visualiser.core.native.hits import Cells
+from visualiser.core.native.kernels import Kernel, inline, random_next, random_stream
+from visualiser.core.native.simd.reals import SINGLE
+from visualiser.core.native.simd.stages import Singles, SinglesOut, run_stage
+from visualiser.core.runtime.caches import cached
 from visualiser.fractals.flame import hops
 from visualiser.fractals.flame.hops import (
     CELL,
@@ -76,14 +68,14 @@ class Game:
     steps: bool = False  # whether the palette has 256 steps, with no blending between them
 
     def scatter(
-        self, levels: Levels, camera: Camera, start: int, stop: int, histogram: Histogram
+        self, levels: Levels, camera: Camera, start: int, stop: int, histogram: Cells
     ) -> None:
         for batch in range(start // BATCH, -(-stop // BATCH)):
             first, last = max(start - batch * BATCH, 0), min(stop - batch * BATCH, BATCH)
             self._play(self._crowd(batch), first, last, levels, camera, histogram)
 
     def roam(
-        self, levels: Levels, camera: Camera, crowd: Crowd | None, count: int, histogram: Histogram
+        self, levels: Levels, camera: Camera, crowd: Crowd | None, count: int, histogram: Cells
     ) -> tuple[Crowd, int]:
         """Gives the crowd, and the points that it has added."""
         fits = crowd and len(crowd.lengths) == len(self.transforms.picked)
@@ -132,7 +124,7 @@ class Game:
         stop: int,
         levels: Levels,
         camera: Camera | None,
-        histogram: Histogram,
+        histogram: Cells,
         points: NDArray[np.float64] = _NO_LIST,
     ) -> None:
         lens = np.array([0, 0, 0, 0, 0, 0, 1, 1], np.float32)
@@ -219,7 +211,7 @@ def _hop(
     last_hop: int,
     start: int,
     stop: int,
-    histogram: Histogram,
+    histogram: Cells,
     points: MatrixOut,
 ) -> None:
     """Points `start` to `stop` of the crowd's life go to the histogram, and to any list."""

@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
 from visualiser.fractals.flame.queues import Game
 from visualiser.fractals.flame.transforms import Transforms
 

@@ -17,9 +17,9 @@ from pydantic.fields import FieldInfo
 
 from visualiser.core import limits
 from visualiser.core.errors import excerpt, suggest
-from visualiser.core.parameters import Number, expectation, parameter
-from visualiser.core.records import Knob, Record, Records
-from visualiser.core.typed_values import as_plain_python, numbers_in
+from visualiser.core.parameters.declaring import Number, expectation, parameter
+from visualiser.core.parameters.records import Knob, Record, Records
+from visualiser.core.parameters.typed_values import as_plain_python, numbers_in
 from visualiser.fractals.flame.variations import VARIATIONS
 
 Affine = tuple[float, float, float, float, float, float]

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from math import pi, tau
 from typing import NamedTuple
 
-from visualiser.core.lanes.complexes import Complex, either
-from visualiser.core.lanes.reals import Number
-from visualiser.core.lanes.singles import atan2, cis, cos, exp, log, raised, rounded, sin
-from visualiser.core.lanes.wide import clamped, most, where
+from visualiser.core.native.simd.complexes import Complex, either
+from visualiser.core.native.simd.reals import Number
+from visualiser.core.native.simd.singles import atan2, cis, cos, exp, log, raised, rounded, sin
+from visualiser.core.native.simd.wide import clamped, most, where
 
 _TINY = 1e-10  # added to squares that divide
 

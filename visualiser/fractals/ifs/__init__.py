@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from pydantic import Field, field_validator
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Density, Figure
 from visualiser.core.errors import excerpt, suggest
-from visualiser.core.parameters import Number, parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import Number, parameter
 from visualiser.fractals.ifs.game import ChaosGame, ColourBy, game_of
 from visualiser.fractals.ifs.pieces import game_in_view, is_ready
 from visualiser.fractals.ifs.systems import (

@@ -17,20 +17,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.caches import cached
-from visualiser.core.drawables import Histogram, add_solid_hit, cell_at, front_of, hit_of, level_of
-from visualiser.core.kernels import (
-    Bytes,
-    Kernel,
-    Matrix,
-    MatrixOut,
-    Vector,
-    inline,
-    random_next,
-    random_stream,
-)
-from visualiser.core.quads import Quad, at_least, pairs_swapped, put_quad, quad_at
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.native.arrays import Bytes, Matrix, MatrixOut, Vector
+from visualiser.core.native.hits import Cells, add_solid_hit, cell_at, front_of, hit_of, level_of
+from visualiser.core.native.kernels import Kernel, inline, random_next, random_stream
+from visualiser.core.native.quads import Quad, at_least, pairs_swapped, put_quad, quad_at
+from visualiser.core.runtime.caches import cached
 from visualiser.fractals.ifs.systems import (
     Maps,
     affine_of,
@@ -231,7 +223,7 @@ def scatter(
     shares: Vector,
     start: int,
     stop: int,
-    histogram: Histogram,
+    histogram: Cells,
 ) -> None:
     """Each point goes through one of the pieces. They lead to the histogram's cells, and
     `shares` are their weights, summed up.
@@ -302,7 +294,7 @@ def scatter_in_space(
     lens: Matrix,
     start: int,
     stop: int,
-    histogram: Histogram,
+    histogram: Cells,
 ) -> None:
     """The rows of `lens` take (x, y, z, 1) to a cell's u w and v w, to w, and to the nearness.
 

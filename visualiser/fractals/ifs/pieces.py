@@ -11,10 +11,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.caches import cached
-from visualiser.core.camera import Camera
-from visualiser.core.drawables import Histogram
-from visualiser.core.kernels import Kernel, Matrix, MatrixOut, Vector, inline
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.native.arrays import Matrix, MatrixOut, Vector
+from visualiser.core.native.hits import Cells
+from visualiser.core.native.kernels import Kernel, inline
+from visualiser.core.runtime.caches import cached
 from visualiser.fractals.ifs.game import (
     ADD_LEAF,
     ADD_TONE,
@@ -51,7 +52,7 @@ class GameInView:
     view: Camera | None  # None if the whole attractor is played
     pieces: NDArray[np.float64] = field(compare=False)
 
-    def scatter(self, camera: Camera, start: int, stop: int, histogram: Histogram) -> None:
+    def scatter(self, camera: Camera, start: int, stop: int, histogram: Cells) -> None:
         if not len(self.pieces):
             return
         to_cells = camera.world_to_pixels()

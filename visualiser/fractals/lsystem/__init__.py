@@ -10,10 +10,10 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
 from visualiser.core.drawables import Arrays, Figure, Fills, Strokes
-from visualiser.core.parameters import Number, parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import Number, parameter
 from visualiser.fractals.lsystem.commands import Command, Dialect, doubts_about
 from visualiser.fractals.lsystem.generation import (
     Appearance,

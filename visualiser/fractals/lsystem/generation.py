@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.caches import cached
 from visualiser.core.drawables import Each
-from visualiser.core.tasks import checkpoint
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.runtime.caches import cached
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.lsystem.grammar import Grammar, Word
 from visualiser.fractals.lsystem.pose import Pose, Style, pose_of
 from visualiser.fractals.lsystem.turtle import Trail, Turtle, follow

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from visualiser.core import limits
 from visualiser.core.errors import InputError
 from visualiser.core.expressions.syntax import Tree, evaluate, names_in
-from visualiser.core.tasks import checkpoint
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.lsystem.neighbours import (
     CLOSES,
     IGNORED,

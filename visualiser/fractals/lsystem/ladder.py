@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from visualiser.core.caches import cached
-from visualiser.core.tasks import checkpoint, holding
+from visualiser.core.runtime.caches import cached
+from visualiser.core.runtime.tasks import checkpoint, holding
 from visualiser.fractals.lsystem.effects import MOST_STEPS, Level, Pieces, levels_of, pieces_of
 from visualiser.fractals.lsystem.generation import Generation, pose_in, trail_in
 from visualiser.fractals.lsystem.grammar import Grammar

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import Bytes, BytesOut, IntegersOut, Kernel
+from visualiser.core.native.arrays import Bytes, BytesOut, IntegersOut
+from visualiser.core.native.kernels import Kernel
 
 PLAIN, IGNORED, OPENS, CLOSES = range(4)
 NONE = -1

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.tasks import checkpoint
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.lsystem.commands import Command
 from visualiser.fractals.lsystem.turtle import Trail
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.tasks import checkpoint
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.lsystem.commands import Command
 from visualiser.fractals.lsystem.effects import Frames, Level, Pieces, middles_of, stretched
 from visualiser.fractals.lsystem.turtle import CORNERS, LOAD, PLACE, STEP, Trail, Turtle, obey

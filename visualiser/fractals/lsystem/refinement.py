@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.caches import cached
-from visualiser.core.camera import Camera
-from visualiser.core.space import Viewpoint
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.geometry.space import Viewpoint
+from visualiser.core.runtime.caches import cached
 from visualiser.fractals.lsystem.commands import Command
 from visualiser.fractals.lsystem.generation import (
     Appearance,

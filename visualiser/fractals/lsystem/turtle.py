@@ -11,19 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.kernels import (
-    Bytes,
-    IntegersOut,
-    Kernel,
-    Matrix,
-    MatrixOut,
-    Values,
-    VectorOut,
-    inline,
-    random_next,
-    random_stream,
-)
-from visualiser.core.tasks import checkpoint
+from visualiser.core.native.arrays import Bytes, IntegersOut, Matrix, MatrixOut, Values, VectorOut
+from visualiser.core.native.kernels import Kernel, inline, random_next, random_stream
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.lsystem.commands import IN_SPACE, SECOND, Command, Dialect, meanings_in
 from visualiser.fractals.lsystem.grammar import Word
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.tasks import checkpoint
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.lsystem.commands import Command
 from visualiser.fractals.lsystem.pose import Pose, Steps
 from visualiser.fractals.lsystem.turtle import Trail

@@ -14,14 +14,14 @@ from numpy.typing import NDArray
 from pydantic import ValidationInfo, field_validator
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera, Point
 from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
 from visualiser.core.expressions.calculus import differential
 from visualiser.core.expressions.equations import parse_function
 from visualiser.core.expressions.statements import text_of
 from visualiser.core.expressions.syntax import Tree, call, names_in
-from visualiser.core.parameters import Pair, parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera, Point
+from visualiser.core.parameters.declaring import Pair, parameter
 from visualiser.fractals.newton.method import Method, demands_of, method_of
 from visualiser.fractals.newton.root_routine import NewtonRoutine
 from visualiser.fractals.shared.extra_terms import small_term

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from visualiser.core.expressions.syntax import Tree
-from visualiser.core.lanes.complexes import Complex, either, values_of
-from visualiser.core.lanes.functions import angle, log
-from visualiser.core.lanes.program import Given, Loop
-from visualiser.core.lanes.reals import Number, Truth
-from visualiser.core.lanes.wide import clamped, least, most, where
+from visualiser.core.native.simd.complexes import Complex, either, values_of
+from visualiser.core.native.simd.functions import angle, log
+from visualiser.core.native.simd.program import ConstantOf, Loop
+from visualiser.core.native.simd.reals import Number, Truth
+from visualiser.core.native.simd.wide import clamped, least, most, where
 from visualiser.fractals.newton.method import SCALE, SHRUNK
 from visualiser.fractals.shared.precision import Precision, pixel_at
 
@@ -48,7 +48,7 @@ class NewtonRoutine:
     def loops(self) -> tuple[Loop, ...]:
         return (self._step,)
 
-    def start(self, offset: Complex, given: Given) -> Pixel:
+    def start(self, offset: Complex, given: ConstantOf) -> Pixel:
         pixel = pixel_at(offset, given, self.precision)
         other = given("newton.given").filled(pixel)
         c, z = (pixel, other) if self.nova else (other, pixel)
@@ -56,7 +56,7 @@ class NewtonRoutine:
         first = Step(Complex(1.0), Complex(0.0))
         return Pixel(c, z, dz, 0.0, _GOING, first, first, 0.0, Complex(1e9).filled(z), 0.0)
 
-    def _step(self, pixel: Pixel, given: Given) -> tuple[Pixel, Truth]:
+    def _step(self, pixel: Pixel, given: ConstantOf) -> tuple[Pixel, Truth]:
         z = pixel.z
         scale = least(z.shrinking(), 1.0) if self.shrinks else 1.0
         shrunk = {SHRUNK: z * scale, SCALE: Complex(scale)}
@@ -94,7 +94,7 @@ class NewtonRoutine:
         new = either(pixel.stage.equals(_GOING), new, pixel)
         return new, new.stage.equals(_GOING)
 
-    def finish(self, pixel: Pixel, given: Given) -> list[Number]:
+    def finish(self, pixel: Pixel, given: ConstantOf) -> list[Number]:
         far, near = pixel.far, pixel.near
         # Steps that shrink by squaring pass _NEAR evenly in the logarithm of their logarithm.
         high = log(most(1 - log(far.way.norm()), 0.1))

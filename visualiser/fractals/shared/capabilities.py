@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import Camera, Point
 from visualiser.core.drawables import Strokes
+from visualiser.core.geometry.camera import Camera, Point
 from visualiser.fractals.shared.kind import Moment
 
 

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
-from visualiser.core.parameters import parameter
-from visualiser.core.tasks import checkpoint
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import parameter
+from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.shared.kind import Moment
 
 Numbers = NDArray[np.float64]

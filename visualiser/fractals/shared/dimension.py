@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.tasks import checkpoint
+from visualiser.core.runtime.tasks import checkpoint
 
 
 class Dimension(NamedTuple):

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core import clock
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
+from visualiser.core.colour.palette import Palette
 from visualiser.core.drawables import Arrays, Figure
-from visualiser.core.palette import Palette
-from visualiser.core.parameters import Parameters
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.declaring import Parameters
 from visualiser.fractals.shared.dimension import Dimension
 
 

@@ -11,7 +11,7 @@ from visualiser.core import limits
 from visualiser.core.errors import excerpt
 from visualiser.core.expressions.syntax import FUNCTIONS
 from visualiser.core.expressions.tokens import NAME
-from visualiser.core.parameters import Number, Pair, parameter
+from visualiser.core.parameters.declaring import Number, Pair, parameter
 
 _TAKEN = {"z", "c", "i", "dx", "dy", "cx", "cy", "power", *FUNCTIONS}
 

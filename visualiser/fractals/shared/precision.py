@@ -6,10 +6,10 @@ from decimal import Decimal
 from enum import IntEnum
 from functools import lru_cache, partial
 
-from visualiser.core.camera import ROUGH, Camera, Point
 from visualiser.core.drawables import Field
-from visualiser.core.lanes.complexes import Complex
-from visualiser.core.lanes.program import Given, Program, Routine
+from visualiser.core.geometry.camera import ROUGH, Camera, Point
+from visualiser.core.native.simd.complexes import Complex
+from visualiser.core.native.simd.program import ConstantOf, Program, Routine
 
 
 class Precision(IntEnum):
@@ -60,7 +60,7 @@ def in_two_doubles(point: Point) -> tuple[complex, complex]:
     return complex(*map(float, point)), complex(*rest)
 
 
-def pixel_at(offset: Complex, given: Given, precision: Precision) -> Complex:
+def pixel_at(offset: Complex, given: ConstantOf, precision: Precision) -> Complex:
     center = given("view.center")
     way = offset * given("view.radius").x + given("view.rest")
     return (center.widened() if precision == Precision.WIDE else center) + way

@@ -1,6 +1,6 @@
 """The light on the kinds that are worked out pixel by pixel."""
 
-from visualiser.core.camera import Camera
+from visualiser.core.geometry.camera import Camera
 
 
 def lamp_of(camera: Camera) -> tuple[float, float]:

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from pydantic import field_validator, model_validator
 
 from visualiser.core import limits
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera, Point
 from visualiser.core.drawables import Arrays, Field, Figure
-from visualiser.core.parameters import Pair, parameter
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera, Point
+from visualiser.core.parameters.declaring import Pair, parameter
 from visualiser.fractals.shared.counts import meter_counts, regions_of_counts
 from visualiser.fractals.shared.extra_terms import small_term
 from visualiser.fractals.shared.kind import Fractal, Moment

@@ -4,10 +4,10 @@ import operator
 from collections.abc import Callable
 from typing import Literal
 
-from visualiser.core.lanes import functions
-from visualiser.core.lanes.complexes import FUNCTIONS, Complex, either
-from visualiser.core.lanes.reals import Number, Real, Truth
-from visualiser.core.lanes.wide import least, most, where
+from visualiser.core.native.simd import functions
+from visualiser.core.native.simd.complexes import FUNCTIONS, Complex, either
+from visualiser.core.native.simd.reals import Number, Real, Truth
+from visualiser.core.native.simd.wide import least, most, where
 
 Arithmetic = Literal["plain", "fractint", "fractint-18"]
 Table = dict[str, Callable[..., Complex]]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from visualiser.core.expressions.calculus import whole_power
 from visualiser.core.expressions.statements import Assignment, Statements, read_first
 from visualiser.core.expressions.syntax import Call, Tree, evaluate, names_in
-from visualiser.core.lanes.complexes import Complex, either
-from visualiser.core.lanes.program import Given, Loop
-from visualiser.core.lanes.reals import Number, Real, Truth
-from visualiser.core.lanes.wide import where
+from visualiser.core.native.simd.complexes import Complex, either
+from visualiser.core.native.simd.program import ConstantOf, Loop
+from visualiser.core.native.simd.reals import Number, Real, Truth
+from visualiser.core.native.simd.wide import where
 from visualiser.fractals.shared.precision import Precision, pixel_at
 from visualiser.fractals.steps.arithmetic import PLAIN, Arithmetic, fractints_table, is_true
 from visualiser.fractals.steps.recipe import STOP, Recipe
@@ -112,7 +112,7 @@ class StepsRoutine:
         carried = read_first(self.recipe.step) & self.recipe.changing
         return sorted(carried) if self.seeks_cycles else []
 
-    def start(self, offset: Complex, given: Given) -> _Pixel:
+    def start(self, offset: Complex, given: ConstantOf) -> _Pixel:
         spread = Complex(offset.dot(given("steps.to_x")), offset.dot(given("steps.to_y")))
         pixel = pixel_at(spread, given, Precision.DOUBLE)
         place = Complex(offset.dot(given("steps.to_column")), offset.dot(given("steps.to_row")))
@@ -132,7 +132,7 @@ class StepsRoutine:
         faulty = machine.faulty.choose(1.0, 0.0) if machine.faulty else 0.0
         return _Pixel(kept, 0.0, 1.0, faulty, tuple(Complex(1e9) for _ in self._cycling), 0.0)
 
-    def _step(self, pixel: _Pixel, given: Given) -> tuple[_Pixel, Truth]:
+    def _step(self, pixel: _Pixel, given: ConstantOf) -> tuple[_Pixel, Truth]:
         values = dict(zip(self._kept, pixel.values, strict=True))
         n, going, escaped = pixel.n, pixel.going > 0, pixel.escaped > 0
         limit = given("steps.limit").x
@@ -162,7 +162,7 @@ class StepsRoutine:
         flags = going.choose(1.0, 0.0), escaped.choose(1.0, 0.0)
         return _Pixel(tuple(values.values()), n, *flags, saved, until), going
 
-    def finish(self, pixel: _Pixel, given: Given) -> list[Number]:
+    def finish(self, pixel: _Pixel, given: ConstantOf) -> list[Number]:
         values = dict(zip(self._kept, pixel.values, strict=True))
         values |= {"n": Complex(pixel.n), "escaped": Complex(pixel.escaped)}
         machine = _Machine(self.arithmetic, values, pixel.n)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from visualiser.core.palette import BUILT_IN, Palette
+from visualiser.core.colour.palette import BUILT_IN, Palette
 from visualiser.live.actions.edits import pinned
 from visualiser.live.state import State
 

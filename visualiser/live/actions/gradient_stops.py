@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from visualiser.core.gradients import (
+from visualiser.core.colour.gradients import (
     MOST_STOPS,
     ColourStop,
     adjusted,

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from visualiser.core import limits
-from visualiser.core.checks import DEFAULT_PACE
-from visualiser.core.easing import EASES, Ease
 from visualiser.core.errors import InputError
-from visualiser.core.toml import flattened
+from visualiser.core.geometry.easing import EASES, Ease
+from visualiser.core.parameters.checks import DEFAULT_PACE
+from visualiser.core.parameters.toml import flattened
 from visualiser.live.actions.edits import check_keyframes
 from visualiser.live.actions.playback import scrubbed
 from visualiser.live.state import STILL, State

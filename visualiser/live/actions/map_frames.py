@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.bounds import Bounds
-from visualiser.core.camera import Camera
 from visualiser.core.errors import InputError
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera
 from visualiser.fractals.shared.capabilities import HasEditableMaps
 from visualiser.live.actions.edits import changed
 from visualiser.live.state import MapFrames, Motion, State

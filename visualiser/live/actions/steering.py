@@ -8,7 +8,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from visualiser.core import limits
-from visualiser.core.camera import ROUGH, Camera, log10
+from visualiser.core.geometry.camera import ROUGH, Camera, log10
 from visualiser.live.actions import map_frames
 from visualiser.live.state import STILL, Motion, State
 from visualiser.scene.dotted_keys import within
@@ -46,7 +46,7 @@ def moved(state: State, move: Motion) -> State:
     state = replace(state, homing=None, follows=state.follows or fitted)
     if camera is None:
         return state
-    if any(within(key, "view") for key in keyed) and state.style.hint and not state.kiosk:
+    if any(within(key, "view") for key in keyed) and state.presentation.hint and not state.kiosk:
         state = state.telling(_FLIGHT_DROPPED.format(*_first_keys(state)))
     for zoom, anchor in ((move.zoom, 0j), (move.pointer_zoom, state.pointer)):
         if zoom:

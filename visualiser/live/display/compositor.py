@@ -3,13 +3,14 @@ for a shader."""
 
 import moderngl
 
-from visualiser.core.camera import Camera, Size
-from visualiser.rendering.gl_calls import copy_upside_down
-from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.core.geometry.camera import Camera, Size
+from visualiser.rendering.finish.final_pass import present
+from visualiser.rendering.gl.direct_calls import copy_upside_down
+from visualiser.rendering.gl.gpu import Gpu, Surface
+from visualiser.rendering.gl.precompiler import NotCompiled, when_compiled
+from visualiser.rendering.gl.stretching import lay_label, stretch
 from visualiser.rendering.jobs import Job
-from visualiser.rendering.picture import Picture, present
-from visualiser.rendering.precompiler import NotCompiled, when_compiled
-from visualiser.rendering.stretching import lay_label, stretch
+from visualiser.rendering.picture import Picture
 
 
 class Compositor:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from visualiser.core.colours import Colours, to_linear, to_oklab
+from visualiser.core.colour.colours import Colours, to_linear, to_oklab
 
 _CELLS = (48, 27)
 _EDGE = 0.03  # in Oklab, from one cell to the next

@@ -1,7 +1,7 @@
 """Keeping a picture on the screen without ever waiting for one.
 
 While anything moves, the view draws the exact frame if that fits the time, and else a draft. A
-camera's way over a costly field is shown from sheets. A picture that is late is stood in for by the
+camera's way over a costly field is shown from buffers. A late picture is stood in for by the
 last one, reprojected. At rest the picture is refined until it is exact, and then nothing is done.
 """
 
@@ -13,15 +13,15 @@ from typing import NamedTuple
 import moderngl
 
 from visualiser.core import clock
-from visualiser.core.camera import Camera, Size
-from visualiser.core.kernels import compiling_afresh
-from visualiser.core.tasks import Failure, attempt
+from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.native.kernels import compiling_afresh
+from visualiser.core.runtime.tasks import Failure, attempt
+from visualiser.live.display.buffer_pictures import Shown
+from visualiser.live.display.buffer_stack import BufferStack
 from visualiser.live.display.compositor import Compositor
-from visualiser.live.display.course import Course
-from visualiser.live.display.pace import Budget, Pace
-from visualiser.live.display.sheet_pictures import Shown
-from visualiser.live.display.sheet_stack import SheetStack
-from visualiser.live.display.staleness import Patience
+from visualiser.live.pacing.camera_prediction import CameraPrediction
+from visualiser.live.pacing.cancel_policy import CancelPolicy
+from visualiser.live.pacing.quality import Budget, Pace
 from visualiser.rendering.jobs import Runner
 from visualiser.rendering.picture import Picture
 from visualiser.rendering.renderer import Renderer, Shot
@@ -60,7 +60,7 @@ class LiveView:
         self._renderer = renderer
         self._samples = samples
         self._fades = fades
-        self._sheets = SheetStack(renderer)
+        self._buffers = BufferStack(renderer)
         self._compositor = Compositor(renderer.gpu)
         self.most_detail = 1.0  # of a draft
         self.moving = False  # whether the last update found anything changed
@@ -75,9 +75,9 @@ class LiveView:
     def forget(self) -> None:
         """Another scene begins."""
         self.stop()
-        self._sheets.clear()
-        self._patience = Patience()
-        self._on_sheets = False
+        self._buffers.clear()
+        self._patience = CancelPolicy()
+        self._on_buffers = False
         # A software GL pays for every pass, and a graphics card mostly for the CPU's part.
         self._pace = Pace(1.5 * self._samples**2 if self._renderer.gpu.software else 1.5)
         self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
@@ -86,7 +86,7 @@ class LiveView:
         self._earlier_share: float | None = None  # unless it fades out by the clock
         self._target: Target | None = None
         self._delivered: _Order | None = None
-        self._course: Course | None = None
+        self._prediction: CameraPrediction | None = None
         self._recolourings = 0  # frames in a row in which only the colours have changed
         self._late = 0  # frames that pictures in a row have missed, or would have if whole
 
@@ -102,7 +102,7 @@ class LiveView:
     def stop(self) -> None:
         """Give up the picture that is being drawn."""
         self._cancel()
-        self._sheets.stop()
+        self._buffers.stop()
         self.moving = False
 
     def jumped(self) -> None:
@@ -149,13 +149,13 @@ class LiveView:
         morphing = started - self._morphed_at < _SETTLE
         resting = started - self._moved_at > _SETTLE and self.picture is not None
         budget = budget.less(clock.now() - started)
-        if not (resting or morphing) and (course := self._course_over_sheets(budget)):
+        if not (resting or morphing) and (prediction := self._prediction_over_buffers(budget)):
             self._cancel()
-            self._show(self._sheets.follow(course, budget))
+            self._show(self._buffers.follow(prediction, budget))
             return None
-        self._sheets.stop()
-        if self._course and self._on_sheets and (self.moving or self._sheets.fading):
-            self._show(self._sheets.shown(self._course, budget))
+        self._buffers.stop()
+        if self._prediction and self._on_buffers and (self.moving or self._buffers.fading):
+            self._show(self._buffers.shown(self._prediction, budget))
         reprojectable = not (morphing or self._recolourings)
         urgent = self.moving if resting else not reprojectable or self._late < _LATE_IN_A_ROW
         if self._order is None and not self.settled:
@@ -163,7 +163,7 @@ class LiveView:
         self._updated_at = clock.now()
         order = self._order
         if order is None:
-            self._course_over_sheets(budget)  # so that they are ready for the next move
+            self._prediction_over_buffers(budget)  # so that they are ready for the next move
             return None
         # A picture that is nearly in is worth a late frame.
         seconds = budget.most + 0.1 * budget.longest if urgent else budget.usual
@@ -180,7 +180,7 @@ class LiveView:
             self._late = self._late + missed if late else 0
         if urgent and not resting:
             self._pace.learn(self._latency, picture, budget, size)
-        if self._course is None or picture.bounds != self._course.bounds:
+        if self._prediction is None or picture.bounds != self._prediction.bounds:
             self.camera = scene.camera(at, size, picture.bounds)
         return None
 
@@ -190,8 +190,8 @@ class LiveView:
         if self.picture:
             bounds = self.picture.bounds
             self.camera = scene.camera(at, size, bounds)
-            follow = self._course.on_to if self._course else Course
-            self._course = follow(scene, at, self.camera, bounds, now)
+            follow = self._prediction.on_to if self._prediction else CameraPrediction
+            self._prediction = follow(scene, at, self.camera, bounds, now)
         subject = _subject_of(scene, at)
         last = self._target
         target = self._target = Target(subject, self.camera or size, instant.colour)
@@ -206,9 +206,9 @@ class LiveView:
             self._moved_at = clock.now()
         if subject != last.subject:
             self._morphed_at = self._moved_at
-        if subject != last.subject or (self._course and _size_of(last.camera) != size):
-            self._sheets.clear()
-            self._on_sheets = False
+        if subject != last.subject or (self._prediction and _size_of(last.camera) != size):
+            self._buffers.clear()
+            self._on_buffers = False
 
     def _give_up_what_is_stale(self) -> None:
         order = self._order
@@ -220,7 +220,7 @@ class LiveView:
 
     @property
     def _shows_field(self) -> bool:
-        return self._on_sheets or bool(self.picture and self.picture.sheet)
+        return self._on_buffers or bool(self.picture and self.picture.buffer)
 
     @property
     def _recolours_samples(self) -> bool:
@@ -231,25 +231,25 @@ class LiveView:
         cycling = self._recolourings > _LATE_IN_A_ROW and self._renderer.gpu.software
         return self._shows_field and not (cycling and whole)
 
-    def _course_over_sheets(self, budget: Budget) -> Course | None:
+    def _prediction_over_buffers(self, budget: Budget) -> CameraPrediction | None:
         """None if the figure is no field, or one that can be iterated in every frame."""
-        course = self._course
-        if course is None or self.picture is None or self._target is None:
+        prediction = self._prediction
+        if prediction is None or self.picture is None or self._target is None:
             return None
         # A software GL pays more for colouring and presenting a draft than for most fields.
-        cost = self._renderer.fields.iterator.cost * math.prod(course.camera.size)
-        worth = (0.2 if self._renderer.gpu.software else 0.8) * (0.6 if self._on_sheets else 1)
+        cost = self._renderer.fields.iterator.cost * math.prod(prediction.camera.size)
+        worth = (0.2 if self._renderer.gpu.software else 0.8) * (0.6 if self._on_buffers else 1)
         if cost < worth * budget.usual:
             return None
         drawn = self._delivered
-        if self.picture.sheet and drawn and drawn.target.subject == self._target.subject:
-            self._sheets.adopt(self.picture.sheet, course)
-        return course if self._sheets else None
+        if self.picture.buffer and drawn and drawn.target.subject == self._target.subject:
+            self._buffers.adopt(self.picture.buffer, prediction)
+        return prediction if self._buffers else None
 
     def _show(self, shown: Shown) -> None:
         self.picture, self._earlier, self._earlier_share = shown
         self._delivered = None
-        self._on_sheets = True
+        self._on_buffers = True
 
     def _shot(self, scene: Scene, at: float, size: Size, resting: bool, urgent: bool) -> Shot:
         pace = self._pace
@@ -332,7 +332,7 @@ class LiveView:
         self._fade = min(took, _LONGEST_FADE) if order.placed_at + 0.02 < self._updated_at else 0.0
         self._earlier = self.picture if order.fades_in else None
         self._earlier_share = None
-        self._on_sheets = False
+        self._on_buffers = False
         self.picture = picture
         self._delivered = order
 
@@ -343,7 +343,7 @@ class LiveView:
             return True
         if self.camera and not shown.camera.covers(self.camera):  # as after a jump
             return True
-        if self._on_sheets:
+        if self._on_buffers:
             return picture.share > shown.share
         return (
             not shown.encoded or self._delivered is None or self._delivered.target != order.target
@@ -358,11 +358,11 @@ class LiveView:
 
     def _margin(self) -> Callable[[Camera], Camera] | None:
         """Widen a slow draft to take in where the view will go while it is on the screen."""
-        course = self._course
-        if course is None:
+        prediction = self._prediction
+        if prediction is None:
             return None
-        seen = course.camera_over(0.8 * self._latency, 2.3 * self._latency, 0.01)
-        width, height = (math.ceil(side * _WIDEST) for side in course.camera.size)
+        seen = prediction.camera_over(0.8 * self._latency, 2.3 * self._latency, 0.01)
+        width, height = (math.ceil(side * _WIDEST) for side in prediction.camera.size)
         scale = min(width / seen.size[0], height / seen.size[1], 1)
         seen = seen.scaled(scale) if scale < 1 else seen
         extra = ((seen.size[0] - width) // 2, (seen.size[1] - height) // 2)

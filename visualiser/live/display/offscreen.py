@@ -5,12 +5,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core import clock, memory
-from visualiser.core.camera import Size
-from visualiser.core.tasks import Failure
+from visualiser.core import clock
+from visualiser.core.geometry.camera import Size
+from visualiser.core.runtime import memory
+from visualiser.core.runtime.tasks import Failure
 from visualiser.live.display.live_view import LiveView
-from visualiser.live.display.pace import Budget
-from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.live.pacing.quality import Budget
+from visualiser.rendering.gl.gpu import Gpu, Surface
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.model import Scene
 

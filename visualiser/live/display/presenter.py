@@ -9,10 +9,10 @@ from visualiser.core.files import writing
 from visualiser.export.png import write_png
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.compositor import compile_for_window
-from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.display.live_view import LiveView
-from visualiser.live.display.rhythm import Rhythm
 from visualiser.live.display.upscaler import Upscaler
+from visualiser.live.pacing.frame_limiter import FrameLimiter
+from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 
@@ -34,9 +34,9 @@ class Presenter:
         layers: Sequence[Layer],
         times: FrameTimes,
         boundary: Boundary,
-        rhythm: Rhythm,
+        limiter: FrameLimiter,
     ) -> None:
-        self.rhythm = rhythm
+        self.limiter = limiter
         self._screen = screen
         self._view = view
         self._layers = layers
@@ -59,9 +59,9 @@ class Presenter:
         took = self._draw(state)
         if shooting:
             self._boundary.guarded("The screenshot", self._save_screenshots, state, "screenshot")
-        took += self.rhythm.flip()
-        self.rhythm.frugal = self._view.awaits_kernels
-        self._upscaler.learn(took, state.size, self.rhythm.frugal)
+        took += self.limiter.flip()
+        self.limiter.frugal = self._view.awaits_kernels
+        self._upscaler.learn(took, state.size, self.limiter.frugal)
         self.cost += (0.3 if took > self.cost else 0.1) * (min(took, 0.03) - self.cost)
         self._screen.gpu.context.gc()
         self._times.presented()

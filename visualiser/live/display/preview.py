@@ -5,8 +5,8 @@ from functools import partial
 
 import moderngl
 
-from visualiser.core.camera import Size
-from visualiser.core.tasks import Failure, Task
+from visualiser.core.geometry.camera import Size
+from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.display.thumbnails import light_scene_of
 from visualiser.live.state import Entry

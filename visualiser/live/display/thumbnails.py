@@ -9,15 +9,15 @@ import moderngl
 from PIL import Image
 
 from visualiser.core import clock
-from visualiser.core.camera import Size
-from visualiser.core.colours import Colours
-from visualiser.core.tasks import Failure, Task
+from visualiser.core.colour.colours import Colours
+from visualiser.core.geometry.camera import Size
+from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.likeness import fullness, look_of
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.state import Entry
 from visualiser.live.storage.thumbnail_files import read_thumbnail, thumbnail_path, write_thumbnail
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.gpu import Gpu
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.model import Scene
 

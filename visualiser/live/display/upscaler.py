@@ -2,10 +2,10 @@
 
 import moderngl
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 from visualiser.live.display.live_view import LiveView
-from visualiser.rendering.gpu import Gpu, Surface
-from visualiser.rendering.stretching import stretch
+from visualiser.rendering.gl.gpu import Gpu, Surface
+from visualiser.rendering.gl.stretching import stretch
 
 _SLOW = 0.017  # seconds to present a frame
 _QUICK = 0.007

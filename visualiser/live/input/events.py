@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
-from visualiser.core.checks import checked_size
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
+from visualiser.core.parameters.checks import checked_size
 from visualiser.live.input.events import (
     Close,
     Command,

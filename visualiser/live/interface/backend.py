@@ -7,11 +7,11 @@ import moderngl
 import numpy as np
 from imgui_bundle import imgui
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 from visualiser.live.input import events
 from visualiser.live.input.key_names import split_key
 from visualiser.live.screens.screen import Screen
-from visualiser.rendering.typesetting import interface_em_of
+from visualiser.rendering.text.typesetting import interface_em_of
 
 ACCENT = (1.0, 0.78, 0.36, 1.0)
 QUIET = (0.66, 0.69, 0.75, 1.0)

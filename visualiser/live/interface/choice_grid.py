@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from imgui_bundle import imgui
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 from visualiser.live.actions import breeding
 from visualiser.live.actions.choices import choose, columns_of, rows_of
 from visualiser.live.display.preview import Preview
@@ -118,7 +118,9 @@ class GridView:
             )
         if choices.groups and choices.groups[number] == OWN_GROUP and (texture or not done):
             title = entry.name  # saved scenes often share a title
-        label = self._titles.texture(title, state.style.font, round(0.85 * em), int(high.x - low.x))
+        label = self._titles.texture(
+            title, state.presentation.font, round(0.85 * em), int(high.x - low.x)
+        )
         place = imgui.ImVec2(round(low.x), round(high.y + 0.25 * em))
         if choices.breeding and title:
             place = imgui.ImVec2(round(low.x + 0.4 * em), round(high.y - 1.4 * em))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from visualiser.core.colours import Colours
+from visualiser.core.colour.colours import Colours
 from visualiser.live.actions.breeding import PARENT, offspring
 from visualiser.live.display.likeness import difference, fullness
 from visualiser.live.display.thumbnails import Thumbnails

@@ -5,8 +5,8 @@ from functools import lru_cache
 from imgui_bundle import imgui
 from PIL import ImageColor
 
-from visualiser.core.colours import to_srgb
-from visualiser.core.palette import BUILT_IN, STEPS, Palette, run_of
+from visualiser.core.colour.colours import to_srgb
+from visualiser.core.colour.palette import BUILT_IN, STEPS, Palette, run_of
 from visualiser.live.actions import gradient_stops
 from visualiser.live.actions.colouring import painted
 from visualiser.live.interface.backend import ACCENT, QUIET, button, packed, wrapped_text

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from imgui_bundle import imgui
 
-from visualiser.core.tasks import Failure
+from visualiser.core.runtime.tasks import Failure
 from visualiser.fractals.shared.capabilities import HasOrbits
 from visualiser.live.actions.julia_sets import dual_scene
 from visualiser.live.actions.map_frames import corners_of

@@ -5,10 +5,10 @@ from itertools import chain, combinations, pairwise
 
 from PIL import Image, ImageDraw
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 from visualiser.live.interface.help import Rows
-from visualiser.rendering.fonts import Face
-from visualiser.rendering.typesetting import BRIGHT, QUIET, interface_em_of, on_plate, wrapped
+from visualiser.rendering.text.fonts import Face
+from visualiser.rendering.text.typesetting import BRIGHT, QUIET, interface_em_of, on_plate, wrapped
 
 _PANEL = (10, 12, 18, 226)
 _HEADING = (255, 199, 92, 255)

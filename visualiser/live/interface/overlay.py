@@ -6,17 +6,17 @@ from typing import NamedTuple
 import moderngl
 from PIL import Image
 
-from visualiser.core.easing import smooth
+from visualiser.core.geometry.easing import smooth
 from visualiser.live.actions.action import CONTEXTS
-from visualiser.live.display.frame_times import FrameTimes
 from visualiser.live.interface.help import Rows, help_groups
 from visualiser.live.interface.labels import fault_image, line_image, table_image
 from visualiser.live.interface.status import Status
+from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
-from visualiser.rendering.captions import caption_image, caption_opacity
-from visualiser.rendering.stretching import label_texture, lay_label
-from visualiser.rendering.typesetting import corner_of
+from visualiser.rendering.gl.stretching import label_texture, lay_label
+from visualiser.rendering.text.captions import caption_image, caption_opacity
+from visualiser.rendering.text.typesetting import corner_of
 
 _NOTICE_SECONDS = 2.0
 _HINT_SECONDS = 5.0
@@ -42,15 +42,15 @@ class Overlay:
 
     def update(self, state: State) -> None:
         age = state.age
-        style = state.style
+        presentation = state.presentation
         scene = state.scene
         labels = []
         if "status" not in state.opened or state.choices:
             self._status.stop()
         bare = not (state.choices or state.panel or state.opened & {"timeline", "commands", "help"})
-        if bare and style.captions and (scene.title or scene.caption):
-            opacity = caption_opacity(age, style.transition, style.caption_seconds)
-            words = (scene.title, scene.caption, style.font, scene.colour.is_light)
+        if bare and presentation.captions and (scene.title or scene.caption):
+            opacity = caption_opacity(age, presentation.transition, presentation.caption_seconds)
+            words = (scene.title, scene.caption, presentation.font, scene.colour.is_light)
             labels.append(Label(caption_image, words, 0j, opacity))
         if state.fault:
             labels.append(Label(fault_image, (state.fault,), 0.5 + 0.1j))
@@ -64,7 +64,7 @@ class Overlay:
             )
         if "status" in state.opened and not state.choices:
             labels.append(Label(line_image, (self._status.text(state, self._times.rate),), 1j))
-        elif state.showing == 0 and bare and style.hint:
+        elif state.showing == 0 and bare and presentation.hint:
             opacity = 0.8 * smooth(min(age - 1, _HINT_SECONDS - age) / _FADE)
             labels.append(Label(line_image, ("H for help",), 1 + 1j, opacity))
         if "help" in state.opened:

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from visualiser.core import memory
-from visualiser.core.caches import Caches
-from visualiser.core.tasks import Failure, Task
+from visualiser.core.runtime import memory
+from visualiser.core.runtime.caches import Caches
+from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.fractals.shared.dimension import Dimension
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.live.boundary import Boundary

@@ -6,7 +6,7 @@ from typing import Any
 
 from imgui_bundle import imgui
 
-from visualiser.core.easing import EASES
+from visualiser.core.geometry.easing import EASES
 from visualiser.live.actions import keyframes, playback
 from visualiser.live.interface.backend import ACCENT, begin_window, button, packed
 from visualiser.live.state import State

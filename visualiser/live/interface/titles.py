@@ -6,9 +6,9 @@ from pathlib import Path
 import moderngl
 from PIL import Image, ImageDraw
 
-from visualiser.rendering.fonts import Face
-from visualiser.rendering.gpu import Gpu
-from visualiser.rendering.typesetting import wrapped
+from visualiser.rendering.gl.gpu import Gpu
+from visualiser.rendering.text.fonts import Face
+from visualiser.rendering.text.typesetting import wrapped
 
 _WHITE = (255, 255, 255)
 

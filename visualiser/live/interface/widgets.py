@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from visualiser.core.tasks import Failure, attempt
+from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.boundary import Boundary
 from visualiser.live.input.events import Event, Finger, FocusLost, Key, Pointer, Text, Wheel
 from visualiser.live.screens.screen import Screen

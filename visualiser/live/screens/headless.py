@@ -6,12 +6,12 @@ from contextlib import contextmanager
 import moderngl
 
 from visualiser.core import clock
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 from visualiser.live.input.events import Event
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
-from visualiser.rendering.context import screenless_context
-from visualiser.rendering.gpu import Gpu, Surface
+from visualiser.rendering.gl.context import screenless_context
+from visualiser.rendering.gl.gpu import Gpu, Surface
 
 
 class HeadlessScreen:

@@ -4,10 +4,10 @@ from typing import Protocol
 
 import moderngl
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 from visualiser.live.input.events import Event
 from visualiser.live.state import State
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.gpu import Gpu
 
 
 class Screen(Protocol):

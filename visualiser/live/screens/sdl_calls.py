@@ -6,7 +6,7 @@ from functools import cache
 
 import pygame
 
-from visualiser.core.camera import Size
+from visualiser.core.geometry.camera import Size
 
 
 def ask_for_sync() -> bool:

@@ -20,8 +20,8 @@ os.environ.setdefault("SDL_WINDOWS_DPI_SCALING", "1")
 import moderngl
 import pygame
 
-from visualiser.core.camera import Size
 from visualiser.core.errors import InputError, VisualiserError
+from visualiser.core.geometry.camera import Size
 from visualiser.live.input.events import (
     Close,
     Drop,
@@ -44,8 +44,8 @@ from visualiser.live.screens.sdl_calls import (
 )
 from visualiser.live.screens.x11_calls import has_window_manager
 from visualiser.live.state import State
-from visualiser.rendering.context import attached_context, with_software_to_fall_back_on
-from visualiser.rendering.gpu import Gpu
+from visualiser.rendering.gl.context import attached_context, with_software_to_fall_back_on
+from visualiser.rendering.gl.gpu import Gpu
 
 _UNSEEN_DRIVERS = {"offscreen", "dummy", "evdev"}  # SDL falls back on these without a word
 _REDRAWS = {pygame.WINDOWSIZECHANGED, pygame.WINDOWEXPOSED}

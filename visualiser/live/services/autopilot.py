@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import ROUGH, Camera, Point, log10
+from visualiser.core.geometry.camera import ROUGH, Camera, Point, log10
 from visualiser.live.actions.steering import moved
 from visualiser.live.display.live_view import LiveView
 from visualiser.live.services.service import Service
 from visualiser.live.state import STILL, Motion, State
-from visualiser.rendering.gpu import Gpu, Surface, screen_pass, whole
+from visualiser.rendering.gl.gpu import Gpu, Surface, screen_pass, whole
 from visualiser.rendering.picture import Picture
 
 _GRID = (64, 40)

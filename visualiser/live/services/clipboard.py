@@ -1,7 +1,7 @@
 """Copying and pasting a scene as text."""
 
 from visualiser.core.errors import InputError
-from visualiser.core.toml import parse_toml
+from visualiser.core.parameters.toml import parse_toml
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.service import Service
 from visualiser.live.state import Entry, Request, State

@@ -4,14 +4,14 @@ import math
 import os
 from dataclasses import replace
 
-from visualiser.core.process import present_memory
-from visualiser.core.supervisor import Link
+from visualiser.core.runtime.process import present_memory
 from visualiser.live.boundary import Boundary, log
-from visualiser.live.display.frame_times import FrameTimes
+from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.services.last_error import LastError
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
-from visualiser.rendering.gpu import Gpu
+from visualiser.live.supervisor import Link
+from visualiser.rendering.gl.gpu import Gpu
 
 _EVERY = 1.0  # seconds
 _CONTEXT_LOST = 3  # the exit code

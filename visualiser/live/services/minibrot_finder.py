@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from visualiser.core.camera import ROUGH, Camera, log10
-from visualiser.core.tasks import Failure, Task
+from visualiser.core.geometry.camera import ROUGH, Camera, log10
+from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.fractals.shared.capabilities import HasSmallCopies, SmallCopy
 from visualiser.live.actions.edits import pinned
 from visualiser.live.boundary import Boundary

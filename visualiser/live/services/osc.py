@@ -10,7 +10,7 @@ from typing import Any
 
 from visualiser.core import clock
 from visualiser.core.errors import InputError, excerpt
-from visualiser.core.tasks import Failure, Task, attempt, checkpoint
+from visualiser.core.runtime.tasks import Failure, Task, attempt, checkpoint
 from visualiser.live.actions.edits import checked_values, pinned
 from visualiser.live.actions.playlist import entry_named
 from visualiser.live.actions.table import ACTIONS

@@ -4,9 +4,9 @@ whether this machine can draw it at all."""
 from collections.abc import Generator
 from functools import partial
 
-from visualiser.core.camera import Size
 from visualiser.core.errors import VisualiserError
-from visualiser.core.tasks import Failure, Task
+from visualiser.core.geometry.camera import Size
+from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.scene.shows.show import Act
 

@@ -8,7 +8,7 @@ from stat import S_ISDIR
 from typing import Generic, TypeVar
 
 from visualiser.core.errors import InputError
-from visualiser.core.tasks import Failure, Task
+from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
 from visualiser.live.state import Entry, State

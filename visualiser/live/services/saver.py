@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.camera import Size
 from visualiser.core.files import write_new
-from visualiser.core.tasks import Failure
+from visualiser.core.geometry.camera import Size
+from visualiser.core.runtime.tasks import Failure
 from visualiser.export.png import write_png
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.offscreen import Offscreen

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from visualiser.core.errors import InputError, VisualiserError
 from visualiser.core.files import noting_reads
 from visualiser.core.resources import resource_folder
-from visualiser.core.tasks import Failure
+from visualiser.core.runtime.tasks import Failure
 from visualiser.live.actions.table import BINDINGS
 from visualiser.live.boundary import log
 from visualiser.live.input.bindings import Keys, bound_keys
@@ -21,7 +21,7 @@ from visualiser.live.services.reloading import Watch
 from visualiser.live.storage.home import Home
 from visualiser.live.storage.last_good import GoodVersion, LastGoodStore
 from visualiser.live.storage.settings import keys_in, settings_text
-from visualiser.rendering.fonts import check_font
+from visualiser.rendering.text.fonts import check_font
 from visualiser.scene.shows.loading import Listing, listing_of, show_of
 from visualiser.scene.shows.scene_reader import SceneTexts
 from visualiser.scene.shows.show import Show

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from visualiser.core import clock
-from visualiser.core.tasks import Failure, attempt
+from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.boundary import Boundary, log
 from visualiser.live.input.events import Command, Event, Setting
 from visualiser.live.services.last_error import LastError
@@ -13,7 +13,7 @@ from visualiser.live.services.running_order import RunningOrder
 from visualiser.live.services.service import Service
 from visualiser.live.services.show_files import ShowFiles
 from visualiser.live.services.visitors import POINTER, Visitors
-from visualiser.live.state import STILL, Entry, History, State, Style
+from visualiser.live.state import STILL, Entry, History, Presentation, State
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import is_open
 from visualiser.scene.shows.show import Act, Show
@@ -77,8 +77,10 @@ class ShowRunner(Service):
             return state
         if not self._greeted:
             self._greeted = True
-            style = state.style._replace(transition=Style().transition)
-            state = replace(state, speed=1.0, opened=frozenset(), style=style).telling(hint)
+            presentation = state.presentation._replace(transition=Presentation().transition)
+            state = replace(
+                state, speed=1.0, opened=frozenset(), presentation=presentation
+            ).telling(hint)
         self._hold(state, "A visitor")
         return replace(state, pointer_hidden=state.pointer_hidden and hint != POINTER)
 
@@ -120,8 +122,8 @@ class ShowRunner(Service):
             return opened
         self._morph = scene, act
         # It goes on from the picture that is there, so nothing fades and nothing starts afresh.
-        style = opened.style._replace(transition=0.0)
-        return replace(opened, scene=scene, original=scene, style=style)
+        presentation = opened.presentation._replace(transition=0.0)
+        return replace(opened, scene=scene, original=scene, presentation=presentation)
 
     def _played(self, state: State, seconds: float) -> State:
         """The act runs on at its full speed until the next is ready, and only then eases out."""
@@ -129,7 +131,7 @@ class ShowRunner(Service):
         if state.shown_at is not None and not state.paused:
             self._age += seconds * self._speed
         left = max(act.seconds, _SHORTEST) - self._age
-        settled = state.age > state.style.transition + 1
+        settled = state.age > state.presentation.transition + 1
         may_leave = self._prepare_next(state, left, seconds, early=settled)
         if not may_leave:
             self._delay = min(max(act.braking - left, 0), _OVERTIME * self._speed)
@@ -229,7 +231,9 @@ class ShowRunner(Service):
             opened=frozenset(["autopilot"] * act.autopilot),
             pointer_hidden=True,
             granted=show.granted,
-            style=Style(transition, act.captions, show.caption_seconds, show.font, hint=False),
+            presentation=Presentation(
+                transition, act.captions, show.caption_seconds, show.font, hint=False
+            ),
         )
 
     def _after_editing(self, state: State) -> State:

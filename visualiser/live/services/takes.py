@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from visualiser.core.camera import Camera
 from visualiser.core.files import write_new
-from visualiser.core.toml import flattened
+from visualiser.core.geometry.camera import Camera
+from visualiser.core.parameters.toml import flattened
 from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
 from visualiser.live.services.write_queue import WriteQueue

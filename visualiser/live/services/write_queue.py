@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from visualiser.core.tasks import Failure, Task
+from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.boundary import Boundary
 from visualiser.live.state import State
 

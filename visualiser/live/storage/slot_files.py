@@ -5,7 +5,7 @@ from pathlib import Path
 
 from visualiser.core.errors import InputError
 from visualiser.core.files import read_text, writing
-from visualiser.core.toml import parse_toml
+from visualiser.core.parameters.toml import parse_toml
 from visualiser.live.state import Slots
 from visualiser.live.storage.home import Home, is_file
 from visualiser.scene.loading import load_scene

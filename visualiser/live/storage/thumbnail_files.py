@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from visualiser.core.camera import Size
 from visualiser.core.errors import VisualiserError
 from visualiser.core.files import writing
+from visualiser.core.geometry.camera import Size
 from visualiser.core.version import drawing_version
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text

@@ -12,8 +12,8 @@ from visualiser import formats
 from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import note_read, read_text
+from visualiser.core.parameters.toml import flattened, parse_toml
 from visualiser.core.resources import built_in_scenes, resource_folder
-from visualiser.core.toml import flattened, parse_toml
 from visualiser.scene.building import check_version, overridden, validated
 from visualiser.scene.embedded import can_embed_scene
 from visualiser.scene.loading import Source, file_of

@@ -10,8 +10,8 @@ from visualiser import formats
 from visualiser.core import limits
 from visualiser.core.errors import InputError
 from visualiser.core.files import note_read
+from visualiser.core.parameters.toml import parse_toml
 from visualiser.core.resources import built_in_scenes
-from visualiser.core.toml import parse_toml
 from visualiser.scene.building import build_scene, overridden, with_palette
 from visualiser.scene.loading import imported, load_scene
 from visualiser.scene.model import Scene

@@ -13,9 +13,9 @@ from typing import Literal, NamedTuple, get_args
 from pydantic import field_validator
 
 from visualiser.core import limits
-from visualiser.core.camera import Size
-from visualiser.core.palette import flashes_of
-from visualiser.core.parameters import Parameters, parameter
+from visualiser.core.colour.palette import flashes_of
+from visualiser.core.geometry.camera import Size
+from visualiser.core.parameters.declaring import Parameters, parameter
 from visualiser.fractals.shared.capabilities import Breeds
 from visualiser.scene.model import Scene
 from visualiser.scene.morphing import can_morph, morphed

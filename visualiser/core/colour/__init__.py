@@ -1,0 +1,1 @@
+"""Colours, palettes and the editing of their gradients."""

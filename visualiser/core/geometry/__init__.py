@@ -1,0 +1,1 @@
+"""Cameras, the boxes that figures fill, the third dimension and easing."""

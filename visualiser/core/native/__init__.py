@@ -1,0 +1,1 @@
+"""Machine code: loops that numba compiles, and vector arithmetic that LLVM does."""

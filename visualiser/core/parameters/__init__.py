@@ -1,0 +1,1 @@
+"""Declaring parameters, and reading their values as people type them."""

@@ -1,0 +1,1 @@
+"""Threads, caches and memory: what work runs on, and what it costs."""

@@ -1,0 +1,1 @@
+"""Deep zoom: one exact orbit, and each pixel's small difference from it."""

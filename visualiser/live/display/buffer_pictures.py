@@ -1,0 +1,150 @@
+"""Keeping a coloured picture of the best buffer.
+
+The camera moves the picture in every frame. Its colours drift only slowly, so a software GL may
+take a few frames over the next one, which is painted out of sight.
+"""
+
+from typing import NamedTuple
+
+from visualiser.core import clock
+from visualiser.core.runtime.tasks import Failure
+from visualiser.live.pacing.camera_prediction import CameraPrediction
+from visualiser.live.pacing.quality import Budget
+from visualiser.rendering.fields.buffer_colouring import BufferColourer
+from visualiser.rendering.jobs import Job, Runner, finish
+from visualiser.rendering.picture import Picture
+from visualiser.rendering.sample_grid import IterationBuffer
+from visualiser.scene.sections import Colour
+
+FADE = 0.14  # seconds, from one buffer to the next
+_RENEWAL = {False: 0.05, True: 0.1}  # seconds for a picture, by whether time must be spared
+_DRIFT = 0.04  # palettes a second, up to which colours need not slide in every frame
+_QUICK_ZOOM = 0.65  # e-folds a second, from which metered colours change too fast to lag at all
+_REACH = 0.25  # seconds of the prediction that a picture takes in
+
+
+class Shown(NamedTuple):
+    picture: Picture
+    other: Picture | None = None  # it fills the first one's gaps, or is fading out
+    share: float = 0.0  # of that
+
+
+class BufferPictures:
+    def __init__(self, colourer: BufferColourer) -> None:
+        self._colourer = colourer
+        self.cost = 0.0  # seconds a frame, of late
+        self.every_frame = False  # the colours change so, as when they cycle
+        self._whole_cost = 0.01  # seconds for the last picture
+        self._spent = 0.0  # on the next
+        self._colour: Colour | None = None  # of the last frame
+        self._renewal = _RENEWAL[False]
+        self._last_at = self._changed_at = self._recoloured_at = -1e9  # on the prediction's clock
+        self.clear()
+
+    def clear(self) -> None:
+        self._front: tuple[IterationBuffer, Picture] | None = None
+        self._leaving: Picture | None = None
+        self._next: tuple[IterationBuffer, Runner[Picture]] | None = None
+
+    @property
+    def fading(self) -> bool:
+        return self._leaving is not None
+
+    @property
+    def in_use(self) -> IterationBuffer | None:
+        return self._next[0] if self._next else None
+
+    def shown(
+        self,
+        best: IterationBuffer,
+        behind: IterationBuffer | None,
+        prediction: CameraPrediction,
+        budget: Budget,
+        sparing: bool,
+    ) -> Shown:
+        """A coarser buffer lies `behind` one that does not cover the view."""
+        started = clock.now()
+        self._renewal = _RENEWAL[sparing]
+        if behind:
+            self.clear()
+            back = finish(self._job(behind, prediction, 0, []))
+            shown = Shown(finish(self._job(best, prediction, 0, [back], behind)), back)
+        else:
+            shown = self._renewed(best, prediction, budget)
+        self._last_at = prediction.now
+        took = min(clock.now() - started, 0.02)
+        self.cost += 0.1 * (took - self.cost)
+        return shown
+
+    def _renewed(
+        self, best: IterationBuffer, prediction: CameraPrediction, budget: Budget
+    ) -> Shown:
+        old = self._front and self._front[1]
+        recoloured = not _drifts(self._colour, prediction.colour, prediction.now - self._last_at)
+        recoloured |= best.source.meter is not None and abs(prediction.zoom) > _QUICK_ZOOM
+        self._colour = prediction.colour
+        self.every_frame = recoloured and self._recoloured_at == self._last_at
+        self._recoloured_at = prediction.now if recoloured else self._recoloured_at
+        if old and not recoloured and old.camera.covers(prediction.camera):
+            self._work_on_next(best, prediction, budget)
+        else:
+            self.clear()
+            self._front = best, finish(self._job(best, prediction, 0, []))
+        assert self._front is not None
+        fade = 1 - (prediction.now - self._changed_at) / FADE
+        if self._leaving and not (fade > 0 and self._leaving.camera.covers(prediction.camera)):
+            self._leaving = None
+        return Shown(self._front[1], self._leaving, fade if self._leaving else 0.0)
+
+    def _work_on_next(
+        self, best: IterationBuffer, prediction: CameraPrediction, budget: Budget
+    ) -> None:
+        assert self._front is not None
+        started = clock.now()
+        at_once = self._whole_cost < 0.35 * budget.usual
+        if self._next is None:
+            keep = [picture for picture in (self._front[1], self._leaving) if picture]
+            self._next = (
+                best,
+                Runner(self._job(best, prediction, 0 if at_once else 1.3 * self._renewal, keep)),
+            )
+            self._spent = 0.0
+        buffer, runner = self._next
+        share = min((prediction.now - self._last_at) / self._renewal, 0.5)
+        outcome = runner.advance(
+            started + (budget.usual if at_once else 0.85 * share * self._whole_cost)
+        )
+        self._spent += clock.now() - started
+        if outcome is None:
+            return
+        self._next = None
+        if isinstance(outcome, Failure):
+            raise outcome.error
+        self._whole_cost = min(self._spent, 0.04)
+        if not outcome.camera.covers(prediction.camera):
+            return
+        if buffer is not self._front[0]:
+            self._leaving = self._front[1]
+            self._changed_at = prediction.now
+        self._front = buffer, outcome
+
+    def _job(
+        self,
+        buffer: IterationBuffer,
+        prediction: CameraPrediction,
+        lead: float,
+        keep: list[Picture],
+        metered: IterationBuffer | None = None,
+    ) -> Job[Picture]:
+        """With the colours of the view in `lead` seconds."""
+        view = prediction.camera_in(lead)
+        reach = prediction.camera_over(0, _REACH, 0.005)
+        colour = prediction.colour_in(lead)
+        return self._colourer.picture(buffer, view, reach, colour, prediction.bounds, keep, metered)
+
+
+def _drifts(before: Colour | None, after: Colour, seconds: float) -> bool:
+    """Whether the colours are the same, but for a slow shift."""
+    if before is None or before.model_copy(update={"shift": after.shift}) != after:
+        return False
+    return abs(after.shift - before.shift) <= _DRIFT * min(seconds, _REACH)

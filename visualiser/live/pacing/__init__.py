@@ -1,0 +1,1 @@
+"""Keeping frames on time: sharing each one's seconds out, and choosing quality to fit."""

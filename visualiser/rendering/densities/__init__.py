@@ -1,0 +1,1 @@
+"""Drawing densities, which are histograms of points."""

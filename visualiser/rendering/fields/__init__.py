@@ -1,0 +1,1 @@
+"""Drawing fields, which a shader works out for every pixel."""

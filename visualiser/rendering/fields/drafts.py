@@ -1,0 +1,127 @@
+"""Drafts of a field that changes from frame to frame, whose numbers are of no further use.
+
+One pass iterates, colours and encodes. If there is no time for every pixel, the corners of blocks
+are done first. Where those are smooth they are blended, and only the other blocks are iterated.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from visualiser.core import clock
+from visualiser.core.drawables import Field, Uniforms
+from visualiser.core.geometry.camera import Camera, Size
+from visualiser.rendering.canvas import Canvas
+from visualiser.rendering.fields.iteration import FieldIterator, TableTextures
+from visualiser.rendering.finish.halos import Halos
+from visualiser.rendering.finish.uniforms import Finish, finish_for
+from visualiser.rendering.gl.gpu import Gpu, Surface, screen_pass, whole
+from visualiser.rendering.jobs import Job
+from visualiser.rendering.sample_grid import SampleGrid
+from visualiser.scene.sections import Colour
+
+COARSEST = 1 / 12  # of the pixels along a side
+
+_BLOCK = 4  # pixels; llvmpipe shades so many by so many together
+_STEADY = 0.025  # the scale changes only by more than this share, so that edges do not crawl
+_SLICE = 0.012  # seconds
+
+
+class FieldDrafter:
+    def __init__(self, gpu: Gpu, tables: TableTextures) -> None:
+        self._gpu = gpu
+        self._fine = FieldIterator(gpu, tables, _SLICE)
+        self._coarse = FieldIterator(gpu, tables, _SLICE)
+        self._halos = Halos(gpu)
+        self._cost: float | None = None  # seconds a pixel, with all passes
+        self._scale = 1.0
+        self._corners: Surface | None = None
+        self._marked: Surface | None = None
+        self._masked: list[Surface] = []  # the canvases' textures, each with a depth buffer
+
+    def paint(
+        self, source: Field, colouring: Uniforms, canvas: Canvas, colour: Colour, guess: float
+    ) -> Job[None]:
+        """As finely as the allowance buys. `guess` is a pixel's cost until that is known."""
+        cost = self._cost or guess
+        affordable = math.sqrt(canvas.allowance / cost / math.prod(canvas.camera.size))
+        if not 1 - 2 * _STEADY < self._scale / affordable < 1 + _STEADY / 2:
+            self._scale = min(max(affordable * (1 - _STEADY), COARSEST), 1)
+        view = canvas.camera
+        canvas.camera = view.scaled(self._scale)
+        # The screen's last pixels are blended with those beyond the draft's.
+        width, height = np.minimum(np.add(canvas.camera.size, 1), canvas.surface.size).tolist()
+        camera = canvas.camera.cropped((0, 0), (width, height))
+        source = replace(source, uniforms={**source.uniforms, **colouring})
+        started = clock.now()
+        surface = self._with_depth(canvas.surface)
+        halo = None
+        if affordable < 2 or colour.glow > 0:
+            corners = yield from self._iterated_corners(source, camera, surface.size)
+            if colour.glow > 0:
+                coarse = replace(canvas, surface=corners.surface, camera=_camera_of(corners))
+                halo = self._halos.spread(coarse, view)
+            to_view = camera.pixels_to_pixels(view) @ corners.to_pixels
+            self._blend(corners, finish_for(colour, view, to_view, halo), surface)
+        else:  # the same shader then serves both ways
+            surface.target.clear(depth=1.0)
+        finish = finish_for(colour, view, camera.pixels_to_pixels(view), halo)
+        yield from self._fine.advance(
+            replace(source, uniforms={**source.uniforms, **finish.uniforms}),
+            SampleGrid(camera, 0j, surface),
+            math.inf,
+            True,
+            {"COLOURED": 1, "ENCODED": 1, **finish.defines},
+            "masked",
+        )
+        latest = (clock.now() - started) / math.prod(camera.size)
+        # One slow frame is more often the machine's doing than the field's.
+        weight = 0.12 if latest > 0.8 * cost else 0.5
+        self._cost = (
+            cost + weight * (min(latest, 1.3 * cost) - cost) if latest < 3 * cost else latest
+        )
+
+    def release(self) -> None:
+        self._cost = self._corners = self._marked = None
+        self._masked = []
+
+    def _iterated_corners(self, source: Field, camera: Camera, room: Size) -> Job[SampleGrid]:
+        width, height = (side // _BLOCK + 2 for side in room)
+        self._corners = self._gpu.surface((width, height), reuse=self._corners, smooth=True)
+        grid = SampleGrid(camera, -0.5 - 0.5j, self._corners, step=_BLOCK)
+        yield from self._coarse.advance(source, grid, math.inf, True, {"COLOURED": 1})
+        return grid
+
+    def _blend(self, corners: SampleGrid, finish: Finish, onto: Surface) -> None:
+        """Leaves a depth that lets the fine pass in only where it is needed."""
+        gpu = self._gpu
+        size = corners.size
+        width, height = corners.surface.size
+        self._marked = gpu.encoded_surface((width, height), self._marked)
+        bends = {"source": corners.surface.texture, "last": (size[0] - 1, size[1] - 1)}
+        shader = screen_pass("bends.frag", **finish.defines)
+        gpu.draw(shader, self._marked.target, whole(size), {**finish.uniforms, **bends})
+        placing = (1 / _BLOCK / width, 1 / _BLOCK / height, 0.5 / width, 0.5 / height)
+        blend = {"source": self._marked.texture, "to_source": placing}
+        gpu.draw(screen_pass("blend.frag"), onto.target, whole(corners.camera.size), blend, "mask")
+
+    def _with_depth(self, surface: Surface) -> Surface:
+        known = [each for each in self._masked if each.size == surface.size]
+        for each in known:
+            if each.texture is surface.texture:
+                return each
+        context = self._gpu.context
+        depth = known[0].target.depth_attachment if known else None
+        depth = depth or context.depth_renderbuffer(surface.size)
+        masked = replace(surface, target=context.framebuffer([surface.texture], depth))
+        self._masked = [*known[-2:], masked]
+        return masked
+
+
+def _camera_of(corners: SampleGrid) -> Camera:
+    """The one whose pixels have those samples at their middles."""
+    width, height = corners.size
+    first = -_BLOCK // 2
+    around = corners.camera.whole.part((first, first), (width * _BLOCK, height * _BLOCK))
+    return replace(around, size=corners.size)

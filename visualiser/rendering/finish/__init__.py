@@ -1,0 +1,1 @@
+"""From painted light to pixels: glow, background, sRGB, and reading them back."""

@@ -1,0 +1,1 @@
+"""Drawing flames, which are histograms of summed colours."""

@@ -1,0 +1,1 @@
+"""OpenGL itself: contexts, textures, shaders and draws. It knows no drawable."""

@@ -1,0 +1,1 @@
+"""Drawing marks: strokes, discs and filled outlines."""

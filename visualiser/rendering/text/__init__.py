@@ -1,0 +1,1 @@
+"""Fonts, typesetting and captions."""

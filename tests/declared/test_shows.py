@@ -34,7 +34,6 @@ ENDS = [
     pytest.param(name, value, id=f"{name} {end}")
     for name, example in dict(TRIALS).items()
     for end, value in ends_of(ShowOptions.model_fields[name], example).items()
-    if (name, end) != ("transition", "lowest")
 ]
 
 

@@ -12,7 +12,7 @@ from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.renderer import Shot
-from visualiser.scene.dials import dials_of
+from visualiser.scene.editables import editables_of
 from visualiser.scene.mutation import mutant
 from visualiser.scene.saving import scene_text
 
@@ -25,10 +25,15 @@ def reloaded(scene):
 def test_every_parameter_survives_a_save_and_a_load_with_the_same_pixels(renderer, kind):
     scene = scene_of(kind, **TYPED.get(kind, {}))
     camera = Camera.fitting(scene.fractal.bounds(Moment()), (64, 48))
-    for number in range(len(dials_of(scene, 0, camera))):
-        dial = dials_of(scene, 0, camera)[number]
+    for number in range(len(editables_of(scene, 0, camera))):
+        editable = editables_of(scene, 0, camera)[number]
         scene = visualiser.load(
-            scene, set={dial.key: dial.nudged(-1 if dial.limits[-1:] == (dial.value,) else 1)}
+            scene,
+            set={
+                editable.key: editable.nudged(
+                    -1 if editable.limits[-1:] == (editable.value,) else 1
+                )
+            },
         )
     fields = type(scene.fractal).model_fields
     assert [name for name, value in scene.fractal if value == fields[name].default] == []
@@ -39,15 +44,16 @@ def test_every_parameter_survives_a_save_and_a_load_with_the_same_pixels(rendere
 
 @pytest.mark.parametrize("name", built_in_scenes())
 @pytest.mark.slow
-def test_a_built_in_scene_survives_saving_and_every_dial_reads_its_own_text(name):
+def test_a_built_in_scene_survives_saving_and_every_value_reads_its_own_text(name):
     scene = visualiser.load(name)
     assert reloaded(scene) == scene
     camera = scene.camera(3, (64, 48), scene.fractal.bounds(Moment()))
-    for dial in dials_of(scene, 3, camera):
+    for editable in editables_of(scene, 3, camera):
         typed, given = (
-            visualiser.load(scene, set={dial.key: v}) for v in (dial.read(dial.text), dial.whole)
+            visualiser.load(scene, set={editable.key: v})
+            for v in (editable.read(editable.text), editable.key_value)
         )
-        assert typed == given, dial.key
+        assert typed == given, editable.key
 
 
 @given(st.text())

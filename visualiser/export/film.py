@@ -77,9 +77,7 @@ class Film:
         shots = []
         for moment in range(self.blur):
             lag = _SHUTTER * ((moment + 0.5) / self.blur - 0.5)
-            place, age = self.show.place_at(
-                max(self.time_of(min(number, self.moving - 1) + lag), 0)
-            )
+            place, age = self.show.act_at(max(self.time_of(min(number, self.moving - 1) + lag), 0))
             for scene, time, share in self._scenes_at(place, age):
                 zoom = self._zoom_at(scene, time) if self.reuse else None
                 shot = Shot(scene, time, self.size, self.samples, zoom=zoom)
@@ -98,7 +96,7 @@ class Film:
         """Of these frames beside each other, at a guess: a field's grows with its depth."""
 
         def cost(number: float) -> float:
-            place, age = self.show.place_at(self.time_of(min(number, self.moving - 1)))
+            place, age = self.show.act_at(self.time_of(min(number, self.moving - 1)))
             act = self.show.acts[place]
             scene, time = act.scene, act.time_at(age)
             if scene.fractal.colouring is None:
@@ -140,7 +138,7 @@ class Film:
         return renderer.readback.mixed(pictures, self.output_format)
 
     def captioned(self, pixels: Pixels, number: int) -> Pixels:
-        place, age = self.show.place_at(self.time_of(min(number, self.moving - 1)))
+        place, age = self.show.act_at(self.time_of(min(number, self.moving - 1)))
         act = self.show.acts[place]
         stretch = self.duration / self.show.length
         follows = bool(place or self.loops)

@@ -1,4 +1,4 @@
-"""A flight from a scene's home view to a place in it."""
+"""A flight from a scene's home view to its own, closer view."""
 
 import math
 from decimal import Decimal
@@ -6,22 +6,21 @@ from decimal import Decimal
 from visualiser.core import limits
 from visualiser.core.errors import InputError
 from visualiser.core.geometry.camera import ROUGH, Size, log10
-from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import View
 from visualiser.scene.timeline import Keyframe, Keyframes
 
 _EASING = 2.5  # seconds, at either end
-_CENTRING = 4  # doublings, in which the place comes to the middle
+_CENTRING = 4  # doublings, in which the target comes to the middle
 
 
 def dive_to(scene: Scene, time: float, size: Size, pace: float) -> Scene:
-    """Its end is the scene's picture at that time. `pace` is in doublings a second."""
+    """A flight that ends on the scene's picture at `time`. `pace` is in doublings a second."""
     now = scene.at(time)
-    bounds = now.fractal.bounds(Moment(now.growth, now.seed))
-    place = scene.camera(time, size, bounds)
-    upright = View.of(place).model_copy(update={"center": None, "radius": None, "rotation": 0.0})
+    bounds = now.fractal.bounds(now.moment)
+    target = scene.camera(time, size, bounds)
+    upright = View.of(target).model_copy(update={"center": None, "radius": None, "rotation": 0.0})
     still = scene.model_copy(
         update={
             "fractal": now.fractal,
@@ -35,7 +34,7 @@ def dive_to(scene: Scene, time: float, size: Size, pace: float) -> Scene:
         }
     )
     home = still.camera(0, size, bounds)
-    doublings = math.log2(10) * log10(ROUGH.divide(home.radius, place.radius))
+    doublings = math.log2(10) * log10(ROUGH.divide(home.radius, target.radius))
     if doublings < 0.5:
         raise InputError(
             "dive: its view is no closer than the home view. Zoom in on a place first."
@@ -46,13 +45,15 @@ def dive_to(scene: Scene, time: float, size: Size, pace: float) -> Scene:
         raise InputError(f"dive: would take more than the limit of {limits.DURATION:,.0f} seconds.")
     eased = Decimal(2 ** (pace * easing / 2))  # the zoom in each of the eased ends
     centred = min(easing / 2 + _CENTRING / pace, duration)
-    turn = math.remainder(place.rotation, 360)
+    turn = math.remainder(target.rotation, 360)
     at_home = now.fractal.at_home()
     frames = [
         Keyframe(easing, "in", {"view.radius": ROUGH.divide(home.radius, eased)}),
-        Keyframe(duration - easing, "linear", {"view.radius": ROUGH.multiply(place.radius, eased)}),
-        Keyframe(duration, "out", {"view.radius": place.radius}),
-        Keyframe(centred, "smooth", {"view.center": place.center}),
+        Keyframe(
+            duration - easing, "linear", {"view.radius": ROUGH.multiply(target.radius, eased)}
+        ),
+        Keyframe(duration, "out", {"view.radius": target.radius}),
+        Keyframe(centred, "smooth", {"view.center": target.center}),
         Keyframe(duration, "smooth", {"view.rotation": turn} if turn else {}),
         Keyframe(duration, "in", {f"fractal.{key}": getattr(now.fractal, key) for key in at_home}),
     ]

@@ -26,6 +26,7 @@ def replaced(owner: T, key: str, value: Any) -> T:
 
 
 def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values by dotted key, as tables within tables."""
     table: dict[str, Any] = {}
     for key, value in values.items():
         table = replaced(table, key, value)

@@ -12,18 +12,18 @@ from visualiser.core.errors import InputError
 
 SCENE_TAG = "visualiser_scene"
 TIME_TAG = "visualiser_time"
-VIDEOS = (".mp4", ".webm", ".mov", ".gif")
 
-_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg")
+_PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg", ".gif")
+_VIDEOS = (".mp4", ".webm", ".mov")
 _TIFF_DESCRIPTION = 270
 
 
 def can_embed_scene(path: Path) -> bool:
-    return path.suffix.lower() in (*_PICTURES, *VIDEOS)
+    return path.suffix.lower() in (*_PICTURES, *_VIDEOS)
 
 
 def embedded_scene(path: Path) -> str:
-    """A film's frame has its own time as the bookmark."""
+    """The text of the scene in a file. A film's frame gets its own time as the bookmark."""
     tags = tags_of(path)
     text = tags.get(SCENE_TAG, "")
     if "[fractal]" not in text:
@@ -36,11 +36,13 @@ def embedded_scene(path: Path) -> str:
 
 
 def tags_of(path: Path) -> dict[str, str]:
-    """A file's named texts. No pixels are read."""
+    """A file's metadata, by name. No pixels are read."""
     try:
         if path.suffix.lower() == ".svg":
             return _svg_tags(path)
-        return _video_tags(path) if path.suffix.lower() in VIDEOS[:3] else _picture_tags(path)
+        if path.suffix.lower() in _VIDEOS:
+            return video_tags(path, path.suffix)
+        return _picture_tags(path)
     except Exception as error:  # each reader has errors of its own for a damaged file
         reason = getattr(error, "strerror", None) or "it is damaged, or of another type"
         raise InputError(f"{path}: cannot be read: {reason}.") from error
@@ -77,9 +79,10 @@ def _svg_tags(path: Path) -> dict[str, str]:
     return {SCENE_TAG: unescape(found[1].decode())} if found else {}
 
 
-def _video_tags(path: Path) -> dict[str, str]:
+def video_tags(path: Path, suffix: str) -> dict[str, str]:
+    """The metadata of a video of the type that `suffix` names, whatever its own name."""
     import av  # slow to import
 
-    container = "matroska" if path.suffix.lower() == ".webm" else "mov"
+    container = "matroska" if suffix.lower() == ".webm" else "mov"
     with path.open("rb") as file, av.open(file, "r", format=container) as video:
         return {name.lower(): text for name, text in video.metadata.items()}

@@ -11,7 +11,7 @@ from visualiser.scene.sections import Box
 
 @lru_cache(4)  # a live frame asks several times
 def outline_of(bounds: Bounds, pitch: float, perspective: float) -> Bounds:
-    """In space it holds at every yaw, so a turning figure does not shake the camera."""
+    """A figure's flat bounds. In space they hold at every yaw, so turning shakes no camera."""
     if solid := bounds.solid:
         return Bounds.around(Viewpoint(solid, 0, pitch, perspective).project(solid.rings())[0])
     return bounds
@@ -20,7 +20,7 @@ def outline_of(bounds: Bounds, pitch: float, perspective: float) -> Bounds:
 def followed(
     center: Point | None, radius: Decimal | None, then: Box, now: Box, like: Camera
 ) -> tuple[Point | None, Decimal | None]:
-    """What holds the same part of a figure that has gone from one box to another."""
+    """The centre and radius that keep the same part of a figure in view as its box changes."""
     if then == now:
         return center, radius
     before, after = (like.refitted(Bounds.box(*box)) for box in (then, now))

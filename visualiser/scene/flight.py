@@ -1,4 +1,4 @@
-"""The camera's way between keyframes: even in log(radius), and steady on its target."""
+"""The camera's path between keyframes: even in log(radius), and steady on its target."""
 
 import cmath
 import math
@@ -29,15 +29,15 @@ def radius_on(radii: Sequence[Stop], time: float) -> Decimal:
 
 
 def center_on(centers: Sequence[Stop], radii: Sequence[Stop], time: float) -> Point:
-    """On a leg that goes through, the way is bent so that the picture's speed across the screen
-    does not change at either end."""
+    """The centre at a time. With the ease "through", the path is bent so that the picture's speed
+    across the screen does not jump at either keyframe."""
     center = _straight(centers, radii, time)
     start, end, share = leg_at(centers, time)
     if end.ease != "through" or share == 0:
         return center
-    stops = neighbours_at(centers, time)
+    before, _, _, after = neighbours_at(centers, time)
     swerve = 0j
-    sides = ((start, 1, stops[0], start.ease), (end, -1, stops[3], stops[3].ease))
+    sides = ((start, 1, before, start.ease), (end, -1, after, after.ease))
     for (stop, inward, beyond, ease), bend in zip(sides, bends(share), strict=True):
         own, other = (_speed(centers, radii, stop.time, way) for way in (inward, -inward))
         shared = ease == "through" and beyond.time != stop.time
@@ -50,7 +50,7 @@ def center_on(centers: Sequence[Stop], radii: Sequence[Stop], time: float) -> Po
 
 
 def _speed(centers: Sequence[Stop], radii: Sequence[Stop], time: float, way: int) -> complex:
-    """In radii a second, just after a time or just before it."""
+    """The centre's speed in radii a second, just after a time (`way` 1) or just before it (-1)."""
     near, far = (_straight(centers, radii, max(time + way * k * _INSTANT, 0)) for k in (1, 2))
     radius = radius_on(radii, time)
     x, y = (
@@ -72,9 +72,8 @@ def _straight(centers: Sequence[Stop], radii: Sequence[Stop], time: float) -> Po
         return start.value
     radius = radius_on(radii, time)
     first = bisect_right(radii, start.time, key=lambda stop: stop.time)
-    inner = [
-        stop.value for stop in radii[first : bisect_left(radii, end.time, key=lambda s: s.time)]
-    ]
+    last = bisect_left(radii, end.time, key=lambda stop: stop.time)
+    inner = [stop.value for stop in radii[first:last]]
     passed = [radius_on(radii, start.time), *inner, radius_on(radii, end.time)]
     if passed[-1] < passed[0]:
         start, end, share, passed = end, start, 1 - share, passed[::-1]

@@ -24,7 +24,7 @@ _MOST_TRIED = 200
 def load_scene(
     source: Source, settings: Mapping[str, Any] | None = None, entry: str | None = None
 ) -> Scene:
-    """Of another program's file, with no `entry` named, the first that can be drawn."""
+    """Read and check a scene. Another program's file gives `entry`, or its first that loads."""
     if not isinstance(settings or {}, Mapping):
         raise InputError('set: must map keys to values, as {"fractal.angle": 30} does.')
     if isinstance(source, Scene):
@@ -33,9 +33,8 @@ def load_scene(
         return build_scene(source, settings)
     path = file_of(source)
     if formats.is_foreign(path):
-        return _first_scene(
-            path, [formats.item_named(path, entry)] if entry else formats.items_in(path), settings
-        )
+        items = [formats.item_named(path, entry)] if entry else formats.items_in(path)
+        return _first_scene(path, items, settings)
     if entry and entry.lower() != path.stem.lower():
         raise InputError(f"{os.fspath(source)}: holds one scene, and no entry {excerpt(entry)}.")
     text = embedded_scene(path) if can_embed_scene(path) else read_text(path)
@@ -43,18 +42,14 @@ def load_scene(
         return build_scene(parse_toml(text), settings, path.parent)
     except InputError as error:
         key = str(error).partition(":")[0]
-        line = (
-            None
-            if can_embed_scene(path) or key in dict(flattened(settings or {}))
-            else line_of(text, key)
-        )
-        raise InputError(
-            f"{os.fspath(source)}: {f'line {line}: ' if line else ''}{error}"
-        ) from None
+        in_file = not can_embed_scene(path) and key not in dict(flattened(settings or {}))
+        line = line_of(text, key) if in_file else None
+        where = f"{os.fspath(source)}: line {line}" if line else os.fspath(source)
+        raise InputError(f"{where}: {error}") from None
 
 
 def imported(path: Path, item: formats.Item, settings: Mapping[str, Any] | None = None) -> Scene:
-    """What is left out is given as a warning, and also stays in the scene's caption."""
+    """A scene from another program's file. What is lost is warned of, and noted in the caption."""
     notes: list[str] = []
     where = str(path) if path.name.startswith(f"{item.name}.") else f"{path}: {item.name}"
     try:
@@ -103,7 +98,7 @@ def parse_value(key: str, text: str) -> Any:
 
 
 def file_of(source: str | os.PathLike[str], other_names: Iterable[str] = ()) -> Path:
-    """A built-in name wins over a file of the same name; write ./name for the file."""
+    """A scene's file. A built-in name wins over a file of that name; ./name means the file."""
     built_in = built_in_scenes()
     if isinstance(source, str) and source in built_in:
         return built_in[source]

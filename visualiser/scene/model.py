@@ -13,7 +13,7 @@ from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.geometry.easing import Ease
 from visualiser.core.parameters.checks import checked_number
 from visualiser.core.parameters.declaring import Parameters, parameter
-from visualiser.fractals.shared.kind import Fractal
+from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.scene.dotted_keys import replaced, value_at, within
 from visualiser.scene.fitting import followed, outline_of
 from visualiser.scene.flight import center_on, radius_on
@@ -30,7 +30,11 @@ class Instant:
     fractal: Fractal
     growth: float
     seed: int
-    colour: Colour  # it names its palette, and its cycling is already in its shift
+    colour: Colour  # its palette is never None, and its shift includes the cycling so far
+
+    @property
+    def moment(self) -> Moment:
+        return Moment(self.growth, self.seed)
 
 
 class Scene(Parameters):
@@ -109,11 +113,11 @@ class Scene(Parameters):
         return self.still_time if time is None else checked_number("time", time, 0, limits.DURATION)
 
     def marked(self, time: float) -> Self:
-        """With a bookmark, unless its stills show that time anyway."""
+        """A copy whose stills show `time`: it has that bookmark, unless it needs none."""
         return self if time == self.still_time else self.pinned("bookmark", time)
 
     def next_stage(self, time: float, direction: int) -> float | None:
-        """When the next generation, or the last, is just complete; None if none is to come."""
+        """The time at which the next generation (or the previous) is complete; None if none is."""
         now = self.at(time)
         stages = now.fractal.stages
         wanted = direction * (math.floor(direction * now.growth * stages + 1e-6) + 1)
@@ -127,18 +131,18 @@ class Scene(Parameters):
         return far
 
     def pinned(self, key: str, value: Any) -> Self:
-        """With a key, or a whole table, set to a valid value, and its keyframes removed."""
+        """A copy with a key, or a whole table, set to a valid value, and its keyframes removed."""
         keyframes = self.keyframes.only(lambda other: not within(other, key))
         return replaced(replaced(self, key, value), "keyframes", keyframes)
 
     def with_part_of(self, other: "Scene", key: str) -> Self:
-        """With a key, or a whole table, and its keyframes taken from another scene."""
+        """A copy with a key, or a whole table, and its keyframes taken from another scene."""
         scene = self.pinned(key, value_at(other, key))
         borrowed = other.keyframes.only(lambda each: within(each, key))
         return scene.with_keyframes(borrowed)
 
     def with_keyframes(self, frames: Iterable[Keyframe]) -> Self:
-        """With more keyframes, of valid values. Each replaces what it clashes with."""
+        """A copy with more keyframes, of valid values. Each replaces what it clashes with."""
         merged: dict[tuple[float, str], Keyframe] = {}
         for time, ease, values in (*self.keyframes, *frames):
             merged |= {(time, key): Keyframe(time, ease, {key: v}) for key, v in values.items()}
@@ -149,7 +153,7 @@ class Scene(Parameters):
         return replaced(self, "keyframes", keyframes)
 
     def value(self, key: str, time: float) -> Any:
-        """Any parameter's, at a time."""
+        """The value of a dotted key at a time."""
         return self._value(key, time) if key in self.keyframes.stops else value_at(self, key)
 
     def _value(self, key: str, time: float) -> Any:
@@ -158,9 +162,8 @@ class Scene(Parameters):
     def _track(self, key: str) -> list[Stop]:
         initial = value_at(self, key)
         if initial is None:
-            initial = {"growth": 0.0, "colour.palette": self.fractal.palette_for(self.seed)}.get(
-                key
-            )
+            defaults = {"growth": 0.0, "colour.palette": self.fractal.palette_for(self.seed)}
+            initial = defaults.get(key)
         elif key.startswith("fractal."):
             initial = value_at(self.fractal.drawn_from(self.seed), key.removeprefix("fractal."))
         return self.keyframes.track(key, initial)

@@ -2,9 +2,8 @@
 
 import math
 
-from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.geometry.camera import Size
 from visualiser.fractals.shared.capabilities import Morphs
-from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframe, Keyframes
@@ -19,19 +18,21 @@ def can_morph(old: Scene, new: Scene) -> bool:
 
 
 def morphed(old: Scene, time: float, new: Scene, seconds: float, size: Size) -> Scene:
-    """From `old` at a time, to `new` at so many seconds. It is good only until then."""
+    """A scene that turns from `old` at `time` into `new` at `seconds`. It is valid until then."""
     first, last = old.at(time), new.at(seconds)
     assert isinstance(first.fractal, Morphs) and isinstance(last.fractal, Morphs)
     opening = new.at(0).fractal
     starts = {f"fractal.{k}": v for k, v in first.fractal.pose(first.seed, opening).items()}
     ends = {f"fractal.{k}": v for k, v in last.fractal.pose(last.seed, last.fractal).items()}
-    cameras = _camera_of(old, time, size), _camera_of(new, seconds, size)
+    cameras = (
+        old.camera(time, size, first.fractal.bounds(first.moment)),
+        new.camera(seconds, size, last.fractal.bounds(last.moment)),
+    )
     for values, instant, camera in zip((starts, ends), (first, last), cameras, strict=True):
         values |= {f"view.{name}": getattr(camera, name) for name in _VIEW}
         values |= {f"colour.{name}": getattr(instant.colour, name) for name in _COLOUR}
-    starts["view.rotation"] = cameras[1].rotation + math.remainder(
-        cameras[0].rotation - cameras[1].rotation, 360
-    )
+    turn = math.remainder(starts["view.rotation"] - ends["view.rotation"], 360)
+    starts["view.rotation"] = ends["view.rotation"] + turn
     starts["colour.shift"] = first.colour.shift
     ends["colour.shift"] = new.value("colour.shift", seconds)
     # What both have alike at the start, such as the phase of a loop, keeps its own keyframes.
@@ -41,8 +42,3 @@ def morphed(old: Scene, time: float, new: Scene, seconds: float, size: Size) -> 
         scene = scene.pinned(key, starts[key])
     arrival = Keyframe(seconds, "smooth", {key: ends[key] for key in ends.keys() - own})
     return replaced(scene, "keyframes", Keyframes.of([*scene.keyframes, arrival]))
-
-
-def _camera_of(scene: Scene, time: float, size: Size) -> Camera:
-    now = scene.at(time)
-    return scene.camera(time, size, now.fractal.bounds(Moment(now.growth, now.seed)))

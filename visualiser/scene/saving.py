@@ -10,7 +10,6 @@ from visualiser.core.colour.colours import light_of, to_srgb
 from visualiser.core.colour.palette import table_of, tone_levels
 from visualiser.core.parameters.toml import flattened
 from visualiser.formats.flame_writing import flame_text
-from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.building import document_of
 from visualiser.scene.model import Scene
 
@@ -19,14 +18,14 @@ _FLAME_SIZE = (1280, 720)
 
 
 def scene_text(scene: Scene) -> str:
-    """It loads as the same scene, to the last digit. Default values are left out."""
+    """Text that loads as the same scene, to the last digit. Default values are left out."""
     return toml_text(document_of(scene))
 
 
 def flame_file_text(scene: Scene) -> str:
-    """Its still, for flam3 and its kin."""
+    """A flame's still as the text of a .flam3 file."""
     now = scene.at(scene.still_time)
-    bounds = now.fractal.bounds(Moment(now.growth, now.seed))
+    bounds = now.fractal.bounds(now.moment)
     camera = scene.camera(scene.still_time, _FLAME_SIZE, bounds)
     colour = now.colour
     palette = tone_levels(table_of(colour.palette or ""), colour.frequency, colour.shift)
@@ -35,7 +34,7 @@ def flame_file_text(scene: Scene) -> str:
 
 
 def toml_text(document: Mapping[str, Any]) -> str:
-    """Plain values first, and then tables and lists of tables."""
+    """A document as TOML: plain values first, and then tables and lists of tables."""
     top = {}
     sections = []
     for name, value in document.items():
@@ -49,7 +48,7 @@ def toml_text(document: Mapping[str, Any]) -> str:
 
 
 def value_text(value: Any, widest: int = _WIDEST) -> str:
-    """As TOML. A list that would be wider than `widest` has one part on each line."""
+    """A value as TOML. A list that would be wider than `widest` has one part on each line."""
     import tomlkit  # slow to import, and only saving needs it
 
     if isinstance(value, tuple | list):
@@ -65,11 +64,8 @@ def value_text(value: Any, widest: int = _WIDEST) -> str:
         return str(value) if Decimal(str(float(value))) == value else f'"{value}"'
     if isinstance(value, str):  # the library would write an escape that TOML 1.0 lacks
         plain = value.encode("utf-8", "replace").decode()
-        return (
-            '"'
-            + "\\u001b".join(tomlkit.item(p).as_string()[1:-1] for p in plain.split("\x1b"))
-            + '"'
-        )
+        pieces = (tomlkit.item(piece).as_string()[1:-1] for piece in plain.split("\x1b"))
+        return '"' + "\\u001b".join(pieces) + '"'
     whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
     return tomlkit.item(int(value) if whole else value).as_string()
 

@@ -18,7 +18,7 @@ from visualiser.core.parameters.records import Records
 
 class Keyframe(NamedTuple):
     time: float
-    ease: Ease  # of the way to this keyframe
+    ease: Ease  # of the change that leads up to this keyframe
     values: Mapping[str, Any]  # by dotted key
 
     def __hash__(self) -> int:
@@ -42,7 +42,7 @@ class Leg(NamedTuple):
 
 
 class Keyframes(tuple[Keyframe, ...]):
-    """In order of time. A take has thousands, so each key's own are sorted out only once."""
+    """Keyframes in order of time. A take has thousands, so they are sorted by key only once."""
 
     @classmethod
     def of(cls, frames: Iterable[Keyframe]) -> "Keyframes":
@@ -57,11 +57,11 @@ class Keyframes(tuple[Keyframe, ...]):
         return stops
 
     def track(self, key: str, initial: Any) -> list[Stop]:
-        """A parameter's stops, from the value that the scene itself gives it."""
+        """A parameter's stops, beginning with the value that the scene itself gives it."""
         return [Stop(0.0, "step", initial), *self.stops.get(key, ())]
 
     def only(self, wanted: Callable[[str], bool]) -> "Keyframes":
-        """With just some of the keys."""
+        """These keyframes with only the keys that are `wanted`."""
         if all(map(wanted, self.stops)):
             return self
         return Keyframes.of(
@@ -89,21 +89,22 @@ def value_on(track: Sequence[Stop], key: str, time: float) -> Any:
 
 
 def neighbours_at(track: Sequence[Stop], time: float) -> list[Stop]:
-    """The two stops round a time, and one more on either side; at an end, that again."""
+    """The two stops round a time and one more on either side. At an end, the last repeats."""
     ahead = bisect_right(track, time, key=lambda stop: stop.time)
     return [track[min(max(ahead + k, 0), len(track) - 1)] for k in (-2, -1, 0, 1)]
 
 
 def share_through(stops: Sequence[Stop], changes: Sequence[float], share: float) -> float:
-    """Along the middle one of three legs, by a cubic that has no kink at either end and never
-    overshoots. `changes` are those of a number over each leg."""
+    """The eased share of the middle one of three legs, by a cubic that has no kink at either end
+    and never overshoots. `changes` says how much a number changes over each leg."""
     before, own, after = (
         change / (end.time - start.time) if end.time > start.time else 0.0
         for change, (start, end) in zip(changes, pairwise(stops), strict=True)
     )
     if not own:
         return share
-    sides = ((before / own, stops[1].ease, 1), (after / own, stops[3].ease, 0))
+    _, start, _, following = stops
+    sides = ((before / own, start.ease, 1), (after / own, following.ease, 0))
     for (ratio, ease, end), bend in zip(sides, bends(share), strict=True):
         ratio = max(ratio, 0)
         slope = 2 * ratio / (1 + ratio) if ease == "through" else ratio * end_slopes(ease)[end]
@@ -112,12 +113,11 @@ def share_through(stops: Sequence[Stop], changes: Sequence[float], share: float)
 
 
 def _through(stops: Sequence[Stop], share: float) -> Any:
-    """Each number of a list takes its own way."""
-    values = [stop.value for stop in stops]
-    _, start, end, _ = values
-    values = [each if _same_shape(each, start) else start for each in values[:2]] + [
-        each if _same_shape(each, end) else end for each in values[2:]
-    ]
+    """The value between the middle two of four stops. Each number of a list is eased alone."""
+    before, start, end, after = (stop.value for stop in stops)
+    before = before if _same_shape(before, start) else start
+    after = after if _same_shape(after, end) else end
+    values = [before, start, end, after]
     if type(start) is tuple and _same_shape(start, end):
         parts = (
             [stop._replace(value=value) for stop, value in zip(stops, own, strict=True)]
@@ -130,7 +130,7 @@ def _through(stops: Sequence[Stop], share: float) -> Any:
 
 
 def integral_on(track: Sequence[Stop], time: float) -> float:
-    """Of a rate, from time 0: how far it has carried."""
+    """The integral of a track of rates, from 0 to `time`."""
     total = 0.0
     for start, end in pairwise(track):
         if time <= start.time:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from warnings import warn
 
 from visualiser.core.errors import InputWarning
-from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.model import Scene
 
 
@@ -21,7 +20,7 @@ def _warnings_of(scene: Scene) -> Iterator[str]:
     if radii:
         time = min(radii, key=lambda stop: stop.value).time
         instant = scene.at(time)
-        bounds = instant.fractal.bounds(Moment(instant.growth, instant.seed))
+        bounds = instant.fractal.bounds(instant.moment)
         camera = scene.camera(time, (1, 1), bounds)
         if camera.radius * 4 < (floor := instant.fractal.smallest_radius(bounds, camera)):
             yield f"its radius reaches {camera.radius:.1e}, but its detail ends at {floor:.0e}."

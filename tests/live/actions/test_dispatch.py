@@ -2,7 +2,7 @@ import pytest
 
 from tests.live.playing import playing
 from tests.making import scene_of
-from visualiser.live.actions.panel_rows import dials
+from visualiser.live.actions.panel_rows import editables
 from visualiser.live.actions.table import ACTIONS
 
 
@@ -21,7 +21,7 @@ def test_escape_closes_what_is_open_and_then_quits():
 @pytest.mark.parametrize("rate", [10, 100])
 def test_a_held_key_repeats_twenty_times_a_second_after_a_pause_and_is_one_step_to_undo(rate):
     with playing(scene_of("escape", relief=0.1), (32, 24), fps=rate) as player:
-        row = [dial.key for dial in dials(player.state)].index("fractal.relief")
+        row = [editable.key for editable in editables(player.state)].index("fractal.relief")
         player.send("tab", *["down"] * row)
         assert player.hold("right", 0.2).scene.fractal.relief == 0.11
         relief = player.hold("right", 1.35).scene.fractal.relief

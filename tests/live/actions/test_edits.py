@@ -3,15 +3,17 @@ import pytest
 import visualiser
 from tests.live.playing import playing
 from tests.making import reopened, scene_of
-from visualiser.live.actions.panel_rows import dials
+from visualiser.live.actions.panel_rows import editables
 from visualiser.live.input.events import Open
 
 
 def select(player, key):
-    player.send("tab", *["down"] * [dial.key for dial in dials(player.state)].index(key))
+    player.send(
+        "tab", *["down"] * [editable.key for editable in editables(player.state)].index(key)
+    )
 
 
-def test_the_arrows_turn_a_dial_in_round_steps_within_its_range():
+def test_the_arrows_change_a_value_in_round_steps_within_its_range():
     with playing(scene_of("escape", relief=0.1)) as player:
         select(player, "fractal.relief")
         assert player.send(*["shift+right"] * 2).scene.fractal.relief == 0.3

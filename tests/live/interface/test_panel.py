@@ -3,18 +3,18 @@ import pytest
 import visualiser
 from tests.live.playing import playing, still
 from tests.making import ROOT, difference, scene_of
-from visualiser.live.actions.panel_rows import dials
+from visualiser.live.actions.panel_rows import editables
 from visualiser.live.actions.table import ACTIONS
 from visualiser.live.input.events import Finger, FocusLost, Key, Pointer, Screenshot, Text
 from visualiser.live.input.script import Script
 from visualiser.live.interface.fault_marks import place_of_fault
 from visualiser.rendering.renderer import Shot
-from visualiser.scene.dials import dials_of
+from visualiser.scene.editables import editables_of
 
 
 def test_a_formula_is_typed_into_the_panel_and_a_mistake_keeps_the_last_good_one():
     with playing("mandelbrot", (640, 400), speed=0, samples=1) as player:
-        row = [dial.key for dial in dials(player.state)].index("fractal.formula")
+        row = [editable.key for editable in editables(player.state)].index("fractal.formula")
         player.send("tab", *["down"] * row, "return", "ctrl+a", Text("z^3 + c"), "s")
         player.until(lambda: player.state.scene.fractal.formula == "z^3 + c")
         player.send(Text(" + sni(z)"), "return")
@@ -26,8 +26,8 @@ def test_walking_through_the_panel_rounds_no_value():
     settings = {"fractal.relief": 0.1234567890123456}
     with playing("deep-zoom", (320, 200), settings=settings, speed=0, samples=1) as player:
         scene = player.send("tab").scene
-        for dial in dials(player.state):
-            player.send(*["return", "escape"] * dial.is_number, "down")
+        for editable in editables(player.state):
+            player.send(*["return", "escape"] * editable.is_number, "down")
         assert player.state.scene == scene
 
 
@@ -54,18 +54,24 @@ def test_the_picture_is_centred_in_what_the_panel_leaves():
 
 def test_rows_that_do_nothing_are_left_out_and_the_row_is_remembered():
     with playing("mandelbrot", (64, 48), speed=0) as player:
-        keys = [dial.key for dial in dials(player.send("tab", "down", "tab", "tab"))]
+        keys = [editable.key for editable in editables(player.send("tab", "down", "tab", "tab"))]
         assert keys[:3] == ["fractal.formula", "fractal.colour_by", "colour.palette"]
         assert player.state.panel.row == 1 and "fractal.stripes" not in keys
-        assert "fractal.stripes" in [dial.key for dial in dials(player.send("right", "right"))]
+        assert "fractal.stripes" in [
+            editable.key for editable in editables(player.send("right", "right"))
+        ]
 
 
 @pytest.mark.parametrize("name", ["mandelbrot", "formula", "newton", "koch", "plant", "pascal"])
 def test_what_the_panel_leaves_out_changes_no_pixel(renderer, name):
     scene = visualiser.load(name)
     idle = scene.fractal.idle()
-    hidden = [dial for dial in dials_of(scene, 9) if dial.key.removeprefix("fractal.") in idle]
-    nudged = visualiser.load(scene, set={dial.key: dial.nudged(2) for dial in hidden})
+    hidden = [
+        editable
+        for editable in editables_of(scene, 9)
+        if editable.key.removeprefix("fractal.") in idle
+    ]
+    nudged = visualiser.load(scene, set={editable.key: editable.nudged(2) for editable in hidden})
     first, second = (renderer.pixels(Shot(each, 9, (48, 32))) for each in (scene, nudged))
     assert nudged != scene and (first == second).all()
 

@@ -145,8 +145,8 @@ def _in_the_panel() -> Iterator[Action]:
             "panel",
             repeats=True,
         )
-    yield Action("type", "return", "Type its value", panel_rows.type_into_dial, "panel")
-    yield Action("default", "delete", "Reset it", panel_rows.reset_dial, "panel")
+    yield Action("type", "return", "Type its value", panel_rows.start_typing, "panel")
+    yield Action("default", "delete", "Reset it", panel_rows.reset, "panel")
 
 
 def _in_the_gradient() -> Iterator[Action]:

@@ -20,7 +20,7 @@ from visualiser.live.input.osc_listener import MOST_WAITING, OscListener
 from visualiser.live.input.osc_packets import Message
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
-from visualiser.scene.dials import dials_of
+from visualiser.scene.editables import editables_of
 
 Values = dict[str, Any]  # by dotted key
 
@@ -161,22 +161,24 @@ def _events_of(message: Message, state: State) -> list[Event]:
 
 
 def _checked(state: State, wanted: dict[str, list[Any]]) -> Values:
-    dials = dials_of(state.scene, state.scene_time, state.camera)
-    rows = {(dial.key, dial.part): dial for dial in dials}
+    editables = editables_of(state.scene, state.scene_time, state.camera)
+    rows = {(editable.key, editable.part): editable for editable in editables}
     values: Values = {}
     for name, arguments in wanted.items():
         key = name.replace("color", "colour")
         stem, _, number = key.rpartition(".")
         if number.isdigit():
-            dial = rows[stem, int(number) - 1]
+            editable = rows[stem, int(number) - 1]
         else:
-            dial = rows.get((key, None)) or rows[key, 0]._replace(part=None)
+            editable = rows.get((key, None)) or rows[key, 0]._replace(part=None)
         value: Any = arguments[0] if len(arguments) == 1 else arguments
-        if isinstance(dial.value, bool):
+        if isinstance(editable.value, bool):
             value = bool(value)
-        elif dial.takes_whole_numbers:
+        elif editable.takes_whole_numbers:
             value = round(value)
-        if dial.key == "colour.palette" and isinstance(value, str) and _FILE_LIKE.search(value):
+        if editable.key == "colour.palette" and isinstance(value, str) and _FILE_LIKE.search(value):
             raise InputError("it may not name a file.")
-        values[dial.key] = dial._replace(whole=values.get(dial.key, dial.whole)).holding(value)
+        values[editable.key] = editable._replace(
+            key_value=values.get(editable.key, editable.key_value)
+        ).key_value_with(value)
     return checked_values(state, values)

@@ -24,6 +24,8 @@ from visualiser.scene.shows.show import SHOW_VERSION, Act, ActOptions, Show, Sho
 
 Settings = Mapping[str, Any]
 
+_SCENE_KEYS = ("fractal", "view", "colour", "color", "seed", "duration", "growth")
+
 
 def built_in_shows() -> dict[str, Path]:
     return {
@@ -58,18 +60,17 @@ class Listing(NamedTuple):
 
 
 def load_show(source: str | os.PathLike[str], settings: Settings | None = None) -> Show:
-    """A scene that cannot be read is left out and listed among the faults, unless all are.
+    """Read a show. A scene that cannot be read is left out and listed in `faults`, unless all are.
 
-    Of the `settings`, the show's own keys go to the show and the others to every scene.
-    """
+    Of the `settings`, the show's own keys go to the show and the others to every scene."""
     listing = listing_of(source)
-    with _naming(source, listing.path):
+    with _errors_naming(source, listing.path):
         return _show_of(listing, settings or {}, SceneReader(listing.folder, {}))
 
 
 def listing_of(source: str | os.PathLike[str]) -> Listing:
     path = _path_of(source)
-    with _naming(source, path):
+    with _errors_naming(source, path):
         if path.is_dir():
             names = [file.name for file in _scene_files(path)]
         elif names_a_show(source):
@@ -81,17 +82,17 @@ def listing_of(source: str | os.PathLike[str]) -> Listing:
         return Listing(path.absolute(), path.is_dir(), names=tuple(names))
 
 
-def show_of(listing: Listing, settings: Settings, spares: SceneTexts) -> tuple[Show, SceneTexts]:
-    """As `load_show`, but a scene that cannot be read is taken from the `spares` if it is there.
+def show_of(listing: Listing, settings: Settings, fallbacks: SceneTexts) -> tuple[Show, SceneTexts]:
+    """As `load_show`, but a scene that cannot be read is taken from the `fallbacks` if possible.
 
-    It also gives the spares for another time."""
-    reader = SceneReader(listing.folder, spares)
-    with _naming(listing.path, listing.path):
+    It also gives the texts of the scenes, to be the next reading's fallbacks."""
+    reader = SceneReader(listing.folder, fallbacks)
+    with _errors_naming(listing.path, listing.path):
         return _show_of(listing, settings, reader), reader.texts()
 
 
 @contextmanager
-def _naming(source: str | os.PathLike[str], path: Path) -> Iterator[None]:
+def _errors_naming(source: str | os.PathLike[str], path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -126,8 +127,7 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
     if not isinstance(entries, list) or not 1 <= len(entries) <= limits.SHOW_SCENES:
         raise InputError(
             f"scenes: needs from 1 to {limits.SHOW_SCENES:,} scenes, as a list of names or as"
-            " [[scenes]]"
-            " tables."
+            " [[scenes]] tables."
         )
     if not isinstance(shared, Mapping):
         raise InputError("set: must be a table, headed [set].")
@@ -185,15 +185,7 @@ def _lowered(table: Settings) -> dict[str, Any]:
 
 def _check_names(table: Settings, known: list[str]) -> None:
     for name in table.keys() - set(known):
-        in_scene = name.partition(".")[0] in (
-            "fractal",
-            "view",
-            "colour",
-            "color",
-            "seed",
-            "duration",
-            "growth",
-        )
+        in_scene = name.partition(".")[0] in _SCENE_KEYS
         hint = f"To change a scene, write set.{name}." if in_scene else suggest(name, known)
         if name in ShowOptions.model_fields:
             raise InputError(f"{name}: is the whole show's. Move it above the first [[scenes]].")

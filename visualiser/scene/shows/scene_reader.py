@@ -35,21 +35,21 @@ class SceneRequest(NamedTuple):
 
 
 class SceneReader:
-    def __init__(self, folder: Path, spares: SceneTexts) -> None:
-        """The `spares` stand in for scenes that cannot be read."""
+    def __init__(self, folder: Path, fallbacks: SceneTexts) -> None:
+        """The `fallbacks` stand in for scenes that cannot be read."""
         self._folder = folder
-        self._spares = spares
+        self._fallbacks = fallbacks
         self._read: dict[str, list[Named]] = {}  # those that may come from the user's files
         self.faults: list[str] = []  # of what is left out
         self.left_out: set[str] = set()
-        self.replaced: list[str] = []  # the faults of what a spare stands in for
+        self.replaced: list[str] = []  # the faults of what a fallback stands in for
 
     def scenes(self, request: SceneRequest, settings: Mapping[str, Any], where: str) -> list[Named]:
-        """`where` begins the message of a fault."""
+        """The scenes that a request names. `where` begins the message of any fault."""
         try:
             scenes = self._from_files(request, settings)
         except InputError as error:
-            scenes = self._instead(request, None, f"{where}{error}")
+            scenes = self._fall_back(request, None, f"{where}{error}")
         if request.changes or request.name not in built_in_scenes():
             self._read[request.key] = scenes
         return scenes
@@ -73,20 +73,20 @@ class SceneReader:
         items = formats.items_in(path)[: limits.SHOW_SCENES]
         outcomes = [(each.name, _imported_or_fault(path, each, changes)) for each in items]
         faults = [outcome for _, outcome in outcomes if isinstance(outcome, str)]
-        if len(faults) == len(items) and self._spares.get(request.key):
+        if len(faults) == len(items) and self._fallbacks.get(request.key):
             raise InputError(faults[0])
         scenes = []
         for own, outcome in outcomes:
             if isinstance(outcome, str):
-                scenes += self._instead(request, own, outcome)
+                scenes += self._fall_back(request, own, outcome)
             else:
                 scenes.append((own, outcome))
         return scenes
 
-    def _instead(self, request: SceneRequest, only: str | None, fault: str) -> list[Named]:
-        """The request's spares, or `only` the one of that name."""
+    def _fall_back(self, request: SceneRequest, only: str | None, fault: str) -> list[Named]:
+        """The request's fallbacks, or `only` the one of that name. The fault is noted."""
         scenes = []
-        for name, text in self._spares.get(request.key, ()):
+        for name, text in self._fallbacks.get(request.key, ()):
             with suppress(InputError):
                 scenes += [(name, build_scene(parse_toml(text)))] if only in (None, name) else []
         if scenes:

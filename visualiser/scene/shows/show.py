@@ -96,6 +96,8 @@ class ShowOptions(ActOptions):
 
 
 class Act(NamedTuple):
+    """One scene of a show, with how long and how it is played."""
+
     name: str
     scene: Scene
     seconds: float
@@ -104,48 +106,41 @@ class Act(NamedTuple):
     captions: bool = True
     reseed: bool = False
     autopilot: bool = False
-    braking: float = 0.0  # seconds
-    number: int = 0  # its place in the show as that is written
+    braking: float = 0.0  # seconds at its end, in which it slows to a stop
+    number: int = 0  # its index in the show before any shuffling
 
     @classmethod
     def of(cls, name: str, scene: Scene, options: ActOptions) -> "Act":
-        seconds = options.time or scene.duration / options.speed + (
-            0 if scene.loop else options.rest
-        )
-        braking = min(_BRAKING, seconds / 4) if options.transition else 0.0
-        transition = min(options.transition, seconds / 2)
+        rest = 0 if scene.loop else options.rest
+        seconds = options.time or scene.duration / options.speed + rest
         return cls(
             name,
-            _calmed(scene, options.speed),
+            _without_flashing(scene, options.speed),
             seconds,
-            options.speed,
-            transition,
-            options.captions,
-            options.reseed,
-            options.autopilot,
-            braking,
+            transition=min(options.transition, seconds / 2),
+            braking=min(_BRAKING, seconds / 4) if options.transition else 0.0,
+            **options.model_dump(include={"speed", "captions", "reseed", "autopilot"}),
         )
 
     def morphs_from(self, scene: Scene) -> bool:
-        """Whether its transition is a morph, in the place of a cross-fade."""
+        """Whether the transition from that scene is a morph, and not a cross-fade."""
         return self.transition > 0 and can_morph(scene, self.scene)
 
     @property
     def grown(self) -> Scene:
-        """Its scene, for after a morph."""
+        """The scene fully grown, as it is played after a morph."""
         return self.scene.pinned("growth", 1.0)
 
     def morph(self, scene: Scene, time: float, size: Size) -> Scene:
-        """For its transition from that scene's picture."""
+        """The scene to play during the morph from `scene` at `time`."""
         return morphed(scene, time, self.grown, self.time_at(self.transition), size)
 
     def time_at(self, age: float) -> float:
-        """On the scene's timeline."""
+        """The time on the scene's timeline, `age` seconds into the act."""
         late = min(max(age - (self.seconds - self.braking), 0), self.braking)
         time = (min(age, self.seconds) - (late and late**2 / (2 * self.braking))) * self.speed
-        return (
-            time % self.scene.duration if self.scene.loop and time > self.scene.duration else time
-        )
+        looped = self.scene.loop and time > self.scene.duration
+        return time % self.scene.duration if looped else time
 
 
 @dataclass(frozen=True)
@@ -170,16 +165,15 @@ class Show:
         return self._starts[-1]
 
     def without_faults(self) -> "Show":
-        """Only what is played."""
         return replace(self, faults=(), left_out=frozenset(), replaced=())
 
-    def place_at(self, time: float) -> tuple[int, float]:
-        """The act at a time, and how long it has been on."""
-        place = min(bisect_right(self._starts, time), len(self.acts)) - 1
-        return place, time - self._starts[place]
+    def act_at(self, time: float) -> tuple[int, float]:
+        """The index of the act at a time, and the seconds for which it has been on."""
+        index = min(bisect_right(self._starts, time), len(self.acts)) - 1
+        return index, time - self._starts[index]
 
     def round(self, seed: int, after: str | None = None) -> "Show":
-        """As it is played once: shuffled and reseeded, and not starting with the act `after`."""
+        """The show for one playing: shuffled, reseeded, and not starting with the act `after`."""
         chance = random.Random(seed)
         acts = list(self.acts)
         if self.shuffle:
@@ -199,30 +193,22 @@ class Show:
 
 
 def _seeds_for(scene: Scene) -> int:
-    """Where the seed is the whole picture, a billion would repeat one within weeks."""
+    """How many seeds to choose from. A billion would repeat a random flame within weeks."""
     return 2**62 if isinstance(scene.fractal, Breeds) else 10**9
 
 
-def _calmed(scene: Scene, speed: float) -> Scene:
-    """With its colours cycling no faster than makes a pixel flash three times a second."""
-    times = [
-        0.0,
-        *(
-            stop.time
-            for key in ("colour.cycle", "colour.palette")
-            for stop in scene.keyframes.stops.get(key, ())
-        ),
-    ]
+def _without_flashing(scene: Scene, speed: float) -> Scene:
+    """The scene with its colour cycling slowed, so that no pixel flashes three times a second."""
+    keys = ("colour.cycle", "colour.palette")
+    times = [0.0, *(stop.time for key in keys for stop in scene.keyframes.stops.get(key, ()))]
     cycle = max((scene.value("colour.cycle", time) for time in times), key=abs)
     if not cycle:
         return scene
     flashes = max(flashes_of(scene.at(time).colour.palette or "") for time in times)
     fastest = _MOST_FLASHES / max(flashes, 1) / speed
-    return (
-        scene
-        if abs(cycle) <= fastest
-        else scene.pinned("colour.cycle", math.copysign(fastest, cycle))
-    )
+    if abs(cycle) <= fastest:
+        return scene
+    return scene.pinned("colour.cycle", math.copysign(fastest, cycle))
 
 
 def is_show(document: Mapping[str, object]) -> bool:

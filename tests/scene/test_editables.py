@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from visualiser.core.parameters.declaring import parameter
-from visualiser.scene.dials import Dial
+from visualiser.scene.editables import Editable
 
 
 @pytest.mark.parametrize(
@@ -19,4 +19,4 @@ from visualiser.scene.dials import Dial
 def test_a_step_follows_the_declared_unit_and_neither_the_name_nor_the_help(value, unit, after):
     high = 1000 if unit == "label" else 100
     for key, text in (("fractal.heading", "Degrees."), ("seed", ""), ("view.radius", "")):
-        assert Dial(key, value, parameter(value, text, 0, high, unit=unit)).nudged(1) == after
+        assert Editable(key, value, parameter(value, text, 0, high, unit=unit)).nudged(1) == after

@@ -1,4 +1,4 @@
-"""A scene's parameters as dials, derived from their declarations: to show, nudge and type into."""
+"""A scene's values with their declarations, for the panel, OSC and mutation to show and change."""
 
 import math
 from collections.abc import Iterator
@@ -20,17 +20,20 @@ from visualiser.core.parameters.records import Knob, Records
 from visualiser.scene.loading import parse_value
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import value_text
-from visualiser.scene.sections import View
+from visualiser.scene.sections import Colour, View
 
 _TOP = ("seed", "growth", "duration", "loop", "title", "caption")
+_NAMED_NUMBER = FieldInfo(default=0.0, description="A named number.")
 _DIGITS = 12  # of a nudged number, so that tenths do not turn into 0.30000000000000004
 
 
-class Dial(NamedTuple):
+class Editable(NamedTuple):
+    """One value that can be edited: a whole key's, or one number in a key's list."""
+
     key: str
-    whole: Any  # the key's value
+    key_value: Any  # all of it, also where this is only one part
     declared: FieldInfo
-    part: int | None = None  # the place in a short list of numbers, which has a dial for each
+    part: int | None = None  # the index in a short list, whose numbers are edited one by one
     knob: Knob | None = None  # what that part is, in a list of records
 
     @property
@@ -44,7 +47,7 @@ class Dial(NamedTuple):
     def value(self) -> Any:
         if self.knob:
             return self.knob.value
-        return self.whole if self.part is None else self.whole[self.part]
+        return self.key_value if self.part is None else self.key_value[self.part]
 
     @property
     def traits(self) -> Traits:
@@ -52,8 +55,8 @@ class Dial(NamedTuple):
 
     @property
     def choices(self) -> tuple[str, ...]:
-        if self.traits.suggestions and isinstance(self.whole, str):
-            return tuple(dict.fromkeys([*self.traits.suggestions, self.whole]))
+        if self.traits.suggestions and isinstance(self.key_value, str):
+            return tuple(dict.fromkeys([*self.traits.suggestions, self.key_value]))
         return choices_of(self.declared)
 
     @property
@@ -74,7 +77,7 @@ class Dial(NamedTuple):
 
     @property
     def step(self) -> float:
-        """A change that is just seen. A label counts by ones, and a length by its own size."""
+        """A change that is just visible. A label counts by ones, and a size by 5% of itself."""
         low, high = self.limits or (-math.inf, math.inf)
         if type(self.value) is int:
             return 1 if self.traits.unit == "label" else max(round(self.value * 0.05), 1)
@@ -86,7 +89,7 @@ class Dial(NamedTuple):
 
     @property
     def text(self) -> str:
-        """With every digit. Empty for a value that is left out."""
+        """The value as text, with every digit. Empty for a value that is left out."""
         value = self.value
         if value is None or isinstance(value, str | Decimal):
             return "" if value is None else str(value)
@@ -95,82 +98,81 @@ class Dial(NamedTuple):
         return "\n".join(value) if self.is_lines else value_text(value, widest=30)
 
     def read(self, text: str) -> Any:
-        """The key's value, if this dial's text were as typed."""
+        """The key's value after `text` has been typed into this field."""
         if not text.strip() and self.part is None and self.declared.annotation is not str:
             return () if self.is_lines else self.declared.default
         types = get_args(self.declared.annotation) or (self.declared.annotation,)
         as_typed = self.is_lines or set(types) <= {str, type(None)}
-        return self.holding(text if as_typed else parse_value(self.key, text.strip()))
+        return self.key_value_with(text if as_typed else parse_value(self.key, text.strip()))
 
-    def holding(self, value: Any) -> Any:
+    def key_value_with(self, value: Any) -> Any:
+        """The key's value, with this part of it set to `value`."""
+        if self.part is None:
+            return value
+        parts = list(self.key_value)
         if knob := self.knob:
-            rows = list(self.whole)
-            rows[knob.row] = {**rows[knob.row], knob.name: value}
-            return tuple(rows)
-        return (
-            value
-            if self.part is None
-            else (*self.whole[: self.part], value, *self.whole[self.part + 1 :])
-        )
+            parts[knob.row] = {**parts[knob.row], knob.name: value}
+        else:
+            parts[self.part] = value
+        return tuple(parts)
 
     def nudged(self, steps: float) -> Any:
+        """The key's value after this one has moved by so many steps, within its limits."""
         value = self.value
         if isinstance(value, bool):
             return not value
         if self.choices:
-            return self.choices[
-                (self.choices.index(value) + int(math.copysign(1, steps))) % len(self.choices)
-            ]
+            index = self.choices.index(value) + int(math.copysign(1, steps))
+            return self.choices[index % len(self.choices)]
         if self.traits.unit == "length":
             return ROUGH.multiply(value, Decimal(f"{0.95**steps:.3g}"))
         if not self.is_number:
-            return self.whole
+            return self.key_value
         if isinstance(value, Decimal):
-            return self.holding(EXACT.add(value, Decimal(f"{steps * self.step:.3g}")))
+            return self.key_value_with(EXACT.add(value, Decimal(f"{steps * self.step:.3g}")))
         low, high = self.limits or (-math.inf, math.inf)
         if isinstance(value, int):
             return int(min(max(value + round(steps * self.step), low), high))
         moved = value + float(f"{steps * self.step:.3g}")
-        return self.holding(min(max(float(f"{round(moved, _DIGITS):.{_DIGITS}g}"), low), high))
+        return self.key_value_with(
+            min(max(float(f"{round(moved, _DIGITS):.{_DIGITS}g}"), low), high)
+        )
 
     @property
     def is_lines(self) -> bool:
         return self.declared.annotation == tuple[str, ...]
 
 
-def dials_of(scene: Scene, time: float, camera: Camera | None = None) -> list[Dial]:
-    """With their values at a time. The view's are there only if a camera is given."""
-    colour = scene.colour.model_copy(
-        update={
-            name: scene.value(f"colour.{name}", time) for name in type(scene.colour).model_fields
-        }
-    )
-    colour = colour.model_copy(update={"palette": colour.palette or scene.at(time).colour.palette})
-    tables: dict[str, Parameters] = {"fractal": scene.at(time).fractal, "colour": colour}
+def editables_of(scene: Scene, time: float, camera: Camera | None = None) -> list[Editable]:
+    """All of a scene's values at a time. The view's are included only if a camera is given."""
+    now = scene.at(time)
+    own = {name: scene.value(f"colour.{name}", time) for name in Colour.model_fields}
+    colour = scene.colour.model_copy(update=own | {"palette": own["palette"] or now.colour.palette})
+    tables: dict[str, Parameters] = {"fractal": now.fractal, "colour": colour}
     tables |= {"view": View.of(camera)} if camera else {}
-    dials = [
-        dial
+    found = [
+        editable
         for table, values in tables.items()
         for name, declared in type(values).model_fields.items()
         if (table, name) != ("view", "follows")  # it is the window's to set
-        for dial in _dials(f"{table}.{name}", getattr(values, name), declared)
+        for editable in _editables_in(f"{table}.{name}", getattr(values, name), declared)
     ]
-    dials.sort(key=lambda dial: (list(tables).index(dial.key.partition(".")[0]), dial.whole == {}))
-    dials += [Dial(name, scene.value(name, time), Scene.model_fields[name]) for name in _TOP]
+    order = list(tables)
+    found.sort(key=lambda each: (order.index(each.key.partition(".")[0]), each.key_value == {}))
+    found += [Editable(name, scene.value(name, time), Scene.model_fields[name]) for name in _TOP]
     has = {None: True, "space": camera and camera.solid, "growth": scene.fractal.grows}
-    return [dial for dial in dials if has[dial.traits.needs]]
+    return [each for each in found if has[each.traits.needs]]
 
 
-def _dials(key: str, value: Any, declared: FieldInfo) -> Iterator[Dial]:
+def _editables_in(key: str, value: Any, declared: FieldInfo) -> Iterator[Editable]:
     if is_table(declared):
         for name, each in value.items():
-            yield from _dials(
-                f"{key}.{name}", each, FieldInfo(default=0.0, description="A named number.")
-            )
+            yield from _editables_in(f"{key}.{name}", each, _NAMED_NUMBER)
     if isinstance(value, Records):
-        yield from (Dial(key, value, declared, *numbered) for numbered in enumerate(value.knobs()))
+        for part, knob in enumerate(value.knobs()):
+            yield Editable(key, value, declared, part, knob)
     short = isinstance(value, tuple) and 2 <= len(value) <= 4
     if short and all(type(part) in (float, Decimal) for part in value):
-        yield from (Dial(key, value, declared, part) for part in range(len(value)))
+        yield from (Editable(key, value, declared, part) for part in range(len(value)))
     else:
-        yield Dial(key, value, declared)
+        yield Editable(key, value, declared)

@@ -175,18 +175,18 @@ def record(
     duration = sound.seconds - hold if sound and fit_audio else duration
     film = Film(
         show,
-        checked_size(size),
-        checked_samples(samples),
-        rate or Fraction(30),
-        checked_number(
+        size=checked_size(size),
+        samples=checked_samples(samples),
+        fps=rate or Fraction(30),
+        duration=checked_number(
             "duration", show.length if duration is None else duration, 0.001, limits.DURATION
         ),
-        _output_format(16 if suffix == ".mov" else depth, transparent),
-        checked_whole("blur", blur, 1, 256),
-        hold,
-        is_show if captions is None else captions,
-        bool(reuse),
-        bool(loop),
+        output_format=_output_format(16 if suffix == ".mov" else depth, transparent),
+        blur=checked_whole("blur", blur, 1, 256),
+        hold=hold,
+        captions=is_show if captions is None else captions,
+        reuse=bool(reuse),
+        loops=bool(loop),
     )
     numbers = film.numbers(*checked_range(frames))
     drawer = partial(drawn_on_cluster, cluster) if cluster else drawn_here

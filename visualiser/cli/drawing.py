@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -103,35 +103,21 @@ def record(
 
     It has 30 frames a second unless --fps says otherwise.
     """
+    _record(**locals())
+
+
+def _record(output: Path, settings: list[str] | None, overwrite: bool, **others: Any) -> None:
+    """The other options are named after the arguments of `api.record`."""
     from visualiser import api
     from visualiser.scene.loading import parse_settings
 
     with progress_bar("Recording") as progress:
         written = api.record(
-            scene,
-            output,
-            fps=fps,
-            duration=duration,
-            frames=frames,
-            size=size,
-            samples=samples,
+            output=output,
             set=parse_settings(settings or ()),
-            entry=entry,
-            depth=depth,
-            transparent=transparent,
-            quality=quality,
-            blur=blur,
-            captions=captions,
-            hold=hold,
             overwrite=overwrite or _may_replace,
-            cluster=cluster,
-            reuse=reuse,
-            dive=dive,
-            pace=pace,
-            loop=loop,
-            audio=audio,
-            fit_audio=fit_audio,
             progress=progress,
+            **others,
         )
     frames_of = f"{written[0].name} to {written[-1].name} in {output}"
     say(f"Wrote {frames_of if written != [output] and output.is_dir() else written[0]}", sys.stderr)

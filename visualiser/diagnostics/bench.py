@@ -15,12 +15,10 @@ from visualiser.core.errors import VisualiserError
 from visualiser.core.geometry.camera import Size
 from visualiser.diagnostics.sharpness import Sharpness, sharpness_of
 from visualiser.diagnostics.statistics import Statistics
-from visualiser.rendering.gl.context import screenless_context
-from visualiser.rendering.gl.gpu import Gpu
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer, Shot, screenless_renderer
 from visualiser.scene.loading import load_scene
 
-# What counts as smooth and sharp.
+# The limits of what counts as smooth and sharp.
 MOST = {"p95_ms": 33.0, "first_frame_s": 2.0, "peak_rss_mb": 1024.0, "tint": 4.0}
 _FEWEST_ROWS = 540
 _MOMENTS = (0.3, 0.6, 0.9)  # of the timeline, at which the screen is looked at
@@ -46,8 +44,7 @@ def bench_scene(name: str, size: Size, seconds: float, window: bool) -> Statisti
         )
         if finished.returncode:
             raise VisualiserError(finished.stderr.strip().removeprefix("Error: "))
-        with screenless_context() as context:
-            renderer = Renderer(Gpu(context))
+        with screenless_renderer() as renderer:
             seen = [_sharpness(Path(folder) / f"{at}.png", renderer) for at in _MOMENTS]
         rows, tint = (statistics.median(each) for each in zip(*seen, strict=True))
         return {**json.loads(stats.read_text()), "rows": rows, "tint": tint}
@@ -58,6 +55,7 @@ def least_for(size: Size) -> dict[str, float]:
 
 
 def misses(stats: Statistics, size: Size) -> list[str]:
+    """The names of the statistics that are missing or outside their limits."""
     least = least_for(size)
     return [
         key

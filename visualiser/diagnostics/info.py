@@ -16,14 +16,12 @@ def describe_machine() -> tuple[list[tuple[str, str]], bool]:
     """Facts by name, and whether anything can be drawn at all."""
     from visualiser.live.screens.window import display_driver  # only a window needs pygame
 
+    home = Home()
     facts = [
         ("visualiser", _version("fractal-visualiser") or "not installed"),
         ("python", f"{platform.python_version()} on {platform.system()}, {CORES} cores"),
         ("libraries", ", ".join(f"{name} {_version(name) or 'missing'}" for name in _LIBRARIES)),
         ("display", display_driver() or "missing; render, record and --headless need none"),
-    ]
-    home = Home()
-    facts += [
         ("settings", str(home.settings)),
         ("slots and scenes", str(home.data)),
         ("cache", str(home.cache)),

@@ -16,12 +16,12 @@ from PIL import Image
 from visualiser.core.errors import InputError, InputWarning
 from visualiser.core.files import check_writable, writing
 from visualiser.export.film import Film, moving_frames
-from visualiser.export.png import has_true_checksums, write_png_bands
+from visualiser.export.png import is_intact_png, write_png_bands
 from visualiser.rendering.finish.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG, TIME_TAG, tags_of
 
-_RECIPE_TAG = "visualiser_film"
-_RANGE_TAG = "visualiser_frames"  # those that were asked for with this one
+_FINGERPRINT_TAG = "visualiser_film"
+_RANGE_TAG = "visualiser_frames"  # the range of frames that the command asked for
 _NAME = re.compile(r"frame-(\d{6,})\.png")
 
 
@@ -38,7 +38,7 @@ def frames_in(folder: Path) -> dict[int, Path]:
 
 
 def recorded_frames(folder: Path) -> dict[int, Path]:
-    """Refuses a folder that has none."""
+    """A folder's frames by number. Raises InputError if it has none."""
     if folder.is_file():
         raise InputError(f"{folder}: is a file, where a folder of frames is needed.")
     if not (frames := frames_in(folder)):
@@ -47,7 +47,7 @@ def recorded_frames(folder: Path) -> dict[int, Path]:
 
 
 def prepare_folder(film: Film, numbers: range, folder: Path, overwrite: bool) -> None:
-    """One that holds frames of another recording is refused, unless they may be drawn over."""
+    """Check that the folder can be written and, unless `overwrite`, holds no other recording."""
     check_writable(frame_path(folder, numbers[0]))
     if not overwrite and (others := _other_frames(film, folder)):
         number, clash = next(iter(others.items()))
@@ -59,19 +59,19 @@ def prepare_folder(film: Film, numbers: range, folder: Path, overwrite: bool) ->
 
 
 def missing_frames(film: Film, numbers: range, folder: Path) -> list[int]:
-    """Those that are not there, are damaged or are of another recording."""
+    """The frames that are absent, damaged or from another recording."""
     there = frames_in(folder)
     return [
         number
         for number in numbers
         if number not in there
-        or _clash(_recipe_of(there[number]), film.recipe)
+        or _clash(_fingerprint_of(there[number]), film.recipe)
         or not _is_whole(there[number])
     ]
 
 
 def finish_overwriting(film: Film, folder: Path) -> None:
-    """Frames past the film's end go once all of the film is there. Until then all others stay."""
+    """Delete old frames past the film's end once the film is complete; until then, only warn."""
     others = _other_frames(film, folder)
     if not others:
         return
@@ -84,9 +84,9 @@ def finish_overwriting(film: Film, folder: Path) -> None:
 
 
 def write_frame(film: Film, folder: Path, number: int, asked: range, pixels: Pixels) -> int:
-    """Gives its size in bytes."""
+    """Write one frame's PNG, and give its size in bytes."""
     time = film.time_of(min(number, film.moving - 1))
-    tags = {**film.tags, TIME_TAG: repr(time), _RECIPE_TAG: json.dumps(film.recipe)}
+    tags = {**film.tags, TIME_TAG: repr(time), _FINGERPRINT_TAG: json.dumps(film.recipe)}
     tags[_RANGE_TAG] = f"{asked.start}:{asked.stop}"
     with writing(frame_path(folder, number)) as file:
         write_png_bands(file, film.size, [pixels], tags, effort=1)
@@ -111,19 +111,19 @@ class FrameFolder:
         self.tags = {name: tags[name] for name in [SCENE_TAG] if name in tags}
         self.fps = Fraction(30)
         with suppress(KeyError, ValueError, TypeError):
-            self.fps = Fraction(_recipe_of(self.paths[0])["fps"])
+            self.fps = Fraction(_fingerprint_of(self.paths[0])["fps"])
 
     def warn_if_partial(self) -> None:
-        """As after `--frames`, or when other machines have not delivered theirs."""
+        """Warn of frames that the film has and the folder lacks, as it does after `--frames`."""
         with suppress(KeyError, ValueError, TypeError, OverflowError):
-            recipe = _recipe_of(self.paths[0])
-            count = moving_frames(float(recipe["duration"]), Fraction(recipe["fps"]))
+            found = _fingerprint_of(self.paths[0])
+            count = moving_frames(float(found["duration"]), Fraction(found["fps"]))
             if lacking := _gaps(self._numbers, range(count)):
                 notice = f"{self.paths[0].parent}: is only part of its film, which also has frames"
                 warnings.warn(f"{notice} {_listed(lacking)}.", InputWarning, stacklevel=1)
 
     def flatten(self) -> None:
-        """From now on its frames lie on black."""
+        """From now on, give transparent frames a black background."""
         self._flat = True
         self.transparent = False
 
@@ -139,9 +139,8 @@ class FrameFolder:
             with Image.open(path) as image:
                 if self._flat:
                     black = Image.new("RGBA", image.size, "black")
-                    return np.asarray(
-                        Image.alpha_composite(black, image.convert("RGBA")).convert("RGB")
-                    )
+                    flat = Image.alpha_composite(black, image.convert("RGBA"))
+                    return np.asarray(flat.convert("RGB"))
                 return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
         except (OSError, SyntaxError, Image.DecompressionBombError) as error:
             raise InputError(f"{path}: cannot be read as a PNG. Record it again first.") from error
@@ -158,13 +157,12 @@ def _check_undamaged(frames: dict[int, Path]) -> None:
 
 def _check_one_recording(folder: Path, frames: dict[int, Path]) -> None:
     """A frame that names no recording may have been retouched, and so is only warned of."""
-    recipes = {number: _recipe_of(path) for number, path in frames.items()}
-    named = {number: recipe for number, recipe in recipes.items() if recipe}
+    named = {number: found for number, path in frames.items() if (found := _fingerprint_of(path))}
     if not named:
         return
     first = min(named)
-    for number, recipe in named.items():
-        if clash := _clash(recipe, named[first]):
+    for number in named:
+        if clash := _clash(named[number], named[first]):
             raise InputError(
                 f"{folder}: holds more than one recording. Beside {frames[first].name},"
                 f" {frames[number].name} is {clash}. Record all of it again with --overwrite."
@@ -187,13 +185,13 @@ def _check_finished(folder: Path, frames: dict[int, Path]) -> None:
 
 
 def _gaps(numbers: list[int], wanted: range) -> list[range]:
-    """The numbers are in order."""
-    posts = [wanted.start - 1, *(number for number in numbers if number in wanted), wanted.stop]
-    return [range(low + 1, high) for low, high in pairwise(posts) if high > low + 1]
+    """The stretches of `wanted` that the sorted `numbers` lack."""
+    bounds = [wanted.start - 1, *(number for number in numbers if number in wanted), wanted.stop]
+    return [range(low + 1, high) for low, high in pairwise(bounds) if high > low + 1]
 
 
 def _runs(numbers: list[int]) -> list[range]:
-    """Of consecutive ones. The numbers are in order."""
+    """Sorted numbers as ranges of consecutive ones."""
     grouped = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
     runs = ([number for _, number in run] for _, run in grouped)
     return [range(run[0], run[-1] + 1) for run in runs]
@@ -207,33 +205,35 @@ def _listed(gaps: list[range]) -> str:
 def _is_whole(path: Path) -> bool:
     """A power cut or a bad copy can damage a file, though it was complete when it was named."""
     with suppress(OSError), path.open("rb") as file:
-        return has_true_checksums(file)
+        return is_intact_png(file)
     return False
 
 
 def _other_frames(film: Film, folder: Path) -> dict[int, str]:
-    """The folder's frames that are not this film's, and how each differs. Damaged ones aside."""
+    """The folder's undamaged frames that are not this film's, and how each differs."""
     clashes = {}
     for number, path in frames_in(folder).items():
-        clash = _clash(_recipe_of(path), film.recipe)
+        clash = _clash(_fingerprint_of(path), film.recipe)
         if (clash or number >= film.length) and _is_whole(path):
             clashes[number] = clash or "from a longer hold"
     return clashes
 
 
-def _recipe_of(path: Path) -> dict[str, Any]:
-    """Empty if the frame has none."""
+def _fingerprint_of(path: Path) -> dict[str, Any]:
+    """The `Film.fingerprint` that a frame carries; empty if it has none."""
     with suppress(KeyError, ValueError, TypeError):
-        return {"version": "0.1.0"} | dict(json.loads(tags_of(path)[_RECIPE_TAG]))  # it had none
+        stored = dict(json.loads(tags_of(path)[_FINGERPRINT_TAG]))
+        return {"version": "0.1.0"} | stored  # that release stored no version
     return {}
 
 
-def _clash(recipe: dict[str, Any], wanted: dict[str, Any]) -> str | None:
-    if not recipe:
+def _clash(found: dict[str, Any], wanted: dict[str, Any]) -> str | None:
+    """How a frame's fingerprint differs from the wanted one, in words; None if it does not."""
+    if not found:
         return "not a frame that the visualiser recorded"
-    for name in wanted | recipe:
-        if recipe.get(name) != wanted.get(name):
+    for name in wanted | found:
+        if found.get(name) != wanted.get(name):
             if name in ("scene", "font"):  # these are digests, which would tell nothing
                 return f"from another {name}"
-            return f"from a recording with {name} {recipe.get(name)}, not {wanted.get(name)}"
+            return f"from a recording with {name} {found.get(name)}, not {wanted.get(name)}"
     return None

@@ -42,9 +42,8 @@ def write_picture(
     elif suffix in TIFF:
         _write_tiff(file, size, output_format, bands, scene.encode(), dpi)
     else:
-        write_png_bands(
-            file, size, bands, {SCENE_TAG: scene}, 6 if math.prod(size) < 3e7 else 1, dpi
-        )
+        effort = 6 if math.prod(size) < 3e7 else 1
+        write_png_bands(file, size, bands, {SCENE_TAG: scene}, effort, dpi)
 
 
 def _write_jpeg(
@@ -63,13 +62,13 @@ def _write_jpeg(
             dpi=(dpi or 0,) * 2,
         )
         data = bytearray(part.getvalue())
-        place = 2
+        offset = 2
         while True:
-            marker, length = struct.unpack_from(">HH", data, place)
+            marker, length = struct.unpack_from(">HH", data, offset)
             if marker == 0xFFC0:  # the frame's header, with its height
-                struct.pack_into(">H", data, place + 5, size[1])
-            start = place
-            place = place + 2 + length
+                struct.pack_into(">H", data, offset + 5, size[1])
+            start = offset
+            offset += 2 + length
             if marker == 0xFFDA:  # the scan's header
                 break
         if number == 0:
@@ -77,7 +76,7 @@ def _write_jpeg(
             for first in range(0, len(comment), _LONGEST_COMMENT):
                 text = comment[first : first + _LONGEST_COMMENT]
                 file.write(struct.pack(">HH", 0xFFFE, len(text) + 2) + text)
-        file.write((b"\xff\xd7" if number else data[start:place]) + data[place:-2])
+        file.write((b"\xff\xd7" if number else data[start:offset]) + data[offset:-2])
     file.write(b"\xff\xd9")
 
 

@@ -5,7 +5,6 @@ import numpy as np
 from visualiser.core.errors import InputError
 from visualiser.export.still import data_of
 from visualiser.fractals.shared.dimension import Dimension, box_dimension
-from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.renderer import Shot
 from visualiser.scene.model import Scene
 
@@ -13,9 +12,9 @@ _SIDE = 2048
 
 
 def measure(scene: Scene, time: float) -> Dimension:
-    """Of the figure itself if it is made of points or lines, and else of the edges in view."""
+    """The dimension of a figure of points or lines; for other kinds, of the edges in view."""
     instant = scene.at(time)
-    dimension = instant.fractal.dimension(Moment(instant.growth, instant.seed))
+    dimension = instant.fractal.dimension(instant.moment)
     if dimension is not None:
         return dimension
     regions = instant.fractal.regions(data_of(Shot(scene, time, (_SIDE, _SIDE))))
@@ -24,7 +23,5 @@ def measure(scene: Scene, time: float) -> Dimension:
             f"a fractal of the kind {instant.fractal.kind} has no dimension to measure."
         )
     edges = (regions[1:, 1:] != regions[:-1, 1:]) | (regions[1:, 1:] != regions[1:, :-1])
-    return Dimension(
-        box_dimension(np.argwhere(edges).astype(float), 3),
-        method="box counting of the edges in view",
-    )
+    slope = box_dimension(np.argwhere(edges).astype(float), 3)
+    return Dimension(slope, method="box counting of the edges in view")

@@ -50,7 +50,7 @@ def write_png_bands(
             if dpi:
                 _chunk(file, b"pHYs", struct.pack(">IIB", *[round(dpi / INCH * 1000)] * 2, 1))
             for name, text in tags.items():
-                _chunk(file, b"iTXt", name.encode() + b"\0\1\0\0\0" + _packed(text))
+                _chunk(file, b"iTXt", name.encode() + b"\0\1\0\0\0" + _compressed(text))
         filtered = np.empty((len(rows), rows.shape[1] + 1), np.uint8)
         filtered[:, 0] = _UP
         filtered[0, 1:] = rows[0] - above
@@ -62,8 +62,8 @@ def write_png_bands(
     _chunk(file, b"IEND", b"")
 
 
-def has_true_checksums(file: BinaryIO) -> bool:
-    """Whether it is a PNG, whole to its end. Pillow would decode pixels whose checksum is wrong."""
+def is_intact_png(file: BinaryIO) -> bool:
+    """Whether a file is a whole PNG. Pillow would decode pixels whose checksum is wrong."""
     if file.read(len(_SIGNATURE)) != _SIGNATURE:
         return False
     while len(header := file.read(8)) == 8:
@@ -80,7 +80,7 @@ def has_true_checksums(file: BinaryIO) -> bool:
 
 
 def packed_pixels(pixels: Pixels) -> Pixels:
-    """Contiguous. numpy copies three of four channels far faster one channel at a time."""
+    """The pixels, contiguous. numpy copies three of four channels far faster one at a time."""
     if pixels.flags.c_contiguous:
         return pixels
     packed = np.empty(pixels.shape, pixels.dtype)
@@ -90,8 +90,8 @@ def packed_pixels(pixels: Pixels) -> Pixels:
 
 
 @lru_cache(maxsize=4)
-def _packed(text: str) -> bytes:
-    """Every frame of a film carries the same scene."""
+def _compressed(text: str) -> bytes:
+    """Cached, since every frame of a film carries the same scene."""
     return zlib.compress(text.encode())
 
 

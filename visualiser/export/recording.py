@@ -25,14 +25,13 @@ from visualiser.export.frame_folder import (
     write_frame,
 )
 from visualiser.export.still import PICTURES
-from visualiser.export.stopped_videos import RATE_TAG, RECORDING_TAG, Beginning, beginnings_of
+from visualiser.export.stopped_videos import RATE_TAG, RECORDING_TAG, PartialVideo, partial_videos
 from visualiser.export.video import FORMATS, Video, frames_that_play, suffix_of
 from visualiser.rendering.finish.readback import Pixels
 
 Progress = Callable[[int, int], object]  # frames written, and frames in all
-Drawer = Callable[[Film, Sequence[int]], Generator[Pixels, None, None]]
-
-Overwrite = bool | Callable[[Path], bool]
+Drawer = Callable[[Film, Sequence[int]], Generator[Pixels, None, None]]  # draws frames, in order
+Overwrite = bool | Callable[[Path], bool]  # or a function that asks the user
 
 _PALETTE_SAMPLES = 12
 _LONG_ZOOM = 10  # doublings
@@ -46,17 +45,17 @@ _OTHER_FILES = (
 
 
 @runtime_checkable
-class Forecasting(Protocol):
-    """What a progress function may have besides."""
+class DetailedProgress(Protocol):
+    """A progress function that also takes estimates and advice, as the terminal's bar does."""
 
     def expect(self, costs: list[float]) -> None:
-        """Of the frames that are still to be drawn, beside each other."""
+        """Take the relative costs of the frames that are still to be drawn."""
 
     def advise(self, text: str) -> None: ...
 
 
 def names_a_folder(output: Path) -> bool:
-    """Whether a recording goes to numbered PNGs. One that has frames already is added to."""
+    """Whether a recording goes to numbered PNGs. A folder that already has frames always does."""
     if suffix_of(output) in FORMATS:
         return False
     return output.suffix.lower() not in _OTHER_FILES or bool(frames_in(output))
@@ -68,33 +67,34 @@ def record_frames(
     prepare_folder(film, numbers, folder, overwrite)
     missing = missing_frames(film, numbers, folder)
 
-    def write(place: int, pixels: Pixels) -> None:
-        number = missing[place]
+    def write(index: int, pixels: Pixels) -> None:
+        number = missing[index]
         size = write_frame(film, folder, number, numbers, film.captioned(pixels, number))
         # Later frames are seldom much smaller.
-        needed = size * (len(missing) - place) // 2
+        needed = size * (len(missing) - index) // 2
         free = shutil.disk_usage(folder).free
-        if place < 3 and needed > free:
+        if index < 3 and needed > free:
             raise VisualiserError(
                 f"{folder}: the frames need at least {needed >> 20:,} MB, but the disk has"
                 f" {free >> 20:,} MB free."
             )
 
-    done = len(numbers) - len(missing)
+    def report(written: int) -> None:
+        progress(len(numbers) - len(missing) + written, len(numbers))
+
     _announce(progress, film, missing)
-    progress(done, len(numbers))
+    report(0)
     if missing:
-        with closing(drawer(film, missing)) as frames, _progress_told(film, folder, numbers):
-            _overlapped(
-                frames, write, min(CORES, 4), lambda count: progress(done + count, len(numbers))
-            )
+        with closing(drawer(film, missing)) as frames, _noting_kept_frames(film, folder, numbers):
+            _write_in_background(frames, write, min(CORES, 4), report)
     if overwrite:
         finish_overwriting(film, folder)
     return [frame_path(folder, number) for number in numbers]
 
 
 @contextmanager
-def _progress_told(film: Film, folder: Path, numbers: range) -> Iterator[None]:
+def _noting_kept_frames(film: Film, folder: Path, numbers: range) -> Iterator[None]:
+    """Add to a disk's error how many frames have been kept."""
     try:
         yield
     except VisualiserError as error:
@@ -113,12 +113,12 @@ def record_video(
     drawer: Drawer,
     progress: Progress,
 ) -> Path:
-    """It goes on from where an earlier run of the same recording was stopped."""
+    """Record a video, going on from where an earlier run of the same recording was stopped."""
     film = replace(film, lossy=True)
     recipe = repr((film.recipe, numbers, video.quality)).encode()
     digest = hashlib.sha256(recipe).hexdigest()[:16]
     video = replace(video, tags={**video.tags, RECORDING_TAG: digest, RATE_TAG: str(video.fps)})
-    earlier = beginnings_of(video.path, digest) if video.is_resumable else []
+    earlier = partial_videos(video.path, digest) if video.is_resumable else []
     earlier = [each for each in earlier if each.frames < len(numbers)]
     extends = any(each.path == video.path for each in earlier)
     video.check(extends or overwrite)
@@ -132,7 +132,7 @@ def record_video(
     _announce(progress, film, rest)
     with closing(drawer(film, rest)) as frames:
         captioned = map(film.captioned, frames, rest)
-        path = _encode(video, captioned, len(numbers), samples, progress, begun, extends)
+        path = _encode(video, captioned, len(numbers), samples, progress, begun, extends=extends)
     for each in earlier:
         if each.path != video.path:
             each.path.unlink(missing_ok=True)
@@ -140,7 +140,7 @@ def record_video(
 
 
 def _announce(progress: Progress, film: Film, numbers: Sequence[int]) -> None:
-    if isinstance(progress, Forecasting):
+    if isinstance(progress, DetailedProgress):
         progress.expect(film.costs(numbers).tolist())
         doublings = 0 if film.reuse else sum(zooms.doublings for zooms in film.zooms)
         if doublings > _LONG_ZOOM and len(numbers) > 100:
@@ -162,25 +162,24 @@ def _encode(
     total: int,
     samples: Callable[[], Iterable[Pixels]],
     progress: Progress,
-    begun: Beginning | None = None,
+    begun: PartialVideo | None = None,
     extends: bool = False,
 ) -> Path:
-    """Gives where the video is. After Ctrl+C it is finished with the frames that it has.
-
-    It then replaces an older file only if it `extends` that one."""
+    """Write the video and give its path. After Ctrl+C it is finished with the frames so far, and
+    then replaces an older file only if it `extends` that one."""
     output = Stream(video.path) if video.is_streamed else NewFile(video.path)
     stopped = None
     added = copied = begun.frames if begun else 0
     progress(copied, total)
-    with _salvage_told(output, total), video.encoder(output, samples, begun) as add:
+    with _noting_kept_video(output, total), video.encoder(output, samples, begun) as add:
 
-        def write(place: int, pixels: Pixels) -> None:
+        def write(index: int, pixels: Pixels) -> None:
             nonlocal added
             add(pixels)
             added += 1
 
         try:
-            _overlapped(frames, write, 1, lambda count: progress(copied + count, total))
+            _write_in_background(frames, write, 1, lambda count: progress(copied + count, total))
         except KeyboardInterrupt as interrupt:
             if not added:
                 raise
@@ -196,7 +195,8 @@ def _encode(
 
 
 @contextmanager
-def _salvage_told(output: NewFile, total: int) -> Iterator[None]:
+def _noting_kept_video(output: NewFile, total: int) -> Iterator[None]:
+    """Add to an error how much of the video has been kept."""
     try:
         yield
     except VisualiserError as error:
@@ -209,18 +209,18 @@ def _salvage_told(output: NewFile, total: int) -> Iterator[None]:
         raise VisualiserError(f"{error} Nothing of it would play.") from error
 
 
-def _overlapped(
+def _write_in_background(
     frames: Iterable[Pixels],
     write: Callable[[int, Pixels], None],
     threads: int,
     progress: Callable[[int], object],
 ) -> None:
-    """Only a few frames wait at a time, so memory does not grow with the length."""
+    """Write frames on other threads while more are drawn. Few wait, so memory stays bounded."""
     queue: deque[Future[None]] = deque()
     count = 0
     with ThreadPoolExecutor(threads, "writer") as writers:
-        for place, pixels in enumerate(frames):
-            queue.append(writers.submit(write, place, pixels))
+        for index, pixels in enumerate(frames):
+            queue.append(writers.submit(write, index, pixels))
             while queue and (len(queue) > threads + 1 or queue[0].done()):
                 queue.popleft().result()
                 progress(count := count + 1)

@@ -21,12 +21,12 @@ _FADE = 1.0  # seconds, where it is cut short
 class Soundtrack:
     path: Path
     length: int  # samples
-    start: float = 0.0  # seconds into it
-    end: float = 0.0  # of the whole film
+    start: float = 0.0  # seconds into the file, at which the recording begins
+    end: float = 0.0  # seconds, at which the whole film ends
 
     @classmethod
     def of(cls, path: Path) -> "Soundtrack":
-        """It is read right through, so that a fault shows before the long work."""
+        """Read the file right through, so that a fault shows before the long work."""
         length = sum(block.shape[1] for block in _blocks_of(path))
         if not length:
             raise InputError(f"{path}: holds no sound.")
@@ -69,7 +69,7 @@ class SoundWriter:
         self._container.mux(self._stream.encode())
 
     def _taken(self, count: int) -> NDArray[np.float32]:
-        """Past its end there is silence."""
+        """The next `count` samples. Past the file's end they are silence."""
         while self._read.shape[1] < count:
             block = next(self._blocks, np.zeros((2, count), np.float32))
             self._read = np.hstack([self._read, block])

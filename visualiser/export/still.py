@@ -21,9 +21,7 @@ from visualiser.export.svg import svg_of
 from visualiser.export.tiles import bands_of
 from visualiser.export.video import FORMATS
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
-from visualiser.rendering.gl.context import screenless_context
-from visualiser.rendering.gl.gpu import Gpu
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Shot, screenless_renderer
 from visualiser.scene.saving import scene_text
 
 PICTURES = (".png", *JPEG, *TIFF, ".svg")
@@ -68,18 +66,12 @@ class Frame:
             with NewFile(path).writing() as file:
                 file.writelines(f"{line}\n".encode() for line in lines)
             return
+        text = scene_text(shot.scene.marked(shot.time))
+        dpi = self._paper.dpi if self._paper else None
         bands = bands_of(shot, self._output_format, progress)
         with NewFile(path).writing() as file, closing(bands):
             drawn = [self.pixels] if "pixels" in vars(self) else bands
-            write_picture(
-                file,
-                suffix,
-                shot.size,
-                self._output_format,
-                drawn,
-                scene_text(shot.scene.marked(shot.time)),
-                self._paper.dpi if self._paper else None,
-            )
+            write_picture(file, suffix, shot.size, self._output_format, drawn, scene=text, dpi=dpi)
 
     def save_data(self, path: str | os.PathLike[str]) -> None:
         """Write `data` as a .npz file."""
@@ -103,12 +95,12 @@ def data_of(shot: Shot) -> Arrays:
             f"data: is kept only for pictures of up to {limits.PICTURE_PIXELS:,} pixels and"
             f" {limits.PICTURE_SIDE:,} a side."
         )
-    with screenless_context() as context:
-        return Renderer(Gpu(context)).data(shot)
+    with screenless_renderer() as renderer:
+        return renderer.data(shot)
 
 
 def check_destination(path: Path, *suffixes: str) -> str:
-    """Gives its suffix."""
+    """Check that a file can be written and has one of the `suffixes`, and give that suffix."""
     if path.suffix.lower() not in suffixes:
         hint = " `record` makes films." * (path.suffix.lower() in FORMATS)
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.{hint}")

@@ -8,21 +8,24 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from visualiser.scene.embedded import video_tags
+
 RECORDING_TAG = "visualiser_recording"  # a digest of all that decides a video
 RATE_TAG = "visualiser_rate"
 
 
-class Beginning(NamedTuple):
+class PartialVideo(NamedTuple):
     path: Path
-    frames: int  # that are whole
+    frames: int  # how many at its start are complete
 
     def packets(self) -> Iterator[tuple[Any, int]]:
-        """Each with the number of its frame."""
+        """The packets of those frames, each with its frame's number."""
         return islice(_packets_of(self.path), self.frames)
 
 
-def beginnings_of(path: Path, digest: str) -> list[Beginning]:
-    """The longest first. Ctrl+C leaves the video itself, a full disk another, and a kill a part."""
+def partial_videos(path: Path, digest: str) -> list[PartialVideo]:
+    """What earlier runs left, the longest first. Ctrl+C leaves the video itself, a full disk an
+    "-unfinished" file, and a kill a ".part"."""
     import av  # slow to import
 
     names = (
@@ -31,18 +34,14 @@ def beginnings_of(path: Path, digest: str) -> list[Beginning]:
     )
     found = []
     for each in (path, *(each for name in names for each in path.parent.glob(name))):
-        with suppress(av.FFmpegError, OSError, IndexError), each.open("rb") as file:
-            with av.open(
-                file, "r", format="matroska" if path.suffix.lower() == ".webm" else "mov"
-            ) as video:
-                tags = {name.lower(): text for name, text in video.metadata.items()}
-            if tags.get(RECORDING_TAG) == digest:
-                found.append(Beginning(each, _whole_frames(each, each != path)))
-    return sorted(found, key=lambda beginning: -beginning.frames)
+        with suppress(av.FFmpegError, OSError, IndexError):
+            if video_tags(each, path.suffix).get(RECORDING_TAG) == digest:
+                found.append(PartialVideo(each, _whole_frames(each, each != path)))
+    return sorted(found, key=lambda video: -video.frames)
 
 
 def _whole_frames(path: Path, cut_off: bool) -> int:
-    """Frames are stored out of order, so it stops where none is missing."""
+    """How many frames a video has before the first that is missing. They are stored unordered."""
     numbers = [number for _, number in _packets_of(path)]
     count = highest = 0
     for seen, number in enumerate(numbers[: len(numbers) - cut_off], 1):

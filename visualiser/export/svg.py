@@ -16,44 +16,42 @@ from visualiser.core.errors import InputError
 from visualiser.core.geometry.camera import Camera
 from visualiser.export.paper import Paper
 from visualiser.fractals.shared.capabilities import HasPenPaths
-from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.marks.crowds import Marks, colours_of
 from visualiser.rendering.renderer import Shot, compose
 from visualiser.scene.saving import scene_text
 from visualiser.scene.sections import Colour
 
-Element = tuple[float, str]  # its nearness, and its text
+Element = tuple[float, str]  # how near it is to the eye, and its SVG text
 
 _UNITS = 4  # of the picture in a millimetre, so that a bare path is as wide as a fine pen
 _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def svg_of(shot: Shot, transparent: bool, plot: bool, paper: Paper | None = None) -> Iterator[str]:
-    """Its lines. Raises InputError at once for a fractal that is made of pixels."""
+    """The lines of an SVG file. Raises InputError at once for a fractal that is made of pixels."""
     if paper:  # the picture is what the margin leaves
-        inner = (side - 2 * paper.margin for side in paper[:2])
+        inner = (side - 2 * paper.margin for side in (paper.width, paper.height))
         width, height = (max(round(side * _UNITS), 1) for side in inner)
         shot = replace(shot, size=(width, height))
     instant, _, camera, figure = compose(shot)
     if plot and isinstance(instant.fractal, HasPenPaths):
-        figure = Figure((instant.fractal.pen_paths(Moment(instant.growth, instant.seed)),))
-    layers = [layer for layer in figure.drawables if isinstance(layer, Strokes | Discs)]
-    if len(layers) < len(figure.drawables):
+        figure = Figure((instant.fractal.pen_paths(instant.moment),))
+    drawables = [each for each in figure.drawables if isinstance(each, Strokes | Discs)]
+    if len(drawables) < len(figure.drawables):
         raise InputError(
             f"a fractal of the kind {instant.fractal.kind} is made of pixels, so it has no SVG."
             " Save a .png."
         )
-    return _lines(
-        shot, layers, camera, None if plot else instant.colour, transparent or plot, paper
-    )
+    colour = None if plot else instant.colour
+    return _lines(shot, drawables, camera, colour, transparent, paper)
 
 
 def _lines(
     shot: Shot,
-    layers: list[Strokes | Discs],
+    drawables: list[Strokes | Discs],
     camera: Camera,
     colour: Colour | None,
-    bare: bool,
+    transparent: bool,
     paper: Paper | None,
 ) -> Iterator[str]:
     width, height = shot.size
@@ -66,7 +64,7 @@ def _lines(
     yield f'<svg xmlns="http://www.w3.org/2000/svg" {page}>'
     yield f"<title>{_text(shot.scene.title)}</title>"
     yield f"<metadata>{_text(scene_text(shot.scene.marked(shot.time)))}</metadata>"
-    if colour and not bare:
+    if colour and not transparent:
         background = hex_of(np.array(light_of(colour.background)))
         corner = f' x="{left:g}" y="{left:g}"' if left else ""
         yield f'<rect{corner} width="100%" height="100%" fill="{background}"/>'
@@ -74,10 +72,10 @@ def _lines(
         yield f'<svg width="{width}" height="{height}">'
     pen = "" if colour else ' stroke="black"'
     yield f'<g fill="none" stroke-linecap="round" stroke-linejoin="round"{pen}>'
-    for layer in layers:
-        elements = list(_marks(Marks.of(layer), camera, colour))
-        if isinstance(layer, Strokes) and layer.fills:
-            elements += _outlines(layer.fills, camera, colour)
+    for each in drawables:
+        elements = list(_marks(Marks.of(each), camera, colour))
+        if isinstance(each, Strokes) and each.fills:
+            elements += _outlines(each.fills, camera, colour)
         yield from (text for _, text in sorted(elements, key=lambda element: element[0]))
     yield "</g></svg>" + "</svg>" * bool(paper)
 
@@ -121,10 +119,8 @@ def _outlines(fills: Fills, camera: Camera, colour: Colour | None) -> Iterator[E
         if opacities[n] and (own.max(axis=0) > 0).all() and (own.min(axis=0) < camera.size).all():
             points = " ".join(f"{x:.2f},{y:.2f}" for x, y in own)
             fill = f" fill={paints[n]}" if colour else ""
-            yield (
-                0.0 if fills.planes is None else float(fills.planes[n, 3]),
-                f'<polygon points="{points}"{fill}/>',
-            )
+            *_, near = [0.0] if fills.planes is None else fills.planes[n]
+            yield float(near), f'<polygon points="{points}"{fill}/>'
 
 
 def _on_page(points: NDArray[np.float64], camera: Camera) -> NDArray[np.float64]:
@@ -141,14 +137,9 @@ def _paints(
     if colour is None or colour.palette is None:
         return []
     table = table_of(colour.palette)
-    entries = np.rint((tones * colour.frequency + colour.shift) * len(table) / 2).astype(int) % len(
-        table
-    )
-    levels = np.rint(to_srgb(table[entries] * lights[:, None]) * 255).astype(int) @ [
-        1 << 16,
-        1 << 8,
-        1,
-    ]
+    entries = np.rint((tones * colour.frequency + colour.shift) * len(table) / 2).astype(int)
+    srgb = to_srgb(table[entries % len(table)] * lights[:, None])
+    levels = np.rint(srgb * 255).astype(int) @ [1 << 16, 1 << 8, 1]
     return [
         f'"#{level:06x}"' + (f' opacity="{opacity:.2f}"' if opacity < 1 else "")
         for level, opacity in zip(levels.tolist(), opacities.tolist(), strict=True)

@@ -12,20 +12,19 @@ import numpy as np
 from visualiser.core.geometry.camera import Size
 from visualiser.export.png import packed_pixels
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
-from visualiser.rendering.gl.context import screenless_context
-from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer, Shot, screenless_renderer
 
 BAND_STEP = 64  # every band but the last has a multiple of so many rows
 
-_LARGEST_WHOLE = (8192, 4096 * 2304)  # a side, and pixels
+_LONGEST_UNTILED = 8192  # pixels along a side
+_MOST_UNTILED = 4096 * 2304  # pixels
 _TILE = (4096, 512)
 _HALO_SOURCE = 1024  # pixels along the longer side
 
 
 def is_poster(size: Size) -> bool:
-    return max(size) > _LARGEST_WHOLE[0] or math.prod(size) > _LARGEST_WHOLE[1]
+    return max(size) > _LONGEST_UNTILED or math.prod(size) > _MOST_UNTILED
 
 
 def bands_of(
@@ -34,8 +33,7 @@ def bands_of(
     progress: Callable[[int, int], object] | None = None,
     tile: Size | None = None,
 ) -> Generator[Pixels, None, None]:
-    with screenless_context() as context:
-        renderer = Renderer(Gpu(context))
+    with screenless_renderer() as renderer:
         if tile is None and not is_poster(shot.size):
             yield packed_pixels(renderer.pixels(shot, output_format))
             return
@@ -49,17 +47,15 @@ def bands_of(
             halo = finish(Renderer(renderer.gpu).draw(replace(shot, size=small))).halo
             halo = halo and halo._replace(camera=composition.camera)
         across = math.ceil(width / math.ceil(width / across))
+        channels = 3 + output_format.transparent
         for top in range(0, height, down):
             rows = min(down, height - top)
-            band = np.empty(
-                (rows, width, 3 + output_format.transparent), f"u{output_format.depth // 8}"
-            )
+            band = np.empty((rows, width, channels), f"u{output_format.depth // 8}")
             for left in range(0, width, across):
                 camera = composition.camera.cropped((left, height - top - rows), (across, rows))
                 picture = finish(renderer.paint(shot, composition._replace(camera=camera)))
-                band[:, left : left + across] = renderer.readback.read(
-                    replace(picture, halo=halo), output_format
-                )[:, : width - left]
+                pixels = renderer.readback.read(replace(picture, halo=halo), output_format)
+                band[:, left : left + across] = pixels[:, : width - left]
             yield band
             if progress:
                 progress(top + rows, height)

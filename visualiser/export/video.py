@@ -17,19 +17,19 @@ from visualiser.core.geometry.camera import Size
 from visualiser.core.parameters.checks import DEFAULT_QUALITY
 from visualiser.export.png import packed_pixels
 from visualiser.export.soundtrack import Soundtrack, SoundWriter
-from visualiser.export.stopped_videos import Beginning
+from visualiser.export.stopped_videos import PartialVideo
 from visualiser.rendering.finish.readback import Pixels
 from visualiser.scene.embedded import SCENE_TAG
 
-# FFmpeg's numbers for them.
+# FFmpeg's numbers for the colour space and the range of levels.
 _BT709 = 1
 _LIMITED_RANGE = 1
-# Such a file plays wherever it is cut off, and becomes an ordinary one when it is closed.
+# A fragmented file plays wherever it is cut off, and becomes an ordinary one when it is closed.
 # Fragments that began between key frames would leave its length short.
 _FRAGMENTED = {"movflags": "use_metadata_tags+hybrid_fragmented+delay_moov+frag_keyframe"}
 _FRAGMENT_SECONDS = 2
 _PLAIN = {"movflags": "use_metadata_tags"}
-_SOUND_FRAGMENTS = (62, 12)  # an older libavformat garbles such a file as it closes it
+_FRAGMENTS_SINCE = (62, 12)  # an older libavformat garbles a fragmented file as it closes it
 _REORDERED = 2  # frames, by which H.264 may store one before it is shown
 _BARE = (".gif", ".y4m")  # these have no sound, and a stopped one is begun again
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
@@ -38,8 +38,8 @@ _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
 class Format(NamedTuple):
     container: str
     codec: str
-    pixels: str
-    with_alpha: str | None  # the pixel format that has it
+    pixels: str  # FFmpeg's name for the pixel format
+    with_alpha: str | None  # the same with alpha, if the codec has any
     even: tuple[bool, bool]  # whether the width and the height must be
     options: Callable[[int, bool], dict[str, str]]  # from the quality, and whether it has alpha
 
@@ -138,11 +138,11 @@ class Video:
         self,
         output: NewFile,
         samples: Callable[[], Iterable[Pixels]],
-        begun: Beginning | None = None,
+        begun: PartialVideo | None = None,
     ) -> Iterator[Callable[[Pixels], None]]:
-        """Gives a function that adds a frame. A GIF's palette is chosen from the `samples`.
+        """Give a function that adds a frame. A GIF's palette is chosen from the `samples`.
 
-        The frames that were `begun` are copied as they are."""
+        The frames of a video that was `begun` earlier are copied as they are."""
         import av  # slow to import
 
         format = self.format
@@ -150,10 +150,10 @@ class Video:
         quantise = _quantiser(samples(), self.quality) if gif else None
         with output.writing(salvage=True) as file:
             sink = _Sink(file, self.tags.get(SCENE_TAG, "") if gif else "")
-            fragments = av.library_versions["libavformat"] >= _SOUND_FRAGMENTS
-            options = (
-                (_FRAGMENTED if fragments else _PLAIN) if format.container in ("mp4", "mov") else {}
-            )
+            options = {}
+            if format.container in ("mp4", "mov"):
+                can_fragment = av.library_versions["libavformat"] >= _FRAGMENTS_SINCE
+                options = _FRAGMENTED if can_fragment else _PLAIN
             with sink.container(format.container, options) as container:
                 container.metadata.update(self.tags)
                 stream: Any = container.add_stream(
@@ -221,7 +221,7 @@ class Video:
 
 
 def suffix_of(path: Path) -> str:
-    """The one that names a video's format. A pipe gets YUV4MPEG."""
+    """The suffix that names a video's format. A pipe gets YUV4MPEG."""
     return ".y4m" if is_stream(path) else path.suffix.lower()
 
 
@@ -247,12 +247,9 @@ def _quantiser(samples: Iterable[Pixels], quality: int) -> Callable[[Any], Any]:
     chooser = av.filter.Graph()
     sample = _frame_of(tallest)
     colours = min(max(round(256 * quality / DEFAULT_QUALITY), 16), 256)
-    source = chooser.add_buffer(
-        width=sample.width, height=sample.height, format=sample.format, time_base=Fraction(1)
-    )
-    chooser.link_nodes(
-        source, chooser.add("palettegen", f"max_colors={colours}"), chooser.add("buffersink")
-    ).configure()
+    source = _source_like(sample, chooser)
+    generator = chooser.add("palettegen", f"max_colors={colours}")
+    chooser.link_nodes(source, generator, chooser.add("buffersink")).configure()
     chooser.push(sample)
     chooser.push(None)
     palette: Any = chooser.pull()
@@ -264,12 +261,7 @@ def _quantiser(samples: Iterable[Pixels], quality: int) -> Callable[[Any], Any]:
         nonlocal pictures, count
         if pictures is None:
             use = graph.add("paletteuse", "dither=bayer:bayer_scale=4")
-            pictures, palettes = (
-                graph.add_buffer(
-                    width=each.width, height=each.height, format=each.format, time_base=Fraction(1)
-                )
-                for each in (frame, palette)
-            )
+            pictures, palettes = _source_like(frame, graph), _source_like(palette, graph)
             pictures.link_to(use, 0, 0)
             palettes.link_to(use, 0, 1)
             use.link_to(graph.add("buffersink"))
@@ -278,15 +270,22 @@ def _quantiser(samples: Iterable[Pixels], quality: int) -> Callable[[Any], Any]:
             palettes.push(palette)
             palettes.push(None)
         frame.pts = count
-        count = count + 1
+        count += 1
         pictures.push(frame)
         return graph.pull()
 
     return quantise
 
 
+def _source_like(frame: Any, graph: Any) -> Any:
+    """A new input of a filter graph, for frames of this one's size and format."""
+    return graph.add_buffer(
+        width=frame.width, height=frame.height, format=frame.format, time_base=Fraction(1)
+    )
+
+
 def frames_that_play(path: Path) -> int:
-    """Of a video that has been cut off."""
+    """How many frames can be read from a video that has been cut off."""
     import av
 
     count = 0
@@ -338,7 +337,7 @@ class _Sink:
             return 0
 
     def _commented(self, content: bytes) -> bytes:
-        """A comment may follow the header and its palette."""
+        """Hold bytes back until a GIF's header and palette are complete, then add the comment."""
         gif = self._opening = self._opening + content
         end = 13 + (6 << (gif[10] & 7) if len(gif) > 10 and gif[10] & 128 else 0)
         if len(gif) < end:

@@ -1,4 +1,4 @@
-"""Finding the stretches of a scene in which a film can iterate each point only once."""
+"""Finding the spans of a scene's time in which a film can iterate each point only once."""
 
 import math
 from bisect import bisect_right
@@ -16,46 +16,49 @@ from visualiser.scene.dotted_keys import within
 from visualiser.scene.model import Scene
 
 _DENSITY = 0.59  # a ring's samples along a pixel in a frame's corner, for each that was asked for
-_LEAN = 0.77  # the share of those that large rings have
-_TRIALS = 17  # times at which a stretch is looked at
-_FIRST_RINGS = 3  # that even one frame needs
+_LEAN = 0.77  # the share of that density that large rings have
+_TRIALS = 17  # times at which a span is looked at
+_FIRST_RINGS = 3  # the rings that even a single frame needs
 
 
-class Stretch(NamedTuple):
-    zoom: Zoom | None
+class Span(NamedTuple):
+    zoom: Zoom | None  # None if drawing from rings is impossible, or no faster
     doublings: float
 
 
 @dataclass(frozen=True)
 class Zooms:
+    """A scene's timeline as spans, each with its start in seconds."""
+
     starts: tuple[float, ...]
-    stretches: tuple[Stretch, ...]
+    spans: tuple[Span, ...]
 
     @classmethod
     def of(cls, scene: Scene, size: Size, samples: int, shots_a_second: float) -> Self:
-        """A stretch ends wherever the centre, or what is iterated, has a keyframe."""
+        """Split a scene wherever the centre, or what is iterated, has a keyframe."""
         colouring = scene.fractal.colouring
         if colouring is None:
-            return cls((0.0,), (Stretch(None, 0),))
-        idle = {f"fractal.{name}" for name in colouring}
+            return cls((0.0,), (Span(None, 0),))
+        colours = {f"fractal.{name}" for name in colouring}
         cuts = {
             min(stop.time, scene.duration)
             for key, stops in scene.keyframes.stops.items()
-            if key in ("view.center", "view.mirror") or (within(key, "fractal") and key not in idle)
+            if key in ("view.center", "view.mirror")
+            or (within(key, "fractal") and key not in colours)
             for stop in stops
         }
         times = sorted({0.0, *cuts, scene.duration})
-        found = (_stretch(scene, *ends, size, samples, shots_a_second) for ends in pairwise(times))
+        found = (_span(scene, *ends, size, samples, shots_a_second) for ends in pairwise(times))
         return cls(tuple(times[:-1]), tuple(found))
 
     def at(self, time: float, scene: Scene) -> Zoom | None:
-        zoom = self.stretches[max(bisect_right(self.starts, time) - 1, 0)].zoom
-        # What steps at the very end, or moves after it, belongs to no stretch.
+        zoom = self.spans[max(bisect_right(self.starts, time) - 1, 0)].zoom
+        # What steps at the very end, or moves after it, belongs to no span.
         return zoom if time < scene.duration or not _changes_from(scene, scene.duration) else None
 
     @property
     def doublings(self) -> float:
-        return sum(each.doublings for each in self.stretches if each.zoom)
+        return sum(each.doublings for each in self.spans if each.zoom)
 
 
 def _changes_from(scene: Scene, time: float) -> bool:
@@ -65,16 +68,16 @@ def _changes_from(scene: Scene, time: float) -> bool:
     )
 
 
-def _stretch(
+def _span(
     scene: Scene, start: float, end: float, size: Size, samples: int, shots_a_second: float
-) -> Stretch:
+) -> Span:
     shots = (end - start) * shots_a_second
     if shots < _FIRST_RINGS:
-        return Stretch(None, 0)
+        return Span(None, 0)
     times = np.linspace(start, end - 1e-9 * (end - start), _TRIALS).tolist()
     fractal = _iterated(scene, start)
     if any(_iterated(scene, time) != fractal for time in times):
-        return Stretch(None, 0)
+        return Span(None, 0)
     bounds = fractal.bounds(Moment())
     cameras = [scene.camera(time, size, bounds) for time in times]
     pole = _pole_of(cameras)
@@ -88,11 +91,11 @@ def _stretch(
     in_rings = (doublings + _FIRST_RINGS) * 1.3 * columns**2 * math.log(2) / math.tau
     helps = in_rings < 0.7 * shots * math.prod(size) * samples**2
     fits = farthest < corner and columns <= WIDEST
-    return Stretch(Zoom(fractal, pole, reach, columns) if helps and fits else None, doublings)
+    return Span(Zoom(fractal, pole, reach, columns) if helps and fits else None, doublings)
 
 
 def _iterated(scene: Scene, time: float) -> Fractal:
-    """With the colouring that it has at the start."""
+    """The fractal at a time, but with its first colouring, so that only the iteration differs."""
     own = {name: getattr(scene.fractal, name) for name in scene.fractal.colouring or ()}
     return scene.at(time).fractal.model_copy(update=own)
 

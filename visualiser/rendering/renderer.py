@@ -1,8 +1,8 @@
 """From a scene, a time and a size to a picture. It knows four drawables, and no kind."""
 
 import math
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -28,6 +28,7 @@ from visualiser.rendering.finish.halos import Halos
 from visualiser.rendering.finish.readback import PLAIN, OutputFormat, Pixels, Readback
 from visualiser.rendering.flames import pyramid
 from visualiser.rendering.flames.painter import drafting
+from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.direct_calls import write_bgra
 from visualiser.rendering.gl.gpu import Gpu, Surface
 from visualiser.rendering.gl.precompiler import NotCompiled, when_compiled
@@ -259,6 +260,12 @@ def _true_colour_in(figure: Figure) -> TrueColour | None:
 def _is_one_quick_field(figure: Figure) -> bool:
     layers = figure.drawables
     return len(layers) == 1 and isinstance(layers[0], Field) and not is_carried(layers[0])
+
+
+@contextmanager
+def screenless_renderer() -> Iterator[Renderer]:
+    with screenless_context() as context:
+        yield Renderer(Gpu(context))
 
 
 def compose(shot: Shot) -> Composition:

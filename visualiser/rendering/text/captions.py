@@ -35,7 +35,7 @@ def caption_image(
 
 
 def caption_fonts(title: str, caption: str, font: Path | None) -> set[Path]:
-    """The files that it is set from."""
+    """The font files that a caption's letters come from."""
     heading, body = _faces(font, 12)
     return heading.files_for(title) | body.files_for(caption)
 

@@ -31,7 +31,7 @@ class Face(NamedTuple):
 
     weight: str
     size: int
-    own: Path | None = None
+    own: Path | None = None  # the user's font file
 
     def length(self, text: str) -> float:
         return sum(font.getlength(run) for font, run in self._runs(text))
@@ -55,7 +55,7 @@ class Face(NamedTuple):
         return {Path(self._file_for(letter) or self._files[0]) for letter in text}
 
     def _runs(self, text: str) -> list[tuple[Font, str]]:
-        """A space or a mark stays with the letter before it, if that font has it."""
+        """The text in pieces of one font each. A space or a mark stays with the letter before."""
         runs: list[tuple[str, str]] = []
         for letter in text:
             if runs and not letter.isalnum() and _has(runs[-1][0], letter):
@@ -67,22 +67,20 @@ class Face(NamedTuple):
         return [(_loaded(file, self.size), run) for file, run in runs]
 
     def _file_for(self, letter: str) -> str | None:
-        return next((file for file in self._files if _has(file, letter)), None) or _system_file_for(
-            letter
-        )
+        found = next((file for file in self._files if _has(file, letter)), None)
+        return found or _system_file_for(letter)
 
     @property
     def _files(self) -> list[str]:
-        ours = font_source_sans_pro.font_files_ttf[
-            "SourceSansPro" + self.weight.removesuffix("Regular")
-        ]
+        name = "SourceSansPro" + self.weight.removesuffix("Regular")
+        ours = font_source_sans_pro.font_files_ttf[name]
         return [str(self.own), ours] if self.own else [ours]
 
 
 def check_font(own: Path | None) -> None:
     try:
         if own:
-            _loaded.__wrapped__(str(own), 12)  # as the file is now
+            _loaded.__wrapped__(str(own), 12)  # past the cache: the file may have changed
     except OSError:
         if own and not os.path.lexists(own):
             raise InputError(f"font: there is no file {own}. Name a .ttf or .otf file.") from None
@@ -112,7 +110,7 @@ def _has(file: str, letter: str) -> bool:
 
 @lru_cache(maxsize=1)
 def _system_files() -> list[str]:
-    """Plain sans-serif ones first."""
+    """The system's regular fonts, with the sans-serif ones first."""
     folders = (Path(os.path.expandvars(os.path.expanduser(name))) for name in _SYSTEM_FOLDERS)  # noqa: PTH111
     files = [str(path) for folder in folders for path in folder.rglob("*.[ot]t[fc]")]
     plain = [

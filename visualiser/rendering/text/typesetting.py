@@ -22,7 +22,7 @@ def em_of(screen: Size) -> int:
 
 
 def interface_em_of(screen: Size) -> int:
-    """Controls stay legible in a small window, though they take more of it."""
+    """The size of the controls' text, in pixels. It stays legible in a small window."""
     return max(em_of(screen), min(screen[0] // 36, screen[1] // 22, 14))
 
 
@@ -43,7 +43,8 @@ def on_plate(
     width = max((font.length(line) for line, font, _ in lines), default=0)
     height = sum(1.3 * font.size for _, font, _ in lines)
     size = (round(width) + 2 * em, round(height) + 2 * em)
-    text = Image.new("RGBA", size, (*(lines[0][2] if lines else BRIGHT)[:3], 0))
+    ink = next((colour for _, _, colour in lines), BRIGHT)
+    text = Image.new("RGBA", size, (*ink[:3], 0))
     pen = ImageDraw.Draw(text)
     top = float(em)
     for line, font, colour in lines:
@@ -66,11 +67,9 @@ def wrapped(text: str, font: Face, width: float) -> list[str]:
             lines[-1] += f" {word}"
             continue
         while word:
-            fits = (
-                len(word)
-                if font.length(word) <= width
-                else bisect(range(1, len(word)), width, key=lambda n: font.length(word[:n])) or 1
-            )
+            fits = len(word)
+            if font.length(word) > width:
+                fits = bisect(range(1, fits), width, key=lambda n: font.length(word[:n])) or 1
             lines.append(word[:fits])
             word = word[fits:]
     return lines

@@ -27,16 +27,17 @@ bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 r
     float look = value, size = shared_size;
     float cover = value > ZERO ? 1.0 : 0.0;
     vec2 rest = place + vec2(1 - cell);
-    for (int level = levels.z; level < min(levels.w, levels.z + 64) && size > 1e-4 * pixel; level++) {
+    int first_level = levels.z, level_count = levels.w;
+    for (int level = first_level; level < min(level_count, first_level + 64) && size > 1e-4 * pixel; level++) {
         ivec2 shape = (level & 1) == 0 ? shapes.xy : shapes.zw;
-        vec4 given = row_of(digits, min(level, max(levels.x, levels.y)));
+        vec4 listed = row_of(digits, min(level, max(levels.x, levels.y)));
         bvec2 known = lessThan(ivec2(level), levels.xy);
         vec2 found = clamp(floor(rest * vec2(shape)), vec2(0.0), vec2(shape - 1));
         rest = mix(rest * vec2(shape) - found, rest, known);
-        ivec2 digit = ivec2(mix(found, vec2(given[cell.x], given[2 + cell.y]), known));
+        ivec2 digit = ivec2(mix(found, vec2(listed[cell.x], listed[2 + cell.y]), known));
         vec2 entry = row_of(entries, ((level & 1) * 64 + digit.y) * 64 + digit.x).xy;
         size /= float(max(min(shape.x, shape.y), 1 + int(shape.x * shape.y > 1)));
-        float share = smoothstep(0.3, 1.0, size / pixel) * (level == levels.w - 1 ? last_share : 1.0);
+        float share = smoothstep(0.3, 1.0, size / pixel) * (level == level_count - 1 ? last_share : 1.0);
         value += entry.x;
         look += entry.x > ZERO ? share * (entry.x - entry.y) : 0.0;
         cover *= entry.x > ZERO ? 1.0 : 1.0 - share;

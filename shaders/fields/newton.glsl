@@ -12,10 +12,10 @@
 #define BY_STEPS 2
 
 flat in vec2 center, relaxation, lamp;
-flat in vec2 given;  // the constant, or for NOVA the first z
+flat in vec2 fixed_value;  // the constant, or for NOVA the first z
 flat in float radius, relief;
 flat in int max_iterations;
-flat in int foresight;  // as many, if a root that is in sight will do; otherwise 0
+flat in int foresight;  // max_iterations in a draft, which may stop once a root is sure; otherwise 0
 
 const float SETTLED = 1e-12;  // a step, squared, as a share of |z|^2 or of 1
 const float NEAR = 1e-4;      // the smooth count is taken here, before rounding blurs the steps
@@ -24,8 +24,8 @@ const int EXPONENT = 255 << 23, UNIT = 127 << 23;  // the bits of any power of t
 
 bool iterate(vec2 offset, bool resumed, inout mat4 carry, int passes, out vec4 result) {
     load_constants();
-    vec2 pixel = center + offset * radius, c = NOVA == 1 ? pixel : given;
-    vec2 z = NOVA == 1 ? given : pixel, dz = NOVA == 1 ? vec2(0.0) : ONE;
+    vec2 pixel = center + offset * radius, c = NOVA == 1 ? pixel : fixed_value;
+    vec2 z = NOVA == 1 ? fixed_value : pixel, dz = NOVA == 1 ? vec2(0.0) : ONE;
     // The last step above NEAR and the one after it: each as itself, and its derivative.
     vec4 far = vec4(1.0, 0.0, 0.0, 0.0), near = far;
     int n = 0, far_n = 0;

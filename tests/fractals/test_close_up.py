@@ -10,7 +10,7 @@ import pytest
 import visualiser
 from tests.making import difference, scene_of
 from visualiser.core.geometry.camera import Camera
-from visualiser.fractals.lsystem.ladder import ladder_of
+from visualiser.fractals.lsystem.further_generations import further_generations_of
 from visualiser.fractals.shared.close_up import CloseUp
 from visualiser.fractals.shared.kind import Moment
 
@@ -61,13 +61,13 @@ def sorted_rows(segments):
 def test_a_close_view_holds_just_what_a_later_generation_has_there(name):
     system = scene_of("lsystem", **SYSTEMS[name]).fractal
     bounds = system.bounds(Moment())
-    ladder = ladder_of(system._generation(system.generations, Moment()))
-    _, rung = ladder.about(9)
-    later = system.model_copy(update={"generations": rung.number}).data(Moment())["segments"]
-    later = later @ rung.turn + rung.shift
+    further = further_generations_of(system._generation(system.generations, Moment()))
+    _, placed = further.about(9)
+    later = system.model_copy(update={"generations": placed.number}).data(Moment())["segments"]
+    later = later @ placed.turn + placed.shift
     center = complex(*later[len(later) * 2 // 5, 0, :2])
     radius = (
-        CloseUp.of(bounds, camera_at(center, 1e-3), Moment()).zoom * 1e-3 / rung.zoom * 1.0000001
+        CloseUp.of(bounds, camera_at(center, 1e-3), Moment()).zoom * 1e-3 / placed.zoom * 1.0000001
     )
     camera = Camera(camera_at(center, 1).center, Decimal(radius), SIZE, solid=bounds.solid)
     [strokes] = system.figure(Moment(), camera).drawables

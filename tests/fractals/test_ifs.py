@@ -139,7 +139,7 @@ def test_the_histogram_holds_the_hops_of_the_plain_game_wherever_it_is_cut():
             state, point = random_stream(3, stream), np.zeros(2)
             for hop in range(-WARM_UP, 1500):
                 state = random_next(state)
-                numbers = np.array(game.maps[game.lots[int(state) >> 48]])
+                numbers = np.array(game.maps[game.picks[int(state) >> 48]])
                 point = numbers[:4].reshape(2, 2) @ point + numbers[4:6]
                 column, row = camera.world_to_pixels() @ [*point, 1]
                 plain[int(row), int(column)] += hop >= 0

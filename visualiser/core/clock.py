@@ -19,7 +19,7 @@ def sleep(seconds: float) -> None:
 
 
 def wait(future: futures.Future[Any], seconds: float) -> bool:
-    """Says whether it was done in time."""
+    """Waits for a future, and says whether it was done in time."""
     return bool(futures.wait([future], max(seconds, 0)).done)
 
 

@@ -35,7 +35,7 @@ def noting_reads() -> Iterator[set[Path]]:
 
 
 def note_read(path: Path) -> None:
-    """For a file that is not read through this module."""
+    """Tells `noting_reads` of a file, also of one that is not read through this module."""
     if (paths := _read.get()) is not None:
         paths.add(path)
 
@@ -53,7 +53,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """Of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
     raw = read_bytes(path)
     encoding = json.detect_encoding(raw)  # by a byte-order mark, or by where the zeros are
     try:
@@ -76,20 +76,14 @@ def read_text(path: Path) -> str:
 @contextmanager
 def writing(path: Path) -> Iterator[BinaryIO]:
     """Open a temporary file that takes the name `path` once the block has succeeded."""
-    temporary = _beside(path)
-    try:
-        with _explained(path):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with temporary.open("xb") as file:
-                yield file
-            temporary.replace(path)
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
+    with _temporary_for(path) as temporary:
+        with temporary.open("xb") as file:
+            yield file
+        temporary.replace(path)
 
 
 class NewFile:
-    """One that took long to make, and so is kept under another name if it cannot have its own."""
+    """A file that took long to make, and so is kept under another name if its own is refused."""
 
     def __init__(self, path: Path) -> None:
         self.path = path  # where it ends up
@@ -99,21 +93,15 @@ class NewFile:
     @contextmanager
     def writing(self, salvage: bool = False) -> Iterator[BinaryIO]:
         """With `salvage`, what has been written outlasts a full or failing disk."""
-        temporary = _beside(self.path)
-        try:
-            with _explained(self.path):
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-                try:
-                    with temporary.open("xb") as file:
-                        yield file
-                except OSError as error:
-                    if salvage and error.errno in _MACHINE_FAULTS:
-                        self.salvaged = _moved_aside(temporary, self.path, "-unfinished")
-                    raise
-                self._name(temporary)
-        finally:
-            with suppress(OSError):
-                temporary.unlink()
+        with _temporary_for(self.path) as temporary:
+            try:
+                with temporary.open("xb") as file:
+                    yield file
+            except OSError as error:
+                if salvage and error.errno in _MACHINE_FAULTS:
+                    self.salvaged = _moved_aside(temporary, self.path, "-unfinished")
+                raise
+            self._name(temporary)
 
     def _name(self, temporary: Path) -> None:
         if self.unfinished and self.path.exists():
@@ -156,39 +144,40 @@ def _moved_aside(temporary: Path, wanted: Path, mark: str = "") -> Path:
 def write_new(folder: Path, title: str, suffix: str, content: bytes) -> Path:
     """Write a file that is named after a title, with the first number that is still free."""
     stem = re.sub(r"[\W_]+", "-", title.lower().replace("'", ""))[:40].strip("-") or "scene"
-    temporary = _beside(folder / stem)
+    with _temporary_for(folder / stem, blamed=folder) as temporary:
+        temporary.write_bytes(content)
+        for number in itertools.count(1):
+            path = folder / f"{stem}-{number:03d}{suffix}"
+            with suppress(FileExistsError):
+                path.touch(exist_ok=False)
+                return temporary.replace(path)
+        raise AssertionError
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, before the long work, if `path` could not be written afterwards."""
+    with _temporary_for(path) as trial:
+        if path.is_dir():
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        trial.touch()
+
+
+@contextmanager
+def _temporary_for(path: Path, blamed: Path | None = None) -> Iterator[Path]:
+    """A free name beside `path`, in a folder that exists. What is left under it is removed."""
+    temporary = path.parent / f".{path.name[:40]}.{uuid.uuid4().hex[:12]}.part"
     try:
-        with _explained(folder):
-            folder.mkdir(parents=True, exist_ok=True)
-            temporary.write_bytes(content)
-            for number in itertools.count(1):
-                path = folder / f"{stem}-{number:03d}{suffix}"
-                with suppress(FileExistsError):
-                    path.touch(exist_ok=False)
-                    return temporary.replace(path)
-            raise AssertionError
+        with _explained(blamed or path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield temporary
     finally:
         with suppress(OSError):
             temporary.unlink()
 
 
-def check_writable(path: Path) -> None:
-    """Fail now, before the long work, if `path` could not be written afterwards."""
-    with _explained(path):
-        if path.is_dir():
-            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        trial = _beside(path)
-        trial.touch()
-        trial.unlink()
-
-
-def _beside(path: Path) -> Path:
-    return path.parent / f".{path.name[:40]}.{uuid.uuid4().hex[:12]}.part"
-
-
 @contextmanager
 def _explained(path: Path) -> Iterator[None]:
+    """Turns an OSError into a message that says why `path` cannot be written."""
     try:
         yield
     except BrokenPipeError:  # the reader has seen enough, which is no fault

@@ -34,7 +34,7 @@ def is_palette(path: Path) -> bool:
 
 
 def items_in(path: Path) -> list[Item]:
-    """Never empty. Of items with one name, the second gets #2 after it, and so on."""
+    """A file's items; at least one. Of those with one name, the second gets #2, and so on."""
     return _items_of(path, read_bytes(path))
 
 

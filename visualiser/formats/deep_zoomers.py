@@ -27,11 +27,8 @@ from visualiser.formats.palette_files import kalles_colours, kalles_fields
 
 _TYPES = {0: "mandelbrot", 1: "burning-ship", 4: "tricorn"}
 _OTHER_TYPES = {2: " (Buffalo)", 3: " (Celtic)"}
-_FOLDS = {
-    (0, 0, 0, 0): "mandelbrot",
-    (1, 1, 0, 0): "burning-ship",
-    (0, 0, 0, 1): "tricorn",
-}  # abs x, abs y, -x, -y
+# By Fraktaler's flags abs_x, abs_y, neg_x and neg_y.
+_FOLDS = {(0, 0, 0, 0): "mandelbrot", (1, 1, 0, 0): "burning-ship", (0, 0, 0, 1): "tricorn"}
 # Settings that we do not follow, and the values at which they change nothing.
 _KALLES_IGNORED = {
     "ratio": 360,
@@ -69,23 +66,18 @@ def _kalles_scene(fields: dict[str, str], warn: Warn) -> Document:
         )
     if number("usehybridformula"):
         fold = next(flags for flags, name in _FOLDS.items() if name == _TYPES[type_])
-        if fields.get("hybridformula") != "0/1|{},{},{},{},{},1,0;0,0,0,0,0,0,0;0".format(
-            *fold, power
-        ):
-            raise InputError(
-                f"its HybridFormula {excerpt(fields.get('hybridformula', ''))} cannot be drawn."
-            )
-    warn_of_ignored(
-        [key for key, idle in _KALLES_IGNORED.items() if number(key, idle) != idle], warn
-    )
+        hybrid = fields.get("hybridformula", "")
+        if hybrid != "0/1|{},{},{},{},{},1,0;0,0,0,0,0,0,0;0".format(*fold, power):
+            raise InputError(f"its HybridFormula {excerpt(hybrid)} cannot be drawn.")
+    ignored = [key for key, idle in _KALLES_IGNORED.items() if number(key, idle) != idle]
+    warn_of_ignored(ignored, warn)
     fractal = {"formula": _TYPES[type_], "power": power}
     if "iterations" in fields:
         fractal["max_iterations"] = iterations_of(fields["iterations"], "Iterations", warn)
     turn = number("rotateangle", math.degrees(number("rotate")))
     view = _axes(turn, number("stretchamount"), number("stretchangle"), not number("imagpointsup"))
-    document = _scene(
-        fields.get("re", 0), fields.get("im", 0), fields.get("zoom", 1), fractal, view
-    )
+    x, y = fields.get("re", 0), fields.get("im", 0)
+    document = _scene(x, y, fields.get("zoom", 1), fractal, view)
     if fields.get("colors"):
         document["colour"] = {"palette": kalles_colours(fields), "background": "black"}
         if number("colormethod") == 0 and number("iterdiv", 1) > 0:
@@ -107,14 +99,11 @@ def _fraktaler_scene(text: str, warn: Warn) -> Document:
         raise InputError("formula: each must be a table, headed [[formula]].")
     if any(formula != formulas[0] for formula in formulas) or "opcodes" in formulas[0]:
         raise InputError("a hybrid of several formulas, or one made of opcodes, cannot be drawn.")
-    flags = {
-        name: int(bool(formulas[0].get(name))) for name in ("abs_x", "abs_y", "neg_x", "neg_y")
-    }
-    a, b, c, d = flags.values()
+    names = ("abs_x", "abs_y", "neg_x", "neg_y")
+    a, b, c, d = (int(bool(formulas[0].get(name))) for name in names)
     if (a, b, c, d) not in _FOLDS:
-        raise InputError(
-            f"a formula with {', '.join(name for name, on in flags.items() if on)} cannot be drawn."
-        )
+        used = ", ".join(filter(formulas[0].get, names))
+        raise InputError(f"a formula with {used} cannot be drawn.")
     warn_of_ignored([key for key in _FRAKTALER_IGNORED if keys.get(key)], warn)
     fractal = {
         "formula": _FOLDS[a, b, c, d],
@@ -130,17 +119,12 @@ def _fraktaler_scene(text: str, warn: Warn) -> Document:
     )
     mirror = bool(keys.get("transform.reflect"))
     view = _axes(turn, amount / 100, -angle if mirror else angle, mirror)
-    return _scene(
-        keys.get("location.real", 0),
-        keys.get("location.imag", 0),
-        keys.get("location.zoom", 1),
-        fractal,
-        view,
-    )
+    x, y = keys.get("location.real", 0), keys.get("location.imag", 0)
+    return _scene(x, y, keys.get("location.zoom", 1), fractal, view)
 
 
 def _axes(turn: float, doublings: float, angle: float, mirror: bool) -> list[complex]:
-    """To the right and upward. The view takes in more along the `angle`, and less across it."""
+    """The view's right and up. It takes in more along the `angle`, and less across it."""
     if abs(doublings) > 14:
         raise InputError("its stretch is more than the limit of 14 doublings.")
     axis, rotor = (cmath.rect(1, math.radians(each)) for each in (angle, turn))

@@ -121,7 +121,7 @@ def _parsed(text: str, line: int) -> Element:
 
 
 def _numbers(element: Element, name: str, *defaults: float) -> list[float]:
-    """As many as there are defaults; with none, as many as it has."""
+    """An attribute's numbers: as many as there are defaults or, with no defaults, all of them."""
     words = element.get(name, "").split()
     if not words:
         return list(defaults)
@@ -180,7 +180,7 @@ def _transform(xform: Element, number: int, warn: Warn) -> dict[str, Any]:
         elif name in ("color_speed", "animate"):
             [values["turns" if name == "animate" else "colour_speed"]] = _numbers(xform, name, 0)
     values["turns"] = float(values["turns"] != 0 and not final)
-    values = {k: _within(v, range_of(KEYS[k][1]), k, warn) for k, v in values.items()}
+    values = {k: _within(v, range_of(KEYS[k].declared), k, warn) for k, v in values.items()}
     for ours, theirs in (("map", "coefs"), ("post", "post")):
         a, c, b, d, e, f = _numbers(xform, theirs, 1, 0, 0, 1, 0, 0)
         values[ours] = (a, b, c, d, e, f)
@@ -209,7 +209,7 @@ def _variations(attributes: Mapping[str, str], missing: list[str]) -> dict[str, 
 
 
 def _palette(flame: Element) -> NDArray[np.float64] | None:
-    """256 rows of sRGB."""
+    """The flame's palette as 256 rows of sRGB; None if it has none."""
     entries = {
         round(_numbers(each, "index", 0)[0]): _numbers(
             each, "rgb" if "rgb" in each.attrib else "rgba", 0, 0, 0

@@ -21,7 +21,7 @@ from visualiser.fractals.shared.kind import Fractal
 def flame_text(
     name: str, fractal: Fractal, seed: int, camera: Camera, palette: Levels, background: Levels
 ) -> str:
-    """`palette` has 256 rows."""
+    """The text of a .flame file. `palette` has 256 rows."""
     flame = _as_flame(fractal)
     pose = flame.pose(seed, Flame())
     if camera.shape != (False, 1, 0):
@@ -54,11 +54,10 @@ def _as_flame(fractal: Fractal) -> Flame:
     if not (isinstance(fractal, IteratedFunctions) and len(fractal.editable_maps())):
         raise InputError("a .flame file can hold only a flame, or an ifs in the plane.")
     count = len(fractal.maps)
+    weights = weights_of(fractal.maps)
     tables = [
-        {"map": (a, -b, -c, d, e, -f), "weight": weight, "colour": k / max(count - 1, 1)}
-        for k, ((a, b, c, d, e, f, *_), weight) in enumerate(
-            zip(fractal.maps, weights_of(fractal.maps), strict=True)
-        )
+        {"map": (a, -b, -c, d, e, -f), "weight": weights[k], "colour": k / max(count - 1, 1)}
+        for k, (a, b, c, d, e, f, *_) in enumerate(fractal.maps)
     ]
     return Flame.model_validate({"transforms": tables, "points": fractal.points})
 

@@ -37,7 +37,7 @@ class Block(NamedTuple):
 
 
 def old_text(raw: bytes) -> str:
-    """DOS ended a file with Ctrl-Z, and had a code page of its own."""
+    """The text of a file that may come from DOS, with its Ctrl-Z at the end and its code page."""
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = raw.decode("utf-16", "replace")
     else:
@@ -50,7 +50,7 @@ def old_text(raw: bytes) -> str:
 
 
 def blocks_of(text: str) -> Iterator[Block]:
-    """An entry that is never closed ends where the next one begins."""
+    """The entries of a file. One that is never closed ends where the next one begins."""
     heading = ""
     name = None
     tag = ""
@@ -129,17 +129,13 @@ def flight_to(radius: Decimal, always: bool = False) -> Document:
     if decades < 0.5 and not always:
         return {}
     duration = round(min(max(2 * decades, 10), 3600))
+    ease = "out" if decades < _LONGEST_WAIT else "linear"
     keyframes = [
         {"time": 0, "view.radius": min(max(2, 6 * radius), limits.COORDINATE)},
-        {
-            "time": duration,
-            "ease": "out" if decades < _LONGEST_WAIT else "linear",
-            "view.radius": radius,
-        },
+        {"time": duration, "ease": ease, "view.radius": radius},
     ]
-    return {"duration": duration, "keyframes": keyframes} | (
-        {"bookmark": duration} if decades > _LONGEST_WAIT else {}
-    )
+    bookmark = {"bookmark": duration} if decades > _LONGEST_WAIT else {}
+    return {"duration": duration, "keyframes": keyframes, **bookmark}
 
 
 def warn_of_ignored(settings: list[str], warn: Warn) -> None:

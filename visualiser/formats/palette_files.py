@@ -1,5 +1,5 @@
 """Palettes: Fractint's .map and packed colours, Ultra Fractal's .ugr, GIMP's .ggr and .gpl, and
-Kalles Fraktaler's .kfp. One that its program cycles ends on its first colour."""
+Kalles Fraktaler's .kfp. A palette that its program cycles ends on its first colour."""
 
 import colorsys
 import math
@@ -7,16 +7,18 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core import limits
+from visualiser.core.colour.colours import hexes_of
 from visualiser.core.errors import InputError, excerpt
 from visualiser.formats.item import Document, Item, Warn, blocks_of, number_of
 
 Levels = NDArray[np.float64]  # rows of red, green and blue, from 0 to 255
-Colours = list[str]
+Colours = tuple[str, ...]
 Named = Iterator[tuple[str, Callable[[], Colours]]]
 
 _TRIPLE = re.compile(r"\s*([0-9]{1,9})[\s,]+([0-9]{1,9})[\s,]+([0-9]{1,9})")
@@ -35,7 +37,7 @@ _BLENDS: list[Callable[[float], float]] = [
 
 
 def items_of(text: str, path: Path) -> Iterator[Item]:
-    """As a scene, a palette is shown on the Mandelbrot set."""
+    """Each palette of a file, as a scene that shows it on the Mandelbrot set."""
 
     def scene_of(colours: Callable[[], Colours], warn: Warn) -> Document:
         view = {"center": [-0.7757, 0.1365], "radius": 0.0011}
@@ -45,14 +47,10 @@ def items_of(text: str, path: Path) -> Iterator[Item]:
         yield Item(name, "palette", partial(scene_of, colours))
 
 
-def hex_codes(levels: Levels) -> Colours:
-    return ["#" + bytes(row).hex() for row in np.rint(np.clip(levels, 0, 255)).astype(np.uint8)]
-
-
 def cycle_of(levels: Levels) -> Colours:
-    """Fractint's slot 0 is outside its cycle. Of a short palette we keep every colour."""
+    """A closed palette of Fractint's slots. Slot 0 is left out, unless the palette is short."""
     cycle = levels[1:] if len(levels) > 16 else levels
-    return hex_codes(np.vstack([cycle, cycle[:1]]))
+    return hexes_of(np.vstack([cycle, cycle[:1]]))
 
 
 def map_levels(text: str) -> Levels:
@@ -70,7 +68,7 @@ def map_levels(text: str) -> Levels:
 
 
 def packed_levels(text: str, warn: Warn) -> Levels:
-    """Three characters to a colour; <n> stands for n colours between its neighbours."""
+    """Unpacks `colors=`: three characters to a colour, and <n> for n colours in between."""
     rows: list[Levels] = []
     place = gap = 0
     while place < len(text) and len(rows) < 256 and (match := _PACKED.match(text, place)):
@@ -79,9 +77,8 @@ def packed_levels(text: str, warn: Warn) -> Levels:
             gap = int(match[1])
             continue
         sixes = np.array([_SIXTY_FOUR.index(letter) for letter in match[3] or ""])
-        colour = np.array(
-            list(bytes.fromhex(match[2])) if match[2] else 4 * sixes + sixes // 16, float
-        )
+        levels = list(bytes.fromhex(match[2])) if match[2] else 4 * sixes + sixes // 16
+        colour = np.array(levels, float)
         rows += [*np.linspace(rows[-1], colour, gap + 2)[1:]] if rows else [colour]
         gap = 0
     if not rows:
@@ -92,7 +89,7 @@ def packed_levels(text: str, warn: Warn) -> Levels:
 
 
 def kalles_fields(text: str) -> dict[str, str]:
-    """Mail and forums wrap a long number, so a line of digits goes on from the one before."""
+    """A file's "key: value" lines. A line of digits continues a number that mail has wrapped."""
     fields: dict[str, list[str]] = {}
     parts: list[str] = []
     for line in text.split("\n"):
@@ -108,79 +105,74 @@ def kalles_fields(text: str) -> dict[str, str]:
 
 
 def kalles_colours(fields: dict[str, str]) -> Colours:
-    """They are given as blue, green and red."""
+    """The closed palette of the Colors field, which lists blue, green and red."""
     words = [word for word in fields.get("colors", "").split(",") if word.strip()]
     if not words or len(words) % 3 or len(words) > 3 * 1024:
         raise InputError("Colors must be from 1 to 1,024 triples of blue, green and red.")
-    keys = np.array([number_of(word, "each of the Colors") for word in words]).reshape(-1, 3)[
-        :, ::-1
-    ]
-    return hex_codes(np.vstack([keys, keys[:1]]))
+    levels = np.array([number_of(word, "each of the Colors") for word in words])
+    keys = levels.reshape(-1, 3)[:, ::-1]
+    return hexes_of(np.vstack([keys, keys[:1]]))
 
 
 def _ugr(text: str, stem: str) -> Named:
     def colours(body: str) -> Colours:
-        stops = re.findall(
-            r"index=(-?[0-9]{1,9})\s+color=([0-9]{1,10})", body.partition("opacity:")[0]
-        )
+        gradient = body.partition("opacity:")[0]
+        stops = re.findall(r"index=(-?[0-9]{1,9})\s+color=([0-9]{1,10})", gradient)
         if not stops:
             raise InputError("it has no stop such as: index=0 color=255")
         places, values = np.array(stops, np.int64).T
         steps = np.arange(_UGR_CYCLE + 1)
-        return hex_codes(
-            np.column_stack(
-                [
-                    np.interp(steps, places, values >> shift & 255, period=_UGR_CYCLE)
-                    for shift in (0, 8, 16)
-                ]
-            )
-        )
+        channels = (values >> shift & 255 for shift in (0, 8, 16))
+        levels = [np.interp(steps, places, each, period=_UGR_CYCLE) for each in channels]
+        return hexes_of(np.column_stack(levels))
 
     for block in blocks_of(text):
         yield block.name, partial(colours, " ".join(block.lines))
 
 
+class _Segment(NamedTuple):
+    """A line of a GIMP gradient."""
+
+    left: float
+    middle: float
+    right: float
+    start: Levels  # red, green and blue, from 0 to 1
+    end: Levels
+    blend: int  # its place in _BLENDS
+    mode: int  # 0 blends in RGB; 1 and 2 go either way round the hues
+
+
 def _ggr(text: str) -> Colours:
-    lines = [
-        line.split() for line in text.split("\n") if line.strip() and not line.startswith("Name:")
-    ]
+    kept = (line for line in text.split("\n") if line.strip() and not line.startswith("Name:"))
+    lines = [line.split() for line in kept]
     if not lines or lines[0] != ["GIMP", "Gradient"]:
         raise InputError("its first line must be: GIMP Gradient")
-    if not 1 <= len(lines[2:]) <= limits.PALETTE_COLOURS or any(
-        len(line) < 13 for line in lines[2:]
-    ):
+    rows = lines[2:]
+    if not 1 <= len(rows) <= limits.PALETTE_COLOURS or any(len(row) < 13 for row in rows):
         raise InputError("it needs a count, and then segments of at least 13 numbers each.")
-    segments = np.array(
-        [[number_of(word, "each value of a segment") for word in line[:13]] for line in lines[2:]]
-    )
-    segments[:, :11] = np.clip(segments[:, :11], 0, 1)
+    segments = [_segment_of(row[:13]) for row in rows]
     places = np.linspace(0, 1, 256 if len(segments) < 32 else 1024)
-    chosen = np.minimum(np.searchsorted(segments[:, 2], places), len(segments) - 1)
-    return hex_codes(
-        255
-        * np.array(
-            [
-                _gimp_colour(segments[n].tolist(), place)
-                for n, place in zip(chosen, places, strict=True)
-            ]
-        )
-    )
+    chosen = np.searchsorted([each.right for each in segments], places).clip(max=len(rows) - 1)
+    return hexes_of(255 * np.array([*map(_gimp_colour, (segments[n] for n in chosen), places)]))
 
 
-def _gimp_colour(segment: list[float], place: float) -> tuple[float, ...]:
-    left, middle, right = segment[:3]
-    blend = int(segment[11])
-    mode = int(segment[12])
+def _segment_of(words: list[str]) -> _Segment:
+    *shares, blend, mode = (number_of(word, "each value of a segment") for word in words)
+    left, middle, right, *rgba = np.clip(shares, 0, 1).tolist()
+    start, end = np.reshape(rgba, (2, 4))[:, :-1]
+    return _Segment(left, middle, right, start, end, int(blend), int(mode))
+
+
+def _gimp_colour(segment: _Segment, place: float) -> tuple[float, ...]:
+    left, middle, right, start, end, blend, mode = segment
     if blend not in range(len(_BLENDS)) or mode not in range(3):
         raise InputError(f"a segment has the unknown blend {blend} or colour mode {mode}.")
     t, m = (min(max((each - left) / max(right - left, 1e-9), 0), 1) for each in (place, middle))
     m = min(max(m, 1e-6), 1 - 1e-6)
-    share = (
-        t ** (math.log(0.5) / math.log(m))
-        if blend == 1
-        else _BLENDS[blend](float(np.interp(t, [0, m, 1], [0, 0.5, 1])))
-    )
-    start, end = np.array(segment[3:6]), np.array(segment[7:10])
+    if blend == 1:
+        share = t ** (math.log(0.5) / math.log(m))
+    else:
+        share = _BLENDS[blend](float(np.interp(t, [0, m, 1], [0, 0.5, 1])))
     if not mode:
         return tuple(start + (end - start) * share)
     start, end = (np.array(colorsys.rgb_to_hsv(*each)) for each in (start, end))
@@ -198,7 +190,7 @@ def _gpl(text: str) -> Colours:
         raise InputError(
             f"it needs from 1 to {limits.PALETTE_COLOURS:,} lines of red, green and blue."
         )
-    return hex_codes(np.array(rows, float))
+    return hexes_of(np.array(rows, float))
 
 
 def _single(read: Callable[[str], Colours]) -> Callable[[str, str], Named]:

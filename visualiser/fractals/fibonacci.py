@@ -17,7 +17,7 @@ from visualiser.fractals.shared.golden_ratio import PHI
 from visualiser.fractals.shared.growth import glow, grown, pairs
 from visualiser.fractals.shared.kind import Fractal, Moment
 
-_PIECES = 48  # of the spiral, in a quarter turn
+_PIECES = 48  # straight pieces in a quarter turn of the spiral
 _TURN = 1j * PHI  # what a quarter turn does to the way from the eye
 # The arcs begin at 0, and square n moves their end by F(n) i^n (1 + i). Binet's formula splits that
 # sum into the spiral, and a part that dies away; the constant that is left is the spiral's eye.
@@ -79,7 +79,7 @@ class Fibonacci(Fractal):
 
 
 def _squares(count: int) -> NDArray[np.complex128]:
-    """Their corners; the first and the third are the ends of a quarter circle."""
+    """The corners of the first squares. A square's first and third end its quarter circle."""
     sides = np.rint(PHI ** np.arange(1.0, count + 1) / math.sqrt(5))
     runs = sides * np.array([1, 1j, -1, -1j])[np.arange(count) % 4]
     starts = (np.cumsum(runs) - runs) * (1 + 1j)

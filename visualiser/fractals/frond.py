@@ -7,7 +7,6 @@ not longer than the cut-off is dropped.
 
 import cmath
 import math
-from decimal import Decimal
 from functools import partial
 from typing import Literal, NamedTuple, Self
 
@@ -21,30 +20,23 @@ from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.parameters.declaring import parameter
 from visualiser.core.runtime.caches import cached
-from visualiser.core.runtime.tasks import checkpoint
-from visualiser.fractals.shared.close_up import (
-    CloseUp,
-    chosen,
-    parts_in_view,
-    refine,
-    smallest_radius,
-)
-from visualiser.fractals.shared.dimension import Dimension, segment_dimension
+from visualiser.fractals.shared.branching import Branching, all_parts, parts_in_view
+from visualiser.fractals.shared.close_up import CloseUp, Numbers, Points, chosen, refine
 from visualiser.fractals.shared.growth import glow, grown, pairs
-from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.kind import Moment
 
 _JOINTS = 48  # along the main stem, so that it can curl
 
 
 class Stems(NamedTuple):
-    bases: NDArray[np.complex128]
-    runs: NDArray[np.complex128]  # from the base to the tip
-    generations: NDArray[np.float64]  # in a close view, since the forebear of the view's size
-    heights: NDArray[np.float64]  # how far up the main stem each one's ancestor stands, 0 to 1
-    steps: NDArray[np.float64]  # how much of a generation it counts as
+    bases: Points
+    runs: Points  # from the base to the tip
+    generations: Numbers  # in a close view, since the forebear of the view's size
+    heights: Numbers  # how far up the main stem each one's ancestor stands, 0 to 1
+    steps: Numbers  # how much of a generation it counts as
 
 
-class Frond(Fractal):
+class Frond(Branching):
     """A fern leaf, built stem by stem."""
 
     kind = "frond"
@@ -82,21 +74,16 @@ class Frond(Fractal):
             )
         return self
 
-    @property
-    def stages(self) -> int:
-        return self.generations + 1
-
     def idle(self) -> set[str]:
         return {"seed"}
 
     def bounds(self, moment: Moment) -> Bounds:
-        stems = _stems(
-            self.model_copy(update={"generations": min(self.generations, 2), "curl": 0.0})
-        )
+        outline = self.model_copy(update={"generations": min(self.generations, 2), "curl": 0.0})
+        stems = _stems(outline)
         return Bounds.around(pairs(self._curled(np.append(stems.bases + stems.runs, 0))))
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        close_up = CloseUp.of(self.bounds(moment), camera, moment) if self.refine else None
+        close_up = self._close_up(moment, camera)
         if close_up:
             stems, shares, opacities = self._in_view(moment, close_up)
         else:
@@ -123,13 +110,7 @@ class Frond(Fractal):
         ends = np.column_stack([stems.bases, stems.bases + stems.runs * shares])
         return {"segments": pairs(self._curled(ends))}
 
-    def dimension(self, moment: Moment) -> Dimension:
-        return Dimension(segment_dimension(self.data(moment)["segments"]))
-
-    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
-        return smallest_radius(bounds) if self.refine else super().smallest_radius(bounds, camera)
-
-    def children(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def children(self) -> tuple[Numbers, Numbers]:
         """Each place's t, and its child's length as a share of the stem's."""
         t = np.arange(self.places) / self.places
         a = self.base_taper
@@ -138,15 +119,13 @@ class Frond(Fractal):
         outline = np.sin(np.pi * t) if self.outline == "sine" else t**a * (1 - t) ** b / peak
         return t, self.ratio * outline
 
-    def _grown(self, moment: Moment) -> tuple[Stems, NDArray[np.float64]]:
+    def _grown(self, moment: Moment) -> tuple[Stems, Numbers]:
         stems = _stems(self.model_copy(update={"curl": 0.0}))
         age = round(moment.growth * self.stages, 9)
         shares = grown(age, stems.generations, 0.55 * stems.heights)
         return chosen(stems, shares > 0), shares[shares > 0]
 
-    def _in_view(
-        self, moment: Moment, close_up: CloseUp
-    ) -> tuple[Stems, NDArray[np.float64], NDArray[np.float64]]:
+    def _in_view(self, moment: Moment, close_up: CloseUp) -> tuple[Stems, Numbers, Numbers]:
         """The stems, how far each has grown, and its opacity."""
         age = round(moment.growth * self.stages, 9)
         most = max(2 * len(self._grown(Moment())[1]), 2000)
@@ -158,16 +137,16 @@ class Frond(Fractal):
             shares *= np.minimum(np.log(np.abs(stems.runs) * close_up.zoom / self.cutoff) / rise, 1)
         return chosen(stems, shares > 0), shares[shares > 0], opacities[shares > 0]
 
-    def _circles(self, stems: Stems) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
+    def _circles(self, stems: Stems) -> tuple[Points, Numbers]:
         places, shares = self.children()
         ways = places - 0.5 + shares / 2 * cmath.rect(1, math.radians(self.angle))
         reach = max((np.abs(ways) / (1 - shares)).max(), 0.5)
         return self._curled_circles(stems.bases + stems.runs / 2, reach * np.abs(stems.runs))
 
     def _joints(
-        self, stems: Stems, runs: NDArray[np.complex128], close_up: CloseUp | None
-    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        """Stems that are long enough to bend are drawn in pieces: each one's stem, and its ends."""
+        self, stems: Stems, runs: Points, close_up: CloseUp | None
+    ) -> tuple[NDArray[np.int64], Numbers]:
+        """Splits the stems that are long enough to bend. Gives each piece's stem and ends."""
         lengths = np.abs(stems.runs)
         whole = np.broadcast_to([0.0, 1.0], (len(lengths), 2))
         joints = np.ceil(lengths / self.length * _JOINTS).astype(int)
@@ -191,22 +170,20 @@ class Frond(Fractal):
         order = np.argsort(stem, kind="stable")
         return stem[order], along.take(order, axis=0)
 
-    def _curled_circles(
-        self, centers: NDArray[np.complex128], radii: NDArray[np.float64]
-    ) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
+    def _curled_circles(self, centers: Points, radii: Numbers) -> tuple[Points, Numbers]:
         bend = math.radians(self.curl) / self.length
         if not bend:
             return centers, radii
         return self._curled(centers), radii * np.exp(bend * centers.real + abs(bend) * radii)
 
-    def _curled(self, points: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    def _curled(self, points: Points) -> Points:
         """Bend the plane so that the main stem becomes an arc, and angles stay as they are."""
         bend = math.radians(self.curl) / self.length
         return points if abs(self.curl) < 1e-6 else np.divide(np.expm1(bend * points), bend)
 
 
-def _lengths(frond: Frond) -> list[NDArray[np.float64]]:
-    """The stems of as many generations as fit the limit."""
+def _lengths(frond: Frond) -> list[Numbers]:
+    """The stems' lengths in each generation, for as many generations as fit the limit."""
     shares = np.sort(frond.children()[1])
     lengths = [np.array([frond.length])]
     total = 1
@@ -221,11 +198,7 @@ def _lengths(frond: Frond) -> list[NDArray[np.float64]]:
 
 @cached(keep=3)
 def _stems(frond: Frond) -> Stems:
-    levels = [_main_stem(frond)]
-    for generation in range(1, frond.generations + 1):
-        checkpoint()
-        levels.append(_children(frond, None, levels[-1], generation)[1])
-    return Stems(*map(np.concatenate, zip(*levels, strict=True)))
+    return all_parts(_main_stem(frond), partial(_children, frond, None), frond.generations)
 
 
 def _main_stem(frond: Frond) -> Stems:
@@ -247,7 +220,7 @@ def _children(
     steps = np.ones(len(parent))
     if close_up:
         sizes = lengths[parent] / frond.length
-        steps = close_up.steps(sizes, sizes * shares[place])
+        steps = close_up.generation_shares(sizes, sizes * shares[place])
     return parent, Stems(
         stems.bases[parent] + runs * places[place],
         runs * (shares * np.resize([turn, 1 / turn], len(shares)))[place],
@@ -258,9 +231,9 @@ def _children(
 
 
 def _split(
-    stem: NDArray[np.int64], along: NDArray[np.float64], counts: NDArray[np.int64]
-) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """Each piece into its count of equal ones."""
+    stem: NDArray[np.int64], along: Numbers, counts: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], Numbers]:
+    """Splits each piece into its count of equal ones."""
     old = np.repeat(np.arange(len(counts)), counts)
     piece = np.arange(len(old)) - (np.cumsum(counts) - counts)[old]
     shares = np.column_stack([piece, piece + 1]) / counts[old, None]

@@ -20,6 +20,7 @@ from visualiser.core.drawables import Arrays, Field, Figure, Uniforms
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera, log10
 from visualiser.core.parameters.declaring import parameter
+from visualiser.fractals.shared.channels import channels_of
 from visualiser.fractals.shared.dimension import Dimension, box_dimension
 from visualiser.fractals.shared.growth import grown
 from visualiser.fractals.shared.kind import Fractal, Moment
@@ -97,12 +98,11 @@ class Kronecker(Fractal):
             "pixel": camera.pixel,
         }
         tables = {"entries": _entries(pair[0], pair[1]), "digits": _kept(digits.tobytes())}
-        return Figure(
-            (Field("fields/kronecker.glsl", uniforms, 1, _decode, meter=_meter, tables=tables),)
-        )
+        field = Field("fields/kronecker.glsl", uniforms, 1, _decode, meter=_meter, tables=tables)
+        return Figure((field,))
 
     def dimension(self, moment: Moment) -> Dimension:
-        """That of the cells which are not 0."""
+        """The dimension of the cells that are not 0."""
         cells = np.ones((1, 1), bool)
         for matrix in self._factors(self.power):
             if cells.size * np.size(matrix) <= 2**22:
@@ -110,20 +110,17 @@ class Kronecker(Fractal):
         pair = np.kron(*(np.array(matrix) > 0 for matrix in self._factors(2)))
         square = pair.shape[0] == pair.shape[1] > 1 and pair.any()
         exact = math.log(pair.sum(), len(pair)) if square else None
-        return Dimension(
-            box_dimension(np.argwhere(cells) / cells.shape, 1 / min(cells.shape)), exact
-        )
+        measured = box_dimension(np.argwhere(cells) / cells.shape, 1 / min(cells.shape))
+        return Dimension(measured, exact)
 
     def _factors(self, count: int) -> list[Rows]:
-        return [
-            (self.second or self.matrix) if level % 2 else self.matrix for level in range(count)
-        ]
+        pair = self.matrix, self.second or self.matrix
+        return [pair[level % 2] for level in range(count)]
 
     def _cell_size(self, level: int, camera: Camera) -> float:
-        """In view units, along the longer side."""
-        counts = np.log10([(1, 1), *(np.shape(matrix) for matrix in self._factors(level))]).sum(
-            axis=0
-        )
+        """The longer side of a cell of this level, in view units."""
+        shapes = [(1, 1), *(np.shape(matrix) for matrix in self._factors(level))]
+        counts = np.log10(shapes).sum(axis=0)
         return float(10 ** min(-counts.min() - log10(camera.radius), 30))
 
 
@@ -141,8 +138,8 @@ def _axis(middle: Fraction, reach: Fraction, bases: list[int], radius: Decimal) 
     levels = 0
     most = int(1 / (2 * reach))
     while levels < len(bases) and cells * bases[levels] <= most:
-        cells = cells * bases[levels]
-        levels = levels + 1
+        cells *= bases[levels]
+        levels += 1
     first = math.floor((middle - reach) * cells) if levels else 0
     digits = []
     rests = [first, first + 1]
@@ -156,7 +153,7 @@ def _axis(middle: Fraction, reach: Fraction, bases: list[int], radius: Decimal) 
 
 
 def _logarithms(matrix: Rows) -> NDArray[np.float64]:
-    """With the first row at the bottom, where y starts."""
+    """The entries' logarithms, with the first row at the bottom, where y starts."""
     values = np.array(matrix)[::-1]
     return np.where(values > 0, np.log(np.maximum(values, 1e-300)), _ZERO)
 
@@ -165,8 +162,9 @@ def _logarithms(matrix: Rows) -> NDArray[np.float64]:
 def _entries(first: Rows, second: Rows) -> NDArray[np.float32]:
     table = np.zeros((2, _LONGEST_SIDE, _LONGEST_SIDE, 4), np.float32)
     for layer, logs in zip(table, map(_logarithms, (first, second)), strict=True):
-        layer[: len(logs), : logs.shape[1], 0] = logs
-        layer[..., 1] = logs[logs > _ZERO].mean() if (logs > _ZERO).any() else 0
+        own, mean, _, _ = channels_of(layer)
+        own[: len(logs), : logs.shape[1]] = logs
+        mean[:] = logs[logs > _ZERO].mean() if (logs > _ZERO).any() else 0
     return table.reshape(-1, 4)
 
 
@@ -177,12 +175,13 @@ def _kept(table: bytes) -> NDArray[np.float32]:
 
 
 def _decode(results: NDArray[np.float32]) -> Arrays:
-    return {"values": np.exp(results[..., 0].astype(float))}
+    logarithms, *_ = channels_of(results)
+    return {"values": np.exp(logarithms.astype(float))}
 
 
 def _meter(results: NDArray[np.float32]) -> Uniforms:
-    looks = results[..., 1].astype(float)
-    covers = results[..., 2] + 1e-12
+    _, looks, covers, _ = channels_of(results)
+    looks, covers = looks.astype(float), covers + 1e-12
     mean = np.average(looks, weights=covers)
     deviation = math.sqrt(np.average((looks - mean) ** 2, weights=covers))
     return {"typical": mean, "spread": deviation + 0.1}

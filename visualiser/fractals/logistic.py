@@ -3,10 +3,8 @@
 The period doubles at r = 3, 3.4495 and 3.5441, and so on into chaos.
 """
 
-import math
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Self
 
 import numpy as np
 
@@ -18,14 +16,15 @@ from visualiser.core.native.arrays import Matrix
 from visualiser.core.native.hits import Cells, add_hit, cell_at, level_of
 from visualiser.core.native.kernels import Kernel, inline
 from visualiser.core.parameters.declaring import parameter
-from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.chaos_game import PlottedPoints
+from visualiser.fractals.shared.golden_ratio import GOLDEN_FRACTION
+from visualiser.fractals.shared.kind import Moment
 
 _KEPT = 128  # points of each orbit
 _LANES = 64  # orbits that are iterated side by side, so that the compiler can use vectors
-_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread the rates evenly, however many there are
 
 
-class Logistic(Fractal):
+class Logistic(PlottedPoints):
     """The logistic map's bifurcation diagram, swept from left to right."""
 
     kind = "logistic"
@@ -45,9 +44,6 @@ class Logistic(Fractal):
     def idle(self) -> set[str]:
         return {"seed"}
 
-    def for_thumbnail(self) -> Self:
-        return self.model_copy(update={"points": min(self.points, 4_000_000)})
-
     def bounds(self, moment: Moment) -> Bounds:
         return Bounds.box(self.first_rate, 0, 4, 1)
 
@@ -59,12 +55,9 @@ class Logistic(Fractal):
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         front = self.first_rate + (4 - self.first_rate) * moment.growth
-        ends = [
-            camera.world_of(camera.corner.real * x + camera.corner.imag * y)
-            for x in (-1, 1)
-            for y in (-1j, 1j)
-        ]
-        seen = [float(x) for x, _ in ends]
+        corner = camera.corner
+        corners = (complex(x * corner.real, y * corner.imag) for x in (-1, 1) for y in (-1, 1))
+        seen = [float(x) for x, _ in map(camera.world_of, corners)]
         sweep = _Sweep(max(min(seen), self.first_rate), min(max(seen), front), self.warm_up)
         pens = (self._pens(front, camera),) if moment.growth < 1 else ()
         if sweep.low >= sweep.high or (moment.hurried and not _scatter.ready()):
@@ -101,7 +94,7 @@ def _scatter(
     to_cells: Matrix,
     histogram: Cells,
 ) -> None:
-    """A point's tone is the x that it came from, which tells the folded sheets apart."""
+    """Adds points `start` to `stop`. A point's tone is the x before it, to tell folds apart."""
     rates = np.empty(_LANES)
     xs = np.empty(_LANES)
     cells = np.empty(_LANES, np.int32)
@@ -109,7 +102,7 @@ def _scatter(
     (a, b, e), (c, d, f) = to_cells[0], to_cells[1]
     for group in range(start // (_KEPT * _LANES), (stop - 1) // (_KEPT * _LANES) + 1):
         for lane in range(_LANES):
-            share = _fraction((group * _LANES + lane) * _GOLDEN)
+            share = _fraction((group * _LANES + lane) * GOLDEN_FRACTION)
             rates[lane] = low + (high - low) * share
             xs[lane] = 0.3 + 0.3 * _fraction(share * 977.0)
         for _ in range(warm_up // 2):  # two steps for each trip to memory

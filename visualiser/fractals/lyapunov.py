@@ -24,6 +24,7 @@ from visualiser.core.native.simd.program import ConstantOf, Loop
 from visualiser.core.native.simd.reals import Number, Truth
 from visualiser.core.native.simd.wide import most, rough, where
 from visualiser.core.parameters.declaring import parameter
+from visualiser.fractals.shared.channels import channels_of
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.fractals.shared.precision import (
     Precision,
@@ -115,8 +116,8 @@ class Lyapunov(Fractal):
 class _Pixel(NamedTuple):
     rates: Complex
     x: Number
-    slope: Number  # the product of those measured, but for
-    doublings: Number  # so many factors of 2
+    slope: Number  # the product of the slopes so far is this, times
+    doublings: Number  # 2 to this power
     words: Number
 
 
@@ -131,13 +132,13 @@ class _Routine:
     def loops(self) -> tuple[Loop, ...]:
         return (self._follow_word,)
 
-    def start(self, offset: Complex, given: ConstantOf) -> _Pixel:
-        rates = pixel_at(offset, given, self.precision)
+    def start(self, offset: Complex, constant: ConstantOf) -> _Pixel:
+        rates = pixel_at(offset, constant, self.precision)
         # At exactly 4, x would drop from a half onto 1, and from there onto 0 for ever.
         a, b = (where(rough(r - 4).equals(0), 4 - 1e-15, r) for r in (rates.x, rates.y))
-        return _Pixel(Complex(a, b), Complex(given("start").x).filled(rates).x, 1.0, 0.0, 0.0)
+        return _Pixel(Complex(a, b), Complex(constant("start").x).filled(rates).x, 1.0, 0.0, 0.0)
 
-    def _follow_word(self, pixel: _Pixel, given: ConstantOf) -> tuple[_Pixel, Truth]:
+    def _follow_word(self, pixel: _Pixel, constant: ConstantOf) -> tuple[_Pixel, Truth]:
         rates, x, slope, doublings, words = pixel
         for first in range(0, len(self.word), _RUN):
             run: Number = 1.0
@@ -148,16 +149,17 @@ class _Routine:
             slope = slope * most(1e-30, abs(run))
             doublings = doublings + slope.exponent()
             slope = slope * (-slope.exponent()).power_of_two()
-        measured = words >= given("warm_up").x
+        measured = words >= constant("warm_up").x
         slope, doublings = where(measured, slope, 1.0), where(measured, doublings, 0.0)
-        return _Pixel(rates, x, slope, doublings, words + 1), words + 1 < given("words").x
+        return _Pixel(rates, x, slope, doublings, words + 1), words + 1 < constant("words").x
 
-    def finish(self, pixel: _Pixel, given: ConstantOf) -> list[Number]:
-        steps = (given("words").x - given("warm_up").x) * len(self.word)
+    def finish(self, pixel: _Pixel, constant: ConstantOf) -> list[Number]:
+        steps = (constant("words").x - constant("warm_up").x) * len(self.word)
         exponent = (log(pixel.slope) + pixel.doublings * math.log(2)) / steps
         kept = abs(rough(pixel.x)) <= 4
         return [where(kept, exponent, 0.0), where(kept, 0.0, 1.0), 0.0, 0.0]
 
 
 def _decode(results: NDArray[np.float32]) -> Arrays:
-    return {"exponent": np.where(results[..., 1] > 0, np.inf, results[..., 0].astype(float))}
+    exponents, diverged, _, _ = channels_of(results)
+    return {"exponent": np.where(diverged > 0, np.inf, exponents.astype(float))}

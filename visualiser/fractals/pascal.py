@@ -53,9 +53,7 @@ class Pascal(Fractal):
         born = self._born(moment)
         row, place, values = self._entries(moment)
         shown = values > 0
-        row = row[shown]
-        place = place[shown]
-        values = values[shown]
+        row, place, values = row[shown], place[shown], values[shown]
         shares = grown(born, row.astype(float))
         tones, radii = self._look(values, row)
         tones = tones + self.diagonals * ((row + place) / 6 % 2 - tones)
@@ -67,11 +65,13 @@ class Pascal(Fractal):
         sums = self.data(moment)["sums"]
         starts, ends = numbers * _DOWN, _sum_places(numbers)
         tips = starts + (ends - starts) * shares
-        lines = Strokes(
-            pairs(np.column_stack([starts, tips])), 0.06, numbers / 6, opacity=0.7 * self.diagonals
+        segments = pairs(np.column_stack([starts, tips]))
+        lines = Strokes(segments, 0.06, numbers / 6, opacity=0.7 * self.diagonals)
+        _, radii = self._look(sums, numbers)
+        radii = radii * shares * (sums > 0)
+        totals = Discs(
+            pairs(tips), radii, numbers / 6, light=1.3, opacity=self.diagonals, gloss=0.8
         )
-        radii = self._look(sums, numbers)[1] * shares * (sums > 0)
-        totals = Discs(pairs(tips), radii, numbers / 6, 1.3, self.diagonals, 0.8)
         return Figure((lines, beads, totals))
 
     def data(self, moment: Moment) -> Arrays:
@@ -88,7 +88,7 @@ class Pascal(Fractal):
         return Dimension(box_dimension(data["points"][data["values"] > 0], 1.5), exact)
 
     def _born(self, moment: Moment) -> float:
-        """Rows come one by one at first."""
+        """How many rows there are at a moment. They come one by one at first."""
         return (self.rows / 4 + 1) ** moment.growth * 4 - 4 if moment.growth < 1 else self.rows
 
     def _entries(
@@ -100,21 +100,18 @@ class Pascal(Fractal):
     def _look(
         self, values: NDArray[np.float64], rows: NDArray[np.generic]
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Tones and radii."""
+        """The tones and the radii of the beads for these values."""
         if not self.modulus:
             sizes = np.log2(values) / self.rows
             return sizes, 0.14 + 0.5 * sizes
-        depths = rows.astype(float) / self.rows
-        tones = (
-            depths
-            if self.modulus == 2
-            else 0.8 * (values - 1) / max(self.modulus - 2, 1) + 0.2 * depths
-        )
+        tones = rows.astype(float) / self.rows
+        if self.modulus != 2:
+            tones = 0.8 * (values - 1) / max(self.modulus - 2, 1) + 0.2 * tones
         return tones, np.full(len(values), 0.5 - 0.15 * self.diagonals)
 
 
 def _sum_places(diagonals: NDArray[np.float64]) -> NDArray[np.complex128]:
-    """A little beyond where each diagonal leaves the triangle."""
+    """Where each diagonal's sum is shown: a little beyond where it leaves the triangle."""
     return diagonals * _DOWN + (diagonals / 2 + 1.1) * (1 - _DOWN)
 
 

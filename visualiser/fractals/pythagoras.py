@@ -5,7 +5,6 @@ By Pythagoras' theorem every generation has the same area.
 
 import cmath
 import math
-from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
@@ -17,25 +16,19 @@ from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.parameters.declaring import parameter
 from visualiser.core.runtime.caches import cached
-from visualiser.fractals.shared.close_up import (
-    CloseUp,
-    chosen,
-    parts_in_view,
-    refine,
-    smallest_radius,
-)
-from visualiser.fractals.shared.dimension import Dimension, segment_dimension
+from visualiser.fractals.shared.branching import Branching, all_parts, parts_in_view
+from visualiser.fractals.shared.close_up import CloseUp, Numbers, Points, chosen, refine
 from visualiser.fractals.shared.growth import glow, grown, pairs
-from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.kind import Moment
 
 
 class Squares(NamedTuple):
-    lefts: NDArray[np.complex128]  # where their bases begin
-    runs: NDArray[np.complex128]  # along their bases
-    generations: NDArray[np.float64]  # in a close view, since the forebear of the view's size
+    lefts: Points  # where their bases begin
+    runs: Points  # along their bases
+    generations: Numbers  # in a close view, since the forebear of the view's size
 
-    def corners(self, shares: NDArray[np.float64] | float = 1.0) -> NDArray[np.complex128]:
-        """Anticlockwise. A new square rises out of its base."""
+    def corners(self, shares: Numbers | float = 1.0) -> Points:
+        """Each square's corners, anticlockwise. A new square rises out of its base."""
         rights, ups = self.lefts + self.runs, 1j * self.runs * shares
         return np.column_stack([self.lefts, rights, rights + ups, self.lefts + ups])
 
@@ -43,7 +36,7 @@ class Squares(NamedTuple):
 _FIRST = Squares(np.array([-0.5 + 0j]), np.array([1 + 0j]), np.zeros(1))
 
 
-class Pythagoras(Fractal):
+class Pythagoras(Branching):
     """Squares on the sides of right triangles."""
 
     kind = "pythagoras"
@@ -55,10 +48,6 @@ class Pythagoras(Fractal):
     angle: float = parameter(45.0, "Degrees of the triangle's left corner.", 1, 89, unit="degrees")
     refine: bool = refine()
 
-    @property
-    def stages(self) -> int:
-        return self.generations + 1
-
     def idle(self) -> set[str]:
         return {"seed"}
 
@@ -66,7 +55,7 @@ class Pythagoras(Fractal):
         return Bounds.around(pairs(_squares(self.angle, min(self.generations, 11)).corners()))
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        close_up = CloseUp.of(self.bounds(moment), camera, moment) if self.refine else None
+        close_up = self._close_up(moment, camera)
         squares, shares, opacities = self._grown(moment, close_up)
         sides = np.abs(squares.runs)
         smallness = np.log(sides * (close_up.zoom if close_up else 1)) / math.log(0.5**0.5)
@@ -85,15 +74,7 @@ class Pythagoras(Fractal):
         edges = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2)
         return {"squares": pairs(corners), "segments": pairs(edges.reshape(-1, 2))}
 
-    def dimension(self, moment: Moment) -> Dimension:
-        return Dimension(segment_dimension(self.data(moment)["segments"]))
-
-    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
-        return smallest_radius(bounds) if self.refine else super().smallest_radius(bounds, camera)
-
-    def _grown(
-        self, moment: Moment, close_up: CloseUp | None
-    ) -> tuple[Squares, NDArray[np.float64], NDArray[np.float64]]:
+    def _grown(self, moment: Moment, close_up: CloseUp | None) -> tuple[Squares, Numbers, Numbers]:
         """The squares so far, how far each has grown, and its opacity."""
         age = round(moment.growth * self.stages, 9)
         last = max(math.ceil(age) - 1, 0)
@@ -106,10 +87,10 @@ class Pythagoras(Fractal):
             opacities = np.ones(len(squares.runs))
         return squares, grown(age, squares.generations), opacities
 
-    def _circles(self, squares: Squares) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
+    def _circles(self, squares: Squares) -> tuple[Points, Numbers]:
         """The smallest circle about its place that holds a square and its children's circles."""
         place = 0.5 + 1.3j
-        first = _children(self.angle, 1, None, _FIRST._replace(lefts=np.zeros(1, complex)), 1)[1]
+        _, first = _children(self.angle, 1, None, _FIRST._replace(lefts=np.zeros(1, complex)), 1)
         radii = np.abs(first.lefts + first.runs * place - place) / (1 - np.abs(first.runs))
         reach = max(radii.max(), abs(place))
         return squares.lefts + squares.runs * place, reach * np.abs(squares.runs)
@@ -117,19 +98,16 @@ class Pythagoras(Fractal):
 
 @cached(keep=4)
 def _squares(angle: float, generations: int) -> Squares:
-    levels = [_FIRST]
-    for generation in range(1, generations + 1):
-        levels.append(_children(angle, generations, None, levels[-1], generation)[1])
-    return Squares(*map(np.concatenate, zip(*levels, strict=True)))
+    return all_parts(_FIRST, partial(_children, angle, generations, None), generations)
 
 
 def _children(
     angle: float, oldest: float, close_up: CloseUp | None, squares: Squares, generation: int
 ) -> tuple[NDArray[np.int64], Squares]:
-    """Of those whose generation is below `oldest`: all the left ones, then all the right ones."""
+    """The children of the squares whose generation is below `oldest`: left ones, then right."""
     apex = cmath.rect(math.cos(math.radians(angle)), math.radians(angle))
     rows = np.tile(np.flatnonzero(squares.generations < oldest), 2)
     lefts, runs, generations = chosen(squares, rows)
     starts, legs = np.repeat([[1j, 1j + apex], [apex, 1 - apex]], len(rows) // 2, axis=1)
-    steps = close_up.steps(np.abs(runs), np.abs(runs * legs)) if close_up else 1
+    steps = close_up.generation_shares(np.abs(runs), np.abs(runs * legs)) if close_up else 1
     return rows, Squares(lefts + runs * starts, runs * legs, generations + steps)

@@ -15,6 +15,7 @@ from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.geometry.space import Solid
 from visualiser.core.parameters.declaring import Number, parameter
+from visualiser.fractals.shared.channels import channels_of
 from visualiser.fractals.shared.kind import Fractal, Moment
 
 
@@ -66,5 +67,6 @@ class QuaternionJulia(Fractal):
 
 
 def _decode(results: NDArray[np.float32]) -> Arrays:
-    hit = results[..., 0] < 1e9
-    return {"depth": np.where(hit, results[..., 0], np.nan), "on_cut": hit & (results[..., 3] < 0)}
+    depths, _, _, highlights = channels_of(results)
+    hit = depths < 1e9
+    return {"depth": np.where(hit, depths, np.nan), "on_cut": hit & (highlights < 0)}

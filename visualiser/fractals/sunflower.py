@@ -83,7 +83,7 @@ class Sunflower(Fractal):
         return np.rint(ages + self.seeds - self._born(moment))
 
     def _arms(self, ages: NDArray[np.float64], moment: Moment) -> NDArray[np.float64]:
-        """Seeds i and i + arms share an arm. Arms are numbered in order round the head."""
+        """Each seed's arm, numbered in order round the head. Seeds i and i + arms share one."""
         arm = self._numbers(ages, moment) % self.arms
         return arm * round(self.angle / 360 * self.arms) % self.arms
 

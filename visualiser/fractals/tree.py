@@ -5,7 +5,6 @@ parent's, as if the same sap flowed through them.
 """
 
 import math
-from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -20,39 +19,32 @@ from visualiser.core.geometry.camera import Camera
 from visualiser.core.native.kernels import random_stream
 from visualiser.core.parameters.declaring import Number, parameter
 from visualiser.core.runtime.caches import cached
-from visualiser.core.runtime.tasks import checkpoint
-from visualiser.fractals.shared.close_up import (
-    CloseUp,
-    chosen,
-    parts_in_view,
-    refine,
-    smallest_radius,
-)
-from visualiser.fractals.shared.dimension import Dimension, segment_dimension
+from visualiser.fractals.shared.branching import Branching, all_parts, parts_in_view
+from visualiser.fractals.shared.close_up import CloseUp, Numbers, Points, chosen, refine
 from visualiser.fractals.shared.growth import glow, grown, pairs
-from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.kind import Moment
 
 Ratio = Annotated[float, Field(ge=0.05, le=1)]
 
 
 class Branches(NamedTuple):
-    """At their full lengths."""
+    """A row for each branch, at its full length."""
 
-    bases: NDArray[np.complex128]
-    headings: NDArray[np.float64]  # radians
-    lengths: NDArray[np.float64]
-    widths: NDArray[np.float64]
-    whims: NDArray[np.float64]  # 0 to 1 at random
+    bases: Points
+    headings: Numbers  # radians
+    lengths: Numbers
+    widths: Numbers
+    randoms: Numbers  # 0 to 1 at random
     numbers: NDArray[np.uint64]  # in their generation; they pick its chances
-    depths: NDArray[np.float64]  # generations; in a close view, since the one of the view's size
-    girths: NDArray[np.float64]  # the widths that suit the view
+    depths: Numbers  # generations; in a close view, since the one of the view's size
+    girths: Numbers  # the widths that suit the view
 
     @property
-    def runs(self) -> NDArray[np.complex128]:
+    def runs(self) -> Points:
         return self.lengths * np.exp(1j * self.headings)
 
 
-class Tree(Fractal):
+class Tree(Branching):
     """A forking tree that sways in the wind."""
 
     kind = "tree"
@@ -95,42 +87,35 @@ class Tree(Fractal):
             )
         return self
 
-    @property
-    def stages(self) -> int:
-        return self.generations + 1
-
     def idle(self) -> set[str]:
         return set() if self.wind else {"wind_phase"}
 
     def bounds(self, moment: Moment) -> Bounds:
-        """Those of the full tree in calm air, which the camera need not follow."""
+        """The bounds of the full tree in calm air, so that the camera need not follow the wind."""
         return _calm_bounds(self._calm, moment.seed)
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         bounds = self.bounds(moment)
-        close_up = (
-            CloseUp.of(bounds, camera, moment) if self.refine and self._reach < math.inf else None
-        )
+        close_up = self._close_up(moment, camera)
         branches, shares, opacities = self._grown(moment, close_up)
         segments = _segments(branches, shares)
         depths = branches.depths
         age = moment.growth * self.stages
         # A young tree is slender, and thickens with all that it comes to carry.
-        widths = (
-            branches.girths * np.sqrt(shares) * ((age - depths) / (self.stages - depths)) ** 0.8
-        )
+        maturity = (age - depths) / (self.stages - depths)
+        widths = branches.girths * np.sqrt(shares) * maturity**0.8
         ends = np.column_stack([widths, widths * 0.8])
         tones = 0.42 * (depths / max(self.generations, 1)) ** 2
         bloom = self.leaves * np.clip(depths - max(self.generations - 2, 0), 0, 1)
         twigs = bloom > 0
-        whims = branches.whims[twigs]
+        randoms = branches.randoms[twigs]
         tips = segments[twigs, 1:]
         span = bounds.span / (close_up.zoom if close_up else 1)
-        sizes = span * 0.007 * (bloom * shares)[twigs] * (0.4 + whims * 7 % 1)
+        sizes = span * 0.007 * (bloom * shares)[twigs] * (0.4 + randoms * 7 % 1)
         strokes = Strokes(
             segments=np.concatenate([segments, np.repeat(tips, 2, axis=1)]),
             widths=np.concatenate([ends, np.repeat(sizes[:, None], 2, axis=1)]),
-            tones=np.concatenate([tones, 0.55 + 0.45 * whims]),
+            tones=np.concatenate([tones, 0.55 + 0.45 * randoms]),
             light=np.concatenate([glow(shares), np.ones(len(tips))]),
             opacity=np.concatenate([opacities, 0.7 * opacities[twigs]]),
             gloss=0.6,
@@ -141,12 +126,9 @@ class Tree(Fractal):
         branches, shares, _ = self._grown(moment, None)
         return {"segments": _segments(branches, shares), "widths": branches.widths}
 
-    def dimension(self, moment: Moment) -> Dimension:
-        return Dimension(segment_dimension(self.data(moment)["segments"]))
-
-    def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
-        refines = self.refine and self._reach < math.inf
-        return smallest_radius(bounds) if refines else super().smallest_radius(bounds, camera)
+    @property
+    def _refines(self) -> bool:
+        return self.refine and self._reach < math.inf
 
     @property
     def _calm(self) -> "Tree":
@@ -154,13 +136,11 @@ class Tree(Fractal):
 
     @property
     def _reach(self) -> float:
-        """From a branch's tip, in its lengths, if its heirs were straight and all rather lucky."""
+        """About how far a branch's offshoots can reach from its tip, in its own lengths."""
         ratio = max(self.ratios[: len(self.angles)]) * (1 + self.jitter / 6)
         return max(ratio / (1 - ratio), 1) if ratio < 0.97 else math.inf
 
-    def _grown(
-        self, moment: Moment, close_up: CloseUp | None
-    ) -> tuple[Branches, NDArray[np.float64], NDArray[np.float64]]:
+    def _grown(self, moment: Moment, close_up: CloseUp | None) -> tuple[Branches, Numbers, Numbers]:
         """The branches so far, how far each has grown, and its opacity."""
         age = round(moment.growth * self.stages, 9)
         if close_up:
@@ -171,24 +151,20 @@ class Tree(Fractal):
         else:
             branches = _branches(self if self.wind else self._calm, moment.seed, math.ceil(age))
             opacities = np.ones(len(branches.bases))
-        shares = grown(age, branches.depths, 0.35 * branches.whims)
+        shares = grown(age, branches.depths, 0.35 * branches.randoms)
         return chosen(branches, shares > 0), shares[shares > 0], opacities[shares > 0]
 
-    def _circles(self, branches: Branches) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
+    def _circles(self, branches: Branches) -> tuple[Points, Numbers]:
         return branches.bases + branches.runs, self._reach * branches.lengths
 
 
-def _segments(branches: Branches, shares: NDArray[np.float64]) -> NDArray[np.float64]:
+def _segments(branches: Branches, shares: Numbers) -> Numbers:
     return pairs(np.column_stack([branches.bases, branches.bases + branches.runs * shares]))
 
 
 @cached(keep=2)
 def _branches(tree: Tree, seed: int, generations: int) -> Branches:
-    levels = [_trunk(tree, 1)]
-    for generation in range(1, generations):
-        checkpoint()
-        levels.append(_children(tree, seed, None, levels[-1], generation)[1])
-    return Branches(*map(np.concatenate, zip(*levels, strict=True)))
+    return all_parts(_trunk(tree, 1), partial(_children, tree, seed, None), generations - 1)
 
 
 def _trunk(tree: Tree, zoom: float) -> Branches:
@@ -208,27 +184,29 @@ def _children(
     last = chosen(branches, rows[:, None])
     numbers = last.numbers * np.uint64(forks) + np.arange(forks, dtype=np.uint64)
     if generation <= tree.generations:
-        turns, sizes, whims = _chances(forks, tree.generations, seed)[generation][:, numbers]
+        turns, sizes, randoms = _chances(forks, tree.generations, seed)[generation][:, numbers]
     else:  # too many to list: each number is the seed of the next
         numbers = _hashed(numbers + np.uint64(seed), generation)
-        turns, sizes, whims = (_hashed(numbers, k) / 2.0**64 for k in range(3))
+        turns, sizes, randoms = (_hashed(numbers, k) / 2.0**64 for k in range(3))
     # Every other fork is mirrored by chance, or the tree would lean.
-    sides = np.where(whims[:, :1] * 31 % 1 < min(2 * tree.jitter, 0.5), -1, 1)
+    sides = np.where(randoms[:, :1] * 31 % 1 < min(2 * tree.jitter, 0.5), -1, 1)
     turns = np.radians(tree.angles) * sides * (1 + tree.jitter * (2 * turns - 1))
     ratios = np.resize(tree.ratios, forks) * (1 + tree.jitter * (sizes - 0.5))
     thinning = ratios / np.linalg.norm(ratios, axis=1, keepdims=True)
     steps = np.ones(ratios.shape)
     if close_up:
-        steps = np.where(last.depths > 0, 1, close_up.steps(last.lengths, last.lengths * ratios))
+        steps = np.where(
+            last.depths > 0, 1, close_up.generation_shares(last.lengths, last.lengths * ratios)
+        )
     children = Branches(
-        np.repeat(last.bases + last.runs, forks),
-        last.headings + turns,
-        last.lengths * ratios,
-        last.widths * thinning,
-        whims,
-        numbers,
-        last.depths + steps,
-        last.girths * thinning**steps,
+        bases=np.repeat(last.bases + last.runs, forks),
+        headings=last.headings + turns,
+        lengths=last.lengths * ratios,
+        widths=last.widths * thinning,
+        randoms=randoms,
+        numbers=numbers,
+        depths=last.depths + steps,
+        girths=last.girths * thinning**steps,
     )
     return np.repeat(rows, forks), _blown(tree, Branches._make(map(np.ravel, children)))
 
@@ -238,19 +216,19 @@ def _hashed(numbers: Any, stream: int) -> Any:
 
 
 def _blown(tree: Tree, branches: Branches) -> Branches:
-    """Gusts run through the crown, and thin branches give way the most."""
+    """The branches bent by the wind. Gusts run through the crown, and thin ones give way most."""
     if not tree.wind:
         return branches
     phases = math.tau * tree.wind_phase - 0.5 * branches.bases.real
-    gusts = 0.4 + np.sin(phases) + 0.5 * np.sin(3 * phases + 2 * branches.whims)
+    gusts = 0.4 + np.sin(phases) + 0.5 * np.sin(3 * phases + 2 * branches.randoms)
     give = 0.004 + 0.03 * (1 - branches.widths / tree.width) ** 2
     bends = tree.wind * gusts * give * np.sin(branches.headings)
     return branches._replace(headings=branches.headings - bends)
 
 
 @cached(keep=2)
-def _chances(forks: int, generations: int, seed: int) -> dict[int, NDArray[np.float64]]:
-    """Three for each branch of each generation."""
+def _chances(forks: int, generations: int, seed: int) -> dict[int, Numbers]:
+    """Three random numbers for each branch of each generation."""
     random = np.random.default_rng(seed)
     return {number: random.random((3, forks**number)) for number in range(1, generations + 1)}
 

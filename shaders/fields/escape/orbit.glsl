@@ -39,8 +39,8 @@ Orbit unpacked_orbit(mat4 c) {
         int(c[3].x), int(c[3].y), c[3].z);
 }
 
-// Both patterns slowly forget. Otherwise the long opening that all orbits of a deep view share
-// would flatten them.
+// The pattern after one more z. Both patterns slowly forget, or the many first steps that all
+// orbits of a deep view share would flatten them.
 float noted(float pattern, vec2 z) {
 #if COLOUR_BY == BY_STRIPES
     vec2 unit = z * inversesqrt(dot(z, z) + 1e-30), wave = unit;

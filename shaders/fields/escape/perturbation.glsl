@@ -31,6 +31,9 @@ uniform float radius_mantissa;
 uniform int radius_exponent;
 flat in int slack;               // bits of accuracy that a draft gives up for longer skips
 flat in vec3 thresholds;         // |z|^2 and sensitivity^2 that end perturbation; the gain inside
+#define LIMIT_SQUARED thresholds.x
+#define SENSITIVE_SQUARED thresholds.y
+#define CAUGHT_GAIN thresholds.z
 
 const int SHORTEST_SKIP = 2;     // as a power of two
 const int TINY = -27;            // the exponent below which a difference needs care
@@ -41,7 +44,7 @@ float two_to(int k) { return intBitsToFloat((clamp(k, -127, 127) + 127) << 23); 
 
 int exponent_of(float x) { return (floatBitsToInt(x) >> 23) - 126; }
 
-// Never quite 0, so that a difference always has a size.
+// A pixel's offset from the reference. It is never quite 0, so a difference always has a size.
 vec2 from_reference(vec2 offset) {
     vec2 way = offset + reference_offset;
     return extent(way) < 1e-12 ? vec2(1e-12, 0.0) : way;
@@ -124,9 +127,10 @@ bool is_noted(int n) { return JULIA == 0 || n > 0; }
 
 int end_of_orbit(int m) { return m <= orbit_ends.x ? orbit_ends.x : orbit_ends.y; }
 
-// By a cycle. A slow passage of n steps loses up to 2 log2 n of gain, and then escapes.
+// Whether a cycle has caught the orbit. A slow passage of n steps loses up to 2 log2 n of gain, and
+// then escapes.
 bool is_caught(Orbit orbit) {
-    return orbit.gain < thresholds.z - float(2 * exponent_of(float(max(orbit.n, 64))));
+    return orbit.gain < CAUGHT_GAIN - float(2 * exponent_of(float(max(orbit.n, 64))));
 }
 
 // The longest skip that holds here, as a power of two; less than SHORTEST_SKIP if none does.
@@ -154,7 +158,7 @@ bool careful_step(inout Orbit orbit, vec2 way) {
     vec2 plain = z * two_to(scale);
     float log_size = log2(dot(z, z) + 1e-37) + 2.0 * float(scale);
     if (orbit.n > 0) orbit.closest = min(orbit.closest, log_size);
-    if (dot(plain, plain) > thresholds.x) {
+    if (dot(plain, plain) > LIMIT_SQUARED) {
         rescale(orbit, 0);
         orbit.z = plain;
         orbit.m = PLAIN;
@@ -240,13 +244,13 @@ void plain_steps(inout Orbit orbit, vec2 way) {
             z = Z + orbit.z;
             size = dot(z, z);
             float low = max(NEAR_ZERO, 0.1 * dot(orbit.z, orbit.z));
-            going = all(bvec4(going, k + 1 < room, size <= thresholds.x, size > low));
+            going = all(bvec4(going, k + 1 < room, size <= LIMIT_SQUARED, size > low));
         }
         orbit.m += taken;
         orbit.n += taken;
         orbit.gain += LOG2_POWER * float(taken) + 0.5 * float(POWER - 1) * log2(product);
         orbit.closest = min(orbit.closest, log2(least));
-        bool done = !at_most(size, thresholds.x) || !at_most(sensitivity(orbit), thresholds.y);
+        bool done = !at_most(size, LIMIT_SQUARED) || !at_most(sensitivity(orbit), SENSITIVE_SQUARED);
         if (done || size < dot(orbit.z, orbit.z) || orbit.m == end_of_orbit(orbit.m)) {
             orbit.z = z;
             orbit.m = done ? PLAIN : 0;

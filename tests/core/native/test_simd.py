@@ -14,7 +14,7 @@ from tests.making import ROOT
 from tests.processors import IS_X86, OLDER
 from visualiser.core.expressions.parser import parse
 from visualiser.core.native.simd import compiler, reals, singles
-from visualiser.core.native.simd.complexes import Complex, either, values_of
+from visualiser.core.native.simd.complexes import Complex, either, evaluate_trees
 from visualiser.core.native.simd.program import Program
 from visualiser.core.native.simd.stages import Stages, run_stage
 from visualiser.core.native.simd.wide import rough
@@ -47,7 +47,7 @@ class Digits:
 
     def start(self, offset, given):
         z = given("z").widened() if self.wide else given("z")
-        [value] = values_of([parse(self.text, ["z"])], {"z": z}, given)
+        [value] = evaluate_trees([parse(self.text, ["z"])], {"z": z}, given)
         return (value - given("high") - given("low")).filled(z)
 
     def finish(self, rest, given):

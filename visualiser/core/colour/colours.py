@@ -47,7 +47,7 @@ def hex_of(light: Colours) -> str:
 
 
 def lights_of(colours: tuple[str, ...]) -> Colours:
-    """A palette that morphs has hundreds of new ones in each frame, so these are read together."""
+    """The linear light of many colours, read at once: a morphing palette has hundreds a frame."""
     if not all(map(_HEX.fullmatch, colours)):
         return np.array([light_of(colour) for colour in colours])
     levels = np.frombuffer(bytes.fromhex("".join(colours).replace("#", "")), np.uint8)
@@ -55,7 +55,7 @@ def lights_of(colours: tuple[str, ...]) -> Colours:
 
 
 def hexes_of(levels: Colours) -> tuple[str, ...]:
-    """From rows of sRGB, 0 to 255."""
+    """A "#rrggbb" for each row of sRGB levels, which run from 0 to 255."""
     digits = np.rint(np.clip(levels, 0, 255)).astype(np.uint8).tobytes().hex()
     return tuple(f"#{digits[k : k + 6]}" for k in range(0, len(digits), 6))
 

@@ -20,7 +20,7 @@ class ColourStop(NamedTuple):
 
 @lru_cache(maxsize=4)
 def stops_of(palette: Palette) -> tuple[ColourStop, ...]:
-    """Its own, or if it has very many then a few that give much the same."""
+    """The palette's own stops or, if it has very many, a few that give much the same colours."""
     listed = tuple(BUILT_IN.get(palette, "").split()) if isinstance(palette, str) else palette
     if 1 < len(listed) <= MOST_STOPS:
         places, colours = stops_in(listed)
@@ -47,15 +47,15 @@ def colour_at(palette: Palette, place: float) -> str:
 
 
 def adjusted(colour: str, lighter: float = 0, richer: float = 0, turns: float = 0) -> str:
-    """In lightness, chroma and hue."""
+    """The colour with its lightness, its chroma and its hue changed by these amounts."""
     lightness, a, b = to_oklab(np.array(light_of(colour)))
     chroma = max(abs(complex(a, b)) + richer, 0)
     return _within_gamut(lightness + lighter, chroma, np.arctan2(b, a) + 2 * np.pi * turns)
 
 
 def random_palette(random: np.random.Generator, like: Palette) -> tuple[str, ...]:
-    """In the place of one that reaches black, it rises from there to near white through some hues,
-    and returns through others. Otherwise it only rises, and is light enough for a dark ground."""
+    """A palette by chance. If `like` reaches black, the new one rises from black to near white and
+    returns through other hues. Otherwise it only rises, and is light enough for a dark ground."""
     closed = to_oklab(run_of(like))[:, 0].min() < 0.22
     hue = random.uniform(0, 2 * np.pi)
     colours: list[str] = []
@@ -71,7 +71,7 @@ def random_palette(random: np.random.Generator, like: Palette) -> tuple[str, ...
 
 
 def _within_gamut(lightness: float, chroma: float, hue: float) -> str:
-    """With as much of the chroma as a screen can show."""
+    """The colour of this lightness and hue, with as much of the chroma as a screen can show."""
     chromas = chroma * np.linspace(1, 0, 30)
     level = np.full_like(chromas, min(max(lightness, 0), 1))
     wanted = np.column_stack([level, chromas * np.cos(hue), chromas * np.sin(hue)])

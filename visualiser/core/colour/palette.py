@@ -60,7 +60,7 @@ def tone_levels(table: Colours, frequency: float, shift: float) -> Colours:
 
 
 def spelled(name: str) -> str:
-    """In lower case, unless that would name another palette."""
+    """A palette's name in lower case, unless that would name another palette."""
     name = name.strip()
     lower = name.lower()
     same = name == lower or lower in BUILT_IN or np.array_equal(run_of(name), run_of(lower))
@@ -68,7 +68,7 @@ def spelled(name: str) -> str:
 
 
 def flashes_of(palette: Palette) -> float:
-    """How often its luminance rises and falls again by a tenth of white, from tone 0 to tone 1."""
+    """How often the luminance rises and falls again by a tenth of white, from tone 0 to tone 1."""
     luminance = table_of(palette) @ [0.2126, 0.7152, 0.0722]
     swings = 0
     extreme = luminance.min()
@@ -103,8 +103,8 @@ def run_of(palette: Palette) -> Colours:
 
 
 def stops_in(colours: tuple[str, ...]) -> tuple[Colours, tuple[str, ...]]:
-    """Their places from 0 to 1, and the bare colours. One may say its place, as "gold 30%" does,
-    and the others are spread evenly between."""
+    """The colours' places from 0 to 1, and the bare colours. A colour may say its place, as "gold
+    30%" does, and the others are spread evenly between."""
     given = {0: 0.0, len(colours) - 1: 1.0}
     bare = list(colours)
     for number, text in enumerate(colours):
@@ -139,24 +139,22 @@ def _from_catalogue(name: str) -> Colours:
     import cmap  # slow to import, and the built-in palettes do without it
 
     catalogue = cmap.Colormap.catalog()
-    logging.getLogger("cmap").addFilter(_is_news)
+    logging.getLogger("cmap").addFilter(_is_worth_logging)
     with warnings.catch_warnings(action="ignore"):
-        exact = {key.lower(): key for key in catalogue.short_keys()} | {
-            key: key for key in catalogue.short_keys()
-        }
+        keys = catalogue.short_keys()
+        exact = {key.lower(): key for key in keys} | {key: key for key in keys}
         stem = name.removesuffix("_r").removesuffix("_R")
         try:
-            colours = cmap.Colormap(
-                catalogue[exact.get(stem) or exact.get(stem.lower(), stem)].qualified_name
-            )
+            entry = catalogue[exact.get(stem) or exact.get(stem.lower(), stem)]
+            colours = cmap.Colormap(entry.qualified_name)
         except (KeyError, ValueError):
-            hint = suggest(name, [*BUILT_IN, *sorted(catalogue.short_keys())])
+            hint = suggest(name, [*BUILT_IN, *sorted(keys)])
             raise ValueError(f"there is no palette {excerpt(name)}. {hint}") from None
         srgb = np.asarray(colours(np.linspace(0, 1, STEPS + 1), N=STEPS + 1))
         srgb = srgb[::-1] if name != stem else srgb
     return to_linear(srgb[:, :3])
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """It is none that a name which several collections share takes the first."""
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """False for cmap's notice that several of its collections share a name."""
     return "namespaced" not in record.getMessage()

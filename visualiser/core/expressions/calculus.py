@@ -62,7 +62,7 @@ def differential(tree: Tree, changes: Mapping[str, Tree]) -> Tree:
 
 
 def is_analytic(tree: Tree, name: str) -> bool:
-    """Whether it has a complex derivative by this name."""
+    """Whether the tree has a complex derivative by this name."""
 
     @cache
     def smooth(node: Tree) -> bool:
@@ -74,7 +74,7 @@ def is_analytic(tree: Tree, name: str) -> bool:
 
 
 def rounding(tree: Tree, name: str) -> Tree:
-    """The most that rounding can move its value, to first order, in units of the last place.
+    """The most that rounding can move the tree's value, to first order, in units of the last place.
 
     Each call adds an error in proportion to its own size, and passes on those of its arguments."""
 
@@ -86,9 +86,8 @@ def rounding(tree: Tree, name: str) -> Tree:
         total: Tree = call("abs", node)
         for part, argument in parts.items():
             if (error := error_of(argument)) != 0:
-                slope = substituted(
-                    _rule(node.function), {**parts, "du": 0, "dv": 0, f"d{part}": 1}
-                )
+                changes = {"du": 0, "dv": 0, f"d{part}": 1}
+                slope = substituted(_rule(node.function), {**parts, **changes})
                 total = call("+", total, call("*", call("abs", slope), error))
         return total
 
@@ -96,7 +95,7 @@ def rounding(tree: Tree, name: str) -> Tree:
 
 
 def whole_power(tree: Call) -> Tree | None:
-    """As products, if it is a power that can be multiplied out."""
+    """A whole power multiplied out into products; None for any other call."""
     if tree.function != "^" or names_in(tree.arguments[1]):
         return None
     power = complex(evaluate(tree.arguments[1], {}))
@@ -117,7 +116,7 @@ def _multiplied_out(base: Tree, power: int) -> Tree:
 
 
 def substituted(tree: Tree, parts: Mapping[str, Tree]) -> Tree:
-    """With trees in the place of names, and with what that makes trivial left out."""
+    """The tree with other trees in the place of names, and simplified."""
     if isinstance(tree, Call):
         return _simplified(tree.function, [substituted(part, parts) for part in tree.arguments])
     return parts.get(tree, tree) if isinstance(tree, str) else tree

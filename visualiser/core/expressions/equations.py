@@ -23,7 +23,7 @@ _NAMED_FUNCTION = re.compile(r"[A-Za-z](?:_\{?\w+\}?|c)? *\( *[zZxX] *(?:[,;] *\
 
 
 def parse_step(text: str, names: Collection[str]) -> Tree:
-    """The next z, from z and the names."""
+    """The tree of the next z, in terms of z and the `names`."""
     plain = _plain(text, names)
     if sign := _BECOMES.search(plain):
         left = plain[: sign.start()].strip(" $")
@@ -34,7 +34,7 @@ def parse_step(text: str, names: Collection[str]) -> Tree:
 
 
 def parse_function(text: str, names: Collection[str]) -> Tree:
-    """A function of z. An equation gives the one whose roots solve it."""
+    """The tree of a function of z. An equation gives the function whose roots solve it."""
     plain = _plain(text, names)
     sign = _BECOMES.search(plain)
     left = plain[: sign.start()].strip(" $") if sign else ""
@@ -49,7 +49,7 @@ def parse_function(text: str, names: Collection[str]) -> Tree:
 
 
 def _plain(text: str, names: Collection[str]) -> str:
-    """Without the indices of z, and without a closing stop."""
+    """The text with the indices of z blanked out, and without a closing stop."""
     check_length(text)
     plain = re.sub(r"[;.,]\s*$", "", text.translate(_SUBSCRIPTS))
     own = set(names) - {"z"}
@@ -70,7 +70,7 @@ def _plain(text: str, names: Collection[str]) -> str:
 
 
 def _in_z(plain: str, names: Collection[str], typed: str) -> Tree:
-    """x stands for z where there is no z."""
+    """Parses a formula in z, for which x may stand where there is no z."""
     letters = re.sub(r"[A-Za-z_]{3,}", "", typed).lower()
     if "x" in names or "z" in letters or "x" not in letters:
         return parse(plain, ("z", *names), typed=typed)

@@ -41,7 +41,7 @@ _CHEAP = {"+", "-", "*", "negate", "conj", "re", "im"}
 class Code:
     macros: Mapping[str, str]  # each is one line of statements
     constants: tuple[Tree, ...]  # what the array `constants` must hold
-    cheap: bool  # a few sums and products
+    cheap: bool  # whether it is only a few sums and products
 
     @property
     def defines(self) -> dict[str, str | int]:
@@ -73,7 +73,7 @@ def code_of(macros: Mapping[str, Mapping[str, Tree]], variables: Collection[str]
 
 
 def code_of_statements(macros: Mapping[str, Statements], variables: Mapping[str, str]) -> Code:
-    """`variables` gives the vec2 that GLSL has for each name."""
+    """GLSL for each macro's statements. `variables` gives the vec2 that GLSL has for each name."""
     constants: list[Tree] = []
 
     def block(statements: Statements) -> str:
@@ -84,10 +84,9 @@ def code_of_statements(macros: Mapping[str, Statements], variables: Mapping[str,
         if isinstance(statement, Assignment):
             last = f"{variables[statement.name]} = {writer.value_of(statement.value)};"
         else:
-            branches = statement.branches
             last = " else ".join(
                 f"if ({writer.value_of(test)}.x != 0.0) {{ {block(body)} }}"
-                for test, body in branches
+                for test, body in statement.branches
             )
         return f"{{ {' '.join(writer.lines)} {last} }}"
 
@@ -144,6 +143,6 @@ def _real_number(tree: Tree) -> float | None:
 
 
 def _pair(value: complex) -> tuple[float, float]:
-    """Finite in 32 bits."""
+    """The real and the imaginary part, each made finite in 32 bits."""
     real, imaginary = np.clip(np.nan_to_num([value.real, value.imag]), -1e38, 1e38).tolist()
     return real, imaginary

@@ -55,17 +55,17 @@ _SHOWN = 60  # characters on either side of the caret
 
 
 def parse(text: str, names: Collection[str], real: bool = False, typed: str | None = None) -> Tree:
-    """Real expressions have comparisons and logic, and complex ones have i. Raises ValueError.
+    """The tree of an expression, or ValueError. A real one has comparisons and logic, and no i.
 
-    A message shows `typed`, if the text is that with some parts blanked out."""
+    Where `text` has parts blanked out, `typed` is the original, for messages to show."""
     check_length(text)
     return _Parser(text, names, real, typed or text).whole()
 
 
 def parse_in_statement(text: str, names: Collection[str], typed: str) -> Tree:
-    """A complex expression that has comparisons and logic too."""
+    """Parses a complex expression that may have comparisons and logic too."""
     check_length(text)
-    return _Parser(text, names, False, typed, stated=True).whole()
+    return _Parser(text, names, False, typed, in_statement=True).whole()
 
 
 def check_length(text: str) -> None:
@@ -84,14 +84,14 @@ class _Parser:
     """Precedence climbing. Two operands side by side are a product."""
 
     def __init__(
-        self, text: str, names: Collection[str], real: bool, typed: str, stated: bool = False
+        self, text: str, names: Collection[str], real: bool, typed: str, in_statement: bool = False
     ) -> None:
         self._text = typed
         self._names = names
         self._real = real
-        self._logical = real or stated
-        self._largest = 1e308 if stated else 1e30
-        others = STEP_FUNCTIONS if stated else REAL_FUNCTIONS if real else ()
+        self._logical = real or in_statement
+        self._largest = 1e308 if in_statement else 1e30
+        others = STEP_FUNCTIONS if in_statement else REAL_FUNCTIONS if real else ()
         self._functions = [*FUNCTIONS, *_SHORTHANDS, *others]
         self._constants = {k: v for k, v in CONSTANTS.items() if not (real and v.imag)}
         self._barred = False  # whether a bar that comes next closes a modulus
@@ -107,7 +107,7 @@ class _Parser:
         return tree
 
     def _expression(self, weakest: int, depth: int) -> Tree:
-        """As much as binds more tightly than `weakest`."""
+        """Reads on for as long as the operators bind more tightly than `weakest`."""
         if depth > limits.EXPRESSION_NESTING:
             limit = limits.EXPRESSION_NESTING
             self._fail(f"is nested more deeply than the limit of {limit}.", self._ahead[-1])
@@ -123,9 +123,8 @@ class _Parser:
                 continue
             bar = token.text == "|" and not self._barred
             implied = token.kind == "name" or token.text in (*_BRACKETS, "√")
-            implied = implied or (
-                bar and not (self._real or (self._logical and token.typed == "||"))
-            )
+            means_or = self._real or (self._logical and token.typed == "||")
+            implied = implied or (bar and not means_or)
             sign = "*" if implied else "or" if bar else token.text
             if BINDING.get(sign, 0) <= weakest or (sign in REAL_OPERATORS and not self._logical):
                 return tree
@@ -200,7 +199,7 @@ class _Parser:
         self._fail(f"there is no {what} {excerpt(token.typed)}. {hint}", token)
 
     def _is_lone_name(self) -> bool:
-        """As in sin z + c. In sin z^2 and in sin z c it is not clear where the argument ends."""
+        """Whether a bare name follows, as in sin z + c. In sin z^2 its end is not clear."""
         name = self._ahead[-1].text
         if name not in self._names:
             return False

@@ -30,6 +30,13 @@ class Choice(NamedTuple):
 Statements = tuple[Assignment | Choice, ...]
 _Body = list[Assignment | Choice]
 
+
+class _OpenIf(NamedTuple):
+    line: int
+    outer: _Body  # the statements before it
+    branches: list[tuple[Tree | None, _Body]]  # so far; an else has no test
+
+
 OTHERWISE = 1.0
 KEYWORDS = ("if", "elif", "elseif", "else", "end", "endif", "then")
 
@@ -38,15 +45,14 @@ _KEYWORD = re.compile(r"(?i)\s*(if|elif|else\s*if|else|end\s*if|end)(?![A-Za-z0-
 
 
 def names_assigned_in(lines: Iterable[str]) -> list[str]:
-    """Before they are parsed, since a name may be read above the line that sets it."""
+    """The names that unparsed lines assign. A name may be read above the line that sets it."""
     return [match[1] for _, part in _parts_of(lines) if (match := _ASSIGNMENT.match(part))]
 
 
 def parse_statements(lines: Iterable[str], names: Collection[str]) -> Statements:
-    """Raises ValueError, with the number of the line."""
+    """The statements in these lines. Raises ValueError, with the number of the line."""
     body: _Body = []
-    # For each `if` that is open: its line, what came before it, and its branches so far.
-    opened: list[tuple[int, _Body, list[tuple[Tree | None, _Body]]]] = []
+    opened: list[_OpenIf] = []
     for number, part in _parts_of(lines):
         try:
             keyword = _KEYWORD.match(part)
@@ -61,14 +67,14 @@ def parse_statements(lines: Iterable[str], names: Collection[str]) -> Statements
             elif rest.strip():
                 raise ValueError(f"needs a new line or a ; after {word}.")
             if word == "if":
-                opened.append((number, body, []))
+                opened.append(_OpenIf(number, body, []))
             if len(opened) > limits.BRANCH_NESTING:
                 raise ValueError(f"is within more than the limit of {limits.BRANCH_NESTING} ifs.")
             if not opened:
                 raise ValueError(f"has an {word} with no if before it.")
-            branches = opened[-1][2]
+            branches = opened[-1].branches
             if word.startswith("end"):
-                body = opened.pop()[1]
+                body = opened.pop().outer
                 whole = (Branch(OTHERWISE if t is None else t, tuple(b)) for t, b in branches)
                 body.append(Choice(tuple(whole)))
             elif branches and branches[-1][0] is None:
@@ -79,7 +85,7 @@ def parse_statements(lines: Iterable[str], names: Collection[str]) -> Statements
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
     if opened:
-        raise ValueError(f"line {opened[-1][0]}: has an if with no end.")
+        raise ValueError(f"line {opened[-1].line}: has an if with no end.")
     return tuple(body)
 
 
@@ -109,12 +115,12 @@ def assignments_in(statements: Statements) -> Iterator[Assignment]:
 
 
 def read_first(statements: Statements) -> set[str]:
-    """The names whose values from before can matter."""
+    """The names that may be read before they are assigned."""
     return _flow(statements)[0]
 
 
 def _flow(statements: Statements) -> tuple[set[str], set[str]]:
-    """Those, and the names that are sure to be assigned."""
+    """The names that may be read before they are assigned, and those that are surely assigned."""
     read: set[str] = set()
     sure: set[str] = set()
     for statement in statements:
@@ -131,7 +137,7 @@ def _flow(statements: Statements) -> tuple[set[str], set[str]]:
 
 
 def lines_of(statements: Statements) -> list[str]:
-    """What `parse_statements` reads as the same."""
+    """The statements as text, which `parse_statements` reads back."""
     lines = []
     for statement in statements:
         if isinstance(statement, Assignment):
@@ -146,7 +152,7 @@ def lines_of(statements: Statements) -> list[str]:
 
 
 def text_of(tree: Tree, weakest: int = 0) -> str:
-    """In brackets, unless it binds more tightly than `weakest`."""
+    """The tree as text: in brackets, unless it binds more tightly than `weakest`."""
     if isinstance(tree, str):
         return tree
     if not isinstance(tree, Call):

@@ -102,7 +102,7 @@ def names_in(tree: Tree) -> frozenset[str]:
 
 
 def evaluate(tree: Tree, values: Mapping[str, Any], real: bool = False) -> Any:
-    """Over numbers or arrays. What has no value comes out as NaN or infinity."""
+    """The tree's value, over numbers or arrays. What has no value comes out as NaN or infinity."""
     known: dict[Tree, Any] = {}
     functions = _FOR_REALS if real else _FOR_COMPLEX
 

@@ -44,7 +44,7 @@ class Token(NamedTuple):
 
 
 def tokens_of(text: str, names: Collection[str]) -> Iterator[Token]:
-    """Only the `names` keep their case."""
+    """The tokens of a text. Every word but the `names` is put in lower case."""
     for match in _TOKEN.finditer(text):
         kind, word = str(match.lastgroup), match[0]
         if kind == "raised":
@@ -62,7 +62,7 @@ def tokens_of(text: str, names: Collection[str]) -> Iterator[Token]:
 def factors_of(
     token: Token, names: Collection[str], functions: Collection[str]
 ) -> list[Token] | None:
-    """Names that were run together, as in iz. The last may be one of the functions."""
+    """Splits names that were run together, as in iz. The last may be one of the functions."""
 
     def split(word: str, place: int) -> list[Token] | None:
         for length in range(len(word), 0, -1):

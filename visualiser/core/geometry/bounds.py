@@ -24,11 +24,10 @@ class Bounds:
 
     @classmethod
     def around(cls, points: NDArray[np.float64]) -> Self:
-        """Round an array whose last axis is x, y, and in space z."""
+        """The bounds of an array of points, whose last axis is x, y, and in space z."""
         if points.shape[-1] == 3:
-            return cls.of_solid(
-                Solid.around(points.reshape(-1, 3)) if points.size else Solid.ball(1)
-            )
+            solid = Solid.around(points.reshape(-1, 3)) if points.size else Solid.ball(1)
+            return cls.of_solid(solid)
         points = points.reshape(-1, 2)
         if not len(points):
             return cls.circle(1.0)

@@ -9,7 +9,7 @@ import cmath
 import math
 from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,17 +27,18 @@ EXACT = Context(prec=limits.DIGITS + 100, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _FIT_MARGIN = 1.1
 
 
+class Tile(NamedTuple):
+    """Where a camera's pixels lie in a larger picture."""
+
+    origin: Size
+    whole_size: Size
+
+
 @dataclass(frozen=True)
 class Camera:
-    MOVING: ClassVar = (
-        "center",
-        "radius",
-        "rotation",
-        "yaw",
-        "pitch",
-        "perspective",
-    )  # what steering changes
-    SHAPE: ClassVar = ("mirror", "stretch", "skew")  # and what it leaves alone
+    # The fields that steering changes, and those that it leaves alone.
+    MOVING: ClassVar = ("center", "radius", "rotation", "yaw", "pitch", "perspective")
+    SHAPE: ClassVar = ("mirror", "stretch", "skew")
 
     center: Point
     radius: Decimal
@@ -50,9 +51,7 @@ class Camera:
     pitch: float = 0.0
     perspective: float = 0.0
     solid: Solid | None = None
-    tile: tuple[Size, Size] | None = (
-        None  # if `size` is only a part: its origin, and the whole size
-    )
+    tile: Tile | None = None  # if `size` is only a part of the picture
 
     @classmethod
     def fitting(cls, bounds: Bounds, size: Size, rotation: float = 0, *shape: Any) -> Self:
@@ -65,11 +64,8 @@ class Camera:
         center = camera.orient(complex(left + right, bottom + top) / 2)
         diameter = max((right - left) / size[0], (top - bottom) / size[1]) * min(size)
         radius = _FIT_MARGIN / 2 * (diameter if diameter > 1e-12 * (1 + abs(center)) else 1)
-        return replace(
-            camera,
-            center=(Decimal(str(center.real)), Decimal(str(center.imag))),
-            radius=Decimal(str(radius)),
-        )
+        place = Decimal(str(center.real)), Decimal(str(center.imag))
+        return replace(camera, center=place, radius=Decimal(str(radius)))
 
     def refitted(self, bounds: Bounds) -> Self:
         return self.fitting(bounds, self.whole.size, self.rotation, *self.shape)
@@ -84,30 +80,30 @@ class Camera:
 
     @property
     def origin(self) -> Size:
-        return self.tile[0] if self.tile else (0, 0)
+        return self.tile.origin if self.tile else (0, 0)
 
     @property
     def whole(self) -> Self:
-        return replace(self, size=self.tile[1], tile=None) if self.tile else self
+        return replace(self, size=self.tile.whole_size, tile=None) if self.tile else self
 
     def cropped(self, origin: Size, size: Size) -> Self:
-        """A part of it, with its origin counted in our own pixels."""
+        """The camera for a tile of this picture. `origin` is counted in this camera's pixels."""
         x, y = (outer + inner for outer, inner in zip(self.origin, origin, strict=True))
-        return replace(self, size=size, tile=((x, y), self.whole.size))
+        return replace(self, size=size, tile=Tile((x, y), self.whole.size))
 
     def part(self, origin: Size, size: Size) -> Self:
-        """The camera whose whole picture is these pixels of ours. They may lie beyond our edges."""
+        """The camera whose whole picture is these pixels. They may lie beyond this one's edges."""
         middle = (complex(*origin) + complex(*size) / 2) * self.pixel - self.corner
         radius = ROUGH.divide(ROUGH.multiply(self.radius, min(size)), min(self.size))
         same = min(size) == min(self.size)
         return replace(self.panned(middle), size=size, radius=self.radius if same else radius)
 
     def finer(self, factor: int) -> Self:
-        """With each pixel split into `factor` by `factor`."""
+        """The same view, with each pixel split into `factor` by `factor`."""
         origin, whole, size = (
             (x * factor, y * factor) for x, y in (self.origin, self.whole.size, self.size)
         )
-        return replace(self, size=size, tile=self.tile and (origin, whole))
+        return replace(self, size=size, tile=self.tile and Tile(origin, whole))
 
     @property
     def depth(self) -> float:
@@ -126,7 +122,7 @@ class Camera:
 
     @property
     def reach(self) -> complex:
-        """The corner of the box that holds what it sees, in radii along its turned axes."""
+        """The corner of the box that holds the view, in radii along the camera's turned axes."""
         corner = self.corner
         return complex(corner.real / self.stretch + corner.imag * abs(self._lean), corner.imag)
 
@@ -166,7 +162,7 @@ class Camera:
         return self.across(self.radii_to(point))
 
     def across(self, way: complex) -> complex:
-        """The inverse of `orient`."""
+        """A step in the world, counted in radii, as a step in the view: the inverse of `orient`."""
         way = (way.conjugate() if self.mirror else way) / cmath.rect(1, math.radians(self.rotation))
         return complex((way.real - way.imag * self._lean) * self.stretch, way.imag)
 
@@ -197,19 +193,19 @@ class Camera:
         return self.pixels_to_pixels(other) @ corners
 
     def covers(self, other: "Camera") -> bool:
-        """To within a pixel."""
+        """Whether this camera sees all that `other` does, to within a pixel."""
         corners = other.corners_in(self).T
         return bool(((corners > -1) & (corners < np.add(self.size, 1))).all())
 
     def density_in(self, other: "Camera") -> float:
-        """How many of our pixels lie along one of its."""
+        """How many of this camera's pixels lie along one of `other`'s."""
         return _tame(ROUGH.divide(other.radius, self.radius)) * other.pixel / self.pixel
 
     def panned(self, view: complex) -> Self:
         return replace(self, center=self.world_of(view)) if view else self
 
     def zoomed(self, factor: float, anchor: complex = 0j) -> Self:
-        """Magnified by `factor`, while what lies at `anchor` (view units) stays there."""
+        """The view magnified by `factor`, while what lies at `anchor` (view units) stays there."""
         moved = self.panned(anchor * (1 - 1 / factor))
         return replace(moved, radius=ROUGH.divide(self.radius, Decimal(factor)))
 
@@ -217,19 +213,18 @@ class Camera:
         return replace(self, rotation=self.rotation + degrees)
 
     def upside_down(self) -> Self:
-        """It sees the same, with the rows in the other order."""
+        """The same view, with its rows in the other order."""
         return replace(self, rotation=-self.rotation, mirror=not self.mirror, skew=-self.skew)
 
     def orbited(self, degrees: complex) -> Self:
-        """To the right and upward."""
+        """The camera moved round a solid, to the right (real) and upward (imaginary)."""
         if not degrees:
             return self
-        return replace(
-            self, yaw=self.yaw + degrees.real, pitch=min(max(self.pitch + degrees.imag, -90), 90)
-        )
+        pitch = min(max(self.pitch + degrees.imag, -90), 90)
+        return replace(self, yaw=self.yaw + degrees.real, pitch=pitch)
 
     def scaled(self, factor: float) -> Self:
-        """With up to `factor` times the pixels along each side. The longer covers no less."""
+        """The view with up to `factor` times the pixels along each side, and covering no less."""
         rows = max(math.floor(min(self.size) * factor + 1e-6), 1)
         width, height = (-(-side * rows // min(self.size)) for side in self.size)
         return replace(self, size=(width, height))
@@ -241,7 +236,7 @@ def precision_for(radius: Decimal) -> Context:
 
 
 def checked_point(point: Point) -> Point:
-    """Raises ValueError for one that is too far out, or too long."""
+    """Raises ValueError for a point that is too far out, or has too many digits."""
     for part in point:
         if part.copy_abs() > limits.COORDINATE or part.adjusted() > 30:
             raise ValueError(f"must lie within {limits.COORDINATE:.0e} of the origin.")
@@ -256,5 +251,5 @@ def log10(value: Decimal) -> float:
 
 
 def _tame(value: Decimal) -> float:
-    """As a float so far from overflow that a product of two is still finite."""
+    """A float, clamped so far from overflow that a product of two is still finite."""
     return min(max(float(value), -1e100), 1e100)

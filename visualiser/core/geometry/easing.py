@@ -1,4 +1,4 @@
-"""The ways from 0 to 1."""
+"""Easing curves, which go from 0 to 1."""
 
 from collections.abc import Callable
 from typing import Literal, NamedTuple
@@ -23,7 +23,7 @@ EASES: dict[Ease, Curve] = {
 
 
 def smooth(share: float) -> float:
-    """It stays at 0 before its start, and at 1 after its end."""
+    """The smooth ease, held at 0 before its start and at 1 after its end."""
     return EASES["smooth"].value(min(max(share, 0.0), 1.0))
 
 

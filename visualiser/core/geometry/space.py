@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _RINGS = 12
+_HEIGHTS = np.linspace(-1, 1, _RINGS)  # of the rings, in half heights
 _TURNS = np.arange(24) * (math.tau / 24)
 
 
@@ -26,34 +27,25 @@ class Solid:
     def around(cls, points: NDArray[np.float64]) -> Self:
         low, high = points.min(axis=0), points.max(axis=0)
         middle = (low + high) / 2
-        slices = (
-            ((points[:, 1] - low[1]) / (high[1] - low[1] or 1) * (_RINGS - 1)).round().astype(int)
-        )
+        heights = (points[:, 1] - low[1]) / (high[1] - low[1] or 1)
+        slices = (heights * (_RINGS - 1)).round().astype(int)
         radii = np.zeros(_RINGS)
         np.maximum.at(radii, slices, np.hypot(points[:, 0] - middle[0], points[:, 2] - middle[2]))
         return cls(tuple(middle.tolist()), float(high[1] - middle[1]), tuple(radii.tolist()))
 
     @classmethod
     def ball(cls, radius: float) -> Self:
-        return cls(
-            (0.0, 0.0, 0.0),
-            radius,
-            tuple((radius * np.sqrt(1 - np.linspace(-1, 1, _RINGS) ** 2)).tolist()),
-        )
+        return cls((0.0, 0.0, 0.0), radius, tuple((radius * np.sqrt(1 - _HEIGHTS**2)).tolist()))
 
     @property
     def radius(self) -> float:
-        return (
-            float(np.hypot(self.radii, np.linspace(-1, 1, _RINGS) * self.half_height).max()) or 1.0
-        )
+        return float(np.hypot(self.radii, _HEIGHTS * self.half_height).max()) or 1.0
 
     def rings(self) -> NDArray[np.float64]:
         radii = np.array(self.radii)[:, None]
-        heights = np.linspace(-1, 1, _RINGS)[:, None] * self.half_height + 0 * _TURNS
-        return (
-            np.stack([radii * np.cos(_TURNS), heights, radii * np.sin(_TURNS)], axis=-1)
-            + self.middle
-        )
+        heights = _HEIGHTS[:, None] * self.half_height + 0 * _TURNS
+        points = np.stack([radii * np.cos(_TURNS), heights, radii * np.sin(_TURNS)], axis=-1)
+        return points + self.middle
 
     def towards(self, other: "Solid", share: float) -> "Solid":
         own, theirs = (np.array([*s.middle, s.half_height, *s.radii]) for s in (self, other))
@@ -70,7 +62,7 @@ class Viewpoint(NamedTuple):
     perspective: float  # 0 is from infinitely far, and 1 from half the solid's radius outside it
 
     def axes(self) -> NDArray[np.float64]:
-        """As rows: right, up, and towards the viewer."""
+        """The directions right, up, and towards the viewer, as rows."""
         yaw, pitch = math.radians(self.yaw), math.radians(self.pitch)
         right = [math.cos(yaw), 0, -math.sin(yaw)]
         up = [-math.sin(yaw) * math.sin(pitch), math.cos(pitch), -math.cos(yaw) * math.sin(pitch)]
@@ -83,7 +75,7 @@ class Viewpoint(NamedTuple):
         return self.perspective / (1.5 * self.solid.radius)
 
     def matrix(self) -> NDArray[np.float64]:
-        """From (x, y, z, 1) to the plane's x w and y w, to w, and to a nearness from 0 to 1."""
+        """Takes (x, y, z, 1) to the plane's x w and y w, to w, and to a nearness from 0 to 1."""
         axes = self.axes()
         middle = self.solid.middle
         right, up, near = np.column_stack([axes, -axes @ middle])
@@ -96,7 +88,7 @@ class Viewpoint(NamedTuple):
     def project(
         self, points: NDArray[np.float64]
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-        """Their places on the plane, how near they are, and how much that magnifies them."""
+        """The points' places on the plane, how near they are, and how much that magnifies them."""
         # A row for each axis: numpy is slow over a last axis of two or three.
         middle = np.array(self.solid.middle)[:, None]
         x, y, nearness = self.axes() @ np.subtract(points.reshape(-1, 3).T, middle, order="C")

@@ -15,7 +15,7 @@ import numpy as np
 
 
 def fingerprint(function: Callable[..., Any], *files: Path) -> str:
-    """It is the same in every process. `files` are others that the compiled code depends on."""
+    """A digest that is the same in every process. The code also depends on the `files`."""
     parts = [*_parts_of(function, set()), *(file.read_bytes() for file in files)]
     return hashlib.sha256(b"\0".join(parts)).hexdigest()[:12]
 
@@ -44,13 +44,13 @@ def _parts_of(value: object, seen: set[int]) -> Iterator[bytes]:
 
 
 def _names_in(code: CodeType) -> list[str]:
-    """Of the globals and the attributes that it reads, also in its inner functions."""
+    """The globals and the attributes that the code reads, also in its inner functions."""
     inner = (each for each in code.co_consts if isinstance(each, CodeType))
     return [*code.co_names, *(name for each in inner for name in _names_in(each))]
 
 
 def _values_named(names: list[str], scope: dict[str, Any], entered: set[str]) -> Iterator[object]:
-    """Those in a module's scope, and in the modules that it has under one of the names."""
+    """The values of these names in a module's scope, and in the modules that they name."""
     for value in (scope[name] for name in names if name in scope):
         if not inspect.ismodule(value):
             yield value
@@ -60,5 +60,5 @@ def _values_named(names: list[str], scope: dict[str, Any], entered: set[str]) ->
 
 
 def _is_numbas_own(module: str) -> bool:
-    """numba has its own code for these, whose attributes may also come and go as they load."""
+    """Whether numba has its own code for a module. Its attributes may come and go as it loads."""
     return module.partition(".")[0] in ("numpy", "math", "cmath", "numba")

@@ -14,7 +14,7 @@ Cells = Annotated[NDArray[np.uint64], Layout("uint64", 2, writable=True)]
 
 @inline
 def cell_at(histogram: Cells, u: float, v: float) -> np.int32:
-    """Its number, row by row; or -1 outside."""
+    """The number of the cell that holds (u, v), counted row by row; -1 outside."""
     height, width = histogram.shape
     inside = (u >= 0.0) & (u < width) & (v >= 0.0) & (v < height)
     return np.int32(np.floor(v) * width + np.floor(u) if inside else -1.0)
@@ -45,7 +45,7 @@ def front_of(nearness: float, tone: float) -> np.int32:
 
 @inline
 def add_solid_hit(histogram: Cells, cell: np.int32, front: np.int32) -> None:
-    """In space the high 32 bits hold only the nearest hit."""
+    """Adds a hit in space, where a cell's high 32 bits hold only the nearest one."""
     if cell >= 0:
         held = histogram.flat[np.uint32(cell)]
         ours = np.uint64(front) << np.uint64(32) | held & np.uint64(0xFFFFFFFF)

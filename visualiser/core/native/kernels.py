@@ -27,13 +27,13 @@ from visualiser.core.runtime.tasks import Threads, result_of
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_COMPILERS_TURN = 3
-_LOADING = 1.5  # seconds
+_COMPILERS_TURN = 3  # times as long as the last interpreted job
+_LOADING = 1.5  # seconds that numba may need to load a kernel from its cache
 _NUMBA_TYPES = Path(__file__).with_name("numba_types.py")
 
 
 _compiler = Threads(1, "compiler")
-_queued: list[tuple[Future[Any], float]] = []  # for the compiler, and when
+_queued: list[tuple[Future[Any], float]] = []  # the compiler's jobs, each with when it came
 _unregistered: list[Callable[..., Any]] = []
 
 
@@ -59,11 +59,11 @@ class Kernel(Generic[P, T]):
         return self._compiled().done()
 
     def wait(self) -> None:
-        """Until it is compiled."""
+        """Waits until the kernel is compiled."""
         result_of(self._compiled())
 
     def is_at_hand(self) -> bool:
-        """Whether it is compiled, after a wait if it most likely need only be loaded."""
+        """Whether the kernel is compiled. If numba has it on disk, this waits a while for it."""
         if not (self._compiling and self.ready()) and not os.environ.get("NUMBA_CACHE_DIR"):
             source = Path(inspect.getfile(self._function))
             name = _name_in_cache(self._function)
@@ -78,9 +78,8 @@ class Kernel(Generic[P, T]):
         return self._meanwhile if small else self
 
     def _meanwhile(self, *args: P.args, **kwargs: P.kwargs) -> T:
-        """The interpreter and the compiler would fight for the GIL, so they take turns: the
-        compiler starts after the first job, and before each later one it gets a longer turn than
-        the last job took."""
+        """Interprets a job until the kernel is compiled. The two would fight for the GIL, so they
+        take turns: the compiler starts after the first job, and gets time before each later one."""
         if self._compiling:
             wait([self._compiling], _COMPILERS_TURN * self._last_job)
             if self.ready():
@@ -106,7 +105,7 @@ def compiling_afresh() -> bool:
 
 
 def await_compiler() -> None:
-    """Until every kernel that has been asked for is compiled."""
+    """Waits until every kernel that has been asked for is compiled."""
     wait([future for future, _ in _queued])
 
 
@@ -143,7 +142,7 @@ def _compile(function: Callable[P, T]) -> Callable[P, T]:
 
 @cache
 def _name_in_cache(function: Callable[..., Any]) -> str:
-    """numba's cache goes by a function's name, so this one changes with all that is built in."""
+    """A name that changes with all that is compiled in, since numba's cache goes by the name."""
     return f"{function.__name__}_{fingerprint(function, Path(__file__), _NUMBA_TYPES)}"
 
 

@@ -1,4 +1,4 @@
-"""What numba makes of `quads`, and of a call of a stage. Importing this registers them."""
+"""Teaches numba to compile `quads` and `run_stage`. Importing this registers them."""
 
 import operator
 from collections.abc import Callable
@@ -26,8 +26,8 @@ def _define(function: Any, result: Any, arguments: list[Any], emit: Callable[...
     """`emit` takes LLVM's builder and the arguments, of which an array and an index are one."""
     kinds = [type(each) if each is _QUAD else each for each in arguments]
 
-    def typed(*given: Any) -> Any:
-        return result if all(map(isinstance, given, kinds)) else None
+    def typed(*types_seen: Any) -> Any:
+        return result if all(map(isinstance, types_seen, kinds)) else None
 
     def lowered(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if kinds[0] is types.Array:
@@ -46,30 +46,22 @@ def _define(function: Any, result: Any, arguments: list[Any], emit: Callable[...
 _PLACE = [types.Array, types.Integer]
 _SWAP = ir.Constant(ir.VectorType(ir.IntType(32), 4), [1, 0, 3, 2])
 
+
+def _store(builder: Any, place: Any, quad: Any) -> Any:
+    return builder.store(quad, place, align=8)
+
+
+def _at_least(builder: Any, quad: Any, least: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", least, quad), least, quad)
+
+
 _define(operator.add, _QUAD, [_QUAD, _QUAD], ir.IRBuilder.fadd)
 _define(operator.mul, _QUAD, [_QUAD, _QUAD], ir.IRBuilder.fmul)
 _define(quads.quad_at, _QUAD, _PLACE, lambda builder, place: builder.load(place, align=8))
-_define(
-    quads.put_quad,
-    types.none,
-    [*_PLACE, _QUAD],
-    lambda builder, place, quad: builder.store(quad, place, align=8),
-)
-_define(
-    quads.pairs_swapped,
-    _QUAD,
-    [_QUAD],
-    lambda builder, quad: builder.shuffle_vector(quad, quad, _SWAP),
-)
-_define(
-    quads.at_least,
-    _QUAD,
-    [_QUAD, _QUAD],
-    lambda builder, quad, least: builder.select(
-        builder.fcmp_ordered(">", least, quad), least, quad
-    ),
-)
-type_callable(run_stage)(lambda _: lambda stage, first, second, stride, given, count: types.none)
+_define(quads.put_quad, types.none, [*_PLACE, _QUAD], _store)
+_define(quads.pairs_swapped, _QUAD, [_QUAD], lambda builder, q: builder.shuffle_vector(q, q, _SWAP))
+_define(quads.at_least, _QUAD, [_QUAD, _QUAD], _at_least)
+type_callable(run_stage)(lambda _: lambda stage, first, second, stride, inputs, count: types.none)
 
 
 @lower_builtin(run_stage, *[types.Integer] * 6)  # type: ignore[untyped-decorator]

@@ -11,7 +11,6 @@ Quad = NDArray[np.float64]
 
 
 def quad_at(values: NDArray[np.float64], first: int) -> Quad:
-    """From a flat array."""
     return values[first : first + 4].copy()
 
 

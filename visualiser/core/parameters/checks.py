@@ -24,12 +24,11 @@ _NAMED_SIZES = {
 
 
 def checked_size(size: object, poster: bool = False) -> tuple[int, int]:
-    """From a pair or from text such as "1280x720" or "720p"."""
-    sides = _NAMED_SIZES.get(size.strip().lower(), size) if isinstance(size, str) else size
-    if isinstance(size, str) and (
-        match := re.fullmatch(r"\s*(\d{1,9})\s*[xX×*]\s*(\d{1,9})\s*", size)
-    ):
-        sides = int(match[1]), int(match[2])
+    """A width and a height, from a pair or from text such as "1280x720" or "720p"."""
+    sides = size
+    if isinstance(size, str):
+        match = re.fullmatch(r"\s*(\d{1,9})\s*[xX×*]\s*(\d{1,9})\s*", size)
+        sides = (int(match[1]), int(match[2])) if match else _NAMED_SIZES.get(size.strip().lower())
     if not (
         isinstance(sides, tuple | list)
         and len(sides) == 2
@@ -60,7 +59,7 @@ def checked_number(name: str, value: object, low: float, high: float) -> float:
 
 
 def checked_rate(fps: object) -> Fraction:
-    """From a number or from text such as "30000/1001", for which 29.97 also stands."""
+    """A frame rate, from a number or from text such as "30000/1001", for which 29.97 stands."""
     if isinstance(fps, str) and re.fullmatch(
         r"\d{1,9}(\.\d{0,20})?|\.\d{1,20}|\d{1,9}/[1-9]\d{0,8}", fps.strip()
     ):
@@ -81,7 +80,7 @@ def checked_whole(name: str, value: object, low: int, high: int) -> int:
 
 
 def checked_range(frames: object) -> tuple[int | None, int | None]:
-    """From a pair, a range, or text such as "0:100". Either end may be left out."""
+    """A range of frames, from a pair, a range, or text such as "0:100". An end may be left out."""
     if isinstance(frames, str) and (match := re.fullmatch(r"\s*(\d{0,12}):(\d{0,12})\s*", frames)):
         frames = [int(end) if end else None for end in match.groups()]
     match frames:

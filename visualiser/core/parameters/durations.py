@@ -14,7 +14,7 @@ _CLOCK = r"(?:([0-9]{1,4}):(?=[0-5][0-9]:))?([0-9]{1,6}):([0-5][0-9](?:\.[0-9]{1
 
 
 def seconds_in(text: str) -> float | None:
-    """None unless it has units, or is minutes and seconds as a player shows them."""
+    """The seconds in a text that has units, or is like a player's "1:30"; otherwise None."""
     text = " ".join(text.lower().split())
     if clock := re.fullmatch(_CLOCK, text):
         hours, minutes, seconds = map(Decimal, clock.groups("0"))

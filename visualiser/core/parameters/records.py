@@ -41,7 +41,7 @@ class Knob(NamedTuple):
 
 
 class Records(tuple[Any, ...]):
-    """It reads its own values, and knows its own way to another's."""
+    """A list of records, which can glide to another list and offer its numbers to the panel."""
 
     @abstractmethod
     def towards(self, other: Self, share: float) -> Self: ...

@@ -35,7 +35,7 @@ _CAUSES = (
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Decimals keep all their digits, so a deep centre needs no quotes."""
+    """The tables of a TOML text. Decimals keep all digits, so a deep centre needs no quotes."""
     try:
         document = tomllib.loads(text, parse_float=Decimal)
     except RecursionError:

@@ -17,7 +17,7 @@ _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?"
 
 
 def as_plain_python(value: object) -> object:
-    """A complex number becomes a pair."""
+    """The value in Python's own types, with a complex number as a pair."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple):
@@ -30,7 +30,7 @@ def as_plain_python(value: object) -> object:
 
 
 def as_text(value: object) -> object:
-    """For a parameter that is text. A number, or a pair that is a complex one, is spelled out."""
+    """Spells out a number, or a pair that is a complex one, for a parameter that is text."""
     match value:
         case int() | float() | Decimal():
             return str(value)
@@ -40,24 +40,22 @@ def as_text(value: object) -> object:
 
 
 def numbers_in(value: object, whole: bool = False, exact: bool = False) -> object:
-    """With what was typed as text made numbers, and with 1e6 fit for a count.
+    """Reads text as numbers, also within lists. With `whole`, 1e6 is fit for a count.
 
     Text may be a sum such as "1/3", unless the number must be `exact` to all its digits."""
     if isinstance(value, list | tuple):
         return tuple(numbers_in(part, whole, exact) for part in value)
     if isinstance(value, str):
         value = _number_in(value, exact)
-    if (
-        isinstance(value, Decimal)
-        and value.is_finite()
-        and (whole or value.adjusted() > 30)
-        and abs(value.adjusted()) > 30
-    ):
-        return float(value)  # it is far out of range, and would take long to make whole
+    if isinstance(value, Decimal) and value.is_finite():
+        decades = abs(value.adjusted()) if whole else value.adjusted()
+        if decades > 30:  # it is far out of range, and would take long to make whole
+            return float(value)
     return value
 
 
 def holds_truth(value: object) -> bool:
+    """Whether the value is true or false, or holds such a value at any depth."""
     if isinstance(value, Mapping):
         value = list(value.values())
     if isinstance(value, list | tuple):

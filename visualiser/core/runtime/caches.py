@@ -73,7 +73,7 @@ class Caches:
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
-        """For one frame. What that frame asks for stays, even if it alone is over the budget."""
+        """Uses these caches for one frame. What that frame asks for stays, even over the budget."""
         began = next(_uses)
         token = _in_use.set(self)
         try:
@@ -109,7 +109,7 @@ class Caches:
             self._entries = {}
 
     def _keys(self, function: Cached[Any, Any] | None = None) -> list[Any]:
-        """The last used first."""
+        """The keys of a function's results, or of all results; the last used first."""
         keys = [key for key in self._entries if function in (None, key[0])]
         return sorted(keys, key=lambda key: -self._entries[key].used)
 
@@ -125,7 +125,7 @@ class Caches:
 
 
 def _bytes_in(value: object, counted: set[int]) -> int:
-    """Of the arrays that it holds, other than those that have been counted."""
+    """The bytes of the arrays that a value holds, other than those that have been counted."""
     if isinstance(value, int | float | str) or id(value) in counted:
         return 0
     counted.add(id(value))

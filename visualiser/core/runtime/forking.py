@@ -10,13 +10,9 @@ from collections.abc import Callable
 Step = Callable[[], object]
 
 
-def _nothing() -> None:
-    pass
-
-
 def around_fork(
-    before: Step = _nothing, in_parent: Step = _nothing, in_child: Step = _nothing
+    before: Step = lambda: None, in_parent: Step = lambda: None, in_child: Step = lambda: None
 ) -> None:
-    """Take these steps at every fork. Starting another program with `subprocess` is none."""
+    """Take these steps at every fork. Starting a program with `subprocess` does not count."""
     if hasattr(os, "register_at_fork"):  # Windows cannot fork
         os.register_at_fork(before=before, after_in_parent=in_parent, after_in_child=in_child)

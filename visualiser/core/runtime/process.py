@@ -20,7 +20,7 @@ def started_at() -> float:
 
 
 def peak_memory() -> int:
-    """In bytes."""
+    """The most memory that the process has held, in bytes."""
     if sys.platform == "linux":  # where getrusage would count the parent process in
         return 1024 * int(Path("/proc/self/status").read_bytes().split(b"VmHWM:")[1].split()[0])
     elif sys.platform == "win32":
@@ -34,7 +34,7 @@ def peak_memory() -> int:
 
 
 def present_memory() -> int:
-    """In bytes."""
+    """The memory that the process holds now, in bytes."""
     if sys.platform == "linux":
         return os.sysconf("SC_PAGE_SIZE") * int(Path("/proc/self/statm").read_bytes().split()[1])
     else:
@@ -44,6 +44,6 @@ def present_memory() -> int:
 
 
 def give_memory_back() -> None:
-    """glibc keeps what has been freed in blocks of up to 32 MB, unless it is asked."""
+    """Asks glibc to release freed memory. It would keep blocks of up to 32 MB."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -37,7 +37,7 @@ class Failure:
 
 
 class Threads:
-    """A thread is made only when all the others are busy. Work in the background has its own."""
+    """A pool of threads that survives a fork. Work in the background has a pool of its own."""
 
     def __init__(self, count: int, name: str) -> None:
         self._start_afresh(count, name)
@@ -63,7 +63,7 @@ _threads = Threads(64, "task")
 
 class Task(Generic[T]):
     def __init__(self, work: Callable[[], T], background: bool = False) -> None:
-        """In the `background` it gives way to the drawing of frames."""
+        """Starts the work. In the `background` it gives way to the drawing of frames."""
         self._cancelled = Event()
         context = Context()
         context.run(_in_background.set, background)
@@ -74,11 +74,11 @@ class Task(Generic[T]):
         return self._future.done()
 
     def wait(self, seconds: float) -> bool:
-        """Says whether it is done."""
+        """Waits so long at most, and says whether the task is done."""
         return clock.wait(self._future, seconds)
 
     def outcome(self) -> T | Failure:
-        """Waits for it. A task that was cancelled has none."""
+        """Waits for the result or the failure. A task that was cancelled has neither."""
         return self._future.result()
 
     def cancel(self) -> None:
@@ -104,7 +104,7 @@ def checkpoint() -> None:
 
 
 def result_of(future: Future[T]) -> T:
-    """Waits for it, unless the task is cancelled meanwhile."""
+    """Waits for a future's result, unless the present task is cancelled meanwhile."""
     while not future.done():
         checkpoint()
         wait([future], _LOOK_EVERY)

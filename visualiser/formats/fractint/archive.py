@@ -16,17 +16,16 @@ _PREFIXES = {".frm": "frm", ".ifs": "ifs", ".l": "lsys"}
 
 
 def entry_named(name: str, file: str, suffix: str, blocks: list[Block], path: Path) -> Block:
-    """`blocks` are the .par file's own."""
+    """The entry that a .par file names: among its own `blocks`, or else in another file."""
+    prefixed = f"{_PREFIXES[suffix]}:{name}".lower()
     for block in blocks:
-        if block.name.lower() == f"{_PREFIXES[suffix]}:{name}".lower():
+        if block.name.lower() == prefixed:
             return block
     # The archive also sorts formulas into files by their first letter.
     for each in (file, f"_{name[:1]}", "fractint", "id"):
         for found in _files_named(each, suffix, path):
             entries = _entries_in(read_bytes(found))
-            if entry := entries.get(f"{_PREFIXES[suffix]}:{name}".lower()) or entries.get(
-                name.lower()
-            ):
+            if entry := entries.get(prefixed) or entries.get(name.lower()):
                 return entry
     raise InputError(
         f"needs the entry {excerpt(name)}, which {excerpt(file_named(file, suffix, path).name)}"
@@ -44,7 +43,7 @@ def file_named(name: str, suffix: str, path: Path) -> Path:
 
 
 def _bare(name: str, suffix: str) -> str:
-    """DOS cared for no case. A folder in the name is one on the author's machine."""
+    """A file's name in lower case, as DOS ignored case, and without its author's folders."""
     name = re.split(r"[\\/:]", name)[-1].lower()
     return name if "." in name else name + suffix
 
@@ -73,5 +72,5 @@ def _listed(folder: Path, changed: int) -> dict[str, Path]:
 
 @lru_cache(maxsize=4)
 def _entries_in(raw: bytes) -> dict[str, Block]:
-    """Of those with one name, the first."""
+    """A file's entries by name. Of those with one name, the first is kept."""
     return {block.name.lower(): block for block in reversed([*blocks_of(old_text(raw))])}

@@ -21,7 +21,7 @@ _NAMED_OUTSIDE = {
     "-5": "summ",
     "-6": "atan",
 }
-# Beside a count, the value that each `outside=` gives.
+# The slot that each `outside=` gives, other than the plain count.
 _OUTSIDE = {
     "real": "Count + trunc(re(z)) + 7",
     "imag": "Count + trunc(im(z)) + 7",
@@ -62,16 +62,13 @@ def outside_of(words: Words) -> str:
 
 def bailout_of(words: Words, own: float) -> float:
     ceiling, _, of_potential = words.numbers("potential", 3)
-    given = (
-        of_potential if ceiling else 0,
-        words.numbers("decomp", 2)[1],
-        *words.numbers("bailout", 1),
-    )
-    return next((each for each in given if each), 100 if _biomorph(words) is not None else own)
+    from_decomp = words.numbers("decomp", 2)[1]
+    stated = (of_potential if ceiling else 0, from_decomp, *words.numbers("bailout", 1))
+    return next((each for each in stated if each), 100 if _biomorph(words) is not None else own)
 
 
 def colouring_of(words: Words, most: int, count: str, bailout: float, warn: Warn) -> Colouring:
-    """`most` is its maxiter, and `count` an expression."""
+    """The lines that colour as an entry asks. `most` is its maxiter, and `count` an expression."""
     inside, outside = inside_of(words), outside_of(words)
     for key, word, known in (
         ("inside", inside, _INSIDE),
@@ -96,7 +93,8 @@ def colouring_of(words: Words, most: int, count: str, bailout: float, warn: Warn
         escaped = ["slot = Count"]
         if outside in _OUTSIDE:
             escaped = [f"slot = trunc({_OUTSIDE[outside].format(**values)})"]
-            escaped.append(f"if not (slot > 0 and slot <= limit + 1); slot = {_spoilt(words)}; end")
+            fallback = _slot_out_of_range(words)
+            escaped.append(f"if not (slot > 0 and slot <= limit + 1); slot = {fallback}; end")
         escaped += _by_last_place(words, bailout)
         escaped += mapping if _slot(outside) is None else [f"slot = {_slot(outside)}"]
         trapped = [f"slot = {1 if _slot(inside) is None else _slot(inside)}"]
@@ -123,7 +121,7 @@ def _biomorph(words: Words) -> int | None:
 
 
 def _watching(modes: set[str], proximity: float) -> Colouring:
-    """What must be noted along the way."""
+    """The lines that note, step by step, what these colouring modes need."""
     colouring = Colouring(stops="epsiloncross" in modes)
     if modes & {"bof60", "bof61"}:
         colouring.start.append("Least = 100000")
@@ -140,8 +138,8 @@ def _watching(modes: set[str], proximity: float) -> Colouring:
     return colouring
 
 
-def _spoilt(words: Words) -> int:
-    """What a value out of range becomes. Its quick code for two types had another rule."""
+def _slot_out_of_range(words: Words) -> int:
+    """The slot for a value out of range. Fractint's quick code for two types had another rule."""
     quick = (
         words.type in ("mandel", "julia")
         and not words.whole("decomp")
@@ -167,7 +165,7 @@ def _by_last_place(words: Words, bailout: float) -> list[str]:
 
 
 def _logmap(way: int, most: int, version: int) -> list[str]:
-    """Low counts each keep a slot of their own, and high ones share."""
+    """The lines for `logmap`: low counts each keep a slot of their own, and high ones share."""
     if not way:
         return []
     most = max(most if version > 1920 else min(most, 32767), 2)

@@ -10,15 +10,12 @@ from visualiser.formats.item import Document, decimal_of, number_of, shape_of
 
 
 def view_of(words: dict[str, str], home: tuple[float, float] = (-2, 2)) -> Document:
-    """`home` is the range of x, for an entry that gives no view."""
+    """An entry's view. `home` is the range of x, for an entry that gives none."""
     tall = (home[1] - home[0]) * 0.375
-    key = next(
-        (key for key in reversed(words) if key in ("corners", "center-mag") and words[key]), None
-    )
-    numbers = [
-        decimal_of(each, str(key))
-        for each in (words[key] if key else f"{home[0]}/{home[1]}/{-tall}/{tall}").split("/")[:6]
-    ]
+    keys = (key for key in reversed(words) if key in ("corners", "center-mag") and words[key])
+    key = next(keys, None)
+    text = words[key] if key else f"{home[0]}/{home[1]}/{-tall}/{tall}"
+    numbers = [decimal_of(each, str(key)) for each in text.split("/")[:6]]
     if len(numbers) not in ((3, 4, 5, 6) if key == "center-mag" else (4, 6)):
         raise InputError(f"{key} has {len(numbers)} numbers, which is too few or an odd count.")
     if key == "center-mag":

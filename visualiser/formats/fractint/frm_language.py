@@ -20,7 +20,7 @@ from visualiser.core.expressions.statements import (
 from visualiser.core.expressions.syntax import Call, Tree, call, names_in
 from visualiser.core.expressions.tokens import DASHES
 from visualiser.formats.item import Block
-from visualiser.fractals.steps.recipe import COUNTED, OF_THE_SCREEN, RESULTS
+from visualiser.fractals.steps.checked_formula import COUNTED, OF_THE_SCREEN, RESULTS
 
 _SAME = "sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh exp log sqrt conj flip"
 _RENAMED = {"sqr": "square", "real": "re", "imag": "im", "cabs": "abs", "abs": "fold"}
@@ -63,14 +63,14 @@ class _Token(NamedTuple):
 
 
 def translated(block: Block, functions: Sequence[str]) -> Translation:
-    """Raises InputError, with the line."""
+    """A formula in our statements. Raises InputError, with the number of the line."""
     if sum(map(len, block.lines)) > limits.STATEMENT_TEXT // 2:
         raise InputError(f"is longer than the limit of {limits.STATEMENT_TEXT // 2:,} characters.")
     return _Reader(_tokens_of(block), functions).whole()
 
 
 def _tokens_of(block: Block) -> list[_Token]:
-    """Blanks vanish, even within a name."""
+    """The tokens of a formula. Blanks vanish, even within a name."""
     tokens = []
     letters: list[_Token] = []
     end = _Token("", 1, "", 0)
@@ -112,7 +112,7 @@ class _Reader:
         return Translation(_bare(start), _with_test(step), call("not", _GOING))
 
     def _block(self, ends: tuple[str, ...], depth: int) -> Statements:
-        """A bare expression is assigned to _GOING."""
+        """Reads statements up to one of the `ends`. A bare expression is assigned to _GOING."""
         outer, self._out = self._out, []
         while (token := self._ahead[-1]).text not in ends:
             if self._takes(","):
@@ -128,10 +128,8 @@ class _Reader:
                 last = self._out[-1] if self._out else None
                 if not (isinstance(last, Assignment) and last.name == value):
                     self._out.append(Assignment(_GOING, value))
-                if self._ahead[-1].text not in (",", ":", ""):
-                    self._fail(
-                        f"cannot hold {excerpt(self._ahead[-1].text)} here.", self._ahead[-1]
-                    )
+                if (after := self._ahead[-1]).text not in (",", ":", ""):
+                    self._fail(f"cannot hold {excerpt(after.text)} here.", after)
         inner, self._out = self._out, outer
         return tuple(inner)
 
@@ -161,10 +159,8 @@ class _Reader:
 
     def _expression(self, depth: int, level: int = 0) -> Tree:
         token = self._ahead[-1]
-        if depth > limits.EXPRESSION_NESTING // 2:
-            self._fail(
-                f"is nested more deeply than the limit of {limits.EXPRESSION_NESTING // 2}.", token
-            )
+        if depth > (deepest := limits.EXPRESSION_NESTING // 2):
+            self._fail(f"is nested more deeply than the limit of {deepest}.", token)
         if not level and _is_name(token.text) and self._ahead[-2].text == "=":
             del self._ahead[-2:]
             value = self._expression(depth + 1)
@@ -186,7 +182,7 @@ class _Reader:
         self._fail("has more terms than the limit.", token)
 
     def _signed(self, depth: int) -> Tree:
-        """A minus binds as tightly as a power, so -z^2 is (-z)^2."""
+        """Reads an operand with its signs. A minus binds so tightly that -z^2 is (-z)^2."""
         negative = False
         while self._ahead[-1].text in ("-", "+"):
             negative ^= self._ahead.pop().text == "-"
@@ -256,7 +252,7 @@ def _ours(name: str) -> str:
 
 
 def _bare(statements: Statements) -> Statements:
-    """Without the bare expressions that decide nothing."""
+    """The statements without the bare expressions, which decide nothing."""
     return tuple(
         each
         if isinstance(each, Assignment)
@@ -267,7 +263,7 @@ def _bare(statements: Statements) -> Statements:
 
 
 def _with_test(statements: Statements) -> Statements:
-    """The orbit goes on while the last value that was worked out, in whichever branch, is not 0."""
+    """The statements, ending in the test: an orbit goes on while their last value is not 0."""
     if not statements:  # that was the branch's own test
         return (Assignment(_GOING, 1.0),)
     last = statements[-1]

@@ -48,7 +48,7 @@ def scene_of(block: Block, warn: Warn) -> Document:
 
 
 def _number_of(word: str) -> float:
-    """Books print fractions and per cent."""
+    """A number, which may be a fraction or a percentage, as books print them."""
     top, slash, bottom = re.sub("%$", "/100", word).partition("/")
     divisor = number_of(bottom, "each of its words") if slash else 1
     if not divisor:
@@ -57,9 +57,9 @@ def _number_of(word: str) -> float:
 
 
 def _shares(weights: np.typing.NDArray[np.float64], warn: Warn) -> np.typing.NDArray[np.float64]:
-    """Fractint does not normalise: a draw from 0 to 1 picks the first map whose running total
-    reaches it, and the last map takes what is left. Weights that would leave it little but one
-    map were not written for it."""
+    """Each map's chance. Fractint does not normalise: a draw from 0 to 1 picks the first map whose
+    running total reaches it, and the last map takes what is left. Weights that would then pick
+    little but one map were not written for Fractint, and are scaled."""
     total = weights.sum()
     if weights.min() >= 0 and 98 <= total <= 102:
         weights = weights / total

@@ -3,6 +3,7 @@
 import math
 import re
 import string
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from visualiser.core import limits
+from visualiser.core.colour.colours import hexes_of
 from visualiser.core.errors import InputError, excerpt
 from visualiser.formats.fractint.vga import vga_levels
 from visualiser.formats.item import Block, Document, Item, Warn, blocks_of
-from visualiser.formats.palette_files import Levels, hex_codes
+from visualiser.formats.palette_files import Levels
 from visualiser.fractals.lsystem.notation import TYPESET
 
 _COMMANDS = "+-|![]"
@@ -46,9 +48,8 @@ def scene_of(
     if not axiom:
         raise InputError("has no axiom.")
     rules = {_modules_of(head, renamed)[0]: body for head, body in words.items()}
-    if divisions is None and {"+", "-", "|"} & {
-        m for word in (axiom, *rules.values()) for m in word
-    }:
+    used = {module for word in (axiom, *rules.values()) for module in word}
+    if divisions is None and used & {"+", "-", "|"}:
         raise InputError("turns, but has no angle.")
     generations = _good_depth(axiom, rules) if depth is None else depth
     fractal = {
@@ -62,7 +63,7 @@ def scene_of(
         "generations": generations,
     }
     branches = any("[" in word for word in rules.values())
-    toned = any(module[0] in ";'" for word in (axiom, *rules.values()) for module in word)
+    toned = any(module[0] in ";'" for module in used)
     colour: Document = {
         "palette": "meadow" if branches else "aurora",
         "vignette": 0.8,
@@ -70,7 +71,7 @@ def scene_of(
     }
     if toned:
         slots = vga_levels() if levels is None else np.resize(levels, (256, 3))
-        colour["palette"] = hex_codes(np.vstack([slots, slots[:1]]))
+        colour["palette"] = hexes_of(np.vstack([slots, slots[:1]]))
         fractal["axiom"] = _with_value("C", _FIRST_SLOT) + "".join(axiom)
     if branches and not toned:
         colour |= {"frequency": 0.75, "shift": 0.25}  # thin lines are lost in the palette's browns
@@ -116,7 +117,7 @@ def _parts_of(block: Block, warn: Warn) -> tuple[int | None, dict[str, str]]:
 
 
 def _without_blanks(text: str, symbols: set[str], warn: Warn) -> str:
-    """Fractint stops at a blank, so some files have remarks there. Others space their symbols."""
+    """A word without its blanks, or without the remark after one: Fractint stops at a blank."""
     first, *rest = text.split() or [""]
     if _has_words(text, symbols):
         warn(f"{excerpt(' '.join(rest).lower(), 30)} is taken for a remark, and is left out")
@@ -125,13 +126,13 @@ def _without_blanks(text: str, symbols: set[str], warn: Warn) -> str:
 
 
 def _has_words(text: str, symbols: set[str]) -> bool:
-    """After its first blank: runs of letters that are not all symbols."""
+    """Whether prose follows the first blank: runs of letters that are not all symbols."""
     rest = re.sub(r"[@\\/][IQ]+|C[0-9]", "", " ".join(text.split()[1:]))
     return any(set(word) - symbols for word in re.findall("[A-Z]{2,}", rest))
 
 
 def _modules_of(text: str, renamed: dict[str, str]) -> list[str]:
-    """In our spelling. A symbol that would mean something to us is given a Greek name."""
+    """A word's modules in our spelling. A symbol that would mean something gets a Greek name."""
     modules = []
     depth = 0
     for command, modifiers, digits, symbol in _MODULE.findall(text):
@@ -140,12 +141,10 @@ def _modules_of(text: str, renamed: dict[str, str]) -> list[str]:
             break
         if command:
             modules.append(_with_value(command, _value_of(modifiers, digits)))
+        elif symbol in _KEPT:
+            modules.append(symbol)
         else:
-            modules.append(
-                symbol
-                if symbol in _KEPT
-                else renamed.setdefault(symbol, chr(ord("α") + len(renamed)))
-            )
+            modules.append(renamed.setdefault(symbol, chr(ord("α") + len(renamed))))
     return modules + ["]"] * max(depth, 0)
 
 
@@ -164,21 +163,19 @@ def _with_value(command: str, value: float) -> str:
 
 
 def _good_depth(axiom: list[str], rules: dict[str, list[str]]) -> int:
-    """By counting. Once the lines stop multiplying there is no use in going on."""
-    census: dict[str, int] = {}
-    for module in axiom:
-        census[module] = census.get(module, 0) + 1
+    """The generation that draws the most lines within the limits, found by counting symbols."""
+    census = Counter(axiom)
     best = 0
-    most = census.get("F", 0) + census.get("D", 0)
+    most = census["F"] + census["D"]
     for depth in range(1, _DEEPEST + 1):
-        heirs: dict[str, int] = {}
+        heirs = Counter[str]()
         for module, count in census.items():
             for heir in rules.get(module, [module]):
-                heirs[heir] = heirs.get(heir, 0) + count
+                heirs[heir] += count
         census = heirs
-        lines = heirs.get("F", 0) + heirs.get("D", 0)
-        patience = 8 if most < 200 else 1  # a figure of a few lines is worth a large next step
-        if lines > _LINES * patience or sum(census.values()) > _SYMBOLS * patience:
+        lines = census["F"] + census["D"]
+        leeway = 8 if most < 200 else 1  # a figure of a few lines is worth a large next step
+        if lines > _LINES * leeway or census.total() > _SYMBOLS * leeway:
             break
         if lines > most:
             best = depth

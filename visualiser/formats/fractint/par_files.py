@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from visualiser.core import limits
+from visualiser.core.colour.colours import hexes_of
 from visualiser.core.errors import InputError
 from visualiser.core.files import read_bytes
 from visualiser.formats.fractint import ifs_files, l_files
@@ -31,7 +32,7 @@ from visualiser.formats.item import (
     old_text,
     warn_of_ignored,
 )
-from visualiser.formats.palette_files import Levels, cycle_of, hex_codes, map_levels, packed_levels
+from visualiser.formats.palette_files import Levels, cycle_of, map_levels, packed_levels
 
 _OWN_KINDS = ("lyapunov", "ifs", "lsystem")
 _DEEP = Decimal("3e-14")  # the radius at which doubles run out, and Fractint too changed its way
@@ -64,7 +65,7 @@ def items_of(text: str, path: Path) -> Iterator[Item]:
 
 
 def formula_items(text: str, path: Path) -> Iterator[Item]:
-    """As Fractint draws a formula that has just been chosen."""
+    """The formulas of a .frm file, each as Fractint draws it when it has just been chosen."""
     words = Words(type="formula")
     for block in blocks_of(text):
         name = re.sub("(?i)^frm:", "", block.name)
@@ -98,8 +99,8 @@ def _scene_of(words: Words, blocks: list[Block], path: Path, warn: Warn) -> Docu
 
 
 def _warn_of(idle: dict[str, str], words: Words, warn: Warn) -> None:
-    given = [key for key in idle if words.word(key)]
-    warn_of_ignored([key for key in given if not re.fullmatch(idle[key], words.word(key))], warn)
+    stated = [key for key in idle if words.word(key)]
+    warn_of_ignored([key for key in stated if not re.fullmatch(idle[key], words.word(key))], warn)
 
 
 def _with_steps(words: Words, block: Block | None, levels: Levels | None, warn: Warn) -> Document:
@@ -109,17 +110,15 @@ def _with_steps(words: Words, block: Block | None, levels: Levels | None, warn: 
     flight = flight_to(view["radius"], always=True)
     colour = {
         "palette": cycle_of(levels),
-        "background": hex_codes(levels[:1])[0],
+        "background": hexes_of(levels[:1])[0],
         "cycle": _CYCLE,
         "shift": -_CYCLE * flight["duration"],  # so that it arrives in its own colours
     }
-    if view["radius"] > _DEEP:
-        fractal = fractal_of(words, block, most, view, warn)
-    elif deep := _deep(words, most, warn):
+    if view["radius"] <= _DEEP and (deep := _deep(words, most, warn)):
         fractal = deep
         slot = int(inside_of(words)[:4]) % 256 if inside_of(words).isdecimal() else 1
         # Count n has slot n, the palette begins at slot 1, and our z starts a step earlier.
-        colour["background"] = hex_codes(levels[[slot]])[0]
+        colour["background"] = hexes_of(levels[[slot]])[0]
         colour["shift"] -= 2 / 255
     elif view["radius"] > _DEEP / 100:
         fractal = fractal_of(words, block, most, view, warn)
@@ -129,13 +128,12 @@ def _with_steps(words: Words, block: Block | None, levels: Levels | None, warn: 
 
 
 def _deep(words: Words, most: int, warn: Warn) -> Document | None:
-    """The types that we can follow to any depth."""
+    """The entry as an `escape` fractal, if its type is one that we can follow to any depth."""
     start, power, *_ = params_of(words)
     power = power if "power" in words.type else 2
     is_julia = words.type in ("julia", "julzpower")
-    if power not in range(2, 33) or not (
-        is_julia or (words.type in ("mandel", "manzpower") and not start)
-    ):
+    is_mandelbrot = words.type in ("mandel", "manzpower") and not start
+    if power not in range(2, 33) or not (is_julia or is_mandelbrot):
         return None
     _warn_of(_IGNORED_ELSEWHERE, words, warn)
     texts = [*(words.get("params") or "0.3/0.6").split("/"), "0"][:2]
@@ -154,7 +152,7 @@ def _of_maps(words: Words, document: Document, levels: Levels | None) -> Documen
     document["fractal"]["colour_by"] = "map" if by_map else "density"
     if levels is not None and len(levels) > 1:
         used = levels[1 : len(document["fractal"]["maps"]) + 1] if by_map else levels[1:]
-        document["colour"] = {"palette": hex_codes(used), "background": hex_codes(levels[:1])[0]}
+        document["colour"] = {"palette": hexes_of(used), "background": hexes_of(levels[:1])[0]}
     has_view = words.keys() & {"corners", "center-mag"} and "view" not in document
     return document | ({"view": view_of(words)} if has_view else {})
 
@@ -179,10 +177,9 @@ def _lyapunov(words: Words, levels: Levels, warn: Warn) -> Document:
     }
     # Our tones up to 0.4 are chaos, and above that they are 0.4 + 0.6 exp(1.5 exponent).
     tones = np.linspace(0, 1, 256)
-    slots = np.where(
-        tones < 0.35, 0, 1 + 254 * (1 - np.maximum((tones - 0.4) / 0.6, 0) ** (2 / 3))
-    ).astype(int)
-    colour = {"palette": hex_codes(levels[slots]), "background": hex_codes(levels[:1])[0]}
+    order_slots = 1 + 254 * (1 - np.maximum((tones - 0.4) / 0.6, 0) ** (2 / 3))
+    slots = np.where(tones < 0.35, 0, order_slots).astype(int)
+    colour = {"palette": hexes_of(levels[slots]), "background": hexes_of(levels[:1])[0]}
     return {"fractal": fractal, "view": view_of(words, (-8, 8)), "colour": colour}
 
 

@@ -48,7 +48,7 @@ def built_in_types() -> dict[str, dict[str, Any]]:
 
 
 def params_of(words: Words) -> list[complex]:
-    """p1 to p5."""
+    """The entry's parameters p1 to p5, or its type's own."""
     own = built_in_types().get(words.type, {}).get("params", [])
     numbers = words.numbers("params", 10) if words.get("params") else [*own, *[0] * 10]
     return [complex(*numbers[k : k + 2]) for k in range(0, 10, 2)]
@@ -57,7 +57,7 @@ def params_of(words: Words) -> list[complex]:
 def fractal_of(
     words: Words, block: Block | None, most: int, view: Document, warn: Warn
 ) -> Document:
-    """With no block it is of a built-in type. `most` is its maxiter."""
+    """The `steps` fractal of a formula or, with no block, of a type. `most` is its maxiter."""
     params = params_of(words)
     bailout = bailout_of(words, built_in_types().get(words.type, {}).get("bailout", 4))
     formula = _written(words, block, view, warn) if block else _built_in(words, params, bailout)
@@ -88,8 +88,8 @@ def fractal_of(
 
 
 def _functions_of(words: Words) -> list[str]:
-    given = [*words.word("function").split("/"), "", "", ""]
-    names = [name or usual for name, usual in zip(given, _USUAL_FUNCTIONS, strict=False)]
+    typed = [*words.word("function").split("/"), "", "", ""]
+    names = [name or usual for name, usual in zip(typed, _USUAL_FUNCTIONS, strict=False)]
     for name in names:
         if name not in FUNCTIONS:
             raise InputError(f"function: there is no {excerpt(name)}. {suggest(name, FUNCTIONS)}")
@@ -127,7 +127,7 @@ def _written(words: Words, block: Block, view: Document, warn: Warn) -> _Formula
     whole = (*start, *step, Assignment("", escape), Assignment("", "z"))
     read = read_first(whole)
     mirror = -1 if view["mirror"] else 1
-    given = {
+    predefined = {
         "maxit": "limit + 1",
         "scrnmax": "screen",
         "scrnpix": "place",
@@ -144,9 +144,9 @@ def _written(words: Words, block: Block, view: Document, warn: Warn) -> _Formula
     own = read - {"pixel", "ismand", *(f"p{k}" for k in range(1, 6))}
     known = {each.name for each in assignments_in(whole)} - {"c", "z"}
     opening = [
-        f"{name} = {given.get(name, 0)}"
+        f"{name} = {predefined.get(name, 0)}"
         for name in sorted(own)
-        if name in given or name not in known
+        if name in predefined or name not in known
     ]
     if "ismand" in read:
         opening.insert(0, "if not ismand; p1 = c; end")
@@ -173,7 +173,7 @@ def _inversion(words: Words, view: Document, written: bool) -> list[str]:
 def _mirroring(
     words: Words, block: Block | None, view: Document, params: list[complex]
 ) -> list[str]:
-    """Fractint copies one half of a picture onto the other, even if the symmetry is untrue."""
+    """The lines for Fractint's symmetry, which copies one half onto the other even if untrue."""
     name, _, unless = words.word(
         "symmetry", block.tag.strip("() \t").lower() if block else ""
     ).partition("_")
@@ -210,7 +210,7 @@ def _mirroring(
 
 
 def _mirrored(part: str, unit: str, way: float) -> list[str]:
-    """Onto a whole row or column: Twice is twice the number of the one at the axis."""
+    """The lines that mirror a pixel onto a whole row or column. Twice / 2 is that of the axis."""
     return [
         f"  Twice = {part}(screen) - 1 - {2 * way:g} * {part}(middle) / {part}(spacing)",
         f"  Shift = {way:g} * (round(Twice) - Twice) * {part}(spacing)",

@@ -23,7 +23,7 @@ class Words(dict[str, str]):
         return self.get(key, "").lower() or default
 
     def numbers(self, key: str, count: int) -> list[float]:
-        """A short list is filled with zeros."""
+        """So many numbers of a value such as 1/2/3. A short list is filled with zeros."""
         texts = [*self.word(key).split("/"), *[""] * count][:count]
         named = {"": 0, "no": 0, "n": 0, "yes": 1, "y": 1, "old": -1, "auto": -1}
         return [float(named[x]) if x in named else number_of(x, key, 1e308) for x in texts]
@@ -37,6 +37,6 @@ class Words(dict[str, str]):
 
     @property
     def version(self) -> int:
-        """Of the Fractint that wrote it, as 1960 for 19.6."""
+        """The version of the Fractint that wrote the entry, as 1960 for 19.6."""
         version = self.whole("reset") or 1730 if "reset" in self else _NEWEST
         return version if version > 1000 else _NEWEST

@@ -121,7 +121,7 @@ class Aggregate(Fractal):
         return {"points": points.copy(), "parents": cluster.parents(len(points))}
 
     def pen_paths(self, moment: Moment) -> Strokes:
-        """From each particle to the one that it stuck to."""
+        """A stroke from each particle to the one that it stuck to."""
         data = self.data(moment)
         order = _along_branches(data["parents"])
         segments = data["points"][np.column_stack([data["parents"][order], order])]
@@ -154,7 +154,7 @@ class Aggregate(Fractal):
 
     @property
     def _packing(self) -> float:
-        """Lengths beside those of a plain cluster: walkers that slip off pack more tightly."""
+        """The cluster's size beside a plain one's: walkers that slip off pack more tightly."""
         return self.stickiness**0.19 * (1.16 if self.lattice else 1)
 
     def _radius(self, count: float) -> float:
@@ -167,7 +167,7 @@ class Aggregate(Fractal):
         return 3.6 * rows**1.36 * self._packing**2 / (1 + 8 * abs(self.drift[1])) ** 0.5 + 3
 
     def _count(self, moment: Moment) -> float:
-        """Particles arrive one by one at first."""
+        """How many particles there are at a moment. They arrive one by one at first."""
         founders = 0
         if self.origin != "point":
             founders = min(len(self._conditions(moment).first_particles()), self.particles)
@@ -178,7 +178,7 @@ class Aggregate(Fractal):
         return 3 if self.origin == "point" else 2
 
     def _walkers(self, cluster: Cluster, count: float, moment: Moment) -> Strokes | None:
-        """None if the particles that they become have not been grown in time."""
+        """The trails of the next walkers; None if their particles have not been grown in time."""
         wanted = min(
             math.ceil(count) + walkers.MOST,
             self.particles,
@@ -201,7 +201,7 @@ class Aggregate(Fractal):
 
 
 def _power(ranks: NDArray[np.float64], exponent: float) -> NDArray[np.float64]:
-    """In single precision, where numpy takes several at a time. `**` would fill a frame."""
+    """A power in single precision, which numpy vectorises. `**` would take a whole frame."""
     with np.errstate(divide="ignore"):
         return np.exp(np.maximum(exponent * np.log(ranks, dtype=np.float32), -60)).astype(float)
 

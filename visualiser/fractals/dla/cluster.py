@@ -13,7 +13,7 @@ from visualiser.fractals.dla import grids, lattice, walk
 from visualiser.fractals.dla.conditions import Conditions, Origin, expected_radius
 from visualiser.fractals.shared.kind import Moment
 
-_FOUNDERS = 40  # round a point, each of so many first particles founds a branch
+_FOUNDERS = 40  # round a point, each of so many first particles starts a branch
 _LEAST_ROOM = 4000  # particles; the interpreter would be slow to enter them into new grids
 _INTERPRETED_ROUNDS = 50  # of steps, in one frame
 
@@ -33,14 +33,14 @@ class Cluster:
         )
         self._fronts = np.array([0.0, math.inf, 0.0])
         self._grids: tuple[Any, ...] = ()
-        self._entered = 0  # particles that are in those
-        self._reach = 0.0
+        self._entered = 0  # particles that have been entered into the grids
+        self._reach = 0.0  # of the grids, from the origin
         lanes = max(walk.MOST_WALKERS, 4)
         self._walkers = (
             np.zeros(walk.MOST_WALKERS, np.uint64),
-            np.zeros((3, lanes)),
-            np.zeros((len(grids.CELLS), lanes), np.int32),
-            np.zeros((len(grids.CELLS), lanes)),
+            np.zeros((grids.CLEARANCE + 1, lanes)),
+            np.zeros((len(grids.CELL_SIDES), lanes), np.int32),
+            np.zeros((len(grids.CELL_SIDES), lanes)),
         )
         self.full = False  # a lattice has no room for more
 
@@ -62,10 +62,9 @@ class Cluster:
         return self._points[: min(count, self._count)]
 
     def parents(self, count: int) -> NDArray[np.int64]:
-        """What each particle that has been grown stuck to; -1 for a founder."""
-        return np.where(np.arange(count) < self.founders, -1, self._parents[:count]).astype(
-            np.int64
-        )
+        """The particle that each of the first ones stuck to; -1 for those of the origin."""
+        parents = self._parents[:count].astype(np.int64)
+        return np.where(np.arange(count) < self.founders, -1, parents)
 
     def branches(self, count: int) -> NDArray[np.int32]:
         """For each particle that has been grown, the founder that it descends from."""
@@ -119,7 +118,7 @@ class Cluster:
                 lattice.register(self._count, self._fronts, self._points, *self._grids)
             return
         self._reach = max(reach, self._conditions.extent / 2 + 16)
-        halves = [math.ceil(self._reach / cell) + grids.HORIZON + 1 for cell in grids.CELLS]
+        halves = [math.ceil(self._reach / cell) + grids.HORIZON + 1 for cell in grids.CELL_SIDES]
         starts = np.cumsum([0] + [(2 * half) ** 2 for half in halves])
         self._grids = (
             np.zeros(capacity * grids.NEIGHBOURS + 1, np.int32),

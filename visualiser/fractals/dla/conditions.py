@@ -12,6 +12,8 @@ POINT, LINE, RING = range(3)  # the same, for kernels
 
 
 class Conditions(NamedTuple):
+    """All that decides how a cluster grows."""
+
     seed: int
     lattice: bool = False
     origin: Origin = "point"

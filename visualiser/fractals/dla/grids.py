@@ -17,14 +17,16 @@ from visualiser.core.native.kernels import inline
 Links = Annotated[NDArray[np.int32], Layout("int32", 1, writable=True)]
 # All levels' cells, row by row: by how much the nearest particle is within sight of the middle.
 Nearness = Annotated[NDArray[np.uint8], Layout("uint8", 1, writable=True)]
-# Per level: half its side in cells, and where it starts in the nearness array.
-Levels = Annotated[NDArray[np.int64], Layout("int64", 2)]
-Cells = Annotated[NDArray[np.int32], Layout("int32", 2, writable=True)]
+# For each level of the pyramid: its HALF_SIDE in cells, and its FIRST_CELL in the nearness array.
+Pyramid = Annotated[NDArray[np.int64], Layout("int64", 2)]
+CellNumbers = Annotated[NDArray[np.int32], Layout("int32", 2, writable=True)]
 
-CELLS = (2.0, 8.0, 32.0, 128.0, 512.0)
-HORIZON = 8
+CELL_SIDES = (2.0, 8.0, 32.0, 128.0, 512.0)  # the side of a cell, on each level
+HORIZON = 8  # cells round a particle that learn of it
 NEIGHBOURS = 9
 OUTER, INNER, TOP = range(3)  # the fronts: the greatest and least radius, and the greatest y
+HALF_SIDE, FIRST_CELL = range(2)  # the columns of a pyramid's layout
+X, Y, CLEARANCE = range(3)  # the rows of the walkers
 _SIGHT = HORIZON - 0.5  # cells
 _FINENESS = 32
 _PARTS = 8  # along a cell's side
@@ -42,11 +44,11 @@ _HALOS = _halos()
 
 
 @inline
-def _cell(x: float, y: float, level: int, levels: Levels) -> int:
-    half = levels[level, 0]
-    per_unit = 1.0 / CELLS[level]
+def _cell(x: float, y: float, level: int, levels: Pyramid) -> int:
+    half = levels[level, HALF_SIDE]
+    per_unit = 1.0 / CELL_SIDES[level]
     column, row = math.floor(x * per_unit) + half, math.floor(y * per_unit) + half
-    return levels[level, 1] + row * 2 * half + column
+    return levels[level, FIRST_CELL] + row * 2 * half + column
 
 
 @inline
@@ -55,22 +57,22 @@ def clearances(
     walking: int,
     reach: float,
     nearness: Nearness,
-    levels: Levels,
-    cells: Cells,
+    levels: Pyramid,
+    cells: CellNumbers,
     sights: MatrixOut,
 ) -> None:
-    """Fill the walkers' third row with a distance within which no particle's centre lies.
+    """Fill in each walker's CLEARANCE: a distance within which no particle's centre lies.
 
     The first loop takes four walkers in an instruction. The second is so short that the processor
     asks the memory for all their cells at once."""
     lanes = (walking + 3) & -4 if walking > 2 else walking
     for level in range(len(levels)):
-        half = float(levels[level, 0])
-        middle = levels[level, 1] + half * 2.0 * half + half
-        per_unit = 1.0 / CELLS[level]
+        half = float(levels[level, HALF_SIDE])
+        middle = levels[level, FIRST_CELL] + half * 2.0 * half + half
+        per_unit = 1.0 / CELL_SIDES[level]
         for k in range(lanes):  # a stray is outside the grids, and has no use for them
-            u = -larger(-larger(walkers[0, k], -reach), -reach) * per_unit
-            v = -larger(-larger(walkers[1, k], -reach), -reach) * per_unit
+            u = -larger(-larger(walkers[X, k], -reach), -reach) * per_unit
+            v = -larger(-larger(walkers[Y, k], -reach), -reach) * per_unit
             cells[level, k] = np.int32(middle + np.floor(v) * 2.0 * half + np.floor(u))
             sights[level, k] = math.sqrt(
                 (u - np.floor(u) - 0.5) ** 2 + (v - np.floor(v) - 0.5) ** 2
@@ -80,15 +82,17 @@ def clearances(
             cells[level, k] = nearness[np.uint32(cells[level, k])]
     for k in range(lanes):
         clear = 0.0
-        for level in range(len(CELLS)):
-            seen = (_SIGHT - cells[level, k] * (1.0 / _FINENESS) - sights[level, k]) * CELLS[level]
+        for level in range(len(CELL_SIDES)):
+            seen = (_SIGHT - cells[level, k] * (1.0 / _FINENESS) - sights[level, k]) * CELL_SIDES[
+                level
+            ]
             clear = larger(seen, clear)
-        walkers[2, k] = clear
+        walkers[CLEARANCE, k] = clear
 
 
 @inline
 def larger(one: float, other: float) -> float:
-    """`max` takes numba longer to compile, and is kept from vector instructions by NaN."""
+    """Like `max`, which takes numba longer to compile, and whose rule for NaN is not vectorised."""
     return one if one > other else other
 
 
@@ -101,7 +105,7 @@ def free_path(
     points: MatrixOut,
     earlier: Links,
     newest: Links,
-    levels: Levels,
+    levels: Pyramid,
 ) -> tuple[float, np.int64]:
     """How far a walker gets along a unit step before it touches a particle, and which."""
     path = 1.0
@@ -127,15 +131,16 @@ def settle(
     earlier: Links,
     newest: Links,
     nearness: Nearness,
-    levels: Levels,
+    levels: Pyramid,
 ) -> None:
+    """Enters particle n into the grids."""
     x, y = points[n, 0], points[n, 1]
     radius = math.sqrt(x * x + y * y)
     fronts[OUTER] = larger(fronts[OUTER], radius)
     fronts[INNER] = radius if radius < fronts[INNER] else fronts[INNER]
     fronts[TOP] = larger(fronts[TOP], y)
     middle = _cell(x, y, 0, levels)
-    side = 2 * levels[0, 0]
+    side = 2 * levels[0, HALF_SIDE]
     for k in range(NEIGHBOURS):
         cell = middle + (k // 3 - 1) * side + k % 3 - 1
         entry = n * NEIGHBOURS + k + 1
@@ -143,8 +148,8 @@ def settle(
         newest[cell] = entry
     for level in range(len(levels)):
         cell = _cell(x, y, level, levels)
-        side = 2 * levels[level, 0]
-        u, v = x * (_PARTS / CELLS[level]), y * (_PARTS / CELLS[level])
+        side = 2 * levels[level, HALF_SIDE]
+        u, v = x * (_PARTS / CELL_SIDES[level]), y * (_PARTS / CELL_SIDES[level])
         across, up = math.floor(u) & (_PARTS - 1), math.floor(v) & (_PARTS - 1)
         # No side is shorter. Lengths that are not constants get vector instructions.
         span = side if side < 2 * HORIZON else 2 * HORIZON

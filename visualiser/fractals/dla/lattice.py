@@ -23,7 +23,7 @@ Owners = Annotated[NDArray[np.int32], Layout("int32", 2, writable=True)]
 HORIZON = 14
 
 _STEPS_X, _STEPS_Y = np.array([1, 1, 0, -1, -1, -1, 0, 1]), np.array([0, 1, 1, 1, 0, -1, -1, -1])
-_PATIENCE = 10_000  # occupied edge cells in a row, after which the lattice counts as full
+_MOST_TRIES = 10_000  # occupied edge cells in a row, after which the lattice counts as full
 
 
 @Kernel
@@ -40,23 +40,21 @@ def aggregate(
 ) -> int:
     """Add particles up to `goal`, or until the lattice is full. Gives their count."""
     side = len(nearness)
-    stickiness, drift_x, drift_y = (settings[2], settings[3], settings[4])
+    origin, _, stickiness, drift_x, drift_y = settings
     half = side // 2
     speed = math.hypot(drift_x, drift_y)
     while count < goal:
         state = random_stream(seed, count)
         x = half
         y = half
-        for tries in range(_PATIENCE + 1):
-            if tries == _PATIENCE:
+        for tries in range(_MOST_TRIES + 1):
+            if tries == _MOST_TRIES:
                 return count
             state = random_next(state)
             along = int(chance_of(state) * side)
             edge = _top_bits(state, 2)
             x, y = (along, edge * (side - 1)) if edge < 2 else ((edge - 2) * (side - 1), along)
-            if nearness[y, x] < HORIZON and (
-                edge < 2 or settings[0] != LINE
-            ):  # a line spans the sides
+            if nearness[y, x] < HORIZON and (edge < 2 or origin != LINE):  # a line spans the sides
                 break
         while True:
             state = random_next(state)
@@ -69,10 +67,10 @@ def aggregate(
             if room >= 3:
                 to_x, to_y = x + round(room * dx), y + round(room * dy)
             else:
-                way = (
-                    round(math.atan2(dy, dx) * (4 / math.pi)) % 8 if speed else _top_bits(state, 3)
+                eighths = (
+                    round(math.atan2(dy, dx) * (4 / math.pi)) if speed else _top_bits(state, 3)
                 )
-                to_x, to_y = x + _STEPS_X[way], y + _STEPS_Y[way]
+                to_x, to_y = x + _STEPS_X[eighths % 8], y + _STEPS_Y[eighths % 8]
             if nearness[to_y % side, to_x % side] < HORIZON:
                 x, y = to_x % side, to_y % side
         points[count, 0] = x - half

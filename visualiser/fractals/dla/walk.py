@@ -19,20 +19,9 @@ from numpy.typing import NDArray
 
 from visualiser.core.native.arrays import Layout, MatrixOut, VectorOut
 from visualiser.core.native.kernels import Kernel, inline, random_next, random_stream
+from visualiser.fractals.dla import grids
 from visualiser.fractals.dla.conditions import LINE, RING, directions
-from visualiser.fractals.dla.grids import (
-    INNER,
-    OUTER,
-    TOP,
-    Cells,
-    Levels,
-    Links,
-    Nearness,
-    clearances,
-    free_path,
-    larger,
-    settle,
-)
+from visualiser.fractals.dla.grids import CLEARANCE, INNER, OUTER, TOP, Links, X, Y, larger
 
 # Each walker's random state, or 0 while it is still to be launched.
 States = Annotated[NDArray[np.uint64], Layout("uint64", 1, writable=True)]
@@ -55,7 +44,7 @@ def aggregate(
     reach: float,
     states: States,
     walkers: MatrixOut,
-    cells: Cells,
+    cells: grids.CellNumbers,
     sights: MatrixOut,
     settings: VectorOut,
     fronts: VectorOut,
@@ -63,24 +52,21 @@ def aggregate(
     parents: Links,
     earlier: Links,
     newest: Links,
-    nearness: Nearness,
-    levels: Levels,
+    nearness: grids.Nearness,
+    levels: grids.Pyramid,
 ) -> int:
     """Add particles up to `goal`, or until the grids' reach is too short, or the walkers have had
     so many `rounds` of steps. Gives their count.
 
-    Only the first few may have been `entered` into the grids.
-    `settings` are the origin, extent, stickiness and drift. A line has walls at its ends.
-    `walkers` are the rows of x, of y, and of the room to jump; they last from call to call.
+    Only the first `entered` particles are in the grids so far. `walkers` last from call to call.
+    A line has walls at its ends.
     """
-    origin = settings[0]
-    wall = settings[1] / 2
-    stickiness = settings[2]
-    drift_x, drift_y = settings[3], settings[4]
+    origin, extent, stickiness, drift_x, drift_y = settings
+    wall = extent / 2
     speed = math.sqrt(drift_x * drift_x + drift_y * drift_y)
     while True:
         while entered < count:
-            settle(entered, fronts, points, earlier, newest, nearness, levels)
+            grids.settle(entered, fronts, points, earlier, newest, nearness, levels)
             entered += 1
         if not (count < goal and fronts[TOP if origin == LINE else OUTER] + MARGIN < reach):
             return count
@@ -91,17 +77,16 @@ def aggregate(
         for k in range(walking):
             if not states[k]:
                 states[k] = random_stream(seed, count + (k << 32))
-                walkers[0, k], walkers[1, k] = _launched(states[k], origin, launch, wall)
+                walkers[X, k], walkers[Y, k] = _launched(states[k], origin, launch, wall)
         stuck = False
         while not stuck:
             rounds -= 1
             if rounds < 0:
                 return count
-            clearances(walkers, walking, reach, nearness, levels, cells, sights)
+            grids.clearances(walkers, walking, reach, nearness, levels, cells, sights)
             for k in range(walking):
-                x = walkers[0, k]
-                y = walkers[1, k]
-                step = walkers[2, k] - 1.0
+                x, y = walkers[X, k], walkers[Y, k]
+                step = walkers[CLEARANCE, k] - 1.0
                 state = random_next(states[k])
                 dx, dy = _COS[state >> np.uint64(52)], _SIN[state >> np.uint64(52)]
                 squared = x * x + y * y
@@ -121,7 +106,7 @@ def aggregate(
                     if step >= 1.0:
                         x, y = x + step * dx, y + step * dy
                     elif origin != LINE or abs(x + dx) <= wall:
-                        step, parents[count] = free_path(
+                        step, parents[count] = grids.free_path(
                             x, y, dx, dy, points, earlier, newest, levels
                         )
                         x, y = x + step * dx, y + step * dy
@@ -129,20 +114,19 @@ def aggregate(
                 if origin == LINE:
                     x = abs((x - wall) % (4.0 * wall) - 2.0 * wall) - wall
                 states[k] = state
-                walkers[0, k] = x
-                walkers[1, k] = y
+                walkers[X, k], walkers[Y, k] = x, y
                 if stuck:
                     break
         points[count, 0], points[count, 1] = x, y
         count += 1
         for k in range(walking):  # the one that stuck starts again, as does any that it covers
-            if (walkers[0, k] - x) ** 2 + (walkers[1, k] - y) ** 2 < 1.0:
+            if (walkers[X, k] - x) ** 2 + (walkers[Y, k] - y) ** 2 < 1.0:
                 states[k] = 0
 
 
 @inline
 def chance_of(state: np.uint64) -> float:
-    """From 0 to 1, out of the bits below those of a heading."""
+    """A random number from 0 to 1, out of the state's bits below those that pick a heading."""
     return float(state >> np.uint64(28) & np.uint64(0xFFFFFF)) / 2.0**24
 
 

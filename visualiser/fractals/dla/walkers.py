@@ -26,7 +26,7 @@ def walkers(
     distance: float,
     opacity: float,
 ) -> Strokes:
-    """`waits` fall from 1, when a walker appears about `distance` away, to 0 when it lands."""
+    """Trails. `waits` fall from 1, when a walker appears about `distance` away, to 0 on landing."""
     backs = np.minimum(
         waits[:, None] * (_STEPS - _TAIL - 1) + np.arange(_TAIL + 1) * waits[:, None] ** 0.3,
         _STEPS - 1.001,
@@ -41,12 +41,13 @@ def walkers(
     fading = np.append(0.35 * (1 - np.arange(_TAIL) / _TAIL), 1)
     widths = np.tile(np.append(np.full(_TAIL, 0.16), 0.5), len(numbers))
     presence = np.minimum(3 * (1 - waits), 1)[:, None] * fading * opacity
-    return Strokes(pairs(trails.reshape(-1, 2)), widths[:, None], 0.9, 1.0, presence.ravel(), 0.6)
+    segments = pairs(trails.reshape(-1, 2))
+    return Strokes(segments, widths[:, None], tones=0.9, opacity=presence.ravel(), gloss=0.6)
 
 
 @lru_cache(maxsize=1)
 def _walks() -> NDArray[np.complex128]:
-    """From 0, drifting along the real axis to about 1."""
+    """Random walks that start at 0, and drift along the real axis to about 1."""
     steps = np.random.default_rng(0).normal(size=(1024, _STEPS, 2)) @ [1, 1j]
     walks = np.cumsum(steps * 0.035 + 1 / _STEPS, axis=1)
     return np.abs(walks.real - walks.real[:, :1]) + 1j * (walks.imag - walks.imag[:, :1])

@@ -40,6 +40,7 @@ from visualiser.fractals.escape.perturbation.deep import Perturbation, perturbat
 from visualiser.fractals.escape.perturbation.series import advance_series
 from visualiser.fractals.escape.starts import box_round, moves_from_zero, start_warning
 from visualiser.fractals.shared.capabilities import SmallCopy
+from visualiser.fractals.shared.channels import channels_of
 from visualiser.fractals.shared.counts import meter_counts, regions_of_counts
 from visualiser.fractals.shared.extra_terms import small_term
 from visualiser.fractals.shared.kind import Fractal, Moment, names_of_true
@@ -56,9 +57,9 @@ from visualiser.fractals.shared.shading import lamp_of
 
 ColourBy = Literal["count", "distance", "stripes", "point-trap", "cross-trap", "ring-trap"]
 
-_NEARING_DEEP = 0.7  # decades
-_STEPS_A_PERIOD = 200  # that the edge of a small copy needs
-_SLOW = 2000  # steps, of which 32 bits would miscount several
+_NEARING_DEEP = 0.7  # decades of zoom, from which perturbation is got ready
+_STEPS_A_PERIOD = 200  # a small copy's edge needs so many times its period in iterations
+_SLOW = 2000  # steps; 32 bits would miscount an orbit this long
 _HOMES: dict[Family | None, tuple[float, float, float, float]] = {
     Family("none", 2): (-2.05, -1.12, 0.6, 1.12),
     Family("conjugate", 2): (-2.05, -1.6, 1.2, 1.6),
@@ -143,7 +144,7 @@ class EscapeTime(Fractal):
 
     @classmethod
     def from_version_1(cls, values: dict[str, Any]) -> dict[str, Any]:
-        """Where 0 led nowhere, z then started at c."""
+        """Version 1 started z at c, where 0 led nowhere."""
         try:
             fractal = cls.model_validate(values)
         except ValueError:
@@ -265,7 +266,7 @@ class EscapeTime(Fractal):
 
     @property
     def _starts_at_critical_point(self) -> bool:
-        """At one other than 0, that was found for it."""
+        """Whether z starts at a critical point other than 0, which was found for the formula."""
         if self.start is not None:
             return False
         formula = self._formula
@@ -290,7 +291,7 @@ class EscapeTime(Fractal):
 
     @property
     def _horizon(self) -> float:
-        """As far out as z can go, while one more step still fits a float."""
+        """How far out z can go, while one more step still fits a float."""
         return 2 ** min(max(48 / self._degree, 1), 8)
 
     @property
@@ -307,7 +308,8 @@ class EscapeTime(Fractal):
         place = Camera(julia, Decimal("1e-9"), (1, 1))
         compute = twin._computed(place, most, Precision.DOUBLE, False).compute
         assert compute
-        return bool(compute(np.zeros(1, complex))[0, 0] > _SLOW / 2)
+        [[count, *_]] = compute(np.zeros(1, complex))
+        return bool(count > _SLOW / 2)
 
     def _computed(self, camera: Camera, most: int, precision: Precision, any_view: bool) -> Field:
         julia = self._constant
@@ -387,9 +389,10 @@ class EscapeTime(Fractal):
 
 
 def iterations_at(depth: float) -> int:
-    """Enough for the small copies of the set at so many decades of zoom."""
+    """Enough iterations for the small copies of the set at so many decades of zoom."""
     return min(round(800 * (1 + max(depth, 0)) ** 1.7), limits.ITERATIONS)
 
 
 def _decode(results: NDArray[np.float32]) -> Arrays:
-    return {"iterations": results[..., 0].astype(np.int32)}
+    counts, *_ = channels_of(results)
+    return {"iterations": counts.astype(np.int32)}

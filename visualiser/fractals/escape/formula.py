@@ -59,7 +59,7 @@ class Formula:
 def formula_of(
     text: str, power: int | None, start: str | None, names: tuple[str, ...], julia: bool
 ) -> Formula:
-    """`power` is None if it is not whole; then it is a parameter, which can glide."""
+    """A checked formula. `power` is None unless whole; it is then a parameter, and can glide."""
     step = read_formula(text, names)
     step = substituted(step, {} if power is None else {"power": power})
     first = natural_start(step, names) if start is None else parse(start, ("c", *names))

@@ -17,11 +17,11 @@ from visualiser.fractals.escape.formula import Family
 Big = Any  # one of gmpy2's numbers
 Report = Callable[[str], object]
 
-FRAME = 2.2  # the radius that holds a copy, in its sizes
+FRAME = 2.2  # the radius of a view that holds a copy, as a multiple of the copy's size
 _SEEDS = 60  # points of the view whose orbits are tried
 _TRIED = 5  # periods for each
 _MOST_STEPS = 40  # of Newton's method
-_LONELY = 4.5  # an atom domain is more than so many sizes wide round a copy, and less round a bulb
+_ISOLATED = 4.5  # an atom domain is more than so many sizes wide round a copy, less round a bulb
 
 
 class Minibrot(NamedTuple):
@@ -43,7 +43,7 @@ class _Slope(NamedTuple):
 
 
 def nearest_minibrot(family: Family, camera: Camera, most: int, report: Report) -> Minibrot | None:
-    """Of those round the view's middle, the one of the lowest period, which is the largest.
+    """The minibrot of the lowest period, and so the largest, round the view's middle.
 
     It passes over bulbs, and a copy that the view already holds whole. `most` limits the period."""
     import gmpy2  # only a deep view needs it
@@ -80,7 +80,7 @@ def _is_wanted(found: Minibrot, camera: Camera) -> bool:
 
 
 def _stepped(family: Family, z: Big, slope: _Slope) -> tuple[Big, _Slope]:
-    """Before c is added."""
+    """The next z and its slope, before c is added."""
     a, b = slope
     if family.fold == "absolute" and z.real < 0:
         z, a, b = -z, -a, -b
@@ -92,7 +92,7 @@ def _stepped(family: Family, z: Big, slope: _Slope) -> tuple[Big, _Slope]:
 
 
 def _orbit(family: Family, c: Big) -> Iterator[tuple[Big, _Slope]]:
-    """From z = c on, with the slope by c, until it escapes."""
+    """The orbit from z = c until it escapes, with the slope of each z by c."""
     z, slope = c, _Slope(c * 0 + 1, c * 0)
     while abs(z.real) + abs(z.imag) < 1e4:
         checkpoint()
@@ -102,7 +102,7 @@ def _orbit(family: Family, c: Big) -> Iterator[tuple[Big, _Slope]]:
 
 
 def _periods(family: Family, c: Big, reach: Big, most: int) -> Iterator[tuple[int, Big]]:
-    """The steps at which z is nearer to 0 than ever, and a point within reach would hit it."""
+    """The steps at which z is nearer to 0 than ever, each with a c within reach that hits 0."""
     import gmpy2
 
     least = math.inf
@@ -140,7 +140,7 @@ def _refined(
 
 
 def _measured(family: Family, c: Big, period: int, by_c: _Slope) -> Minibrot | None:
-    """None for a bulb, and for a nucleus of a shorter period."""
+    """The minibrot at this nucleus; None for a bulb, and for a nucleus of a shorter period."""
     z, by_z = c, _Slope(c * 0 + 1, c * 0)
     least = math.inf
     for _ in range(period - 1):
@@ -152,7 +152,7 @@ def _measured(family: Family, c: Big, period: int, by_c: _Slope) -> Minibrot | N
     if period == 1 or not gain:
         return None
     size = 1 / (steepness * gain ** (1 / (family.power - 1)))
-    if least / steepness < _LONELY ** (1 / (family.power - 1)) * size:
+    if least / steepness < _ISOLATED ** (1 / (family.power - 1)) * size:
         return None
     rough = Decimal(format(size, ".6e"))
     exact = precision_for(rough)

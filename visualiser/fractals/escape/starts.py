@@ -15,7 +15,7 @@ _GUESSES = np.outer([0.3, 0.7, 1.5, 3], np.exp(1j * (0.1 + np.arange(6)))).ravel
 
 
 def natural_start(step: Tree, names: tuple[str, ...]) -> Tree:
-    """0 if that leads anywhere; or else a critical point, if one can be written down; or else c."""
+    """The first z: 0 if that leads anywhere, or else a critical point if one is found, or c."""
     trial = _trial_values(names)
     if moves_from_zero(step, names):
         return 0
@@ -48,12 +48,8 @@ def box_round(step: Tree, start: Tree, power: float) -> tuple[float, float, floa
     kept = np.asarray(values["c"])[np.abs(z) < 100]
     if not len(kept) or max(np.abs(kept.real).max(), np.abs(kept.imag).max()) > 7:
         return None
-    return (
-        kept.real.min() - 0.2,
-        kept.imag.min() - 0.2,
-        kept.real.max() + 0.2,
-        kept.imag.max() + 0.2,
-    )
+    x, y = kept.real, kept.imag
+    return x.min() - 0.2, y.min() - 0.2, x.max() + 0.2, y.max() + 0.2
 
 
 def start_warning(step: Tree, start: Tree, values: Mapping[str, complex]) -> str | None:
@@ -75,13 +71,13 @@ def start_warning(step: Tree, start: Tree, values: Mapping[str, complex]) -> str
 
 
 def is_critical(step: Tree, start: Tree, values: Mapping[str, complex]) -> bool:
-    """Whatever c is."""
+    """Whether the formula's slope is 0 at this start, whatever c is."""
     return bool((np.abs(_after(differential(step, {"z": 1}), start, values)) < 1e-9).all())
 
 
 @lru_cache(maxsize=16)
 def critical_points(step: Tree, values: tuple[tuple[str, complex], ...]) -> list[complex]:
-    """Some of them for one c, by Newton's method. The nearest to 0, and to the right, is first."""
+    """Some critical points for one c, by Newton's method. The nearest to 0 comes first."""
     slope = differential(step, {"z": 1})
     correction = call("/", slope, differential(slope, {"z": 1}))
     z = _GUESSES
@@ -110,7 +106,7 @@ def _after(tree: Tree, start: Tree, values: Mapping[str, complex]) -> NDArray[np
 
 
 def _moves(step: Tree, start: Tree, values: Mapping[str, complex]) -> bool:
-    """False if the formula is singular there, or if the orbit is the same for every c."""
+    """Whether the orbit from this start is finite, and depends on c."""
     if not np.isfinite(_after(differential(step, {"z": 1}), start, values)).all():
         return False
     z = _after(substituted(step, {"z": step}), start, values)

@@ -1,4 +1,4 @@
-"""Families of flames. Transforms at random are seldom worth a look, but these kinds often are."""
+"""Families of flames. Transforms at random are seldom worth a look, but these often are."""
 
 import cmath
 import math

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -23,13 +22,13 @@ from visualiser.fractals.flame.survey import Thumbnail, survey_of
 from visualiser.fractals.flame.transforms import KEYS, Transforms, affine_from, columns_of
 
 _TRIES = 12
-_GOOD = 0.6  # merit
+_GOOD = 0.6  # the merit at which the search stops
 _UNLIKE = 0.13  # the mean difference of two thumbnails that anybody would tell apart
 
 
 @lru_cache(maxsize=8)
 def seedling(seed: int) -> Transforms:
-    """It is worth seeing all the way round its loop."""
+    """A new flame from a seed, which is worth seeing all the way round its loop."""
     random = np.random.default_rng(seed)
     family = FAMILIES[random.integers(len(FAMILIES))]
 
@@ -44,7 +43,7 @@ def seedling(seed: int) -> Transforms:
 
 
 def child(parent: Transforms, random: Generator, way: int, mate: Transforms | None) -> Transforms:
-    """Children that have different numbers for `way` are changed in different ways."""
+    """A flame like its parent but visibly different. `way` picks the kind of change."""
     before = survey_of(parent).thumbnail
 
     def merit(flame: Transforms) -> float:
@@ -83,13 +82,13 @@ def _best(
 
 
 def _tidied(table: Table) -> Table:
-    """With few digits, and without a `linear` of 0 beside other variations."""
+    """The table with few digits, and without a `linear` of 0 beside other variations."""
     plain = {name: np.round(value, 4).tolist() for name, value in table.items() if name != "final"}
     return {k: v for k, v in (table | plain).items() if v or k != "linear"}
 
 
 def _chosen(tables: list[Table], random: Generator) -> Iterator[Table]:
-    """One or two, and the heavier more often. Those that only make symmetry are left alone."""
+    """One or two tables, the heavier more often. Those that only make symmetry are left alone."""
     weights = np.array([_weight_of(t) ** 0.5 * (t.get("colour_speed") != 0) for t in tables]) + 1e-6
     yield from random.choice(np.array(tables), random.integers(1, 3), p=weights / weights.sum())
 
@@ -99,7 +98,7 @@ def _weight_of(table: Table) -> float:
 
 
 def _moved(table: Table, key: str, factor: complex, shift: complex) -> None:
-    across, up, origin = columns_of(table.get(key, KEYS[key][1].default))
+    across, up, origin = columns_of(table.get(key, KEYS[key].declared.default))
     table[key] = affine_from(across * factor, up * factor, origin + shift)
 
 
@@ -156,9 +155,7 @@ def _crossed(own: list[Table], other: list[Table], random: Generator) -> list[Ta
     """Some transforms of each, with the weights that they have in their own flames; or else the
     flame on the way from one to the other."""
     if random.random() < 0.25:
-        between: Any = Transforms.read(own).towards(
-            Transforms.read(other), random.uniform(0.3, 0.7)
-        )
+        between = Transforms.read(own).towards(Transforms.read(other), random.uniform(0.3, 0.7))
         return [dict(each) for each in between]
     tables = []
     for parent in (own, other):

@@ -1,6 +1,5 @@
 """A quick look at a flame: where it lies, how bright it should be, and how good it is."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -34,14 +33,14 @@ class Thumbnail:
 
     @cached_property
     def brightness(self) -> float:
-        """At which the brightest few hundredths of it are too bright."""
+        """The brightness at which only the brightest few hundredths are too bright."""
         lit = self.lights[self.hits > 3]
         level = np.quantile(lit, 0.95) ** 0.6 * np.quantile(lit, 0.6) ** 0.4 if len(lit) else 0.2
         return float(f"{min(max(0.75 / level, 0.01), 1e6):.3g}")
 
     @cached_property
     def picture(self) -> NDArray[np.float64]:
-        """From 0 to 1."""
+        """Each cell's lightness, from 0 to 1."""
         return np.minimum(self.lights * self.brightness, 1) ** (1 / 2.6)
 
     @cached_property
@@ -61,15 +60,8 @@ class Thumbnail:
         colours = self.tones[lit].std()
         bright = np.argwhere(picture > 0.6)
         off_centre = np.abs(bright.mean(axis=0) / picture.shape - 0.5).max() if len(bright) else 1
-        return math.prod(
-            (
-                _ramp(cover, 0.1, 0.35),
-                _ramp(busy, 0.15, 0.5),
-                _ramp(shading, 0.1, 0.2),
-                _ramp(colours, 0.02, 0.14),
-                _ramp(off_centre, 0.22, 0.1),
-            )
-        )
+        form = _ramp(cover, 0.1, 0.35) * _ramp(busy, 0.15, 0.5) * _ramp(shading, 0.1, 0.2)
+        return form * _ramp(colours, 0.02, 0.14) * _ramp(off_centre, 0.22, 0.1)
 
 
 @dataclass(frozen=True)
@@ -89,7 +81,7 @@ survey_of = lru_cache(maxsize=32)(Survey)
 
 
 def bounds_of(transforms: Transforms) -> Bounds:
-    """In a morph they glide, where a fresh look would make the camera shake."""
+    """A flame's bounds. In a morph they glide, since measuring afresh would shake the camera."""
     if transforms.ends is None:
         return survey_of(transforms).bounds
     start, end, share = transforms.ends
@@ -104,7 +96,7 @@ def brightness_of(transforms: Transforms) -> float:
 
 
 def _box_round(points: NDArray[np.float64]) -> Bounds:
-    """Many flames reach to infinity, so a thin outer haze is left out."""
+    """The bounds of the points without a thin outer haze, since many flames reach to infinity."""
     if len(points) < 100:
         return Bounds.circle(1.0)
     outer_low, low, high, outer_high = np.quantile(points, [0.003, 0.12, 0.88, 0.997], axis=0)

@@ -8,7 +8,7 @@ import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,44 +24,49 @@ from visualiser.fractals.flame.variations import VARIATIONS
 
 Affine = tuple[float, float, float, float, float, float]
 
+
+class Key(NamedTuple):
+    annotation: Any
+    declared: FieldInfo
+
+
+def _key(annotation: Any, default: Any, help: str, *ends: float, form: str | None = None) -> Key:
+    return Key(annotation, parameter(default, help, *ends, form=form))
+
+
 IDENTITY: Affine = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 _AFFINE = "[a, b, c, d, e, f]"
+_SIX = tuple[Number, Number, Number, Number, Number, Number]
 _WEIGHTS = tuple[Annotated[float, Field(ge=0, le=1e9)], ...]
-# Each key's type and declaration.
-KEYS: dict[str, tuple[Any, FieldInfo]] = {
-    "final": (
+KEYS = {
+    "final": _key(
         bool,
-        parameter(
-            False,
-            "Whether it only bends each point on its way to the picture.",
-            form="true or false",
-        ),
+        False,
+        "Whether it only bends each point on its way to the picture.",
+        form="true or false",
     ),
-    "weight": (float, parameter(1.0, "How often it is picked, beside the others.", 0, 1e9)),
-    "colour": (float, parameter(0.0, "The tone that it draws a point towards.", 0, 1)),
-    "colour_speed": (float, parameter(0.5, "How much of the way; a final one's is 0.", -1, 2)),
-    "opacity": (float, parameter(1.0, "How much its points show, or a final one is used.", 0, 1)),
-    "turns": (float, parameter(1.0, "Its share in the flame's `turn`; a final one's is 0.", -9, 9)),
-    "map": (tuple[(Number,) * 6], parameter(IDENTITY, "Before the variations.", form=_AFFINE)),  # type: ignore[misc]
-    "post": (tuple[(Number,) * 6], parameter(IDENTITY, "After them.", form=_AFFINE)),  # type: ignore[misc]
-    "xaos": (
-        _WEIGHTS,
-        parameter(
-            (), "Factors on the weights, right after it.", form="a list of numbers from 0 up"
-        ),
+    "weight": _key(float, 1.0, "How often it is picked, beside the others.", 0, 1e9),
+    "colour": _key(float, 0.0, "The tone that it draws a point towards.", 0, 1),
+    "colour_speed": _key(float, 0.5, "How much of the way; a final one's is 0.", -1, 2),
+    "opacity": _key(float, 1.0, "How much its points show, or a final one is used.", 0, 1),
+    "turns": _key(float, 1.0, "Its share in the flame's `turn`; a final one's is 0.", -9, 9),
+    "map": _key(_SIX, IDENTITY, "Before the variations.", form=_AFFINE),
+    "post": _key(_SIX, IDENTITY, "After them.", form=_AFFINE),
+    "xaos": _key(
+        _WEIGHTS, (), "Factors on the weights, right after it.", form="a list of numbers from 0 up"
     ),
 }
-_ANY_NUMBER = (float, parameter(0.0, "", -1e9, 1e9))
+_ANY_NUMBER = _key(float, 0.0, "", -1e9, 1e9)
 _OWNERS = {name: owner for owner, each in VARIATIONS.items() for name in (owner, *each.defaults)}
 _SPELLINGS = {"color": "colour", "color_speed": "colour_speed", "chaos": "xaos"}
 
 
 class Transform(Record):
-    """It holds only what differs from the defaults. With no variation, it is linear."""
+    """A transform's values that differ from the defaults. With no variation, it is linear."""
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        """From valid values."""
+        """A transform from values that are known to be valid."""
         plain = cls({"final": values.get("final", False)})
         own = {name: values[name] for name in KEYS if name in values}
         own = {k: v for k, v in own.items() if (v if k == "final" else v != plain.value(k))}
@@ -73,7 +78,7 @@ class Transform(Record):
             return self[name]
         if name in KEYS:
             still = name in ("colour_speed", "turns") and self.get("final")
-            return 0.0 if still else KEYS[name][1].default
+            return 0.0 if still else KEYS[name].declared.default
         return VARIATIONS[_OWNERS[name]].defaults.get(name, 0.0)
 
     @cached_property
@@ -93,7 +98,7 @@ class Transform(Record):
 
 
 class Transforms(Records):
-    """Any final one is last."""
+    """A flame's transforms. A final one, if there is any, comes last."""
 
     ends: tuple["Transforms", "Transforms", float] | None = None  # if it is on its way between two
 
@@ -122,7 +127,7 @@ class Transforms(Records):
         return self[-1] if self and self[-1].get("final") else None
 
     def weights(self) -> NDArray[np.float64]:
-        """A row for what follows each transform, or one for all if there is no xaos."""
+        """A row of weights for what follows each transform; with no xaos, one row for all."""
         own = np.array([each.value("weight") for each in self.picked])
         if not any("xaos" in each for each in self.picked):
             return own[None]
@@ -141,11 +146,11 @@ class Transforms(Records):
             names += [name for name in _OWNERS if _OWNERS[name] in each]
             for name in names:
                 label = f"{'final' if each is self.final else row + 1} {name.replace('_', ' ')}"
-                yield Knob(row, name, label, each.value(name), KEYS.get(name, _ANY_NUMBER)[1])
+                yield Knob(row, name, label, each.value(name), KEYS.get(name, _ANY_NUMBER).declared)
 
 
 def columns_of(affine: Sequence[float]) -> tuple[complex, complex, complex]:
-    """Where it sends the two axes, and the origin."""
+    """Where a map sends the two axes, and the origin."""
     a, b, c, d, e, f = affine
     return complex(a, c), complex(b, d), complex(e, f)
 
@@ -165,7 +170,7 @@ def _read(number: int, table: Mapping[str, Any]) -> Transform:
         try:
             values[name] = _reader(name).validate_python(numbers_in(as_plain_python(given)))
         except ValidationError:
-            wanted = expectation(KEYS.get(name, _ANY_NUMBER)[1])
+            wanted = expectation(KEYS.get(name, _ANY_NUMBER).declared)
             raise ValueError(
                 f"transform {number}: {name} must be {wanted}, not {excerpt(given)}."
             ) from None
@@ -183,7 +188,7 @@ def _reader(name: str) -> TypeAdapter[Any]:
 
 @lru_cache(maxsize=4)  # a live frame asks several times
 def _between(start: Transforms, end: Transforms, share: float) -> Transforms:
-    """Transforms are paired by their places. One that has no partner fades with its weight."""
+    """The flame on the way. Transforms are paired in order, and one with no partner fades."""
     count = max(len(start.picked), len(end.picked))
     firsts, lasts = (
         [*own.picked, *(each.changed(weight=0.0) for each in other.picked[len(own.picked) :])]
@@ -218,7 +223,7 @@ def _mixed(start: Transform, end: Transform, share: float, count: int) -> Transf
 
 
 def _swung(start: complex, end: complex, share: float) -> complex:
-    """By angle, the short way, and evenly in the logarithm of its length."""
+    """Interpolates by angle, the short way, and evenly in the logarithm of the length."""
     if min(abs(start), abs(end)) < 1e-6:
         return start + (end - start) * share
     return start * cmath.exp(cmath.log(end / start) * share)

@@ -20,7 +20,7 @@ _TINY = 1e-10  # added to squares that divide
 
 @dataclass(frozen=True)
 class Point:
-    """Asking twice for the same thing costs nothing more."""
+    """What a variation may use. Asking twice for the same property costs nothing more."""
 
     x: Number
     y: Number
@@ -51,7 +51,7 @@ class Point:
         return atan2(self.x, self.y)
 
     def bell(self) -> Number:
-        """Nearly normal, from -2 to 2."""
+        """A random number from -2 to 2, distributed nearly normally."""
         return self.random() + self.random() + self.random() + self.random() - 2
 
 
@@ -72,7 +72,7 @@ def variation(function: Callable[..., Complex]) -> Callable[..., Complex]:
 
 @variation
 def pre_blur(p: Point) -> Complex:
-    """Alone among them it is added to the point, before the others see that."""
+    """The only variation that is added to the point itself, before the others see that."""
     return gaussian_blur(p)
 
 
@@ -207,7 +207,8 @@ def _fan_angle(p: Point, width: Number, shift: Number) -> Number:
 
 @variation
 def fan(p: Point) -> Complex:
-    return cis(_fan_angle(p, *p.map[4:])) * p.r
+    *_, e, f = p.map
+    return cis(_fan_angle(p, e, f)) * p.r
 
 
 @variation
@@ -218,7 +219,8 @@ def fan2(p: Point, x: Number = 0, y: Number = 0) -> Complex:
 
 @variation
 def rings(p: Point) -> Complex:
-    ring = p.map[4] * p.map[4] + _TINY
+    *_, e, _ = p.map
+    ring = e * e + _TINY
     radius = p.r * (2 - ring) - 2 * ring * rounded(p.r / (2 * ring))
     return Complex(p.y, p.x) * (radius / p.r)
 
@@ -349,7 +351,7 @@ def bipolar(p: Point, shift: Number = 0) -> Complex:
 
 
 def _elliptic(p: Point) -> tuple[Number, Number]:
-    """The angle round the ellipse through it whose foci are -1 and 1, and how far out that is."""
+    """The point's angle round the ellipse whose foci are -1 and 1, and that ellipse's size."""
     size = ((p.z + 1).norm().sqrt() + (p.z - 1).norm().sqrt()) * 0.5
     along = clamped(p.x / size, -1.0, 1.0)
     out = log(size + most(size - 1, 0.0).sqrt())

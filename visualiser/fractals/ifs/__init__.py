@@ -6,7 +6,7 @@ numbers: its matrix by rows, its translation and its weight.
 """
 
 from decimal import Decimal
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,26 +18,19 @@ from visualiser.core.errors import excerpt, suggest
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.parameters.declaring import Number, parameter
+from visualiser.fractals.ifs import systems
 from visualiser.fractals.ifs.game import ChaosGame, ColourBy, game_of
 from visualiser.fractals.ifs.pieces import game_in_view, is_ready
-from visualiser.fractals.ifs.systems import (
-    NAMED,
-    Maps,
-    affine_of,
-    areas_of,
-    similarity_dimension,
-    weights_of,
-)
-from visualiser.fractals.shared.chaos_game import filled_by, points_at, sparks_of
+from visualiser.fractals.shared.chaos_game import PlottedPoints, filled_by, points_at, sparks_of
 from visualiser.fractals.shared.dimension import Dimension, box_dimension
-from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.kind import Moment
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
-_STAND_INS = 6000
+_STAND_INS = 6000  # sparks, while numba compiles
 
 
-class IteratedFunctions(Fractal):
+class IteratedFunctions(PlottedPoints):
     """The attractor of a set of affine maps."""
 
     kind = "ifs"
@@ -46,10 +39,10 @@ class IteratedFunctions(Fractal):
     leading = ("maps", "colour_by", "brightness")
 
     maps: tuple[tuple[Number, ...], ...] = parameter(
-        NAMED["barnsley"],
+        systems.NAMED["barnsley"],
         "Each sends (x, y) to (ax + by + e, cx + dy + f). Without a weight, its area decides.",
         form="a list of maps [a, b, c, d, e, f, weight] (13 numbers in space), or one of "
-        + ", ".join(NAMED),
+        + ", ".join(systems.NAMED),
     )
     points: int = parameter(
         30_000_000, "How many points the game plays.", 1, limits.POINTS, steady=True
@@ -74,27 +67,27 @@ class IteratedFunctions(Fractal):
     @field_validator("maps", mode="before")
     @classmethod
     def _look_up(cls, maps: Any) -> Any:
-        if isinstance(maps, str) and maps.lower() not in NAMED:
-            raise ValueError(f"there is no system {excerpt(maps)}. {suggest(maps, NAMED)}")
-        return NAMED[maps.lower()] if isinstance(maps, str) else maps
+        if isinstance(maps, str) and maps.lower() not in systems.NAMED:
+            raise ValueError(f"there is no system {excerpt(maps)}. {suggest(maps, systems.NAMED)}")
+        return systems.NAMED[maps.lower()] if isinstance(maps, str) else maps
 
     @field_validator("maps")
     @classmethod
-    def _check_maps(cls, maps: Maps) -> Maps:
+    def _check_maps(cls, maps: systems.Maps) -> systems.Maps:
         if not 1 <= len(maps) <= limits.MAPS:
             raise ValueError(f"needs from 1 to {limits.MAPS} maps, not {len(maps)}.")
         for number, row in enumerate(maps, 1):
-            if len(row) not in ((12, 13) if len(maps[0]) >= 12 else (6, 7)):
+            if len(row) not in ((12, 13) if systems.is_in_space(maps) else (6, 7)):
                 raise ValueError(
                     f"map {number} has {len(row)} numbers. It needs [a, b, c, d, e, f, weight],"
                     " unless all maps are in space, with 13 numbers each."
                 )
             if len(row) % 2 and row[-1] < 0:
                 raise ValueError(f"map {number} has the weight {row[-1]:g}. It must be 0 or more.")
-        weights = weights_of(maps)
+        weights = systems.weights_of(maps)
         if not weights.any():
             raise ValueError("every weight is 0. At least one must be above 0.")
-        areas = np.maximum(areas_of(maps), 1e-12)
+        areas = np.maximum(systems.areas_of(maps), 1e-12)
         if weights @ np.log(areas) >= 0:
             raise ValueError(
                 f"these maps do not contract, so they have no attractor: map {areas.argmax() + 1}"
@@ -105,14 +98,8 @@ class IteratedFunctions(Fractal):
     def idle(self) -> set[str]:
         return {"tones"} if self.colour_by == "density" else set()
 
-    def for_thumbnail(self) -> Self:
-        return self.model_copy(update={"points": min(self.points, 4_000_000)})
-
     def bounds(self, moment: Moment) -> Bounds:
         return self._game(moment).bounds
-
-    def tally(self, moment: Moment, camera: Camera) -> str:
-        return f"{points_at(moment.growth, self.points):,.0f} points"
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
         game = self._game(moment)
@@ -123,15 +110,14 @@ class IteratedFunctions(Fractal):
             stand_ins = sparks_of(game.opening, min(count, _STAND_INS), span, 1.0)
             return Figure((stand_ins,), complete=False)
         seen = game_in_view(game, camera)
-        by_density = self.colour_by == "density"
         density = Density(
-            seen,
-            round(count),
-            seen.scatter,
-            self.brightness,
-            filled * np.array(self.opacity),
-            by_density,
-            game.in_space,
+            sequence=seen,
+            count=round(count),
+            scatter=seen.scatter,
+            brightness=self.brightness,
+            opacity=filled * np.array(self.opacity),
+            toned_by_density=self.colour_by == "density",
+            in_space=game.in_space,
         )
         if filled >= 1:
             return Figure((density,))
@@ -139,7 +125,7 @@ class IteratedFunctions(Fractal):
 
     def dimension(self, moment: Moment) -> Dimension:
         points = self._game(moment).first(2_000_000)[:, :-1]
-        return Dimension(box_dimension(points), similarity_dimension(self.maps))
+        return Dimension(box_dimension(points), systems.similarity_dimension(self.maps))
 
     def data(self, moment: Moment) -> Arrays:
         """A picture cannot tell where points in space are, so the first million are listed."""
@@ -148,11 +134,14 @@ class IteratedFunctions(Fractal):
         return {"points": game.first(count)[:, :3]} if game.in_space else {}
 
     def editable_maps(self) -> NDArray[np.float64]:
-        return affine_of(self.maps) if len(self.maps[0]) < 12 else np.empty((0, 2, 3))
+        return (
+            np.empty((0, 2, 3)) if systems.is_in_space(self.maps) else systems.affine_of(self.maps)
+        )
 
     def with_map(self, index: int, moved: NDArray[np.float64]) -> dict[str, Any]:
         (a, b, e), (c, d, f) = moved.tolist()
-        row = (a, b, c, d, e, f, *self.maps[index][6:])
+        weight = self.maps[index][moved.size :]  # none, if its area decides
+        row = (a, b, c, d, e, f, *weight)
         return {"maps": (*self.maps[:index], row, *self.maps[index + 1 :])}
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:

@@ -23,21 +23,14 @@ from visualiser.core.native.hits import Cells, add_solid_hit, cell_at, front_of,
 from visualiser.core.native.kernels import Kernel, inline, random_next, random_stream
 from visualiser.core.native.quads import Quad, at_least, pairs_swapped, put_quad, quad_at
 from visualiser.core.runtime.caches import cached
-from visualiser.fractals.ifs.systems import (
-    Maps,
-    affine_of,
-    areas_of,
-    stems_of,
-    stretches_of,
-    weights_of,
-)
-from visualiser.fractals.shared.chaos_game import lots_of
+from visualiser.fractals.ifs import systems
+from visualiser.fractals.shared.golden_ratio import GOLDEN_FRACTION
 
 ColourBy = Literal["address", "map", "density"]
 
 BATCH = 2**16
 WARM_UP = 256  # hops that bring a point onto the attractor before it counts
-OPENING = 40_000  # points kept as a list
+OPENING = 40_000  # the first points, which are also kept as a list
 RUN = 64  # points in a row that go through the same piece
 STEM = 0.3  # the part of the palette that a system with a stem keeps for it
 
@@ -50,24 +43,24 @@ X_FROM_Z, Y_FROM_Z, Z_FROM_X, Z_FROM_Y, Z_FROM_Z, ADD_Z = range(10, 16)
 # A piece of a flat attractor is a row like a map's, with these in their place.
 LEAST_TONE, WEIGHT = range(10, 12)
 
-# For x, y, tone and leaf at once: the factors of themselves, what is added, and the factors of
-# their neighbours.
+# A row of quads holds, for x, y, tone and leaf at once: the factors of themselves, what is added,
+# and the factors of their neighbours.
 _QUAD_COLUMNS = (A, D, KEEP_TONE, KEEP_LEAF, E, F, ADD_TONE, ADD_LEAF, B, C)
-_QUAD_ROW = 16
+_OWN, _ADDED, _CROSSED, _QUAD_ROW = 0, 4, 8, 16  # where each quad begins, and the row's length
+_QUAD_X, _QUAD_Y, _QUAD_TONE, _QUAD_LEAF = range(4)
 _FIRST_POINT = np.array([0.0, 0.0, 0.5, 1.0])
 _LEAST_POINT = np.array([-np.inf, -np.inf, 0.0, -np.inf])
 
 _X, _Y, _Z, _TONE = range(4)  # the columns of a list of points
-_LOTS = 2**16  # the top 16 bits of a random state pick a map
-_GOLDEN = 0.6180339887498949
+_PICKS = 2**16  # the top 16 bits of a random state pick a map
 # Points spread evenly over a disc of diameter 1.
-_DISC = np.sqrt(np.arange(RUN) / RUN) / 2 * np.exp(2j * np.pi * _GOLDEN * np.arange(RUN))
+_DISC = np.sqrt(np.arange(RUN) / RUN) / 2 * np.exp(2j * np.pi * GOLDEN_FRACTION * np.arange(RUN))
 _DISC_X, _DISC_Y = _DISC.real.copy(), _DISC.imag.copy()
 
 
 @dataclass(frozen=True)
 class ChaosGame:
-    maps: Maps
+    maps: systems.Maps
     tones: tuple[float, ...]
     colour_by: ColourBy
     seed: int
@@ -80,19 +73,19 @@ class ChaosGame:
 
     def first(self, count: int, small: bool = False) -> NDArray[np.float64]:
         points = np.empty((count, 4))
-        _list_points.soonest(small)(self.table, self.lots, self.seed, self.stem, points)
+        _list_points.soonest(small)(self.table, self.picks, self.seed, self.stem, points)
         tame = np.abs(points) < 1e15
         points = points if self.in_space else points[:, [_X, _Y, _TONE]]
         return points if tame.all() else points[tame.all(axis=1)]
 
     @property
     def in_space(self) -> bool:
-        return len(self.maps[0]) >= 12
+        return systems.is_in_space(self.maps)
 
     @cached_property
     def contracts(self) -> bool:
         """Whether every map shrinks every direction."""
-        return bool((stretches_of(self.maps) < 1).all())
+        return bool((systems.stretches_of(self.maps) < 1).all())
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -102,19 +95,19 @@ class ChaosGame:
         if not self.contracts:  # a map that stretches flings a few points arbitrarily far
             return Bounds.around(np.clip(points, *np.quantile(points, [0.001, 0.999], axis=0)))
         # A fern's tip is a fixed point, which the game nears only slowly.
-        used = affine_of(self.maps)[weights_of(self.maps) > 0]
+        used = systems.affine_of(self.maps)[systems.weights_of(self.maps) > 0]
         fixed = np.linalg.solve(np.eye(used.shape[1]) - used[..., :-1], used[..., -1:])[..., 0]
         return Bounds.around(np.vstack([points, fixed]))
 
     @cached_property
     def stem(self) -> float:
-        return STEM if self.colour_by == "address" and stems_of(self.maps).any() else 0.0
+        return STEM if self.colour_by == "address" and systems.stems_of(self.maps).any() else 0.0
 
     @cached_property
     def table(self) -> NDArray[np.float64]:
-        """A row for each map."""
-        areas = areas_of(self.maps)
-        stems = stems_of(self.maps)
+        """A row for each map, with the columns that are named above."""
+        areas = systems.areas_of(self.maps)
+        stems = systems.stems_of(self.maps)
         aims = np.linspace(0, 1, len(areas))
         aims[: len(self.tones)] = np.clip(self.tones[: len(areas)], 0, 1)
         keep = np.minimum(areas**0.24, 0.97) * (self.colour_by != "map")
@@ -126,7 +119,7 @@ class ChaosGame:
             keep = np.where(onward, np.minimum(areas**0.28, 0.98), 1.25)
             add = np.where(onward, 1 - keep, -0.33)
         keep_leaf = np.where(stems, 0, np.minimum(areas**0.09, 0.99))
-        affine = affine_of(self.maps)
+        affine = systems.affine_of(self.maps)
         table = np.zeros((len(areas), ADD_Z + 1))
         table[:, [A, B, C, D]] = affine[:, :2, :2].reshape(-1, 4)
         table[:, [E, F]] = affine[:, :2, -1]
@@ -140,52 +133,45 @@ class ChaosGame:
         return table
 
     @cached_property
-    def lots(self) -> NDArray[np.uint8]:
-        return lots_of(weights_of(self.maps), _LOTS)
+    def picks(self) -> NDArray[np.uint8]:
+        """Each map's number, repeated in proportion to its weight."""
+        weights = systems.weights_of(self.maps)
+        edges = np.rint(np.cumsum(weights / weights.sum()) * _PICKS).astype(int)
+        return np.repeat(np.arange(len(edges), dtype=np.uint8), np.diff(edges, prepend=0))
 
 
 game_of = cached(keep=4)(ChaosGame)
 
-Walker = tuple[np.uint64, float, float, float, float]  # random state, x, y, tone, being no stem
+Walker = tuple[np.uint64, float, float, float, float, float]  # random state, x, y, z, tone, leaf
 
 
 @inline
-def _hop(table: Matrix, lots: Bytes, walker: Walker) -> Walker:
-    state, x, y, tone, leaf = walker
+def _hop(table: Matrix, picks: Bytes, walker: Walker) -> Walker:
+    """Sends a walker in space through a map picked at random."""
+    state, x, y, z, tone, leaf = walker
     state = random_next(state)
-    m = lots[state >> np.uint64(48)]
+    m = picks[state >> np.uint64(48)]
     return (
         state,
-        table[m, A] * x + (table[m, B] * y + table[m, E]),
-        table[m, C] * x + (table[m, D] * y + table[m, F]),
+        table[m, A] * x + (table[m, B] * y + table[m, E]) + table[m, X_FROM_Z] * z,
+        table[m, C] * x + (table[m, D] * y + table[m, F]) + table[m, Y_FROM_Z] * z,
+        table[m, Z_FROM_X] * x
+        + table[m, Z_FROM_Y] * y
+        + (table[m, Z_FROM_Z] * z + table[m, ADD_Z]),
         max(table[m, KEEP_TONE] * tone + table[m, ADD_TONE], 0.0),
         table[m, KEEP_LEAF] * leaf + table[m, ADD_LEAF],
     )
 
 
 @inline
-def _hop_at_once(
-    maps: Vector, lots: Bytes, walker: tuple[np.uint64, Quad]
-) -> tuple[np.uint64, Quad]:
+def _hop_flat(maps: Vector, picks: Bytes, walker: tuple[np.uint64, Quad]) -> tuple[np.uint64, Quad]:
+    """The same in the plane, and faster: x, y, tone and leaf are one vector."""
     state, point = walker
     state = random_next(state)
-    row = _QUAD_ROW * int(lots[state >> np.uint64(48)])
-    own = quad_at(maps, row) * point + quad_at(maps, row + 4)
-    crossed = quad_at(maps, row + 8) * pairs_swapped(point)
+    row = _QUAD_ROW * int(picks[state >> np.uint64(48)])
+    own = quad_at(maps, row + _OWN) * point + quad_at(maps, row + _ADDED)
+    crossed = quad_at(maps, row + _CROSSED) * pairs_swapped(point)
     return state, at_least(own + crossed, quad_at(_LEAST_POINT, 0))
-
-
-@inline
-def _hop_in_space(table: Matrix, lots: Bytes, walker: Walker, z: float) -> tuple[Walker, float]:
-    _, old_x, old_y, _, _ = walker
-    state, x, y, tone, leaf = _hop(table, lots, walker)
-    m = lots[state >> np.uint64(48)]
-    new_z = (
-        table[m, Z_FROM_X] * old_x
-        + table[m, Z_FROM_Y] * old_y
-        + (table[m, Z_FROM_Z] * z + table[m, ADD_Z])
-    )
-    return (state, x + table[m, X_FROM_Z] * z, y + table[m, Y_FROM_Z] * z, tone, leaf), new_z
 
 
 @inline
@@ -195,19 +181,18 @@ def _shown(tone: float, leaf: float, stem: float) -> float:
 
 @inline
 def _girth(leaf: float, stem_width: float) -> float:
-    """A stem is a line of no width, so its points are spread out; those of a twig less so."""
+    """How far to spread a point out: a stem is a line of no width, and a twig gets less."""
     squared = (1.0 - leaf) * (1.0 - leaf)
     return stem_width * squared * squared
 
 
 @Kernel
-def _list_points(table: Matrix, lots: Bytes, seed: int, stem: float, points: MatrixOut) -> None:
-    walker = (random_stream(seed, 0), 0.0, 0.0, 0.5, 1.0)
-    z = 0.0
+def _list_points(table: Matrix, picks: Bytes, seed: int, stem: float, points: MatrixOut) -> None:
+    walker = (random_stream(seed, 0), 0.0, 0.0, 0.0, 0.5, 1.0)
     for n in range(-WARM_UP, len(points)):
-        walker, z = _hop_in_space(table, lots, walker, z)
+        walker = _hop(table, picks, walker)
         if n >= 0:
-            _, x, y, tone, leaf = walker
+            _, x, y, z, tone, leaf = walker
             points[n, _X], points[n, _Y], points[n, _Z] = x, y, z
             points[n, _TONE] = _shown(tone, leaf, stem)
 
@@ -215,7 +200,7 @@ def _list_points(table: Matrix, lots: Bytes, seed: int, stem: float, points: Mat
 @Kernel
 def scatter(
     table: Matrix,
-    lots: Bytes,
+    picks: Bytes,
     seed: int,
     stem: float,
     stem_width: float,
@@ -225,8 +210,8 @@ def scatter(
     stop: int,
     histogram: Cells,
 ) -> None:
-    """Each point goes through one of the pieces. They lead to the histogram's cells, and
-    `shares` are their weights, summed up.
+    """Adds points `start` to `stop` to the histogram. Each goes through one of the pieces, which
+    lead to its cells; `shares` are the running total of their weights.
 
     Fast because no loop has a branch to mispredict. Two walkers hop side by side, each with all
     its numbers at once, while the last run's hits wait for memory. Then the points are placed
@@ -246,17 +231,17 @@ def scatter(
         even = random_stream(seed, 2 * batch), quad_at(_FIRST_POINT, 0)
         odd = random_stream(seed, 2 * batch + 1), quad_at(_FIRST_POINT, 0)
         for _ in range(WARM_UP + first % BATCH // RUN * (RUN // 2)):
-            even, odd = _hop_at_once(maps, lots, even), _hop_at_once(maps, lots, odd)
+            even, odd = _hop_flat(maps, picks, even), _hop_flat(maps, picks, odd)
         for run in range(first // RUN, (last + RUN - 1) // RUN):
             for n in range(RUN // 2):
-                even, odd = _hop_at_once(maps, lots, even), _hop_at_once(maps, lots, odd)
+                even, odd = _hop_flat(maps, picks, even), _hop_flat(maps, picks, odd)
                 put_quad(points, 8 * n, even[1])
                 put_quad(points, 8 * n + 4, odd[1])
                 histogram.flat[places[2 * n]] += hits[2 * n]
                 histogram.flat[places[2 * n + 1]] += hits[2 * n + 1]
 
-            lot = run * _GOLDEN - np.floor(run * _GOLDEN)
-            p = min(int(np.searchsorted(shares, lot)), len(shares) - 1)
+            chance = run * GOLDEN_FRACTION - np.floor(run * GOLDEN_FRACTION)
+            p = min(int(np.searchsorted(shares, chance)), len(shares) - 1)
             a, b, c, d = pieces[p, A], pieces[p, B], pieces[p, C], pieces[p, D]
             e, f = pieces[p, E], pieces[p, F]
             least = pieces[p, LEAST_TONE]
@@ -265,10 +250,9 @@ def scatter(
             keep_leaf = pieces[p, KEEP_LEAF]
             add_leaf = pieces[p, ADD_LEAF]
             for n in range(RUN):
-                x = points[4 * n]
-                y = points[4 * n + 1]
-                tone = max(keep * points[4 * n + 2] + add, least)
-                leaf = keep_leaf * points[4 * n + 3] + add_leaf
+                x, y = points[4 * n + _QUAD_X], points[4 * n + _QUAD_Y]
+                tone = max(keep * points[4 * n + _QUAD_TONE] + add, least)
+                leaf = keep_leaf * points[4 * n + _QUAD_LEAF] + add_leaf
                 girth = _girth(leaf, stem_width)
                 u, v = a * x + b * y + e, c * x + d * y + f
                 cells[n] = cell_at(histogram, u + girth * _DISC_X[n], v + girth * _DISC_Y[n])
@@ -287,16 +271,16 @@ def scatter(
 @Kernel
 def scatter_in_space(
     table: Matrix,
-    lots: Bytes,
+    picks: Bytes,
     seed: int,
     stem: float,
     stem_width: float,
-    lens: Matrix,
+    projection: Matrix,
     start: int,
     stop: int,
     histogram: Cells,
 ) -> None:
-    """The rows of `lens` take (x, y, z, 1) to a cell's u w and v w, to w, and to the nearness.
+    """The rows of `projection` take (x, y, z, 1) to a cell's u w and v w, to w, and to nearness.
 
     A run is hopped, placed and added in three loops, each with no branch to mispredict."""
     xs = np.empty(RUN)
@@ -306,37 +290,36 @@ def scatter_in_space(
     leaves = np.empty(RUN)
     cells = np.empty(RUN, np.int32)
     fronts = np.empty(RUN, np.int32)
-    across, up, apart, near = _row(lens, 0), _row(lens, 1), _row(lens, 2), _row(lens, 3)
+    across, up = _row(projection, 0), _row(projection, 1)
+    apart, near = _row(projection, 2), _row(projection, 3)
     for batch in range(start // BATCH, (stop + BATCH - 1) // BATCH):
         first, last = max(start, batch * BATCH), min(stop, (batch + 1) * BATCH)
-        walker = (random_stream(seed, batch), 0.0, 0.0, 0.5, 1.0)
-        z = 0.0
+        walker = (random_stream(seed, batch), 0.0, 0.0, 0.0, 0.5, 1.0)
         for _ in range(WARM_UP + first % BATCH // RUN * RUN):
-            walker, z = _hop_in_space(table, lots, walker, z)
+            walker = _hop(table, picks, walker)
         for run in range(first // RUN, (last + RUN - 1) // RUN):
             for n in range(RUN):
-                walker, z = _hop_in_space(table, lots, walker, z)
-                _, xs[n], ys[n], tones[n], leaves[n] = walker
-                zs[n] = z
+                walker = _hop(table, picks, walker)
+                _, xs[n], ys[n], zs[n], tones[n], leaves[n] = walker
 
             for n in range(RUN):
                 point = (xs[n], ys[n], zs[n])
                 girth = _girth(leaves[n], stem_width)
-                w = _seen(apart, point)
-                u, v = _seen(across, point) * (1.0 / w), _seen(up, point) * (1.0 / w)
+                w = _dot(apart, point)
+                u, v = _dot(across, point) * (1.0 / w), _dot(up, point) * (1.0 / w)
                 cell = cell_at(histogram, u + girth * _DISC_X[n], v + girth * _DISC_Y[n])
                 cells[n] = cell if (first <= run * RUN + n < last) & (w > 0.05) else -1
-                fronts[n] = front_of(_seen(near, point), _shown(tones[n], leaves[n], stem))
+                fronts[n] = front_of(_dot(near, point), _shown(tones[n], leaves[n], stem))
 
             for n in range(RUN):
                 add_solid_hit(histogram, cells[n], fronts[n])
 
 
 @inline
-def _row(lens: Matrix, row: int) -> tuple[float, float, float, float]:
-    return lens[row, 0], lens[row, 1], lens[row, 2], lens[row, 3]
+def _row(projection: Matrix, row: int) -> tuple[float, float, float, float]:
+    return projection[row, 0], projection[row, 1], projection[row, 2], projection[row, 3]
 
 
 @inline
-def _seen(row: tuple[float, float, float, float], point: tuple[float, float, float]) -> float:
+def _dot(row: tuple[float, float, float, float], point: tuple[float, float, float]) -> float:
     return row[0] * point[0] + row[1] * point[1] + (row[2] * point[2] + row[3])

@@ -58,16 +58,15 @@ class GameInView:
         to_cells = camera.world_to_pixels()
         game = self.game
         stem_width = max(min(camera.whole.size) / _STEMS_ACROSS - 1, 0) if game.stem else 0
-        rules = game.table, game.lots, game.seed, game.stem, float(stem_width)
+        rules = game.table, game.picks, game.seed, game.stem, float(stem_width)
         if viewpoint := camera.viewpoint:
-            lens = viewpoint.matrix()
-            lens[:2] = to_cells @ lens[:3]
-            scatter_in_space(*rules, lens, start, stop, histogram)
+            projection = viewpoint.matrix()
+            projection[:2] = to_cells @ projection[:3]
+            scatter_in_space(*rules, projection, start, stop, histogram)
             return
         pieces = self.pieces.copy()
-        pieces[:, [A, B, C, D]] = (
-            to_cells[:, :2] @ pieces[:, [A, B, C, D]].reshape(-1, 2, 2)
-        ).reshape(-1, 4)
+        matrices = to_cells[:, :2] @ pieces[:, [A, B, C, D]].reshape(-1, 2, 2)
+        pieces[:, [A, B, C, D]] = matrices.reshape(-1, 4)
         pieces[:, [E, F]] = pieces[:, [E, F]] @ to_cells[:, :2].T + to_cells[:, 2]
         shares = np.cumsum(pieces[:, WEIGHT]) / pieces[:, WEIGHT].sum()
         scatter(*rules, pieces, shares, start, stop, histogram)
@@ -91,17 +90,8 @@ def game_in_view(game: ChaosGame, camera: Camera) -> GameInView:
     parents, children = np.empty((2, _MOST_OPEN * len(game.maps), WEIGHT + 1))
     parents[0] = _WHOLE
     reach = camera.corner * 1.05
-    count = _split(
-        game.table,
-        weights_of(game.maps),
-        outline,
-        to_view,
-        reach.real,
-        reach.imag,
-        parents,
-        children,
-        pieces,
-    )
+    weights = weights_of(game.maps)
+    count = _split(game.table, weights, outline, to_view, reach, parents, children, pieces)
     pieces = pieces[:count]
     a, b, c, d = pieces[:, [A, B, C, D]].T
     flat = np.abs(a * d - b * c) < 1e-4 * (a * a + b * b + c * c + d * d)
@@ -122,8 +112,7 @@ def _split(
     weights: Vector,
     outline: Matrix,
     to_view: Matrix,
-    half_width: float,
-    half_height: float,
+    reach: complex,  # the view's corner
     parents: MatrixOut,
     children: MatrixOut,
     pieces: MatrixOut,
@@ -141,11 +130,8 @@ def _split(
                 _compose(parents[parent], table[m], span, child)
                 child[WEIGHT] = parents[parent, WEIGHT] * weights[m]
                 left, right, bottom, top = _box(child, outline, to_view)
-                if (
-                    max(left, -right) > half_width
-                    or max(bottom, -top) > half_height
-                    or not child[WEIGHT]
-                ):
+                outside = max(left, -right) > reach.real or max(bottom, -top) > reach.imag
+                if outside or not child[WEIGHT]:
                     continue
                 if max(right - left, top - bottom) > _SMALL:
                     born += 1
@@ -160,8 +146,8 @@ def _split(
 
 @inline
 def _compose(outer: Vector, inner: Vector, span: float, both: Vector) -> None:
-    """`inner` first. Maps whose pieces are far larger than the view lose their say in the colour,
-    so that every scale looks like the first."""
+    """Writes the map `inner` and then `outer` into `both`. Maps whose pieces are far larger than
+    the view lose their say in the colour, so that every scale looks like the first."""
     for left, right, shift in ((A, B, E), (C, D, F)):
         both[left] = outer[left] * inner[A] + outer[right] * inner[C]
         both[right] = outer[left] * inner[B] + outer[right] * inner[D]
@@ -188,7 +174,7 @@ def _box(piece: Vector, outline: Matrix, to_view: Matrix) -> tuple[float, float,
 
 @inline
 def _thin_out(pieces: MatrixOut, kept: MatrixOut) -> int:
-    """Keep no more than may be open. Light pieces pool their weights, so that none is lost."""
+    """Keeps at most _MOST_OPEN pieces. Light ones pool their weights, so no weight is lost."""
     least = 0.0
     for n in range(len(pieces) if len(pieces) > _MOST_OPEN else 0):
         least += pieces[n, WEIGHT] / (_MOST_OPEN - 2)
@@ -210,6 +196,6 @@ def _thin_out(pieces: MatrixOut, kept: MatrixOut) -> int:
 
 @inline
 def _copy(source: Vector, target: Vector) -> None:
-    """numba takes seconds to compile the assignment of one row to another."""
+    """Copies a row. numba takes seconds to compile the assignment of one row to another."""
     for k in range(len(source)):
         target[k] = source[k]

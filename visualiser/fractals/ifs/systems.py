@@ -5,27 +5,26 @@ from numpy.typing import NDArray
 
 Maps = tuple[tuple[float, ...], ...]
 
-# A fern's maps: the stem, the rest of the frond, the left pinna and the right pinna.
-_BARNSLEY = (
-    (0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01),
-    (0.85, 0.04, -0.04, 0.85, 0.0, 1.6, 0.85),
-    (0.2, -0.26, 0.23, 0.22, 0.0, 1.6, 0.07),
-    (-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07),
-)
+_BARNSLEY = {
+    "stem": (0.0, 0.0, 0.0, 0.16, 0.0, 0.0, 0.01),
+    "rest": (0.85, 0.04, -0.04, 0.85, 0.0, 1.6, 0.85),  # of the frond
+    "left": (0.2, -0.26, 0.23, 0.22, 0.0, 1.6, 0.07),  # the lowest pinna on that side
+    "right": (-0.15, 0.28, 0.26, 0.24, 0.0, 0.44, 0.07),
+}
+_COLUMNS = ("a", "b", "c", "d", "e", "f", "weight")
 
 
-def _twin(*changes: tuple[int, int, float]) -> Maps:
-    table = np.array(_BARNSLEY)
-    for row, column, value in changes:
-        table[row, column] = value
-    return tuple(map(tuple, table.tolist()))
+def _barnsley(**changes: dict[str, float]) -> Maps:
+    return tuple(
+        tuple(map(changes.get(name, {}).get, _COLUMNS, row)) for name, row in _BARNSLEY.items()
+    )
 
 
 NAMED: dict[str, Maps] = {
-    "barnsley": _BARNSLEY,
-    "barnsley-right": _twin((3, 3, 0.25)),
-    "barnsley-weights": _twin((2, 6, 0.08), (3, 6, 0.06)),
-    "barnsley-left": _twin((2, 2, 0.28)),
+    "barnsley": _barnsley(),
+    "barnsley-right": _barnsley(right={"d": 0.25}),
+    "barnsley-weights": _barnsley(left={"weight": 0.08}, right={"weight": 0.06}),
+    "barnsley-left": _barnsley(left={"c": 0.28}),
     "cyclosorus": (
         (0.0, 0.0, 0.0, 0.25, 0.0, -0.4, 0.02),
         (0.95, 0.005, -0.005, 0.93, -0.002, 0.5, 0.84),
@@ -47,9 +46,13 @@ NAMED: dict[str, Maps] = {
 }
 
 
+def is_in_space(maps: Maps) -> bool:
+    return len(maps[0]) >= 12
+
+
 def affine_of(maps: Maps) -> NDArray[np.float64]:
     """Each map as a matrix, with its translation as the last column."""
-    size = 3 if len(maps[0]) >= 12 else 2
+    size = 3 if is_in_space(maps) else 2
     rows = np.array([row[: size * size + size] for row in maps])
     return np.concatenate([rows[:, :-size].reshape(-1, size, size), rows[:, -size:, None]], axis=2)
 

@@ -15,6 +15,10 @@ from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.parameters.declaring import Number, parameter
 from visualiser.fractals.lsystem.commands import Command, Dialect, doubts_about
+from visualiser.fractals.lsystem.further_generations import (
+    further_generations_of,
+    multiplying_pieces,
+)
 from visualiser.fractals.lsystem.generation import (
     Appearance,
     Generation,
@@ -25,14 +29,8 @@ from visualiser.fractals.lsystem.generation import (
     width_unit,
 )
 from visualiser.fractals.lsystem.grammar import Grammar, grammar_of, too_many
-from visualiser.fractals.lsystem.ladder import ladder_of, multiplying_pieces
 from visualiser.fractals.lsystem.notation import check_length, plainly
-from visualiser.fractals.lsystem.pose import (
-    ColourBy,
-    Style,
-    polygon_light,
-    polygon_tones,
-)
+from visualiser.fractals.lsystem.pose import ColourBy, Style, polygon_light, polygon_tones
 from visualiser.fractals.lsystem.refinement import moved, placement, refined
 from visualiser.fractals.lsystem.rules import long_names, read_rule, read_word, shortened
 from visualiser.fractals.lsystem.similarity import similarity_dimension
@@ -110,7 +108,7 @@ class LSystem(Fractal):
 
     @classmethod
     def from_version_1(cls, values: dict[str, Any]) -> dict[str, Any]:
-        """What it could not read then is read as it is now."""
+        """Keeps version 1's plain notation, unless the rules cannot be read in it."""
         try:
             cls.model_validate(values | {"notation": "plain"})
         except ValueError:
@@ -128,11 +126,9 @@ class LSystem(Fractal):
     @field_validator("rules", mode="before")
     @classmethod
     def _one_rule_is_a_list(cls, rules: Any) -> Any:
-        return (
-            [line for line in rules.splitlines() if line.strip()]
-            if isinstance(rules, str)
-            else rules
-        )
+        if isinstance(rules, str):
+            return [line for line in rules.splitlines() if line.strip()]
+        return rules
 
     @field_validator("rules")
     @classmethod
@@ -172,15 +168,14 @@ class LSystem(Fractal):
         return [] if self.turtle == "fractint" else list(self._doubts())
 
     def _doubts(self) -> Iterator[str]:
-        """Where dialects disagree, each names the choice that was made."""
+        """Warnings where dialects disagree. Each names the choice that was made."""
         grammar = self._grammar
-        commands = self._turtle.commands(grammar.alphabet).tolist()
-        meanings = dict(zip(grammar.alphabet, commands, strict=True))
+        meanings = self._turtle.meanings(grammar.alphabet)
         words = [grammar.axiom, *(rule.body for rule in grammar.rules)]
         bare = {module.symbol for word in words for module in word if not module.arguments}
         read = {m.symbol for rule in grammar.rules for m in (*rule.left, rule.head, *rule.right)}
         drawing = "".join(s for s, command in meanings.items() if command == Command.DRAW)
-        if not drawing and Command.OPEN not in commands:
+        if not drawing and Command.OPEN not in meanings.values():
             yield 'none of its symbols draws. Use F, or name others, as in draw = "AB".'
         elif self.draw is None and "G" in drawing and self._drawing.startswith("FG"):
             yield (
@@ -225,14 +220,15 @@ class LSystem(Fractal):
         fills = None
         if len(corners):
             tones = polygon_tones(trail, self._style)
-            fills = Fills(
-                corners, trail.polygons, tones, polygon_light(trail, corners), 0.92 * opacity
-            )
+            shading = polygon_light(trail, corners)
+            fills = Fills(corners, trail.polygons, tones, shading, opacity=0.92 * opacity)
         widths = self.width * steps.widths * np.sqrt(steps.ink)[:, None]
         if close_up and (not close or (self.swells and moment.growth < 1)):
             widest = self._appearance(moment).pose.steps.widths.max(initial=0)
             widths = np.minimum(widths, self.width * widest / close_up.zoom)
-        return Figure((Strokes(steps.segments, widths, steps.tones, light, 1.0, 0.7, fills),))
+        return Figure(
+            (Strokes(steps.segments, widths, steps.tones, light, gloss=0.7, fills=fills),)
+        )
 
     def data(self, moment: Moment) -> Arrays:
         if moment.growth == 1:
@@ -277,17 +273,16 @@ class LSystem(Fractal):
 
     @property
     def _turtle(self) -> Turtle:
-        scale = self.step_scale or (1.36 if {">", "<"} & set(self._grammar.alphabet) else 0.5)
-        plain = self.notation == "plain"
+        usual_scale = 1.36 if {">", "<"} & set(self._grammar.alphabet) else 0.5
         return Turtle(
-            self.angle,
-            self.heading,
-            self._drawing,
-            self.thinning,
-            scale,
-            self.tropism,
-            self.turtle,
-            plain,
+            angle=self.angle,
+            heading=self.heading,
+            draw=self._drawing,
+            thinning=self.thinning,
+            step_scale=self.step_scale or usual_scale,
+            tropism=self.tropism,
+            dialect=self.turtle,
+            plain=self.notation == "plain",
         )
 
     @property
@@ -307,13 +302,17 @@ class LSystem(Fractal):
     def _style(self) -> Style:
         grammar = self._grammar
         colour_by = self.colour_by
-        commands = dict(zip(grammar.alphabet, self._turtle.commands(grammar.alphabet), strict=True))
+        commands = self._turtle.meanings(grammar.alphabet)
         if colour_by == "auto":
             toned = {Command.RAISE_TONE, Command.SET_TONE} & set(commands.values())
             colour_by = "rules" if toned else "branch" if "[" in commands else "path"
-        given = any(commands[s] in (Command.THIN, Command.THICKEN) for s in grammar.parametric)
+        sets_widths = any(
+            commands[s] in (Command.THIN, Command.THICKEN) for s in grammar.parametric
+        )
         trial = min(self.generations, _TRIAL_GENERATIONS)
-        unit = given and (self.notation == "plain" or width_unit(grammar, trial, self._turtle))
+        unit = sets_widths and (
+            self.notation == "plain" or width_unit(grammar, trial, self._turtle)
+        )
         return Style(colour_by, float(unit), self.turtle != "fractint")
 
     def _generation(self, number: int, moment: Moment) -> Generation:
@@ -342,14 +341,15 @@ class LSystem(Fractal):
     def _close_appearance(
         self, moment: Moment, camera: Camera, close_up: CloseUp
     ) -> Appearance | None:
-        """None if it cannot be refined. While it grows, a zoom takes its growth further on."""
+        """The look of a close view; None if the system cannot be refined. While the system grows, a
+        zoom takes its growth further on."""
         last = self._generation(self.generations, moment)
-        if not (ladder := ladder_of(last)):
+        if not (further := further_generations_of(last)):
             return None
         if self.animate == "trace" or moment.growth == 1:
-            return refined(last, ladder, close_up, camera.viewpoint, moment.growth)
+            return refined(last, further, close_up, camera.viewpoint, moment.growth)
         now = self.bounds(moment)
-        owed = ladder.pace ** ((1 - moment.growth) * self.generations)
+        owed = further.pace ** ((1 - moment.growth) * self.generations)
         if close_up.zoom <= owed:
             growth = 1 - (1 - moment.growth) * (1 - math.log(close_up.zoom) / math.log(owed))
             later = replace(moment, growth=growth)
@@ -359,4 +359,4 @@ class LSystem(Fractal):
         center, corner = close_up.center * scale + complex(x, y), close_up.corner * scale
         there = close_up._replace(zoom=close_up.zoom / owed, center=center, corner=corner)
         viewpoint = replace(camera, solid=whole.solid).viewpoint
-        return moved(refined(last, ladder, there, viewpoint, 1), whole, now, camera)
+        return moved(refined(last, further, there, viewpoint, 1), whole, now, camera)

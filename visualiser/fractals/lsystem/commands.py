@@ -92,8 +92,8 @@ def meanings_in(dialect: Dialect, plain: bool) -> dict[str, int]:
 def doubts_about(
     meanings: dict[str, int], idle: Collection[str], bare: Collection[str]
 ) -> Iterator[str]:
-    """`meanings` are those of a system's symbols. The `idle` ones have no part in its rewriting,
-    and the `bare` ones are found without a value."""
+    """Warnings about a system's symbols, whose commands are the `meanings`. The `idle` ones have
+    no part in its rewriting, and the `bare` ones are found without a value."""
     for symbol in sorted(idle):
         if not meanings[symbol] and symbol in _ELSEWHERE:
             yield f"{symbol} does nothing. {_ELSEWHERE[symbol]}. To leave it so, add it to ignore."

@@ -1,8 +1,9 @@
 """What a symbol does to the turtle after any number of rewritings, without making its word.
 
-A *piece* is one symbol of a rule's body with all its heirs, and its *level* is how often it has
-been rewritten. What it does is a *frame*: two matrices that multiply the turtle's own. The first
-moves and turns it. The second adds to its distance, and sets its tone.
+A *piece* is one symbol of a rule's body with all that it is rewritten into, its *heirs*, and its
+*level* is how often it has been rewritten. What it does is a *frame*: two matrices that multiply
+the turtle's own. The first moves and turns the turtle. The second scales its step, adds to its
+distance, and sets its tone.
 """
 
 import math
@@ -19,6 +20,11 @@ from visualiser.fractals.lsystem.rules import Module
 from visualiser.fractals.lsystem.turtle import TONE_STEP, Turtle
 
 Frames = NDArray[np.float64]  # ... x 2 x 4 x 4
+
+# Where frames keep each thing.
+AXES, POSITION = np.s_[..., 0, :3, :3], np.s_[..., 0, :3, 3]
+SCALE, DISTANCE, TONE = np.s_[..., 1, 0, 0], np.s_[..., 1, 0, 1], np.s_[..., 1, 3, 2]
+_KEPT_TONE = np.s_[..., 1, 2, 2]  # the share of the tone before
 
 _BITS = 512  # a piece's rounding grows as its number of steps does
 MOST_STEPS = 1e120
@@ -50,7 +56,7 @@ class Pieces(NamedTuple):
 
     @property
     def units(self) -> NDArray[np.float64]:
-        """What each multiplies its heirs' lengths by."""
+        """What each piece multiplies its heirs' lengths by."""
         return np.where(self.is_length, self.values, 1.0)
 
     @property
@@ -60,7 +66,7 @@ class Pieces(NamedTuple):
 
 
 class Level(NamedTuple):
-    """A row for each piece."""
+    """What the pieces do after some number of rewritings, with a row for each piece."""
 
     befores: Frames  # what those before it in its body do
     effects: Frames
@@ -72,8 +78,9 @@ class Level(NamedTuple):
 
 
 def pieces_of(grammar: Grammar, turtle: Turtle) -> Pieces | None:
-    """None unless each symbol always grows into one shape, whose size may be its first value."""
-    meanings = dict(zip(grammar.alphabet, turtle.commands(grammar.alphabet).tolist(), strict=True))
+    """The system's pieces; None unless each symbol always grows into one shape, whose size may
+    be its first value."""
+    meanings = turtle.meanings(grammar.alphabet)
     unfit = {Command.LEVEL, Command.STRAY, *([Command.BACK] if abs(turtle.back) != 180 else [])}
     if any(command in unfit or command >= SECOND for command in meanings.values()):
         return None
@@ -106,7 +113,7 @@ def pieces_of(grammar: Grammar, turtle: Turtle) -> Pieces | None:
 
 
 def levels_of(pieces: Pieces, turtle: Turtle, period: float) -> Iterator[Level]:
-    """From level 0 on. Distances are counted round the period, so that they keep their digits."""
+    """Yields level 0, 1, and so on. Distances are taken modulo `period`, to keep their digits."""
     ruled = np.flatnonzero(pieces.has_rule)
     bodies = {(0, pieces.axiom), *zip(pieces.starts[ruled], pieces.counts[ruled], strict=True)}
     units = pieces.units
@@ -125,11 +132,11 @@ def levels_of(pieces: Pieces, turtle: Turtle, period: float) -> Iterator[Level]:
             for row in ruled:
                 effects[row] = stretched(wholes[pieces.starts[row], pieces.counts[row]], units[row])
         yield level
-        middles, scales = middles_of(level.befores, level.effects), level.befores[:, 1, 0, 0]
+        middles, scales = middles_of(level.befores, level.effects), level.befores[SCALE]
         sizes, counts = sizes.copy(), counts.copy()
         for row in ruled:
             body = slice(pieces.starts[row], pieces.starts[row] + pieces.counts[row])
-            middle = wholes[pieces.starts[row], pieces.counts[row]][0, :3, 3].astype(float) / 2
+            middle = wholes[pieces.starts[row], pieces.counts[row]][POSITION].astype(float) / 2
             reaches = np.linalg.norm(middles[body] - middle, axis=1)
             reaches += scales[body] * level.radii[body]
             buds = scales[body] * level.buds[body]
@@ -138,22 +145,22 @@ def levels_of(pieces: Pieces, turtle: Turtle, period: float) -> Iterator[Level]:
 
 
 def stretched(frames: NDArray[Any], units: Any) -> NDArray[Any]:
-    """With longer steps, but the turtle's own step as it was."""
+    """The frames with their moves `units` times as long, but the turtle's own step as it was."""
     frames = frames.copy()
-    frames[..., 0, :3, 3] *= np.asarray(units)[..., None]
-    frames[..., 1, 0, 1] *= np.abs(units)
+    frames[POSITION] *= np.asarray(units)[..., None]
+    frames[DISTANCE] *= np.abs(units)
     return frames
 
 
 def middles_of(starts: Frames, effects: Frames) -> NDArray[np.float64]:
-    ways = (starts[..., 0, :3, :3] @ effects[..., 0, :3, 3:])[..., 0]
-    return starts[..., 0, :3, 3] + ways / 2
+    ways = (starts[AXES] @ effects[POSITION][..., None])[..., 0]
+    return starts[POSITION] + ways / 2
 
 
 def _walk(
     pieces: Pieces, effects: NDArray[Any], befores: NDArray[Any], start: int, count: int
 ) -> NDArray[Any]:
-    """What a body does in all. It notes the frame before each of its pieces."""
+    """The frame of a whole body. The frame before each of its pieces is noted in `befores`."""
     frame = _standing_still()
     stack = []
     for row in range(start, start + count):
@@ -167,27 +174,27 @@ def _walk(
 
 def _frame_of(command: int, value: float, turtle: Turtle) -> NDArray[Any]:
     frame = _standing_still()
-    place, tally = frame
-    given = not math.isnan(value)
+    place, _ = frame
+    has_value = not math.isnan(value)
     if command in _STEPS:
-        place[0, 3] = gmpy2.mpfr(value if given else 1)
-        tally[0, 1] = abs(place[0, 3])
+        place[0, 3] = gmpy2.mpfr(value if has_value else 1)
+        frame[DISTANCE] = abs(place[0, 3])
     elif command in _TURNS:
-        degrees = 180 if command == Command.BACK else value if given else turtle.angle
+        degrees = 180 if command == Command.BACK else value if has_value else turtle.angle
         sin, cos = gmpy2.sin_cos(gmpy2.const_pi() * degrees / 180)
         axes = _TURNS[Command(command)]
         place[np.ix_(axes, axes)] = [[cos, -sin], [sin, cos]]
     elif command == Command.MIRROR:
         place[:, 1:3] *= -1
-    elif command in _SCALES and (given or command != Command.SCALE):
-        factor = gmpy2.mpfr(value if given else turtle.step_scale)
+    elif command in _SCALES and (has_value or command != Command.SCALE):
+        factor = gmpy2.mpfr(value if has_value else turtle.step_scale)
         factor = 1 / factor if command == Command.SHRINK and factor else factor
         place[:, :3] *= factor
-        tally[0, 0] = abs(factor)
+        frame[SCALE] = abs(factor)
     elif command == Command.RAISE_TONE:
-        tally[3, 2] = gmpy2.mpfr(value if given else TONE_STEP)
-    elif command == Command.SET_TONE and given:
-        tally[2:, 2] = gmpy2.mpfr(0), gmpy2.mpfr(value)
+        frame[TONE] = gmpy2.mpfr(value if has_value else TONE_STEP)
+    elif command == Command.SET_TONE and has_value:
+        frame[_KEPT_TONE], frame[TONE] = gmpy2.mpfr(0), gmpy2.mpfr(value)
     return frame
 
 
@@ -198,5 +205,5 @@ def _standing_still() -> NDArray[Any]:
 def _rounded(frames: NDArray[Any], period: float) -> Frames:
     rounded = frames.astype(float)
     if period < math.inf:
-        rounded[:, 1, 0, 1] = frames[:, 1, 0, 1] % period
+        rounded[DISTANCE] = frames[DISTANCE] % period
     return rounded

@@ -33,7 +33,7 @@ class Appearance(NamedTuple):
 
 
 def traced(generation: Generation, growth: float) -> Appearance:
-    """The turtle starts slowly enough to be followed."""
+    """A generation as far as the turtle has traced it. It starts slowly enough to be followed."""
     pose = pose_in(generation)
     trail = trail_in(generation)
     if growth == 1:
@@ -46,9 +46,8 @@ def traced(generation: Generation, growth: float) -> Appearance:
     flare = flare_of(ages, taken, growth)
     steps = steps._replace(segments=segments, widths=steps.widths * (1 + 0.6 * flare[:, None]))
     closed = taken - trail.corners[trail.polygons[1:] - 1]
-    return Appearance(
-        pose._replace(steps=steps), trail, 1 + 2.5 * flare, np.clip(closed / 3 + 1, 0, 1)
-    )
+    opacity = np.clip(closed / 3 + 1, 0, 1)
+    return Appearance(pose._replace(steps=steps), trail, 1 + 2.5 * flare, opacity)
 
 
 def flare_of(ages: NDArray[np.float64], taken: float, growth: float) -> NDArray[np.float64]:
@@ -58,7 +57,7 @@ def flare_of(ages: NDArray[np.float64], taken: float, growth: float) -> NDArray[
 
 @lru_cache(maxsize=8)
 def width_unit(grammar: Grammar, number: int, turtle: Turtle) -> float:
-    """In steps. The book's trees have a unit of their own, such as 10 for a trunk of 1."""
+    """The unit of the rules' widths, in steps. A book's tree may have 10 for a trunk of 1."""
     trail = follow(grammar.word(number, 1), grammar.alphabet, turtle, 1)
     widest = trail.widths[1:][trail.drawn].max(initial=0)
     longest = (trail.distances[1:] - trail.distances[trail.parents[1:]]).max(initial=0)

@@ -17,15 +17,7 @@ from visualiser.core import limits
 from visualiser.core.errors import InputError
 from visualiser.core.expressions.syntax import Tree, evaluate, names_in
 from visualiser.core.runtime.tasks import checkpoint
-from visualiser.fractals.lsystem.neighbours import (
-    CLOSES,
-    IGNORED,
-    NONE,
-    OPENS,
-    PLAIN,
-    neighbours_of,
-    uncut,
-)
+from visualiser.fractals.lsystem.neighbours import NONE, neighbours_of, roles_of, uncut
 from visualiser.fractals.lsystem.rules import (
     Module,
     Rule,
@@ -56,7 +48,7 @@ class Grammar:
         constants: tuple[tuple[str, float], ...],
         plain: bool,
     ) -> None:
-        """In the `plain` notation nothing is cut, and a lone rule always fires."""
+        """In the `plain` notation % cuts nothing, and a lone rule always fires."""
         self._constants = dict(constants)
         self._plain = plain
         self.names = long_names(rules)
@@ -69,8 +61,7 @@ class Grammar:
         self._cuts = "%" in self.alphabet and not plain
         self._width = max((len(module.arguments) for module in modules), default=0)
         self._codes = {symbol: code for code, symbol in enumerate(self.alphabet)}
-        roles = dict.fromkeys(shortened(ignore, self.names), IGNORED) | {"[": OPENS, "]": CLOSES}
-        self._roles = np.array([roles.get(s, PLAIN) for s in self.alphabet], np.uint8)
+        self._roles = roles_of(self.alphabet, shortened(ignore, self.names))
         # The productions: first each symbol's own, by which it stays, then the rules.
         bodies = [*([Module(symbol)] for symbol in self.alphabet), *(r.body for r in self.rules)]
         self._bodies = np.array([self._codes[m.symbol] for body in bodies for m in body], np.uint16)
@@ -101,7 +92,7 @@ class Grammar:
         return {symbol: total for symbol, total in sums.items() if total < 0.98}
 
     def first_value(self, module: Module, bound: Bindings) -> float:
-        """NaN if it has none."""
+        """The value of a module's first argument; NaN if it has none."""
         values = self._constants | bound
         return float(_value_of(module.arguments[0], values)) if module.arguments else np.nan
 
@@ -141,7 +132,7 @@ class Grammar:
         return self._pruned(new, heirs)
 
     def _pruned(self, word: Word, heirs: Places) -> tuple[Word, Places]:
-        """A % cuts off the rest of its branch. Braces stay, so that every outline is closed."""
+        """Applies each %, which cuts off the rest of its branch. Braces stay, to close outlines."""
         if not self._cuts:
             return word, heirs
         kept = uncut(self._roles[word.symbols], word.symbols == self._codes["%"])
@@ -159,8 +150,8 @@ class Grammar:
         return wanted
 
     def _sizes(self) -> Iterator[float]:
-        """Those of generation 1 and on. Counting is enough, unless it takes the word to tell which
-        rule fits; where chance decides, the count is the mean."""
+        """The words' lengths from generation 1 on. Counting is enough, unless it takes the word to
+        tell which rule fits; where chance decides, the count is the mean."""
         word = self.word(0, 0)
         generation = 0
         while self._particular:
@@ -170,11 +161,10 @@ class Grammar:
                 yield np.inf
             generation += 1
             yield len(word.symbols)
-        heads = np.array(
-            [*range(len(self.alphabet)), *(self._codes[r.head.symbol] for r in self.rules)]
-        )
+        symbols = len(self.alphabet)
+        heads = np.array([*range(symbols), *(self._codes[r.head.symbol] for r in self.rules)])
         weights = np.array(
-            [1e-300] * len(self.alphabet) + [_weight_of(r, self._constants) for r in self.rules]
+            [1e-300] * symbols + [_weight_of(r, self._constants) for r in self.rules]
         )
         totals = np.bincount(heads, weights)
         if not self._plain:  # a lone rule may leave its symbol as it is
@@ -188,6 +178,7 @@ class Grammar:
 
     @cached_property
     def _particular(self) -> bool:
+        """Whether it takes the word itself to tell which rule fits a symbol."""
         return self._cuts or any(
             r.left or r.right or r.condition is not None or r.head.arguments for r in self.rules
         )
@@ -274,5 +265,5 @@ def _weight_of(rule: Rule, values: Bindings) -> Any:
 
 
 def _value_of(tree: Tree, values: Bindings) -> Any:
-    """What has no value, such as 0/0, counts as 0."""
+    """The tree's value, kept within bounds. What has none, such as 0/0, counts as 0."""
     return np.clip(np.nan_to_num(evaluate(tree, values, real=True)), -_LARGEST, _LARGEST)

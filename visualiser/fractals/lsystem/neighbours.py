@@ -10,6 +10,11 @@ PLAIN, IGNORED, OPENS, CLOSES = range(4)
 NONE = -1
 
 
+def roles_of(alphabet: str, ignored: str) -> NDArray[np.uint8]:
+    roles = dict.fromkeys(ignored, IGNORED) | {"[": OPENS, "]": CLOSES}
+    return np.array([roles.get(symbol, PLAIN) for symbol in alphabet], np.uint8)
+
+
 def neighbours_of(roles: NDArray[np.uint8]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """For each symbol, the place of the one to its left and to its right. Both arrays have an
     extra last entry, so that NONE's neighbour is NONE."""
@@ -19,7 +24,7 @@ def neighbours_of(roles: NDArray[np.uint8]) -> tuple[NDArray[np.int64], NDArray[
 
 
 def uncut(roles: NDArray[np.uint8], cuts: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """False from each cut to the end of its branch."""
+    """Which symbols are kept: none from a cut to the end of its branch."""
     kept = np.ones(len(roles), np.uint8)
     _cut.soonest(small=len(roles) < 40_000)(roles, cuts.view(np.uint8), kept)
     return kept.view(bool)

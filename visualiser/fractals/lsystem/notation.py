@@ -42,7 +42,7 @@ _SETTINGS = {
 
 
 def plainly(values: Mapping[str, Any]) -> dict[str, Any]:
-    """An L-system's parameters. They win over what a line among its rules sets."""
+    """An L-system's parameters in plain notation. They win over any that its rules set."""
     values = dict(values)
     lines = _lines_of(values.get("rules", ()))
     if lines is not None and "rules" in values:
@@ -71,7 +71,7 @@ def check_length(texts: Any) -> None:
 
 
 def _lines_of(rules: object) -> list[str] | None:
-    """None if they are of no form that can be read."""
+    """The rules as lines of text; None if they are of no form that can be read."""
     if isinstance(rules, Mapping):
         rules = [
             f"{head} → {body}" if isinstance(body, str) else body
@@ -89,7 +89,7 @@ def _after(heading: str, text: str) -> str:
 
 
 def _uncommented(line: str) -> str:
-    """Two slashes are also two rolls, so after a rule they begin a comment only if words follow."""
+    """The line without its comment. // is also two rolls, so after a rule words must follow it."""
     if re.match(r"\s*(?://|#(?!\s?(?:define|ignore)))(?!\s*(?:→|->|=))", line):
         return ""
     for match in re.finditer(r"(?<![/\[])//(?!/)|(?<=\s)#(?=\s)", line):
@@ -103,7 +103,7 @@ def _uncommented(line: str) -> str:
 
 
 def _rules_in(line: str, found: dict[str, Any]) -> list[str]:
-    """Anything else that it sets is put in `found`."""
+    """The rules on a line. Anything else that the line sets is put in `found`."""
     if define := re.match(r"\s*# ?define\s+(\S+)\s+(.*?)\s*(?://.*)?$", line):
         found["parameters"][define[1]] = _defined(define[2], found["parameters"], define[1])
         return []
@@ -126,7 +126,7 @@ def _defined(text: str, earlier: Mapping[str, float], name: str) -> float:
 
 
 def _parted(line: str) -> Iterator[str]:
-    """The rules on one line."""
+    """Splits a line that holds several rules."""
     quoted = line[1:].lstrip().startswith(("'", '"'))
     if line[:1] + line[-1:] in ("{}", "[]") and (quoted or _arrows(line[1:-1])):
         line = line[1:-1]
@@ -160,7 +160,7 @@ def _arrows(text: str) -> list[re.Match[str]]:
 
 
 def _outside_brackets(text: str) -> str:
-    """With NUL for all that is within round ones."""
+    """The text with NUL for all that is within round brackets."""
     depth = 0
     kept = []
     for character in text:
@@ -176,7 +176,7 @@ def _is_read_alike(text: str, head: str, body: str) -> bool:
 
 
 def _rule(text: str) -> str:
-    """With a chance wherever it may be printed, and an empty word however."""
+    """A rule in plain notation, wherever its chance is printed and however an empty word is."""
     text = re.sub(r"[\s,;]+$", "", _LABEL.sub("", text)).strip()
     arrows = _arrows(text)
     if not arrows:
@@ -194,6 +194,5 @@ def _rule(text: str) -> str:
     elif arrow[0] in ("->", "→", "=") and _is_read_alike(text, head, body):
         return text
     body = re.sub(r"^[ελ∅](?=\s*(?::|$))", "", body)
-    return (
-        f"{head} {'→' if '->' in body else '->'} {body}{f' : {chance}' if chance else ''}".strip()
-    )
+    sign = "→" if "->" in body else "->"
+    return f"{head} {sign} {body}{f' : {chance}' if chance else ''}".strip()

@@ -20,7 +20,7 @@ class Style(NamedTuple):
     tapers: bool  # whether branches are thinner than what they grow from
 
 
-class Steps(NamedTuple):
+class DrawnSteps(NamedTuple):
     """Steps as they look at one moment."""
 
     segments: NDArray[np.float64]  # N x 2 ends x 2, or x 3 in space
@@ -28,22 +28,22 @@ class Steps(NamedTuple):
     tones: NDArray[np.float64]
     ink: NDArray[np.float64]  # 1 if drawn, 0 if not
 
-    def part(self, chosen: NDArray[np.bool_] | slice) -> "Steps":
+    def part(self, chosen: NDArray[np.bool_] | slice) -> "DrawnSteps":
         everything = isinstance(chosen, np.ndarray) and chosen.all()
-        return self if everything else Steps(*(array[chosen] for array in self))
+        return self if everything else DrawnSteps(*(array[chosen] for array in self))
 
-    def joined(self, other: "Steps") -> "Steps":
-        return Steps(*map(np.concatenate, zip(self, other, strict=True)))
+    def joined(self, other: "DrawnSteps") -> "DrawnSteps":
+        return DrawnSteps(*map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Pose(NamedTuple):
-    steps: Steps
+    steps: DrawnSteps
     corners: NDArray[np.float64]  # of the trail's polygons
     bounds: Bounds
 
 
 class Measures(NamedTuple):
-    """Of the figure that widths and tones must suit: the whole, or a part of the view's size."""
+    """The sizes that widths and tones must suit: of the whole figure, or of the part in view."""
 
     span: float
     steps: float
@@ -51,7 +51,7 @@ class Measures(NamedTuple):
 
 
 def pose_of(trail: Trail, style: Style) -> Pose:
-    """With every step, drawn or not."""
+    """The pose of a trail, with every step, drawn or not."""
     seen = np.zeros(len(trail.nodes), bool)
     seen[1:] = trail.drawn
     seen[trail.parents[1:][trail.drawn]] = seen[trail.corners] = True
@@ -67,8 +67,8 @@ def pose_of(trail: Trail, style: Style) -> Pose:
     return Pose(steps, trail.nodes[trail.corners], bounds)
 
 
-def steps_of(trail: Trail, style: Style, measures: Measures, branches: bool) -> Steps:
-    """With the widths that they have unless the rules give any."""
+def steps_of(trail: Trail, style: Style, measures: Measures, branches: bool) -> DrawnSteps:
+    """A trail's steps, with the widths that they have unless the rules give any."""
     span, count, step = measures
     places = trail.distances[1:] / trail.farthest
     girths = _girths(trail, count) if branches or style.colour_by == "branch" else places
@@ -85,7 +85,7 @@ def steps_of(trail: Trail, style: Style, measures: Measures, branches: bool) -> 
         tones = 0.72 * twigginess**1.5 + 0.28 * np.minimum(places, 1) ** 2
     else:  # in a close view they run to and fro
         tones = places if places.max(initial=0) <= 1 else 1 - np.abs(1 - places % 2)
-    return Steps(trail.segments, widths, tones, trail.drawn.astype(float))
+    return DrawnSteps(trail.segments, widths, tones, trail.drawn.astype(float))
 
 
 def mean_step(trail: Trail) -> float:
@@ -101,7 +101,7 @@ def polygon_tones(trail: Trail, style: Style) -> NDArray[np.float64]:
 
 
 def polygon_light(trail: Trail, corners: NDArray[np.float64]) -> NDArray[np.float64]:
-    """By the way that each points, so that leaves which overlap can be told apart."""
+    """Each polygon's light, by the way that it points, so that leaves can be told apart."""
     if corners.shape[1] == 3:  # in space the lamp does that
         return np.ones(len(trail.polygons) - 1)
     starts = trail.polygons[:-1]
@@ -119,7 +119,7 @@ def _girths(trail: Trail, count: float) -> NDArray[np.float64]:
 def _tapered(
     trail: Trail, sizes: NDArray[np.float64], tips: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """A step ends as thick as its thickest child begins."""
+    """The sizes at both ends of each step: it ends as thick as its thickest child begins."""
     onward = np.zeros(len(trail.parents))
     np.maximum.at(onward, trail.parents[1:], sizes)
     return np.column_stack([sizes, np.where(onward[1:] > 0, np.minimum(onward[1:], sizes), tips)])

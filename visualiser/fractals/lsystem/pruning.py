@@ -8,18 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.runtime.tasks import checkpoint
+from visualiser.fractals.lsystem import effects as frame
 from visualiser.fractals.lsystem.commands import Command
 from visualiser.fractals.lsystem.effects import Frames, Level, Pieces, middles_of, stretched
 from visualiser.fractals.lsystem.turtle import CORNERS, LOAD, PLACE, STEP, Trail, Turtle, obey
 from visualiser.fractals.shared.close_up import Numbers, Points, chosen, nearest, uncrowded
 
 _NO_JUMP = -1
+_DRAWN = CORNERS + 1  # a column after the turtle's own: whether a jump is drawn
+_OLD, _NEW = range(2)  # the two generations, along the second axis of frames and of jumps
 _SMALL = 0.15  # of the view's radius: such pieces are not worth a look each
 _MOST_WATCHED = 2000  # pieces of one level, where they would make too many steps
 
 
 class Sight(NamedTuple):
-    """Of the later generation, in its own units."""
+    """What the view can see of the later generation, in that generation's own units."""
 
     # From the middles and radii of balls to their places, gaps to the view and radii, as seen.
     look: Callable[[Numbers, Numbers], tuple[Points, Numbers, Numbers]]
@@ -49,7 +52,7 @@ def pruned(
     frames = _start(turtle) @ _both(levels, "befores", word.pieces)
     scores = np.zeros(pieces.axiom)
     origins = np.zeros((2, 3))
-    jumps = [np.zeros((0, 2, CORNERS + 2))]
+    jumps = [np.zeros((0, 2, _DRAWN + 1))]
     for height in range(len(levels), 1, -1):
         checkpoint()
         if len(watched):
@@ -58,8 +61,9 @@ def pruned(
             own = chosen(word, watched)
             level = levels[height - 1]
             effects = stretched(_both(levels[:height], "effects", own.pieces), own.units[:, None])
-            radii = level.radii[own.pieces] * np.abs(own.units) * frames[:, 1, 1, 0, 0]
-            places, gaps, seen_radii = sight.look(middles_of(frames[:, 1], effects[:, 1]), radii)
+            starts = frames[:, _NEW]
+            radii = level.radii[own.pieces] * np.abs(own.units) * starts[frame.SCALE]
+            places, gaps, seen_radii = sight.look(middles_of(starts, effects[:, _NEW]), radii)
             kept, scores, _ = nearest(scores, gaps, seen_radii, sight.radius)
             costs = level.loads[own.pieces][kept] if pieces.are_even else np.full(kept.sum(), 4.0)
             small = radii.max(initial=0) < _SMALL * sight.radius
@@ -71,7 +75,7 @@ def pruned(
             word.jumps[watched[~kept]] = sum(map(len, jumps)) + np.arange((~kept).sum())
             passed = levels[:height], own.pieces[~kept]
             jumps.append(_jumps(frames[~kept] @ effects[~kept], *passed, specks[~kept]))
-            origins = frames[kept][0, :, 0, :3, 3] if kept.any() else origins
+            origins = frames[kept][0][frame.POSITION] if kept.any() else origins
             kept &= height > 2 and not last_look
             watched, frames, scores = watched[kept], frames[kept], scores[kept]
         old, (word, heirs) = word, _rewritten(pieces, word)
@@ -81,10 +85,8 @@ def pruned(
             frames = frames[parents] @ stretched(befores, word.units[watched, None])
             scores = scores[parents]
     table = np.concatenate(jumps)
-    before, after = (
-        _followed(pieces, each, table[:, k], origins[k], turtle, in_space)
-        for k, each in enumerate((old, word))
-    )
+    before = _followed(pieces, old, table[:, _OLD], origins[_OLD], turtle, in_space)
+    after = _followed(pieces, word, table[:, _NEW], origins[_NEW], turtle, in_space)
     return before, after, heirs
 
 
@@ -100,7 +102,7 @@ def landmarks(pieces: Pieces, levels: Sequence[Level], turtle: Turtle, depth: in
         new = chosen(word, ruled[parents])
         frames[ruled[parents]] @= stretched(level.befores[new.pieces], new.units)
     ends = frames @ stretched(levels[-1 - depth].effects[word.pieces], word.units)
-    return np.vstack([np.zeros(3), ends[:, 0, :3, 3]])
+    return np.vstack([np.zeros(3), ends[frame.POSITION]])
 
 
 def _axiom(pieces: Pieces) -> _Word:
@@ -108,10 +110,10 @@ def _axiom(pieces: Pieces) -> _Word:
 
 
 def _start(turtle: Turtle) -> Frames:
-    frame = np.array([np.eye(4)] * 2)
+    start = np.array([np.eye(4)] * 2)
     cos, sin = math.cos(math.radians(turtle.heading)), math.sin(math.radians(turtle.heading))
-    frame[0, :2, :2] = [[cos, -sin], [sin, cos]]
-    return frame
+    start[frame.AXES][:2, :2] = [[cos, -sin], [sin, cos]]
+    return start
 
 
 def _both(levels: Sequence[Level], column: str, rows: NDArray[np.int64]) -> Numbers:
@@ -140,27 +142,26 @@ def _heirs_of(
 def _jumps(
     ends: Frames, levels: Sequence[Level], rows: NDArray[np.int64], specks: NDArray[np.bool_]
 ) -> Numbers:
-    """The turtle's rows, and then whether to draw the jump."""
-    places, tallies = ends[:, :, 0], ends[:, :, 1]
-    steps = tallies[..., 0, 0]
-    axes = places[..., :3, :3].swapaxes(2, 3).reshape(-1, 2, 9)
+    """The turtle's rows for jumps that end in these frames, each with _DRAWN after it."""
+    steps = ends[frame.SCALE]
+    axes = ends[frame.AXES].swapaxes(2, 3).reshape(-1, 2, 9)
     axes /= np.maximum(steps, 1e-300)[..., None]
     loads, corners, inks = (_both(levels, name, rows) for name in ("loads", "corners", "inks"))
     drawn = specks[:, None] & (inks > 0)
-    rest = np.stack([steps, tallies[..., 3, 2], tallies[..., 0, 1], loads, corners, drawn], axis=2)
-    return np.concatenate([axes, places[..., :3, 3], rest], axis=2)
+    rest = np.stack([steps, ends[frame.TONE], ends[frame.DISTANCE], loads, corners, drawn], axis=2)
+    return np.concatenate([axes, ends[frame.POSITION], rest], axis=2)
 
 
 def _followed(
     pieces: Pieces, word: _Word, table: Numbers, origin: Numbers, turtle: Turtle, in_space: bool
 ) -> Pruned:
-    jumps = table[:, :-1].copy()
+    jumps = table[:, :_DRAWN].copy()
     jumps[:, PLACE:STEP] -= origin
     jumped = word.jumps != _NO_JUMP
     orders = np.where(jumped, np.uint8(Command.JUMP), pieces.commands[word.pieces])
     values = pieces.values[word.pieces] * np.where(pieces.is_length[word.pieces], word.units, 1)
     values[jumped] = word.jumps[jumped]
     trail = obey(orders, values, jumps, -origin, turtle, in_space)
-    trail.commands[np.flatnonzero(jumped)[table[word.jumps[jumped], -1] > 0]] = Command.DRAW
+    trail.commands[np.flatnonzero(jumped)[table[word.jumps[jumped], _DRAWN] > 0]] = Command.DRAW
     loads = np.append(jumps[:, LOAD], 1)[word.jumps[trail.symbols]]
     return Pruned(trail, origin[: 3 if in_space else 2], loads)

@@ -13,6 +13,11 @@ from visualiser.core.geometry.camera import Camera
 from visualiser.core.geometry.space import Viewpoint
 from visualiser.core.runtime.caches import cached
 from visualiser.fractals.lsystem.commands import Command
+from visualiser.fractals.lsystem.further_generations import (
+    FurtherGenerations,
+    PlacedGeneration,
+    further_generations_of,
+)
 from visualiser.fractals.lsystem.generation import (
     Appearance,
     Generation,
@@ -20,7 +25,6 @@ from visualiser.fractals.lsystem.generation import (
     pose_in,
     trail_in,
 )
-from visualiser.fractals.lsystem.ladder import Ladder, Rung, ladder_of
 from visualiser.fractals.lsystem.pose import Measures, Pose, mean_step, steps_of
 from visualiser.fractals.lsystem.pruning import Pruned, Sight, pruned
 from visualiser.fractals.lsystem.turtle import Trail
@@ -44,15 +48,19 @@ class _Refined(NamedTuple):
 
 
 def refined(
-    last: Generation, ladder: Ladder, close_up: CloseUp, viewpoint: Viewpoint | None, growth: float
+    last: Generation,
+    further: FurtherGenerations,
+    close_up: CloseUp,
+    viewpoint: Viewpoint | None,
+    growth: float,
 ) -> Appearance:
-    """`growth` is that of a turtle which is still tracing."""
-    before, after = ladder.about(close_up.zoom)
+    """The system as a close view shows it. `growth` is below 1 while the turtle still traces."""
+    before, after = further.about(close_up.zoom)
     zoom = close_up.zoom
     if after is None:  # its generations stop fitting each other, so the last stays
         assert before
         zoom = before.zoom
-        before, after = ladder.about(zoom)
+        before, after = further.about(zoom)
     assert after
     since = before.zoom if before else 1.0
     if before:
@@ -79,7 +87,7 @@ def refined(
 
 
 def moved(appearance: Appearance, old: Bounds, new: Bounds, camera: Camera) -> Appearance:
-    """From one figure's place to another's, as a view that follows them does."""
+    """The appearance moved from one figure's bounds to another's, as a view following them is."""
     scale, shift = placement(old, new, camera)
     steps, corners, _ = appearance.pose
     shift = shift[: steps.segments.shape[2]]
@@ -88,7 +96,7 @@ def moved(appearance: Appearance, old: Bounds, new: Bounds, camera: Camera) -> A
 
 
 def placement(old: Bounds, new: Bounds, camera: Camera) -> tuple[float, Numbers]:
-    """A scale, and then a shift."""
+    """The scale, and then the shift, that take one figure's place to another's."""
     if old.solid and new.solid:
         scale = new.solid.radius / old.solid.radius
         return scale, np.subtract(new.solid.middle, np.multiply(old.solid.middle, scale))
@@ -101,7 +109,7 @@ def placement(old: Bounds, new: Bounds, camera: Camera) -> tuple[float, Numbers]
 def _traced(
     appearance: Appearance, ages: Numbers, ends: NDArray[np.int64], taken: float, growth: float
 ) -> Appearance:
-    """`ages` are the nodes', in steps of the system's own last generation."""
+    """The part traced so far. The nodes' `ages` are counted in steps of the last generation."""
     trail, steps = appearance.trail, appearance.pose.steps
     starts, own = ages[ends - 1], ages[ends]
     shares = np.clip(starts / np.maximum(starts - own, 1e-300), 0, 1)
@@ -116,68 +124,76 @@ def _traced(
 
 @cached(keep=1)
 def _restyled(last: Generation) -> _Refined:
-    """From the look of the whole to that of a close view, before any further generation."""
-    ladder = ladder_of(last)
-    assert ladder
+    """The way from the look of the whole to that of a close view, before any further generation."""
+    further = further_generations_of(last)
+    assert further
     trail = trail_in(last)
-    unfolding = visible(pose_in(last), _pose(last, ladder, ladder.first, trail))
+    unfolding = visible(pose_in(last), _pose(last, further, further.first, trail))
     return _Refined(unfolding, trail, np.linspace(0, 1, len(trail.nodes)))
 
 
 @cached(keep=2)
 def _unfolded(last: Generation, zoom: float, region: _Region) -> _Refined:
-    ladder = ladder_of(last)
-    before, after = ladder.about(zoom) if ladder else (None, None)
-    assert ladder and before and after
-    pieces = ladder.pieces
+    further = further_generations_of(last)
+    before, after = further.about(zoom) if further else (None, None)
+    assert further and before and after
+    pieces = further.pieces
     whole = trail_in(last)
-    margin = after.drift + mean_step(whole) * ladder.first.zoom / before.zoom
+    margin = after.drift + mean_step(whole) * further.first.zoom / before.zoom
     look = partial(_look, after, region._replace(radius=region.radius + margin))
     in_space = whole.nodes.shape[1] == 3
     # A thicket does not miss a branch, but a curve must have room to fill the plane.
     figures = 2 if in_space or Command.SAVE in pieces.commands else 20
-    measures = _measures(last, ladder, after)
+    measures = _measures(last, further, after)
     most = figures * measures.steps * (after.zoom / before.zoom) ** 2
     speck = 0 if pieces.are_even else 0.3 * measures.step / after.scale
     sight = Sight(look, region.radius / after.scale, speck, min(max(most, 60_000), 2e6))
-    old, new, heirs = pruned(pieces, ladder.levels(after.number), last.turtle, in_space, sight)
-    was, trail = _placed(last, ladder, before, old), _placed(last, ladder, after, new)
-    poses = _pose(last, ladder, before, was), _pose(last, ladder, after, trail)
+    old, new, heirs = pruned(pieces, further.levels(after.number), last.turtle, in_space, sight)
+    was, trail = _in_world(last, further, before, old), _in_world(last, further, after, new)
+    poses = _pose(last, further, before, was), _pose(last, further, after, trail)
     progress = np.append(0, np.cumsum(new.loads)) / after.steps
     return _Refined(unfold(was, poses[0], trail, poses[1], heirs), trail, progress)
 
 
 def _look(
-    rung: Rung, region: _Region, middles: Numbers, radii: Numbers
+    placed: PlacedGeneration, region: _Region, middles: Numbers, radii: Numbers
 ) -> tuple[Points, Numbers, Numbers]:
-    places = middles[:, : len(rung.shift)] @ rung.turn + rung.shift
+    places = middles[:, : len(placed.shift)] @ placed.turn + placed.shift
     if region.viewpoint:
         places, _, scales = region.viewpoint.project(places)
         radii = radii * scales * (1 + region.viewpoint.perspective)
-    ways = (places @ [1, 1j] - region.center) / rung.scale
-    return ways, np.maximum(np.abs(ways) - region.radius / rung.scale, 0), np.maximum(radii, 1e-300)
+    ways = (places @ [1, 1j] - region.center) / placed.scale
+    return (
+        ways,
+        np.maximum(np.abs(ways) - region.radius / placed.scale, 0),
+        np.maximum(radii, 1e-300),
+    )
 
 
-def _placed(last: Generation, ladder: Ladder, rung: Rung, own: Pruned) -> Trail:
-    """In the world. Along a curve of even steps the tones keep their pace from step to step;
-    elsewhere they keep their places."""
-    nodes = own.trail.nodes @ rung.turn + (own.origin @ rung.turn + rung.shift)
-    pace = 1 / rung.scale
-    if last.style.colour_by == "path" and (ladder.pieces.are_even or ladder.first.length):
-        pace = 1 if ladder.pieces.are_even else rung.length / ladder.first.length
+def _in_world(
+    last: Generation, further: FurtherGenerations, placed: PlacedGeneration, own: Pruned
+) -> Trail:
+    """The trail in the world's coordinates. Along a curve of even steps the tones keep their pace
+    from step to step; elsewhere they keep their places."""
+    nodes = own.trail.nodes @ placed.turn + (own.origin @ placed.turn + placed.shift)
+    pace = 1 / placed.scale
+    if last.style.colour_by == "path" and (further.pieces.are_even or further.first.length):
+        pace = 1 if further.pieces.are_even else placed.length / further.first.length
     return replace(own.trail, nodes=nodes, farthest=trail_in(last).farthest * pace)
 
 
-def _measures(last: Generation, ladder: Ladder, rung: Rung) -> Measures:
-    first = ladder.first
-    step = mean_step(trail_in(last)) * first.zoom / rung.zoom
-    return Measures(pose_in(last).bounds.span / rung.zoom, first.steps / first.zoom**2, step)
+def _measures(last: Generation, further: FurtherGenerations, placed: PlacedGeneration) -> Measures:
+    first = further.first
+    step = mean_step(trail_in(last)) * first.zoom / placed.zoom
+    return Measures(pose_in(last).bounds.span / placed.zoom, first.steps / first.zoom**2, step)
 
 
-def _pose(last: Generation, ladder: Ladder, rung: Rung, trail: Trail) -> Pose:
-    measures = _measures(last, ladder, rung)
-    branches = Command.SAVE in ladder.pieces.commands
-    if branches and not ladder.pieces.are_even:  # its length tells more than its generation
+def _pose(
+    last: Generation, further: FurtherGenerations, placed: PlacedGeneration, trail: Trail
+) -> Pose:
+    measures = _measures(last, further, placed)
+    branches = Command.SAVE in further.pieces.commands
+    if branches and not further.pieces.are_even:  # its length tells more than its generation
         lengths = np.linalg.norm(trail.nodes - trail.nodes[trail.parents], axis=1)
         loads = measures.steps * (lengths / (0.25 * measures.span)) ** 2
         trail = replace(trail, loads=np.minimum(trail.loads, loads))

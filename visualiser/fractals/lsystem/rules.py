@@ -37,14 +37,14 @@ def long_names(rules: Iterable[str]) -> dict[str, str]:
 
 
 def shortened(text: str, names: Mapping[str, str]) -> str:
-    """With those characters in the place of the names."""
+    """The text with each long name replaced by its character."""
     for match in reversed(_outside_brackets("|".join(names), text) if names else []):
         text = text[: match.start()] + names[match[0]] + text[match.end() :]
     return text
 
 
 def read_word(text: str, names: Collection[str]) -> tuple[Module, ...]:
-    """Raises ValueError, as `read_rule` does."""
+    """The modules of a word. Raises ValueError, as `read_rule` does."""
     modules = []
     opened: dict[str, list[int]] = {"[": [], "{": []}  # a leaf's outline may cross its branches
     for place, symbol, arguments in _modules(text):
@@ -52,9 +52,8 @@ def read_word(text: str, names: Collection[str]) -> tuple[Module, ...]:
             opened[symbol].append(place)
         elif start := _OPENINGS.get(symbol):
             if not opened[start]:
-                raise ValueError(
-                    pointing(f"has a {symbol} with no {start} before it.", text, place)
-                )
+                message = f"has a {symbol} with no {start} before it."
+                raise ValueError(pointing(message, text, place))
             opened[start].pop()
         modules.append(Module(symbol, tuple(parse(each, names, real=True) for each in arguments)))
     for symbol, places in opened.items():
@@ -102,9 +101,8 @@ def _pattern(text: str, optional: bool) -> tuple[Module, ...]:
     modules = []
     for place, symbol, arguments in _modules(text):
         if symbol in "[]{}":
-            raise ValueError(
-                pointing("has a bracket before its arrow. Brackets always stay.", text, place)
-            )
+            message = "has a bracket before its arrow. Brackets always stay."
+            raise ValueError(pointing(message, text, place))
         if not all(re.fullmatch(r"[A-Za-z_][A-Za-z_0-9]*", name) for name in arguments):
             raise ValueError(pointing("needs plain names here, as in A(x, y).", text, place + 2))
         modules.append(Module(symbol, tuple(arguments)))

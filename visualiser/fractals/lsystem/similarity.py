@@ -16,11 +16,11 @@ def similarity_dimension(grammar: Grammar, turtle: Turtle) -> float | None:
 
     Each symbol's segments, displacement and turn follow from those of its rule's symbols.
     """
-    commands = dict(zip(grammar.alphabet, turtle.commands(grammar.alphabet).tolist(), strict=True))
+    commands = turtle.meanings(grammar.alphabet)
     plain = max(commands.values()) <= Command.RIGHT and not any(turtle.tropism)
     if not (plain and grammar.certain and grammar.rules) or grammar.parametric:
         return None
-    turns = {Command.LEFT: 1, Command.RIGHT: -1}
+    turns: dict[int, int] = {Command.LEFT: 1, Command.RIGHT: -1}
     angle = Fraction(turtle.angle)
     effects = {
         symbol: (
@@ -38,8 +38,8 @@ def similarity_dimension(grammar: Grammar, turtle: Turtle) -> float | None:
             place = 0j
             turn = Fraction(0)
             for own_count, own_run, own_turn in (effects[module.symbol] for module in rule.body):
-                count = count + own_count
-                place = place + own_run * cmath.rect(1, math.radians(turn))
+                count += own_count
+                place += own_run * cmath.rect(1, math.radians(turn))
                 turn = (turn + own_turn) % 360
             heirs[rule.head.symbol] = count, place, turn
         effects |= heirs

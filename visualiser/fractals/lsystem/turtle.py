@@ -29,6 +29,8 @@ TONE_STEP = 0.1
 PLACE = 9
 STEP, TONE, DISTANCE, LOAD, CORNERS = range(12, 17)
 _ANGLE, _BACK, _THINNING, _STEP_SCALE, _SEED, _PULL = range(6)  # among the kernel's settings
+_DISTANCES, _LOADS, _WIDTHS, _TONES = range(4)  # the rows of `marks`, with a column for each node
+_POLYGON, _CORNER_NODE, _CORNER_TONE = range(3)  # the columns of `corners`
 
 
 class Turtle(NamedTuple):
@@ -41,16 +43,14 @@ class Turtle(NamedTuple):
     dialect: Dialect
     plain: bool  # it knows only the symbols of the plain notation
 
-    def commands(self, alphabet: str) -> NDArray[np.uint8]:
+    def meanings(self, alphabet: str) -> dict[str, int]:
+        """Each symbol's command."""
         known = meanings_in(self.dialect, self.plain) | dict.fromkeys(self.draw, Command.DRAW)
-        return np.array([known.get(symbol, Command.REST) for symbol in alphabet], np.uint8)
-
-    def leaves_the_plane(self, alphabet: str) -> bool:
-        return bool(np.isin(self.commands(alphabet), IN_SPACE).any() or self.tropism[2])
+        return {symbol: known.get(symbol, Command.REST) for symbol in alphabet}
 
     @property
     def back(self) -> float:
-        """Degrees. Fractint turns back by whole units, and always clockwise."""
+        """The degrees by which | turns. Fractint turns by whole units, and always clockwise."""
         if self.dialect == "fractint" and self.angle:
             return -self.angle * math.floor(180 / self.angle + 1e-6)
         return 180.0
@@ -87,10 +87,11 @@ class Trail:
 
 
 def follow(word: Word, alphabet: str, turtle: Turtle, seed: int) -> Trail:
-    orders = turtle.commands(alphabet)[word.symbols]
-    values = word.values[:, 0] if word.values.shape[1] else np.broadcast_to(np.nan, len(orders))
+    commands = np.array([*turtle.meanings(alphabet).values()], np.uint8)
+    in_space = bool(np.isin(commands, IN_SPACE).any() or turtle.tropism[2])
+    values = word.values[:, 0] if word.values.shape[1] else np.full(len(word.symbols), np.nan)
     jumps = np.zeros((0, CORNERS + 1))
-    return obey(orders, values, jumps, np.zeros(3), turtle, turtle.leaves_the_plane(alphabet), seed)
+    return obey(commands[word.symbols], values, jumps, np.zeros(3), turtle, in_space, seed)
 
 
 def obey(
@@ -102,7 +103,7 @@ def obey(
     in_space: bool,
     seed: int = 0,
 ) -> Trail:
-    """A jump's value is its row. In the trail it counts as a move."""
+    """The trail of some commands. A JUMP's value is its row of `jumps`; it counts as a move."""
     commands = orders % SECOND
     census = np.bincount(commands, minlength=len(Command))
     commands[commands == Command.JUMP] = Command.MOVE
@@ -127,41 +128,30 @@ def obey(
     depths = np.cumsum((commands == Command.SAVE).astype(np.int32) - (commands == Command.RESTORE))
     stack = np.empty((depths.max(initial=0), _STATE))
     settings = [turtle.angle, turtle.back, turtle.thinning, turtle.step_scale, seed % 2**52]
+    numbers = np.array([*settings, *turtle.tropism], float)
     checkpoint()
     # Loading it is sooner than interpreting a few thousand commands. Compiling it is not.
     small = len(commands) < 2000 or (len(commands) < 30_000 and not _walk.is_at_hand())
-    found = _walk.soonest(small)(
-        orders,
-        values,
-        jumps,
-        np.array([*settings, *turtle.tropism], float),
-        not marked,
-        state,
-        stack,
-        standing,
-        nodes,
-        parents,
-        marks,
-        corners,
-    )
+    outputs = standing, nodes, parents, marks, corners
+    found = _walk.soonest(small)(orders, values, jumps, numbers, not marked, state, stack, *outputs)
 
     checkpoint()
-    corners = corners[:found][np.argsort(corners[:found, 0], kind="stable")]
-    starts = np.flatnonzero(np.diff(corners[:, 0], prepend=-1))
-    nodes = nodes if in_space else np.ascontiguousarray(nodes[:, :2])
-    outlines = corners[:, 1].astype(np.int64), np.append(starts, found), corners[starts, 2]
+    corners = corners[:found][np.argsort(corners[:found, _POLYGON], kind="stable")]
+    starts = np.flatnonzero(np.diff(corners[:, _POLYGON], prepend=-1))
     return Trail(
-        commands,
-        standing,
-        symbols,
-        nodes,
-        parents,
-        marks[0],
-        marks[1],
-        marks[2],
-        marks[3],
-        *outlines,
-        marks[0].max() or 1,
+        commands=commands,
+        standing=standing,
+        symbols=symbols,
+        nodes=nodes if in_space else np.ascontiguousarray(nodes[:, :2]),
+        parents=parents,
+        distances=marks[_DISTANCES],
+        loads=marks[_LOADS],
+        widths=marks[_WIDTHS],
+        tones=marks[_TONES],
+        corners=corners[:, _CORNER_NODE].astype(np.int64),
+        polygons=np.append(starts, found),
+        polygon_tones=corners[starts, _CORNER_TONE],
+        farthest=marks[_DISTANCES].max() or 1,
     )
 
 
@@ -180,8 +170,7 @@ def _walk(
     marks: MatrixOut,
     corners: MatrixOut,
 ) -> int:
-    """`marks` are the trail's distances, loads, widths and tones. A corner is its polygon's number,
-    its node and its tone; gives how many there are."""
+    """Obeys the orders, fills in the arrays of a trail, and gives the number of corners."""
     usual = math.radians(settings[_ANGLE])
     usual_cos, usual_sin = math.cos(usual), math.sin(usual)
     bends = settings[_PULL] != 0 or settings[_PULL + 1] != 0 or settings[_PULL + 2] != 0
@@ -191,19 +180,19 @@ def _walk(
         command = orders[place] % SECOND
         value = values[place]
         heading, left = (_SECOND_H, _SECOND_L) if orders[place] >= SECOND else (_H, _L)
-        given = not math.isnan(value)
+        has_value = not math.isnan(value)
         if Command.DRAW <= command <= Command.MOVE:
             here = int(state[_NODE])
-            length = state[_STEP] * (value if given else 1.0)
+            length = state[_STEP] * (value if has_value else 1.0)
             last += 1
             for axis in range(3):
                 nodes[last, axis] = nodes[here, axis] + length * state[heading + axis]
             parents[last] = here
             state[_NODE] = last
-            marks[0, last] = marks[0, here] + abs(length)
-            marks[1, last] = 1.0
-            marks[2, last] = state[_WIDTH]
-            marks[3, last] = state[_TONE]
+            marks[_DISTANCES, last] = marks[_DISTANCES, here] + abs(length)
+            marks[_LOADS, last] = 1.0
+            marks[_WIDTHS, last] = state[_WIDTH]
+            marks[_TONES, last] = state[_TONE]
             if bends and polygons[-1] < 0:
                 _bend(state, settings[_PULL], settings[_PULL + 1], settings[_PULL + 2])
         elif command == Command.JUMP:
@@ -214,8 +203,8 @@ def _walk(
             cos, sin = usual_cos, usual_sin
             if command == Command.BACK:  # a mirrored turtle's up points down
                 value = settings[_BACK] * (-1.0 if state[_U + 2] < 0 else 1.0)
-                given = True
-            if given:
+                has_value = True
+            if has_value:
                 cos, sin = math.cos(math.radians(value)), math.sin(math.radians(value))
             if command <= Command.BACK:
                 _rotate(state, heading, left, cos, -sin if command == Command.RIGHT else sin)
@@ -232,22 +221,24 @@ def _walk(
             for k in range(_STATE):
                 state[k] = stack[depth, k]
         elif command == Command.THIN:
-            state[_WIDTH] = abs(value) if given else state[_WIDTH] * settings[_THINNING]
+            state[_WIDTH] = abs(value) if has_value else state[_WIDTH] * settings[_THINNING]
         elif command == Command.THICKEN:
-            state[_WIDTH] = abs(value) if given else min(state[_WIDTH] / settings[_THINNING], 1e30)
+            state[_WIDTH] = (
+                abs(value) if has_value else min(state[_WIDTH] / settings[_THINNING], 1e30)
+            )
         elif command == Command.STRETCH or command == Command.SHRINK:
-            factor = value if given else settings[_STEP_SCALE]
+            factor = value if has_value else settings[_STEP_SCALE]
             factor = factor if command == Command.STRETCH or not factor else 1 / factor
             state[_STEP] = min(max(state[_STEP] * factor, -1e30), 1e30)
         elif command == Command.LEVEL:
             _level(state)
-        elif command == Command.STRAY and given:
+        elif command == Command.STRAY and has_value:
             _stray(state, math.radians(value), random_stream(int(settings[_SEED]), place))
-        elif command == Command.SCALE and given:
+        elif command == Command.SCALE and has_value:
             state[_STEP] = min(max(state[_STEP] * value, -1e30), 1e30)
         elif command == Command.RAISE_TONE:
-            state[_TONE] += value if given else TONE_STEP
-        elif command == Command.SET_TONE and given:
+            state[_TONE] += value if has_value else TONE_STEP
+        elif command == Command.SET_TONE and has_value:
             state[_TONE] = value
         elif command == Command.OPEN:
             polygons.append(place)
@@ -263,20 +254,18 @@ def _walk(
         if command == Command.JUMP:
             is_corner = steps_are_corners or jumps[int(value), CORNERS] > 0
         if polygons[-1] >= 0 and is_corner:
-            corners[found, 0], corners[found, 1], corners[found, 2] = (
-                polygons[-1],
-                state[_NODE],
-                state[_TONE],
-            )
+            corners[found, _POLYGON] = polygons[-1]
+            corners[found, _CORNER_NODE] = state[_NODE]
+            corners[found, _CORNER_TONE] = state[_TONE]
             found += 1
     for node in range(last, 0, -1):
-        marks[1, parents[node]] += marks[1, node]
+        marks[_LOADS, parents[node]] += marks[_LOADS, node]
     return found
 
 
 @inline
 def _rotate(state: VectorOut, first: int, second: int, cos: float, sin: float) -> None:
-    """The first vector turns towards the second."""
+    """Turns the first of the turtle's vectors towards the second."""
     for axis in range(3):
         a, b = state[first + axis], state[second + axis]
         state[first + axis], state[second + axis] = a * cos + b * sin, b * cos - a * sin
@@ -317,7 +306,7 @@ def _jump(
     state[_NODE] = node
     state[_STEP] = jumps[row, STEP]
     state[_TONE] = jumps[row, TONE]
-    marks[0, node] = jumps[row, DISTANCE]
-    marks[1, node] = jumps[row, LOAD]
-    marks[2, node] = state[_WIDTH]
-    marks[3, node] = state[_TONE]
+    marks[_DISTANCES, node] = jumps[row, DISTANCE]
+    marks[_LOADS, node] = jumps[row, LOAD]
+    marks[_WIDTHS, node] = state[_WIDTH]
+    marks[_TONES, node] = state[_TONE]

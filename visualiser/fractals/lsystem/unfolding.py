@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.lsystem.commands import Command
-from visualiser.fractals.lsystem.pose import Pose, Steps
+from visualiser.fractals.lsystem.pose import DrawnSteps, Pose
 from visualiser.fractals.lsystem.turtle import Trail
 
 
@@ -27,17 +27,17 @@ class Unfolding:
         return self.before.steps.ink == 0
 
     def at(self, share: float, slid: float) -> Pose:
-        """With lengths `slid` of the way there, and everything else `share` of the way."""
+        """The pose with lengths `slid` of the way there, and all else `share` of the way."""
         before, after = self.before, self.after
         return Pose(
-            Steps(*map(_between, before.steps, after.steps, (slid, slid, share, share))),
+            DrawnSteps(*map(_between, before.steps, after.steps, (slid, slid, share, share))),
             _between(before.corners, after.corners, slid),
             before.bounds.towards(after.bounds, slid),
         )
 
 
 def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int64]) -> Unfolding:
-    """`heirs` gives where each old symbol's replacement begins in the new word."""
+    """The way from one trail to the next. Each old symbol's replacement begins at `heirs`."""
     if not len(old.symbols):
         return sprout(after)
     elders = np.searchsorted(heirs, new.symbols, side="right") - 1  # per new step: its old symbol
@@ -45,9 +45,8 @@ def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int
 
     # The trunk of a replacement is its steps outside its own brackets.
     checkpoint()
-    depths = np.cumsum(
-        (new.commands == Command.SAVE).astype(int) - (new.commands == Command.RESTORE)
-    )
+    nesting = (new.commands == Command.SAVE).astype(int) - (new.commands == Command.RESTORE)
+    depths = np.cumsum(nesting)
     entry_depths = np.concatenate([[0], depths])[heirs[:-1]]
     trunk = stepped & (depths[new.symbols] == entry_depths[elders])
     checkpoint()
@@ -63,7 +62,7 @@ def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int
     segments = _between(old.nodes[start][:, None], old.nodes[end][:, None], along[..., None])
     on_host = _between(was.steps.widths[host, :1], was.steps.widths[host, 1:], along)
     shrunk = after.steps.widths * (was.bounds.span / after.bounds.span)
-    before = Steps(
+    before = DrawnSteps(
         segments,
         np.where(trunk[:, None], on_host, shrunk),
         was.steps.tones[host],
@@ -75,13 +74,12 @@ def unfold(old: Trail, was: Pose, new: Trail, after: Pose, heirs: NDArray[np.int
     # A step that leaves no trunk behind fades away.
     checkpoint()
     lost = trunk_sizes[old.symbols] == 0
-    ghosts = was.steps.part(lost)
-    graves = new.nodes[new.standing[heirs[old.symbols[lost]]]]
-    gone = ghosts._replace(segments=np.stack([graves, graves], axis=1), ink=0 * ghosts.ink)
+    fading = was.steps.part(lost)
+    places = new.nodes[new.standing[heirs[old.symbols[lost]]]]
+    gone = fading._replace(segments=np.stack([places, places], axis=1), ink=0 * fading.ink)
     bounds = was.bounds if was.steps.ink.any() or len(was.corners) else after.bounds
-    return visible(
-        Pose(before.joined(ghosts), corners, bounds), after._replace(steps=after.steps.joined(gone))
-    )
+    first = Pose(before.joined(fading), corners, bounds)
+    return visible(first, after._replace(steps=after.steps.joined(gone)))
 
 
 def sprout(after: Pose) -> Unfolding:

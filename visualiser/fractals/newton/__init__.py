@@ -24,6 +24,7 @@ from visualiser.core.geometry.camera import Camera, Point
 from visualiser.core.parameters.declaring import Pair, parameter
 from visualiser.fractals.newton.method import Method, demands_of, method_of
 from visualiser.fractals.newton.root_routine import NewtonRoutine
+from visualiser.fractals.shared.channels import channels_of
 from visualiser.fractals.shared.extra_terms import small_term
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.fractals.shared.named_numbers import NamedNumbers, named_numbers, values_of
@@ -90,30 +91,27 @@ class Newton(Fractal):
     def orbit(self, point: Point) -> NDArray[np.complex128]:
         pixel = complex(*map(float, point))
         value = self._function
-        z, c = (
-            (complex(*self.start), pixel)
-            if self.constant == "pixel"
-            else (pixel, complex(*self.constant))
-        )
-        ratio = call(
-            "*", complex(*self.relaxation), call("/", value, differential(value, {"z": 1}))
-        )
+        if self.constant == "pixel":
+            z, c = complex(*self.start), pixel
+        else:
+            z, c = pixel, complex(*self.constant)
+        slope = differential(value, {"z": 1})
+        ratio = call("*", complex(*self.relaxation), call("/", value, slope))
         return orbit_of(call("+", call("-", "z", ratio), c), z, values_of(self.parameters), 1e6)
 
     def dual(self, point: Point) -> dict[str, Any]:
         return {"constant": tuple(map(float, point)) if self.constant == "pixel" else "pixel"}
 
     def regions(self, data: Arrays) -> NDArray[Any]:
-        found = ~np.isnan(data["root"])
-        return (
-            found if self.constant == "pixel" else np.round(np.nan_to_num(data["root"]) + 0.0123, 2)
-        )
+        if self.constant == "pixel":
+            return ~np.isnan(data["root"])
+        return np.round(np.nan_to_num(data["root"]) + 0.0123, 2)
 
     def tally(self, moment: Moment, camera: Camera) -> str:
         return f"up to {self._most(self._method, camera):,} iterations"
 
     def variation(self, random: np.random.Generator) -> dict[str, Any]:
-        """Other roots."""
+        """A function with other roots."""
         if random.random() < 0.5:
             return {"function": f"{text_of(self._function)} + 3 {small_term(random, 1)}"}
         return {"function": f"z^{random.integers(3, 9)} - 1 + 3 {small_term(random, 1)}"}
@@ -128,12 +126,16 @@ class Newton(Fractal):
         least = Precision.DOUBLE if demands.doubles or thrown > 34 else Precision.SINGLE
         precision = max(precision_in(camera, moment.draft), least)
         if precision > Precision.SINGLE:
-            trees = (method.ratio, method.magnification)
             routine = NewtonRoutine(
-                *trees, method.degree > 0, precision, self.constant == "pixel", moment.any_view
+                ratio=method.ratio,
+                magnification=method.magnification,
+                shrinks=method.degree > 0,
+                precision=precision,
+                nova=self.constant == "pixel",
+                any_view=moment.any_view,
             )
             values |= {
-                "newton.given": complex(*field.uniforms["given"]),
+                "newton.fixed": complex(*field.uniforms["fixed_value"]),
                 "newton.relaxation": complex(*self.relaxation),
                 "newton.settled_squared": demands.settled**2,
                 "newton.most": field.passes,
@@ -151,8 +153,8 @@ class Newton(Fractal):
         return method_of(self._function, values_of(self.parameters))
 
     def _most(self, method: Method, camera: Camera) -> int:
-        """A decade nearer to a critical point throws z out by degree - 1 decades, and each step
-        back takes only a share of 1 / degree."""
+        """The most iterations. A decade nearer to a critical point throws z out by degree - 1
+        decades, and each step back takes only a share of 1 / degree."""
         depth = max(camera.depth, 0)
         returning = math.log(10) * method.degree**2 * depth
         wanted = round(200 * (1 + depth) ** 1.2 + returning)
@@ -166,7 +168,7 @@ class Newton(Fractal):
             "center": tuple(map(float, camera.center)),
             "radius": float(camera.radius),
             "relaxation": self.relaxation,
-            "given": self.start if from_pixel else self.constant,
+            "fixed_value": self.start if from_pixel else self.constant,
             "max_iterations": most,
             "foresight": most if moment.draft else 0,
             "relief": self.relief,
@@ -187,16 +189,15 @@ _function_of = lru_cache(maxsize=16)(parse_function)
 
 
 def _decode(results: NDArray[np.float32]) -> Arrays:
-    iterations = np.floor(results[..., 0]).astype(np.int32)
-    roots = results[..., 2] + 1j * results[..., 3].astype(float)
-    return {
-        "root": np.where(iterations < 0, complex(np.nan, np.nan), roots),
-        "iterations": iterations,
-    }
+    counts, _, x, y = channels_of(results)
+    iterations = np.floor(counts).astype(np.int32)
+    roots = np.where(iterations < 0, complex(np.nan, np.nan), x + 1j * y.astype(float))
+    return {"root": roots, "iterations": iterations}
 
 
 def _meter(results: NDArray[np.float32]) -> Uniforms:
-    steps = np.sort(results[results[..., 0] >= 0][:, 1].astype(float))
+    counts, smooth_counts, _, _ = channels_of(results)
+    steps = np.sort(smooth_counts[counts >= 0].astype(float))
     if not len(steps):
         return {"lowest": 0.0, "spread": 1.0}
     lowest = steps[: len(steps) // 20 + 1].mean()

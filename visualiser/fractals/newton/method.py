@@ -16,17 +16,17 @@ SCALE = "_s"
 
 _TRIAL_STARTS = np.geomspace(0.05, 300, 48) * np.exp(2.4j * np.arange(48))
 _TRIAL_STEPS = 120
-_CLEAR = 32  # times the most that rounding can make of a step, for the step to be believed
+_CLEAR = 32  # a step is believed if it is so many times its worst rounding error
 
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """Both trees are of SHRUNK and SCALE."""
+    """A step of Newton's method. Both trees are in terms of SHRUNK and SCALE."""
 
     ratio: Tree  # f / f', times SCALE
     magnification: Tree  # f f'' / f'^2, by which a plain step magnifies; the lighting needs it
-    degree: float  # f grows as z to this power; 0 if it is not known to
     code: Code
+    degree: float  # f grows as z to this power; 0 if it is not known to
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,13 @@ class Demands:
 
 
 def method_of(function: Tree, values: Mapping[str, complex]) -> Method:
-    """A step can throw z so far that its powers would overflow. So a sum of powers is taken of a
-    shrunk z, with its lower terms shrunk to match."""
-    shrunk = _shrunk(function, values)
-    if shrunk and (degree := evaluate(shrunk[1], values).real) > 1:
-        return _method(shrunk[0], degree)
-    return _method(substituted(function, {"z": SHRUNK}), 0.0)
+    """The method for a function. A step can throw z so far that its powers would overflow, so a
+    sum of powers is taken of a shrunk z, with its lower terms shrunk to match."""
+    if found := _shrunk(function, values):
+        shrunk, power = found
+        if (degree := evaluate(power, values).real) > 1:
+            return Method(*_trees(shrunk), degree)
+    return Method(*_trees(substituted(function, {"z": SHRUNK})), 0.0)
 
 
 @lru_cache(maxsize=16)
@@ -52,11 +53,6 @@ def _trees(value: Tree) -> tuple[Tree, Tree, Code]:
     magnification = call("*", ratio, call("*", differential(slope, {SHRUNK: 1}), inverse))
     outputs = {"ratio": ratio, "magnification": magnification}
     return ratio, magnification, code_of({"FORMULA": outputs}, [SHRUNK, SCALE])
-
-
-def _method(value: Tree, degree: float) -> Method:
-    ratio, magnification, code = _trees(value)
-    return Method(ratio, magnification, degree, code)
 
 
 def _shrunk(tree: Tree, values: Mapping[str, complex]) -> tuple[Tree, Tree] | None:
@@ -91,7 +87,7 @@ def _folded(sign: str, first: Tree, second: Tree) -> Tree:
 
 @lru_cache(maxsize=16)
 def demands_of(function: Tree, values: tuple[tuple[str, complex], ...]) -> Demands:
-    """By trial. Where large terms cancel, as at a multiple root, steps drown in rounding."""
+    """What the roots demand, found by trial. Where large terms cancel, steps drown in rounding."""
     slope = differential(function, {"z": 1})
     ratio = call("/", function, slope)
     blur = call("/", rounding(function, "z"), slope)

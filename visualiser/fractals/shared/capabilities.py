@@ -15,15 +15,14 @@ from visualiser.fractals.shared.kind import Moment
 @runtime_checkable
 class HasOrbits(Protocol):
     def orbit(self, point: Point) -> NDArray[np.complex128]:
-        """Where a point goes, step by step."""
+        """The values of z that a point goes through, step by step."""
 
 
 @runtime_checkable
 class HasJuliaSets(Protocol):
     def dual(self, point: Point) -> dict[str, Any]:
-        """The parameters of the Julia set that belongs to a point, or of a Julia set's own map.
-
-        There are none if this one has no such form."""
+        """The parameters of the Julia set that belongs to a point or, for a Julia set, of its
+        Mandelbrot form. Empty if the fractal has no such form."""
 
 
 class SmallCopy(NamedTuple):
@@ -36,10 +35,10 @@ class SmallCopy(NamedTuple):
 @runtime_checkable
 class HasSmallCopies(Protocol):
     def has_copies(self) -> bool:
-        """With its present parameters."""
+        """Whether the fractal has small copies of itself with its present parameters."""
 
     def nearest_copy(self, camera: Camera, report: Callable[[str], object]) -> SmallCopy | None:
-        """It may take long, and reports how far it has got."""
+        """The copy nearest to the view's middle. The search may take long, and reports progress."""
 
 
 @runtime_checkable
@@ -48,23 +47,23 @@ class HasEditableMaps(Protocol):
         """Affine maps of the plane, N x 2 x 3, that the user may move about. N may be 0."""
 
     def with_map(self, index: int, moved: NDArray[np.float64]) -> dict[str, Any]:
-        """The parameters that moving one of them changes."""
+        """The parameters that change when the map at `index` is replaced by `moved`."""
 
 
 @runtime_checkable
 class Breeds(Protocol):
     def child(self, random: np.random.Generator, way: int, mate: Any) -> dict[str, Any]:
-        """The parameters of a good one that visibly differs, in one of several ways. Any mate is of
-        the same kind."""
+        """The parameters of a good fractal that visibly differs from this one. `way` picks the
+        kind of change, and `mate` is None or a fractal of the same kind."""
 
 
 @runtime_checkable
 class Morphs(Protocol):
     def pose(self, seed: int, like: Any) -> dict[str, Any]:
-        """All the parameters that give its picture, fit for gliding to those of another."""
+        """All the parameters that give this picture, fit for gliding to those of `like`."""
 
 
 @runtime_checkable
 class HasPenPaths(Protocol):
     def pen_paths(self, moment: Moment) -> Strokes:
-        """Lines that suit a plotter better than its picture does. Most go on from the last."""
+        """Strokes that suit a plotter better than the picture does. Most go on from the last."""

@@ -4,7 +4,6 @@ At a zoom of z, a part that is a z-th of the figure's size is drawn as the whole
 """
 
 import math
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -14,7 +13,6 @@ from numpy.typing import NDArray
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.parameters.declaring import parameter
-from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.shared.kind import Moment
 
 Numbers = NDArray[np.float64]
@@ -24,13 +22,12 @@ Parts = TypeVar("Parts", bound=tuple[NDArray[Any], ...])  # a named tuple with a
 DEEPEST = 1e12  # a zoom at which doubles still place a point to a tenth of a pixel
 MOST_GENERATIONS = 400
 _MOST_LARGE_PARTS = 200
-_FADE = 0.02  # of score
 _CELLS = 16  # from the middle of a view to its corner
 _MARGIN = 0.1  # radii, for the width of what passes just outside the view
 
 
 def refine() -> bool:
-    """Declares the parameter."""
+    """Declares the parameter `refine`."""
     return parameter(True, "Whether a close view shows further generations.", steady=True)
 
 
@@ -46,7 +43,7 @@ class CloseUp(NamedTuple):
 
     @classmethod
     def of(cls, bounds: Bounds, camera: Camera, moment: Moment) -> Self | None:
-        """None unless it is closer than any view that holds the whole figure, however turned."""
+        """None unless the view is closer than any that holds the whole figure, however turned."""
         radius = max(float(camera.radius), bounds.span / DEEPEST / 100)
         lengthwise = 0 if bounds.solid else bounds.span / abs(camera.reach)
         zoom = max(bounds.narrowest, lengthwise) / 2 / radius * moment.widening
@@ -55,50 +52,18 @@ class CloseUp(NamedTuple):
         return cls(zoom, center, camera.orient(camera.stretch), corner) if zoom > 1 else None
 
     def gaps(self, points: Points) -> Numbers:
-        """How far each is outside the view."""
+        """How far each point is outside the view."""
         ways = (points - self.center) * self.across.conjugate()
         across = np.maximum(np.abs(ways.real) - self.corner.real, 0)
         up = np.maximum(np.abs(ways.imag) - self.corner.imag, 0)
         return np.sqrt(across * across + up * up)
 
-    def steps(self, parents: Numbers, children: Numbers) -> Numbers:
+    def generation_shares(self, parents: Numbers, children: Numbers) -> Numbers:
         """How much of a generation each child counts as, by their sizes as shares of the figure's.
 
         It is none if it is larger than the view, and a whole one if its parent is smaller."""
         shrinking = np.maximum(np.log(parents / children), 1e-9)
         return np.clip(-np.log(children * self.zoom) / shrinking, 0, 1)
-
-
-def parts_in_view(
-    root: Parts,
-    children: Callable[[Parts, int], tuple[NDArray[np.int64], Parts]],
-    circles: Callable[[Parts], tuple[Points, Numbers]],
-    close_up: CloseUp,
-    most: int,
-) -> tuple[Parts, Numbers]:
-    """Those that are in view or may bear something that is, oldest first, and their opacities.
-
-    `children` gives those of one generation with the row of each one's parent, and `circles` what
-    holds a part and all that it bears. A generation has about `most` at most."""
-    view = abs(close_up.corner)
-    generations = [(root, np.ones(1))]
-    scores = np.zeros(1)
-    for generation in range(1, MOST_GENERATIONS):
-        checkpoint()
-        elders, opacities = generations[-1]
-        parents, parts = children(elders, generation)
-        centers, radii = circles(parts)
-        kept, scores, cut = nearest(scores[parents], close_up.gaps(centers), radii, view)
-        if not kept.any():
-            break
-        kept[kept] = uncrowded(centers[kept], np.ones(kept.sum()), scores[kept], view, most)
-        opacities, scores = opacities[parents[kept]], scores[kept]
-        if cut < math.inf:  # what is next to be left out fades first
-            opacities = np.minimum(opacities, 1e-9 + (cut - scores) / _FADE)
-        generations.append((chosen(parts, kept), opacities))
-    every, all_opacities = zip(*generations, strict=True)
-    parts = type(root)(*map(np.concatenate, zip(*every, strict=True)))
-    return parts, np.concatenate(all_opacities)
 
 
 def nearest(
@@ -120,7 +85,7 @@ def nearest(
 def uncrowded(
     places: Points, costs: Numbers, scores: Numbers, view: float, budget: float
 ) -> NDArray[np.bool_]:
-    """Which parts to keep. Only the thickest places lose any, and none loses all."""
+    """Which parts to keep within a budget. Only the most crowded places lose any, and none all."""
     if costs.sum() <= budget:
         return np.ones(len(costs), bool)
     cells = np.round(places / 2.0 ** math.floor(math.log2(view / _CELLS)))

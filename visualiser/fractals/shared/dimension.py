@@ -58,9 +58,8 @@ def segment_dimension(segments: NDArray[np.float64]) -> float:
 
 def gyration_dimension(points: NDArray[np.float64]) -> float:
     """The radius of gyration of a cluster's first N particles grows as N^(1/D)."""
-    counts = np.unique(
-        np.geomspace(max(len(points) ** 0.5, 2), max(len(points), 2), 24).astype(int)
-    )
+    spaced = np.geomspace(max(len(points) ** 0.5, 2), max(len(points), 2), 24)
+    counts = np.unique(spaced.astype(int))
     if len(counts) < 2:
         return 0.0
     radii = []

@@ -14,7 +14,7 @@ def grown(
 
 
 def glow(shares: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The light of parts that are so far grown."""
+    """The light of parts that have grown by these shares: brightest half way."""
     return 1 + 3.6 * shares * (1 - shares)
 
 

@@ -31,7 +31,7 @@ def precision_in(camera: Camera, draft: bool) -> Precision:
 
 
 def precise_floor(camera: Camera) -> Decimal:
-    """Deeper, it would show that a formula's own numbers, such as 0.2, are rounded to doubles."""
+    """The smallest radius. Deeper, a formula's own numbers, such as 0.2, would show as rounded."""
     return Decimal(1e-14 * _magnitude(camera))
 
 
@@ -55,14 +55,14 @@ def computed(
 
 
 def in_two_doubles(point: Point) -> tuple[complex, complex]:
-    """The nearest, and what that leaves."""
+    """The nearest complex double to a point, and what that leaves."""
     rest = (float(ROUGH.subtract(part, Decimal(float(part)))) for part in point)
     return complex(*map(float, point)), complex(*rest)
 
 
-def pixel_at(offset: Complex, given: ConstantOf, precision: Precision) -> Complex:
-    center = given("view.center")
-    way = offset * given("view.radius").x + given("view.rest")
+def pixel_at(offset: Complex, constant: ConstantOf, precision: Precision) -> Complex:
+    center = constant("view.center")
+    way = offset * constant("view.radius").x + constant("view.rest")
     return (center.widened() if precision == Precision.WIDE else center) + way
 
 

@@ -18,14 +18,19 @@ from visualiser.core.drawables import Arrays, Field, Figure
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera, Point
 from visualiser.core.parameters.declaring import Pair, parameter
+from visualiser.fractals.shared.channels import channels_of
 from visualiser.fractals.shared.counts import meter_counts, regions_of_counts
 from visualiser.fractals.shared.extra_terms import small_term
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.fractals.shared.named_numbers import NamedNumbers, named_numbers, values_of
 from visualiser.fractals.shared.precision import Precision, computed, precise_floor, precision_in
 from visualiser.fractals.steps.arithmetic import Arithmetic
+from visualiser.fractals.steps.checked_formula import (
+    OF_THE_SCREEN,
+    CheckedFormula,
+    checked_formula_of,
+)
 from visualiser.fractals.steps.pixel_routine import StepsRoutine
-from visualiser.fractals.steps.recipe import OF_THE_SCREEN, Recipe, recipe_of
 
 _STATEMENTS = "lines such as z = z^2 + c, with if, elif, else and end"
 _MOST_IN_A_SHADER = 4096  # steps; its variables cannot be carried from draw to draw
@@ -62,25 +67,24 @@ class Steps(Fractal):
 
     @field_validator("start", "step", "finish", mode="before")
     @classmethod
-    def _in_lines(cls, given: object) -> object:
-        return tuple(given.splitlines()) if isinstance(given, str) else given
+    def _in_lines(cls, lines: object) -> object:
+        return tuple(lines.splitlines()) if isinstance(lines, str) else lines
 
     @model_validator(mode="after")
     def _check_statements(self) -> Self:
-        _ = self._recipe
+        _ = self._formula
         return self
 
     @property
     def colouring(self) -> tuple[str, ...] | None:
-        return () if self._recipe.reads.isdisjoint(OF_THE_SCREEN) else None
+        return () if self._formula.reads.isdisjoint(OF_THE_SCREEN) else None
 
     def idle(self) -> set[str]:
         return set() if self.dual((Decimal(0), Decimal(0))) else {"julia"}
 
     def bounds(self, moment: Moment) -> Bounds:
-        return (
-            Bounds.box(-1.65, -1.15, 1.65, 1.15) if self.julia else Bounds.box(-2, -1.4, 1.4, 1.4)
-        )
+        sides = (-1.65, -1.15, 1.65, 1.15) if self.julia else (-2, -1.4, 1.4, 1.4)
+        return Bounds.box(*sides)
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return 10 * precise_floor(camera)
@@ -95,43 +99,43 @@ class Steps(Fractal):
         return {"step": (*self.step, f"z += {small_term(random)}")}
 
     def dual(self, point: Point) -> dict[str, Any]:
-        if self._recipe.reads.isdisjoint(("c", "ismand")):
+        if self._formula.reads.isdisjoint(("c", "ismand")):
             return {}
         return {"julia": None if self.julia else tuple(map(float, point))}
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
-        recipe = self._recipe
-        values = {f"given.{name}": value for name, value in values_of(self.parameters).items()}
+        formula = self._formula
+        values = {f"parameter.{name}": value for name, value in values_of(self.parameters).items()}
         own = self._view_values(camera, moment.any_view)
         field = Field(
             "fields/steps.glsl",
             {},
             self.max_iterations,
-            partial(_decode, recipe.colours_by),
-            {f"BY_{recipe.colours_by.upper()}": 1},
-            meter=meter_counts if recipe.colours_by == "count" else None,
+            partial(_decode, formula.colours_by),
+            {f"BY_{formula.colours_by.upper()}": 1},
+            meter=meter_counts if formula.colours_by == "count" else None,
         )
         short = self.max_iterations <= _MOST_IN_A_SHADER
         # Fractint's rules are those of doubles.
         if self.arithmetic == "plain" and short and precision_in(camera, False) == Precision.SINGLE:
-            uniforms: dict[str, Any] = {
-                name: (value.real, value.imag) for name, value in own.items()
-            }
+            uniforms: dict[str, Any] = {name: (z.real, z.imag) for name, z in own.items()}
             uniforms |= {"center": tuple(map(float, camera.center)), "radius": float(camera.radius)}
-            defines = {**field.defines, **recipe.code.defines, "JULIA": int(bool(self.julia))}
-            uniforms |= recipe.code.uniforms(values)
+            defines = {**field.defines, **formula.code.defines, "JULIA": int(bool(self.julia))}
+            uniforms |= formula.code.uniforms(values)
             return Figure((replace(field, uniforms=uniforms, defines=defines),))
         values |= {f"steps.{name}": value for name, value in own.items()}
-        cycles = recipe.ends_in_cycles and self.max_iterations > _WORTH_SEEKING_CYCLES
-        routine = StepsRoutine(recipe, self.arithmetic, bool(self.julia), cycles)
+        cycles = formula.ends_in_cycles and self.max_iterations > _WORTH_SEEKING_CYCLES
+        routine = StepsRoutine(formula, self.arithmetic, bool(self.julia), cycles)
         return Figure((computed(replace(field, uniforms=values), routine, camera, values),))
 
     @property
-    def _recipe(self) -> Recipe:
-        return recipe_of(self.start, self.step, self.escape, self.finish, tuple(self.parameters))
+    def _formula(self) -> CheckedFormula:
+        return checked_formula_of(
+            self.start, self.step, self.escape, self.finish, tuple(self.parameters)
+        )
 
     def _view_values(self, camera: Camera, any_view: bool) -> dict[str, complex]:
-        """An offset's dot product with one of those named "to" gives that number."""
+        """What the statements know of the view. An offset's dot product with "to_x" gives its x."""
         width, height = camera.whole.size
         x, y = camera.across(1), camera.across(1j)
         wider = taller = 1.0
@@ -153,7 +157,8 @@ class Steps(Fractal):
 
 
 def _decode(colours_by: str, results: NDArray[np.float32]) -> Arrays:
-    arrays: Arrays = {"iterations": results[..., 0].astype(np.int32)}
+    counts, _, slots, _ = channels_of(results)
+    arrays: Arrays = {"iterations": counts.astype(np.int32)}
     if colours_by == "slot":
-        arrays["slots"] = np.clip(np.nan_to_num(results[..., 2]), 0, 255).astype(np.uint8)
+        arrays["slots"] = np.clip(np.nan_to_num(slots), 0, 255).astype(np.uint8)
     return arrays

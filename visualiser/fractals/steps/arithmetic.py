@@ -1,4 +1,4 @@
-"""The functions of statements in lanes: the plain ones, and those that Fractint has otherwise."""
+"""The functions that statements call on the CPU: the plain ones, and Fractint's versions."""
 
 import operator
 from collections.abc import Callable
@@ -57,9 +57,8 @@ PLAIN: Table = {
 
 
 def fractints_table(fault: Callable[[Truth], None], powers_fault: bool) -> Table:
-    """It rounds in the same order, and keeps the signs of zeros, which decide the side of a cut.
-
-    `fault` is told of the lanes in which an operation has no value."""
+    """Fractint's functions. They round in its order, and keep the signs of zeros, which decide the
+    side of a cut. `fault` is told of the lanes in which an operation has no value."""
 
     def divide(a: Complex, b: Complex) -> Complex:
         if isinstance(b.x, float) and b.y == 0 and b.x * b.x >= _TINY:
@@ -120,7 +119,7 @@ def fractints_table(fault: Callable[[Truth], None], powers_fault: bool) -> Table
 
 
 def _exactly(operation: Callable[[Number, Number], Number]) -> Callable[..., Number]:
-    """With none of the short cuts that a known 0 or 1 allows."""
+    """The operation with none of the short cuts that a known 0 or 1 allows."""
 
     def operate(x: Number, y: Number) -> Number:
         if isinstance(x, Real) != isinstance(y, Real):
@@ -142,7 +141,7 @@ def _minus(a: Complex, b: Complex) -> Complex:
 
 
 def _times(a: Complex, b: Complex) -> Complex:
-    """A real factor only scales the other's parts."""
+    """A product, in which a real factor only scales the other's parts."""
     if b.y == 0:
         return Complex(_multiply(a.x, b.x), _multiply(a.y, b.x))
     a, b = a.filled(b), b.filled(a)
@@ -162,9 +161,8 @@ def _signed(size: Real, like: Real) -> Real:
 def _log(a: Complex) -> Complex:
     a = a.filled()
     value = Complex(0.5 * functions.log(a.x * a.x + a.y * a.y), functions.angle(a.x, abs(a.y)))
-    return either(
-        a.x.equals(0) & a.y.equals(0), Complex(0.0), Complex(value.x, _signed(value.y, a.y))
-    )
+    zero = a.x.equals(0) & a.y.equals(0)
+    return either(zero, Complex(0.0), Complex(value.x, _signed(value.y, a.y)))
 
 
 def _sqrt(a: Complex) -> Complex:
@@ -178,7 +176,7 @@ def _area(a: Complex, term: float) -> Complex:
 
 
 def _waves(a: Complex) -> tuple[Number, ...]:
-    """cos and sin of its real part, and cosh and sinh of the other. These are 1 on overflow."""
+    """cos and sin of the real part, and cosh and sinh of the other. These are 1 on overflow."""
     a = a.filled()
     grown = (where(abs(a.y) > _OVERFLOW, 1.0, each) for each in functions.hyperbolic(a.y))
     return *functions.circular(a.x), *grown

@@ -12,7 +12,7 @@ from visualiser.core.native.simd.reals import Number, Real, Truth
 from visualiser.core.native.simd.wide import where
 from visualiser.fractals.shared.precision import Precision, pixel_at
 from visualiser.fractals.steps.arithmetic import PLAIN, Arithmetic, fractints_table, is_true
-from visualiser.fractals.steps.recipe import STOP, Recipe
+from visualiser.fractals.steps.checked_formula import STOP, CheckedFormula
 
 _SHORT = 60  # instructions; steps so short are taken several at a time
 _STRIDE = 4
@@ -28,15 +28,16 @@ class _Pixel(NamedTuple):
 
 
 class _Machine:
+    """Runs statements over SIMD values, which writes their code."""
+
     def __init__(self, arithmetic: Arithmetic, values: dict[str, Complex], model: Real) -> None:
         self.values = values
         self.faulty: Truth | None = None
         self._model = model
         self._plain = arithmetic == "plain"
         self._taken: Truth | None = None  # the lanes that are in the present branch
-        self._table = (
-            PLAIN if self._plain else fractints_table(self._fault, arithmetic == "fractint")
-        )
+        powers_fault = arithmetic == "fractint"
+        self._table = PLAIN if self._plain else fractints_table(self._fault, powers_fault)
 
     def run(self, statements: Statements) -> None:
         outer = self._taken
@@ -83,7 +84,7 @@ class _Machine:
 
 
 def _is_literal(tree: Call) -> bool:
-    """As -1 and 2 - 3i are."""
+    """Whether a call only spells a number, as -1 and 2 - 3i do."""
     return (
         not names_in(tree)
         and tree.function in ("+", "-", "negate")
@@ -93,7 +94,7 @@ def _is_literal(tree: Call) -> bool:
 
 @dataclass(frozen=True)
 class StepsRoutine:
-    recipe: Recipe
+    formula: CheckedFormula
     arithmetic: Arithmetic
     julia: bool
     seeks_cycles: bool
@@ -104,48 +105,50 @@ class StepsRoutine:
 
     @property
     def _kept(self) -> list[str]:
-        """From one step to the next."""
-        return sorted((read_first(self.recipe.step) | self.recipe.lasting) - {"n", "escaped"})
+        """The variables that are kept from one step to the next."""
+        return sorted((read_first(self.formula.step) | self.formula.lasting) - {"n", "escaped"})
 
     @property
     def _cycling(self) -> list[str]:
-        carried = read_first(self.recipe.step) & self.recipe.changing
+        carried = read_first(self.formula.step) & self.formula.changing
         return sorted(carried) if self.seeks_cycles else []
 
-    def start(self, offset: Complex, given: ConstantOf) -> _Pixel:
-        spread = Complex(offset.dot(given("steps.to_x")), offset.dot(given("steps.to_y")))
-        pixel = pixel_at(spread, given, Precision.DOUBLE)
-        place = Complex(offset.dot(given("steps.to_column")), offset.dot(given("steps.to_row")))
-        place += given("steps.screen") * 0.5
-        values = {name: given(f"given.{name}") for name in self.recipe.parameters} | {
+    def start(self, offset: Complex, constant: ConstantOf) -> _Pixel:
+        spread = Complex(offset.dot(constant("steps.to_x")), offset.dot(constant("steps.to_y")))
+        pixel = pixel_at(spread, constant, Precision.DOUBLE)
+        place = Complex(
+            offset.dot(constant("steps.to_column")), offset.dot(constant("steps.to_row"))
+        )
+        place += constant("steps.screen") * 0.5
+        values = {name: constant(f"parameter.{name}") for name in self.formula.parameters} | {
             "pixel": pixel,
-            "middle": given("view.center"),
-            "c": given("steps.julia") if self.julia else pixel,
+            "middle": constant("view.center"),
+            "c": constant("steps.julia") if self.julia else pixel,
             "z": pixel if self.julia else Complex(0.0),
             "ismand": Complex(float(not self.julia)),
             "place": Complex(place.x.floor(), place.y.floor()),
-            **{name: given(f"steps.{name}") for name in ("limit", "screen", "spacing")},
+            **{name: constant(f"steps.{name}") for name in ("limit", "screen", "spacing")},
         }
         machine = _Machine(self.arithmetic, values, offset.x)
-        machine.run(self.recipe.start)
+        machine.run(self.formula.start)
         kept = tuple(machine.value_of(name) for name in self._kept)
         faulty = machine.faulty.choose(1.0, 0.0) if machine.faulty else 0.0
         return _Pixel(kept, 0.0, 1.0, faulty, tuple(Complex(1e9) for _ in self._cycling), 0.0)
 
-    def _step(self, pixel: _Pixel, given: ConstantOf) -> tuple[_Pixel, Truth]:
+    def _step(self, pixel: _Pixel, constant: ConstantOf) -> tuple[_Pixel, Truth]:
         values = dict(zip(self._kept, pixel.values, strict=True))
         n, going, escaped = pixel.n, pixel.going > 0, pixel.escaped > 0
-        limit = given("steps.limit").x
+        limit = constant("steps.limit").x
         for count in range(_STRIDE):
             written = len(n.block.lines)
             machine = _Machine(self.arithmetic, values | {"n": Complex(n + 1)}, n)
-            machine.run(self.recipe.step)
+            machine.run(self.formula.step)
             stop = is_true(machine.values[STOP].filled(Complex(n)))
             escaped |= going & (stop | machine.faulty if machine.faulty else stop)
-            for name in sorted(self.recipe.changing & values.keys()):
+            for name in sorted(self.formula.changing & values.keys()):
                 new = machine.values[name]
                 values[name] = (
-                    either(going, new, values[name]) if name in self.recipe.lasting else new
+                    either(going, new, values[name]) if name in self.formula.lasting else new
                 )
             n = where(going, n + 1, n)
             going &= ~escaped & (n < limit)
@@ -154,7 +157,9 @@ class StepsRoutine:
         saved, until = pixel.saved, pixel.saved_until
         if self._cycling:  # Brent's method
             pairs = [(values[name], old) for name, old in zip(self._cycling, saved, strict=True)]
-            caught = going & (sum((new - old).norm() for new, old in pairs) <= given("view.same").x)
+            caught = going & (
+                sum((new - old).norm() for new, old in pairs) <= constant("view.same").x
+            )
             saved = tuple(either(n > until, new, old) for new, old in pairs)
             until = where(n > until, n * 1.5, until)
             n = where(caught, limit, n)
@@ -162,9 +167,9 @@ class StepsRoutine:
         flags = going.choose(1.0, 0.0), escaped.choose(1.0, 0.0)
         return _Pixel(tuple(values.values()), n, *flags, saved, until), going
 
-    def finish(self, pixel: _Pixel, given: ConstantOf) -> list[Number]:
+    def finish(self, pixel: _Pixel, constant: ConstantOf) -> list[Number]:
         values = dict(zip(self._kept, pixel.values, strict=True))
         values |= {"n": Complex(pixel.n), "escaped": Complex(pixel.escaped)}
         machine = _Machine(self.arithmetic, values, pixel.n)
-        machine.run(self.recipe.finish)
-        return [machine.value_of(tree).x for tree in self.recipe.result]
+        machine.run(self.formula.finish)
+        return [machine.value_of(tree).x for tree in self.formula.result]

@@ -1,4 +1,4 @@
-"""Complex numbers in lanes, and trees worked out over them, as `complex.glsl` does in a shader."""
+"""Complex numbers in SIMD lanes, and trees evaluated over them, as in `complex.glsl`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from visualiser.core.native.simd.wide import Wide, clamped, most, rough, where, 
 
 @dataclass(frozen=True, eq=False)
 class Complex:
-    """A part that is a float is known while compiling, and a 0 there saves work."""
+    """A complex number. A part that is a float is known while compiling, and a 0 saves work."""
 
     x: Number
     y: Number = 0.0
@@ -50,7 +50,7 @@ class Complex:
         return Complex(self.x, -self.y)
 
     def turned(self) -> "Complex":
-        """Times i."""
+        """The number times i."""
         return Complex(-self.y, self.x)
 
     def dot(self, other: "Complex") -> Number:
@@ -67,11 +67,11 @@ class Complex:
         return (self * scale).norm().sqrt() * (1 / scale)
 
     def extent(self) -> Real:
-        """The larger part."""
+        """The size of the larger part."""
         return most(abs(rough(self.x)), abs(rough(self.y)))
 
     def shrinking(self) -> Real:
-        """The power of two that brings it near 1, so that its square is safe."""
+        """The power of two that brings the number near 1, so that its square cannot overflow."""
         return clamped(-self.extent().exponent(), -1000.0, 1000.0).power_of_two()
 
     def rough(self) -> "Complex":
@@ -81,7 +81,7 @@ class Complex:
         return Complex(widened(self.x), widened(self.y))
 
     def filled(self, *others: "Complex") -> "Complex":
-        """With both parts in lanes, as precise as the best of its own and the others'."""
+        """The number with no part left a float, as precise as the best of itself and the others."""
         parts = [part for each in (self, *others) for part in (each.x, each.y)]
         model = max(parts, key=lambda part: -getattr(part, "EPSILON", 1))
         x, y = (model.like(p) if isinstance(p, float | int) else p for p in (self.x, self.y))
@@ -89,7 +89,7 @@ class Complex:
 
 
 def either(condition: Truth, yes: Any, no: Any) -> Any:
-    """Of numbers, complex numbers, or named tuples of these."""
+    """`where` for numbers, complex numbers, or named tuples of these."""
     if isinstance(yes, tuple):
         return type(yes)(*(either(condition, *pair) for pair in zip(yes, no, strict=True)))
     if isinstance(yes, Complex):
@@ -97,10 +97,10 @@ def either(condition: Truth, yes: Any, no: Any) -> Any:
     return yes if yes is no else where(condition, yes, no)
 
 
-def values_of(
-    trees: list[Tree], variables: Mapping[str, Complex], given: Callable[[Tree], Complex]
+def evaluate_trees(
+    trees: list[Tree], variables: Mapping[str, Complex], constant: Callable[[Tree], Complex]
 ) -> list[Complex]:
-    """`given` supplies the parts that depend only on other names."""
+    """The trees' values. `constant` supplies the parts that depend on none of the `variables`."""
     known: dict[Tree, Complex] = dict(variables.items())
     wide = any(isinstance(each.x, Wide) for each in variables.values())
 
@@ -113,7 +113,7 @@ def values_of(
         if not names_in(tree):
             return _complex(complex(evaluate(tree, {})))
         if names_in(tree).isdisjoint(variables):
-            return given(tree).widened() if wide else given(tree)
+            return constant(tree).widened() if wide else constant(tree)
         assert isinstance(tree, Call)
         if (product := whole_power(tree)) is not None:
             return value_of(product)

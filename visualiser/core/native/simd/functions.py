@@ -12,7 +12,7 @@ from itertools import count, takewhile
 from visualiser.core.native.simd.reals import REALS, Block, Number, Real, operand
 from visualiser.core.native.simd.wide import Wide, clamped, least, most, rough, where
 
-Routine = Callable[..., tuple[Number, ...]]
+Subroutine = Callable[..., tuple[Number, ...]]
 
 
 PI = Fraction("3.14159265358979323846264338327950288419")
@@ -21,29 +21,29 @@ _SLOPE = 0.4375  # about half way to the diagonal
 _SLOPES_ANGLE = Fraction("0.41241044159738730689979128966712693704")
 
 
-def _routine(results: int) -> Callable[[Routine], Routine]:
+def _subroutine(results: int) -> Callable[[Subroutine], Subroutine]:
     """Decorates a function that is compiled once and then called, however often a formula has it.
 
     Its arguments and results all have one precision."""
 
-    def decorate(function: Routine) -> Routine:
+    def decorate(function: Subroutine) -> Subroutine:
         @wraps(function)
         def call(*arguments: Number) -> tuple[Number, ...]:
             wide = isinstance(arguments[0], Wide)
             block = rough(arguments[0]).block
             name = f"{function.__name__}_{'wide' if wide else 'real'}"
-            given = _flattened(arguments)
+            passed = _flattened(arguments)
             returned = f"{{{', '.join([REALS] * results * (1 + wide))}}}"
             if name not in block.module.functions:
                 body = Block(block.module)
-                own = [Real(body, f"%a{k}") for k in range(len(given))]
+                own = [Real(body, f"%a{k}") for k in range(len(passed))]
                 record = "undef"
                 for k, part in enumerate(_flattened(function(*_grouped(own, wide)))):
                     record = body.value(f"insertvalue {returned} {record}, {_typed([part])}, {k}")
                 lines = "\n".join([*body.lines, f"ret {returned} {record}"])
                 head = f"define internal fastcc {returned} @{name}({_typed(own)})"
                 block.module.functions[name] = f"{head} nounwind {{\n{lines}\n}}"
-            record = block.value(f"call fastcc {returned} @{name}({_typed(given)})")
+            record = block.value(f"call fastcc {returned} @{name}({_typed(passed)})")
             places = range(results * (1 + wide))
             parts = [block.real(f"extractvalue {returned} {record}, {k}") for k in places]
             return _grouped(parts, wide)
@@ -67,7 +67,7 @@ def _typed(parts: list[Number]) -> str:
 
 
 def _series(x: Number, largest: float, coefficient: Callable[[int], Fraction]) -> Number:
-    """With as many terms as matter while |x| is at most `largest`."""
+    """A power series in x, with as many terms as matter while |x| is at most `largest`."""
     powers = takewhile(lambda k: abs(coefficient(k)) * largest**k > x.EPSILON, count())
     terms = [x.like(coefficient(k)) for k in powers]
     square = x * x
@@ -89,7 +89,7 @@ def _reduced(x: Number, period: Fraction) -> tuple[Real, Number]:
     return whole, x
 
 
-@_routine(results=2)
+@_subroutine(results=2)
 def _exponential(x: Number) -> tuple[Number, Number]:
     """e^x, and e^x - 1."""
     doublings, rest = _reduced(clamped(x, -750.0, 720.0), _LOG_2)
@@ -111,7 +111,7 @@ def hyperbolic(x: Number) -> tuple[Number, Number]:
     return (up + down) * 0.5, where(rough(x) < 0, -sinh, sinh)
 
 
-@_routine(results=2)
+@_subroutine(results=2)
 def circular(x: Number) -> tuple[Number, Number]:
     """cos and sin."""
     quarters, rest = _reduced(x, PI / 2)
@@ -125,7 +125,7 @@ def circular(x: Number) -> tuple[Number, Number]:
     return where(quarter > 1.5, -cos, cos), where(quarter > 1.5, -sin, sin)
 
 
-@_routine(results=1)
+@_subroutine(results=1)
 def _logarithm(x: Number) -> tuple[Number]:
     doublings = clamped((rough(x) * math.sqrt(2)).exponent(), -1022.0, 1022.0)
     mantissa = x * (-doublings).power_of_two()
@@ -135,11 +135,11 @@ def _logarithm(x: Number) -> tuple[Number]:
 
 
 def log(x: Number) -> Number:
-    """For x from 0 up."""
+    """The natural logarithm, for x from 0 up."""
     return _logarithm(x)[0]
 
 
-@_routine(results=1)
+@_subroutine(results=1)
 def _angle(x: Number, y: Number) -> tuple[Number]:
     steep = rough(abs(y)) > rough(abs(x))
     long, short = where(steep, abs(y), abs(x)), where(steep, abs(x), abs(y))
@@ -155,5 +155,5 @@ def _angle(x: Number, y: Number) -> tuple[Number]:
 
 
 def angle(x: Number, y: Number) -> Number:
-    """From -pi to pi; pi on the negative x axis."""
+    """The angle of (x, y), from -pi to pi; pi on the negative x axis."""
     return _angle(x, y)[0]

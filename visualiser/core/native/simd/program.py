@@ -26,9 +26,8 @@ from visualiser.core.runtime.cores import CORES, in_parallel
 from visualiser.core.runtime.tasks import checkpoint
 
 State = Any  # numbers, complex numbers, and named tuples of them
-ConstantOf = Callable[
-    [Tree], Complex
-]  # the value of a tree whose names are the same for all pixels
+# Gives the value of a tree whose names are the same for all pixels.
+ConstantOf = Callable[[Tree], Complex]
 Loop = Callable[[State, ConstantOf], tuple[State, Truth]]
 
 _WORK = 4_000_000  # instructions between looks at whether the work is still wanted: a few ms
@@ -38,8 +37,8 @@ _FLOATS = f"<{LANES} x float>"
 # The cores take bundles of pixels from one counter. `place` holds a core's bundle and its stage, so
 # that it can stop when its work is used up, and go on in the next call.
 _FRAME = """
-define i1 @run(ptr noalias %given, ptr noalias %offsets, ptr noalias %results, ptr noalias %state,
-               ptr %counter, ptr noalias %place, i64 %bundles) nounwind {{
+define i1 @run(ptr noalias %constants, ptr noalias %offsets, ptr noalias %results,
+               ptr noalias %state, ptr %counter, ptr noalias %place, i64 %bundles) nounwind {{
   %work = alloca i64
   store i64 {work}, ptr %work
   %stage = getelementptr i64, ptr %place, i64 1
@@ -74,25 +73,27 @@ loop{k}:
 
 
 class Routine(Protocol):
-    """Each method is called once, to be written down.
+    """A field's iteration. Each method is called once, and its operations become LLVM's code.
 
     A loop is repeated until it says that no lane is going, and runs at least once. So it must leave
     a lane that has ended as it is."""
 
     def __hash__(self) -> int: ...
 
-    def start(self, offset: Complex, given: ConstantOf) -> State: ...
+    def start(self, offset: Complex, constant: ConstantOf) -> State: ...
 
     @property
     def loops(self) -> Sequence[Loop]: ...
 
-    def finish(self, state: State, given: ConstantOf) -> Sequence[Any]: ...
+    def finish(self, state: State, constant: ConstantOf) -> Sequence[Any]: ...
 
 
 class Program:
+    """A routine, compiled."""
+
     def __init__(self, routine: Routine) -> None:
         self._module = Module()
-        self._given: dict[Tree, int] = {}
+        self._constants: dict[Tree, int] = {}
         self._slots = 0
         self._code = compiled(self._source(routine))
         self._run = _SIGNATURE(self._code.address_of("run"))
@@ -100,26 +101,26 @@ class Program:
     def results(
         self, values: Mapping[str, complex], offsets: NDArray[np.complex128]
     ) -> NDArray[np.float32]:
-        """Four for each of a list of offsets."""
-        numbers = np.array([evaluate(tree, values) for tree in self._given], complex)
-        given = np.repeat(numbers.view(float), LANES)
+        """The routine's four numbers for each of a list of offsets from the view's centre."""
+        numbers = np.array([evaluate(tree, values) for tree in self._constants], complex)
+        constants = np.repeat(numbers.view(float), LANES)
         bundles = -(-len(offsets) // LANES)
         padded = np.concatenate([offsets, np.repeat(offsets[-1:], bundles * LANES - len(offsets))])
         results = np.empty((bundles * LANES, 4), np.float32)
-        work = partial(self._work, given, padded, results, np.zeros(1, np.int64))
+        work = partial(self._work, constants, padded, results, np.zeros(1, np.int64))
         in_parallel([work] * min(CORES, bundles))
         return results[: len(offsets)]
 
     def _work(
         self,
-        given: NDArray[np.float64],
+        constants: NDArray[np.float64],
         offsets: NDArray[np.complex128],
         results: NDArray[np.float32],
         counter: NDArray[np.int64],
     ) -> None:
         state = np.empty((self._slots + 1) * LANES)
         aligned = state[-state.ctypes.data // 8 % LANES :]
-        arrays = (given, offsets, results, aligned, counter, np.zeros(2, np.int64))
+        arrays = (constants, offsets, results, aligned, counter, np.zeros(2, np.int64))
         while not self._run(*(array.ctypes.data for array in arrays), len(offsets) // LANES):
             checkpoint()
 
@@ -145,12 +146,12 @@ class Program:
         return "\n".join([*self._module.functions.values(), run])
 
     def _value(self, block: Block, tree: Tree) -> Complex:
-        slot = 2 * self._given.setdefault(tree, len(self._given))
-        return Complex(_load(block, "%given", slot), _load(block, "%given", slot + 1))
+        slot = 2 * self._constants.setdefault(tree, len(self._constants))
+        return Complex(_load(block, "%constants", slot), _load(block, "%constants", slot + 1))
 
 
 def _parts(state: State, model: State) -> Iterator[Real | float]:
-    """Its doubles, laid out as those of the model are."""
+    """The doubles of a state, laid out as those of the model are."""
     if isinstance(model, tuple):
         for pair in zip(state, model, strict=True):
             yield from _parts(*pair)
@@ -196,13 +197,12 @@ def _offset(block: Block) -> Complex:
     address = block.value(f"getelementptr {pairs}, ptr %offsets, i64 %bundle")
     both = block.value(f"load {pairs}, ptr {address}, align 8")
     picks = (_picks(range(first, 2 * LANES, 2)) for first in (0, 1))
-    return Complex(
-        *(block.real(f"shufflevector {pairs} {both}, {pairs} undef, {p}") for p in picks)
-    )
+    x, y = (block.real(f"shufflevector {pairs} {both}, {pairs} undef, {p}") for p in picks)
+    return Complex(x, y)
 
 
 def _put(block: Block, results: Sequence[Any]) -> None:
-    """Pixel by pixel, in 32 bits."""
+    """Stores the four results of each pixel side by side, in 32 bits."""
     floats = [block.value(f"fptrunc {REALS} {operand(rough(r))} to {_FLOATS}") for r in results]
     low, high = (
         block.value(f"shufflevector {_FLOATS} {a}, {_FLOATS} {b}, {_picks(range(2 * LANES))}")

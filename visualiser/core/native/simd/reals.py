@@ -1,4 +1,4 @@
-"""Real numbers, one in each lane. An operation on them writes the instruction that does it."""
+"""Real numbers, one in each SIMD lane. An operation on them writes LLVM's instruction for it."""
 
 import struct
 from collections.abc import Callable
@@ -15,7 +15,7 @@ Number = Any  # a Real, a Wide or a float
 
 
 class Format(NamedTuple):
-    """Of floating-point numbers."""
+    """A format of floating-point numbers, and LLVM's names for its vectors."""
 
     name: str
     bits: int
@@ -60,7 +60,7 @@ class Module:
 
 
 class Block:
-    """Instructions without a branch. One that it already has is not written again."""
+    """A run of instructions without a branch. A repeated instruction is written only once."""
 
     def __init__(self, module: Module, number_format: Format = DOUBLE) -> None:
         self.module = module
@@ -121,7 +121,7 @@ def _arithmetic(instruction: str, neutral: float | None, swapped: bool = False) 
 
 
 def _comparison(test: str) -> Callable[["Real", Number], Truth]:
-    """False for NaN."""
+    """An operator that compares, and is false for NaN."""
 
     def compare(self: "Real", other: Number) -> Truth:
         if not isinstance(other, Real | float | int):
@@ -173,10 +173,8 @@ class Real:
         """self * factor + term, rounded only once where the processor has such an instruction."""
         if has_instruction("fma", 3):
             return self._intrinsic("fma", factor, term)
-        product = self.block.real(
-            f"fmul {self.block.typed(self)}, {operand(factor, self.block.format)}"
-        )
-        return product + term
+        instruction = f"fmul {self.block.typed(self)}, {operand(factor, self.block.format)}"
+        return self.block.real(instruction) + term
 
     def product_error(self, factor: "Real | float") -> "Real":
         """Exactly what rounding takes from self * factor, on any processor."""
@@ -197,20 +195,20 @@ class Real:
         return bits - (2.0**own.mantissa + own.bias)
 
     def power_of_two(self) -> "Real":
-        """For a whole number; in doubles from -1022 to 1023."""
+        """2 to this power, which must be whole; in doubles from -1022 to 1023."""
         own = self.block.format
         # The last bits of this sum are the biased exponent.
         return Real.bitwise(self + (2.0**own.mantissa + own.bias), "shl", own.mantissa)
 
     def bitwise(self, instruction: str, other: "Real | int") -> "Real":
-        """An operation on its bits, as if they were an integer's."""
+        """An integer operation on the number's bits."""
         own = self.block.format
         second = other._bits() if isinstance(other, Real) else own.integer(other)
         bits = self.block.value(f"{instruction} {own.integers} {self._bits()}, {second}")
         return self.block.real(f"bitcast {own.integers} {bits} to {own.reals}")
 
     def as_integer(self) -> "Real":
-        """Its whole part, as an integer's bits. It must fit them."""
+        """The number's whole part, as an integer's bits. It must fit them."""
         own = self.block.format
         bits = self.block.value(f"fptosi {self.block.typed(self)} to {own.integers}")
         return self.block.real(f"bitcast {own.integers} {bits} to {own.reals}")
@@ -220,7 +218,7 @@ class Real:
         return Real(self.block, operand(float(number), self.block.format))
 
     def _halves(self) -> tuple["Real", "Real"]:
-        """It rounded to half of its bits, and the rest. Unlike Dekker's, this cannot overflow."""
+        """The number's high half and the rest. Unlike Dekker's split, this cannot overflow."""
         dropped = self.block.format.mantissa // 2 + 1
         high = self.bitwise("add", 1 << dropped - 1).bitwise("and", -1 << dropped)
         return high, self - high
@@ -243,6 +241,5 @@ def operand(number: Real | float, number_format: Format = DOUBLE) -> str:
         return number.name
     if number_format == SINGLE:  # LLVM spells it as a double, which must be exact
         [number] = struct.unpack("f", struct.pack("f", number))
-    return number_format.everywhere(
-        f"{number_format.name} 0x{struct.pack('>d', number).hex().upper()}"
-    )
+    digits = struct.pack(">d", number).hex().upper()
+    return number_format.everywhere(f"{number_format.name} 0x{digits}")

@@ -24,7 +24,7 @@ def cos(angle: Real) -> Real:
 
 
 def cis(angle: Real) -> Complex:
-    """The point of the unit circle."""
+    """The point at this angle on the unit circle."""
     return Complex(cos(angle), sin(angle))
 
 
@@ -37,7 +37,7 @@ def atan2(y: Real, x: Real) -> Real:
 
 
 def log2(x: Real) -> Real:
-    """For x above 0."""
+    """The logarithm to base 2, for x above 0."""
     doublings = clamped((x * math.sqrt(2)).exponent(), -126.0, 126.0)
     rest = x * (-doublings).power_of_two() - 1
     return Real.fused(rest, _fitted(_log2_over_rest, -0.3, 0.42, 6, rest), doublings)
@@ -62,7 +62,7 @@ def raised(base: Real, exponent: Number) -> Real:
 
 
 def roughly_raised(base: Real, exponent: Number) -> Real:
-    """To a part in two thousand, in half the time. Base and result must be normal numbers."""
+    """A power, to a part in 2,000 and in half the time. Base and result must be normal numbers."""
     doublings = base.exponent()
     mantissa = base.bitwise("and", 2**23 - 1).bitwise("or", 127 << 23)
     x = most((_fitted(np.log2, 1, 2, 4, mantissa) + doublings) * exponent, -126.0)
@@ -103,6 +103,6 @@ def _fitted(function: Curve, low: float, high: float, degree: int, x: Real) -> R
 
 @cache
 def _coefficients(function: Curve, low: float, high: float, degree: int) -> list[float]:
-    """Of the polynomial that meets it at Chebyshev's points, from the highest power down."""
+    """The polynomial that meets a function at Chebyshev's points, from the highest power down."""
     fit = Chebyshev.interpolate(function, degree, [low, high]).convert(kind=Polynomial)
     return [float(each) for each in fit.coef[::-1]]

@@ -1,7 +1,8 @@
 """Stages: short loops over planes of 32-bit numbers, which a kernel calls by their addresses.
 
-A stage is written once for sixteen columns. It sees two sets of planes, and numbers that are given
-for all columns. It may run up to fifteen columns past the count, so planes need that much room.
+A plane is a row of numbers. A stage is written once for sixteen columns, and sees two sets of
+planes, and inputs that are the same for all columns. It may run up to fifteen columns past the
+count, so planes need that much room.
 """
 
 import ctypes
@@ -22,7 +23,7 @@ SinglesOut = Annotated[NDArray[np.float32], Layout("float32", 1, writable=True)]
 
 _CALL = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 5)
 _LOOP = """
-define void @stage{k}(ptr %first, ptr %second, i64 %stride, ptr %given, i64 %count) nounwind {{
+define void @stage{k}(ptr %first, ptr %second, i64 %stride, ptr %inputs, i64 %count) nounwind {{
 entry:
   br label %loop
 loop:
@@ -38,7 +39,7 @@ done:
 
 
 class Planes:
-    """Only the last value that a plane is given goes to memory, so stages can be joined."""
+    """A stage's planes. Only the last value written goes to memory, so stages can be joined."""
 
     def __init__(self, block: Block, name: str) -> None:
         self._block = block
@@ -66,12 +67,14 @@ class Planes:
 
 
 class StageInputs:
+    """A stage's inputs, by their places in an array."""
+
     def __init__(self, block: Block) -> None:
         self._block = block
 
     def __getitem__(self, place: int) -> Real:
         block = self._block
-        address = block.value(f"getelementptr float, ptr %given, i64 {place:d}")
+        address = block.value(f"getelementptr float, ptr %inputs, i64 {place:d}")
         number = block.value(f"load float, ptr {address}")
         one = block.value(f"insertelement {SINGLE.reals} undef, float {number}, i32 0")
         everywhere = f"{SINGLE.integers} zeroinitializer"
@@ -82,15 +85,15 @@ Stage = Callable[[Planes, Planes, StageInputs], None]
 
 
 def joined(*stages: Stage) -> Stage:
-    def run(first: Planes, second: Planes, given: StageInputs) -> None:
+    def run(first: Planes, second: Planes, inputs: StageInputs) -> None:
         for stage in stages:
-            stage(first, second, given)
+            stage(first, second, inputs)
 
     return run
 
 
 class Stages:
-    """They are compiled together, when an address is first asked for."""
+    """The addresses of some stages, which are compiled together when one is first asked for."""
 
     def __init__(self, stages: Sequence[Stage]) -> None:
         self._stages = stages
@@ -114,14 +117,13 @@ class Stages:
             first, second = Planes(block, "%first"), Planes(block, "%second")
             stage(first, second, StageInputs(block))
             stores = first.stores() + second.stores()
-            loops.append(
-                _LOOP.format(k=k, body="\n".join(block.lines + stores), lanes=SINGLE.lanes)
-            )
+            body = "\n".join(block.lines + stores)
+            loops.append(_LOOP.format(k=k, body=body, lanes=SINGLE.lanes))
         return "\n".join([*module.functions.values(), *loops])
 
 
-def run_stage(stage: int, first: int, second: int, stride: int, given: int, count: int) -> None:
-    """`first`, `second` and `given` are addresses, and `stride` is the columns of a plane.
+def run_stage(stage: int, first: int, second: int, stride: int, inputs: int, count: int) -> None:
+    """Calls a stage. All but `count` and `stride`, the columns of a plane, are addresses.
 
     `numba_types.py` has its compiled form."""
-    _CALL(int(stage))(*map(int, (first, second, stride, given, count)))
+    _CALL(int(stage))(*map(int, (first, second, stride, inputs, count)))

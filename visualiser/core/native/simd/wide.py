@@ -69,7 +69,7 @@ def widened(number: Number) -> Number:
 
 
 def rough(number: Number) -> Number:
-    """As a double."""
+    """The number rounded to a double."""
     return number.high if isinstance(number, Wide) else number
 
 
@@ -80,12 +80,12 @@ def where(condition: Truth, yes: Number, no: Number) -> Number:
 
 
 def least(first: Number, second: Number) -> Number:
-    """The second, if either is NaN."""
+    """The smaller number; the second, if either is NaN."""
     return where(rough(first) < rough(second), first, second)
 
 
 def most(first: Number, second: Number) -> Number:
-    """The second, if either is NaN."""
+    """The larger number; the second, if either is NaN."""
     return where(rough(first) > rough(second), first, second)
 
 

@@ -13,7 +13,12 @@ from numpy.typing import NDArray
 
 from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.escape.formula import Family
-from visualiser.fractals.escape.perturbation.reference import log2_sizes, scaled_points
+from visualiser.fractals.escape.perturbation.reference import (
+    EXPONENTS,
+    MANTISSAS,
+    log2_sizes,
+    scaled_points,
+)
 
 SHORTEST = 4  # steps
 
@@ -22,7 +27,7 @@ _NEVER = -1e9
 
 
 class Skips(NamedTuple):
-    """Matrices are 2 x 2 x N mantissas. All sizes are log2."""
+    """Linear maps that each skip a run of steps. Matrices are 2 x 2 x N mantissas; sizes log2."""
 
     a: NDArray[np.float64]
     a_exponent: NDArray[np.float64]
@@ -64,11 +69,10 @@ def _single_steps(rows: NDArray[np.float64], family: Family) -> Skips:
     if family.fold == "conjugate":
         flips[1] = -1
     elif family.fold == "absolute":  # linear only as long as no part changes its sign
-        flips = np.where(rows[:, :2].T < 0, -1.0, 1.0)
-        largest = np.minimum(largest, rows[:, 2:4].min(axis=1) - 2)
-    slope = family.power * (points.real * flips[0] + 1j * points.imag * flips[1]) ** (
-        family.power - 1
-    )
+        flips = np.where(rows[:, MANTISSAS].T < 0, -1.0, 1.0)
+        largest = np.minimum(largest, rows[:, EXPONENTS].min(axis=1) - 2)
+    folded = points.real * flips[0] + 1j * points.imag * flips[1]
+    slope = family.power * folded ** (family.power - 1)
     a = np.array([[slope.real, -slope.imag], [slope.imag, slope.real]]) * flips
     b = np.broadcast_to(np.eye(2)[..., None], a.shape)
     a_exponent = exponents.astype(float) * (family.power - 1)
@@ -76,13 +80,12 @@ def _single_steps(rows: NDArray[np.float64], family: Family) -> Skips:
 
 
 def _joined(first: Skips, second: Skips) -> Skips:
-    """The second must hold for what the first makes of d, and for what it makes of e."""
+    """Two runs as one. The second must hold for what the first makes of d, and of e."""
     a, carried = (np.einsum("ijn,jkn->ikn", second.a, matrix) for matrix in (first.a, first.b))
     carried_exponent = second.a_exponent + first.b_exponent
     common = np.maximum(carried_exponent, second.b_exponent)
-    b = carried * np.exp2(carried_exponent - common) + second.b * np.exp2(
-        second.b_exponent - common
-    )
+    b = carried * np.exp2(carried_exponent - common)
+    b += second.b * np.exp2(second.b_exponent - common)
     largest_e = np.minimum(first.largest_e, second.largest_e)
     return Skips(
         *_normalised(a, first.a_exponent + second.a_exponent),
@@ -93,7 +96,7 @@ def _joined(first: Skips, second: Skips) -> Skips:
 
 
 def _cap(skips: Skips) -> NDArray[np.float64]:
-    """A run that holds a step which never holds does not hold either, however it shrinks d."""
+    """A bound on d that keeps a run invalid if any of its steps is, however much d shrinks."""
     return np.where(skips.largest_d <= _NEVER / 2, _NEVER, 0.0)
 
 

@@ -17,6 +17,9 @@ from visualiser.core.runtime.tasks import holding
 from visualiser.fractals.escape.formula import Family
 from visualiser.fractals.escape.perturbation.bla import skip_tables
 from visualiser.fractals.escape.perturbation.reference import (
+    EXPONENTS,
+    GAIN,
+    MANTISSAS,
     OrbitSpec,
     ReferenceOrbit,
     scaled_points,
@@ -24,18 +27,19 @@ from visualiser.fractals.escape.perturbation.reference import (
 from visualiser.fractals.escape.perturbation.series import advance_series
 from visualiser.fractals.shared.kind import Moment
 
-_INSIDE = -6.0  # an orbit that has lost this much more than any slow passage is bound for a cycle
-_BEYOND = 20.0  # and a reference goes on until it has lost this much more again
+# An orbit's gain is log2 of the factor by which it has magnified a change of its start.
+_INSIDE = -6.0  # a gain this far below that of any slow passage means that a cycle has caught it
+_BEYOND = 20.0  # a reference goes on until its gain is this much lower still
 _SPARE_BITS = 64
 _FARTHEST = 12.0  # radii from the centre, for a reference that a draft borrows
 
 
 class _Tolerances(NamedTuple):
-    """Where the set is dense, an error of a millionth of a pixel changes a count. A draft may."""
+    """The errors allowed. Where the set is dense, a millionth of a pixel changes a count."""
 
     sensitivity: float  # how far z must move for a radius across the view, for plain floats to do
     per_drift: float  # and how far for each time that the orbit feels the rounding of c
-    series: float  # its tolerance
+    series: float  # the tolerance of the series
     slack: int  # bits of the skips' tolerance that are given up
     folds: bool  # whether the series may fold
 
@@ -56,7 +60,9 @@ class Perturbation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Aim:
+class _Target:
+    """What a reference is made for."""
+
     spec: OrbitSpec
     point: Point  # the spec's c, or the start of a Julia set's orbit
     julia: bool
@@ -65,18 +71,18 @@ class _Aim:
 class Reference:
     """The critical orbit and, for a Julia set, the orbit of one pixel after it."""
 
-    def __init__(self, aim: _Aim) -> None:
-        self.aim = aim
+    def __init__(self, target: _Target) -> None:
+        self.target = target
         self.complete = False
         self.floor = _INSIDE
         self._lock = Lock()
-        self._orbits = [ReferenceOrbit(aim.spec, None, _INSIDE - _BEYOND)]
+        self._orbits = [ReferenceOrbit(target.spec, None, _INSIDE - _BEYOND)]
 
     def advance(self, moment: Moment) -> bool:
-        """Work until the moment's deadline. Says whether it is complete."""
+        """Works until the moment's deadline, and says whether the reference is complete."""
         with holding(self._lock):
             while not self.complete and self._orbits[-1].advance(moment):
-                if self.aim.julia and len(self._orbits) == 1:
+                if self.target.julia and len(self._orbits) == 1:
                     self._begin_pixels_orbit()
                 else:
                     self.complete = True
@@ -86,22 +92,25 @@ class Reference:
         # A Julia set has an inside only if the critical orbit is drawn into a cycle. Any orbit
         # loses gain near 0, but by no more than the critical orbit then makes up.
         critical = self._orbits[0]
-        most_gain = self.aim.spec.family.power * critical.rows()[:, 4].max()
+        most_gain = self.target.spec.family.power * critical.rows()[:, GAIN].max()
         self.floor = _INSIDE - most_gain if critical.caught else -1e30
-        self._orbits.append(ReferenceOrbit(self.aim.spec, self.aim.point, 2 * self.floor - _BEYOND))
+        self._orbits.append(
+            ReferenceOrbit(self.target.spec, self.target.point, 2 * self.floor - _BEYOND)
+        )
 
-    def serves(self, aim: _Aim, camera: Camera) -> bool:
-        """Whether it is good enough for a draft of a view that it was not made for."""
-        own = self.aim.spec
-        wanted = aim.spec
+    def serves(self, target: _Target, camera: Camera) -> bool:
+        """Whether this reference is good enough for a draft of a view that it was not made for."""
+        own = self.target.spec
+        wanted = target.spec
         ended = all(orbit.ended for orbit in self._orbits)
         return (
             self.complete
-            and (self.aim.julia, own.family, own.limit) == (aim.julia, wanted.family, wanted.limit)
-            and (not aim.julia or own.c == wanted.c)
-            and own.bits >= _bits(camera, own.family, aim.julia) - _SPARE_BITS // 2
+            and (self.target.julia, own.family, own.limit)
+            == (target.julia, wanted.family, wanted.limit)
+            and (not target.julia or own.c == wanted.c)
+            and own.bits >= _bits(camera, own.family, target.julia) - _SPARE_BITS // 2
             and (ended or own.length >= wanted.length // 2)
-            and abs(camera.radii_to(self.aim.point)) < _FARTHEST
+            and abs(camera.radii_to(self.target.point)) < _FARTHEST
         )
 
     @cached_property
@@ -118,11 +127,12 @@ class Reference:
 
     @cached_property
     def tables(self) -> tuple[int, Tables]:
-        leaves, skips = skip_tables(self.rows, self.aim.spec.family, self.ends)
+        leaves, skips = skip_tables(self.rows, self.target.spec.family, self.ends)
         plain = np.zeros((len(self.rows) + 4, 2))
-        plain[:-4] = np.ldexp(self.rows[:, :2], np.minimum(self.rows[:, 2:4], 120).astype(np.int32))
+        mantissas, exponents = self.rows[:, MANTISSAS], self.rows[:, EXPONENTS]
+        plain[:-4] = np.ldexp(mantissas, np.minimum(exponents, 120).astype(np.int32))
         successors = np.column_stack([plain[1:-1], plain[2:]]).astype(np.float32)
-        reference = self.rows[:, :4].astype(np.float32)
+        reference = self.rows[:, :GAIN].astype(np.float32)
         return leaves, {"reference": reference, "successors": successors, **skips}
 
     @cached_property
@@ -131,7 +141,7 @@ class Reference:
 
         The critical orbit tells, for as long as a rounded c would still follow it.
         """
-        gains = self.rows[1 : self.ends[0] + 1, 4]
+        gains = self.rows[1 : self.ends[0] + 1, GAIN]
         return float(np.exp2(-np.maximum(gains[np.maximum.accumulate(gains) < 24], -30)).sum())
 
 
@@ -147,7 +157,7 @@ def perturbation_of(
     moment: Moment,
     patterned: bool,
 ) -> Perturbation | None:
-    """None if the reference is not ready by the moment's deadline.
+    """What the shader needs; None if the reference is not ready by the moment's deadline.
 
     Stripes and traps are `patterned`: they need an orbit's last steps, which a series or a draft's
     longer skips would jump."""
@@ -157,8 +167,8 @@ def perturbation_of(
     limit = min(bailout, 2.0 * (reach + 1) if family.power < 4 else reach + 1.0)
     bits = _rounded_up(_bits(camera, family, julia is not None))
     spec = OrbitSpec(family, c, bits, 2 ** math.ceil(math.log2(max_iterations)), limit)
-    aim = _Aim(spec, camera.center, julia is not None)
-    reference = _reference_for(aim, camera, moment)
+    target = _Target(spec, camera.center, julia is not None)
+    reference = _reference_for(target, camera, moment)
     if reference is None:
         return None
     with_series = not patterned and family.fold == "none"
@@ -179,18 +189,22 @@ def perturbation_of(
         "slack": 0 if patterned or family.fold == "absolute" else tolerances.slack,
         "thresholds": (limit**2, min(sensitive, 1e9) ** 2, reference.floor),
     }
-    exact = reference.aim == aim and not (postponed or moment.draft)
+    exact = reference.target == target and not (postponed or moment.draft)
     return Perturbation(uniforms, tables if sensitivity < sensitive else {}, exact)
 
 
-def _reference_for(aim: _Aim, camera: Camera, moment: Moment) -> Reference | None:
+def _reference_for(target: _Target, camera: Camera, moment: Moment) -> Reference | None:
     kept = _reference_of.kept()
-    stand_in = next((each for each in kept if each.serves(aim, camera)), None)
+    stand_in = next((each for each in kept if each.serves(target, camera)), None)
     if stand_in:
-        _reference_of(stand_in.aim)  # so that unfinished ones do not push it out
-    if moment.draft and stand_in and not any(each.aim == aim and each.complete for each in kept):
+        _reference_of(stand_in.target)  # so that unfinished ones do not push it out
+    if (
+        moment.draft
+        and stand_in
+        and not any(each.target == target and each.complete for each in kept)
+    ):
         return stand_in
-    own = _reference_of(aim)
+    own = _reference_of(target)
     return own if own.advance(moment) else stand_in
 
 
@@ -198,19 +212,19 @@ def _opening(
     reference: Reference, camera: Camera, most_steps: int, tolerances: _Tolerances, terms: int
 ) -> tuple[dict[str, Any], float]:
     """Where the shader takes each orbit up, and the least sensitivity in the view by then."""
-    aim = reference.aim
-    offset = -camera.radii_to(aim.point)
+    target = reference.target
+    offset = -camera.radii_to(target.point)
     reach = 1.05 * abs(camera.reach) + abs(offset)
     mantissa, radius_exponent = _binary(camera.radius)
-    m, n = (reference.ends[0] + 1, 0) if aim.julia else (1, 1)
+    m, n = (reference.ends[0] + 1, 0) if target.julia else (1, 1)
     series = np.zeros(terms + 1, complex)
     exponent = radius_exponent
     series[1] = mantissa * reach
     points, exponents = reference.points
-    power = aim.spec.family.power
+    power = target.spec.family.power
     folds = tolerances.folds and power == 2
-    added = (0j if aim.julia else complex(series[1]), radius_exponent)
-    rules = (power, aim.spec.limit, tolerances.series, folds, *added)
+    added = (0j if target.julia else complex(series[1]), radius_exponent)
+    rules = (power, target.spec.limit, tolerances.series, folds, *added)
     for rounds_left in reversed(range(_MOST_ROUNDS if most_steps else 0)):
         end = reference.ends[0] if m <= reference.ends[0] else reference.ends[-1]
         run = slice(m, min(m + most_steps - n, end) + 1)
@@ -224,7 +238,7 @@ def _opening(
         m = 0
     slopes = series[1:] * np.arange(1, terms + 1) / reach
     least = abs(slopes[0]) - np.abs(slopes[1:]).sum()
-    gain = reference.rows[m, 4]
+    gain = reference.rows[m, GAIN]
     if folds and least < 0.4 * abs(slopes[0]):
         least = np.quantile(np.abs(np.polyval(slopes[::-1], _PROBES)), 0.05)
         gain = max(gain, exponent - radius_exponent)  # the reference's may be far below the pixels'
@@ -242,12 +256,12 @@ def _opening(
 
 
 def _bits(camera: Camera, family: Family, julia: bool) -> int:
-    """A Julia set's pixels may lie round 0, where one step raises their distances to the power."""
+    """The bits that a reference needs. One step of a Julia set raises distances to the power."""
     return math.ceil(camera.depth * math.log2(10)) * (family.power if julia else 1) + _SPARE_BITS
 
 
 def _rounded_up(bits: int) -> int:
-    """In coarse steps, so that the frames of a zoom share a reference."""
+    """Bits rounded up in coarse steps, so that the frames of a zoom share a reference."""
     step = max(2 ** (bits.bit_length() - 3), 64)
     return -(-bits // step) * step
 

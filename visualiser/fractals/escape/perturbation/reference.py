@@ -16,6 +16,7 @@ from visualiser.fractals.escape.formula import Family
 from visualiser.fractals.shared.kind import Moment
 
 ZERO_EXPONENT = -(2**23)  # stands for the exponent of 0
+MANTISSAS, EXPONENTS, GAIN = slice(0, 2), slice(2, 4), 4  # the columns of an orbit's rows
 
 _CHUNK = 512  # steps between looks at the clock
 
@@ -32,14 +33,14 @@ class OrbitSpec:
 
 
 class ReferenceOrbit:
-    """It ends when it escapes, when its gain falls below `floor` (a cycle has caught it), or when
-    the gain has used up all its digits (no pixel is near it any more).
+    """An exact orbit. It ends when it escapes, when its gain falls below `floor` (a cycle has
+    caught it), or when the gain has used up all its digits (no pixel is near it any more).
 
     The floor sinks by 2 log2 n, since a slow passage of n steps loses that much and then escapes.
     """
 
     def __init__(self, spec: OrbitSpec, start: Point | None, floor: float) -> None:
-        """With no `start` it is the critical orbit, that of 0."""
+        """With no `start` this is the critical orbit, which starts at 0."""
         self._spec = spec
         self._floor = floor
         self._critical = start is None
@@ -105,10 +106,10 @@ class ReferenceOrbit:
             zero[:] = False
             sizes[:] = -math.log2(power) / (power - 1)
         gains = self._gain + np.cumsum(math.log2(power) + (power - 1) * sizes)
-        rows[:, 4] = [self._gain, *gains[:-1]]
+        rows[:, GAIN] = [self._gain, *gains[:-1]]
         steps = self._count + 1 + np.arange(len(xs))
         caught = zero | (gains < self._floor - 2 * np.log2(steps))
-        ends = caught | (rows[:, 4] > spec.bits)
+        ends = caught | (rows[:, GAIN] > spec.bits)
         ends |= (sizes > math.log2(spec.limit)) & (self._count > 0 or not self._critical)
         self.ended = bool(ends.any())
         self.caught = bool(caught[ends.argmax()])
@@ -124,9 +125,9 @@ def log2_sizes(rows: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def scaled_points(rows: NDArray[np.float64]) -> tuple[NDArray[np.complex128], NDArray[np.int64]]:
     """The points as complex mantissas, with one exponent each."""
-    exponents = rows[:, 2:4].astype(np.int64)
+    exponents = rows[:, EXPONENTS].astype(np.int64)
     common = np.maximum(exponents[:, 0], exponents[:, 1])
-    parts = np.ldexp(rows[:, :2], (exponents - common[:, None]).astype(np.int32))
+    parts = np.ldexp(rows[:, MANTISSAS], (exponents - common[:, None]).astype(np.int32))
     return parts[:, 0] + 1j * parts[:, 1], common
 
 
@@ -141,6 +142,5 @@ def _floats(numbers: list[int], bits: int) -> NDArray[np.float64]:
     """A row of mantissas and a row of exponents."""
     shifts = [max(number.bit_length() - 60, 0) for number in numbers]
     mantissas, exponents = np.frexp([float(n >> s) for n, s in zip(numbers, shifts, strict=True)])
-    return np.array(
-        [mantissas, np.where(mantissas, exponents + np.array(shifts) - bits, ZERO_EXPONENT)]
-    )
+    exponents = np.where(mantissas, exponents + np.array(shifts) - bits, ZERO_EXPONENT)
+    return np.array([mantissas, exponents])

@@ -1,4 +1,4 @@
-"""The opening that all pixels of a deep view share, as one polynomial in their offset.
+"""The first steps, which all pixels of a deep view share, as one polynomial in their offset.
 
 A pixel's difference from the reference is a power series in its offset u, with |u| <= 1. The
 coefficients are iterated once for the whole view, for as long as the series stays exact and
@@ -21,8 +21,8 @@ from visualiser.core.native.kernels import Kernel, inline
 Points = Annotated[NDArray[np.complex128], Layout("complex128", 1)]
 Series = Annotated[NDArray[np.complex128], Layout("complex128", 1, writable=True)]
 
-_BEND = 0.3  # all the higher terms, as a share of the first
-_ASIDE = 8.0  # the constant term, beside all the others
+_BEND = 0.3  # the most that all the higher terms may be, as a share of the first
+_ASIDE = 8.0  # the most that the constant term may be, as a multiple of all the others
 
 
 @Kernel

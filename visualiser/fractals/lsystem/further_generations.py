@@ -10,6 +10,7 @@ import numpy as np
 
 from visualiser.core.runtime.caches import cached
 from visualiser.core.runtime.tasks import checkpoint, holding
+from visualiser.fractals.lsystem import effects
 from visualiser.fractals.lsystem.effects import MOST_STEPS, Level, Pieces, levels_of, pieces_of
 from visualiser.fractals.lsystem.generation import Generation, pose_in, trail_in
 from visualiser.fractals.lsystem.grammar import Grammar
@@ -22,21 +23,23 @@ _LANDMARKS = 150
 _MOST_DRIFT = 0.25  # of the view's size, from one generation to the next
 
 
-class Rung(NamedTuple):
+class PlacedGeneration(NamedTuple):
+    """A generation, placed so that it lies over the system's last."""
+
     number: int  # the generation
     zoom: float  # at which it is complete
     turn: Numbers  # from its own coordinates to the world's: a matrix, with the scale
     shift: Numbers
     scale: float
     marks: Numbers  # its landmarks, in the world
-    drift: float  # how far they have moved since the last rung
+    drift: float  # how far they have moved since the generation before
     steps: float
     bud: float  # the scale of its largest part that is still to be rewritten, in its own units
     length: float  # of its way from start to end, likewise
 
 
-class Ladder:
-    """It is climbed only as far as it is asked for."""
+class FurtherGenerations:
+    """The generations from a system's last on, worked out only as far as a zoom asks."""
 
     def __init__(self, last: Generation, pieces: Pieces) -> None:
         self.pieces = pieces
@@ -47,50 +50,53 @@ class Ladder:
         self._period = 2 * trail_in(last).farthest if rounds else math.inf
         self._lock = Lock()
         self._levels: list[Level] = []
-        self._rungs: list[Rung] = []
+        self._placed: list[PlacedGeneration] = []
         self._ended = False
         self._depth = sum(count < _LANDMARKS for count in _lengths(pieces, last.number))
         self._coming = levels_of(pieces, last.turtle, self._period)
 
     @property
-    def first(self) -> Rung:
-        return self.about(1)[1] or self._rungs[0]
+    def first(self) -> PlacedGeneration:
+        _, after = self.about(1)
+        return after or self._placed[0]
 
     @property
     def pace(self) -> float:
         """The zoom from one generation to the next."""
-        second = self.about(1.01 * self.first.zoom)[1]
+        _, second = self.about(1.01 * self.first.zoom)
         return second.zoom / self.first.zoom if second else 2.0
 
     def levels(self, number: int) -> list[Level]:
-        """Up to that of a generation that has been reached."""
+        """The levels up to that of a generation which has been worked out."""
         return self._levels[: number + 1]
 
-    def about(self, zoom: float) -> tuple[Rung | None, Rung | None]:
-        """The rungs before and after a zoom. The first is the system's own last generation."""
+    def about(self, zoom: float) -> tuple[PlacedGeneration | None, PlacedGeneration | None]:
+        """The generations before and after a zoom. The first of all is the system's own last."""
         with holding(self._lock):
-            while not self._ended and (not self._rungs or self._rungs[-1].zoom < zoom):
+            while not self._ended and (not self._placed or self._placed[-1].zoom < zoom):
                 checkpoint()
-                self._climb()
-            passed = sum(rung.zoom < zoom for rung in self._rungs)
-            before, after = [None, *self._rungs, None][passed : passed + 2]
+                self._place_next()
+            passed = sum(placed.zoom < zoom for placed in self._placed)
+            before, after = [None, *self._placed, None][passed : passed + 2]
             return before, after
 
-    def _climb(self) -> None:
-        number = self._last.number + len(self._rungs)
+    def _place_next(self) -> None:
+        number = self._last.number + len(self._placed)
         self._levels += islice(self._coming, number + 1 - len(self._levels))
         level, axiom = self._levels[number], slice(self.pieces.axiom)
         marks = landmarks(self.pieces, self.levels(number), self._last.turtle, self._depth)
         marks = marks[:, : self._axes]
         steps = level.loads[axiom].sum()
-        bud = (level.buds * level.befores[:, 1, 0, 0])[axiom].max()
-        length = (level.befores @ level.effects)[axiom][-1, 1, 0, 1]
-        if not self._rungs:
+        bud = (level.buds * level.befores[effects.SCALE])[axiom].max()
+        length = (level.befores @ level.effects)[effects.DISTANCE][axiom][-1]
+        if not self._placed:
             same = np.eye(self._axes), np.zeros(self._axes), 1.0
             zoom = max(math.sqrt(steps / _USUAL_STEPS), 1.15)
-            self._rungs.append(Rung(number, zoom, *same, marks, 0.0, steps, bud, length))
+            self._placed.append(
+                PlacedGeneration(number, zoom, *same, marks, 0.0, steps, bud, length)
+            )
             return
-        first, last = self._rungs[0], self._rungs[-1]
+        first, last = self._placed[0], self._placed[-1]
         self._ended = not (np.isfinite(marks).all() and np.ptp(marks, axis=0).any() and bud > 0)
         if self._ended:
             return
@@ -101,26 +107,28 @@ class Ladder:
         steady = drift * last.zoom / first.zoom < _MOST_DRIFT * self._span or last is first
         self._ended = not (steady and scale and steps < MOST_STEPS and number < MOST_GENERATIONS)
         if not self._ended:
-            rung = Rung(number, zoom, turn, shift, scale, marks, drift, steps, bud, length)
-            self._rungs.append(rung)
+            placed = PlacedGeneration(
+                number, zoom, turn, shift, scale, marks, drift, steps, bud, length
+            )
+            self._placed.append(placed)
 
 
 @cached(keep=2)
-def ladder_of(last: Generation) -> Ladder | None:
+def further_generations_of(last: Generation) -> FurtherGenerations | None:
     pieces = multiplying_pieces(last.grammar, last.turtle)
-    return pieces and Ladder(last, pieces)
+    return pieces and FurtherGenerations(last, pieces)
 
 
 @lru_cache(maxsize=8)
 def multiplying_pieces(grammar: Grammar, turtle: Turtle) -> Pieces | None:
-    """None if it cannot be refined. A word that gains little each time has no fine detail."""
+    """The system's pieces; None if it has none, or if its word gains too little for fine detail."""
     pieces = pieces_of(grammar, turtle)
     lengths = _lengths(pieces, 64) if pieces else [1.0] * 64
     return pieces if lengths[-1] > 300 * lengths[31] else None
 
 
 def _lengths(pieces: Pieces, generations: int) -> list[float]:
-    """Of the words from generation 0 on."""
+    """The lengths of the words from generation 0 on."""
     sizes = np.ones(len(pieces.commands))
     lengths = []
     for _ in range(generations):
@@ -131,8 +139,8 @@ def _lengths(pieces: Pieces, generations: int) -> list[float]:
 
 
 def _laid_over(points: Numbers, targets: Numbers) -> tuple[Numbers, Numbers, float]:
-    """The similarity that brings them nearest, by the Procrustes method. A dragon turns from each
-    generation to the next, and an arrowhead is mirrored."""
+    """The similarity that brings the points nearest to the targets, by the Procrustes method.
+    A dragon turns from each generation to the next, and an arrowhead is mirrored."""
     middle, target = points.mean(axis=0), targets.mean(axis=0)
     left, strengths, right = np.linalg.svd((points - middle).T @ (targets - target))
     if strengths[-1] < 1e-9 * strengths[0]:  # a mirror would fit no better

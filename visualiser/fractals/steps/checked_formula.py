@@ -24,14 +24,14 @@ Lines = tuple[str, ...]
 
 OF_THE_SCREEN = ("screen", "place", "spacing", "middle")
 COUNTED = ("n", "escaped", "limit")  # these can only be read
-GIVEN = ("pixel", "c", "z", "ismand", *COUNTED, *OF_THE_SCREEN)
+PREDEFINED = ("pixel", "c", "z", "ismand", *COUNTED, *OF_THE_SCREEN)
 RESULTS = ("count", "tone", "light", "slot")
 # Names with a dot cannot clash with the user's own.
 STOP = "step.stop"
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
+class CheckedFormula:
     start: Statements
     step: Statements  # it assigns STOP
     finish: Statements
@@ -50,12 +50,12 @@ class Recipe:
 
     @cached_property
     def lasting(self) -> set[str]:
-        """What the finish needs of the steps."""
+        """The variables that the finish reads of those that the steps leave."""
         return read_first((*self.finish, Assignment(STOP, Call("", self.result))))
 
     @cached_property
     def reads(self) -> set[str]:
-        """Of what is given."""
+        """The names that are read before any statement assigns them."""
         return read_first((*self.start, *self.step, *self.finish))
 
     @cached_property
@@ -78,15 +78,15 @@ class Recipe:
     @cached_property
     def variables(self) -> list[str]:
         assigned = (each.name for each in assignments_in((*self.start, *self.step, *self.finish)))
-        return list(dict.fromkeys((*GIVEN, *RESULTS, *self.parameters, *assigned)))
+        return list(dict.fromkeys((*PREDEFINED, *RESULTS, *self.parameters, *assigned)))
 
     @cached_property
     def code(self) -> Code:
-        """GLSL never sees a name of the user's."""
+        """The statements as GLSL, which never sees a name of the user's."""
         own = {name: f"v{k}" for k, name in enumerate(self.variables)}
-        own |= {name: f"v_{name}" for name in (*GIVEN, *RESULTS)} | {STOP: "v_stop"}
+        own |= {name: f"v_{name}" for name in (*PREDEFINED, *RESULTS)} | {STOP: "v_stop"}
         # Each parameter is a variable, which starts from a constant of another name.
-        values = tuple(Assignment(name, f"given.{name}") for name in self.parameters)
+        values = tuple(Assignment(name, f"parameter.{name}") for name in self.parameters)
         macros = {"START": (*values, *self.start), "STEP": self.step, "FINISH": self.finish}
         declared = " ".join(f"vec2 {name} = vec2(0.0);" for name in own.values())
         code = code_of_statements(macros | {"DECLARE": ()}, own)
@@ -94,10 +94,10 @@ class Recipe:
 
 
 @lru_cache(maxsize=32)
-def recipe_of(
+def checked_formula_of(
     start: Lines, step: Lines, escape: str, finish: Lines, parameters: tuple[str, ...]
-) -> Recipe:
-    """Raises ValueError, with the key at fault in front."""
+) -> CheckedFormula:
+    """Parses and checks a formula. Raises ValueError, with the key at fault in front."""
     text = "\n".join((*start, *step, escape, *finish))
     if len(text) > limits.STATEMENT_TEXT:
         raise ValueError(
@@ -108,15 +108,15 @@ def recipe_of(
     assigned = names_assigned_in((*start, *step, *finish))
     if len(set(assigned)) > limits.VARIABLES:
         raise ValueError(f"step: there are more than the limit of {limits.VARIABLES} variables.")
-    if taken := sorted({*parameters} & {*GIVEN, *RESULTS}):
+    if taken := sorted({*parameters} & {*PREDEFINED, *RESULTS}):
         raise ValueError(f"parameters: '{taken[0]}' already has a meaning. Choose another name.")
-    names = dict.fromkeys((*GIVEN, *RESULTS, *parameters, *assigned))
-    parsed = []
+    names = dict.fromkeys((*PREDEFINED, *RESULTS, *parameters, *assigned))
+    parsed = {}
     key = "escape"
     try:
         test = parse_in_statement(escape, names, escape)
         for key, lines in (("start", start), ("step", step), ("finish", finish)):
-            parsed.append(parse_statements(lines, names))
+            parsed[key] = parse_statements(lines, names)
             for name in names_assigned_in(lines):
                 if name in COUNTED or (name in RESULTS and key != "finish"):
                     raise ValueError(f"cannot assign '{name}', which has a meaning of its own.")
@@ -125,17 +125,18 @@ def recipe_of(
     colours_by = next((name for name in ("slot", "tone") if name in assigned), "count")
     opening, each, smoothing = _smoothing(test) if colours_by != "slot" else ((), (), ())
     defaults = Assignment("count", "n"), Assignment("light", "escaped")
-    return Recipe(
-        (*parsed[0], *opening),
-        (*parsed[1], *each, Assignment(STOP, test)),
-        (*defaults, *smoothing, *parsed[2]),
-        colours_by,
-        parameters,
+    return CheckedFormula(
+        start=(*parsed["start"], *opening),
+        step=(*parsed["step"], *each, Assignment(STOP, test)),
+        finish=(*defaults, *smoothing, *parsed["finish"]),
+        colours_by=colours_by,
+        parameters=parameters,
     )
 
 
 def _smoothing(test: Tree) -> tuple[Statements, Statements, Statements]:
-    """What finds, for a count without bands, how far into the last step a threshold was crossed."""
+    """Statements for the start, each step and the finish, which make the count smooth: they find
+    how far into the last step a threshold was crossed."""
 
     def scaled(value: Tree) -> Tree:
         """About log log, which grows evenly both as z runs away and as it settles."""

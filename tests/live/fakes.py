@@ -57,10 +57,10 @@ class FakeScreen(HeadlessScreen):
         self.flips = 0
         self.fullscreen = False
 
-    def events(self, patience):
+    def events(self, timeout):
         events = self.waiting
         self.waiting = []
-        return events or super().events(patience)
+        return events or super().events(timeout)
 
     def arrange(self, state):
         super().arrange(state)

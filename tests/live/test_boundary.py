@@ -60,7 +60,7 @@ def test_no_failure_beside_the_picture_ends_a_session(monkeypatch, key, owner, n
         monkeypatch.setattr(owner, name, broken)
         player.send(key)
         notice = goes_on(player)
-    assert bool(notice and "ZeroDivisionError" in notice[0]) == told
+    assert bool(notice and "ZeroDivisionError" in notice.text) == told
 
 
 @pytest.mark.parametrize("key", ["j", "s"])

@@ -72,6 +72,6 @@ def test_a_number_key_crosses_a_flame_with_that_slots_while_variations_are_shown
     with playing("flame-smoke", (48, 32)) as player:
         mate = visualiser.load("flame-jewels")
         player.loop.state = replace(player.state, slots=Slots({2: mate}))
-        assert "empty" in player.send("m", "1").notice[0]
+        assert "empty" in player.send("m", "1").notice.text
         child = player.send("2", "right", "return").scene
     assert any("julian" in transform for transform in child.fractal.transforms)

@@ -131,7 +131,7 @@ class Boundary:
         self._record(message, error, state.now)
         if work == "picture":
             return replace(state, fault=message)
-        return state if work == "extra" else state.telling(message)
+        return state if work == "extra" else state.with_notice(message)
 
     def _record(self, message: str, error: Exception, now: float, scene: str = "") -> None:
         self._told = {text: at for text, at in self._told.items() if now - at < REPEAT_AFTER}

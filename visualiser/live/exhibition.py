@@ -65,7 +65,7 @@ class Exhibition(Session):
                 scene = self._restart.scene
                 message = f"The show is started again: at {scene or 'its start'} {reason}."
                 log.error("%s", message, extra={"cause": scene})
-            self._files.reading.log_errors()
+            self._files.loaded.log_errors()
             try:
                 with super().loop(opening, script, times) as loop:
                     if self.link:
@@ -91,7 +91,7 @@ class Exhibition(Session):
 
     @cached_property
     def _first_round(self) -> Show:
-        return self._files.reading.show.round(random.getrandbits(32), after=self._restart.scene)
+        return self._files.loaded.show.round(random.getrandbits(32), after=self._restart.scene)
 
     def _playlist(self, home: Home) -> tuple[tuple[Entry, ...], int]:
         playlist = playlist_of(self._first_round)
@@ -99,7 +99,7 @@ class Exhibition(Session):
         return playlist, place % len(playlist)
 
     def _keys(self) -> Keys:
-        return self._files.reading.keys
+        return self._files.loaded.keys
 
     def _scene_changers(self, gpu: Gpu, boundary: Boundary) -> list[Service]:
         rehearsal = Rehearsal(Offscreen(gpu, samples=1))

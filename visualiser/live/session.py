@@ -176,7 +176,7 @@ class Session:
         )
         if self.resume:
             state = replace(state, time=state.scene.still_time)
-        return state.telling(faults[0]) if faults else state
+        return state.with_notice(faults[0]) if faults else state
 
     def _playlist(self, home: Home) -> tuple[tuple[Entry, ...], int]:
         if self.resume and self.scene is not None:

@@ -17,7 +17,7 @@ from visualiser.scene.model import Instant, Scene
 from visualiser.scene.sections import View
 
 # What an action wants done outside the state. A service does it, before the next event.
-Request = Literal["gallery", "save-picture", "save-scene", "save-flight", "copy", "paste"]
+Request = Literal["gallery", "save-picture", "save-scene", "save-with-flight", "copy", "paste"]
 
 _CLOSEST_FOLLOWING = 4  # magnification
 _PANEL_WIDTH = 22  # ems
@@ -40,7 +40,7 @@ STILL = Motion()
 
 
 class Entry(NamedTuple):
-    """A scene that can be opened. It is read only then."""
+    """A scene that can be opened. It is not read until then."""
 
     name: str
     load: Callable[[], Scene]
@@ -51,11 +51,11 @@ class Entry(NamedTuple):
         return cls(scene.title, lambda: scene)
 
 
-class Place(NamedTuple):
+class Snapshot(NamedTuple):
     """A scene as the user had it, to come back to."""
 
     entry: Entry
-    page: int  # in the playlist
+    playlist_index: int
     original: Scene
     scene: Scene
     time: float
@@ -69,13 +69,16 @@ class Slots(NamedTuple):
     palettes: Mapping[int, Palette] = {}
 
 
+UndoStep = tuple[Snapshot, Slots]
+
+
 class History(NamedTuple):
-    past: tuple[tuple[Place, Slots], ...] = ()
-    present: tuple[Place, Slots] | None = None
-    future: tuple[tuple[Place, Slots], ...] = ()
+    past: tuple[UndoStep, ...] = ()
+    present: UndoStep | None = None
+    future: tuple[UndoStep, ...] = ()
 
 
-class Brood(NamedTuple):
+class Breeding(NamedTuple):
     """How the variations in a grid are made."""
 
     parent: Scene
@@ -93,20 +96,16 @@ class Choices(NamedTuple):
 
     entries: tuple[Entry, ...]
     selected: int
-    brood: Brood | None = None
-    groups: tuple[str, ...] = ()  # each entry's, in the gallery
-    words: tuple[str, ...] = ()  # that each is found by
-
-    @property
-    def breeding(self) -> bool:
-        return self.brood is not None
+    breeding: Breeding | None = None  # None in the gallery
+    groups: tuple[str, ...] = ()  # each entry's heading in the gallery
+    words: tuple[str, ...] = ()  # the text that a search finds each entry by
 
 
 class Panel(NamedTuple):
     row: int = 0
-    typing: bool = False  # into that row
-    fault: str = ""  # in what was last given to it
-    stop: int | None = None  # of the palette, while the panel shows its editor instead
+    typing: bool = False  # the user is typing into that row
+    fault: str = ""  # what is wrong with the value that was last entered
+    stop: int | None = None  # the selected colour stop, while the gradient editor is shown
 
 
 class MapFrames(NamedTuple):
@@ -114,7 +113,7 @@ class MapFrames(NamedTuple):
 
     box: tuple[complex, complex]  # two opposite corners
     selected: int | None = None
-    grip: int | None = None  # the corner that the pointer holds; 0 holds the whole
+    grip: int | None = None  # the corner that is being dragged; corner 0 moves the whole frame
 
 
 class Presentation(NamedTuple):
@@ -124,12 +123,17 @@ class Presentation(NamedTuple):
     captions: bool = True
     caption_seconds: float = 7.0
     font: Path | None = None
-    hint: bool = True
+    hint: bool = True  # whether hints about the keys are shown
 
 
-class Hold(NamedTuple):
+class HeldKey(NamedTuple):
     action: str
     since: float
+
+
+class Notice(NamedTuple):
+    text: str
+    given_at: float
 
 
 @dataclass(frozen=True)
@@ -140,7 +144,7 @@ class State:
     original: Scene  # as it was opened, with any keyframes that the user has added
     scene: Scene  # with the user's changes
     size: Size
-    keys: Mapping[str, tuple[str, ...]]  # each action's
+    keys: Mapping[str, tuple[str, ...]]  # by action
 
     kiosk: bool = False
     granted: frozenset[str] = frozenset()  # the further controls that a kiosk's visitors have
@@ -152,15 +156,15 @@ class State:
     presentation: Presentation = field(default_factory=Presentation)
 
     now: float = 0.0  # seconds since the session began
-    time: float = 0.0  # that the scene has played for
+    time: float = 0.0  # seconds for which the scene has played
     speed: float = 1.0
     paused: bool = False
     showing: int = 0  # counts the scenes that have been opened
-    shown_at: float | None = None  # when this one's first picture came
+    shown_at: float | None = None  # when this scene's first picture came
     bounds: Bounds | None = None  # of the fractal in the picture
     touched_at: float = -1e9  # the last time that anybody gave any input
 
-    held: Mapping[str, Hold] = field(default_factory=dict)  # by key or button
+    held: Mapping[str, HeldKey] = field(default_factory=dict)  # by key or button
     fingers: Mapping[int, complex] = field(default_factory=dict)  # view units
     sticks: Mapping[str, float] = field(default_factory=dict)
     pointer: complex = 0j  # view units
@@ -168,25 +172,25 @@ class State:
     pressed_at: complex = 0j  # where the left button last went down
     fling: complex = 0j  # the speed of a drag
     glide: Motion = STILL  # what is still to come of the camera's move
-    follows: bool = False  # the steered view was a fitted one, and so may follow the growth
-    homing: tuple[Camera, float] | None = None  # where the way home began, and when
+    follows: bool = False  # the view was fitted before it was steered, so it may follow the growth
+    homing: tuple[Camera, float] | None = None  # where and when a reset of the view began
 
     history: History = field(default_factory=History)
     slots: Slots = field(default_factory=Slots)
     flown_at: float = -1e9  # the last time that a minibrot was sought or flown to
-    outer: Place | None = None  # where the user entered this Julia set from
+    outer: Snapshot | None = None  # where the user entered this Julia set from
 
     # Any of help, status, timeline, inset, orbit, autopilot, take, minibrot and commands.
     opened: frozenset[str] = frozenset()
     panel: Panel | None = None
     last_row: int = 0  # of the panel, when it was closed
     choices: Choices | None = None
-    stray: float = 1.0  # how far variations differ from their parent
+    mutation_strength: float = 1.0  # how far variations differ from their parent
     search: str = ""  # typed into the gallery, or into the list of commands
-    command: int = 0  # the one that is selected there
+    command: int = 0  # the selected row of the list of commands
     frames: MapFrames | None = None
-    keyframe: float | None = None  # the time of the one that is selected
-    notice: tuple[str, float] | None = None  # and when it was given
+    keyframe: float | None = None  # the time of the selected keyframe
+    notice: Notice | None = None
     fault: str = ""  # why the picture is not what the scene's file says
 
     @classmethod
@@ -199,17 +203,29 @@ class State:
     ) -> Self:
         scene = playlist[index].load()
         state = cls(playlist, index, playlist[index], scene, scene, size, keys)
-        return replace(state.showing_of(playlist[index], scene), showing=0)
+        return replace(state.with_new_scene(playlist[index], scene), showing=0)
 
     @property
     def scene_time(self) -> float:
-        """Past its end a timeline starts again if it loops. Otherwise it holds its last values."""
+        """The time on the scene's timeline. Past the end it wraps round if the scene loops."""
         looped = self.scene.loop and not 0 <= self.time <= self.scene.duration
         return self.time % self.scene.duration if looped else self.time
+
+    @property
+    def clamped_time(self) -> float:
+        return min(self.scene_time, self.scene.duration)
 
     @cached_property
     def instant(self) -> Instant:
         return self.scene.at(self.scene_time)
+
+    @property
+    def palette(self) -> Palette:
+        return self.instant.colour.palette or ""
+
+    @property
+    def typing(self) -> bool:
+        return self.panel is not None and self.panel.typing
 
     @cached_property
     def camera(self) -> Camera | None:
@@ -220,12 +236,10 @@ class State:
 
     @property
     def picture_size(self) -> Size:
-        """What the panel leaves of the screen, on its left."""
+        """The size of the screen, less the panel on its right."""
         width, height = self.size
-        covered = (
-            min(_PANEL_WIDTH * interface_em_of(self.size), width * 3 // 5) if self.panel else 0
-        )
-        return width - covered, height
+        panel = min(_PANEL_WIDTH * interface_em_of(self.size), width * 3 // 5) if self.panel else 0
+        return width - panel, height
 
     @property
     def age(self) -> float:
@@ -234,7 +248,7 @@ class State:
 
     @property
     def outgoing_share(self) -> float:
-        """How much of the last scene is still in sight."""
+        """How much of the previous scene is still in sight during a cross-fade."""
         if not self.presentation.transition:
             return float(self.shown_at is None)
         return smooth(1 - self.age / self.presentation.transition)
@@ -249,10 +263,9 @@ class State:
         return self.camera.world_of(self.aim) if self.camera else None
 
     @property
-    def place(self) -> Place:
-        return Place(
-            self.entry, self.index, self.original, self.scene, self.scene_time, self.paused
-        )
+    def snapshot(self) -> Snapshot:
+        time = self.scene_time
+        return Snapshot(self.entry, self.index, self.original, self.scene, time, self.paused)
 
     @property
     def scene_to_save(self) -> Scene:
@@ -273,8 +286,8 @@ class State:
             box = outline.sides if holds_much or self.scene.fractal.swells else None
         return replace(self, scene=self.scene.pinned("view", View.of(camera, box)))
 
-    def showing_of(self, entry: Entry, scene: Scene) -> Self:
-        """Another scene begins."""
+    def with_new_scene(self, entry: Entry, scene: Scene) -> Self:
+        """The state at the start of another scene."""
         return replace(
             self,
             entry=entry,
@@ -301,34 +314,32 @@ class State:
         )
 
     def opening(self, entry: Entry) -> Self:
-        """One that cannot be read leaves the picture as it is, and says why."""
+        """Open an entry. If it cannot be read, the scene stays and a notice says why."""
         try:
-            state = self.showing_of(entry, entry.load())
+            state = self.with_new_scene(entry, entry.load())
         except InputError as error:
-            state = self.telling(str(error))
+            state = self.with_notice(str(error))
         return replace(state, index=self.playlist.index(entry)) if entry in self.playlist else state
 
-    def returning(self, place: Place) -> Self:
-        """The clock runs on if it is the same scene, and otherwise goes back too."""
-        same = place.entry is self.entry
-        state = (
-            self
-            if same
-            else replace(
-                self.showing_of(place.entry, place.scene), time=place.time, paused=self.paused
+    def returning(self, to: Snapshot) -> Self:
+        """Go back to a snapshot. The clock runs on if it is of the scene that is open."""
+        state = self
+        if to.entry is not self.entry:
+            state = replace(
+                self.with_new_scene(to.entry, to.scene), time=to.time, paused=self.paused
             )
-        )
-        return replace(
-            state,
-            index=place.page,
-            original=place.original,
-            scene=place.scene,
-            glide=STILL,
-            homing=None,
-        )
+        state = replace(state, glide=STILL, homing=None)
+        return replace(state, index=to.playlist_index, original=to.original, scene=to.scene)
 
-    def telling(self, notice: str) -> Self:
-        return replace(self, notice=(notice, self.now))
+    def with_notice(self, text: str) -> Self:
+        return replace(self, notice=Notice(text, self.now))
+
+    def closing(self, *names: str) -> Self:
+        return replace(self, opened=self.opened - set(names))
+
+    def steered_by_hand(self) -> Self:
+        """Stop whatever steers the camera by itself."""
+        return self.closing("autopilot", "minibrot")
 
     def toggling(self, name: str) -> Self:
         return replace(self, opened=self.opened ^ {name})

@@ -4,10 +4,11 @@ import cmath
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
-from visualiser.core.geometry.camera import ROUGH, Point, log10, precision_for
+from visualiser.core.geometry.camera import ROUGH, Camera, Point, log10, precision_for
 from visualiser.core.geometry.easing import bends
 from visualiser.scene.timeline import Stop, leg_at, neighbours_at, share_through
 
@@ -47,6 +48,13 @@ def center_on(centers: Sequence[Stop], radii: Sequence[Stop], time: float) -> Po
     exact = precision_for(radius)
     x, y = center
     return exact.fma(Decimal(swerve.real), radius, x), exact.fma(Decimal(swerve.imag), radius, y)
+
+
+def flying(start: Camera, center: Point, radius: Decimal, seconds: float, time: float) -> Camera:
+    """The camera at a time, on a smooth flight from `start` that takes `seconds`."""
+    radii = [Stop(0, "step", start.radius), Stop(seconds, "smooth", radius)]
+    centers = [Stop(0, "step", start.center), Stop(seconds, "smooth", center)]
+    return replace(start, center=center_on(centers, radii, time), radius=radius_on(radii, time))
 
 
 def _speed(centers: Sequence[Stop], radii: Sequence[Stop], time: float, way: int) -> complex:

@@ -108,10 +108,10 @@ def test_a_long_search_shows_its_progress_and_is_cancelled(monkeypatch):
     scene = still("mandelbrot", **{"view.center": [-0.16, 1.04], "view.radius": 0.05})
     with playing(scene, (16, 12), samples=1) as player:
         player.send("n")
-        player.until(lambda: "Period" in player.state.notice[0])
+        player.until(lambda: "Period" in player.state.notice.text)
         state = player.send("escape")
         assert stopped.wait(10)
-    assert "cancelled" in state.notice[0] and not state.quitting and not state.opened
+    assert "cancelled" in state.notice.text and not state.quitting and not state.opened
 
 
 def test_an_escape_that_comes_just_too_late_to_cancel_does_not_quit():

@@ -63,4 +63,4 @@ def test_a_keyframe_that_would_clash_with_a_later_one_is_refused():
     with playing(scene, (32, 24), speed=0) as player:
         player.send(Setting({"fractal.drift": (0.0, 0.0), "fractal.origin": "line"}))
         state = player.send("k")
-    assert "clash" in state.notice[0] and reopened(state.scene) == state.scene
+    assert "clash" in state.notice.text and reopened(state.scene) == state.scene

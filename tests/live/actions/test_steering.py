@@ -69,7 +69,7 @@ def test_a_key_does_not_stay_down_when_the_window_loses_focus():
 def test_a_zoom_stops_with_a_notice_where_floats_run_out_and_can_still_back_out():
     with playing(scene_of("newton", {"center": [1, 0], "radius": 1e-9}), (32, 24), fps=4) as player:
         state = player.hold("+", 20)
-        assert 13 < state.camera.depth < 15 and "as deep as" in state.notice[0]
+        assert 13 < state.camera.depth < 15 and "as deep as" in state.notice.text
         assert player.hold("-", 5).camera.depth < 12.5
 
 

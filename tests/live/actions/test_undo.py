@@ -11,7 +11,7 @@ def test_a_gesture_is_one_step_to_undo_and_so_is_each_other_change():
         keys = ("u", "ctrl+z", "u", "u", "ctrl+y", "ctrl+y")
         scenes = [player.send(key).scene for key in keys]
         assert scenes == [painted, zoomed, first, first, zoomed, painted]
-        assert player.send("c", "ctrl+y").notice[0] == "Nothing to redo"
+        assert player.send("c", "ctrl+y").notice.text == "Nothing to redo"
 
 
 def test_overwriting_a_slot_can_be_undone():

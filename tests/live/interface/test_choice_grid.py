@@ -42,14 +42,14 @@ def test_any_action_is_found_by_typing_and_is_done():
     with playing("koch", (160, 90)) as player:
         assert player.send(*typing("/paus"), "return").paused
         state = player.send(*typing("/minib"), "return")
-        assert "does not apply" in state.notice[0] and not state.opened
+        assert "does not apply" in state.notice.text and not state.opened
 
 
 @pytest.mark.parametrize("name", ["mandelbrot", "koch", "sunflower"])
 def test_the_eight_variations_are_not_blank_and_all_differ(name):
     with playing(name, (240, 150), speed=0) as player:
         player.send("end", "m")
-        player.until(lambda: len(player.loop.widgets._views._grid._culling.kept) == 9)
+        player.until(lambda: len(player.loop.widgets._views._grid._filter.kept) == 9)
         renderer = Renderer(player.screen.gpu)
         scenes = [entry.load() for entry in player.state.choices.entries]
         pictures = [renderer.pixels(Shot(each, each.still_time, (80, 45), 2)) for each in scenes]

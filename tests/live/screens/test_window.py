@@ -138,7 +138,7 @@ def test_a_window_follows_a_change_of_pixel_density(desktop):
         from visualiser.live.screens import window
         with window.open_window((100, 80)) as screen:
             screen.events(0)
-            window.drawable_size = lambda: (200, 160)
+            window.sdl_calls.drawable_size = lambda: (200, 160)
             pygame.event.post(pygame.Event(pygame.MOUSEMOTION, pos=(10, 20), touch=False))
             assert {Resize((200, 160)), Pointer(21, 41)} <= set(screen.events(0))
             assert screen.size == (200, 160)

@@ -11,9 +11,9 @@ def test_a_scene_is_copied_pasted_and_dropped_and_rubbish_is_not(tree, tmp_path)
         assert player.send(Drop(tree)).scene.fractal.kind == "tree"
         player.send("ctrl+v")
         player.screen.clipboard = "Dear all,"
-        assert "holds no scene" in player.send("ctrl+v").notice[0]
+        assert "holds no scene" in player.send("ctrl+v").notice.text
         state = player.send(Drop(tmp_path / "missing.toml"))
-    assert state.scene == copied and "missing.toml" in state.notice[0]
+    assert state.scene == copied and "missing.toml" in state.notice.text
 
 
 def test_the_gallery_shows_the_users_scenes_and_caches_its_thumbnails(tree, tmp_path, home):

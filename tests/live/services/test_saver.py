@@ -49,7 +49,7 @@ def test_a_home_that_cannot_be_written_costs_only_a_notice(tree, monkeypatch):
     with playing(tree) as player, pytest.warns(visualiser.InputWarning, match="cannot be written"):
         player.send("ctrl+1")
         player.until(player.take_failures)
-        assert "cannot be written" in player.state.notice[0]
+        assert "cannot be written" in player.state.notice.text
 
 
 def test_a_view_that_follows_the_growth_is_saved_as_one(tmp_path):
@@ -93,7 +93,7 @@ def test_after_any_steering_the_saved_scene_gives_the_windows_view_at_every_time
 
 def test_steering_says_that_it_replaces_a_flight_and_either_can_be_saved(tmp_path):
     with playing("mandelbrot", (32, 24), output_dir=tmp_path, fps=10) as player:
-        assert "Ctrl+Shift+S keeps the flight" in player.send(Wheel(1)).notice[0]
+        assert "Ctrl+Shift+S keeps the flight" in player.send(Wheel(1)).notice.text
         player.send("p", "ctrl+s", "ctrl+shift+s")
     own, flown = (visualiser.load(path) for path in sorted(tmp_path.glob("*.toml")))
     assert not own.keyframes

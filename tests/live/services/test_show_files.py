@@ -29,7 +29,7 @@ def folder(tmp_path, home):
 
 
 def read(source, lenient=True, **settings):
-    return ShowFiles(str(source), settings, Home(), lenient).reading
+    return ShowFiles(str(source), settings, Home(), lenient).loaded
 
 
 @pytest.mark.parametrize("harm", ["broken", "deleted"])

@@ -96,7 +96,7 @@ def test_an_edit_is_taken_up_and_a_broken_one_keeps_the_old_show(show, home):
 
 def test_a_visitor_takes_over_with_a_hint_and_the_show_returns(show):
     with showing(show, speed=10) as player:
-        assert "Arrows move" in player.send("left").notice[0]
+        assert "Arrows move" in player.send("left").notice.text
         left = player.send("tab", "space")
         assert left.paused
         state = player.until(lambda: player.state.showing == 1)

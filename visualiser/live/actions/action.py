@@ -19,9 +19,7 @@ CONTEXTS: dict[str, Callable[[State], bool]] = {
     "searching": searching.is_searching,
     "choosing": lambda s: s.choices is not None,
     "breeding": lambda s: bool(s.choices and s.choices.breeding),
-    "crossing": lambda s: bool(
-        s.choices and s.choices.breeding and isinstance(s.scene.fractal, Breeds)
-    ),
+    "crossing": lambda s: CONTEXTS["breeding"](s) and isinstance(s.scene.fractal, Breeds),
     "panel": lambda s: s.choices is None and s.panel is not None and s.panel.stop is None,
     "gradient": lambda s: s.choices is None and s.panel is not None and s.panel.stop is not None,
     "viewing": lambda s: s.choices is None,
@@ -65,7 +63,7 @@ class Action:
     def applies(self, state: State) -> bool:
         return CONTEXTS[self.when](state) and not (self.private and state.kiosk)
 
-    def is_at_hand(self, state: State) -> bool:
-        """For whoever is at the keys, who may be a kiosk's visitor."""
+    def is_available(self, state: State) -> bool:
+        """Whether it applies and, in a kiosk, the show grants it to visitors."""
         needed = {group for group, names in _GRANTED_AS.items() if re.fullmatch(names, self.name)}
         return self.applies(state) and (not state.kiosk or needed <= state.granted)

@@ -3,63 +3,60 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from visualiser.live.state import Brood, Choices, Entry, State
+from visualiser.live.state import Breeding, Choices, Entry, State
 from visualiser.scene.model import Scene
 from visualiser.scene.mutation import child, mutant
 
-PARENT = 4  # its place in the grid
-STRAYS = (0.25, 0.5, 1.0, 2.0, 4.0)
-_BROOD = 9
+PARENT = 4  # the parent's index, in the middle of the grid
+STRENGTHS = (0.25, 0.5, 1.0, 2.0, 4.0)
+_GRID_CELLS = 9
 
 
 def mutate(state: State) -> State:
-    return (
-        replace(state, choices=None) if state.choices and state.choices.breeding else breed(state)
-    )
+    is_open = state.choices and state.choices.breeding
+    return replace(state, choices=None) if is_open else breed(state)
 
 
 def cross(state: State, slot: int) -> State:
     mate = state.slots.scenes.get(slot)
     if mate is None:
-        return state.telling(f"Slot {slot} is empty")
+        return state.with_notice(f"Slot {slot} is empty")
     if type(mate.fractal) is not type(state.scene.fractal):
-        return state.telling(f"Slot {slot} holds no {state.scene.fractal.kind} to cross with")
-    return breed(state, mate).telling(f"Crossed with slot {slot}")
+        return state.with_notice(f"Slot {slot} holds no {state.scene.fractal.kind} to cross with")
+    return breed(state, mate).with_notice(f"Crossed with slot {slot}")
 
 
 def breed(state: State, mate: Scene | None = None) -> State:
-    """Eight variations round the scene: full grown, or else as it is now."""
+    """Offer eight variations of the scene: fully grown if it is growing, or else as it is now."""
     scene = state.scene
     camera = state.camera
     growing = scene.fractal.grows and state.instant.growth < 1 and not state.paused
-    time = scene.duration if growing else min(state.scene_time, scene.duration)
-    deep = (
-        camera is not None
-        and state.bounds is not None
-        and float(camera.radius) < state.bounds.span * 2e-3
-    )
-    brood = Brood(scene.marked(time), time, mate, deep, round(state.now * 1000))
-    return _offering(state, brood, PARENT)
+    time = scene.duration if growing else state.clamped_time
+    deep = bool(camera and state.bounds and float(camera.radius) < state.bounds.span * 2e-3)
+    breeding = Breeding(scene.marked(time), time, mate, deep, seed=round(state.now * 1000))
+    return _offering(state, breeding, PARENT)
 
 
-def stray(state: State, factor: float) -> State:
-    """Eight others, that stray further or less far."""
-    assert state.choices and state.choices.brood
-    brood, selected = state.choices.brood, state.choices.selected
-    state = replace(state, stray=min(max(state.stray * factor, STRAYS[0]), STRAYS[-1]))
-    return _offering(state, brood._replace(seed=brood.seed + 1), selected)
+def scale_strength(state: State, factor: float) -> State:
+    """Offer eight other variations, which differ more or less from their parent."""
+    assert state.choices and state.choices.breeding
+    breeding, selected = state.choices.breeding, state.choices.selected
+    strength = min(max(state.mutation_strength * factor, STRENGTHS[0]), STRENGTHS[-1])
+    state = replace(state, mutation_strength=strength)
+    return _offering(state, breeding._replace(seed=breeding.seed + 1), selected)
 
 
-def offspring(brood: Brood, stray: float, number: int, attempt: int = 0) -> Entry:
-    """For one place in the grid. Each further attempt strays a little more."""
-    parent, time, mate, deep, first = brood
-    seed = (first * 100 + attempt) * _BROOD + number
+def offspring(breeding: Breeding, strength: float, number: int, attempt: int = 0) -> Entry:
+    """The variation for one cell of the grid. Each further attempt mutates a little more."""
+    parent, time, mate, deep, first = breeding
+    seed = (first * 100 + attempt) * _GRID_CELLS + number
     if mate:
         return Entry("", cache(partial(child, parent, time, seed, mate)))
-    return Entry("", cache(partial(mutant, parent, time, seed, not deep, stray * 1.12**attempt)))
+    strength *= 1.12**attempt
+    return Entry("", cache(partial(mutant, parent, time, seed, not deep, strength)))
 
 
-def _offering(state: State, brood: Brood, selected: int) -> State:
-    entries = [offspring(brood, state.stray, number) for number in range(_BROOD)]
-    entries[PARENT] = Entry("Keep this one", lambda: brood.parent)
-    return replace(state, choices=Choices(tuple(entries), selected, brood))
+def _offering(state: State, breeding: Breeding, selected: int) -> State:
+    entries = [offspring(breeding, state.mutation_strength, cell) for cell in range(_GRID_CELLS)]
+    entries[PARENT] = Entry("Keep this one", lambda: breeding.parent)
+    return replace(state, choices=Choices(tuple(entries), selected, breeding))

@@ -15,7 +15,7 @@ def columns_of(state: State) -> int:
 
 
 def rows_of(state: State) -> list[Row]:
-    """Of the entries that the search finds. Each group begins a row."""
+    """The grid's rows, of the entries that the search finds. Each group begins a row."""
     choices = state.choices
     assert choices is not None
     sought = [] if choices.breeding else state.search.casefold().split()
@@ -32,16 +32,14 @@ def rows_of(state: State) -> list[Row]:
 
 
 def first_found(state: State) -> State:
-    """One whose name begins so, if there is any."""
+    """Select the shortest name that begins with the search, or else the first entry found."""
     assert state.choices is not None
     entries = state.choices.entries
     found = [number for _, row in rows_of(state) for number in row]
     named = [n for n in found if entries[n].name.casefold().startswith(state.search.casefold())]
-    return (
-        _selecting(state, min(named, key=lambda n: len(entries[n].name), default=found[0]))
-        if found
-        else state
-    )
+    if not found:
+        return state
+    return _selecting(state, min(named, key=lambda n: len(entries[n].name), default=found[0]))
 
 
 def move_choice(state: State, across: int, down: int) -> State:
@@ -53,16 +51,16 @@ def move_choice(state: State, across: int, down: int) -> State:
         return state
     if across:
         return _selecting(state, found[min(max(found.index(selected) + across, 0), len(found) - 1)])
-    place = next(place for place, row in enumerate(rows) if selected in row)
-    row = rows[min(max(place + down, 0), len(rows) - 1)]
-    return _selecting(state, row[min(rows[place].index(selected), len(row) - 1)])
+    index = next(index for index, row in enumerate(rows) if selected in row)
+    row = rows[min(max(index + down, 0), len(rows) - 1)]
+    return _selecting(state, row[min(rows[index].index(selected), len(row) - 1)])
 
 
 def choose(state: State) -> State:
     assert state.choices is not None
-    entries, selected, brood, *_ = state.choices
+    entries, selected = state.choices.entries, state.choices.selected
     closed = replace(state, choices=None)
-    if brood is None:
+    if not state.choices.breeding:
         return closed.opening(entries[selected]) if rows_of(state) else state
     if selected == PARENT:
         return closed

@@ -9,18 +9,17 @@ from visualiser.live.state import State
 _CYCLE = 0.08  # palettes a second
 
 
-def next_palette(state: State, steps: int = 1) -> State:
+def next_palette(state: State, steps: int) -> State:
     names = list(BUILT_IN)
-    current = state.instant.colour.palette
-    place = next((place for place, name in enumerate(names) if name == current), -1)
-    return painted(state, names[(place + steps) % len(names)])
+    index = next((index for index, name in enumerate(names) if name == state.palette), -1)
+    return painted(state, names[(index + steps) % len(names)])
 
 
 def painted(state: State, palette: Palette) -> State:
     name = palette.title() if isinstance(palette, str) else f"{len(palette)} colours"
-    return replace(state, scene=state.scene.pinned("colour.palette", palette)).telling(name)
+    return replace(state, scene=state.scene.pinned("colour.palette", palette)).with_notice(name)
 
 
 def cycle(state: State) -> State:
-    """Start or stop the colours from where they are."""
+    """Start or stop the cycling of the colours, from where they are."""
     return pinned(state, {"colour.cycle": 0.0 if state.instant.colour.cycle else _CYCLE})

@@ -12,12 +12,12 @@ from visualiser.live.actions.steering import LAG, moved, steer
 from visualiser.live.actions.table import ACTIONS, action_of
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.input import events
-from visualiser.live.state import STILL, Hold, Motion, State
+from visualiser.live.state import STILL, HeldKey, Motion, State
 
 _TAP = 0.06  # seconds of thrust that the shortest key press is worth
 _NOTCH = 0.25  # e-folds of zoom
 _DRAG = 0.015  # view units that the pointer moves before a press is a drag
-_HOLD = 0.25  # seconds that it stays still before the press is a zoom
+_HOLD = 0.25  # seconds that the pointer stays still before a press is a zoom
 _DRAG_TURN = 110  # degrees of orbit for a view unit
 _REPEAT_AFTER = 0.35  # seconds
 _REPEAT_EVERY = 0.05
@@ -44,15 +44,15 @@ def handle(state: State, event: events.Event) -> State:
         case events.Text(text) if searching.is_searching(state):
             return searching.typed(_touched(state), text)
         case events.Pointer(x, y):
-            return _pointed(state, _view_of(state, x, y))
+            return _after_pointer(state, _view_of(state, x, y))
         case events.Wheel(notches) if state.choices is None:
             glide = state.glide.plus(Motion(pointer_zoom=_NOTCH), max(min(notches, 40), -40))
-            return replace(_by_hand(_touched(state)), glide=glide)
+            return replace(_touched(state).steered_by_hand(), glide=glide)
         case events.Finger(number, x, y, down):
-            return _fingered(_touched(state), number, _view_of(state, x, y) if down else None)
+            return _after_finger(_touched(state), number, _view_of(state, x, y) if down else None)
         case events.Stick(axis, value) if axis in _STICKS:
             value = math.copysign(max(abs(value) - _DEAD_ZONE, 0) / (1 - _DEAD_ZONE), value)
-            state = _by_hand(_touched(state)) if value else state
+            state = _touched(state).steered_by_hand() if value else state
             return replace(state, sticks={**state.sticks, axis: value})
         case events.Setting(values):
             return pinned(state, values)
@@ -61,20 +61,15 @@ def handle(state: State, event: events.Event) -> State:
         case events.Resize(size):
             return replace(state, size=size)
         case events.FocusLost():
-            return replace(
-                state,
-                held={},
-                fingers={},
-                sticks={},
-                frames=state.frames and state.frames._replace(grip=None),
-            )
+            frames = state.frames and state.frames._replace(grip=None)
+            return replace(state, held={}, fingers={}, sticks={}, frames=frames)
         case events.Close(insists) if insists or not state.kiosk:
             return replace(state, quitting=True)
     return state
 
 
 def advanced(state: State, seconds: float) -> State:
-    """After some time with no events: the clock runs on, and what is held goes on acting."""
+    """The state after some time with no events: the clock runs on, and held keys go on acting."""
     state = state.after(seconds)
     return steer(_repeated(state, seconds), _thrust_of(state), seconds)
 
@@ -108,10 +103,6 @@ def _touched(state: State) -> State:
     return replace(state, touched_at=state.now)
 
 
-def _by_hand(state: State) -> State:
-    return replace(state, opened=state.opened - {"autopilot", "minibrot"})
-
-
 def _view_of(state: State, x: float, y: float) -> complex:
     width, height = state.picture_size
     return complex(2 * x - width, height - 2 * y) / min(width, height)
@@ -129,13 +120,12 @@ def _pressed(state: State, key: str, action: Action | None) -> State:
             name = "drag"
         elif key.startswith("shift+") and ACTIONS["orbit-drag"].applies(state):
             name = "orbit-drag"
-        state = replace(holding or _by_hand(state), pressed_at=state.pointer)
+        state = replace(holding or state.steered_by_hand(), pressed_at=state.pointer)
     elif any(action.thrust):
         pointing = state.pointing and bool(action.thrust.pointer_zoom)
-        state = replace(
-            _by_hand(state), glide=state.glide.plus(action.thrust, _TAP), pointing=pointing
-        )
-    return action.press(replace(state, held={**state.held, key: Hold(name, state.now)}))
+        glide = state.glide.plus(action.thrust, _TAP)
+        state = replace(state.steered_by_hand(), glide=glide, pointing=pointing)
+    return action.press(replace(state, held={**state.held, key: HeldKey(name, state.now)}))
 
 
 def _released(state: State, key: str) -> State:
@@ -149,15 +139,12 @@ def _released(state: State, key: str) -> State:
     return replace(state, held={k: hold for k, hold in state.held.items() if k != key}, fling=0j)
 
 
-def _pointed(state: State, pointer: complex) -> State:
+def _after_pointer(state: State, pointer: complex) -> State:
     grabbed = state.pointer
+    has_moved = abs(pointer - state.pressed_at) > _DRAG
     for key, (action, since) in state.held.items():
-        if (
-            action == "dive"
-            and state.now - since <= _HOLD
-            and abs(pointer - state.pressed_at) > _DRAG
-        ):
-            state = replace(state, held={**state.held, key: Hold("drag", since)}, homing=None)
+        if action == "dive" and state.now - since <= _HOLD and has_moved:
+            state = replace(state, held={**state.held, key: HeldKey("drag", since)}, homing=None)
             grabbed = state.pressed_at
     actions = {hold.action for hold in state.held.values()}
     if state.frames and state.frames.grip is not None and state.frames.selected is not None:
@@ -170,19 +157,19 @@ def _pointed(state: State, pointer: complex) -> State:
     return replace(state, pointer=pointer, pointing=state.pointing or pointer != state.pointer)
 
 
-def _fingered(state: State, number: int, place: complex | None) -> State:
+def _after_finger(state: State, number: int, point: complex | None) -> State:
     """One finger drags. With two, each keeps hold of its own point, so they pinch and twist."""
     others = {n: each for n, each in state.fingers.items() if n != number}
-    if place is None:
+    if point is None:
         return replace(state, fingers=others)
-    last = state.fingers.get(number, place)
+    last = state.fingers.get(number, point)
     anchor = next(iter(others.values()), None)
-    state = replace(_by_hand(state), fingers={**others, number: place})
-    if place == last or state.choices:
+    state = replace(state.steered_by_hand(), fingers={**others, number: point})
+    if point == last or state.choices:
         return state
-    if anchor is None or min(abs(place - anchor), abs(last - anchor)) < _DRAG:
-        return moved(state, Motion(pan=last - place))
-    change = cmath.log((place - anchor) / (last - anchor))
+    if anchor is None or min(abs(point - anchor), abs(last - anchor)) < _DRAG:
+        return moved(state, Motion(pan=last - point))
+    change = cmath.log((point - anchor) / (last - anchor))
     state = moved(state, Motion(pan=anchor))
     state = moved(state, Motion(zoom=change.real, turn=-math.degrees(change.imag)))
     return moved(state, Motion(pan=-anchor))

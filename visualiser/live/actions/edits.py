@@ -12,12 +12,12 @@ from visualiser.scene.timeline import Keyframes
 
 
 def changed(state: State, values: dict[str, Any]) -> State:
-    """Raises InputError for a wrong value."""
+    """Check values by dotted key, and set them. Raises InputError for a wrong one."""
     return pinned(state, checked_values(state, values))
 
 
 def checked_values(state: State, values: dict[str, Any]) -> dict[str, Any]:
-    """As the scene holds them, if they are valid beside its other values, now and later."""
+    """The values as a scene holds them. Raises InputError unless they suit it at every time."""
     still = state.scene.model_copy(
         update={"keyframes": Keyframes(), "fractal": state.instant.fractal}
     )
@@ -29,13 +29,15 @@ def checked_values(state: State, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_keyframes(scene: Scene) -> None:
-    """Raises InputError if it could not be opened again. Only a fractal's values can clash."""
+    """Raise InputError if the scene could not be loaded. Only a fractal's values can clash."""
     if keyframes := scene.keyframes.only(lambda key: within(key, "fractal")):
         build_scene(document_of(replaced(scene, "keyframes", keyframes)))
 
 
 def pinned(state: State, values: dict[str, Any]) -> State:
-    """Setting a part of the view takes all of it over. Colours cycle on from where they are."""
+    """Set valid values, and remove their keyframes.
+
+    Setting a part of the view fixes all of it. Colours cycle on from where they are."""
     if state.camera and any(within(key, "view") for key in values):
         state = replace(state, homing=None, follows=False).looking_through(state.camera)
     scene = state.scene
@@ -48,7 +50,7 @@ def pinned(state: State, values: dict[str, Any]) -> State:
 
 
 def _shifted(scene: Scene, palettes: float) -> Scene:
-    """With its colours slid along at every time."""
+    """The scene with its colours slid along by so many palettes, at every time."""
     if not palettes:
         return scene
     key = "colour.shift"

@@ -23,7 +23,7 @@ def toggle(state: State) -> State:
 
 
 def stops(state: State) -> list[ColourStop]:
-    return list(stops_of(state.instant.colour.palette or ""))
+    return list(stops_of(state.palette))
 
 
 def selected(state: State) -> int:
@@ -31,7 +31,7 @@ def selected(state: State) -> int:
 
 
 def select(state: State, number: int | None) -> State:
-    """None leads back to the panel."""
+    """Select a colour stop; with None, go back to the panel."""
     return replace(state, panel=(state.panel or Panel())._replace(stop=number))
 
 
@@ -40,9 +40,11 @@ def select_next(state: State, way: int) -> State:
 
 
 def move(state: State, place: float) -> State:
-    """It may pass the others."""
+    """Move the selected stop, which may pass the others."""
     others = stops(state)
-    return _with(state, others, others.pop(selected(state))._replace(place=min(max(place, 0), 1)))
+    return _inserted(
+        state, others, others.pop(selected(state))._replace(place=min(max(place, 0), 1))
+    )
 
 
 def slide(state: State, distance: float) -> State:
@@ -50,35 +52,32 @@ def slide(state: State, distance: float) -> State:
 
 
 def add(state: State, place: float | None = None) -> State:
-    """With the colour that is there. By default half way from the selected one to the next."""
+    """Add a stop in the colour that is there; by default, half way from the selected one on."""
     others = stops(state)
     if len(others) >= MOST_STOPS:
-        return state.telling(f"A gradient has at most {MOST_STOPS} stops")
+        return state.with_notice(f"A gradient has at most {MOST_STOPS} stops")
     if place is None:
         first = min(selected(state), len(others) - 2)
         place = (others[first].place + others[first + 1].place) / 2
     place = min(max(place, 0), 1)
-    return _with(
-        state, others, ColourStop(place, colour_at(state.instant.colour.palette or "", place))
-    )
+    return _inserted(state, others, ColourStop(place, colour_at(state.palette, place)))
 
 
 def delete(state: State) -> State:
     others = stops(state)
     if len(others) <= 2:
-        return state.telling("A gradient needs two stops")
+        return state.with_notice("A gradient needs two stops")
     del others[selected(state)]
     return _painted(state, others)
 
 
 def recolour(state: State, colour: str) -> State:
-    """A closed palette stays so."""
+    """Set the selected stop's colour. If the two ends are alike, they change together."""
     own = stops(state)
     ends = {0, len(own) - 1}
     number = selected(state)
-    for each in (
-        ends if number in ends and len(own) > 2 and own[0].colour == own[-1].colour else {number}
-    ):
+    joined = number in ends and len(own) > 2 and own[0].colour == own[-1].colour
+    for each in ends if joined else {number}:
         own[each] = own[each]._replace(colour=colour)
     return _painted(state, own)
 
@@ -89,11 +88,11 @@ def adjust(state: State, **changes: float) -> State:
 
 def shuffle(state: State) -> State:
     random = np.random.default_rng([round(state.now * 1000), len(state.history.past)])
-    palette = random_palette(random, state.instant.colour.palette or "")
+    palette = random_palette(random, state.palette)
     return replace(state, scene=state.scene.pinned("colour.palette", palette))
 
 
-def _with(state: State, others: list[ColourStop], stop: ColourStop) -> State:
+def _inserted(state: State, others: list[ColourStop], stop: ColourStop) -> State:
     number = sum(other.place < stop.place or other.place == stop.place == 1 for other in others)
     return select(_painted(state, [*others[:number], stop, *others[number:]]), number)
 

@@ -1,4 +1,4 @@
-"""The way into the Julia set of a point, and out again."""
+"""Entering the Julia set of a point, and leaving it again."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -15,30 +15,24 @@ def has_dual(state: State) -> bool:
 
 
 def dual_scene(state: State) -> Scene | None:
-    """The Julia set of the point that is aimed at, or the map of all this one's relatives."""
+    """The Julia set of the point that is aimed at; for a Julia set, its Mandelbrot set."""
     point = state.aimed_point
     instant = state.instant
     if point is None or not has_dual(state) or not isinstance(instant.fractal, HasJuliaSets):
         return None
     fractal = instant.fractal.model_copy(update=instant.fractal.dual(point))
-    view = View(mirror=state.scene.view.mirror)
-    return Scene(
-        fractal=fractal,
-        view=view,
-        colour=state.scene.colour.model_copy(update={"palette": instant.colour.palette}),
-    )
+    colour = state.scene.colour.model_copy(update={"palette": instant.colour.palette})
+    return Scene(fractal=fractal, view=View(mirror=state.scene.view.mirror), colour=colour)
 
 
-def cross_over(state: State) -> State:
+def enter_or_leave(state: State) -> State:
     """Enter the inset's fractal, or leave it again."""
     if state.outer:
-        return replace(
-            state.returning(state.outer), opened=state.opened | {"inset"}, paused=state.outer.paused
-        )
+        outside = state.returning(state.outer)
+        return replace(outside, opened=state.opened | {"inset"}, paused=state.outer.paused)
     scene = dual_scene(state)
     if scene is None:
         return state
-    entered = state.showing_of(Entry.of(scene), scene)
-    return replace(entered, outer=state.place, opened=state.opened - {"inset"}).telling(
-        "Enter leads back"
-    )
+    entered = state.with_new_scene(Entry.of(scene), scene)
+    entered = replace(entered, outer=state.snapshot, opened=state.opened - {"inset"})
+    return entered.with_notice("Enter leads back")

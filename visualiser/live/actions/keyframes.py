@@ -1,7 +1,7 @@
 """The actions that edit a timeline. All the keyframes of one time count as one."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +18,8 @@ from visualiser.scene.dotted_keys import replaced, value_at
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframe, Keyframes
 
-_CLOSEST = 0.01  # seconds between two that are moved together
+_CLOSEST = 0.01  # seconds; a keyframe can be moved no nearer to its neighbour
+_CLASH = "That would clash with the scene's other keyframes: {}"
 
 
 def times_of(state: State) -> list[float]:
@@ -38,22 +39,22 @@ def select(state: State, time: float) -> State:
 
 
 def jump(state: State, direction: int) -> State:
-    now = min(state.scene_time, state.scene.duration)
+    now = state.clamped_time
     ahead = [time for time in times_of(state)[::direction] if (time - now) * direction > 1e-6]
     if selected(state) != now:  # the clock may have stopped on one by itself
         ahead = [time for time in times_of(state) if time == now] or ahead
-    return select(state, ahead[0]) if ahead else state.telling("No keyframe that way")
+    return select(state, ahead[0]) if ahead else state.with_notice("No keyframe that way")
 
 
 def move(state: State, time: float) -> State:
-    """It stays between its neighbours."""
+    """Move the selected keyframe, but not past its neighbours."""
     old = selected(state)
     if old is None:
         return state
     low = max((other + _CLOSEST for other in times_of(state) if other < old), default=0.0)
     high = min((other - _CLOSEST for other in times_of(state) if other > old), default=math.inf)
     time = round(min(max(time, low), high, max(state.scene.duration, old)), 3)
-    moved = _edited(state, lambda frame: [frame._replace(time=time)])
+    moved = _edited(state, lambda frame: frame._replace(time=time))
     return select(moved, time) if time in times_of(moved) else moved
 
 
@@ -63,11 +64,11 @@ def nudge(state: State, direction: int) -> State:
 
 
 def delete(state: State) -> State:
-    return _edited(state, lambda frame: [], "Keyframe deleted")
+    return _edited(state, lambda frame: frame._replace(values={}), "Keyframe deleted")
 
 
 def set_ease(state: State, ease: Ease) -> State:
-    return _edited(state, lambda frame: [frame._replace(ease=ease)], f"Ease: {ease}")
+    return _edited(state, lambda frame: frame._replace(ease=ease), f"Ease: {ease}")
 
 
 def next_ease(state: State) -> State:
@@ -77,7 +78,7 @@ def next_ease(state: State) -> State:
 
 
 def overwrite(state: State) -> State:
-    """With the view and the changes that are in sight, wherever the clock is."""
+    """Give the selected keyframe the view and the changes in sight, wherever the clock is."""
     time = selected(state)
     return state if time is None else _keyed(state, time)
 
@@ -99,7 +100,7 @@ def set_duration(state: State, seconds: float) -> State:
 
 def lengthen(state: State, seconds: float) -> State:
     state = set_duration(state, state.scene.duration + seconds)
-    return state.telling(f"Duration {state.scene.duration:g} s")
+    return state.with_notice(f"Duration {state.scene.duration:g} s")
 
 
 def dive(state: State) -> State:
@@ -107,37 +108,31 @@ def dive(state: State) -> State:
     try:
         scene = dive_to(state.scene, state.scene_time, state.size, DEFAULT_PACE)
     except InputError:
-        return state.telling("Zoom in on a place first")
-    steady = replace(
-        state, glide=STILL, homing=None, follows=False, opened=state.opened - {"autopilot"}
-    )
-    playing = replace(steady, time=0.0, paused=False, speed=abs(state.speed))
-    return replace(playing, original=scene, scene=scene).telling(
-        f"A dive of {scene.duration:.0f} s"
-    )
+        return state.with_notice("Zoom in on a place first")
+    state = replace(state.closing("autopilot"), glide=STILL, homing=None, follows=False)
+    state = replace(state, original=scene, scene=scene, time=0.0, paused=False)
+    return replace(state, speed=abs(state.speed)).with_notice(f"A dive of {scene.duration:.0f} s")
 
 
-def _edited(
-    state: State, change: Callable[[Keyframe], Iterable[Keyframe]], notice: str = ""
-) -> State:
+def _edited(state: State, change: Callable[[Keyframe], Keyframe], notice: str = "") -> State:
+    """Change the selected keyframes. One that is left with no values is dropped."""
+
     def edit(scene: Scene) -> Scene:
-        changed = (
-            change(each) if each.time == state.keyframe else [each] for each in scene.keyframes
-        )
-        return replaced(scene, "keyframes", Keyframes.of(each for new in changed for each in new))
+        frames = (change(each) if each.time == state.keyframe else each for each in scene.keyframes)
+        return replaced(scene, "keyframes", Keyframes.of(frames))
 
     original, scene = edit(state.original), edit(state.scene)
     try:
         check_keyframes(original)
         check_keyframes(scene)
     except InputError as error:
-        return state.telling(f"That would clash with the scene's other keyframes: {error}")
+        return state.with_notice(_CLASH.format(error))
     state = replace(state, original=original, scene=scene)
-    return state.telling(notice) if notice else state
+    return state.with_notice(notice) if notice else state
 
 
 def add(state: State) -> State:
-    return _keyed(state, round(min(state.scene_time, state.scene.duration), 3))
+    return _keyed(state, round(state.clamped_time, 3))
 
 
 def _keyed(state: State, time: float) -> State:
@@ -148,9 +143,8 @@ def _keyed(state: State, time: float) -> State:
     if camera is None:
         return state
     ease = ease_at(original, time)
-    values: dict[str, Any] = {
-        f"view.{name}": getattr(camera, name) for name in camera.MOVING[: 6 if camera.solid else 3]
-    }
+    names = camera.MOVING if camera.solid else ("center", "radius", "rotation")
+    values: dict[str, Any] = {f"view.{name}": getattr(camera, name) for name in names}
     for key in ("view.stretch", "view.skew"):
         if scene.value(key, time) != original.value(key, time):
             values[key] = scene.value(key, time)
@@ -174,7 +168,7 @@ def _keyed(state: State, time: float) -> State:
     try:
         check_keyframes(keyed)
     except InputError as error:
-        return state.telling(f"That would clash with the scene's other keyframes: {error}")
+        return state.with_notice(_CLASH.format(error))
     return replace(
         state,
         original=keyed,
@@ -185,4 +179,4 @@ def _keyed(state: State, time: float) -> State:
         glide=STILL,  # these three would take the view again
         homing=None,
         follows=False,
-    ).telling(f"Keyframe at {time:g} s")
+    ).with_notice(f"Keyframe at {time:g} s")

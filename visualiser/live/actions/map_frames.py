@@ -16,6 +16,7 @@ from visualiser.live.actions.edits import changed
 from visualiser.live.state import MapFrames, Motion, State
 
 _REACH = 0.045  # view units from a corner, within which the pointer takes hold of it
+_SPANNING = [0, 1, 3]  # the corners that fix a frame: its origin, and the two beside that
 _PACE = 0.3  # a frame moves more slowly than the camera
 
 
@@ -39,17 +40,15 @@ def toggle_frames(state: State) -> State:
 
 
 def next_frame(state: State) -> State:
-    """After the last, none is selected and the keys steer the camera again."""
+    """Select the next frame. After the last none is, and the keys steer the camera again."""
     assert state.frames is not None
     after = 0 if state.frames.selected is None else state.frames.selected + 1
-    return replace(
-        state,
-        frames=state.frames._replace(selected=after if after < len(corners_of(state)) else None),
-    )
+    selected = after if after < len(corners_of(state)) else None
+    return replace(state, frames=state.frames._replace(selected=selected))
 
 
 def corners_of(state: State) -> NDArray[np.complex128]:
-    """Each frame's four, in view units, anticlockwise from its origin."""
+    """Each frame's four corners, in view units, anticlockwise from its origin."""
     maps = maps_of(state)
     camera = state.camera
     if state.frames is None or camera is None:
@@ -60,7 +59,7 @@ def corners_of(state: State) -> NDArray[np.complex128]:
 
 
 def grabbed(state: State) -> State | None:
-    """With the corner under the pointer in hand, or else the smallest frame round it."""
+    """Take hold of the corner under the pointer, or else of the smallest frame round it."""
     corners = corners_of(state)
     if state.frames is None or not len(corners):
         return None
@@ -101,12 +100,11 @@ def moved(state: State, move: Motion) -> State:
 
 def _placed(state: State, corners: NDArray[np.complex128]) -> State:
     assert state.frames is not None and state.frames.selected is not None and state.camera
-    world = np.array(
-        [state.camera.world_of(complex(corner)) for corner in corners[[0, 1, 3]]], float
-    )
+    points = [state.camera.world_of(complex(corner)) for corner in corners[_SPANNING]]
+    world = np.array(points, float)
     # A frame stops where the maps would not contract.
     with suppress(InputError, np.linalg.LinAlgError):
-        frame = np.linalg.solve(_box(state.frames)[:, [0, 1, 3]].T, world).T.round(9)
+        frame = np.linalg.solve(_box(state.frames)[:, _SPANNING].T, world).T.round(9)
         assert isinstance(state.instant.fractal, HasEditableMaps)
         values = state.instant.fractal.with_map(state.frames.selected, frame)
         return changed(state, {f"fractal.{name}": value for name, value in values.items()})
@@ -114,12 +112,7 @@ def _placed(state: State, corners: NDArray[np.complex128]) -> State:
 
 
 def _box(frames: MapFrames) -> NDArray[np.float64]:
-    """Its corners, as columns of x, y and 1."""
+    """The box's corners, as columns of x, y and 1."""
     low, high = frames.box
-    return np.array(
-        [
-            [low.real, high.real, high.real, low.real],
-            [low.imag, low.imag, high.imag, high.imag],
-            [1, 1, 1, 1],
-        ]
-    )
+    corners = np.array([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
+    return np.array([corners.real, corners.imag, np.ones(4)])

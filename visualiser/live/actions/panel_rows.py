@@ -12,24 +12,22 @@ from visualiser.scene.editables import Editable, editables_of
 
 
 def editables(state: State) -> list[Editable]:
-    """Those that do anything, with the few that matter most in front."""
+    """The panel's rows: the values that have any effect, with the kind's `leading` ones first."""
     idle = state.instant.fractal.idle()
     rows = editables_of(state.scene, state.scene_time, state.camera)
-    rows = [editable for editable in rows if editable.key.removeprefix("fractal.") not in idle]
-    return sorted(rows, key=lambda editable: rank_of(state, editable) or math.inf)
+    rows = [row for row in rows if row.key.removeprefix("fractal.") not in idle]
+    return sorted(rows, key=lambda row: rank_of(state, row) or math.inf)
 
 
-def rank_of(state: State, editable: Editable) -> int:
-    """From 1 up among those in front, and 0 for the others."""
+def rank_of(state: State, row: Editable) -> int:
+    """A row's rank among the leading ones, from 1; 0 for any other row."""
     first = [*(f"fractal.{name}" for name in state.scene.fractal.leading), "colour.palette"]
-    ranks = (rank for rank, key in enumerate(first, 1) if within(editable.key, key))
-    return (
-        0 if editable.key_value is None or isinstance(editable.key_value, dict) else next(ranks, 0)
-    )
+    ranks = (rank for rank, key in enumerate(first, 1) if within(row.key, key))
+    return 0 if row.key_value is None or isinstance(row.key_value, dict) else next(ranks, 0)
 
 
 def toggle(state: State) -> State:
-    """It opens on the row that it was closed on."""
+    """Open or close the panel. It opens on the row that it was closed on."""
     if state.panel:
         return replace(state, panel=None, last_row=state.panel.row)
     return replace(state, panel=Panel(state.last_row))
@@ -37,25 +35,21 @@ def toggle(state: State) -> State:
 
 def is_in_editor(state: State) -> bool:
     """Whether a formula or rules are being typed, for which a row is too small."""
-    typing = state.panel is not None and state.panel.typing
-    return typing and selected_row(state).traits.unit == "code"
+    return state.typing and selected_row(state).traits.unit == "code"
 
 
-def with_value(state: State, editable: Editable, value: Any) -> State:
-    """A wrong value leaves the scene as it is, and the panel says why."""
-    own = state.panel and selected_row(state)
+def with_value(state: State, row: Editable, value: Any) -> State:
+    """Set a row's key. A wrong value leaves the scene as it is, and the panel says why."""
+    selected = state.panel and selected_row(state)
     try:
-        state = changed(state, {editable.key: value}) if value != editable.key_value else state
+        state = changed(state, {row.key: value}) if value != row.key_value else state
         fault = ""
     except InputError as error:
-        fault = str(error).removeprefix(f"{editable.key}: ").removeprefix("fractal: ")
+        fault = str(error).removeprefix(f"{row.key}: ").removeprefix("fractal: ")
     panel = state.panel or Panel()
     # Rows may have come or gone, and the same one stays selected.
-    rows = (
-        n
-        for n, each in enumerate(editables(state))
-        if own and each.key == own.key and (each.part or 0) == (own.part or 0)
-    )
+    same = selected and (selected.key, selected.part or 0)
+    rows = (n for n, each in enumerate(editables(state)) if (each.key, each.part or 0) == same)
     return replace(state, panel=panel._replace(row=next(rows, panel.row), fault=fault))
 
 
@@ -65,17 +59,15 @@ def move_row(state: State, rows: int) -> State:
 
 
 def nudge(state: State, steps: float) -> State:
-    editable = selected_row(state)
-    return with_value(state, editable, editable.nudged(steps))
+    row = selected_row(state)
+    return with_value(state, row, row.nudged(steps))
 
 
 def reset(state: State) -> State:
-    """To what the scene had when it was opened and, from there, to the default."""
-    editable = selected_row(state)
-    own = state.original.value(editable.key, state.scene_time)
-    return with_value(
-        state, editable, editable.declared.default if own == editable.key_value else own
-    )
+    """Reset the selected row to the scene's original value; from there, to the default."""
+    row = selected_row(state)
+    own = state.original.value(row.key, state.scene_time)
+    return with_value(state, row, row.declared.default if own == row.key_value else own)
 
 
 def start_typing(state: State) -> State:

@@ -11,11 +11,13 @@ _FASTEST = 16
 def pause(state: State) -> State:
     if state.time >= state.scene.duration and not state.scene.loop and state.speed >= 0:
         return replace(state, time=0.0, paused=False)
-    return replace(state, paused=not state.paused).telling("Playing" if state.paused else "Paused")
+    return replace(state, paused=not state.paused).with_notice(
+        "Playing" if state.paused else "Paused"
+    )
 
 
 def step(state: State, direction: int) -> State:
-    now = min(state.scene_time, state.scene.duration)
+    now = state.clamped_time
     time = state.scene.next_stage(now, direction)
     time = now + direction * state.scene.duration / _STEPS if time is None else time
     return scrubbed(state, time % state.scene.duration if state.scene.loop else time)
@@ -27,15 +29,17 @@ def scrubbed(state: State, time: float) -> State:
 
 def reverse(state: State) -> State:
     state = replace(state, speed=-state.speed, paused=False)
-    return state.telling("Backwards" if state.speed < 0 else "Forwards")
+    return state.with_notice("Backwards" if state.speed < 0 else "Forwards")
 
 
-def hasten(state: State, factor: float) -> State:
+def scale_speed(state: State, factor: float) -> State:
     speed = min(max((abs(state.speed) or 1) * factor, 1 / _FASTEST), _FASTEST)
-    return replace(state, speed=speed if state.speed >= 0 else -speed).telling(f"Speed × {speed:g}")
+    return replace(state, speed=speed if state.speed >= 0 else -speed).with_notice(
+        f"Speed × {speed:g}"
+    )
 
 
 def loop(state: State) -> State:
     scene = state.scene.pinned("loop", not state.scene.loop)
-    state = replace(state, scene=scene, time=min(state.scene_time, scene.duration))
-    return state.telling("Looping" if scene.loop else "Playing once")
+    state = replace(state, scene=scene, time=state.clamped_time)
+    return state.with_notice("Looping" if scene.loop else "Playing once")

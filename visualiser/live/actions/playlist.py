@@ -10,8 +10,8 @@ from visualiser.live.state import Entry, State
 _SUFFIX = re.compile(r"(\.f3)?\.[^./\\]+$")
 
 
-def turn_page(state: State, pages: int) -> State:
-    return state.opening(state.playlist[(state.index + pages) % len(state.playlist)])
+def open_next(state: State, steps: int) -> State:
+    return state.opening(state.playlist[(state.index + steps) % len(state.playlist)])
 
 
 def gallery(state: State) -> State:
@@ -25,9 +25,9 @@ def open_named(state: State, name: str) -> State:
 
 
 def entry_named(state: State, name: str) -> Entry | None:
-    """Failing its exact name, a file is found without its suffix, and then without its folder.
+    """The entry of this name; failing that, of this name without its suffix, or its folder too.
 
-    Those go by letters and digits alone, since an OSC address can hold no spaces."""
+    Those are compared by letters and digits alone, since an OSC address can hold no spaces."""
     spellings: tuple[Callable[[str], str], ...] = (
         _simplified,
         lambda own: _simplified(_SUFFIX.sub("", own)),

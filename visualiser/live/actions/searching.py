@@ -21,7 +21,7 @@ def is_typing(state: State, key: str) -> bool:
 
 
 def typed(state: State, text: str) -> State:
-    """The key that opened the list types too, and is passed over."""
+    """Add to the search. The key that opened the list types too, and is ignored."""
     if any(split_key(key)[1] == text.lower() for key in state.held):
         return state
     return _seeking(state, (state.search + "".join(filter(str.isprintable, text))).lstrip())

@@ -1,6 +1,6 @@
 """Moving the camera smoothly, and the same at any frame rate.
 
-Input adds to a *glide*, the move that is still owed, and each frame pays off a part of it.
+Input adds to the *glide*, the move that is still to come, and each frame makes a part of it.
 """
 
 import math
@@ -12,15 +12,14 @@ from visualiser.core.geometry.camera import ROUGH, Camera, log10
 from visualiser.live.actions import map_frames
 from visualiser.live.state import STILL, Motion, State
 from visualiser.scene.dotted_keys import within
-from visualiser.scene.flight import center_on, radius_on
-from visualiser.scene.timeline import Stop
+from visualiser.scene.flight import flying
 
 LAG = 0.11  # seconds in which all but 1/e of a glide is done
 _SPENT = 2e-4  # a smaller glide could not be seen
 _FLIGHT_DROPPED = (
     "Your view replaces the flight · {} saves yours · {} keeps the flight · {} returns"
 )
-_WAY_HOME = 0.9  # seconds
+_WAY_HOME = 0.9  # seconds that a reset of the view takes
 
 
 def steer(state: State, thrust: Motion, seconds: float) -> State:
@@ -47,7 +46,7 @@ def moved(state: State, move: Motion) -> State:
     if camera is None:
         return state
     if any(within(key, "view") for key in keyed) and state.presentation.hint and not state.kiosk:
-        state = state.telling(_FLIGHT_DROPPED.format(*_first_keys(state)))
+        state = state.with_notice(_FLIGHT_DROPPED.format(*_first_keys(state)))
     for zoom, anchor in ((move.zoom, 0j), (move.pointer_zoom, state.pointer)):
         if zoom:
             state, camera = _zoomed(state, camera, zoom, anchor)
@@ -68,7 +67,7 @@ def _zoomed(state: State, camera: Camera, zoom: float, anchor: complex) -> tuple
         for wider, narrower in ((camera.radius, smallest), (largest, camera.radius))
     )
     if zoom > room_in:
-        state = state.telling("This is as deep as this fractal goes.")
+        state = state.with_notice("This is as deep as this fractal goes.")
     allowed = min(max(zoom, -room_out), room_in)
     return state, camera.zoomed(math.exp(allowed), anchor) if abs(allowed) > 1e-12 else camera
 
@@ -82,20 +81,13 @@ def _go_home(state: State) -> State:
     if elapsed >= _WAY_HOME:
         return replace(state, scene=state.scene.with_part_of(state.original, "view"), homing=None)
     home = state.original.camera(state.scene_time, state.picture_size, state.bounds)
-    radii = [Stop(0, "step", start.radius), Stop(_WAY_HOME, "smooth", home.radius)]
-    centers = [Stop(0, "step", start.center), Stop(_WAY_HOME, "smooth", home.center)]
+    flown = flying(start, home.center, home.radius, _WAY_HOME, elapsed)
     remaining = (1 + math.cos(math.pi * elapsed / _WAY_HOME)) / 2
     rotation, yaw, pitch = (
         getattr(home, name)
         + remaining * ((getattr(start, name) - getattr(home, name) + 180) % 360 - 180)
         for name in ("rotation", "yaw", "pitch")
     )
-    camera = replace(
-        home,
-        center=center_on(centers, radii, elapsed),
-        radius=radius_on(radii, elapsed),
-        rotation=rotation,
-        yaw=yaw,
-        pitch=pitch,
-    )
+    camera = replace(home, center=flown.center, radius=flown.radius)
+    camera = replace(camera, rotation=rotation, yaw=yaw, pitch=pitch)
     return state.looking_through(camera)

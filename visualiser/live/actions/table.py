@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from visualiser.live.actions import (
     breeding,
@@ -33,7 +34,7 @@ _WAYS = {"left": -1, "right": 1, "up": 1j, "down": -1j}
 
 
 def _home(state: State) -> State:
-    state = replace(state, opened=state.opened - {"autopilot", "minibrot"})
+    state = state.steered_by_hand()
     if state.camera is None or state.scene.view == state.original.view:
         return state
     return replace(state, glide=STILL, homing=(state.camera, state.now))
@@ -55,7 +56,7 @@ def _close(state: State) -> State:
 def _escape(state: State) -> State:
     """A press that was meant to cancel a flight, and has come just too late, must not quit."""
     if state.now < state.flown_at + _TOO_LATE:
-        return replace(state, flown_at=-math.inf).telling("Esc again quits")
+        return replace(state, flown_at=-math.inf).with_notice("Esc again quits")
     return replace(state, quitting=True)
 
 
@@ -63,24 +64,40 @@ def _toggle(name: str) -> Change:
     return lambda state: state.toggling(name)
 
 
-def _request(request: Request) -> Change:
-    return lambda state: state.requesting(request)
+def _requesting(name: Request, keys: str, help: str) -> Action:
+    """An action that only asks a service to do what it is named after."""
+    return Action(name, keys, help, lambda state: state.requesting(name), private=True)
+
+
+def _opposites(
+    keys: dict[str, str],
+    help: str,
+    change: Callable[[State, Any], State],
+    amounts: tuple[float, float] = (-1, 1),
+    **options: Any,
+) -> Iterator[Action]:
+    """Two actions, given as names and their keys, that call `change` with each of the `amounts`."""
+
+    def by(amount: float) -> Change:
+        return lambda state: change(state, amount)
+
+    for (name, own), amount in zip(keys.items(), amounts, strict=True):
+        yield Action(name, own, help, by(amount), **options)
 
 
 def commands_found(state: State) -> list[tuple[Action, bool]]:
     """The actions that the search finds, and whether each applies. Those that do come first."""
-    closed = replace(state, opened=state.opened - {"commands"})
+    closed = state.closing("commands")
     sought = state.search.casefold().split()
     found = [
-        (action, action.is_at_hand(closed))
+        action
         for action in ACTIONS.values()
         if all(word in f"{action.name} {action.help}".casefold() for word in sought)
     ]
     name = "-".join(sought)
-    return sorted(
-        found,
-        key=lambda each: (not each[1], not each[0].name.startswith(name), each[0].name != name),
-    )
+    found.sort(key=lambda action: (not action.name.startswith(name), action.name != name))
+    judged = [(action, action.is_available(closed)) for action in found]
+    return sorted(judged, key=lambda pair: not pair[1])
 
 
 def run_command(state: State) -> State:
@@ -90,8 +107,12 @@ def run_command(state: State) -> State:
     action, applies = found[min(state.command, len(found) - 1)]
     state = state.toggling("commands")
     if not applies:
-        return state.telling(f"'{action.name}' does not apply here")
+        return state.with_notice(f"'{action.name}' does not apply here")
     return action.press(replace(state, glide=state.glide.plus(action.thrust, _NUDGE)))
+
+
+def _toggle_fullscreen(state: State) -> State:
+    return replace(state, fullscreen=not state.fullscreen)
 
 
 def _open_commands(state: State) -> State:
@@ -103,9 +124,8 @@ def _move_command(state: State, rows: int) -> State:
 
 
 def _in_lists() -> Iterator[Action]:
-    for way, rows in (("up", -1), ("down", 1)):
-        move = partial(_move_command, rows=rows)
-        yield Action(f"command-{way}", way, "Select an action", move, "commands", repeats=True)
+    keys = {"command-up": "up", "command-down": "down"}
+    yield from _opposites(keys, "Select an action", _move_command, when="commands", repeats=True)
     yield Action("command-run", "return", "Do it", run_command, "commands")
     yield Action("erase", "backspace", "Erase a letter", searching.erase, "searching", repeats=True)
     for way, unit in _WAYS.items():
@@ -114,78 +134,39 @@ def _in_lists() -> Iterator[Action]:
     yield Action(
         "choose", "return space pad-a", "Open it, or breed from it", choices.choose, "choosing"
     )
-    for name, keys, factor in (("less", "-", 0.5), ("more", "+ =", 2)):
-        stray = partial(breeding.stray, factor=factor)
-        yield Action(f"stray-{name}", keys, "Stray less, or further", stray, "breeding")
+    keys = {"stray-less": "-", "stray-more": "+ ="}
+    scale = breeding.scale_strength
+    yield from _opposites(keys, "Stray less, or further", scale, (0.5, 2), when="breeding")
     for slot in range(1, 10):
         cross = partial(breeding.cross, slot=slot)
         yield Action(f"cross-{slot}", str(slot), "Cross a flame with a slot's", cross, "crossing")
 
 
 def _in_the_panel() -> Iterator[Action]:
-    for name, key, rows in (("up", "up", -1), ("down", "down", 1)):
-        yield Action(
-            f"row-{name}",
-            key,
-            "Select a parameter",
-            partial(panel_rows.move_row, rows=rows),
-            "panel",
-            repeats=True,
-        )
-    for name, key, steps in (("less", "left", -1), ("more", "right", 1)):
-        nudge = partial(panel_rows.nudge, steps=steps)
-        yield Action(name, key, "Change it", nudge, "panel", repeats=True)
-    for name, key, steps in (("less", "left", -1), ("more", "right", 1)):
-        nudge = partial(panel_rows.nudge, steps=10 * steps)
-        yield Action(
-            f"much-{name}",
-            f"shift+{key}",
-            "Change it ten times as much",
-            nudge,
-            "panel",
-            repeats=True,
-        )
+    pair = partial(_opposites, when="panel", repeats=True)
+    yield from pair({"row-up": "up", "row-down": "down"}, "Select a parameter", panel_rows.move_row)
+    yield from pair({"less": "left", "more": "right"}, "Change it", panel_rows.nudge)
+    keys = {"much-less": "shift+left", "much-more": "shift+right"}
+    yield from pair(keys, "Change it ten times as much", panel_rows.nudge, (-10, 10))
     yield Action("type", "return", "Type its value", panel_rows.start_typing, "panel")
     yield Action("default", "delete", "Reset it", panel_rows.reset, "panel")
 
 
 def _in_the_gradient() -> Iterator[Action]:
-    def pair(
-        names: str, keys: str, text: str, change: Callable[[State, int], State]
-    ) -> list[Action]:
-        return [
-            Action(
-                f"stop-{name}", key, text, partial(_one_way, change, way), "gradient", repeats=True
-            )
-            for name, key, way in zip(names.split(), keys.split(), (-1, 1), strict=True)
-        ]
-
+    pair = partial(_opposites, when="gradient", repeats=True)
     slide, adjust = gradient_stops.slide, gradient_stops.adjust
-    yield from pair("previous next", "left right", "Select a stop", gradient_stops.select_next)
-    yield from pair(
-        "left right", "shift+left shift+right", "Move it", lambda s, way: slide(s, way / 100)
-    )
-    yield from pair(
-        "darker lighter", "down up", "Its lightness", lambda s, way: adjust(s, lighter=way / 40)
-    )
-    yield from pair(
-        "hue-back hue-on",
-        "shift+down shift+up",
-        "Its hue",
-        lambda s, way: adjust(s, turns=way / 48),
-    )
-    yield from pair(
-        "duller richer",
-        "ctrl+down ctrl+up",
-        "Its richness",
-        lambda s, way: adjust(s, richer=way / 70),
-    )
+    keys = {"stop-previous": "left", "stop-next": "right"}
+    yield from pair(keys, "Select a stop", gradient_stops.select_next)
+    keys = {"stop-left": "shift+left", "stop-right": "shift+right"}
+    yield from pair(keys, "Move it", lambda s, way: slide(s, way / 100))
+    keys = {"stop-darker": "down", "stop-lighter": "up"}
+    yield from pair(keys, "Its lightness", lambda s, way: adjust(s, lighter=way / 40))
+    keys = {"stop-hue-back": "shift+down", "stop-hue-on": "shift+up"}
+    yield from pair(keys, "Its hue", lambda s, way: adjust(s, turns=way / 48))
+    keys = {"stop-duller": "ctrl+down", "stop-richer": "ctrl+up"}
+    yield from pair(keys, "Its richness", lambda s, way: adjust(s, richer=way / 70))
     yield Action("stop-add", "return insert", "Add a stop", gradient_stops.add, "gradient")
     yield Action("stop-delete", "delete", "Delete it", gradient_stops.delete, "gradient")
-
-
-def _one_way(change: Callable[[State, int], State], way: int, state: State) -> State:
-    return change(state, way)
 
 
 def _of_the_camera() -> Iterator[Action]:
@@ -193,13 +174,8 @@ def _of_the_camera() -> Iterator[Action]:
         yield Action(f"pan-{way}", way, "Pan", thrust=Motion(pan=_PAN * unit))
     yield Action("drag", "drag", "Pan")
     for way, unit in _WAYS.items():
-        yield Action(
-            f"orbit-{way}",
-            f"shift+{way}",
-            "Orbit",
-            when="spatial",
-            thrust=Motion(orbit=_TURN * unit),
-        )
+        thrust = Motion(orbit=_TURN * unit)
+        yield Action(f"orbit-{way}", f"shift+{way}", "Orbit", when="spatial", thrust=thrust)
     yield Action("orbit-drag", "shift+drag", "Orbit", when="spatial")
     yield Action("zoom-in", "+ =", "Zoom", thrust=Motion(zoom=_ZOOM))
     yield Action("zoom-out", "-", "Zoom", thrust=Motion(zoom=-_ZOOM))
@@ -215,20 +191,13 @@ def _of_the_camera() -> Iterator[Action]:
 
 def _of_the_timeline() -> Iterator[Action]:
     yield Action("pause", "space pad-a", "Pause, or play again from the end", playback.pause)
-    for name, keys, way in (("back", ",", -1), ("forward", ". ;", 1)):
-        yield Action(
-            f"step-{name}",
-            keys,
-            "Step back, forward",
-            partial(playback.step, direction=way),
-            repeats=True,
-        )
-    yield Action("start", "backspace", "Go to the start, the end", lambda s: replace(s, time=0.0))
-    yield Action(
-        "end", "end", "Go to the start, the end", lambda s: replace(s, time=s.scene.duration)
-    )
-    yield Action("slower", "z", "Slower, faster", partial(playback.hasten, factor=0.5))
-    yield Action("faster", "x", "Slower, faster", partial(playback.hasten, factor=2))
+    keys = {"step-back": ",", "step-forward": ". ;"}
+    yield from _opposites(keys, "Step back, forward", playback.step, repeats=True)
+    text = "Go to the start, the end"
+    yield Action("start", "backspace", text, lambda s: replace(s, time=0.0))
+    yield Action("end", "end", text, lambda s: replace(s, time=s.scene.duration))
+    keys = {"slower": "z", "faster": "x"}
+    yield from _opposites(keys, "Slower, faster", playback.scale_speed, (0.5, 2))
     yield Action("reverse", "v", "Reverse, loop", playback.reverse)
     yield Action("loop", "l", "Reverse, loop", playback.loop)
     yield Action("timeline", "t", "Timeline bar", _toggle("timeline"))
@@ -238,38 +207,32 @@ def _of_the_timeline() -> Iterator[Action]:
 
 
 def _of_the_bar() -> Iterator[Action]:
-    for name, key, way in (("previous", "[", -1), ("next", "]", 1)):
-        jump = partial(keyframes.jump, direction=way)
-        yield Action(f"keyframe-{name}", key, "Go to a keyframe", jump, "timeline")
-    for name, key, way in (("earlier", "ctrl+left", -1), ("later", "ctrl+right", 1)):
-        nudge = partial(keyframes.nudge, direction=way)
-        yield Action(f"keyframe-{name}", key, "Move it in time", nudge, "keyframe", repeats=True)
+    keys = {"keyframe-previous": "[", "keyframe-next": "]"}
+    yield from _opposites(keys, "Go to a keyframe", keyframes.jump, when="timeline")
+    keys = {"keyframe-earlier": "ctrl+left", "keyframe-later": "ctrl+right"}
+    yield from _opposites(keys, "Move it in time", keyframes.nudge, when="keyframe", repeats=True)
     for name, key, press in (
         ("replace", "ctrl+k", keyframes.overwrite),
         ("delete", "delete", keyframes.delete),
         ("ease", "y", keyframes.next_ease),
     ):
         yield Action(f"keyframe-{name}", key, "Replace, delete, ease it", press, "keyframe")
-    for name, key, seconds in (("shorter", "ctrl+down", -1), ("longer", "ctrl+up", 1)):
-        lengthen = partial(keyframes.lengthen, seconds=seconds)
-        yield Action(
-            f"timeline-{name}", key, "Shorten, lengthen it all", lengthen, "timeline", repeats=True
-        )
+    keys = {"timeline-shorter": "ctrl+down", "timeline-longer": "ctrl+up"}
+    text = "Shorten, lengthen it all"
+    yield from _opposites(keys, text, keyframes.lengthen, when="timeline", repeats=True)
 
 
 def _of_the_scene() -> Iterator[Action]:
-    yield Action(
-        "previous", "pageup pad-left", "Previous, next scene", partial(playlist.turn_page, pages=-1)
-    )
-    yield Action(
-        "next", "pagedown pad-right", "Previous, next scene", partial(playlist.turn_page, pages=1)
-    )
+    keys = {"previous": "pageup pad-left", "next": "pagedown pad-right"}
+    yield from _opposites(keys, "Previous, next scene", playlist.open_next)
     yield Action("gallery", "g pad-back", "Gallery", playlist.gallery, "always")
     yield Action("mutate", "m pad-up", "Mutate", breeding.mutate, "always")
     yield Action("panel", "tab", "Parameter panel", panel_rows.toggle)
     yield Action("inset", "j", "Julia inset, orbit", _toggle("inset"), "julia")
     yield Action("orbit", "o", "Julia inset, orbit", _toggle("orbit"), "orbits")
-    yield Action("enter", "return", "Enter or leave the Julia set", julia_sets.cross_over, "inset")
+    yield Action(
+        "enter", "return", "Enter or leave the Julia set", julia_sets.enter_or_leave, "inset"
+    )
     yield Action("frames", "b", "Show the maps as frames", map_frames.toggle_frames, "maps")
     yield Action(
         "next-frame", "n", "Steer the next frame, not the view", map_frames.next_frame, "frames"
@@ -279,13 +242,8 @@ def _of_the_scene() -> Iterator[Action]:
 
 
 def _of_the_colours() -> Iterator[Action]:
-    yield Action("palette", "p pad-x", "Next, previous palette", colouring.next_palette)
-    yield Action(
-        "last-palette",
-        "shift+p",
-        "Next, previous palette",
-        partial(colouring.next_palette, steps=-1),
-    )
+    keys = {"palette": "p pad-x", "last-palette": "shift+p"}
+    yield from _opposites(keys, "Next, previous palette", colouring.next_palette, (1, -1))
     yield Action("cycle", "c pad-down", "Cycle the colours", colouring.cycle)
     yield Action("random-palette", "ctrl+p", "A random palette", gradient_stops.shuffle)
     yield Action("gradient", "w", "Gradient editor", gradient_stops.toggle)
@@ -299,31 +257,17 @@ def _of_saving() -> Iterator[Action]:
         ("store-palette", "ctrl+alt+", "Store the palette", slots.store_palette, True),
     ):
         for slot in range(1, 10):
-            yield Action(
-                f"{name}-{slot}", f"{held}{slot}", text, partial(change, slot=slot), private=private
-            )
-    yield Action("save-picture", "s", "Save a screenshot", _request("save-picture"), private=True)
-    yield Action("save-scene", "ctrl+s", "Save the scene", _request("save-scene"), private=True)
-    yield Action(
-        "save-with-flight",
-        "ctrl+shift+s",
-        "Save it with its own camera",
-        _request("save-flight"),
-        private=True,
-    )
-    yield Action("copy", "ctrl+c", "Copy, paste the scene", _request("copy"), private=True)
-    yield Action("paste", "ctrl+v", "Copy, paste the scene", _request("paste"), private=True)
+            press = partial(change, slot=slot)
+            yield Action(f"{name}-{slot}", f"{held}{slot}", text, press, private=private)
+    yield _requesting("save-picture", "s", "Save a screenshot")
+    yield _requesting("save-scene", "ctrl+s", "Save the scene")
+    yield _requesting("save-with-flight", "ctrl+shift+s", "Save it with its own camera")
+    yield _requesting("copy", "ctrl+c", "Copy, paste the scene")
+    yield _requesting("paste", "ctrl+v", "Copy, paste the scene")
 
 
 def _of_the_window() -> Iterator[Action]:
-    yield Action(
-        "fullscreen",
-        "f f11",
-        "Fullscreen",
-        lambda s: replace(s, fullscreen=not s.fullscreen),
-        "always",
-        private=True,
-    )
+    yield Action("fullscreen", "f f11", "Fullscreen", _toggle_fullscreen, "always", private=True)
     yield Action("commands", "/ f2", "Find any action", _open_commands)
     yield Action("status", "i", "Status", _toggle("status"))
     yield Action("help", "h f1 pad-start", "Help", _toggle("help"), "always")
@@ -358,11 +302,11 @@ BINDINGS = {
 
 
 def action_of(state: State, key: str) -> Action | None:
-    """Shift is passed over where it means nothing, so that Caps Lock does no harm."""
+    """The action that a key calls. Shift is ignored where it means nothing, as with Caps Lock."""
     if searching.is_typing(state, key):
         return None
     for name in (key, key.removeprefix("shift+")):
         for action in ACTIONS.values():
-            if name in state.keys[action.name] and action.is_at_hand(state):
+            if name in state.keys[action.name] and action.is_available(state):
                 return action
     return None

@@ -11,7 +11,7 @@ Keys = dict[str, tuple[str, ...]]  # by action
 
 class Binding(NamedTuple):
     keys: tuple[str, ...]
-    group: str  # a key has one meaning in each
+    group: str  # two actions of one group cannot share a key
 
 
 def bound_keys(defaults: Mapping[str, Binding], table: Mapping[str, Any]) -> Keys:

@@ -7,8 +7,12 @@ from typing import Any
 from visualiser.core.geometry.camera import Size
 
 
+class Event:
+    """One piece of input."""
+
+
 @dataclass(frozen=True)
-class Key:
+class Key(Event):
     """A key or a button ("ctrl+z", "mouse-left", "pad-a") goes down or comes up."""
 
     name: str
@@ -16,14 +20,14 @@ class Key:
 
 
 @dataclass(frozen=True)
-class Text:
+class Text(Event):
     """What the keys have typed."""
 
     text: str
 
 
 @dataclass(frozen=True)
-class Pointer:
+class Pointer(Event):
     """The pointer is at these pixels, counted from the top left corner."""
 
     x: float
@@ -31,12 +35,12 @@ class Pointer:
 
 
 @dataclass(frozen=True)
-class Wheel:
+class Wheel(Event):
     notches: float  # away from the user is positive
 
 
 @dataclass(frozen=True)
-class Finger:
+class Finger(Event):
     """A finger is on the screen at these pixels, or has just left it."""
 
     number: int
@@ -46,7 +50,7 @@ class Finger:
 
 
 @dataclass(frozen=True)
-class Stick:
+class Stick(Event):
     """A gamepad's axis is at a value from -1 to 1."""
 
     axis: str
@@ -54,73 +58,55 @@ class Stick:
 
 
 @dataclass(frozen=True)
-class Command:
-    """An action is called by its name, or for one that is held, let go."""
+class Command(Event):
+    """An action is pressed or released by its name."""
 
     name: str
     down: bool
 
 
 @dataclass(frozen=True)
-class Setting:
+class Setting(Event):
     """Parameters are given values, by their dotted keys, that are known to suit the scene."""
 
     values: dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Open:
+class Open(Event):
     """A scene of the playlist is called by its name."""
 
     name: str
 
 
 @dataclass(frozen=True)
-class Drop:
+class Drop(Event):
     """A file has been dropped on the window."""
 
     path: Path
 
 
 @dataclass(frozen=True)
-class Resize:
+class Resize(Event):
     """The screen has this size, and must be drawn again even if it is the same."""
 
     size: Size
 
 
 @dataclass(frozen=True)
-class FocusLost:
-    """No word will come of the held keys going up."""
+class FocusLost(Event):
+    """The window has lost the focus, so no event will come when the held keys go up."""
 
 
 @dataclass(frozen=True)
-class Close:
+class Close(Event):
     """The window is to be closed. A kiosk refuses, unless this `insists`."""
 
     insists: bool = False
 
 
 @dataclass(frozen=True)
-class Screenshot:
+class Screenshot(Event):
     """A script wants what is on the screen saved."""
 
     path: Path
-
-
-Event = (
-    Key
-    | Text
-    | Pointer
-    | Wheel
-    | Finger
-    | Stick
-    | Command
-    | Setting
-    | Open
-    | Drop
-    | Resize
-    | FocusLost
-    | Close
-    | Screenshot
-)

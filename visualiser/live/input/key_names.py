@@ -20,13 +20,13 @@ _ALIASES = {"esc": "escape", "enter": "return", "plus": "+", "minus": "-", "del"
 
 
 def split_key(name: str) -> tuple[list[str], str]:
-    """Its modifiers, and the key itself."""
+    """A key's name as its modifiers and the key itself."""
     *modifiers, key = re.split(r"\+(?=.)", name)
     return modifiers, key
 
 
 def key_named(text: str) -> str:
-    """In its one spelling, such as "ctrl+shift+z"."""
+    """A key's name in its standard spelling, such as "ctrl+shift+z". Raises InputError."""
     modifiers, key = split_key(text.strip().lower())
     key = _ALIASES.get(key, key)
     if (len(key) != 1 and key not in _NAMED) or not set(modifiers) <= set(MODIFIERS):

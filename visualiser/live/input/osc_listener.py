@@ -15,9 +15,9 @@ MOST_WAITING = 2 * MOST_MESSAGES
 
 _LARGEST_PACKET = 2**16  # bytes; UDP has none larger
 _ROUND = 1 / 40  # seconds
-_MESSAGES = 25  # in a round, on average
-_MESSAGE_BYTES = 64  # a longer one counts as several
-_BURST = MOST_MESSAGES  # that may come at once after a quiet spell
+_MESSAGES = 25  # that are read in a round, on average
+_MESSAGE_BYTES = 64  # a longer message counts as several
+_BURST = MOST_MESSAGES  # messages that may come at once after a quiet spell
 
 
 class OscListener:
@@ -32,7 +32,7 @@ class OscListener:
         self._thread.start()
 
     def take(self) -> list[Message]:
-        """What has come, in order. A bundle comes whole."""
+        """The messages that have come, in order. A bundle comes whole."""
         return [message for _ in range(len(self._packets)) for message in self._packets.popleft()]
 
     def close(self) -> None:
@@ -51,7 +51,7 @@ class OscListener:
                 self._dropped("a part of a flood", InputError("over 1,000 messages a second."))
 
     def _read(self, packet: bytes) -> int:
-        """Gives the number of its messages."""
+        """Queue a packet's messages, and give their number."""
         try:
             messages = messages_in(packet, time.time())
         except InputError as error:

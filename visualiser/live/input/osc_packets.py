@@ -28,14 +28,14 @@ _AT_ONCE = (0, 1)  # the standard has 1, and many senders write 0
 
 
 class Message(NamedTuple):
-    verb: str
+    verb: str  # the first part of the address
     name: str  # the rest of the address, with dots for its slashes
     arguments: list[Any]
     delay: float = 0.0  # seconds from its coming until it is due
 
 
 def messages_in(packet: bytes, now: float) -> list[Message]:
-    """`now` is in seconds since 1970. A packet with any fault is refused whole."""
+    """A packet's messages; any fault refuses it whole. `now` is in seconds since 1970."""
     parts = list(islice(_parts_of(packet, now, 0.0, _DEEPEST), MOST_MESSAGES + 1))
     if len(parts) > MOST_MESSAGES:
         raise InputError(f"it has more than the limit of {MOST_MESSAGES:,} messages.")
@@ -52,15 +52,15 @@ def _parts_of(packet: bytes, now: float, delay: float, room: int) -> Iterator[tu
     if len(packet) < 16 or not room:
         raise InputError(f"its bundle is cut short, or nested more than {_DEEPEST} deep.")
     delay = max(delay, _seconds_until(int.from_bytes(packet[8:16]), now))
-    place = 16
-    if place == len(packet):
+    offset = 16
+    if offset == len(packet):
         yield b"", delay
-    while place < len(packet):
-        size = int.from_bytes(packet[place : place + 4])
-        place += 4 + size
-        if place > len(packet):
+    while offset < len(packet):
+        size = int.from_bytes(packet[offset : offset + 4])
+        offset += 4 + size
+        if offset > len(packet):
             raise InputError("its bundle gives a wrong size.")
-        yield from _parts_of(packet[place - size : place], now, delay, room - 1)
+        yield from _parts_of(packet[offset - size : offset], now, delay, room - 1)
 
 
 def _seconds_until(tag: int, now: float) -> float:

@@ -4,24 +4,13 @@ import math
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
 from visualiser.core.parameters.checks import checked_size
-from visualiser.live.input.events import (
-    Close,
-    Command,
-    Drop,
-    Event,
-    Finger,
-    Key,
-    Pointer,
-    Resize,
-    Screenshot,
-    Stick,
-    Text,
-    Wheel,
-)
+from visualiser.live.input import events
+from visualiser.live.input.events import Event
 from visualiser.live.input.key_names import key_named
 
 _USAGE = {
@@ -42,36 +31,41 @@ _USAGE = {
 }
 
 
+class TimedEvent(NamedTuple):
+    time: float
+    event: Event
+
+
 class Script:
-    def __init__(self, events: Iterable[tuple[float, Event]] = ()) -> None:
-        self._events = deque(sorted(events, key=lambda timed: timed[0]))
+    def __init__(self, timed: Iterable[tuple[float, Event]] = ()) -> None:
+        self._events = deque(sorted(map(TimedEvent._make, timed), key=lambda each: each.time))
 
     @classmethod
     def read(cls, path: Path, actions: Collection[str]) -> "Script":
-        """It may name any of the `actions` in the place of a key."""
-        events: list[tuple[float, Event]] = []
+        """Read a script. Any of the `actions` may be named instead of a key."""
+        timed: list[TimedEvent] = []
         for number, line in enumerate(read_text(path).splitlines(), 1):
             if line.strip() and not line.lstrip().startswith("#"):
                 try:
-                    events += _events_of(line.split(" #")[0], path.parent, actions)
+                    timed += _events_of(line.split(" #")[0], path.parent, actions)
                 except InputError as error:
                     raise InputError(f"{path}: line {number}: {error}") from None
-        return cls(events)
+        return cls(timed)
 
     @property
     def end(self) -> float:
-        return self._events[-1][0] if self._events else 0.0
+        return self._events[-1].time if self._events else 0.0
 
     @property
     def next_time(self) -> float:
-        return self._events[0][0] if self._events else math.inf
+        return self._events[0].time if self._events else math.inf
 
     def due(self, now: float) -> Iterator[Event]:
         while self.next_time <= now:
-            yield self._events.popleft()[1]
+            yield self._events.popleft().event
 
 
-def _events_of(line: str, folder: Path, actions: Collection[str]) -> list[tuple[float, Event]]:
+def _events_of(line: str, folder: Path, actions: Collection[str]) -> list[TimedEvent]:
     when, verb, rest = (*line.split(maxsplit=2), "", "")[:3]
     time = _number(when, "the time in seconds", 0)
     verb = verb.lower()
@@ -79,48 +73,50 @@ def _events_of(line: str, folder: Path, actions: Collection[str]) -> list[tuple[
         raise InputError(f"there is no event {excerpt(verb)}. {suggest(verb, _USAGE)}")
     match verb, rest.split():
         case "press", [key]:
-            return [(time, _key(key, True, actions)), (time, _key(key, False, actions))]
-        case "down" | "up", [key]:
-            return [(time, _key(key, verb == "down", actions))]
+            return [TimedEvent(time, _key(key, down, actions)) for down in (True, False)]
         case "hold", [key, seconds]:
             end = time + _number(seconds, "SECONDS", 0)
-            return [(time, _key(key, True, actions)), (end, _key(key, False, actions))]
+            down, up = _key(key, True, actions), _key(key, False, actions)
+            return [TimedEvent(time, down), TimedEvent(end, up)]
+    return [TimedEvent(time, _single_event(verb, rest.strip(), folder, actions))]
+
+
+def _single_event(verb: str, rest: str, folder: Path, actions: Collection[str]) -> Event:
+    match verb, rest.split():
+        case "down" | "up", [key]:
+            return _key(key, verb == "down", actions)
         case "move", [x, y]:
-            return [(time, Pointer(_number(x, "X"), _number(y, "Y")))]
+            return events.Pointer(_number(x, "X"), _number(y, "Y"))
         case "wheel", [notches]:
-            return [(time, Wheel(_number(notches, "NOTCHES")))]
+            return events.Wheel(_number(notches, "NOTCHES"))
         case "type", [_, *_]:
-            return [(time, Text(rest.strip()))]
+            return events.Text(rest)
         case "drop", [_, *_]:
-            return [(time, Drop(folder / rest.strip()))]
+            return events.Drop(folder / rest)
         case "touch", [finger, x, y]:
-            return [
-                (
-                    time,
-                    Finger(int(_number(finger, "FINGER")), _number(x, "X"), _number(y, "Y"), True),
-                )
-            ]
+            number = int(_number(finger, "FINGER"))
+            return events.Finger(number, _number(x, "X"), _number(y, "Y"), down=True)
         case "lift", [finger]:
-            return [(time, Finger(int(_number(finger, "FINGER")), 0, 0, False))]
+            return events.Finger(int(_number(finger, "FINGER")), 0, 0, down=False)
         case "stick", [axis, value]:
-            return [(time, Stick(axis, min(_number(value, "VALUE", -1), 1)))]
+            return events.Stick(axis, min(_number(value, "VALUE", -1), 1))
         case "resize", [size]:
-            return [(time, Resize(checked_size(size)))]
-        case "screenshot", [_, *_] if rest.strip().lower().endswith(".png"):
-            return [(time, Screenshot(folder / rest.strip()))]
+            return events.Resize(checked_size(size))
+        case "screenshot", [_, *_] if rest.lower().endswith(".png"):
+            return events.Screenshot(folder / rest)
         case "quit", []:
-            return [(time, Close(insists=True))]
+            return events.Close(insists=True)
     raise InputError(f"write it as: TIME {verb} {_USAGE[verb]}".rstrip())
 
 
 def _key(name: str, down: bool, actions: Collection[str]) -> Event:
-    """A key or else, by its name, an action."""
+    """The event of a key or, if there is no such key, of the action of that name."""
     try:
-        return Key(key_named(name), down)
+        return events.Key(key_named(name), down)
     except InputError:
         if name.lower() not in actions:
             raise
-    return Command(name.lower(), down)
+    return events.Command(name.lower(), down)
 
 
 def _number(text: str, meaning: str, low: float = -1e9) -> float:

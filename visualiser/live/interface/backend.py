@@ -25,23 +25,13 @@ _KEYS = {
 _BUTTONS = {"mouse-left": 0, "mouse-right": 1}
 _FIELD = (1, 1, 1, 0.07)
 _HOVERED = (1, 1, 1, 0.14)
+_ACTIVE = (*ACCENT[:3], 0.38)
 _COLOURS = {
     **dict.fromkeys(("frame_bg", "button", "header"), _FIELD),
-    **dict.fromkeys(
-        (
-            "frame_bg_hovered",
-            "frame_bg_active",
-            "button_hovered",
-            "header_hovered",
-            "scrollbar_grab",
-            "separator",
-        ),
-        _HOVERED,
-    ),
-    **dict.fromkeys(
-        ("slider_grab", "slider_grab_active", "button_active", "header_active", "text_selected_bg"),
-        (*ACCENT[:3], 0.38),
-    ),
+    **dict.fromkeys(("frame_bg_hovered", "button_hovered", "header_hovered"), _HOVERED),
+    **dict.fromkeys(("frame_bg_active", "scrollbar_grab", "separator"), _HOVERED),
+    **dict.fromkeys(("slider_grab", "slider_grab_active", "text_selected_bg"), _ACTIVE),
+    **dict.fromkeys(("button_active", "header_active"), _ACTIVE),
     **dict.fromkeys(("window_bg", "popup_bg"), (0.035, 0.04, 0.065, 0.92)),
     "text": (0.96, 0.95, 0.92, 1),
     "text_disabled": QUIET,
@@ -103,7 +93,7 @@ class Backend:
 
     @property
     def has_input_waiting(self) -> bool:
-        """ImGui lets a burst of events trickle in over several frames."""
+        """Whether events are still queued. ImGui takes a burst of them over several frames."""
         return len(self._context.input_events_queue) > 0
 
     def begin(self, size: Size, seconds: float) -> None:
@@ -128,6 +118,7 @@ class Backend:
         high: imgui.ImVec2,
         tint: tuple[float, ...] = (1, 1, 1),
     ) -> None:
+        """Add a texture to a draw list, between two corners."""
         self._images[texture.glo] = texture
         upright = imgui.ImVec2(0, 1), imgui.ImVec2(1, 0)
         pen.add_image(imgui.ImTextureRef(texture.glo), low, high, *upright, packed(tint))
@@ -152,34 +143,31 @@ class Backend:
         target.scissor = None
 
     def _upload_atlases(self) -> None:
+        status = imgui.ImTextureStatus
         for atlas in imgui.get_platform_io().textures:
-            if atlas.status == imgui.ImTextureStatus.want_create:
+            if atlas.status == status.want_create:
                 texture = self._gpu.texture((atlas.width, atlas.height), 4, "f1", smooth=True)
                 self._atlases[texture.glo] = texture
                 atlas.set_tex_id(texture.glo)
-            if atlas.status in (
-                imgui.ImTextureStatus.want_create,
-                imgui.ImTextureStatus.want_updates,
-            ):
+            if atlas.status in (status.want_create, status.want_updates):
                 self._atlases[atlas.tex_id].write(np.asarray(atlas.get_pixels_array()))
-                atlas.set_status(imgui.ImTextureStatus.ok)
-            elif atlas.status == imgui.ImTextureStatus.want_destroy:
+                atlas.set_status(status.ok)
+            elif atlas.status == status.want_destroy:
                 self._atlases.pop(atlas.tex_id, None)
                 atlas.set_tex_id(0)
-                atlas.set_status(imgui.ImTextureStatus.destroyed)
+                atlas.set_status(status.destroyed)
 
 
 def begin_window(name: str, box: tuple[float, float, float, float], flags: int = 0) -> None:
-    """A bare one, at left, top, width and height."""
+    """Begin a window with no title bar. `box` is its left, top, width and height."""
     imgui.set_next_window_pos(imgui.ImVec2(*box[:2]))
     imgui.set_next_window_size(imgui.ImVec2(*box[2:]))
-    bare = (
-        imgui.WindowFlags_.no_title_bar | imgui.WindowFlags_.no_resize | imgui.WindowFlags_.no_move
-    )
-    imgui.begin(name, flags=bare | imgui.WindowFlags_.no_nav | flags)
+    flag = imgui.WindowFlags_
+    imgui.begin(name, flags=flag.no_title_bar | flag.no_resize | flag.no_move | flag.no_nav | flags)
 
 
 def packed(colour: tuple[float, ...], opacity: float = 1.0) -> int:
+    """A colour as ImGui's 32-bit number."""
     return imgui.color_convert_float4_to_u32(imgui.ImVec4(colour[0], colour[1], colour[2], opacity))
 
 

@@ -11,13 +11,13 @@ from visualiser.live.actions.choices import choose, columns_of, rows_of
 from visualiser.live.display.preview import Preview
 from visualiser.live.display.thumbnails import Thumbnails
 from visualiser.live.interface.backend import ACCENT, QUIET, Backend, begin_window, button, packed
-from visualiser.live.interface.culling import Culling
 from visualiser.live.interface.titles import Titles
+from visualiser.live.interface.variation_filter import VariationFilter
 from visualiser.live.state import OWN_GROUP, Choices, State
 
 _SLICE = 0.02  # seconds of each frame for thumbnails
 _SIZE_STEP = 80  # thumbnails come in few sizes, so that the cache holds at most window sizes
-_STRAYS = ("a touch", "a little", "clearly", "far", "wildly")
+_STRENGTH_LABELS = ("a touch", "a little", "clearly", "far", "wildly")
 
 
 class GridView:
@@ -28,7 +28,7 @@ class GridView:
         self._titles = titles
         self._thumbnails = thumbnails
         self._preview = preview
-        self._culling = Culling(thumbnails)
+        self._filter = VariationFilter(thumbnails)
         self._shown: tuple[Choices, str] | None = None  # and the search
         self.working = False
 
@@ -36,16 +36,16 @@ class GridView:
         choices = state.choices
         last = self._shown
         self._shown = choices and (choices, state.search)
-        if last and (not choices or choices.brood is not last[0].brood):
+        if last and (not choices or choices.breeding is not last[0].breeding):
             self._thumbnails.clear()
             self._preview.stop()
-            self._culling = Culling(self._thumbnails)
+            self._filter = VariationFilter(self._thumbnails)
         if choices is None:
             self.working = False
             return state
         imgui.set_next_window_bg_alpha(1)
         begin_window("choices", (0, 0, *state.size))
-        changed = _show_stray(state) if choices.breeding else _show_search(state)
+        changed = _show_strengths(state) if choices.breeding else _show_search(state)
         imgui.begin_child("tiles", window_flags=imgui.WindowFlags_.no_nav)
         moved = not last or (last[0].selected, last[1]) != (choices.selected, state.search)
         clicked = self._show_tiles(state, choices, moved)
@@ -54,8 +54,8 @@ class GridView:
         if clicked is not None:
             return choose(replace(state, choices=choices._replace(selected=clicked)))
         if choices.breeding and changed is state:
-            self.working |= len(self._culling.kept) < len(choices.entries)
-            return self._culling.judged(state)
+            self.working |= len(self._filter.kept) < len(choices.entries)
+            return self._filter.judged(state)
         return changed
 
     def _show_tiles(self, state: State, choices: Choices, moved: bool) -> int | None:
@@ -103,7 +103,7 @@ class GridView:
         low, edge = imgui.get_item_rect_min(), imgui.get_item_rect_max()
         high = imgui.ImVec2(edge.x, low.y + height)
         selected = number == choices.selected
-        if choices.breeding and not (number in self._culling.kept or turns or selected):
+        if choices.breeding and not (number in self._filter.kept or turns or selected):
             texture = None
         elif selected and done and not choices.breeding:
             texture = self._preview.picture(entry, size, state.now) or texture
@@ -143,11 +143,11 @@ def _show_search(state: State) -> State:
     return state
 
 
-def _show_stray(state: State) -> State:
+def _show_strengths(state: State) -> State:
     imgui.align_text_to_frame_padding()
     imgui.text_disabled("Stray (− +)")
-    for label, stray in zip(_STRAYS, breeding.STRAYS, strict=True):
+    for label, strength in zip(_STRENGTH_LABELS, breeding.STRENGTHS, strict=True):
         imgui.same_line()
-        if button(label, stray == state.stray):
-            state = breeding.stray(state, stray / state.stray)
+        if button(label, strength == state.mutation_strength):
+            state = breeding.scale_strength(state, strength / state.mutation_strength)
     return state

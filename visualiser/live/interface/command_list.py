@@ -23,7 +23,8 @@ def show_commands(state: State, em: int, moved: bool) -> State:
     if not found:
         imgui.text_disabled("No action has those words")
     for number, (action, applies) in enumerate(found):
-        if imgui.selectable(f"##{action.name}", number == state.command)[0]:
+        pressed, _ = imgui.selectable(f"##{action.name}", number == state.command)
+        if pressed:
             clicked = number
         if number == state.command and moved:
             imgui.set_scroll_here_y()

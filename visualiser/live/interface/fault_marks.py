@@ -8,14 +8,15 @@ from visualiser.live.interface.backend import ALARM, packed
 
 
 def place_of_fault(text: str, fault: str) -> tuple[int, int, int] | None:
-    """Its line, and the columns from and to: of what a caret points at, or else of a whole line."""
+    """A fault's line, first column and end column: of the word at its caret, or of a whole line."""
     message, *pointing = fault.split("\n")
     lines = text.split("\n")
     numbered = re.match(r"(?:line|rule) ([0-9]+)", message)
     named = min(int(numbered[1]), len(lines)) - 1 if numbered else 0
     if len(pointing) == 2:
-        shown = pointing[0].strip()
-        caret = len(pointing[1]) - 1 - (len(pointing[0]) - len(pointing[0].lstrip()))
+        quoted, marker = pointing
+        shown = quoted.strip()
+        caret = len(marker) - 1 - (len(quoted) - len(quoted.lstrip()))
         for number in (named, *range(len(lines))):
             if shown and (start := lines[number].find(shown)) >= 0:
                 word = re.match(r"\w*", lines[number][start + caret :])
@@ -24,7 +25,7 @@ def place_of_fault(text: str, fault: str) -> tuple[int, int, int] | None:
 
 
 def mark_fault(text: str, fault: str, many_lines: bool) -> None:
-    """In the field that was drawn last."""
+    """Highlight a fault in the text field that was drawn last."""
     place = place_of_fault(text, fault)
     if place is None:
         return

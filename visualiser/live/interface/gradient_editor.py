@@ -33,7 +33,7 @@ def show_gradient(state: State, em: int) -> State:
     plain = flags.no_side_preview | flags.no_small_preview | flags.display_hex | flags.no_options
     imgui.set_next_item_width(min(12 * em, imgui.get_content_region_avail().x))
     changed, levels = imgui.color_picker3("##colour", levels_of(own), plain | flags.no_inputs)
-    state = gradient_stops.recolour(state, code_of(levels)) if changed else state
+    state = gradient_stops.recolour(state, hex_of_levels(levels)) if changed else state
     imgui.same_line()
     wrapped_text(f"{own}\n\n{_ADVICE}")
     imgui.separator_text("PALETTES")
@@ -47,7 +47,7 @@ def show_gradient(state: State, em: int) -> State:
             state = painted(state, palette)
         low = imgui.get_item_rect_min()
         draw_bar(palette, low, width, 0.9 * em)
-        lit = palette == state.instant.colour.palette or imgui.is_item_hovered()
+        lit = palette == state.palette or imgui.is_item_hovered()
         place = imgui.ImVec2(low.x, low.y + 0.9 * em)
         imgui.get_window_draw_list().add_text(place, packed(ACCENT if lit else QUIET), name)
     return state
@@ -69,34 +69,32 @@ def _show_stops(state: State, em: int) -> State:
         state = gradient_stops.select(state, nearest)
     elif imgui.is_item_active() and imgui.is_mouse_dragging(0, 2):
         state = gradient_stops.move(state, pointed)
-    draw_bar(state.instant.colour.palette or "", imgui.ImVec2(left, corner.y), width, 2.2 * em)
+    draw_bar(state.palette, imgui.ImVec2(left, corner.y), width, 2.2 * em)
     pen = imgui.get_window_draw_list()
     for number, (place, colour) in enumerate(gradient_stops.stops(state)):
         middle = imgui.ImVec2(left + place * width, corner.y + 2.85 * em)
         chosen = number == gradient_stops.selected(state)
-        pen.add_circle_filled(
-            middle, em * (0.5 if chosen else 0.4), packed(ACCENT if chosen else QUIET)
-        )
+        radius, ring = (0.5, ACCENT) if chosen else (0.4, QUIET)
+        pen.add_circle_filled(middle, radius * em, packed(ring))
         pen.add_circle_filled(middle, 0.34 * em, packed(tuple(levels_of(colour))))
     return state
 
 
 def draw_bar(palette: Palette, corner: imgui.ImVec2, width: float, height: float) -> None:
     colours = _packed_run(palette)
+    pen = imgui.get_window_draw_list()
     for k in range(_SLICES):
         low = imgui.ImVec2(corner.x + width * k / _SLICES, corner.y)
         high = imgui.ImVec2(corner.x + width * (k + 1) / _SLICES, corner.y + height)
         left, right = colours[k : k + 2]
-        imgui.get_window_draw_list().add_rect_filled_multi_color(
-            low, high, left, right, right, left
-        )
+        pen.add_rect_filled_multi_color(low, high, left, right, right, left)
 
 
 def levels_of(colour: str) -> list[float]:
     return [level / 255 for level in ImageColor.getrgb(colour.strip())[:3]]
 
 
-def code_of(levels: list[float]) -> str:
+def hex_of_levels(levels: list[float]) -> str:
     return "#" + bytes(round(255 * min(max(level, 0), 1)) for level in levels).hex()
 
 

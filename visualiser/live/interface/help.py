@@ -1,7 +1,5 @@
 """The help: the keys that apply, and what they do."""
 
-from dataclasses import replace
-
 from visualiser.live.actions.table import DEFAULT_KEYS, GROUPS, action_of
 from visualiser.live.input.key_names import split_key
 from visualiser.live.state import State
@@ -28,16 +26,15 @@ Rows = tuple[tuple[str, str], ...]  # keys, and what they do
 
 
 def help_groups(state: State | None = None) -> dict[str, Rows]:
-    """Those that apply now or, with no state, all the default ones."""
+    """The help's rows by heading: for the keys that apply now or, with no state, all defaults."""
     groups = {}
-    shut = state and replace(state, opened=state.opened - {"help"})
+    # Esc closes the help, and means something else without it. Both are listed.
+    states = [state, state.closing("help")] if state else []
     for heading, actions in GROUPS.items():
         labels: dict[str, list[str]] = {}
         for action in actions:
             for key in filter(_is_listed, (state.keys if state else DEFAULT_KEYS)[action.name]):
-                calls = state is None or any(
-                    each and action_of(each, key) is action for each in (state, shut)
-                )
+                calls = not states or any(action_of(each, key) is action for each in states)
                 if action.help and calls:
                     labels.setdefault(action.help, []).append(_label(key))
         if labels:

@@ -23,15 +23,15 @@ def fault_image(message: str, screen: Size) -> Image.Image:
     first, *rest = message.split("\n")
     lines = [*wrapped(first, font, screen[0] - 6 * em)[:5], *(line.strip() for line in rest[:1])]
     width = max(map(font.length, lines), default=0) + 2 * em
-    image = Image.new(
-        "RGBA", (round(width), round(1.3 * em * (len(lines) + len(rest) // 2) + 1.4 * em)), _PANEL
-    )
+    height = 1.3 * em * (len(lines) + len(rest) // 2) + 1.4 * em
+    image = Image.new("RGBA", (round(width), round(height)), _PANEL)
     pen = ImageDraw.Draw(image)
     for row, line in enumerate(lines):
         font.write(pen, em, (1.7 + 1.3 * row) * em, line, _ALARM)
     if len(rest) == 2:
-        place = font.length(rest[0][: len(rest[1]) - 1].lstrip())
-        font.write(pen, em + place, (1.7 + 1.3 * len(lines)) * em, "^", BRIGHT)
+        quoted, marker = rest
+        indent = font.length(quoted[: len(marker) - 1].lstrip())
+        font.write(pen, em + indent, (1.7 + 1.3 * len(lines)) * em, "^", BRIGHT)
     return image
 
 
@@ -63,7 +63,7 @@ def table_image(groups: Sequence[tuple[str, Rows]], screen: Size) -> Image.Image
 
 
 def _in_columns(groups: Sequence[tuple[str, Rows]], count: int) -> list[Rows]:
-    """As evenly as whole groups allow. A heading is a row with no keys."""
+    """Split the groups into columns as evenly as possible. A heading is a row with no keys."""
     blocks = [(("", ""), ("", heading.upper()), *rows) for heading, rows in groups]
 
     def split(cuts: tuple[int, ...]) -> list[Rows]:
@@ -86,6 +86,7 @@ def _gutters(columns: list[Rows], em: int) -> tuple[list[float], float]:
 
 
 def _fitting_em(columns: list[Rows], screen: Size) -> int:
-    width = _gutters(columns, 16)[1] / 16 + 2
+    _, pixels = _gutters(columns, 16)
+    width = pixels / 16 + 2
     height = _PITCH * max(map(len, columns)) + 2.2
     return int(min(interface_em_of(screen), screen[0] / width, screen[1] / height))

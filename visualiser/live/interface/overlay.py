@@ -15,12 +15,11 @@ from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 from visualiser.rendering.gl.stretching import label_texture, lay_label
-from visualiser.rendering.text.captions import caption_image, caption_opacity
+from visualiser.rendering.text.captions import FADE, caption_image, caption_opacity
 from visualiser.rendering.text.typesetting import corner_of
 
 _NOTICE_SECONDS = 2.0
 _HINT_SECONDS = 5.0
-_FADE = 0.7
 
 
 class Label(NamedTuple):
@@ -38,7 +37,8 @@ class Overlay:
         self._drawn: list[Label] = []
         self._textures: dict[object, moderngl.Texture] = {}
         self._status = status
-        self._help: tuple[list[bool], tuple[tuple[str, Rows], ...]] = ([], ())
+        self._help: tuple[tuple[str, Rows], ...] = ()
+        self._help_contexts: list[bool] = []  # which of the `CONTEXTS` held when it was made
 
     def update(self, state: State) -> None:
         age = state.age
@@ -56,16 +56,15 @@ class Overlay:
             labels.append(Label(fault_image, (state.fault,), 0.5 + 0.1j))
         if state.notice and "help" not in state.opened:
             text, given = state.notice
-            opacity = smooth((given + _NOTICE_SECONDS + len(text) / 30 - state.now) / _FADE)
+            opacity = smooth((given + _NOTICE_SECONDS + len(text) / 30 - state.now) / FADE)
             labels.append(Label(line_image, (text,), 0.5 + 0.85j, opacity))
         if "take" in state.opened:
-            labels.append(
-                Label(line_image, ("● Recording",), 1j if "status" not in state.opened else 0.93j)
-            )
+            anchor = 0.93j if "status" in state.opened else 1j
+            labels.append(Label(line_image, ("● Recording",), anchor))
         if "status" in state.opened and not state.choices:
             labels.append(Label(line_image, (self._status.text(state, self._times.rate),), 1j))
         elif state.showing == 0 and bare and presentation.hint:
-            opacity = 0.8 * smooth(min(age - 1, _HINT_SECONDS - age) / _FADE)
+            opacity = 0.8 * smooth(min(age - 1, _HINT_SECONDS - age) / FADE)
             labels.append(Label(line_image, ("H for help",), 1 + 1j, opacity))
         if "help" in state.opened:
             labels.append(Label(table_image, (self._help_rows(state),), 0.5 + 0.5j))
@@ -93,6 +92,7 @@ class Overlay:
 
     def _help_rows(self, state: State) -> tuple[tuple[str, Rows], ...]:
         contexts = [applies(state) for applies in CONTEXTS.values()]
-        if self._help[0] != contexts:
-            self._help = contexts, tuple(help_groups(state).items())
-        return self._help[1]
+        if contexts != self._help_contexts:
+            self._help_contexts = contexts
+            self._help = tuple(help_groups(state).items())
+        return self._help

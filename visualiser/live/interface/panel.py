@@ -1,20 +1,14 @@
-"""The parameter panel: a row for each editable of the scene."""
+"""The parameter panel: a row for each editable value of the scene."""
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from imgui_bundle import imgui
 
 from visualiser.core.errors import InputError
-from visualiser.live.actions.panel_rows import (
-    editables,
-    is_in_editor,
-    rank_of,
-    reset,
-    selected_row,
-    with_value,
-)
+from visualiser.live.actions import panel_rows
+from visualiser.live.actions.panel_rows import is_in_editor, with_value
 from visualiser.live.interface.backend import (
     ACCENT,
     ALARM,
@@ -25,7 +19,12 @@ from visualiser.live.interface.backend import (
     wrapped_text,
 )
 from visualiser.live.interface.fault_marks import mark_fault
-from visualiser.live.interface.gradient_editor import code_of, draw_bar, levels_of, show_gradient
+from visualiser.live.interface.gradient_editor import (
+    draw_bar,
+    hex_of_levels,
+    levels_of,
+    show_gradient,
+)
 from visualiser.live.state import Panel, State
 from visualiser.scene.editables import Editable
 
@@ -35,17 +34,22 @@ _EXACT = imgui.SliderFlags_.no_round_to_format | imgui.SliderFlags_.no_input
 _LONGEST_SHOWN = 60  # characters of a number; typing into it shows all
 
 
+class _Draft(NamedTuple):
+    """Text that has been typed into a row, and is not yet in force."""
+
+    row: Editable
+    text: str
+
+
 class PanelView:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._draft: tuple[Editable, str] | None = (
-            None  # a text that is typed, and not yet in force
-        )
-        self._typed_at: float | None = None  # if it has not been tried yet
-        self._dragged = 0.0  # steps of a number, too few yet to change it
+        self._draft: _Draft | None = None
+        self._typed_at: float | None = None  # when the draft changed, until it is tried
+        self._dragged = 0.0  # the fraction of a step that a number has been dragged by
         self._focused = False  # the row that is being typed into has the keyboard
         self._reopened = False  # the typing goes on from a draft
-        self._row = -1
+        self._scrolled_to = -1  # the row's number
         self._was_typing = False
         self.editor_top = math.inf
 
@@ -55,13 +59,12 @@ class PanelView:
 
     def show(self, state: State) -> State:
         self.editor_top = math.inf
-        if self._draft and self._typed_at is not None:
-            typing = state.panel is not None and state.panel.typing
-            if not typing or state.now - self._typed_at > _PAUSE:
-                state = self._tried(state, *self._draft)
+        paused = self._typed_at is not None and state.now - self._typed_at > _PAUSE
+        if self._draft and self.waiting and (paused or not state.typing):
+            state = self._tried(state, *self._draft)
         if state.panel is None:
             self._draft = None
-            self._row = -1
+            self._scrolled_to = -1
             return state
         if not state.panel.typing:
             self._draft = self._draft if state.panel.fault else None
@@ -79,22 +82,22 @@ class PanelView:
         imgui.end()
         if editing and is_in_editor(state):
             state = self._show_editor(state)
-        self._was_typing = bool(state.panel and state.panel.typing)
+        self._was_typing = state.typing
         return state
 
     def _show_rows(self, state: State, panel: Panel, editing: bool) -> State:
-        rows = editables(state)
+        rows = panel_rows.editables(state)
         selected = min(panel.row, len(rows) - 1)
         about = rows[selected].declared.description or ""
         footer = 3.6 * self._backend.em
         footer = footer if imgui.get_window_height() > 4 * footer else 0
         imgui.begin_child("rows", imgui.ImVec2(0, -footer), window_flags=imgui.WindowFlags_.no_nav)
         heading = None
-        for number, editable in enumerate(rows):
-            if heading != (heading := _heading_of(state, editable)):
+        for number, row in enumerate(rows):
+            if heading != (heading := _heading_of(state, row)):
                 imgui.separator_text(heading.upper())
-            imgui.push_id(f"{editable.key} {editable.part}")
-            state = self._show_row(state, editable, number, number == selected, editing)
+            imgui.push_id(f"{row.key} {row.part}")
+            state = self._show_row(state, row, number, number == selected, editing)
             imgui.pop_id()
         imgui.end_child()
         if footer:
@@ -102,24 +105,24 @@ class PanelView:
             wrapped_text(about)
             imgui.end_child()
         # A row that the pointer has chosen is not scrolled to, or it would slip from under that.
-        self._row = state.panel.row if state.panel and state.panel.row != panel.row else selected
+        self._scrolled_to = (
+            state.panel.row if state.panel and state.panel.row != panel.row else selected
+        )
         return state
 
     def _show_row(
-        self, state: State, editable: Editable, number: int, selected: bool, editing: bool
+        self, state: State, row: Editable, number: int, selected: bool, editing: bool
     ) -> State:
         assert state.panel is not None
         em = self._backend.em
         panel = state.panel
         typing = selected and panel.typing and not editing
-        is_palette = editable.key == "colour.palette"
-        is_code = editable.traits.unit == "code"
-        as_text = typing or not (_has_widget(editable) or is_palette or is_code)
-        text = self._draft[1] if selected and self._draft else editable.text
-        tall = (as_text or is_code) and (
-            "\n" in editable.text or bool(editable.is_lines and editable.text)
-        )
-        name = editable.name + " •" * (editable.key in state.scene.keyframes.stops)
+        is_palette = row.key == "colour.palette"
+        is_code = row.traits.unit == "code"
+        as_text = typing or not (_has_widget(row) or is_palette or is_code)
+        text = self._draft.text if selected and self._draft else row.text
+        tall = (as_text or is_code) and ("\n" in row.text or bool(row.is_lines and row.text))
+        name = row.name + " •" * (row.key in state.scene.keyframes.stops)
         room = imgui.get_content_region_avail().x
         column = min(7.5 * em, 0.5 * room)
         imgui.align_text_to_frame_padding()
@@ -130,57 +133,54 @@ class PanelView:
             imgui.same_line(column)
         imgui.set_next_item_width(-1)
         if as_text:
-            state = self._show_text(state, editable, text, number, 7 * tall, typing)
+            state = self._show_text(state, row, text, number, lines=7 * tall, typing=typing)
         elif is_palette or is_code:
-            state = _show_opener(state, editable, text, number)
-        elif editable.is_number:
-            self._dragged += _dragged_steps(editable, em)
+            state = _show_opener(state, row, text, number)
+        elif row.is_number:
+            self._dragged += _dragged_steps(row, em)
             if imgui.is_item_active() and (steps := int(self._dragged)):
                 self._dragged -= steps
-                state = with_value(
-                    replace(state, panel=Panel(number)), editable, editable.nudged(steps)
-                )
-        elif (value := _widget(editable)) is not None:
-            state = with_value(replace(state, panel=Panel(number)), editable, value)
+                state = with_value(replace(state, panel=Panel(number)), row, row.nudged(steps))
+        elif (value := _widget(row)) is not None:
+            state = with_value(replace(state, panel=Panel(number)), row, value)
         if imgui.is_item_clicked(1):
-            state = reset(replace(state, panel=Panel(number)))
+            state = panel_rows.reset(replace(state, panel=Panel(number)))
         elif not (as_text or is_palette or is_code) and imgui.is_item_clicked():
             state = replace(state, panel=Panel(number, typing=imgui.is_mouse_double_clicked(0)))
         if selected:
             corners = imgui.get_item_rect_min(), imgui.get_item_rect_max()
-            imgui.get_window_draw_list().add_rect(
-                *corners, packed(ALARM if panel.fault else ACCENT, 0.8)
-            )
+            colour = packed(ALARM if panel.fault else ACCENT, 0.8)
+            imgui.get_window_draw_list().add_rect(*corners, colour)
             if panel.fault and not editing:
                 wrapped_text(panel.fault.partition("\n")[0], ALARM)
-            if self._row != number:
+            if self._scrolled_to != number:
                 imgui.set_scroll_here_y()
         return state
 
     def _show_editor(self, state: State) -> State:
-        """Under the picture, with room for long lines."""
+        """The editor of formulas and rules. It lies under the picture, with room for long lines."""
         assert state.panel is not None
-        editable = selected_row(state)
+        row = panel_rows.selected_row(state)
         panel = state.panel
-        text = self._draft[1] if self._draft else editable.text
+        text = self._draft.text if self._draft else row.text
         em = self._backend.em
-        lines = _EDITOR_LINES if editable.is_lines else 0
+        lines = _EDITOR_LINES if row.is_lines else 0
         height = (min(text.count("\n"), lines) + 2 * bool(lines)) * 1.05 * em + 5.4 * em
         self.editor_top = max(state.size[1] - height, 0)
         box = (0, self.editor_top, state.picture_size[0], state.size[1] - self.editor_top)
         begin_window("editor", box)
-        imgui.text_disabled(f"{editable.name} · {'Esc' if lines else 'Enter'} ends the typing")
+        imgui.text_disabled(f"{row.name} · {'Esc' if lines else 'Enter'} ends the typing")
         imgui.set_next_item_width(-1)
-        state = self._show_text(state, editable, text, panel.row, lines, True)
+        state = self._show_text(state, row, text, panel.row, lines=lines, typing=True)
         mark_fault(text, panel.fault, bool(lines))
         wrapped_text(panel.fault.partition("\n")[0], ALARM)
         imgui.end()
         return state
 
     def _show_text(
-        self, state: State, editable: Editable, text: str, number: int, lines: int, typing: bool
+        self, state: State, row: Editable, text: str, number: int, lines: int, typing: bool
     ) -> State:
-        """It grows to so many more `lines`."""
+        """A text field. If `lines` is not 0 it has several, and grows by up to so many more."""
         if typing and not self._focused and not imgui.is_any_mouse_down():
             imgui.set_keyboard_focus_here()
             self._focused = True
@@ -189,63 +189,47 @@ class PanelView:
             height = (min(text.count("\n"), lines) + 2.3) * imgui.get_text_line_height()
             edited, text = imgui.input_text_multiline("##text", text, imgui.ImVec2(-1, height))
         else:
-            edited, text = imgui.input_text_with_hint(
-                "##text",
-                "automatic" if editable.key_value is None else "",
-                text,
-                imgui.InputTextFlags_.auto_select_all,
-            )
+            hint = "automatic" if row.key_value is None else ""
+            flags = imgui.InputTextFlags_.auto_select_all
+            edited, text = imgui.input_text_with_hint("##text", hint, text, flags)
             if self._reopened and imgui.is_item_active():  # the first key must not replace a draft
-                imgui.internal.get_input_text_state(
-                    imgui.get_item_id()
-                ).reload_user_buf_and_move_to_end()
+                field = imgui.internal.get_input_text_state(imgui.get_item_id())
+                field.reload_user_buf_and_move_to_end()
                 self._reopened = False
         if edited:
-            self._draft = (editable, text)
+            self._draft = _Draft(row, text)
             self._typed_at = state.now
         if imgui.is_item_activated() and not typing:
             self._focused = True
             return replace(state, panel=Panel(number, typing=True))
-        if (
-            imgui.is_item_deactivated()
-            and self._focused
-            and typing
-            and state.panel
-            and state.panel.row == number
-        ):
+        left = imgui.is_item_deactivated() and self._focused and typing
+        if left and state.panel and state.panel.row == number:
             return replace(state, panel=state.panel._replace(typing=False))
         return state
 
-    def _tried(self, state: State, editable: Editable, text: str) -> State:
+    def _tried(self, state: State, row: Editable, text: str) -> State:
         self._typed_at = None
         panel = state.panel
-        current = next(
-            (
-                each
-                for each in editables(state)
-                if (each.key, each.part) == (editable.key, editable.part)
-            ),
-            editable,
-        )
+        same = (e for e in panel_rows.editables(state) if (e.key, e.part) == (row.key, row.part))
+        current = next(same, row)
         try:
             state = with_value(state, current, current.read(text))
         except InputError as error:
-            state = replace(
-                state, panel=(panel or Panel())._replace(fault=str(error).partition(": ")[2])
-            )
+            _, _, fault = str(error).partition(": ")
+            state = replace(state, panel=(panel or Panel())._replace(fault=fault))
         return state if panel else replace(state, panel=None)
 
 
-def _heading_of(state: State, editable: Editable) -> str:
-    if rank_of(state, editable):
+def _heading_of(state: State, row: Editable) -> str:
+    if panel_rows.rank_of(state, row):
         return state.scene.fractal.family
-    table = editable.key.partition(".")[0] if "." in editable.key else "scene"
+    table = row.key.partition(".")[0] if "." in row.key else "scene"
     return "more of the fractal" if table == "fractal" else table
 
 
-def _show_opener(state: State, editable: Editable, text: str, number: int) -> State:
+def _show_opener(state: State, row: Editable, text: str, number: int) -> State:
     """A row that shows its value, and opens an editor of its own."""
-    is_code = editable.traits.unit == "code"
+    is_code = row.traits.unit == "code"
     lines = text.split("\n")[:5] if is_code else [""]
     padding = imgui.get_style().frame_padding
     height = len(lines) * imgui.get_text_line_height() + 2 * padding.y
@@ -259,44 +243,43 @@ def _show_opener(state: State, editable: Editable, text: str, number: int) -> St
         pen.add_text(place, imgui.get_color_u32(imgui.Col_.text), "\n".join(x[:99] for x in lines))
         pen.pop_clip_rect()
     else:
-        draw_bar(editable.key_value, low, width, height)
+        draw_bar(row.key_value, low, width, height)
     panel = Panel(number, typing=True) if is_code else Panel(number, stop=0)
     return replace(state, panel=panel) if pressed else state
 
 
-def _has_widget(editable: Editable) -> bool:
+def _has_widget(row: Editable) -> bool:
     return (
-        editable.is_number
-        or bool(editable.choices)
-        or isinstance(editable.value, bool)
-        or editable.traits.unit == "colour"
+        row.is_number
+        or bool(row.choices)
+        or isinstance(row.value, bool)
+        or row.traits.unit == "colour"
     )
 
 
-def _widget(editable: Editable) -> Any:
-    """Of a editable that is no number. Gives the key's new value, if the mouse has changed it."""
-    value = editable.value
+def _widget(row: Editable) -> Any:
+    """Show a checkbox, a list or a colour picker. Gives the new value, if the mouse has set one."""
+    value = row.value
     if isinstance(value, bool):
-        return not value if imgui.checkbox("##flag", value)[0] else None
-    if editable.choices:
-        changed, place = imgui.combo(
-            "##choice", editable.choices.index(value), list(editable.choices), 12
-        )
-        return editable.choices[place] if changed else None
+        changed, checked = imgui.checkbox("##flag", value)
+        return checked if changed else None
+    if row.choices:
+        changed, index = imgui.combo("##choice", row.choices.index(value), list(row.choices), 12)
+        return row.choices[index] if changed else None
     flags = imgui.ColorEditFlags_.no_inputs | imgui.ColorEditFlags_.no_options
     changed, levels = imgui.color_edit3("##colour", levels_of(value), flags)
-    return code_of(levels) if changed else None
+    return hex_of_levels(levels) if changed else None
 
 
-def _dragged_steps(editable: Editable, em: int) -> float:
-    """A number's widget. Gives how many of its steps the mouse has dragged it by."""
-    value = editable.value
+def _dragged_steps(row: Editable, em: int) -> float:
+    """Show a number's slider. Gives how many of its steps the mouse has dragged it by."""
+    value = row.value
     # ImGui holds only 32 bits, so it is given our own text to show, and never asked for the value.
-    shown = f"{value:.6g}" if isinstance(value, float) else editable.text
+    shown = f"{value:.6g}" if isinstance(value, float) else row.text
     shown = shown if len(shown) <= _LONGEST_SHOWN else shown[:_LONGEST_SHOWN] + "…"
-    low, high = editable.limits or (0, math.inf)
+    low, high = row.limits or (0, math.inf)
     narrow = high - low <= 720 and (low <= 0 or high / low <= 500)
-    speed = (min((high - low) / editable.step / 15, 12) if narrow else 4) / em  # steps for a pixel
+    speed = (min((high - low) / row.step / 15, 12) if narrow else 4) / em  # steps for a pixel
     changed, steps = imgui.drag_float("##number", 0, speed, format=shown, flags=_EXACT)
     if narrow:
         start, end = imgui.get_item_rect_min(), imgui.get_item_rect_max()

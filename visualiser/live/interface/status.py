@@ -11,9 +11,9 @@ from visualiser.live.boundary import Boundary
 from visualiser.live.state import State
 
 _REFRESH = 0.25  # seconds between changes of its text
-_REMEASURE = 1.5
+_REMEASURE = 1.5  # seconds between measurements of the dimension
 
-Subject = tuple[Fractal, int]  # and the seed
+Subject = tuple[Fractal, int]  # a fractal to measure, and its seed
 
 
 class Status:
@@ -49,17 +49,17 @@ class Status:
         scene = state.scene
         camera = state.camera
         instant = state.instant
-        parts = [f"{min(state.scene_time, scene.duration):.1f} of {scene.duration:g} s"]
+        parts = [f"{state.clamped_time:.1f} of {scene.duration:g} s"]
         if camera:
             places = min(max(round(camera.depth) + 3, 1), 18)
             x, y = camera.center
             parts += [f"centre {x:z.{places}f}, {y:z.{places}f}", f"radius {camera.radius:.3g}"]
-            parts.append(instant.fractal.tally(Moment(instant.growth, instant.seed), camera))
+            parts.append(instant.fractal.tally(instant.moment, camera))
         parts += [str(self._dimension or ""), f"{rate:.0f} frames a second"]
         return [part for part in parts if part]
 
     def _measure(self, state: State) -> None:
-        """The dimension is that of the full-grown figure, and comes when it is ready."""
+        """Measure the fully grown figure's dimension in a task, and take the result when ready."""
         subject = (state.instant.fractal, state.instant.seed)
         if subject == self._seen != self._measured:  # it has changed, and has come to rest
             self.stop()

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from imgui_bundle import imgui
 
@@ -15,18 +14,17 @@ _MOST_MARKS = 200
 
 
 def bar_height(state: State, em: int) -> float:
-    return (
-        (5.3 if keyframes.selected(state) is None else 7) * em if "timeline" in state.opened else 0
-    )
+    if "timeline" not in state.opened:
+        return 0
+    return (5.3 if keyframes.selected(state) is None else 7) * em
 
 
 def show_timeline(state: State, em: int, width: float) -> State:
     height = bar_height(state, em)
     scene = state.scene
-    begin_window(
-        "timeline", (0, state.size[1] - height, width, height), imgui.WindowFlags_.no_scrollbar
-    )
-    time = min(state.scene_time, scene.duration)
+    box = (0, state.size[1] - height, width, height)
+    begin_window("timeline", box, imgui.WindowFlags_.no_scrollbar)
+    time = state.clamped_time
     if (chosen := keyframes.selected(state)) is not None:  # above, so that nothing else moves
         state = _show_keyframe(state, chosen)
     state = _show_marks(state, em)
@@ -41,8 +39,8 @@ def show_timeline(state: State, em: int, width: float) -> State:
         ("›", False, partial(playback.step, direction=1)),
         ("Reverse", state.speed < 0, playback.reverse),
         ("Loop", scene.loop, playback.loop),
-        ("Slower", False, partial(playback.hasten, factor=0.5)),
-        ("Faster", False, partial(playback.hasten, factor=2)),
+        ("Slower", False, partial(playback.scale_speed, factor=0.5)),
+        ("Faster", False, partial(playback.scale_speed, factor=2)),
         ("Keyframe", False, keyframes.add),
     ):
         state = press(state) if button(label, lit, 3 * em * ("###" in label)) else state
@@ -58,7 +56,7 @@ def show_timeline(state: State, em: int, width: float) -> State:
 
 
 def _show_marks(state: State, em: int) -> State:
-    """A mark is clicked to go to it, and dragged to move it."""
+    """Show the keyframes as marks. A click goes to one, and a drag moves it."""
     corner, width = imgui.get_cursor_screen_pos(), imgui.get_content_region_avail().x
     left, length = corner.x + 0.3 * em, max(width - 0.6 * em, 1)
     duration = state.scene.duration
@@ -83,12 +81,10 @@ def _show_keyframe(state: State, time: float) -> State:
     imgui.align_text_to_frame_padding()
     imgui.text_disabled(f"Keyframe at {time:g} s")
     own = keyframes.ease_at(state.original, time)
-    eases = [(ease, ease == own, partial(keyframes.set_ease, ease=ease)) for ease in EASES]
-    others: list[Any] = [
-        ("Replace", False, keyframes.overwrite),
-        ("Delete", False, keyframes.delete),
-    ]
-    for label, lit, press in (*eases, *others):
+    for ease in EASES:
         imgui.same_line()
-        state = press(state) if button(label, lit) else state
+        state = keyframes.set_ease(state, ease) if button(ease, ease == own) else state
+    for label, press in (("Replace", keyframes.overwrite), ("Delete", keyframes.delete)):
+        imgui.same_line()
+        state = press(state) if button(label) else state
     return state

@@ -23,7 +23,7 @@ class Titles:
 
 
 def title_image(title: str, face: Face, width: int) -> Image.Image:
-    """One white line, cut short with an ellipsis."""
+    """A title as one white line, cut short with an ellipsis if it is too wide."""
     line = " ".join(title[:200].split())
     if face.length(line) > width:
         line = wrapped(line, face, width - face.size)[0] + "…"

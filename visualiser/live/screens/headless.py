@@ -30,8 +30,8 @@ class HeadlessScreen:
     def target(self) -> moderngl.Framebuffer:
         return self._surface.target
 
-    def events(self, patience: float) -> list[Event]:
-        clock.sleep(patience)
+    def events(self, timeout: float) -> list[Event]:
+        clock.sleep(timeout)
         return []
 
     def arrange(self, state: State) -> None:

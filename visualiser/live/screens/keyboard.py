@@ -12,7 +12,7 @@ _RENAMED = {"enter": "return"}
 
 
 def modifiers_of(held: int, shift: bool = True) -> str:
-    """As the start of a key's name. The Command key of a Mac counts as Ctrl."""
+    """The modifiers that begin a key's name, as "ctrl+". A Mac's Command key counts as Ctrl."""
     masks = {
         "ctrl+": pygame.KMOD_CTRL | pygame.KMOD_GUI,
         "alt+": pygame.KMOD_LALT,
@@ -22,7 +22,7 @@ def modifiers_of(held: int, shift: bool = True) -> str:
 
 
 def key_name(label: str, typed: str, scancode: int, held: int) -> str:
-    """`label` is what the key gives alone, and `typed` what it has given with the modifiers.
+    """A key's name. `label` is what it gives alone, and `typed` what it gave with the modifiers.
 
     A sign or a digit counts as what was typed: on a French keyboard those need Shift. With Ctrl or
     Alt, the top row is always digits.
@@ -50,9 +50,8 @@ class Keyboard:
         label = pygame.key.name(event.key, use_compat=False).lower().removeprefix("keypad ")
         if not label or label.split()[-1] in ("shift", "ctrl", "alt", "gui"):
             return None
-        return self.pressed(
-            event.scancode, key_name(label, event.unicode, event.scancode, event.mod)
-        )
+        name = key_name(label, event.unicode, event.scancode, event.mod)
+        return self.pressed(event.scancode, name)
 
     def pressed(self, code: object, name: str) -> Key:
         return Key(self._down.setdefault(code, name), True)

@@ -13,7 +13,7 @@ from visualiser.rendering.gl.gpu import Gpu
 class Screen(Protocol):
     gpu: Gpu
     synced: bool  # a flip takes effect at the screen's next refresh
-    refresh_rate: float | None  # a second, if it has one
+    refresh_rate: float | None  # in hertz, if it has one
 
     @property
     def clipboard(self) -> str: ...
@@ -28,8 +28,8 @@ class Screen(Protocol):
     @property
     def target(self) -> moderngl.Framebuffer: ...
 
-    def events(self, patience: float) -> list[Event]:
-        """What has happened; if nothing has, wait up to `patience` seconds for it."""
+    def events(self, timeout: float) -> list[Event]:
+        """The events since the last call. If there are none, wait up to `timeout` seconds."""
 
     def arrange(self, state: State) -> None:
         """Take the state's size, title and pointer, as far as this screen can."""

@@ -22,26 +22,12 @@ import pygame
 
 from visualiser.core.errors import InputError, VisualiserError
 from visualiser.core.geometry.camera import Size
-from visualiser.live.input.events import (
-    Close,
-    Drop,
-    Event,
-    Finger,
-    FocusLost,
-    Pointer,
-    Resize,
-    Text,
-    Wheel,
-)
+from visualiser.live.input import events
+from visualiser.live.input.events import Event
+from visualiser.live.screens import sdl_calls
 from visualiser.live.screens.gamepads import Gamepads
 from visualiser.live.screens.keyboard import Keyboard
 from visualiser.live.screens.screen import Screen
-from visualiser.live.screens.sdl_calls import (
-    ask_for_sync,
-    display_index,
-    drawable_size,
-    refresh_rate,
-)
 from visualiser.live.screens.x11_calls import has_window_manager
 from visualiser.live.state import State
 from visualiser.rendering.gl.context import attached_context, with_software_to_fall_back_on
@@ -64,11 +50,13 @@ class Window:
     def __init__(self, window: pygame.Window, context: moderngl.Context) -> None:
         self.gpu = Gpu(context)
         self._window = window
-        self.synced = ask_for_sync()
-        self.refresh_rate = refresh_rate()
+        self.synced = sdl_calls.ask_for_sync()
+        self.refresh_rate = sdl_calls.refresh_rate()
         self._fullscreen = False
-        self._own_size: Size | None = None  # to return to, where nothing else remembers it
-        self._pushed_aside = False
+        self._windowed_size: Size | None = (
+            None  # from before fullscreen, where no window manager keeps it
+        )
+        self._lost_focus = False
         self._blank = True  # no frame has been shown
         self._keyboard = Keyboard()
         self._gamepads = Gamepads()
@@ -95,15 +83,15 @@ class Window:
     def target(self) -> moderngl.Framebuffer:
         return self.gpu.context.screen
 
-    def events(self, patience: float) -> list[Event]:
-        first = [pygame.event.wait(int(patience * 1000))] if patience >= 0.001 else []
+    def events(self, timeout: float) -> list[Event]:
+        first = [pygame.event.wait(int(timeout * 1000))] if timeout >= 0.001 else []
         raws = first + pygame.event.get()
         # No event is sure to tell of a move to a display of another density.
         resized = self._has_new_size() or any(raw.type in _REDRAWS for raw in raws)
         if resized:
             self._size = self._measured
-        events = [event for raw in raws for event in self._translated(raw)]
-        return [Resize(self._size), *events] if resized else events
+        found = [event for raw in raws for event in self._translated(raw)]
+        return [events.Resize(self._size), *found] if resized else found
 
     def arrange(self, state: State) -> None:
         size = state.size
@@ -134,31 +122,31 @@ class Window:
         self._window.flip()
 
     def _fill_the_screen(self) -> None:
-        """On X11 that is asked of the window manager, and a bare kiosk has none."""
+        """On X11 fullscreen is the window manager's job, and a bare kiosk has none."""
         if pygame.display.get_driver() == "x11" and not has_window_manager():
-            self._own_size = self._window.size
-            self._centre(pygame.display.get_desktop_sizes()[max(display_index(), 0)])
+            self._windowed_size = self._window.size
+            self._centre(pygame.display.get_desktop_sizes()[max(sdl_calls.display_index(), 0)])
         self._window.set_fullscreen(desktop=True)
 
     def _leave_the_screen(self) -> None:
         self._window.set_windowed()
-        if self._own_size:
-            self._centre(self._own_size)
-            self._own_size = None
+        if self._windowed_size:
+            self._centre(self._windowed_size)
+            self._windowed_size = None
 
     def _centre(self, size: Size) -> None:
-        place = pygame.WINDOWPOS_CENTERED + max(display_index(), 0)
+        position = pygame.WINDOWPOS_CENTERED + max(sdl_calls.display_index(), 0)
         self._window.size = size
-        self._window.position = place, place
+        self._window.position = position, position
 
     def _hold_the_screen(self) -> None:
-        """So that the desktop's own keys, such as Super+D and Alt+Tab, do not reach it."""
+        """Stay on top and grab the keyboard, so that Super+D and Alt+Tab do nothing."""
         if self._window.grab_keyboard != self._fullscreen:
             self._window.grab_keyboard = self._window.always_on_top = self._fullscreen
-        if self._fullscreen and self._pushed_aside:
+        if self._fullscreen and self._lost_focus:
             self._window.restore()
             self._window.focus()
-        self._pushed_aside = False
+        self._lost_focus = False
 
     def _has_new_size(self) -> bool:
         last = self._measured
@@ -170,9 +158,10 @@ class Window:
         return self._measured != last
 
     def _measure(self) -> Size:
-        """Its pixels, and how many of them make a point."""
+        """The window's size in pixels. It also notes how many of them make a point."""
         points = self._window.size
-        width, height = drawable_size() or (max(round(side * self._density), 1) for side in points)
+        guess = (max(round(side * self._density), 1) for side in points)
+        width, height = sdl_calls.drawable_size() or guess
         self._density = width / max(points[0], 1)
         return width, height
 
@@ -181,11 +170,11 @@ class Window:
             case pygame.KEYDOWN | pygame.KEYUP:
                 yield from filter(None, [self._keyboard.key(raw)])
             case pygame.TEXTINPUT:
-                yield Text(raw.text)
+                yield events.Text(raw.text)
             case pygame.MOUSEMOTION | pygame.MOUSEBUTTONDOWN | pygame.MOUSEBUTTONUP if (
                 not raw.touch
             ):
-                yield Pointer(*((part + 0.5) * self._density for part in raw.pos))
+                yield events.Pointer(*((part + 0.5) * self._density for part in raw.pos))
                 button = _BUTTONS.get(getattr(raw, "button", 0))
                 if button and raw.type == pygame.MOUSEBUTTONDOWN:
                     shift = "shift+" if pygame.key.get_mods() & pygame.KMOD_SHIFT else ""
@@ -194,20 +183,20 @@ class Window:
                     yield from filter(None, [self._keyboard.released(button)])
             case pygame.FINGERDOWN | pygame.FINGERMOTION | pygame.FINGERUP:
                 x, y = raw.x * self._size[0], raw.y * self._size[1]
-                yield Finger(raw.finger_id, x, y, raw.type != pygame.FINGERUP)
+                yield events.Finger(raw.finger_id, x, y, raw.type != pygame.FINGERUP)
             case pygame.DROPFILE:
-                yield Drop(Path(raw.file))
+                yield events.Drop(Path(raw.file))
             case pygame.MOUSEWHEEL:
-                yield Wheel(raw.precise_y)
+                yield events.Wheel(raw.precise_y)
             case pygame.WINDOWDISPLAYCHANGED:
-                self.refresh_rate = refresh_rate()
+                self.refresh_rate = sdl_calls.refresh_rate()
             case pygame.WINDOWMINIMIZED | pygame.WINDOWHIDDEN:
-                self._pushed_aside = True
+                self._lost_focus = True
             case pygame.WINDOWFOCUSLOST:
-                self._pushed_aside = True
-                yield FocusLost()
+                self._lost_focus = True
+                yield events.FocusLost()
             case pygame.QUIT | pygame.WINDOWCLOSE:
-                yield Close()
+                yield events.Close()
             case _:
                 yield from self._gamepads.translated(raw)
 
@@ -252,10 +241,10 @@ def _create(size: Size, display: int) -> tuple[pygame.Window, moderngl.Context]:
         raise InputError(
             f"display: must be from 0 to {displays - 1} on this machine, not {display}."
         )
-    place = pygame.WINDOWPOS_CENTERED + display
+    position = pygame.WINDOWPOS_CENTERED + display
     for attribute, value in _GL_ATTRIBUTES.items():
         pygame.display.gl_set_attribute(attribute, value)
     window = pygame.Window(
-        "visualiser", size, (place, place), opengl=True, resizable=True, allow_high_dpi=True
+        "visualiser", size, (position, position), opengl=True, resizable=True, allow_high_dpi=True
     )
     return window, attached_context()

@@ -5,7 +5,7 @@ from ctypes import c_char_p, c_int, c_ulong, c_void_p
 
 
 def has_window_manager() -> bool:
-    """One that runs owns the selection WM_S0. True also if the server cannot be asked."""
+    """Whether anything owns the selection WM_S0. True also if the server cannot be asked."""
     try:
         xlib = ctypes.CDLL("libX11.so.6")
     except OSError:

@@ -16,10 +16,10 @@ class Clipboard(Service):
     def serve(self, state: State, request: Request) -> State:
         if request == "copy":
             self._screen.clipboard = scene_text(state.scene_to_save)
-            return state.telling("Copied the scene")
+            return state.with_notice("Copied the scene")
         if request == "paste":
             try:
                 return state.opening(Entry.of(build_scene(parse_toml(self._screen.clipboard))))
             except InputError as error:
-                return state.telling(f"The clipboard holds no scene: {error}")
+                return state.with_notice(f"The clipboard holds no scene: {error}")
         return state

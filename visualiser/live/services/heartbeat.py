@@ -25,13 +25,13 @@ class Heartbeat(Service):
         self._link = link
         self._times = times
         self._last_error = last_error
-        self._canary = gpu.surface((1, 1))
+        self._probe = gpu.surface((1, 1))  # drawn on and read back, to test the context
         self._sent_at = -math.inf
         self._showing = -1
-        self._frames = 0  # by then
+        self._frames = 0  # that had been drawn at the last report
 
     def update(self, state: State) -> State:
-        """Also as soon as a scene begins, so that one that crashes is known."""
+        """Report every second, and as soon as a scene begins, so that one that crashes is known."""
         if self._link.dismissed.is_set():
             return replace(state, quitting=True)
         first_frame = self._times.frames and not self._frames
@@ -41,9 +41,9 @@ class Heartbeat(Service):
         return state
 
     def _check_context(self, value: float) -> None:
-        """After a driver's reset every call does nothing, without a word."""
-        self._canary.target.clear(value, 1, 1, 1)
-        if not abs(self._canary.read((1, 1))[0, 0] - (value, 1, 1, 1)).max() < 0.01:
+        """Exit if OpenGL no longer draws. After a driver's reset, calls silently do nothing."""
+        self._probe.target.clear(value, 1, 1, 1)
+        if not abs(self._probe.read((1, 1))[0, 0] - (value, 1, 1, 1)).max() < 0.01:
             log.error("The OpenGL context is lost.")
             raise SystemExit(_CONTEXT_LOST)
 

@@ -17,7 +17,7 @@ class LastError(logging.Handler):
     def __init__(self) -> None:
         super().__init__(logging.ERROR)
         self._errors: dict[str, str] = {}  # by their causes, the newest last
-        self._passing_at = 0.0  # when the last of those came
+        self._passing_at = 0.0  # when the last error without a cause came
 
     @property
     def text(self) -> str | None:
@@ -31,13 +31,13 @@ class LastError(logging.Handler):
             self._passing_at = clock.now()
 
     def played(self, scene: str) -> None:
-        """It has run to its end."""
+        """Forget the errors of a scene that has run to its end."""
         self._errors.pop(scene, None)
         if clock.now() - self._passing_at > 2 * REPEAT_AFTER:
             self._errors.pop("", None)
 
     def reloaded(self, edited: bool) -> None:
-        """If the show has been `edited`, its scenes are all tried afresh."""
+        """Forget the files' errors and, if the show has been `edited`, those of its scenes."""
         self._errors.pop(FILES, None)
         if edited:
             self._errors = {cause: text for cause, text in self._errors.items() if not cause}

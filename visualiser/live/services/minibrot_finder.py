@@ -12,8 +12,7 @@ from visualiser.live.actions.edits import pinned
 from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
 from visualiser.live.state import STILL, State
-from visualiser.scene.flight import center_on, radius_on
-from visualiser.scene.timeline import Stop
+from visualiser.scene.flight import flying
 
 _PACE = 4  # doublings a second
 _SHORTEST, _LONGEST = 1.5, 30  # seconds
@@ -26,7 +25,7 @@ class _Flight(NamedTuple):
 
 
 class MinibrotFinder(Service):
-    """It works while "minibrot" is open. Steering, Esc and another scene all close that."""
+    """Works while "minibrot" is open. Steering, Esc and another scene all close that."""
 
     def __init__(self, boundary: Boundary) -> None:
         self._boundary = boundary
@@ -43,8 +42,8 @@ class MinibrotFinder(Service):
         if not (isinstance(fractal, HasSmallCopies) and fractal.has_copies() and state.camera):
             cancelled = self._search is not None
             self.close(state)
-            state = replace(state, opened=state.opened - {"minibrot"}) if fractal else state
-            return state.telling("The search is cancelled") if cancelled else state
+            state = state.closing("minibrot") if fractal else state
+            return state.with_notice("The search is cancelled") if cancelled else state
         state = replace(state, flown_at=state.now)
         if self._flight:
             return self._flown(state, self._flight)
@@ -52,19 +51,19 @@ class MinibrotFinder(Service):
             self._progress = "Seeking a minibrot"
             report = partial(setattr, self, "_progress")
             self._search = Task(partial(fractal.nearest_copy, state.camera, report))
-            steady = replace(state, glide=STILL, homing=None, opened=state.opened - {"autopilot"})
+            steady = replace(state.closing("autopilot"), glide=STILL, homing=None)
             return steady.looking_through(state.camera)
         if not self._search.wait(0):
-            return state.telling(f"{self._progress} · Esc cancels")
+            return state.with_notice(f"{self._progress} · Esc cancels")
         found = self._search.outcome()
         self._search = None
         if isinstance(found, SmallCopy):
             self._flight = _Flight(state.camera, found, state.now)
             changes = {f"fractal.{name}": value for name, value in found.changes.items()}
-            return pinned(state, changes).telling(found.name)
+            return pinned(state, changes).with_notice(found.name)
         if isinstance(found, Failure):
             self._boundary.report("other", "Seeking a minibrot", found)
-        return state.toggling("minibrot").telling("No smaller minibrot is in view")
+        return state.toggling("minibrot").with_notice("No smaller minibrot is in view")
 
     def close(self, state: State) -> None:
         if self._search:
@@ -76,10 +75,7 @@ class MinibrotFinder(Service):
         doublings = math.log2(10) * log10(ROUGH.divide(start.radius, target.radius))
         seconds = min(_SHORTEST + doublings / _PACE, _LONGEST)
         time = state.now - began
-        radii = [Stop(0, "step", start.radius), Stop(seconds, "smooth", target.radius)]
-        centers = [Stop(0, "step", start.center), Stop(seconds, "smooth", target.center)]
-        center, radius = center_on(centers, radii, time), radius_on(radii, time)
         if time >= seconds:
             self._flight = None
             state = state.toggling("minibrot")
-        return state.looking_through(replace(start, center=center, radius=radius))
+        return state.looking_through(flying(start, target.center, target.radius, seconds, time))

@@ -24,12 +24,14 @@ class Opener(Service):
             return state
         try:
             if formats.is_palette(event.path):
-                return changed(state, {"colour.palette": str(event.path)}).telling(event.path.name)
+                return changed(state, {"colour.palette": str(event.path)}).with_notice(
+                    event.path.name
+                )
             entries = entries_of(event.path)
         except InputError as error:
-            return state.telling(str(error))
-        place = state.index + 1
-        playlist = (*state.playlist[:place], *entries, *state.playlist[place:])
+            return state.with_notice(str(error))
+        after = state.index + 1
+        playlist = (*state.playlist[:after], *entries, *state.playlist[after:])
         state = replace(state, playlist=playlist, choices=None, touched_at=state.now)
         return state.opening(entries[first_readable(entries)])
 
@@ -43,5 +45,5 @@ class Opener(Service):
             *(label_of(each, OWN_GROUP) for each in users),
         ]
         groups, words = zip(*labels, strict=True)
-        choices = Choices((*state.playlist, *users), state.index, None, groups, words)
+        choices = Choices((*state.playlist, *users), state.index, groups=groups, words=words)
         return replace(state, choices=choices, search="", opened=state.opened - {"commands"})

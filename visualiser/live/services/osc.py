@@ -6,7 +6,7 @@ from bisect import bisect_right, insort
 from collections import deque
 from functools import partial
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from visualiser.core import clock
 from visualiser.core.errors import InputError, excerpt
@@ -31,8 +31,13 @@ _PRIVATE_BUT_ALLOWED = ("take", "fullscreen")
 _FILE_LIKE = re.compile(r"[./\\]")
 
 
+class _Check(NamedTuple):
+    task: Task[Values]
+    state: State  # that the values are checked against
+
+
 class Remote(Service):
-    """Checking a value can be slow, so it is a task, and what came after it waits."""
+    """Turns OSC messages into events. Values are checked in a task, and later messages wait."""
 
     def __init__(self, address: str) -> None:
         self._logged_at = -math.inf
@@ -42,7 +47,7 @@ class Remote(Service):
         self._later: list[tuple[float, Message]] = []  # in order, each with the time it is due
         self._events: deque[Event] = deque()
         self._wanted: dict[str, list[Any]] = {}  # the arguments for each key that is being checked
-        self._check: tuple[Task[Values], State] | None = None  # and what it is checked against
+        self._check: _Check | None = None
         log.info("Listening for OSC on %s, port %d.", self.listener.host, self.listener.port)
 
     @property
@@ -59,7 +64,7 @@ class Remote(Service):
 
     def close(self, state: State) -> None:
         if self._check:
-            self._check[0].cancel()
+            self._check.task.cancel()
 
     def _receive(self, now: float) -> None:
         for message in self.listener.take():
@@ -78,11 +83,11 @@ class Remote(Service):
         del self._later[:due]
 
     def _take_up(self, state: State) -> None:
-        """The next message or, if that sets a value, all that follow it and do so too."""
+        """Take the next message or, if it sets a value, all that follow it and do so too."""
         messages = self._messages
         while messages and messages[0].verb == "set":
             message = messages.popleft()
-            self._wanted.pop(message.name, None)  # so that it acts in the place of its last coming
+            self._wanted.pop(message.name, None)  # so that it moves to the end of the order
             self._wanted[message.name] = message.arguments
         if not self._wanted:
             try:
@@ -95,7 +100,7 @@ class Remote(Service):
         if awaited and any(key.startswith("view.") for key in self._wanted):
             return None  # a view that is fitted has no numbers until the first picture
         if self._check is None:
-            self._check = Task(partial(self._valid_values, state, self._wanted)), state
+            self._check = _Check(Task(partial(self._valid_values, state, self._wanted)), state)
         task, before = self._check
         if not task.done:
             return None
@@ -111,7 +116,7 @@ class Remote(Service):
         return None if stale or isinstance(values, Failure) else Setting(values)
 
     def _valid_values(self, state: State, wanted: dict[str, list[Any]]) -> Values:
-        """All of them if they are valid together; or else each that suits those before it."""
+        """All the values if they are valid together; or else each that suits those before it."""
         together = attempt(_checked, state, wanted)
         if not isinstance(together, Failure):
             return together
@@ -126,7 +131,7 @@ class Remote(Service):
         return valid
 
     def _dropped(self, what: str, error: Exception) -> None:
-        """So few are logged that no disk fills."""
+        """Log what has been dropped, but so seldom that no disk fills."""
         if clock.now() > self._logged_at + _LOG_EVERY:
             self._logged_at = clock.now()
             known = isinstance(error, InputError)
@@ -139,12 +144,12 @@ class Remote(Service):
 
 
 def _one_line(text: str) -> str:
-    """A sender's own words must not forge a line of the log."""
+    """Text made safe for the log, so that a sender's words cannot forge a line of it."""
     return "".join(each if each.isprintable() else "?" for each in text[:200])
 
 
 def _events_of(message: Message, state: State) -> list[Event]:
-    """A button sends 1 when it is pressed, and 0 when it is let go."""
+    """The events of a message. A button sends 1 when it is pressed, and 0 when it is let go."""
     verb, name, arguments, _ = message
     down = not arguments or bool(arguments[0])
     if verb == "scene" and (entry := entry_named(state, name)):
@@ -162,23 +167,22 @@ def _events_of(message: Message, state: State) -> list[Event]:
 
 def _checked(state: State, wanted: dict[str, list[Any]]) -> Values:
     editables = editables_of(state.scene, state.scene_time, state.camera)
-    rows = {(editable.key, editable.part): editable for editable in editables}
+    rows = {(row.key, row.part): row for row in editables}
     values: Values = {}
     for name, arguments in wanted.items():
         key = name.replace("color", "colour")
         stem, _, number = key.rpartition(".")
         if number.isdigit():
-            editable = rows[stem, int(number) - 1]
+            row = rows[stem, int(number) - 1]
         else:
-            editable = rows.get((key, None)) or rows[key, 0]._replace(part=None)
+            row = rows.get((key, None)) or rows[key, 0]._replace(part=None)
         value: Any = arguments[0] if len(arguments) == 1 else arguments
-        if isinstance(editable.value, bool):
+        if isinstance(row.value, bool):
             value = bool(value)
-        elif editable.takes_whole_numbers:
+        elif row.takes_whole_numbers:
             value = round(value)
-        if editable.key == "colour.palette" and isinstance(value, str) and _FILE_LIKE.search(value):
+        if row.key == "colour.palette" and isinstance(value, str) and _FILE_LIKE.search(value):
             raise InputError("it may not name a file.")
-        values[editable.key] = editable._replace(
-            key_value=values.get(editable.key, editable.key_value)
-        ).key_value_with(value)
+        row = row._replace(key_value=values.get(row.key, row.key_value))
+        values[row.key] = row.key_value_with(value)
     return checked_values(state, values)

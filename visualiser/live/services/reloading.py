@@ -19,14 +19,14 @@ T = TypeVar("T")
 _EVERY = 0.15  # seconds between looks
 
 
-class Watch(Generic[T]):
-    """A change counts once the file has stayed the same for two looks, so that no editor is caught
-    half way. Looking, unlike a notification, also works on a network's disks."""
+class FileWatcher(Generic[T]):
+    """Loads files again when they change. A change counts once it has stayed for two looks, so that
+    no editor is caught half way. Polling, unlike a notification, works on a network's disks."""
 
     def __init__(self, paths: Sequence[Path], load: Callable[[], T]) -> None:
         self._paths = paths
         self._load = load
-        self._listings: dict[Path, tuple[int, frozenset[str]]] = {}  # of folders, and their times
+        self._listings: dict[Path, tuple[int, frozenset[str]]] = {}  # each folder's time and names
         self._seen = self._loaded = self._signature()
         self._looked_at = 0.0
         self._loading: Task[T] | None = None
@@ -47,7 +47,7 @@ class Watch(Generic[T]):
         return None
 
     def follow(self, paths: Sequence[Path]) -> None:
-        """Watch these from now on. Any new one may have changed unseen, so it loads once more."""
+        """Watch these paths from now on. A new one may have changed unseen, so it loads again."""
         self._paths = paths
 
     def cancel(self) -> None:
@@ -66,10 +66,11 @@ class Watch(Generic[T]):
         status = path.stat()
         if not S_ISDIR(status.st_mode):
             return status.st_mtime_ns, status.st_size, status.st_ino
-        if self._listings.get(path, (None,))[0] != status.st_mtime_ns:
+        listed_at, names = self._listings.get(path, (None, frozenset()))
+        if listed_at != status.st_mtime_ns:
             names = frozenset(each.name for each in path.iterdir() if each.name[0] != ".")
             self._listings[path] = status.st_mtime_ns, names
-        return self._listings[path][1]
+        return names
 
 
 class Reloader(Service):
@@ -78,14 +79,14 @@ class Reloader(Service):
     def __init__(self, boundary: Boundary) -> None:
         self._boundary = boundary
         self._entry: Entry | None = None
-        self._watch: Watch[Scene] | None = None
+        self._watch: FileWatcher[Scene] | None = None
 
     def update(self, state: State) -> State:
         if state.entry is not self._entry:
             self.close(state)
             self._entry = state.entry
             path = state.entry.path
-            self._watch = Watch([path], state.entry.load) if path else None
+            self._watch = FileWatcher([path], state.entry.load) if path else None
         scene = self._watch.poll(state.now) if self._watch else None
         if isinstance(scene, Failure):
             if isinstance(scene.error, InputError):  # a mistake in the file is no failure of ours
@@ -95,15 +96,13 @@ class Reloader(Service):
         if scene is None:
             return state
         if scene.fractal.kind != state.scene.fractal.kind:
-            return replace(
-                state.showing_of(state.entry, scene), time=state.time, paused=state.paused
-            )
+            begun = state.with_new_scene(state.entry, scene)
+            return replace(begun, time=state.time, paused=state.paused)
         unmoved = scene.with_part_of(state.original, "view").view == scene.view
         steered = unmoved and state.scene.view != state.original.view
         shown = scene.with_part_of(state.scene, "view") if steered else scene
-        return replace(state, original=scene, scene=shown, fault="", frames=None).telling(
-            "Reloaded"
-        )
+        state = replace(state, original=scene, scene=shown, fault="", frames=None)
+        return state.with_notice("Reloaded")
 
     def close(self, state: State) -> None:
         if self._watch:

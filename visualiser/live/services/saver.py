@@ -44,12 +44,12 @@ class Saver(Service):
     def serve(self, state: State, request: Request) -> State:
         if request == "save-scene":
             self._writes.add(partial(self._write_scene, state.scene_to_save))
-        elif request == "save-flight":
+        elif request == "save-with-flight":
             flown = state.scene_to_save.with_part_of(state.original, "view")
             self._writes.add(partial(self._write_scene, flown))
         elif request == "save-picture":
             self._pictures.append((state.scene_to_save, state.size))
-            return state.telling("Saving…")
+            return state.with_notice("Saving…")
         return state
 
     def update(self, state: State) -> State:

@@ -5,18 +5,20 @@ from visualiser.live.state import Request, State
 
 
 class Service:
+    """A part of the session that acts beside the user. It overrides the methods that it needs."""
+
     @property
     def busy(self) -> bool:
-        """It has work that needs frames."""
+        """Whether it has work that needs frames."""
         return self.unsaved
 
     @property
     def unsaved(self) -> bool:
-        """It has work that would be lost by quitting now."""
+        """Whether it has work that would be lost by quitting now."""
         return False
 
     def next_event(self, state: State) -> Event | None:
-        """Input of its own. It is asked again with the state that follows."""
+        """An input event of its own, if any. It is asked again with the state that follows."""
         return None
 
     def handle(self, state: State, event: Event) -> State:

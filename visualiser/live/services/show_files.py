@@ -17,7 +17,7 @@ from visualiser.live.actions.table import BINDINGS
 from visualiser.live.boundary import log
 from visualiser.live.input.bindings import Keys, bound_keys
 from visualiser.live.services.last_error import FILES
-from visualiser.live.services.reloading import Watch
+from visualiser.live.services.reloading import FileWatcher
 from visualiser.live.storage.home import Home
 from visualiser.live.storage.last_good import GoodVersion, LastGoodStore
 from visualiser.live.storage.settings import keys_in, settings_text
@@ -27,8 +27,8 @@ from visualiser.scene.shows.scene_reader import SceneTexts
 from visualiser.scene.shows.show import Show
 
 
-class Reading(NamedTuple):
-    """What the files come to."""
+class LoadedShow(NamedTuple):
+    """The show and the keys that the files give, and what is wrong with those files."""
 
     show: Show
     keys: Keys
@@ -48,29 +48,29 @@ class ShowFiles:
         self._store = LastGoodStore(home, source, settings)
         self._good = self._store.read() if lenient else None
         self._lenient = lenient
-        self.reading, paths = self._read()
+        self.loaded, paths = self._read()
         self._lenient = True
-        self._watch = Watch(paths, self._read)
+        self._watch = FileWatcher(paths, self._read)
 
-    def poll(self, now: float) -> Reading | None:
-        """What the files come to, if that has changed."""
+    def poll(self, now: float) -> LoadedShow | None:
+        """The newly loaded show, if its files have changed it."""
         outcome = self._watch.poll(now)
         if outcome is None:
             return None
         if isinstance(outcome, Failure):
-            reading = self.reading._replace(errors=(_broken("show", outcome.error),))
+            loaded = self.loaded._replace(errors=(_broken("show", outcome.error),))
         else:
-            reading, paths = outcome
+            loaded, paths = outcome
             self._watch.follow(paths)
-        changed = reading != self.reading
-        self.reading = reading
-        return reading if changed else None
+        changed = loaded != self.loaded
+        self.loaded = loaded
+        return loaded if changed else None
 
     def close(self) -> None:
         self._watch.cancel()
 
-    def _read(self) -> tuple[Reading, list[Path]]:
-        """And the paths to watch. While anything is missing, those include the folders."""
+    def _read(self) -> tuple[LoadedShow, list[Path]]:
+        """Load the show, and list the paths to watch. While anything is wrong, folders are too."""
         errors: list[str] = []
         with noting_reads() as paths:
             listing, show, scenes = self._show(errors)
@@ -81,7 +81,7 @@ class ShowFiles:
         paths |= {listing.path, self._home.settings}
         paths = {path for path in paths if not path.is_relative_to(resource_folder("scenes"))}
         folders = {path.parent for path in paths} if errors else set()
-        return Reading(show, keys, tuple(errors)), sorted(paths | folders)
+        return LoadedShow(show, keys, tuple(errors)), sorted(paths | folders)
 
     def _show(self, errors: list[str]) -> tuple[Listing, Show, SceneTexts]:
         good = self._good
@@ -112,7 +112,7 @@ class ShowFiles:
         return show
 
     def _keys(self, errors: list[str]) -> tuple[str, Keys]:
-        """And the text of the settings that they are from."""
+        """The text of the settings, and the keys that it gives."""
         try:
             text = settings_text(self._home)
             return text, keys_in(self._home, text, _bound)

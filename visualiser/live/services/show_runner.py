@@ -44,7 +44,7 @@ class ShowRunner(Service):
         speed: float,
     ) -> None:
         self._files = files
-        self._order = RunningOrder(files.reading.show, first_round)
+        self._order = RunningOrder(files.loaded.show, first_round)
         self._rehearsal = rehearsal
         self._boundary = boundary
         self._last_error = last_error
@@ -80,7 +80,7 @@ class ShowRunner(Service):
             presentation = state.presentation._replace(transition=Presentation().transition)
             state = replace(
                 state, speed=1.0, opened=frozenset(), presentation=presentation
-            ).telling(hint)
+            ).with_notice(hint)
         self._hold(state, "A visitor")
         return replace(state, pointer_hidden=state.pointer_hidden and hint != POINTER)
 
@@ -237,18 +237,18 @@ class ShowRunner(Service):
         )
 
     def _after_editing(self, state: State) -> State:
-        reading = self._files.poll(state.now)
-        if reading is None:
+        loaded = self._files.poll(state.now)
+        if loaded is None:
             return state
-        edited = reading.show.without_faults() != self._order.show.without_faults()
-        if edited or not reading.errors:
+        edited = loaded.show.without_faults() != self._order.show.without_faults()
+        if edited or not loaded.errors:
             log.info("The show is reloaded.")
         self._last_error.reloaded(edited)
-        reading.log_errors()
+        loaded.log_errors()
         if edited:
-            self._order.edit(reading.show)
+            self._order.edit(loaded.show)
             self._rehearsal.stop()
-        return replace(state, keys=reading.keys)
+        return replace(state, keys=loaded.keys)
 
 
 def _is_remote_change(event: Event) -> bool:

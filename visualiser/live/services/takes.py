@@ -1,6 +1,6 @@
 """A take: what the user did, as a scene with keyframes.
 
-Whatever is in sight is noted some thirty times a second, however it came about: by steering, the
+Whatever is in sight is sampled some thirty times a second, however it came about: by steering, the
 panel, or the scene's own timeline, played at any speed.
 """
 
@@ -24,11 +24,11 @@ from visualiser.scene.saving import scene_text, toml_text
 from visualiser.scene.timeline import Keyframe, Keyframes
 
 _EVERY = 1 / 32  # seconds
-_LONGEST_PART = 6000  # notes, which keeps a file within the limit of its size
+_LONGEST_PART = 6000  # samples in one scene, which keeps a file within the limit of its size
 _STRAIGHT = 1e-7  # how far a number may be off the line between its neighbours, and be left out
 
 
-class _Note(NamedTuple):
+class _Sample(NamedTuple):
     time: float
     instant: Instant
     camera: Camera
@@ -48,7 +48,7 @@ class TakeRecorder(Service):
     def update(self, state: State) -> State:
         if "take" in state.opened and not state.quitting:
             self._take = self._take or Take()
-            self._take.note(state)
+            self._take.sample(state)
         else:
             self._end()
         return self._writes.update(state)
@@ -65,14 +65,14 @@ class TakeRecorder(Service):
 
 class Take:
     def __init__(self) -> None:
-        self._notes: list[_Note] = []
+        self._samples: list[_Sample] = []
 
-    def note(self, state: State) -> None:
-        if state.camera and (not self._notes or state.now - self._notes[-1].time >= _EVERY):
-            self._notes.append(_Note(state.now, state.instant, state.camera, state.scene.title))
+    def sample(self, state: State) -> None:
+        if state.camera and (not self._samples or state.now - self._samples[-1].time >= _EVERY):
+            self._samples.append(_Sample(state.now, state.instant, state.camera, state.scene.title))
 
     def save(self, folder: Path) -> str:
-        """A take that passes through several kinds of fractal is a show of several scenes."""
+        """Save the take, and give a notice. A take of several kinds of fractal becomes a show."""
         paths = [
             write_new(folder, f"take {s.title}", ".toml", scene_text(s).encode())
             for s in self.scenes()
@@ -89,42 +89,41 @@ class Take:
         return f"Saved {paths[-1]}" if paths else "The take was empty"
 
     def scenes(self) -> Iterator[Scene]:
-        rows = [_values_of(note) for note in self._notes]
+        rows = [_values_of(sample) for sample in self._samples]
         # No keyframe can change the kind, or leave a value out.
         shapes = [
-            (note.instant.fractal.kind, [k for k, v in row.items() if v is not None])
-            for note, row in zip(self._notes, rows, strict=True)
+            (sample.instant.fractal.kind, [k for k, v in row.items() if v is not None])
+            for sample, row in zip(self._samples, rows, strict=True)
         ]
         start = 0
         for end in range(1, len(rows) + 1):
             if end == len(rows) or shapes[end] != shapes[start] or end - start >= _LONGEST_PART:
-                yield _scene_of(self._notes[start:end], rows[start:end])
+                yield _scene_of(self._samples[start:end], rows[start:end])
                 start = end
 
 
-def _values_of(note: _Note) -> dict[str, Any]:
-    instant = note.instant
-    view = {name: getattr(note.camera, name) for name in (*Camera.MOVING, *Camera.SHAPE)}
+def _values_of(sample: _Sample) -> dict[str, Any]:
+    instant = sample.instant
+    view = {name: getattr(sample.camera, name) for name in (*Camera.MOVING, *Camera.SHAPE)}
     colour = dict(instant.colour) | {"cycle": 0.0}  # its cycling is in its shift
     tables = {"fractal": dict(instant.fractal), "view": view, "colour": colour}
     return dict(flattened({"seed": instant.seed, "growth": instant.growth, **tables}))
 
 
-def _scene_of(notes: list[_Note], rows: list[dict[str, Any]]) -> Scene:
-    times = [round(note.time - notes[0].time, 4) for note in notes]
+def _scene_of(samples: list[_Sample], rows: list[dict[str, Any]]) -> Scene:
+    times = [round(sample.time - samples[0].time, 4) for sample in samples]
     scene = Scene(
-        title=notes[0].title, duration=times[-1] + _EVERY, fractal=notes[0].instant.fractal
+        title=samples[0].title, duration=times[-1] + _EVERY, fractal=samples[0].instant.fractal
     )
-    frames: list[dict[str, Any]] = [{} for _ in notes]
+    frames: list[dict[str, Any]] = [{} for _ in samples]
     for key, first in rows[0].items():
         scene = replaced(scene, key, first)
         track = [row[key] for row in rows]
         if key == "colour.shift":
             track = np.unwrap(track, period=2).tolist()
-        for place in (
-            _turning_points(times, track) if any(value != first for value in track) else ()
-        ):
-            frames[place][key] = track[place]
+        if any(value != first for value in track):
+            for index in _turning_points(times, track):
+                frames[index][key] = track[index]
     keyframes = Keyframes.of(
         Keyframe(time, "linear", values) for time, values in zip(times, frames, strict=True)
     )
@@ -132,13 +131,13 @@ def _scene_of(notes: list[_Note], rows: list[dict[str, Any]]) -> Scene:
 
 
 def _turning_points(times: list[float], track: list[Any]) -> Iterator[int]:
-    """The places that a straight line between their neighbours would not give."""
-    for place in range(1, len(track) - 1):
-        before, value, after = track[place - 1 : place + 2]
+    """The indices whose values a straight line between their neighbours would not give."""
+    for index in range(1, len(track) - 1):
+        before, value, after = track[index - 1 : index + 2]
         if all(type(each) is float for each in (before, value, after)):
-            share = (times[place] - times[place - 1]) / (times[place + 1] - times[place - 1])
+            share = (times[index] - times[index - 1]) / (times[index + 1] - times[index - 1])
             if abs(before + (after - before) * share - value) > _STRAIGHT * abs(after - before):
-                yield place
+                yield index
         elif not before == value == after:
-            yield place
+            yield index
     yield len(track) - 1

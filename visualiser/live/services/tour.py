@@ -3,37 +3,39 @@
 from pathlib import Path
 
 from visualiser.core.resources import built_in_scenes
-from visualiser.live.actions.playlist import turn_page
+from visualiser.live.actions.playlist import open_next
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
 from visualiser.scene.model import Scene
 
 _REST = 4.0  # seconds on a finished scene
-_LONGEST = 45.0  # of any one scene
-_PATIENCE = 45.0  # after the last input
-_FAR = 10  # times the scene's own magnification, from which a view is a find
+_LONGEST = 45.0  # seconds on any one scene
+_IDLE = 45.0  # seconds after the last input, before it moves on
+_FAR = 10  # times the scene's own magnification, from which a view is worth keeping
 
 
 class Tour(Service):
     def __init__(self) -> None:
-        self._judged: tuple[Scene | None, bool] = None, False
+        self._judged: Scene | None = None
+        self._has_work = False  # in that scene
 
     def update(self, state: State) -> State:
         scene = state.scene
         over = state.time > min(scene.duration + (0 if scene.loop else _REST), _LONGEST)
         in_use = state.opened or state.panel or state.choices or state.frames or state.paused
-        left_alone = state.now - state.touched_at > _PATIENCE and not in_use
+        left_alone = state.now - state.touched_at > _IDLE and not in_use
         moves_on = over and left_alone and (state.kiosk or not self._is_users_own(state))
-        return turn_page(state, 1) if moves_on else state
+        return open_next(state, 1) if moves_on else state
 
     def skip(self, state: State) -> State:
-        return turn_page(state, 1)
+        return open_next(state, 1)
 
     def _is_users_own(self, state: State) -> bool:
         """Whether there is work to lose: anything but a built-in scene, looked at a little."""
-        if state.scene is not self._judged[0]:
-            self._judged = state.scene, _is_edited(state) or _is_far_inside(state)
-        return self._judged[1]
+        if state.scene is not self._judged:
+            self._has_work = _is_edited(state) or _is_far_inside(state)
+            self._judged = state.scene
+        return self._has_work
 
 
 def _is_edited(state: State) -> bool:

@@ -8,7 +8,7 @@ _GAMEPAD = "Left stick moves · triggers zoom · shoulder buttons change the sce
 _KEYBOARD = "Arrows move · + and − zoom · PageDown changes the scene · H for help"
 
 _STIRRING = 12  # pixels that the pointer must move to count as a visitor's
-_TILT = 0.3  # and how far a stick must
+_TILT = 0.3  # how far a stick must move to count
 
 
 class Visitors:
@@ -16,7 +16,7 @@ class Visitors:
         self._pointer: complex | None = None  # where it has been resting
 
     def hint_for(self, event: events.Event) -> str | None:
-        """None if the event is not a visitor's doing."""
+        """The hint for the device that a visitor has used; None if the event is no visitor's."""
         match event:
             case events.Pointer(x, y):
                 return POINTER if self._stirred(complex(x, y)) else None

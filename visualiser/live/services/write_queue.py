@@ -7,7 +7,7 @@ from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.boundary import Boundary
 from visualiser.live.state import State
 
-Write = Callable[[], str | None]  # it gives the notice, if there is one
+Write = Callable[[], str | None]  # writes a file, and gives any notice to show
 
 
 class WriteQueue:
@@ -31,7 +31,7 @@ class WriteQueue:
             if isinstance(outcome, Failure):
                 self._boundary.report("other", "Saving", outcome)
             elif outcome:
-                state = state.telling(outcome)
+                state = state.with_notice(outcome)
         if self._waiting and not self._task:
             self._task = Task(self._waiting.popleft())
         return state

@@ -7,7 +7,7 @@ import platformdirs
 
 
 class Home:
-    """VISUALISER_HOME puts all of it in one folder."""
+    """The platform's folders for the user's files. VISUALISER_HOME puts them all in one."""
 
     def __init__(self) -> None:
         one = os.environ.get("VISUALISER_HOME")

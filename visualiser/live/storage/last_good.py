@@ -20,16 +20,16 @@ class GoodVersion(NamedTuple):
     listing: Listing
     scenes: SceneTexts
     left_out: frozenset[str]  # the scenes that could not be read even then
-    font: str  # the path of its own, of which there is a copy
-    settings: str  # the text of the user's
+    font: str  # the path of the show's own font, of which a copy is kept
+    settings: str  # the text of the user's settings file
 
 
 class LastGoodStore:
-    """Each show has its own, for each set of `--set` values."""
+    """The files that keep a `GoodVersion`: one for each show and set of `--set` values."""
 
     def __init__(self, home: Home, source: str, settings: Mapping[str, Any]) -> None:
-        place = source if source in built_in_shows() else os.path.abspath(source)  # noqa: PTH100
-        name = hashlib.sha256(ascii((place, sorted(settings.items()))).encode()).hexdigest()[:16]
+        where = source if source in built_in_shows() else os.path.abspath(source)  # noqa: PTH100
+        name = hashlib.sha256(ascii((where, sorted(settings.items()))).encode()).hexdigest()[:16]
         self._path = home.data / "last-good" / f"{name}.json"
         self.font_copy = self._path.with_suffix(".font")
 

@@ -19,7 +19,7 @@ from visualiser.scene.model import Scene
 Settings = Mapping[str, Any] | None
 
 _MOST_FROM_A_FOLDER = 500
-_TOLD = re.compile(r"""^(title|caption|kind) *= *["'](.*)["']""", re.MULTILINE)
+_LABEL_LINE = re.compile(r"""^(title|caption|kind) *= *["'](.*)["']""", re.MULTILINE)
 _FRACTAL_TABLE = re.compile(r"""^[\s\["']*fractal["'\s]*[].=]""", re.IGNORECASE | re.MULTILINE)
 
 
@@ -31,7 +31,7 @@ def built_in_entries(settings: Settings = None) -> list[Entry]:
 
 
 def entries_of(source: Source, settings: Settings = None) -> list[Entry]:
-    """One scene, or all those of another program's file."""
+    """The entries that a source holds: one scene, or all those of another program's file."""
     if isinstance(source, Scene | Mapping):
         return [Entry.of(load_scene(source, settings))]
     path = file_of(source)
@@ -46,7 +46,7 @@ def entries_of(source: Source, settings: Settings = None) -> list[Entry]:
 def playlist_around(
     source: Source, settings: Settings, entry: str | None = None
 ) -> tuple[tuple[Entry, ...], int]:
-    """A file's entries; or one scene among the built-in ones, so that there is always a next."""
+    """A playlist and where it starts: a file's entries, or one scene among the built-in ones."""
     own = entries_of(source, settings)
     if entry or len(own) > 1:
         load_scene(source, settings, entry)  # for its error
@@ -82,7 +82,7 @@ def users_entries(folders: Iterable[Path], known: Iterable[Entry]) -> list[Entry
 
 
 def label_of(entry: Entry, group: str = "") -> tuple[str, str]:
-    """Its group in the gallery, and the words that find it. A file is only skimmed."""
+    """An entry's group in the gallery, and the words that find it. A file is only skimmed."""
     path = entry.path
     text = ""
     if path and formats.is_foreign(path):
@@ -90,10 +90,10 @@ def label_of(entry: Entry, group: str = "") -> tuple[str, str]:
     elif path and path.suffix.lower() == ".toml":
         with suppress(InputError):
             text = read_text(path)
-    told = dict(_TOLD.findall(text))
+    labels = dict(_LABEL_LINE.findall(text))
     if path is None:  # it is built already, as a show's are
         scene = entry.load()
-        told = {"title": scene.title, "caption": scene.caption, "kind": scene.fractal.kind}
-    kind = kinds().get(told.get("kind", ""))
+        labels = {"title": scene.title, "caption": scene.caption, "kind": scene.fractal.kind}
+    kind = kinds().get(labels.get("kind", ""))
     group = group or (kind.family if kind else "Scenes")
-    return group, " ".join([entry.name, group, *told.values()]).casefold()
+    return group, " ".join([entry.name, group, *labels.values()]).casefold()

@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 def settings_text(home: Home) -> str:
-    """Empty if there is no file."""
+    """The settings file's text; empty if there is no file."""
     return read_text(home.settings) if is_file(home.settings) else ""
 
 

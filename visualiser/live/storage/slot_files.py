@@ -17,7 +17,7 @@ _NUMBERS = range(1, 10)
 
 
 def read_slots(home: Home) -> tuple[Slots, list[str]]:
-    """And what is wrong with any that cannot be read. Their files are left alone."""
+    """The slots, and what is wrong with any that cannot be read. Their files are left alone."""
     scenes = {}
     palettes = {}
     faults = []
@@ -36,7 +36,7 @@ def read_slots(home: Home) -> tuple[Slots, list[str]]:
 
 
 def write_slots(home: Home, old: Slots, new: Slots) -> None:
-    """Only those that have changed."""
+    """Write the slots that have changed."""
     for number in _NUMBERS:
         scene = new.scenes.get(number)
         if scene != old.scenes.get(number):

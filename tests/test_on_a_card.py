@@ -21,7 +21,7 @@ from tests.making import ROOT, await_kernels, command, difference, read_png, run
 from visualiser.core.resources import built_in_scenes
 from visualiser.export.still import PICTURES
 from visualiser.export.video import FORMATS
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.shows.loading import built_in_shows
 
 SIZE = (128, 72)

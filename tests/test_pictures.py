@@ -11,7 +11,7 @@ from PIL import Image
 import visualiser
 from tests.making import ROOT, difference, read_png
 from visualiser.core.resources import built_in_scenes
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 
 
 @pytest.mark.parametrize("name", built_in_scenes())

@@ -43,7 +43,7 @@ from visualiser.export.still import Frame
 from visualiser.export.video import Video, suffix_of
 from visualiser.live.session import Session
 from visualiser.rendering.finish.readback import OutputFormat
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.rendering.text.fonts import check_font
 from visualiser.scene.diving import dive_to
 from visualiser.scene.loading import Source, load_scene

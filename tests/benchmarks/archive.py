@@ -22,7 +22,8 @@ from tests.benchmarks.timing import best_of
 from visualiser import InputError, formats
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 from visualiser.scene.loading import imported
 
 

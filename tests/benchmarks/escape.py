@@ -20,7 +20,8 @@ from tests.fractals.exact import misiurewicz_point
 from tests.making import pixel_centres, scene_of
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 
 SIZE = (1280, 720)
 SEAHORSE = "-0.743643887", "0.131825904"

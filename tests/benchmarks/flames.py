@@ -16,7 +16,8 @@ from tests.benchmarks.timing import best_of, report
 from tests.formats.flames import drawn_by_flam3, flame_text
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 
 SIZE = (1280, 720)
 

@@ -14,7 +14,8 @@ from tests.making import scene_of
 from tests.processors import OLDER
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 
 
 def near(center, radius, kind, **fractal):

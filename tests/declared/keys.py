@@ -23,7 +23,7 @@ from visualiser.core.parameters.declaring import Number, Parameters, choices_of,
 from visualiser.fractals import kinds
 from visualiser.fractals.flame import transforms
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.dotted_keys import value_at
 from visualiser.scene.model import Scene
 

@@ -19,7 +19,7 @@ from tests.declared.keys import KEYS, each_trial, light_scene, still_of
 from tests.declared.trial_values import UNSEEN
 from tests.making import await_kernels, difference
 from tests.rendering.test_drafts import seen
-from visualiser.core.drawables import Discs, Field, Strokes
+from visualiser.core.drawables import Discs, Field, FlameDensity, Strokes
 from visualiser.core.native.simd.program import Program
 from visualiser.export.tiles import bands_of
 from visualiser.fractals import kinds
@@ -27,10 +27,10 @@ from visualiser.fractals.escape import EscapeTime
 from visualiser.fractals.flame import Flame
 from visualiser.fractals.shared.kind import Moment
 from visualiser.fractals.shared.precision import Precision, precision_in
-from visualiser.rendering.cpu_frames import CpuFrames
 from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Renderer, compose
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Mode, Quality, compose
 
 
 def _layers(shot):
@@ -80,23 +80,22 @@ def by_splats(renderer, shot):
 
 
 def for_video(renderer, shot):
-    if not CpuFrames.can_draw(compose(shot).figure):
+    if any(isinstance(each, Field | FlameDensity) for each in compose(shot).figure.drawables):
         return None
     with patch("visualiser.rendering.renderer._LARGE", 0):
-        return renderer.video_pixels(shot)
+        return renderer.pixels(replace(shot, mode=Mode.VIDEO))
 
 
 def as_draft(renderer, shot):
     """Marks and densities on the CPU, and a field in one pass, with time for all of the work."""
     await_kernels()
-    draft = replace(shot, samples=1, drafts_for=shot.samples, allowance=1e6, draft=True)
-    picture = finish(renderer.draw(replace(draft, fleeting=True)))
+    picture = finish(renderer.draw(replace(shot, mode=Mode.MORPH_DRAFT, quality=Quality(1e6))))
     return seen(renderer, picture, compose(shot).camera) if picture.encoded else None
 
 
 def from_buffer(renderer, shot):
     """As while only the camera moves."""
-    instant, bounds, camera, figure = renderer.compose(replace(shot, draft=True))
+    instant, bounds, camera, figure = renderer.compose(replace(shot, mode=Mode.AHEAD))
     if not isinstance(figure.drawables[0], Field):
         return None
     grid = renderer.buffers.blank(camera, shot.size)

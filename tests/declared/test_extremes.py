@@ -14,7 +14,8 @@ from visualiser.core import clock
 from visualiser.core.runtime import tasks
 from visualiser.live.input.events import Setting
 from visualiser.rendering.jobs import Runner, finish
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 
 
 def test_only_keys_that_are_declared_steady_count_as_work():

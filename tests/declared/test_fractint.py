@@ -11,7 +11,8 @@ from tests.declared.mathematics import meaning_of
 from tests.declared.test_functions import last_values
 from tests.formats.fractint.test_formulas import PIXELS, SIZE, VIEW, orbit
 from visualiser.formats.fractint import colour_modes, frm_language, translation
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 
 _AS_OURS = (
     "sin cos tan sinh cosh tanh asin atan asinh atanh exp log sqrt conj flip floor ceil trunc round"

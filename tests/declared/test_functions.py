@@ -21,7 +21,8 @@ from visualiser.core.native.simd import complexes
 from visualiser.core.native.simd.program import Program
 from visualiser.fractals.steps import arithmetic
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 
 OF_FORMULAS = [*syntax.ARITHMETIC, *syntax.FUNCTIONS, *parser._SHORTHANDS]
 OF_STATEMENTS = sorted(

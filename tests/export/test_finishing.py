@@ -1,6 +1,7 @@
 import json
 import subprocess
 import wave
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,7 +13,7 @@ from tests.export.test_video import SMALL, decoded, ffmpeg, probed  # noqa: F401
 from tests.making import difference, lists_of, read_png, scene_of
 from visualiser.core.errors import InputError
 from visualiser.export.paper import size_and_paper
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Mode, Shot
 
 TURNING = {"growth": 0.5, "keyframes": [{"time": 30, "ease": "linear", "view": {"rotation": 300}}]}
 
@@ -125,7 +126,7 @@ def test_a_loop_jumps_no_more_at_its_join_than_elsewhere(tmp_path, film):
 )
 def test_a_videos_quick_frames_are_the_plain_ones_but_for_rounding(renderer, name, time):
     shot = Shot(visualiser.load(name), time, (480, 362), 2)
-    quick = renderer.video_pixels(shot)
+    quick = renderer.pixels(replace(shot, mode=Mode.VIDEO))
     assert quick.strides[2] < 0 or not renderer.gpu.software  # it came by the CPU
     error = difference(quick, renderer.pixels(shot))
     assert error.mean() < 0.5 and np.quantile(error, 0.999) <= 6

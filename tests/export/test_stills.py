@@ -11,7 +11,7 @@ from tests.making import difference, read_png, scene_of
 from visualiser.export.image_files import write_picture
 from visualiser.export.tiles import bands_of
 from visualiser.rendering.finish.readback import OutputFormat
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 
 pytestmark = pytest.mark.usefixtures("opengl")
 

@@ -13,7 +13,7 @@ from tests.making import read_png, run
 from tests.needs import need_programs
 from visualiser import InputError, InputWarning, formats
 from visualiser.fractals.flame.variations import VARIATIONS
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.saving import flame_file_text
 from visualiser.scene.shows.loading import load_show
 

@@ -12,7 +12,7 @@ from tests.benchmarks.archive import references_in
 from tests.fractals.exact import agreement
 from tests.making import ROOT
 from visualiser import InputError, formats
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.loading import imported
 
 SAMPLES = Path(os.environ.get("VISUALISER_SAMPLES", ROOT.parent / "shared" / "samples"))

@@ -7,7 +7,7 @@ from visualiser.core.geometry.camera import Camera
 from visualiser.core.runtime.caches import Caches
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.densities.histogram import Histogram
-from visualiser.rendering.renderer import Shot, compose
+from visualiser.rendering.shot import Shot, compose
 
 
 def composing(kind, view=None, **fractal):

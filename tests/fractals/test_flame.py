@@ -1,7 +1,10 @@
 from dataclasses import replace
 from itertools import combinations, pairwise
 
+from functools import partial
+
 import numpy as np
+from visualiser.core.drawables import Density
 import pytest
 
 import visualiser
@@ -16,7 +19,7 @@ from visualiser.fractals.flame.transforms import Transforms
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.densities.histogram import Histogram
 from visualiser.rendering.finish.readback import PLAIN
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.mutation import child, mutant
 
 SIZE = (96, 54)
@@ -77,12 +80,14 @@ def test_an_even_flame_has_the_light_that_the_logarithm_and_gamma_give():
 def test_the_histogram_is_the_same_however_it_is_shared_out_or_interrupted():
     flame = visualiser.load("flame-lace").fractal
     camera = Camera.fitting(flame.bounds(Moment()), SIZE)
-    [density] = flame.figure(Moment(), camera).drawables
+    [drawable] = flame.figure(Moment(), camera).drawables
+    levels = np.linspace([0, 90, 255], [255, 10, 0], 256)
+    density = Density(drawable.sequence, drawable.count, partial(drawable.scatter, levels))
     found = []
     for cores, stops in ((1, []), (3, [700, 2_100_001])):
         histogram = Histogram(SIZE, cores, words=2)
         for count in (*stops, 4_300_123):
-            histogram.fill(replace(density, count=count), camera)
+            histogram.fill(replace(density, count=count), camera, batch=drawable.batch)
         found.append(histogram.cells())
     assert found[0].any() and (found[0] == found[1]).all()
 

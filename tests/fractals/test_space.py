@@ -5,7 +5,7 @@ import visualiser
 from tests.making import lists_of, pixel_centres, scene_of
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.densities.histogram import Histogram
-from visualiser.rendering.renderer import Shot, compose
+from visualiser.rendering.shot import Shot, compose
 
 
 @pytest.mark.parametrize("n", [1, 2, 4])

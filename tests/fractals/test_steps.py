@@ -10,7 +10,7 @@ from visualiser import InputError
 from visualiser.core.expressions.statements import lines_of, parse_statements
 from visualiser.core.expressions.syntax import STEP_FUNCTIONS, evaluate
 from visualiser.live.input.events import Pointer
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 
 SIZE = (48, 36)
 PHOENIX = {"step": "next = z^2 + c + a last; last = z; z = next", "parameters": {"a": -0.5}}

@@ -16,7 +16,8 @@ from visualiser.live.input.script import Script
 from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.session import Session
 from visualiser.live.supervisor import Restart
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 
 
 class Player:

@@ -11,7 +11,7 @@ from visualiser.export.film import Film
 from visualiser.live.state import Slots
 from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Mode, Quality, Shot
 from visualiser.scene.shows.loading import load_show
 
 SHOW = """
@@ -28,7 +28,7 @@ def test_drafts_in_motion_look_like_the_finished_frame_and_their_grain_does_not_
     scene = visualiser.load("flame-jewels", set={"fractal.points": 30_000_000})
 
     def draft(time):
-        shot = Shot(scene, time, (480, 272), 1, 0.0, draft=True, drafts_for=2)
+        shot = Shot(scene, time, (480, 272), 2, Mode.DRAFT, Quality(0.0))
         return renderer.readback.read(finish(renderer.draw(shot)), PLAIN)[::-1]
 
     *_, before, last = (draft(5 + frame / 200) for frame in range(-10, 1))

@@ -1,6 +1,5 @@
 """Every short cut that a moving picture takes, beside the finished frame."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +16,9 @@ from visualiser.rendering.finish import cpu_finish
 from visualiser.rendering.gl.stretching import stretch
 from visualiser.rendering.jobs import finish
 from visualiser.rendering.marks.crowds import Marks, lay_marks
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
 from visualiser.rendering.sample_grid import IterationBuffer
+from visualiser.rendering.shot import Mode, Quality, Shot
 
 SIZE = (320, 180)
 
@@ -33,8 +33,8 @@ def seen(renderer, picture, view):
 
 
 def drafted(renderer, shot):
-    draft = replace(shot, draft=True, drafts_for=shot.samples, samples=1)
-    draft = replace(draft, allowance=min(shot.allowance, 100))
+    mode = Mode.WIDE_DRAFT if shot.widen else Mode.DRAFT
+    draft = replace(shot, mode=mode, quality=Quality(min(shot.quality.allowance, 100)))
     await_kernels()
     picture = finish(renderer.draw(draft))
     return seen(renderer, picture, renderer.compose(replace(shot, widen=None)).camera)
@@ -96,7 +96,7 @@ def test_marks_laid_from_the_front_give_the_light_of_marks_laid_from_the_back(re
 @pytest.mark.parametrize("name", ["fern", "sierpinski", "tetrahedron", "bifurcation"])
 def test_a_draft_of_a_density_is_as_bright_as_the_finished_frame(renderer, name):
     scene = visualiser.load(name, set={"fractal.points": 2e6, "growth": 1})
-    shot = Shot(scene, 1, SIZE, 2, allowance=1e-6)  # it has an eighth of the points
+    shot = Shot(scene, 1, SIZE, 2, quality=Quality(1e-6))  # it has an eighth of the points
     rows, tint = sharpness_of(
         drafted(renderer, shot), lambda *form: exact(renderer, Shot(scene, 1, *form))
     )
@@ -108,9 +108,8 @@ def test_a_draft_of_a_density_is_as_bright_as_the_finished_frame(renderer, name)
 @pytest.mark.parametrize("by_blocks", [False, True])
 def test_a_field_drafted_in_one_pass_is_the_frame_with_one_sample(renderer, name, by_blocks):
     """By blocks, smooth parts are blended."""
-    renderer.fields.iterator.cost = 1.0
-    allowance = math.prod(SIZE) * (1.5 if by_blocks else 9)
-    shot = Shot(visualiser.load(name), 4, SIZE, 1, allowance, draft=True, fleeting=True)
+    quality = Quality(100, field_detail=1.2 if by_blocks else 3)
+    shot = Shot(visualiser.load(name), 4, SIZE, 1, Mode.MORPH_DRAFT, quality)
     picture = finish(renderer.draw(shot))
     errors = difference(seen(renderer, picture, picture.camera), exact(renderer, shot))
     assert picture.encoded and picture.share == 1
@@ -119,7 +118,7 @@ def test_a_field_drafted_in_one_pass_is_the_frame_with_one_sample(renderer, name
 
 
 def buffer_of(renderer, scene, camera: Camera, shifted=None):
-    shot = Shot(scene, 0, camera.size, widen=lambda _: camera, draft=True)
+    shot = Shot(scene, 0, camera.size, mode=Mode.AHEAD, widen=lambda _: camera)
     source = renderer.compose(shot).figure.drawables[0]
     grid = renderer.buffers.blank(camera, SIZE)
     return finish(renderer.buffers.iterate(source, grid, False, shifted))

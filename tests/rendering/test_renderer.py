@@ -16,7 +16,8 @@ from visualiser.rendering.fields.iteration import FieldIterator
 from visualiser.rendering.finish.readback import OutputFormat
 from visualiser.rendering.jobs import finish
 from visualiser.rendering.marks.fill import fill
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Quality, Shot
 
 LIGHTER = {
     "mandelbrot": {},
@@ -100,7 +101,7 @@ def test_a_filled_outline_covers_exactly_its_area_within_the_canvas():
 
 def live_picture(renderer, shot):
     """As the window refines it."""
-    while not (picture := finish(renderer.draw(replace(shot, allowance=0.01)))).exact:
+    while not (picture := finish(renderer.draw(replace(shot, quality=Quality(0.01))))).exact:
         pass
     return renderer.readback.read(picture, OutputFormat())
 

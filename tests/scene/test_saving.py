@@ -11,7 +11,7 @@ from visualiser.core.parameters.toml import parse_toml
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.editables import editables_of
 from visualiser.scene.mutation import mutant
 from visualiser.scene.saving import scene_text

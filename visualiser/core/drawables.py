@@ -1,4 +1,4 @@
-"""The four things that a fractal can hand to the renderer.
+"""The things that a fractal can hand to the renderer.
 
 A *tone* is a place in the palette, 0 to 1 from end to end. *Light* multiplies a colour: above 1
 it glows. Lengths are in world units. The points of strokes, discs and fills may have a z too.
@@ -59,18 +59,24 @@ class Exposure(NamedTuple):
 Levels = NDArray[np.float64]
 
 
-class TrueColour(NamedTuple):
-    """Of a density whose cells sum colours. Each is two of the histogram's: hits and red, then
-    green and blue, in 32 bits apiece."""
+@dataclass(frozen=True, eq=False)
+class FlameDensity:
+    """The first `count` points of a sequence, whose colours are summed where they fall.
 
+    Each pixel has two cells: hits and red, then green and blue, in 32 bits apiece."""
+
+    sequence: Hashable  # equal for equal sequences, so that a histogram can be added to
+    count: int
     scatter: Callable[[Levels, Camera, int, int, Cells], None]
     batch: int  # points; it is quick to start at a multiple of this
     # Adds about so many points of walkers that go on from where they were, if they are given.
     roam: Callable[[Levels, Camera, Any, int, Cells], tuple[Any, int]]
     tracers: Callable[[], NDArray[np.complex128]]  # points that show how far it has changed
     exposure: Exposure
-    is_ready: Callable[[], bool]  # whether it has been compiled
-    sparks: Callable[[], "Discs"]  # to stand in until then
+    brightness: float
+    opacity: float
+    is_ready: Callable[[], bool]  # whether its kernels have been compiled
+    stand_in: Callable[[], "Discs"]  # for a window to show until then
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +90,6 @@ class Density:
     opacity: Each = 1.0  # one for all tones, or any number, evenly spaced from tone 0 to tone 1
     toned_by_density: bool = False  # and not by the points' own tones
     in_space: bool = False  # its hits are added by `add_solid_hit`
-    true_colour: TrueColour | None = None  # then `scatter` is that one's, with a plain palette
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +130,7 @@ class Discs:
     gloss: float = 0.0
 
 
-Drawable = Field | Density | Strokes | Discs
+Drawable = Field | Density | FlameDensity | Strokes | Discs
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,8 @@ from visualiser.core.errors import VisualiserError
 from visualiser.core.geometry.camera import Size
 from visualiser.diagnostics.sharpness import Sharpness, sharpness_of
 from visualiser.diagnostics.statistics import Statistics
-from visualiser.rendering.renderer import Renderer, Shot, screenless_renderer
+from visualiser.rendering.renderer import Renderer, screenless_renderer
+from visualiser.rendering.shot import Shot
 from visualiser.scene.loading import load_scene
 
 # The limits of what counts as smooth and sharp.

@@ -9,7 +9,8 @@ from visualiser.core.parameters.checks import DEFAULT_SIZE, checked_size
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.jobs import Runner
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Mode, Quality, Shot
 from visualiser.scene.model import Scene
 
 SLOW = 4.0  # seconds for a first draft
@@ -31,9 +32,8 @@ def too_heavy(scenes: Sequence[Scene]) -> list[Scene]:
 
 def _is_slow(renderer: Renderer, scene: Scene, share: float) -> bool:
     size = checked_size(DEFAULT_SIZE)
-    runner = Runner(
-        renderer.draw(Shot(scene, share * scene.duration, size, 1, _ALLOWANCE, draft=True))
-    )
+    shot = Shot(scene, share * scene.duration, size, 1, Mode.DRAFT, Quality(_ALLOWANCE))
+    runner = Runner(renderer.draw(shot))
     outcome = runner.advance(clock.now() + SLOW)
     runner.cancel()
     return outcome is None

@@ -16,12 +16,12 @@ from visualiser.core.geometry.easing import smooth
 from visualiser.core.version import drawing_version
 from visualiser.export.zooms import Zooms
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.fields.rings import Zoom
-from visualiser.rendering.finish.readback import PLAIN, OutputFormat, Pixels
+from visualiser.rendering.finish.readback import OutputFormat, Pixels
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Mode, Shot, Zoom
 from visualiser.rendering.text.captions import FADE, caption_fonts, caption_image, caption_opacity
 from visualiser.rendering.text.typesetting import corner_of
 from visualiser.scene.embedded import SCENE_TAG
@@ -80,7 +80,8 @@ class Film:
             place, age = self.show.act_at(max(self.time_of(min(number, self.moving - 1) + lag), 0))
             for scene, time, share in self._scenes_at(place, age):
                 zoom = self._zoom_at(scene, time) if self.reuse else None
-                shot = Shot(scene, time, self.size, self.samples, zoom=zoom)
+                mode = Mode.RINGS if zoom else Mode.VIDEO if self.lossy else Mode.FINISHED
+                shot = Shot(scene, time, self.size, self.samples, mode, zoom=zoom)
                 shots.append((shot, share / self.blur))
         return shots
 
@@ -130,8 +131,6 @@ class Film:
     def draw(self, renderer: Renderer, number: int) -> Pixels:
         """Without its caption."""
         shots = self.shots(number)
-        if len(shots) == 1 and self.lossy and self.output_format == PLAIN:
-            return renderer.video_pixels(shots[0][0])
         if len(shots) == 1:
             return renderer.pixels(shots[0][0], self.output_format)
         pictures = ((finish(renderer.draw(shot)), weight) for shot, weight in shots)

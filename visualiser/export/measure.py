@@ -5,7 +5,7 @@ import numpy as np
 from visualiser.core.errors import InputError
 from visualiser.export.still import data_of
 from visualiser.fractals.shared.dimension import Dimension, box_dimension
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.model import Scene
 
 _SIDE = 2048

@@ -21,7 +21,8 @@ from visualiser.export.svg import svg_of
 from visualiser.export.tiles import bands_of
 from visualiser.export.video import FORMATS
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
-from visualiser.rendering.renderer import Shot, screenless_renderer
+from visualiser.rendering.renderer import screenless_renderer
+from visualiser.rendering.shot import Shot
 from visualiser.scene.saving import scene_text
 
 PICTURES = (".png", *JPEG, *TIFF, ".svg")

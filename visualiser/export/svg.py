@@ -17,7 +17,7 @@ from visualiser.core.geometry.camera import Camera
 from visualiser.export.paper import Paper
 from visualiser.fractals.shared.capabilities import HasPenPaths
 from visualiser.rendering.marks.crowds import Marks, colours_of
-from visualiser.rendering.renderer import Shot, compose
+from visualiser.rendering.shot import Shot, compose
 from visualiser.scene.saving import scene_text
 from visualiser.scene.sections import Colour
 

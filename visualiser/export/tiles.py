@@ -13,7 +13,8 @@ from visualiser.core.geometry.camera import Size
 from visualiser.export.png import packed_pixels
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Renderer, Shot, screenless_renderer
+from visualiser.rendering.renderer import Renderer, screenless_renderer
+from visualiser.rendering.shot import Shot
 
 BAND_STEP = 64  # every band but the last has a multiple of so many rows
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from visualiser.core.geometry.camera import ROUGH, Camera, Point, Size, log10, precision_for
 from visualiser.fractals.shared.kind import Fractal, Moment
-from visualiser.rendering.fields.rings import LARGE, WIDEST, Zoom
+from visualiser.rendering.fields.rings import LARGE, WIDEST
+from visualiser.rendering.shot import Zoom
 from visualiser.scene.dotted_keys import within
 from visualiser.scene.model import Scene
 

@@ -17,6 +17,7 @@ from visualiser.live.input.bindings import Keys
 from visualiser.live.input.script import Script
 from visualiser.live.loop import Loop
 from visualiser.live.pacing.frame_times import FrameTimes
+from visualiser.live.pacing.quality import PictureQuality, QualityController
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.heartbeat import Heartbeat
 from visualiser.live.services.last_error import LastError
@@ -101,8 +102,10 @@ class Exhibition(Session):
     def _keys(self) -> Keys:
         return self._files.loaded.keys
 
-    def _scene_changers(self, gpu: Gpu, boundary: Boundary) -> list[Service]:
-        rehearsal = Rehearsal(Offscreen(gpu, samples=1))
+    def _scene_changers(
+        self, gpu: Gpu, quality: QualityController, boundary: Boundary
+    ) -> list[Service]:
+        rehearsal = Rehearsal(Offscreen(gpu, 1, PictureQuality(quality)))
         boundary.skipping = runner = ShowRunner(
             self._files, self._first_round, rehearsal, boundary, self._last_error, self.speed
         )

@@ -17,7 +17,6 @@ from visualiser.live.input.script import Script
 from visualiser.live.interface.overlay import Overlay
 from visualiser.live.interface.widgets import Widgets
 from visualiser.live.pacing.frame_times import FrameTimes
-from visualiser.live.pacing.quality import Budget
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
@@ -49,7 +48,7 @@ class Loop:
         self._presented = False  # in the last frame
 
     def run(self, seconds: float = math.inf) -> None:
-        """Until told to quit or `seconds` are up, and all that was to be saved has been."""
+        """Play until told to quit or `seconds` are up, and all that was to be saved has been."""
         self.frame()
         while not (self.state.quitting or self.state.now >= seconds):
             self.frame()
@@ -95,7 +94,7 @@ class Loop:
         return state if state.size == self.screen.size else replace(state, size=self.screen.size)
 
     def _wait(self) -> float:
-        """Until the next frame is due. Gives how much longer input may be waited for."""
+        """Sleep until the next frame is due. Gives how much longer input may be waited for."""
         if self.idle:
             longest = _CLOSED_WAIT if self.state.closed else _IDLE_WAIT
             return min(longest, max(self.script.next_time - self.state.now, 0))
@@ -108,6 +107,7 @@ class Loop:
         """Begin a frame. Gives the seconds since the last one began."""
         last = self._began_at
         self._began_at = clock.now()
+        self.presenter.quality.begin_frame(self.presenter.limiter.period)
         return self._began_at - last
 
     def _after_input(self, state: State, events: list[Event]) -> State:
@@ -151,11 +151,7 @@ class Loop:
         if state.choices or state.closed or state.scene is self._failed:
             view.stop()
             return state
-        budget = Budget.within(self.presenter.limiter.period)
-        budget = budget.less(self.presenter.cost + clock.now() - self._began_at)
-        if failure := view.update(
-            state.scene, state.scene_time, state.picture_size, budget, state.now
-        ):
+        if failure := view.update(state.scene, state.scene_time, state.picture_size, state.now):
             return self._without_picture(state, failure)
         if self._failed:
             self._failed = None

@@ -34,6 +34,7 @@ from visualiser.live.interface.widgets import Widgets
 from visualiser.live.loop import Loop
 from visualiser.live.pacing.frame_limiter import FrameLimiter
 from visualiser.live.pacing.frame_times import FrameTimes
+from visualiser.live.pacing.quality import PictureQuality, QualityController
 from visualiser.live.screens.headless import headless_screen
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.autopilot import Autopilot
@@ -118,22 +119,26 @@ class Session:
             stack.enter_context(_brisk_interpreter())
             gpu = screen.gpu
             boundary = Boundary(self._tell)
-            view = LiveView(Renderer(gpu), samples)
+            quality = QualityController()
+            view = LiveView(Renderer(gpu), samples, PictureQuality(quality))
+            unseen = Offscreen(gpu, samples, PictureQuality(quality))
             cache = None if self.kiosk else home.cache
-            widgets = stack.enter_context(closing(Widgets(screen, boundary, cache)))
+            widgets = stack.enter_context(closing(Widgets(screen, quality, boundary, cache)))
             overlay = stack.enter_context(closing(Overlay(screen, Status(boundary), times)))
             services = [
                 Opener([home.scenes, self.output_dir]),
                 Clipboard(screen),
-                Saver(home, self.output_dir, state.slots, Offscreen(gpu, samples), boundary),
+                Saver(home, self.output_dir, state.slots, unseen, boundary),
                 TakeRecorder(self.output_dir, boundary),
-                *self._scene_changers(gpu, boundary),
+                *self._scene_changers(gpu, quality, boundary),
                 Autopilot(gpu, view),
                 MinibrotFinder(boundary),
                 *remote,
             ]
             limiter = FrameLimiter(screen, fps)
-            presenter = Presenter(screen, view, [widgets, overlay], times, boundary, limiter)
+            presenter = Presenter(
+                screen, view, [widgets, overlay], times, boundary, quality, limiter
+            )
             state = replace(state, size=screen.size)
             loop = Loop(
                 state,
@@ -187,7 +192,9 @@ class Session:
             return tuple(built_in_entries(self.settings)), 0
         return playlist_around(self.scene, self.settings, self.entry)
 
-    def _scene_changers(self, gpu: Gpu, boundary: Boundary) -> list[Service]:
+    def _scene_changers(
+        self, gpu: Gpu, quality: QualityController, boundary: Boundary
+    ) -> list[Service]:
         """What changes the scene besides the user."""
         if self.scene is not None or self.resume:
             return [Reloader(boundary)]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import moderngl
 import numpy as np
@@ -11,6 +12,7 @@ from visualiser.core.colour.palette import STEPS, Palette, table_of
 from visualiser.core.drawables import Uniforms
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.rendering.gl.gpu import Blend, Box, Gpu, ScreenPass, Surface
+from visualiser.rendering.light import Encoded, Light
 from visualiser.scene.sections import Colour
 
 _MOST_SAMPLES = 40 * 2**20  # in one supersampled picture
@@ -48,6 +50,25 @@ class PaletteTexture:
             self._loaded = colour.palette
         rest = colour.frequency, colour.shift, light_of(colour.background)
         return PaletteLookup(colour.palette, table, self._texture, *rest)
+
+
+class BandTexture:
+    """A texture through which rows from the CPU reach a canvas, one band after another."""
+
+    def __init__(self, gpu: Gpu, dtype: str) -> None:
+        self._gpu = gpu
+        self._dtype = dtype
+        self._texture: moderngl.Texture | None = None
+
+    def holding(self, rows: np.typing.NDArray[Any]) -> moderngl.Texture:
+        height, width, components = rows.shape
+        if self._texture is None or self._texture.width != width or self._texture.height < height:
+            self._texture = self._gpu.texture((width, height), components, self._dtype, False)
+        self._texture.write(rows, viewport=(0, 0, width, height))
+        return self._texture
+
+    def release(self) -> None:
+        self._texture = None
 
 
 @dataclass
@@ -90,8 +111,29 @@ class Canvas:
         self.blank &= box[1] + box[3] < self.camera.size[1]
 
 
+@dataclass
+class CpuCanvas:
+    """Light in the CPU's memory, and the screen's pixels that it will become."""
+
+    light: Light
+    pixels: Encoded
+    camera: Camera
+    palette: PaletteLookup
+    samples: int  # along each side of a pixel; a draft takes one, but is as bright as with so many
+    allowance: float  # seconds for a draft; infinite for a finished frame
+    is_bare: bool = False  # there is no final pass, so the one painter writes the pixels itself
+    blank: bool = True  # the light is still all zero
+    share: float = 1.0  # of a density's points that have been laid
+    sampled: bool = False  # they are other points than the finished frame's
+    spare_seconds: float = 0.0  # that went to more points than are needed at the least
+
+    @property
+    def hurried(self) -> bool:
+        return self.allowance < math.inf
+
+
 def fineness_for(gpu: Gpu, size: Size, samples: int) -> int:
-    """As many samples a side as fit one large picture."""
+    """The samples along a pixel's side: those asked for, or as many as memory allows."""
     room = math.isqrt(_MOST_SAMPLES // math.prod(size))
     return max(min(samples, room, gpu.longest_side // max(size)), 1)
 

@@ -15,6 +15,7 @@ Encoded = Annotated[NDArray[np.uint32], Layout("uint32", 2, writable=True)]
 Rgb = tuple[np.float32, np.float32, np.float32]
 
 f32 = np.float32
+LAMP = (-0.40, 0.50, 0.768)  # the way to the light that shades marks
 
 
 @inline

@@ -1,6 +1,5 @@
 """What the renderer gives: a painted surface, with all that the final pass needs."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,18 +21,18 @@ class Picture:
     camera: Camera  # it fills `camera.size` pixels of the surface
     bounds: Bounds  # of the fractal
     colour: Colour
-    halo: Halo | None
-    exact: bool  # False for an approximation
+    halo: Halo | None = None
+    exact: bool = False  # it is the finished frame, and no approximation
     share: float = 1.0  # of the pixels or the points that a picture with one sample has
     encoded: bool = False  # it has been through the final pass already; its alpha is the cover
     dense: bool = False  # it is made of points, of which a draft takes as many as it has time for
     has_alpha: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
-    thickness: float = math.inf  # new points a pixel, where fewer pixels would leave time for more
-    buffer: IterationBuffer | None = (
-        None  # the numbers that it was coloured from, if it is one field
-    )
+    in_one_pass: bool = False  # it is the draft of a field that morphs
+    sampled: bool = False  # its points are others than the finished frame's, and fewer
+    spare_seconds: float = 0.0  # that went to more points than a draft needs at the least
+    buffer: IterationBuffer | None = None  # the numbers that it was coloured from, if it is a field
 
     @property
     def grainy(self) -> bool:
-        """It is points that it lacks, not pixels."""
+        """Whether it lacks points, rather than pixels."""
         return self.dense and self.share < 1

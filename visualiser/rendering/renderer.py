@@ -1,69 +1,42 @@
-"""From a scene, a time and a size to a picture. It knows four drawables, and no kind."""
+"""From a shot to a picture. It hands each drawable to its painter, and knows no kind."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
-from visualiser.core import clock
-from visualiser.core.drawables import Arrays, Density, Drawable, Field, Figure, TrueColour
+import numpy as np
+
+from visualiser.core.drawables import Arrays, Density, Discs, Field, Figure, FlameDensity, Strokes
 from visualiser.core.errors import InputError
-from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.runtime import memory
 from visualiser.core.runtime.caches import Caches
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.rendering.canvas import Canvas, PaletteTexture, clear, fineness_for
-from visualiser.rendering.cpu_drafts import CpuDrafts
-from visualiser.rendering.cpu_frames import CpuFrames
+from visualiser.rendering.cpu_renderer import CpuRenderer, Painted
 from visualiser.rendering.densities.painter import DensityPainter
 from visualiser.rendering.fields.buffer_colouring import BufferColourer
 from visualiser.rendering.fields.buffers import BufferPainter
 from visualiser.rendering.fields.iteration import is_carried
 from visualiser.rendering.fields.painter import FieldPainter
-from visualiser.rendering.fields.rings import RingPainter, Zoom
+from visualiser.rendering.fields.rings import RingPainter
 from visualiser.rendering.finish.halos import Halos
 from visualiser.rendering.finish.readback import PLAIN, OutputFormat, Pixels, Readback
-from visualiser.rendering.flames import pyramid
-from visualiser.rendering.flames.painter import drafting
+from visualiser.rendering.flames.painter import FlamePainter
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.direct_calls import write_bgra
-from visualiser.rendering.gl.gpu import Gpu, Surface
+from visualiser.rendering.gl.gpu import Gpu, Surface, SurfacePool
 from visualiser.rendering.gl.precompiler import NotCompiled, when_compiled
 from visualiser.rendering.jobs import Job, finish
 from visualiser.rendering.marks.painter import MarkPainter
-from visualiser.rendering.marks.projection import projected
+from visualiser.rendering.painter import Painter
 from visualiser.rendering.picture import Picture
-from visualiser.scene.model import Instant, Scene
-from visualiser.scene.sections import Colour
+from visualiser.rendering.shot import Composition, Mode, Shot, compose
 
-_LARGE = 360  # rows; a smaller frame is not worth the CPU's kernels
-
-
-@dataclass(frozen=True)
-class Shot:
-    """A frame to be drawn. The fields from `allowance` on are for the live window."""
-
-    scene: Scene
-    time: float
-    size: Size
-    samples: int = 1
-    allowance: float = math.inf  # seconds
-    detail: float = 1.0  # the share of the pixels along each side that is drawn
-    widen: Callable[[Camera], Camera] | None = None  # to take in where the view is heading
-    draft: bool = False
-    fleeting: bool = False  # the next frame will show another figure
-    drafts_for: int = 0  # if it goes straight to a screen, the samples of the still to come
-    zoom: Zoom | None = None  # in a film, whose rings its field is taken from
-
-
-class Composition(NamedTuple):
-    instant: Instant
-    bounds: Bounds
-    camera: Camera
-    figure: Figure
+_LARGE = 360  # rows; a video's smaller frames are not worth compiling the CPU's kernels for
 
 
 class Renderer:
@@ -73,17 +46,22 @@ class Renderer:
         self.gpu = gpu
         self.caches = Caches(share.figures)
         self.fields = FieldPainter(gpu, share.samples)
-        self._rings = RingPainter(gpu, self.fields)
-        self.densities = DensityPainter(gpu, share.samples)
         self.marks = MarkPainter(gpu)
-        self.readback = Readback(gpu)
+        self._painters: dict[type, Painter[Any]] = {
+            Field: self.fields,
+            Density: DensityPainter(gpu, share.samples),
+            FlameDensity: FlamePainter(gpu, share.samples),
+            Strokes: self.marks,
+            Discs: self.marks,
+        }
         self._palette = PaletteTexture(gpu)
+        self._rings = RingPainter(gpu, self.fields)
         self.buffers = BufferPainter(gpu, self.fields, share.buffers)
         self.buffer_colourer = BufferColourer(gpu, self._palette)
-        self._cpu_drafts = CpuDrafts(self.densities)
-        self._cpu_frames = CpuFrames(self.densities)
+        self._cpu = CpuRenderer()
         self._halos = Halos(gpu)
-        self._slots: list[Surface] = []
+        self._surfaces = SurfacePool(gpu)
+        self.readback = Readback(gpu)
 
     def draw(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:
         """Earlier pictures are painted over, except for those in `keep`."""
@@ -93,90 +71,136 @@ class Renderer:
         return (yield from when_compiled(self.gpu, partial(self.paint, shot, composition, keep)))
 
     def compose(self, shot: Shot) -> Composition:
+        """With this renderer's caches, and with stand-ins for what a window cannot wait for."""
         with self.caches.in_use():
             composition = compose(shot)
-            game = _true_colour_in(composition.figure)
-            if (
-                game
-                and shot.allowance < math.inf
-                and not all([game.is_ready(), pyramid.is_ready()])
-            ):
-                return composition._replace(figure=Figure((game.sparks(),), complete=False))
+            if shot.quality.allowance < math.inf:
+                for painter, drawable in self._painted(composition.figure):
+                    if stand_in := painter.stand_in(drawable):
+                        return composition._replace(figure=Figure((stand_in,), complete=False))
             return composition
 
     def paint(
         self, shot: Shot, composition: Composition, keep: Collection[Picture] = ()
     ) -> Job[Picture]:
-        instant, bounds, camera, figure = composition
+        """By the quickest way that the shot's mode allows and its figure suits."""
+        camera = composition.camera
         size = camera.size if camera.tile else shot.size
         if max(size) > self.gpu.longest_side:
             raise InputError(f"size: this OpenGL draws at most {self.gpu.longest_side:,} a side.")
+        figure = self._painted(composition.figure)
         self._release_unused(figure)
-        if shot.drafts_for and self._is_for_cpu(figure, instant.colour):
+        suits_cpu = self.gpu.software or any(painter.has_points for painter, _ in figure)
+        if shot.mode.is_draft and suits_cpu and self._cpu.is_ready(figure, composition.colour):
             return (yield from self._draft_on_cpu(shot, composition, keep))
-        if shot.fleeting and _is_one_quick_field(figure):
-            with suppress(NotCompiled):  # the longer way serves meanwhile
-                return (yield from self._draft_field(shot, composition, keep))
+        if shot.mode is Mode.MORPH_DRAFT and (field := _one_quick_field(composition.figure)):
+            with suppress(NotCompiled):  # the painters serve meanwhile
+                return (yield from self._draft_field(field, shot, composition, keep))
         room = (max(size[0], camera.size[0]), max(size[1], camera.size[1]))
-        # True colour takes much memory of its own, and a screen needs no more than half floats.
-        halves = (
-            shot.allowance < math.inf and len(figure.drawables) == 1 and _true_colour_in(figure)
-        )
-        surface = self._slot(room, "f2" if halves else "f4", keep)
-        palette = self._palette.lookup(instant.colour)
-        canvas = Canvas(self.gpu, surface, camera, palette, shot.samples, shot.allowance)
-        exact = figure.complete and shot.detail == 1
-        for layer in figure.drawables:
-            if shot.zoom and isinstance(layer, Field):
-                field_for = partial(self._field_of, shot.zoom.fractal)
-                yield from self._rings.paint(layer, shot.zoom, field_for, canvas)
-            else:
-                exact &= yield from self._paint(layer, canvas)
-        if canvas.blank:
-            clear(surface, camera.size)
-        glows = instant.colour.glow > 0 and not camera.tile
-        kept = [picture.halo for picture in keep]
-        halo = self._halos.spread(canvas, canvas.camera, kept) if glows else None
-        self.gpu.context.gc()
-        share = math.prod(canvas.camera.size) / math.prod(camera.size)
-        buffer = self.fields.buffer if len(figure.drawables) == 1 else None
-        picture = Picture(surface, canvas.camera, bounds, instant.colour, halo, exact, share)
-        has_alpha = _true_colour_in(figure) is not None
-        return replace(picture, dense=_is_dense(figure), has_alpha=has_alpha, buffer=buffer)
+        return (yield from self._paint_each(shot, composition, room, keep))
 
     def pixels(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Pixels:
-        """The exact frame."""
-        return self.readback.read(finish(self.draw(shot)), output_format)
-
-    def video_pixels(self, shot: Shot) -> Pixels:
-        """The plain frame, but for rounding, by the quickest way."""
         composition = self.compose(shot)
-        instant, _, camera, figure = composition
-        if not (self.gpu.software and CpuFrames.can_draw(figure) and min(shot.size) >= _LARGE):
-            job = when_compiled(self.gpu, partial(self.paint, shot, composition))
-            return self.readback.read(finish(job), PLAIN)
-        self._release_unused(figure)
-        palette = self._palette.lookup(instant.colour)
-        fineness = fineness_for(self.gpu, shot.size, shot.samples)
-        return self._cpu_frames.draw(figure, camera, instant.colour, palette, fineness)
+        figure = self._painted(composition.figure)
+        quick = shot.mode is Mode.VIDEO and output_format == PLAIN and min(shot.size) >= _LARGE
+        if quick and self.gpu.software and all(painter.lays_exactly for painter, _ in figure):
+            self._release_unused(figure)
+            colour = composition.colour
+            palette = self._palette.lookup(colour)
+            samples = fineness_for(self.gpu, shot.size, shot.samples)
+            camera = composition.camera
+            canvas = self._cpu.draw(figure, camera, shot.size, colour, palette, samples, math.inf)
+            return canvas.pixels[..., None].view(np.uint8).copy()[..., 2::-1]
+        job = when_compiled(self.gpu, partial(self.paint, shot, composition))
+        return self.readback.read(finish(job), output_format)
 
     def data(self, shot: Shot) -> Arrays:
         """The numbers that the frame is drawn from."""
         with self.caches.in_use():
             instant, _, camera, figure = compose(shot)
             arrays = instant.fractal.data(Moment(instant.growth, instant.seed))
-        for layer in figure.drawables:
-            if isinstance(layer, Field):
-                arrays |= finish(self.fields.data(layer, camera))
-            elif isinstance(layer, Density):
-                arrays |= finish(self.densities.data(layer, camera))
+        for painter, drawable in self._painted(figure):
+            arrays |= finish(painter.data(drawable, camera))
         return arrays
 
     def release(self) -> None:
         """Let go of all that is kept for later frames."""
         self.caches.clear()
-        self._release_unused(Figure(()))
-        self._slots = []
+        self._release_unused([])
+        self._surfaces.release()
+
+    def _paint_each(
+        self, shot: Shot, composition: Composition, room: Size, keep: Collection[Picture]
+    ) -> Job[Picture]:
+        """In linear light, each drawable by its painter."""
+        figure = self._painted(composition.figure)
+        camera = composition.camera
+        colour = composition.colour
+        surface = self._surface(room, "f4", keep)
+        samples = 1 if shot.mode.is_draft else shot.samples
+        palette = self._palette.lookup(colour)
+        canvas = Canvas(self.gpu, surface, camera, palette, samples, shot.quality.allowance)
+        exact = composition.figure.complete and shot.quality.detail == 1
+        for painter, drawable in figure:
+            if shot.zoom and isinstance(drawable, Field):
+                field_for = partial(self._field_of, shot.zoom.fractal)
+                yield from self._rings.paint(drawable, shot.zoom, field_for, canvas)
+            else:
+                exact &= yield from painter.paint(drawable, canvas)
+        if canvas.blank:
+            clear(surface, camera.size)
+        glows = colour.glow > 0 and not camera.tile
+        kept = [picture.halo for picture in keep]
+        halo = self._halos.spread(canvas, canvas.camera, kept) if glows else None
+        self.gpu.context.gc()
+        return Picture(
+            surface,
+            canvas.camera,
+            composition.bounds,
+            colour,
+            halo,
+            exact,
+            share=math.prod(canvas.camera.size) / math.prod(camera.size),
+            dense=any(painter.has_points for painter, _ in figure),
+            has_alpha=any(painter.has_alpha for painter, _ in figure),
+            buffer=self.fields.buffer if len(figure) == 1 else None,
+        )
+
+    def _draft_on_cpu(
+        self, shot: Shot, composition: Composition, keep: Collection[Picture]
+    ) -> Job[Picture]:
+        figure = self._painted(composition.figure)
+        colour = composition.colour
+        rows = min(painter.most_draft_rows for painter, _ in figure)
+        camera = composition.camera.scaled(min(rows / min(composition.camera.size), 1))
+        screen = shot.size if shot.widen else camera.size
+        draw = partial(self._cpu.draw, figure, camera, screen, colour, self._palette.lookup(colour))
+        canvas = yield partial(draw, shot.samples, shot.quality.allowance)
+        surface = self._surface(camera.size if shot.widen else shot.size, "f1", keep)
+        write_bgra(surface.texture, canvas.pixels)
+        return Picture(
+            surface,
+            camera.upside_down(),
+            composition.bounds,
+            colour,
+            share=canvas.share,
+            encoded=True,
+            dense=any(painter.has_points for painter, _ in figure),
+            sampled=canvas.sampled,
+            spare_seconds=canvas.spare_seconds,
+        )
+
+    def _draft_field(
+        self, field: Field, shot: Shot, composition: Composition, keep: Collection[Picture]
+    ) -> Job[Picture]:
+        colour = composition.colour
+        surface = self._surface(shot.size, "f1", keep)
+        palette = self._palette.lookup(colour)
+        canvas = Canvas(self.gpu, surface, composition.camera, palette, 1, shot.quality.allowance)
+        yield from self.fields.draft(field, canvas, colour, shot.quality.field_detail)
+        share = math.prod(canvas.camera.size) / math.prod(composition.camera.size)
+        picture = Picture(surface, canvas.camera, composition.bounds, colour, share=share)
+        return replace(picture, encoded=True, in_one_pass=True)
 
     def _field_of(self, fractal: Fractal, camera: Camera) -> Field:
         with self.caches.in_use():
@@ -184,105 +208,32 @@ class Renderer:
         assert isinstance(field, Field)
         return field
 
-    def _is_for_cpu(self, figure: Figure, colour: Colour) -> bool:
-        return (_is_dense(figure) or self.gpu.software) and CpuDrafts.can_draw(figure, colour)
+    def _painted(self, figure: Figure) -> Painted:
+        return [(self._painters[type(each)], each) for each in figure.drawables]
 
-    def _draft_on_cpu(
-        self, shot: Shot, composition: Composition, keep: Collection[Picture]
-    ) -> Job[Picture]:
-        instant, bounds, camera, figure = composition
-        camera = drafting(camera) if _true_colour_in(figure) else camera
-        colour = instant.colour
-        palette = self._palette.lookup(colour)
-        frame = shot.size if shot.widen else camera.size
-        draw = partial(self._cpu_drafts.draw, figure, camera, frame, colour, palette)
-        pixels, share = yield partial(draw, shot.drafts_for, shot.allowance)
-        surface = self._slot(camera.size if shot.widen else shot.size, "f1", keep)
-        write_bgra(surface.texture, pixels)
-        camera = camera.upside_down()
-        picture = Picture(surface, camera, bounds, colour, None, False, share)
-        thickness = self.densities.thickness if _true_colour_in(figure) else math.inf
-        return replace(picture, encoded=True, dense=_is_dense(figure), thickness=thickness)
-
-    def _draft_field(
-        self, shot: Shot, composition: Composition, keep: Collection[Picture]
-    ) -> Job[Picture]:
-        instant, bounds, camera, figure = composition
-        colour = instant.colour
-        surface = self._slot(shot.size, "f1", keep)
-        canvas = Canvas(self.gpu, surface, camera, self._palette.lookup(colour), 1, shot.allowance)
-        assert isinstance(figure.drawables[0], Field)
-        yield from self.fields.draft(figure.drawables[0], canvas, colour)
-        share = math.prod(canvas.camera.size) / math.prod(camera.size)
-        return Picture(surface, canvas.camera, bounds, colour, None, False, share, encoded=True)
-
-    def _release_unused(self, figure: Figure) -> None:
+    def _release_unused(self, figure: Painted) -> None:
         """The painters have one share of memory between them."""
-        for drawable, painter in (
-            (Field, self.fields),
-            (Field, self._rings),
-            (Field, self.buffers),
-            (Field, self.buffer_colourer),
-            (Density, self.densities),
-        ):
-            if not any(isinstance(layer, drawable) for layer in figure.drawables):
-                painter.release()
+        unused = set(self._painters.values()) - {painter for painter, _ in figure}
+        for painter in unused:
+            painter.release()
+        if self.fields in unused:
+            for helper in (self._rings, self.buffers, self.buffer_colourer):
+                helper.release()
 
-    def _paint(self, layer: Drawable, canvas: Canvas) -> Job[bool]:
-        if isinstance(layer, Field):
-            return self.fields.paint(layer, canvas)
-        if isinstance(layer, Density):
-            return self.densities.paint(layer, canvas)
-        return self.marks.paint(layer, canvas)
-
-    def _slot(self, size: Size, dtype: str, keep: Collection[Picture]) -> Surface:
-        """A surface that none of the pictures is on."""
-        self._slots = [slot for slot in self._slots if slot.size == size]
-        taken = [picture.surface for picture in keep]
-        for slot in self._slots:
-            if slot.texture.dtype == dtype and slot not in taken:
-                return slot
-        gpu = self.gpu
-        self._slots.append(
-            gpu.encoded_surface(size) if dtype == "f1" else gpu.surface(size, dtype, smooth=True)
-        )
-        return self._slots[-1]
-
-
-def _is_dense(figure: Figure) -> bool:
-    return any(isinstance(layer, Density) for layer in figure.drawables)
-
-
-def _true_colour_in(figure: Figure) -> TrueColour | None:
-    return next((each.true_colour for each in figure.drawables if isinstance(each, Density)), None)
-
-
-def _is_one_quick_field(figure: Figure) -> bool:
-    layers = figure.drawables
-    return len(layers) == 1 and isinstance(layers[0], Field) and not is_carried(layers[0])
+    def _surface(self, size: Size, dtype: str, keep: Collection[Picture]) -> Surface:
+        return self._surfaces.free(size, dtype, [picture.surface for picture in keep])
 
 
 @contextmanager
 def screenless_renderer() -> Iterator[Renderer]:
+    """A renderer with an OpenGL context of its own, which needs no display."""
     with screenless_context() as context:
         yield Renderer(Gpu(context))
 
 
-def compose(shot: Shot) -> Composition:
-    """All of a frame that needs no OpenGL."""
-    instant = shot.scene.at(shot.time)
-    moment = Moment(
-        instant.growth, instant.seed, clock.now() + shot.allowance, shot.draft, bool(shot.zoom)
-    )
-    bounds = instant.fractal.bounds(moment)
-    camera = shot.scene.camera(shot.time, shot.size, bounds)
-    if shot.widen:
-        camera = shot.widen(camera)
-        moment = replace(moment, widening=min(camera.size) / min(shot.size))
-    camera = camera.scaled(shot.detail)
-    figure = instant.fractal.figure(moment, camera)
-    if viewpoint := camera.viewpoint:
-        figure = replace(
-            figure, drawables=tuple(projected(layer, viewpoint) for layer in figure.drawables)
-        )
-    return Composition(instant, bounds, camera, figure)
+def _one_quick_field(figure: Figure) -> Field | None:
+    """The figure's only drawable, if that is a field which one draw can finish."""
+    match figure.drawables:
+        case [Field() as field] if not is_carried(field):
+            return field
+    return None

@@ -34,13 +34,13 @@ class SampleGrid:
 
     @property
     def size(self) -> Size:
-        """With a step, it reaches to the far edges too."""
+        """Its columns and rows of samples. With a step, they reach to the far edges too."""
         width, height = (math.ceil(side / self.step) + (self.step > 1) for side in self.camera.size)
         return width, height
 
     @property
     def to_pixels(self) -> NDArray[np.float64]:
-        """From the middles of its own cells."""
+        """The matrix from its own cells to the camera's pixels."""
         x, y = np.array([self.shift.real, self.shift.imag]) + (1 - self.step) / 2
         return np.array([[self.step, 0, x], [0, self.step, y], [0, 0, 1]])
 

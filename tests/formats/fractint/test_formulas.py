@@ -10,7 +10,7 @@ from tests.making import difference, reopened
 from visualiser import InputError, InputWarning
 from visualiser.formats.fractint.translation import built_in_types
 from visualiser.formats.fractint.vga import vga_levels
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.shows.loading import load_show
 
 SIZE = (32, 24)

@@ -13,7 +13,7 @@ from visualiser.core.runtime.tasks import checkpoint
 from visualiser.fractals.escape import minibrots
 from visualiser.fractals.escape.formula import Family
 from visualiser.fractals.escape.minibrots import nearest_minibrot
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 
 
 def found_from(center, radius, fold="none", power=2):

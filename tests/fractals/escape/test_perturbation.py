@@ -9,7 +9,7 @@ from tests.making import difference, scene_of
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import precision_for
 from visualiser.fractals.shared.kind import Moment
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 
 pytestmark = pytest.mark.usefixtures("opengl")
 

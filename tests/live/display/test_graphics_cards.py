@@ -29,7 +29,9 @@ def test_a_fast_card_draws_the_finished_frame_at_every_refresh(name, rate):
         assert refreshes == pytest.approx(1)
         assert len(set(pictures)) == len(pictures)
         assert player.error().max() <= 1
-        assert player.loop.presenter.cost < 0.001  # the wait for the screen is no work
+        assert (
+            player.loop.presenter.quality.presenting.seconds < 0.001
+        )  # the wait for the screen is no work
 
 
 @pytest.mark.parametrize("rate", [60, 144])

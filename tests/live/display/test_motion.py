@@ -10,7 +10,8 @@ from visualiser.core.runtime import memory
 from visualiser.diagnostics.sharpness import sharpness_of
 from visualiser.live.input.events import Key
 from visualiser.rendering.fields.iteration import FieldIterator
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Quality, Shot
 
 SIZE = (192, 108)
 VALLEY = {"center": ["-0.743643887037158", "0.131825904205311"], "radius": "0.01"}
@@ -116,5 +117,5 @@ def test_after_a_jump_the_first_rough_picture_replaces_one_that_does_not_cover_t
 
 def test_the_sparks_that_stand_in_for_a_kernel_do_not_flood_a_close_view(renderer, monkeypatch):
     monkeypatch.setattr("visualiser.fractals.ifs.is_ready", lambda *_: False)
-    pixels = renderer.pixels(Shot(visualiser.load("fern-zoom"), 60, SIZE, 1, 0.1))
+    pixels = renderer.pixels(Shot(visualiser.load("fern-zoom"), 60, SIZE, quality=Quality(0.1)))
     assert pixels[..., :3].mean() < 40

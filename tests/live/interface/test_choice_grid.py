@@ -8,7 +8,8 @@ from tests.making import difference
 from visualiser.live.actions.choices import rows_of
 from visualiser.live.input.events import Key, Text
 from visualiser.live.interface.titles import title_image
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
 from visualiser.rendering.text.fonts import Face
 
 

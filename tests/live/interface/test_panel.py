@@ -8,7 +8,7 @@ from visualiser.live.actions.table import ACTIONS
 from visualiser.live.input.events import Finger, FocusLost, Key, Pointer, Screenshot, Text
 from visualiser.live.input.script import Script
 from visualiser.live.interface.fault_marks import place_of_fault
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 from visualiser.scene.editables import editables_of
 
 

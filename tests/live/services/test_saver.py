@@ -9,7 +9,7 @@ import visualiser
 from tests.live.playing import playing
 from tests.making import difference, read_png, reopened
 from visualiser.live.input.events import Key, Setting, Wheel
-from visualiser.rendering.renderer import Shot, compose
+from visualiser.rendering.shot import Shot, compose
 
 
 def test_saving_never_overwrites_and_a_png_opens_as_its_scene(tree, tmp_path):

@@ -9,7 +9,7 @@ from tests.drivers import as_a_card
 from tests.making import read_png, run, scene_of
 from visualiser.rendering.fields.iteration import MOST_WORK
 from visualiser.rendering.gl.gpu import Gpu
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 
 
 def test_parameters_that_a_shader_does_not_use_may_be_trimmed_by_the_driver(renderer):
@@ -50,7 +50,7 @@ def test_no_slice_is_long_however_cheap_the_last_one_was(renderer, monkeypatch, 
     real_draw = Gpu.draw
     monkeypatch.setattr(Gpu, "draw", draw)
     monkeypatch.setattr(Gpu, "finish", lambda _: slices.append(0))
-    renderer.fields.iterator.cost = 1e-12
+    renderer.fields.iterator.cost.seconds = 1e-12
     renderer.fields.iterator._first_passes = 4096
     renderer.pixels(Shot(scene_of("escape", max_iterations=most), 0, (320, 240)))
     assert max(slices) <= 1.01 * MOST_WORK[True] < sum(slices)

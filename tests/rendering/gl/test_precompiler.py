@@ -5,7 +5,7 @@ import pytest
 from tests.making import scene_of
 from visualiser.rendering.gl.precompiler import NotCompiled, Precompiler
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Shot
+from visualiser.rendering.shot import Shot
 
 SHOT = Shot(scene_of("escape"), 0, (24, 16))
 

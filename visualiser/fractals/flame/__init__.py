@@ -13,7 +13,7 @@ from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from visualiser.core import limits
 from visualiser.core.colour.palette import Palette
-from visualiser.core.drawables import Density, Discs, Exposure, Figure, TrueColour
+from visualiser.core.drawables import Discs, Exposure, Figure, FlameDensity
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.parameters.declaring import parameter
@@ -27,7 +27,6 @@ from visualiser.fractals.shared.dimension import Dimension, box_dimension
 from visualiser.fractals.shared.kind import Fractal, Moment
 
 _STAND_INS = 12_000  # sparks, while numba compiles
-_WHITE = np.full((256, 3), 255.0)
 _FLIP = np.array([[1, -1, 1], [-1, 1, -1]])  # between a map of the flame's plane and one of ours
 _TransformList = Annotated[
     Transforms,
@@ -102,13 +101,19 @@ class Flame(Fractal):
         filled = filled_by(count)
         exposure = Exposure._make(getattr(self, name) for name in Exposure._fields)
         sparks = partial(self._sparks, moment, camera)
-        stand_in = partial(sparks, min(count, _STAND_INS), 1)
-        colour = TrueColour(
-            game.scatter, BATCH, game.roam, game.tracers, exposure, is_ready, stand_in
+        density = FlameDensity(
+            sequence=game,
+            count=round(count),
+            scatter=game.scatter,
+            batch=BATCH,
+            roam=game.roam,
+            tracers=game.tracers,
+            exposure=exposure,
+            brightness=self._brightness(moment.seed),
+            opacity=filled,
+            is_ready=is_ready,
+            stand_in=partial(sparks, min(count, _STAND_INS), 1),
         )
-        scatter = partial(game.scatter, _WHITE)
-        brightness = self._brightness(moment.seed)
-        density = Density(game, round(count), scatter, brightness, filled, true_colour=colour)
         return Figure((sparks(count, 1 - filled), density) if filled < 1 else (density,))
 
     def tally(self, moment: Moment, camera: Camera) -> str:

@@ -7,9 +7,10 @@ take a few frames over the next one, which is painted out of sight.
 from typing import NamedTuple
 
 from visualiser.core import clock
+from visualiser.core.runtime.cost import Cost
 from visualiser.core.runtime.tasks import Failure
+from visualiser.live.pacing.budget import Budget
 from visualiser.live.pacing.camera_prediction import CameraPrediction
-from visualiser.live.pacing.quality import Budget
 from visualiser.rendering.fields.buffer_colouring import BufferColourer
 from visualiser.rendering.jobs import Job, Runner, finish
 from visualiser.rendering.picture import Picture
@@ -29,12 +30,17 @@ class Shown(NamedTuple):
     share: float = 0.0  # of that
 
 
+class _Coloured(NamedTuple):
+    buffer: IterationBuffer
+    picture: Picture
+
+
 class BufferPictures:
     def __init__(self, colourer: BufferColourer) -> None:
         self._colourer = colourer
-        self.cost = 0.0  # seconds a frame, of late
+        self.cost = Cost(0.001)  # in each frame
         self.every_frame = False  # the colours change so, as when they cycle
-        self._whole_cost = 0.01  # seconds for the last picture
+        self._picture_cost = Cost(0.01)
         self._spent = 0.0  # on the next
         self._colour: Colour | None = None  # of the last frame
         self._renewal = _RENEWAL[False]
@@ -42,7 +48,7 @@ class BufferPictures:
         self.clear()
 
     def clear(self) -> None:
-        self._front: tuple[IterationBuffer, Picture] | None = None
+        self._front: _Coloured | None = None
         self._leaving: Picture | None = None
         self._next: tuple[IterationBuffer, Runner[Picture]] | None = None
 
@@ -52,7 +58,8 @@ class BufferPictures:
 
     @property
     def in_use(self) -> IterationBuffer | None:
-        return self._next[0] if self._next else None
+        buffer, _ = self._next or (None, None)
+        return buffer
 
     def shown(
         self,
@@ -72,14 +79,13 @@ class BufferPictures:
         else:
             shown = self._renewed(best, prediction, budget)
         self._last_at = prediction.now
-        took = min(clock.now() - started, 0.02)
-        self.cost += 0.1 * (took - self.cost)
+        self.cost.learn(min(clock.now() - started, 0.02))
         return shown
 
     def _renewed(
         self, best: IterationBuffer, prediction: CameraPrediction, budget: Budget
     ) -> Shown:
-        old = self._front and self._front[1]
+        old = self._front and self._front.picture
         recoloured = not _drifts(self._colour, prediction.colour, prediction.now - self._last_at)
         recoloured |= best.source.meter is not None and abs(prediction.zoom) > _QUICK_ZOOM
         self._colour = prediction.colour
@@ -89,21 +95,21 @@ class BufferPictures:
             self._work_on_next(best, prediction, budget)
         else:
             self.clear()
-            self._front = best, finish(self._job(best, prediction, 0, []))
+            self._front = _Coloured(best, finish(self._job(best, prediction, 0, [])))
         assert self._front is not None
         fade = 1 - (prediction.now - self._changed_at) / FADE
         if self._leaving and not (fade > 0 and self._leaving.camera.covers(prediction.camera)):
             self._leaving = None
-        return Shown(self._front[1], self._leaving, fade if self._leaving else 0.0)
+        return Shown(self._front.picture, self._leaving, fade if self._leaving else 0.0)
 
     def _work_on_next(
         self, best: IterationBuffer, prediction: CameraPrediction, budget: Budget
     ) -> None:
         assert self._front is not None
         started = clock.now()
-        at_once = self._whole_cost < 0.35 * budget.usual
+        at_once = self._picture_cost.seconds < 0.35 * budget.usual
         if self._next is None:
-            keep = [picture for picture in (self._front[1], self._leaving) if picture]
+            keep = [picture for picture in (self._front.picture, self._leaving) if picture]
             self._next = (
                 best,
                 Runner(self._job(best, prediction, 0 if at_once else 1.3 * self._renewal, keep)),
@@ -112,7 +118,7 @@ class BufferPictures:
         buffer, runner = self._next
         share = min((prediction.now - self._last_at) / self._renewal, 0.5)
         outcome = runner.advance(
-            started + (budget.usual if at_once else 0.85 * share * self._whole_cost)
+            started + (budget.usual if at_once else 0.85 * share * self._picture_cost.seconds)
         )
         self._spent += clock.now() - started
         if outcome is None:
@@ -120,13 +126,13 @@ class BufferPictures:
         self._next = None
         if isinstance(outcome, Failure):
             raise outcome.error
-        self._whole_cost = min(self._spent, 0.04)
+        self._picture_cost.learn(min(self._spent, 0.04))
         if not outcome.camera.covers(prediction.camera):
             return
-        if buffer is not self._front[0]:
-            self._leaving = self._front[1]
+        if buffer is not self._front.buffer:
+            self._leaving = self._front.picture
             self._changed_at = prediction.now
-        self._front = buffer, outcome
+        self._front = _Coloured(buffer, outcome)
 
     def _job(
         self,
@@ -136,7 +142,7 @@ class BufferPictures:
         keep: list[Picture],
         metered: IterationBuffer | None = None,
     ) -> Job[Picture]:
-        """With the colours of the view in `lead` seconds."""
+        """Colour the buffer as the view will be coloured in `lead` seconds."""
         view = prediction.camera_in(lead)
         reach = prediction.camera_over(0, _REACH, 0.005)
         colour = prediction.colour_in(lead)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.runtime.cost import Cost
 from visualiser.live.display.buffer_pictures import FADE
+from visualiser.live.pacing.budget import Budget
 from visualiser.live.pacing.camera_prediction import CameraPrediction
-from visualiser.live.pacing.quality import Budget
+from visualiser.live.pacing.resolution import SHARP_ROWS
 
 FEWEST_ROWS = 48
-SHARP_ROWS = 640  # with so many, a full frame rate is worth more than further rows
 
 # Over a longer stretch a buffer needs more pixels, and over a shorter one more buffers are needed.
 # Half an e-fold of zoom costs the least.
@@ -26,6 +27,8 @@ _URGENT_LIFE = 0.3  # seconds
 
 @dataclass(eq=False)
 class Plan:
+    """Where a buffer lies, and the stretch of time that it is meant for."""
+
     camera: Camera
     start: float  # on the prediction's clock
     end: float
@@ -52,7 +55,7 @@ class BufferBudget(NamedTuple):
     """What there is to make a buffer with."""
 
     budget: Budget
-    cost: float  # seconds a pixel
+    cost: Cost  # of a pixel
     room: Size
     densest: float  # the most pixels that it may have along one of the screen's
 
@@ -64,7 +67,7 @@ def urgent_plan(prediction: CameraPrediction, resources: BufferBudget) -> Plan:
 
 
 def slid_plan(camera: Camera, prediction: CameraPrediction) -> Plan | None:
-    """Moved by whole pixels until it covers the view, and as much of the way ahead as it can."""
+    """A buffer's camera, moved by whole pixels to cover the view and what it can of the way."""
     corners = prediction.camera.corners_in(camera)
     least = np.floor(corners.max(axis=1) - camera.size + 0.5)
     most = np.floor(corners.min(axis=1) + 0.5)
@@ -80,7 +83,7 @@ def slid_plan(camera: Camera, prediction: CameraPrediction) -> Plan | None:
 def next_plan(
     prediction: CameraPrediction, done: list[Plan], resources: BufferBudget
 ) -> Plan | None:
-    """None if there are enough for now."""
+    """The plan for the next stretch of the camera's way. None if there are enough for now."""
     change = _change(prediction.zoom, prediction.pan, prediction.turn)
     life = min(max(_STRETCH / (change + 1e-9), _SHORTEST_LIFE), _LONGEST_LIFE[prediction.is_known])
     start = max([0, *(plan.end - prediction.now for plan in done if not plan.urgent)])
@@ -115,18 +118,18 @@ def _change_over(prediction: CameraPrediction, start: float, end: float) -> floa
 
 
 def _change(zoom: float, pan: complex, turn: float) -> float:
-    """As the e-folds of zoom that would cost as many pixels."""
+    """The size of a move, as the e-folds of zoom that would cost as many new pixels."""
     return abs(zoom) + 0.4 * abs(pan) + abs(math.radians(turn))
 
 
 def is_sharp(camera: Camera, view: Camera) -> bool:
-    return camera.density_in(view) * min(view.size) >= min(SHARP_ROWS, 0.95 * min(view.size))
+    return camera.density_in(view) * min(view.size) >= min(SHARP_ROWS, 0.89 * min(view.size))
 
 
 def _sized(camera: Camera, views: list[Camera], seconds: float, resources: BufferBudget) -> Camera:
-    """With as many pixels as the seconds buy, and no more than the views can show."""
+    """The camera with as many pixels as the seconds buy, and no more than the views can show."""
     densities = [max(camera.density_in(view), 1e-9) for view in views]
-    affordable = math.sqrt(seconds / resources.cost / math.prod(camera.size))
+    affordable = resources.cost.scale_within(seconds, camera.size)
     enough = min(1 / min(densities), resources.densest / max(densities))
     room = np.subtract(resources.room, 0.01) / camera.size
     return camera.scaled(float(min(max(affordable, FEWEST_ROWS / min(camera.size)), enough, *room)))

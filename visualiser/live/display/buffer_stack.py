@@ -13,6 +13,7 @@ import numpy as np
 from visualiser.core import clock
 from visualiser.core.drawables import Field
 from visualiser.core.geometry.camera import Camera
+from visualiser.core.runtime.cost import Cost
 from visualiser.core.runtime.tasks import Failure
 from visualiser.live.display.buffer_pictures import BufferPictures, Shown
 from visualiser.live.display.buffer_plans import (
@@ -24,13 +25,14 @@ from visualiser.live.display.buffer_plans import (
     slid_plan,
     urgent_plan,
 )
+from visualiser.live.pacing.budget import Budget
 from visualiser.live.pacing.camera_prediction import CameraPrediction
-from visualiser.live.pacing.quality import Budget
 from visualiser.rendering.fields.buffers import MOST_BUFFERS
 from visualiser.rendering.gl.precompiler import NotCompiled, when_compiled
 from visualiser.rendering.jobs import Job, Runner
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
 from visualiser.rendering.sample_grid import IterationBuffer, SampleGrid
+from visualiser.rendering.shot import FIRST_PIXEL_COST, Mode, Quality, Shot
 
 _DENSEST_RECOLOURED = 1.2  # if every frame colours all of a buffer
 _COMPOSING = 0.05  # seconds between looks at whether the field is ready
@@ -42,12 +44,22 @@ class _Work:
     grid: SampleGrid
     runner: Runner[IterationBuffer]
     spent: float = 0.0  # seconds, without the first waits for a task or a shader
+    measured: tuple[float, float] = (
+        0.0,
+        0.0,
+    )  # those and the progress, when a cost was last learnt
 
-    def cost(self, guess: float) -> float:
-        """Seconds a pixel."""
-        area = math.prod(self.grid.size)
-        prior = 0.1  # the guess counts for as much as this share of the buffer
-        return (self.spent / area + prior * guess) / (self.grid.progress + prior)
+    @property
+    def pixels_left(self) -> float:
+        return (1 - self.grid.progress) * math.prod(self.grid.size)
+
+    def teach(self, cost: Cost) -> None:
+        """With the patches that have been finished since the last time."""
+        spent, progress = self.measured
+        if self.grid.progress > progress:
+            pixels = (self.grid.progress - progress) * math.prod(self.grid.size)
+            cost.learn(self.spent - spent, pixels)
+            self.measured = self.spent, self.grid.progress
 
 
 class BufferStack:
@@ -61,7 +73,7 @@ class BufferStack:
         self._front: Plan | None = None
         self._adopted: IterationBuffer | None = None
         self._hard_pressed = False  # the work needs more time than a full frame rate leaves
-        self.cost = 0.0  # seconds a pixel, of late
+        self._cost = Cost(FIRST_PIXEL_COST)  # in the time that frames give to it
 
     def __bool__(self) -> bool:
         return bool(self._done)
@@ -99,12 +111,12 @@ class BufferStack:
         self.clear()
         self._adopted = buffer
         self._done = {Plan(copy.camera, prediction.now, prediction.now): copy}
-        self.cost = self._painter.iterator.cost
+        self._cost.seconds = self._painter.iterator.cost.seconds
 
     def follow(self, prediction: CameraPrediction, budget: Budget) -> Shown:
-        """Work for one frame."""
+        """Iterate ahead for one frame, and give what to show in it."""
         started = clock.now()
-        resources = self._resources(prediction, budget.less(self._pictures.cost))
+        resources = self._resources(prediction, budget.less(self._pictures.cost.seconds))
         self._painter.iterator.live_slice = min(max(budget.most / 6, 0.001), 0.003)
         if not any(plan.camera.covers(prediction.camera) for plan in self._done):
             self._urgent = self._urgent or self._begun_urgently(prediction, resources)
@@ -112,7 +124,7 @@ class BufferStack:
             self._advance(self._urgent, started + resources.budget.most)
         shown = self.shown(prediction, budget)
         if work := self._planned_work(prediction, resources):
-            left = (1 - work.grid.progress) * math.prod(work.grid.size) * work.cost(self.cost)
+            left = work.pixels_left * self._cost.seconds
             leisure = (work.plan.start - prediction.now) * resources.budget.usual / budget.period
             self._hard_pressed = left > 0.75 * leisure
             seconds = budget.most if self._hard_pressed else budget.usual
@@ -137,10 +149,12 @@ class BufferStack:
 
     def _resources(self, prediction: CameraPrediction, budget: Budget) -> BufferBudget:
         densest = _DENSEST_RECOLOURED if self._pictures.every_frame else math.inf
-        return BufferBudget(budget, self.cost, self._painter.room(prediction.camera.size), densest)
+        return BufferBudget(budget, self._cost, self._painter.room(prediction.camera.size), densest)
 
     def _best(self, view: Camera) -> tuple[Plan, Plan | None]:
-        """The finest that covers the view; or a much finer one that does not, and then that."""
+        """The finest buffer that covers the view.
+
+        If a much finer one nearly does, that comes first, and the other lies behind it."""
 
         def density(plan: Plan) -> float:
             return plan.camera.density_in(view) * (1.02 if plan is self._front else 1)
@@ -177,24 +191,22 @@ class BufferStack:
                 if plan.end > prediction.now:
                     plan.check_against(prediction)
         if work and self._is_in_vain(work, prediction, resources.budget):
-            self.cost = max(work.cost(self.cost), self.cost)
             self._drop(work)
         assert self._front is not None
         slides = (prediction.only_pans or prediction.is_still) and is_sharp(
             self._front.camera, prediction.camera
         )
         if self._planned is None and not slides and len(self._done) <= MOST_BUFFERS - 2:
-            wanted = next_plan(prediction, list(self._done), resources._replace(cost=self.cost))
+            wanted = next_plan(prediction, list(self._done), resources)
             self._planned = self._begun(wanted, prediction) if wanted else None
         return self._planned
 
     def _is_in_vain(self, work: _Work, prediction: CameraPrediction, budget: Budget) -> bool:
-        """The camera has gone elsewhere, or the field is so costly that a smaller one is better."""
+        """Whether the camera has gone elsewhere, or a smaller buffer would come far sooner."""
         plan = work.plan
         if not (work.grid.begun and min(plan.camera.size) > 1.2 * FEWEST_ROWS):
             return plan.end <= prediction.now and not plan.camera.covers(prediction.camera_in(0.1))
-        left = (1 - work.grid.progress) * math.prod(work.grid.size) * work.cost(self.cost)
-        wait = left * budget.longest / budget.most
+        wait = work.pixels_left * self._cost.seconds * budget.longest / budget.most
         if not prediction.is_known and not plan.camera.covers(
             prediction.camera_in(max(wait, plan.start - prediction.now) + 0.1)
         ):
@@ -206,6 +218,8 @@ class BufferStack:
         started = clock.now()
         outcome = work.runner.advance(deadline)
         work.spent += clock.now() - started if work.grid.progress > 0 else 0.0
+        if work is self._planned:
+            work.teach(self._cost)
         if isinstance(outcome, Failure):
             raise outcome.error
         if outcome is None:
@@ -213,9 +227,8 @@ class BufferStack:
         self._done[work.plan] = outcome
         if work is self._urgent:
             self._urgent = None
-            return
-        self._planned = None
-        self.cost = work.cost(self.cost)
+        else:
+            self._planned = None
 
     def _drop(self, work: _Work | None) -> None:
         if work is None:
@@ -238,13 +251,11 @@ class BufferStack:
         prediction: CameraPrediction,
         shifted: IterationBuffer | None,
     ) -> Job[IterationBuffer]:
-        screen = prediction.camera.size
-        shot = Shot(
-            prediction.scene, prediction.time, screen, 1, _COMPOSING, 1, lambda _: plan.camera, True
-        )
-        while not (layers := (yield partial(self._renderer.compose, shot)).figure.drawables):
+        scene, time, screen = prediction.scene, prediction.time, prediction.camera.size
+        shot = Shot(scene, time, screen, 1, Mode.AHEAD, Quality(_COMPOSING), lambda _: plan.camera)
+        while not (drawables := (yield partial(self._renderer.compose, shot)).figure.drawables):
             pass
-        source = layers[0]
+        source = drawables[0]
         assert isinstance(source, Field)
 
         def iterate() -> Job[IterationBuffer]:

@@ -39,7 +39,7 @@ class Compositor:
         earlier: tuple[Picture, float] | None,
         outgoing: tuple[moderngl.Texture, float] | None,
     ) -> bool:
-        """Says False if it had to make do with a simpler shader."""
+        """Draw them onto the target. Says False if it had to make do with a simpler shader."""
         layers = [(picture, 1.0), *([earlier] if earlier else [])]
         if not (earlier or outgoing) and self._copied(target, camera, picture):
             return True
@@ -72,14 +72,14 @@ class Compositor:
     def show_outgoing(
         self, target: moderngl.Framebuffer, size: Size, outgoing: moderngl.Texture | None
     ) -> None:
-        """While the next scene has no picture yet."""
+        """Draw the last scene's screen alone, while the next has no picture yet."""
         if outgoing:
             stretch(self._gpu, outgoing, target, size)
         else:
             target.clear(0, 0, 0, 1)
 
     def _copied(self, target: moderngl.Framebuffer, camera: Camera, picture: Picture) -> bool:
-        """A software GL keeps a window's rows from the top down, and need only copy such a one."""
+        """Copy a draft whose rows are from the top down, as a software GL keeps a window's."""
         if not (picture.encoded and self._gpu.software and target.glo == 0):
             return False
         fits = picture.camera == camera.upside_down()

@@ -18,13 +18,15 @@ def look_of(pixels: NDArray[np.uint8]) -> Colours:
 
 
 def fullness(look: Colours) -> float:
-    """Below 1 it is blank: hardly any of its cells lie on an edge."""
+    """How much a thumbnail shows. Below 1 it is blank: few of its cells lie on an edge."""
     return float((_edges(look) > _EDGE).mean() / 0.12)
 
 
 def difference(one: Colours, other: Colours) -> float:
-    """Below 1 they look alike. It goes by the third of the cells that differ most, since much of
-    a picture may be ground, and a change of shape counts for more than one of colour."""
+    """How far two thumbnails differ; below 1 they look alike.
+
+    It goes by the third of the cells that differ most, since much of a
+    picture may be ground, and a change of shape counts for more than one of colour."""
     gaps = np.sort(np.linalg.norm(one - other, axis=2), axis=None)
     first, second = (_edges(each).ravel() + 1e-9 for each in (one, other))
     alike = first @ second / np.linalg.norm(first) / np.linalg.norm(second)

@@ -1,14 +1,13 @@
 """Keeping a picture on the screen without ever waiting for one.
 
-While anything moves, the view draws the exact frame if that fits the time, and else a draft. A
-camera's way over a costly field is shown from buffers. A late picture is stood in for by the
-last one, reprojected. At rest the picture is refined until it is exact, and then nothing is done.
+In each frame the view notes what has changed, takes the mode that `modes.py` gives for that, and
+works on a picture for its part of the frame. One that is late is stood in for by the last,
+reprojected. At rest the picture is refined until it is exact, and then nothing is done.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import moderngl
 
@@ -18,76 +17,69 @@ from visualiser.core.native.kernels import compiling_afresh
 from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.display.buffer_pictures import Shown
 from visualiser.live.display.buffer_stack import BufferStack
+from visualiser.live.display.changes import SETTLE, TURN, Changes, Target, subject_of
 from visualiser.live.display.compositor import Compositor
-from visualiser.live.pacing.camera_prediction import CameraPrediction
+from visualiser.live.display.modes import Situation, mode_for
+from visualiser.live.pacing.budget import Budget
 from visualiser.live.pacing.cancel_policy import CancelPolicy
-from visualiser.live.pacing.quality import Budget, Pace
+from visualiser.live.pacing.quality import PictureQuality
 from visualiser.rendering.jobs import Runner
 from visualiser.rendering.picture import Picture
-from visualiser.rendering.renderer import Renderer, Shot
+from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Mode, Quality, Shot
 from visualiser.scene.model import Scene
-from visualiser.scene.sections import Colour
 
-_SETTLE = 0.15  # seconds of stillness before refining starts
 _FIRST_ALLOWANCE = 0.04
 _SLOW_ALLOWANCE = 0.16  # for a picture that reprojection can stand in for meanwhile
 _LATE_IN_A_ROW = 3
 _LONGEST_FADE = 0.2
-_WIDEST = 1.25  # the sides of such a picture beside the screen's
-_TURN = ("yaw", "pitch", "perspective")
-
-
-class Target(NamedTuple):
-    """What the screen should show now."""
-
-    subject: object  # what no reprojection can follow: the fractal, its growth, its turn in space
-    camera: Camera | Size  # only the size is known before the first picture
-    colour: Colour
+_WIDEST = 1.25  # the sides of a wide draft beside the screen's
 
 
 @dataclass(frozen=True)
 class _Order:
+    """A picture that has been asked for."""
+
     runner: Runner[Picture]
     target: Target
-    samples: int
+    mode: Mode
     placed_at: float
     fades_in: bool
     refines: bool
 
 
 class LiveView:
-    def __init__(self, renderer: Renderer, samples: int, fades: bool = True) -> None:
+    def __init__(
+        self, renderer: Renderer, samples: int, quality: PictureQuality, fades: bool = True
+    ) -> None:
         self._renderer = renderer
         self._samples = samples
+        self._quality = quality
         self._fades = fades
         self._buffers = BufferStack(renderer)
         self._compositor = Compositor(renderer.gpu)
-        self.most_detail = 1.0  # of a draft
-        self.moving = False  # whether the last update found anything changed
         self._order: _Order | None = None
         self._outgoing: moderngl.Texture | None = None
         self._outgoing_share = 0.0
         self._shown: tuple[object, ...] = ()
-        self._updated_at = self._moved_at = self._morphed_at = self._delivered_at = 0.0
+        self._updated_at = self._delivered_at = 0.0
         self._latency = self._fade = 0.0  # seconds
         self.forget()
 
     def forget(self) -> None:
         """Another scene begins."""
+        self._changes = Changes()
         self.stop()
         self._buffers.clear()
-        self._patience = CancelPolicy()
+        self._cancel_policy = CancelPolicy()
         self._on_buffers = False
         # A software GL pays for every pass, and a graphics card mostly for the CPU's part.
-        self._pace = Pace(1.5 * self._samples**2 if self._renderer.gpu.software else 1.5)
+        self._quality.reset(1.5 * self._samples**2 if self._renderer.gpu.software else 1.5)
         self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
         self.picture: Picture | None = None
         self._earlier: Picture | None = None
         self._earlier_share: float | None = None  # unless it fades out by the clock
-        self._target: Target | None = None
         self._delivered: _Order | None = None
-        self._prediction: CameraPrediction | None = None
-        self._recolourings = 0  # frames in a row in which only the colours have changed
         self._late = 0  # frames that pictures in a row have missed, or would have if whole
 
     def dissolve(self) -> None:
@@ -103,170 +95,43 @@ class LiveView:
         """Give up the picture that is being drawn."""
         self._cancel()
         self._buffers.stop()
-        self.moving = False
+        self._changes.moving = False
 
     def jumped(self) -> None:
         """The scene or its time has been changed, other than by the clock or by steering."""
-        self._patience.jumped(clock.now())
+        self._cancel_policy.jumped(clock.now())
+
+    @property
+    def moving(self) -> bool:
+        """Whether the last update found anything changed."""
+        return self._changes.moving
 
     @property
     def overdue(self) -> bool:
-        """Things move, and the last update ran out of time for the picture that shows it."""
+        """Whether things move, and the last update ran out of time for their picture."""
         return self.moving and self._order is not None
 
     @property
     def awaits_kernels(self) -> bool:
-        """On a first run a software GL draws marks and densities slowly, until then."""
+        """Whether a software GL is drawing marks or densities slowly, as on a first run."""
         slow_way = self.picture and not (self.picture.encoded or self._shows_field)
         return bool(slow_way) and self._renderer.gpu.software and compiling_afresh()
 
     @property
     def settled(self) -> bool:
-        """The exact picture is in."""
+        """Whether the picture is the finished frame."""
         order = self._delivered
-        return (
-            order is not None
-            and (order.target, order.samples) == (self._target, self._samples)
-            and self.picture is not None
-            and self.picture.exact
-        )
+        if order is None or self.picture is None or order.target != self._changes.target:
+            return False
+        return self.picture.exact and (order.mode is Mode.FINISHED or self._samples == 1)
 
-    def update(
-        self, scene: Scene, at: float, size: Size, budget: Budget, now: float
-    ) -> Failure | None:
+    def update(self, scene: Scene, at: float, size: Size, now: float) -> Failure | None:
         """Work on the picture for one frame. `now` is on the clock that moved the camera."""
-        failure = attempt(self._update, scene, at, size, budget, now)
+        with self._quality.controller.turn_of(self._quality) as budget:
+            failure = attempt(self._update, scene, at, size, budget, now)
         if failure:
             self.stop()
         return failure
-
-    def _update(
-        self, scene: Scene, at: float, size: Size, budget: Budget, now: float
-    ) -> Failure | None:
-        started = clock.now()
-        self._aim(scene, at, size, now)
-        self._give_up_what_is_stale()
-        morphing = started - self._morphed_at < _SETTLE
-        resting = started - self._moved_at > _SETTLE and self.picture is not None
-        budget = budget.less(clock.now() - started)
-        if not (resting or morphing) and (prediction := self._prediction_over_buffers(budget)):
-            self._cancel()
-            self._show(self._buffers.follow(prediction, budget))
-            return None
-        self._buffers.stop()
-        if self._prediction and self._on_buffers and (self.moving or self._buffers.fading):
-            self._show(self._buffers.shown(self._prediction, budget))
-        reprojectable = not (morphing or self._recolourings)
-        urgent = self.moving if resting else not reprojectable or self._late < _LATE_IN_A_ROW
-        if self._order is None and not self.settled:
-            self._place(self._shot(scene, at, size, resting, urgent), self._fades and not urgent)
-        self._updated_at = clock.now()
-        order = self._order
-        if order is None:
-            self._prediction_over_buffers(budget)  # so that they are ready for the next move
-            return None
-        # A picture that is nearly in is worth a late frame.
-        seconds = budget.most + 0.1 * budget.longest if urgent else budget.usual
-        picture = order.runner.advance(clock.now() + seconds)
-        if not isinstance(picture, Picture):
-            return picture
-        self._receive(picture, order)
-        if picture.grainy:  # with more time, a draft would have more points
-            self._late = _LATE_IN_A_ROW
-        elif not resting:
-            # A slow draft is wider, and shares the cores with more frames.
-            late = picture.share == 1 and self._latency > budget.most * (1.1 if urgent else 1.8)
-            missed = math.ceil(self._latency / budget.most) - 1
-            self._late = self._late + missed if late else 0
-        if urgent and not resting:
-            self._pace.learn(self._latency, picture, budget, size)
-        if self._prediction is None or picture.bounds != self._prediction.bounds:
-            self.camera = scene.camera(at, size, picture.bounds)
-        return None
-
-    def _aim(self, scene: Scene, at: float, size: Size, now: float) -> None:
-        """Work out what the screen should show, and note what has changed."""
-        instant = scene.at(at)
-        if self.picture:
-            bounds = self.picture.bounds
-            self.camera = scene.camera(at, size, bounds)
-            follow = self._prediction.on_to if self._prediction else CameraPrediction
-            self._prediction = follow(scene, at, self.camera, bounds, now)
-        subject = _subject_of(scene, at)
-        last = self._target
-        target = self._target = Target(subject, self.camera or size, instant.colour)
-        if last and not isinstance(last.camera, Camera) and last.subject == subject:
-            last = last._replace(camera=target.camera)  # learning where it is, is no move
-        self.moving = last is not None and target != last
-        only_colours = last is not None and self.moving and target[:2] == last[:2]
-        self._recolourings = self._recolourings + 1 if only_colours else 0
-        if last is None or not self.moving:
-            return
-        if not (only_colours and self._recolours_samples):
-            self._moved_at = clock.now()
-        if subject != last.subject:
-            self._morphed_at = self._moved_at
-        if subject != last.subject or (self._prediction and _size_of(last.camera) != size):
-            self._buffers.clear()
-            self._on_buffers = False
-
-    def _give_up_what_is_stale(self) -> None:
-        order = self._order
-        if order is None or order.placed_at >= self._moved_at:
-            return
-        # There is no use in refining what has gone.
-        if order.refines or self._patience.gives_up(order.placed_at, self._moved_at, clock.now()):
-            self._cancel()
-
-    @property
-    def _shows_field(self) -> bool:
-        return self._on_buffers or bool(self.picture and self.picture.buffer)
-
-    @property
-    def _recolours_samples(self) -> bool:
-        """A field's samples are kept, so it takes new colours without losing any quality.
-
-        But a software GL has no time for all of them in frame after frame."""
-        whole = self.picture is not None and self.picture.share > 0.99
-        cycling = self._recolourings > _LATE_IN_A_ROW and self._renderer.gpu.software
-        return self._shows_field and not (cycling and whole)
-
-    def _prediction_over_buffers(self, budget: Budget) -> CameraPrediction | None:
-        """None if the figure is no field, or one that can be iterated in every frame."""
-        prediction = self._prediction
-        if prediction is None or self.picture is None or self._target is None:
-            return None
-        # A software GL pays more for colouring and presenting a draft than for most fields.
-        cost = self._renderer.fields.iterator.cost * math.prod(prediction.camera.size)
-        worth = (0.2 if self._renderer.gpu.software else 0.8) * (0.6 if self._on_buffers else 1)
-        if cost < worth * budget.usual:
-            return None
-        drawn = self._delivered
-        if self.picture.buffer and drawn and drawn.target.subject == self._target.subject:
-            self._buffers.adopt(self.picture.buffer, prediction)
-        return prediction if self._buffers else None
-
-    def _show(self, shown: Shown) -> None:
-        self.picture, self._earlier, self._earlier_share = shown
-        self._delivered = None
-        self._on_buffers = True
-
-    def _shot(self, scene: Scene, at: float, size: Size, resting: bool, urgent: bool) -> Shot:
-        pace = self._pace
-        allowance = pace.allowance if urgent else _SLOW_ALLOWANCE
-        if self.picture is None:
-            first = Shot(scene, at, size, 1, _FIRST_ALLOWANCE, draft=True, drafts_for=self._samples)
-            return replace(
-                first, fleeting=_subject_of(scene, at) != _subject_of(scene, at + _SETTLE)
-            )
-        # More points do more for a draft than finer cells would.
-        if (resting and not self.picture.grainy) or (pace.exact and not resting):
-            return Shot(scene, at, size, self._samples, allowance)
-        draft = Shot(scene, at, size, 1, allowance, draft=True, drafts_for=self._samples)
-        if not (urgent or resting):
-            return replace(draft, widen=self._margin())
-        detail = 1.0 if resting else min(pace.detail, self.most_detail)
-        return replace(draft, detail=detail, fleeting=self._morphed_at == self._moved_at)
 
     def differs_from_screen(self, outgoing_share: float = 0.0) -> bool:
         outgoing = self._outgoing and outgoing_share
@@ -291,29 +156,159 @@ class LiveView:
         if not self._compositor.show(target, camera, self.picture, fading, outgoing):
             self._shown = ()
 
+    def _update(
+        self, scene: Scene, at: float, size: Size, budget: Budget, now: float
+    ) -> Failure | None:
+        started = clock.now()
+        self._note_changes(scene, at, size, now)
+        budget = budget.less(clock.now() - started)
+        situation = self._situation(scene, at, budget, started)
+        mode = mode_for(situation)
+        prediction = self._changes.prediction
+        if mode is Mode.AHEAD and prediction:
+            self._cancel()
+            self._show(self._buffers.follow(prediction, budget))
+            return None
+        self._buffers.stop()
+        if prediction and self._on_buffers and (self.moving or self._buffers.fading):
+            self._show(self._buffers.shown(prediction, budget))
+        # An urgent picture is one that reprojection cannot, or need not, stand in for.
+        urgent = self.moving if situation.resting else not situation.late
+        if self._order is None and not self.settled:
+            quality = self._quality_for(mode, situation, urgent, budget, size)
+            widen = self._margin() if mode is Mode.WIDE_DRAFT else None
+            self._place(Shot(scene, at, size, self._samples, mode, quality, widen), urgent)
+        self._updated_at = clock.now()
+        if self._order is None:
+            self._buffers_can_serve(budget)  # so that they are ready for the next move
+            return None
+        # A picture that is nearly in is worth a late frame.
+        seconds = budget.most + 0.1 * budget.longest if urgent else budget.usual
+        picture = self._order.runner.advance(clock.now() + seconds)
+        if not isinstance(picture, Picture):
+            return picture
+        self._receive(picture, self._order)
+        self._learn(picture, situation.resting, urgent, budget, size)
+        if prediction is None or picture.bounds != prediction.bounds:
+            self.camera = scene.camera(at, size, picture.bounds)
+        return None
+
+    def _note_changes(self, scene: Scene, at: float, size: Size, now: float) -> None:
+        """And give up whatever they have made useless."""
+        changes = self._changes
+        bounds = self.picture.bounds if self.picture else None
+        changes.follow(scene, at, size, bounds, now, keeps=self._recolours_samples)
+        self.camera = changes.target.camera if changes.target else None
+        if changes.reshaped:
+            self._buffers.clear()
+            self._on_buffers = False
+        order = self._order
+        if order is None or order.placed_at >= changes.moved_at:
+            return
+        times = order.placed_at, changes.moved_at, clock.now()
+        if order.refines or self._cancel_policy.gives_up(*times):
+            self._cancel()
+
+    def _situation(self, scene: Scene, at: float, budget: Budget, now: float) -> Situation:
+        changes = self._changes
+        first = self.picture is None
+        resting = now - changes.moved_at > SETTLE and not first
+        has_morphed = now - changes.morphed_at < SETTLE
+        if first:
+            morphing = subject_of(scene, at) != subject_of(scene, at + SETTLE)
+        else:
+            morphing = changes.morphed_at == changes.moved_at
+        return Situation(
+            first=first,
+            resting=resting,
+            morphing=morphing,
+            grainy=bool(self.picture and self.picture.grainy),
+            costly_field=not (resting or has_morphed) and self._buffers_can_serve(budget),
+            finished_fits=self._quality.finished_fits,
+            late=not (has_morphed or changes.recolourings) and self._late >= _LATE_IN_A_ROW,
+        )
+
+    def _quality_for(
+        self, mode: Mode, situation: Situation, urgent: bool, budget: Budget, size: Size
+    ) -> Quality:
+        if situation.first:
+            return self._quality.for_draft(_FIRST_ALLOWANCE, budget, size)
+        allowance = self._quality.allowance if urgent else _SLOW_ALLOWANCE
+        if situation.resting or mode in (Mode.FINISHED, Mode.WIDE_DRAFT):
+            return Quality(allowance)
+        return self._quality.for_draft(allowance, budget, size)
+
+    def _learn(
+        self, picture: Picture, resting: bool, urgent: bool, budget: Budget, size: Size
+    ) -> None:
+        if picture.grainy:  # with more time, a draft would have more points
+            self._late = _LATE_IN_A_ROW
+        elif not resting:
+            # A slow draft is wider, and shares the cores with more frames.
+            late = picture.share == 1 and self._latency > budget.most * (1.1 if urgent else 1.8)
+            missed = math.ceil(self._latency / budget.most) - 1
+            self._late = self._late + missed if late else 0
+        if urgent and not resting:
+            self._quality.learn(self._latency, picture, budget, size)
+
+    @property
+    def _shows_field(self) -> bool:
+        return self._on_buffers or bool(self.picture and self.picture.buffer)
+
+    @property
+    def _recolours_samples(self) -> bool:
+        """A field's samples are kept, so it takes new colours without losing any quality.
+
+        But a software GL has no time for all of them in frame after frame."""
+        whole = self.picture is not None and self.picture.share > 0.99
+        cycling = self._changes.recolourings >= _LATE_IN_A_ROW and self._renderer.gpu.software
+        return self._shows_field and not (cycling and whole)
+
+    def _buffers_can_serve(self, budget: Budget) -> bool:
+        """Whether the figure is a field too costly for every frame, with a buffer to begin on."""
+        prediction = self._changes.prediction
+        target = self._changes.target
+        if prediction is None or self.picture is None or target is None:
+            return False
+        # A software GL pays more for colouring and presenting a draft than for most fields.
+        cost = self._renderer.fields.iterator.cost.seconds * math.prod(target.size)
+        worth = (0.2 if self._renderer.gpu.software else 0.8) * (0.6 if self._on_buffers else 1)
+        if cost < worth * budget.usual:
+            return False
+        drawn = self._delivered
+        if self.picture.buffer and drawn and drawn.target.subject == target.subject:
+            self._buffers.adopt(self.picture.buffer, prediction)
+        return bool(self._buffers)
+
+    def _show(self, shown: Shown) -> None:
+        self.picture, self._earlier, self._earlier_share = shown
+        self._delivered = None
+        self._on_buffers = True
+
     @property
     def _screen_camera(self) -> Camera | None:
         """The camera, but for its turn in space, which only a new picture can show."""
         if self.picture is None or self.camera is None:
             return None
-        return replace(self.camera, **{name: getattr(self.picture.camera, name) for name in _TURN})
+        return replace(self.camera, **{name: getattr(self.picture.camera, name) for name in TURN})
 
-    def _place(self, shot: Shot, fades_in: bool) -> None:
-        target = self._target
+    def _place(self, shot: Shot, urgent: bool) -> None:
+        target = self._changes.target
         assert target is not None
-        done = self._delivered
-        same = done is not None and done.target == target
-        if same and shot.draft and self.picture and self._is_whole(self.picture):
+        shown = self.picture
+        whole = shown and (shown.exact or (shown.encoded and shown.share == 1))
+        if whole and shot.mode.is_draft and self._delivered and self._delivered.target == target:
             return  # the draft is all that it can be, and it is too soon to refine
-        keep = [picture for picture in (self.picture, self._earlier) if picture]
+        keep = [picture for picture in (shown, self._earlier) if picture]
         job = self._compositor.ready_for(self._renderer.draw(shot, keep))
-        runner = Runner(job, background=shot.widen is not None)
-        refines = not shot.draft and not self.moving
-        self._order = _Order(runner, target, shot.samples, clock.now(), fades_in, refines)
-
-    @staticmethod
-    def _is_whole(picture: Picture) -> bool:
-        return picture.exact or (picture.encoded and picture.share == 1)
+        self._order = _Order(
+            Runner(job, background=shot.mode is Mode.WIDE_DRAFT),
+            target,
+            shot.mode,
+            placed_at=clock.now(),
+            fades_in=self._fades and not urgent,
+            refines=not (shot.mode.is_draft or self.moving),
+        )
 
     def _cancel(self) -> None:
         if self._order:
@@ -328,7 +323,7 @@ class LiveView:
         self._delivered_at = clock.now()
         took = self._delivered_at - order.placed_at
         self._latency = self._latency if order.refines else took
-        self._patience.delivered(self._latency)
+        self._cancel_policy.delivered(self._latency)
         self._fade = min(took, _LONGEST_FADE) if order.placed_at + 0.02 < self._updated_at else 0.0
         self._earlier = self.picture if order.fades_in else None
         self._earlier_share = None
@@ -339,7 +334,7 @@ class LiveView:
     def _improves(self, picture: Picture, order: _Order) -> bool:
         """The first steps of refining can be coarser than what motion has left on the screen."""
         shown = self.picture
-        if picture.exact or shown is None or shown.thickness < math.inf:
+        if picture.exact or shown is None or shown.sampled:
             return True
         if self.camera and not shown.camera.covers(self.camera):  # as after a jump
             return True
@@ -350,6 +345,7 @@ class LiveView:
         )
 
     def _fading(self) -> float:
+        """The share of the earlier picture that is still in sight."""
         if self._earlier_share is not None:
             return self._earlier_share
         if not self._fade or self._earlier is None:
@@ -358,7 +354,7 @@ class LiveView:
 
     def _margin(self) -> Callable[[Camera], Camera] | None:
         """Widen a slow draft to take in where the view will go while it is on the screen."""
-        prediction = self._prediction
+        prediction = self._changes.prediction
         if prediction is None:
             return None
         seen = prediction.camera_over(0.8 * self._latency, 2.3 * self._latency, 0.01)
@@ -367,13 +363,3 @@ class LiveView:
         seen = seen.scaled(scale) if scale < 1 else seen
         extra = ((seen.size[0] - width) // 2, (seen.size[1] - height) // 2)
         return lambda _: seen.part(extra, (width, height))
-
-
-def _subject_of(scene: Scene, at: float) -> object:
-    instant = scene.at(at)
-    turn = [scene.value(f"view.{name}", at) for name in _TURN]
-    return instant.fractal, instant.growth, instant.seed, turn
-
-
-def _size_of(camera: Camera | Size) -> Size:
-    return camera.size if isinstance(camera, Camera) else camera

@@ -10,7 +10,7 @@ from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime import memory
 from visualiser.core.runtime.tasks import Failure
 from visualiser.live.display.live_view import LiveView
-from visualiser.live.pacing.quality import Budget
+from visualiser.live.pacing.quality import PictureQuality
 from visualiser.rendering.gl.gpu import Gpu, Surface
 from visualiser.rendering.renderer import Renderer
 from visualiser.scene.model import Scene
@@ -19,22 +19,23 @@ from visualiser.scene.model import Scene
 class Offscreen:
     """Draws one picture at a time into a texture, a little in each frame. It has its own caches."""
 
-    def __init__(self, gpu: Gpu, samples: int) -> None:
+    def __init__(self, gpu: Gpu, samples: int, quality: PictureQuality) -> None:
+        self.quality = quality
         self._gpu = gpu
         self._samples = samples
         self._begun = False
         self.surface: Surface | None = None  # the best picture so far
 
-    def begin(self, scene: Scene, at: float, size: Size, seconds: float) -> bool | Failure:
-        """Says whether there is a first draft. It is not put on the surface."""
+    def begin(self, scene: Scene, at: float, size: Size) -> bool | Failure:
+        """Work for one frame, and say whether there is a first draft. It stays off the surface."""
         self._begun = True
-        failure = self._view.update(scene, at, size, Budget.of(seconds), clock.now())
+        failure = self._view.update(scene, at, size, clock.now())
         return failure or self._view.picture is not None
 
-    def draw(self, scene: Scene, at: float, size: Size, seconds: float) -> bool | Failure:
-        """Says whether the picture is exact."""
+    def draw(self, scene: Scene, at: float, size: Size) -> bool | Failure:
+        """Work for one frame, and say whether the picture is exact."""
         view = self._view
-        if isinstance(begun := self.begin(scene, at, size, seconds), Failure):
+        if isinstance(begun := self.begin(scene, at, size), Failure):
             return begun
         if view.camera and (view.differs_from_screen() or self.surface is None):
             self.surface = self._gpu.surface(size, "f1", reuse=self.surface, smooth=True)
@@ -64,4 +65,4 @@ class Offscreen:
 
     @cached_property
     def _view(self) -> LiveView:
-        return LiveView(self._renderer, self._samples, fades=False)
+        return LiveView(self._renderer, self._samples, self.quality, fades=False)

@@ -6,18 +6,21 @@ from typing import Protocol
 
 from visualiser.core import clock
 from visualiser.core.files import writing
+from visualiser.core.geometry.camera import Size
 from visualiser.export.png import write_png
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.compositor import compile_for_window
 from visualiser.live.display.live_view import LiveView
-from visualiser.live.display.upscaler import Upscaler
 from visualiser.live.pacing.frame_limiter import FrameLimiter
 from visualiser.live.pacing.frame_times import FrameTimes
+from visualiser.live.pacing.quality import QualityController
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
+from visualiser.rendering.gl.gpu import Surface
+from visualiser.rendering.gl.stretching import stretch
 
 
-class Layer(Protocol):
+class Overlying(Protocol):
     """What lies over the picture."""
 
     @property
@@ -31,26 +34,28 @@ class Presenter:
         self,
         screen: Screen,
         view: LiveView,
-        layers: Sequence[Layer],
+        overlying: Sequence[Overlying],
         times: FrameTimes,
         boundary: Boundary,
+        quality: QualityController,
         limiter: FrameLimiter,
     ) -> None:
+        self.quality = quality
         self.limiter = limiter
         self._screen = screen
         self._view = view
-        self._layers = layers
+        self._overlying = overlying
         self._times = times
         self._boundary = boundary
-        self._upscaler = Upscaler(screen.gpu, view)
+        self._smaller: Surface | None = None
+        self._coarse = False  # the screen shows that, enlarged
         compile_for_window(screen.gpu, screen.target)
-        self.cost = 0.005  # seconds that presenting takes, of late
         self._black = False
         self.exposed = False  # the screen has lost what was on it
         self.screenshots: list[Path] = []  # they wait until there is something to see
 
     def present(self, state: State) -> bool:
-        """Says whether it did."""
+        """Says whether a frame has gone to the screen."""
         visible = bool(state.bounds or state.choices or state.fault or state.closed)
         changed = self.exposed or state.closed != self._black or self._differs(state)
         shooting = visible and self.screenshots
@@ -60,20 +65,21 @@ class Presenter:
         if shooting:
             self._boundary.guarded("The screenshot", self._save_screenshots, state, "screenshot")
         took += self.limiter.flip()
-        self.limiter.frugal = self._view.awaits_kernels
-        self._upscaler.learn(took, state.size, self.limiter.frugal)
-        self.cost += (0.3 if took > self.cost else 0.1) * (min(took, 0.03) - self.cost)
+        self.limiter.compiling = self._view.awaits_kernels
+        self.quality.presented(took, state.size, self._view.moving, self.limiter.compiling)
         self._screen.gpu.context.gc()
         self._times.presented()
         self.exposed = False
         return True
 
     def _differs(self, state: State) -> bool:
-        picture = not state.choices and self._upscaler.differs_from_screen(state.outgoing_share)
-        return not state.closed and (picture or any(x.differs_from_screen for x in self._layers))
+        view = self._view
+        sharpens = self._coarse and view.settled and not view.moving
+        picture = not state.choices and (sharpens or view.differs_from_screen(state.outgoing_share))
+        return not state.closed and (picture or any(x.differs_from_screen for x in self._overlying))
 
     def _draw(self, state: State) -> float:
-        """Gives the seconds that it took."""
+        """Draw the picture and all that lies over it. Gives the seconds that it took."""
         screen = self._screen
         screen.gpu.finish()
         started = clock.now()
@@ -82,11 +88,25 @@ class Presenter:
             screen.target.clear(0, 0, 0, 1)
             return 0.0
         if state.choices is None:
-            self._upscaler.show(screen.target, state.picture_size, state.outgoing_share)
-        for layer in self._layers:
-            self._boundary.guarded("The interface", layer.draw, state)
+            self._draw_picture(state.picture_size, state.outgoing_share)
+        for each in self._overlying:
+            self._boundary.guarded("The interface", each.draw, state)
         screen.gpu.finish()
         return clock.now() - started
+
+    def _draw_picture(self, size: Size, outgoing_share: float) -> None:
+        """While things move, a machine that is too weak for its screen enlarges a smaller one."""
+        view = self._view
+        screen = self._screen
+        at_rest = view.picture is None or (view.settled and not view.moving and not outgoing_share)
+        self._coarse = self.quality.screen_detail < 1 and not at_rest
+        if not self._coarse:
+            view.present(screen.target, size, outgoing_share)
+            return
+        width, height = (max(round(side * self.quality.screen_detail), 1) for side in size)
+        self._smaller = screen.gpu.encoded_surface((width, height), self._smaller)
+        view.present(self._smaller.target, (width, height), outgoing_share)
+        stretch(screen.gpu, self._smaller.texture, screen.target, size)
 
     def _save_screenshots(self, state: State) -> None:
         pixels = self._screen.gpu.read_pixels(self._screen.target, state.size)

@@ -12,7 +12,6 @@ from visualiser.live.display.thumbnails import light_scene_of
 from visualiser.live.state import Entry
 from visualiser.scene.model import Scene
 
-_SLICE = 0.01  # seconds of each frame
 _DWELL = 0.3  # seconds on a scene before it begins to move
 
 
@@ -38,6 +37,6 @@ class Preview:
         if not self._loading.done or isinstance(scene := self._loading.outcome(), Failure):
             return None
         time = (0.2 * scene.duration + now - self._since) % scene.duration
-        if isinstance(self._offscreen.draw(scene, time, size, _SLICE), Failure):
+        if isinstance(self._offscreen.draw(scene, time, size), Failure):
             self._since = math.inf  # its thumbnail stays
         return self._offscreen.surface and self._offscreen.surface.texture

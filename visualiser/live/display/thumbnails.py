@@ -15,6 +15,7 @@ from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.likeness import fullness, look_of
 from visualiser.live.display.offscreen import Offscreen
+from visualiser.live.pacing.quality import PictureQuality
 from visualiser.live.state import Entry
 from visualiser.live.storage.thumbnail_files import read_thumbnail, thumbnail_path, write_thumbnail
 from visualiser.rendering.gl.gpu import Gpu
@@ -41,11 +42,13 @@ class _Loaded(NamedTuple):
 
 
 class Thumbnails:
-    def __init__(self, gpu: Gpu, boundary: Boundary, cache: Path | None) -> None:
+    def __init__(
+        self, gpu: Gpu, quality: PictureQuality, boundary: Boundary, cache: Path | None
+    ) -> None:
         self._gpu = gpu
         self._boundary = boundary
         self._cache = cache
-        self._offscreen = Offscreen(gpu, samples=2)
+        self._offscreen = Offscreen(gpu, 2, quality)
         self._loading: dict[Entry, Task[_Loaded]] = {}
         self._loaded: dict[Entry, _Loaded] = {}
         self._made: dict[Entry, Thumbnail] = {}
@@ -69,8 +72,10 @@ class Thumbnails:
         self._made = {}
         self._drawing = None
 
-    def work(self, in_sight: Sequence[Entry], size: Size, gallery: bool, seconds: float) -> bool:
-        """Says whether there was anything left to do. The `gallery`'s have titles, and are kept."""
+    def work(self, in_sight: Sequence[Entry], size: Size, gallery: bool) -> bool:
+        """Work for one frame, and say whether there was anything to do.
+
+        The `gallery`'s thumbnails have titles, and are kept on disk."""
         if size != self._size:
             self.clear()
             self._size = size
@@ -83,7 +88,7 @@ class Thumbnails:
             if self._drawing:
                 self._turn_ends = clock.now() + _TURN * 4 ** self.of(self._drawing).turns
         if self._drawing:
-            self._draw(self._drawing, seconds)
+            self._draw(self._drawing)
         return bool(wanted)
 
     def _load(self, wanted: Sequence[Entry], gallery: bool) -> None:
@@ -106,9 +111,9 @@ class Thumbnails:
         else:
             self._made[entry] = Thumbnail(title, self._gpu.image(loaded.image), done=True)
 
-    def _draw(self, entry: Entry, seconds: float) -> None:
+    def _draw(self, entry: Entry) -> None:
         scene, path, _ = self._loaded[entry]
-        done = self._offscreen.draw(scene, scene.still_time, self._size, seconds)
+        done = self._offscreen.draw(scene, scene.still_time, self._size)
         if isinstance(done, Failure):
             self._fail(entry, done)
             return

@@ -15,7 +15,6 @@ from visualiser.live.interface.titles import Titles
 from visualiser.live.interface.variation_filter import VariationFilter
 from visualiser.live.state import OWN_GROUP, Choices, State
 
-_SLICE = 0.02  # seconds of each frame for thumbnails
 _SIZE_STEP = 80  # thumbnails come in few sizes, so that the cache holds at most window sizes
 _STRENGTH_LABELS = ("a touch", "a little", "clearly", "far", "wildly")
 
@@ -89,7 +88,7 @@ class GridView:
             top += pitch
         if choices.breeding:  # the others are judged beside it
             in_sight.insert(0, choices.entries[breeding.PARENT])
-        self.working = self._thumbnails.work(in_sight, size, not choices.breeding, _SLICE)
+        self.working = self._thumbnails.work(in_sight, size, not choices.breeding)
         self.working |= not choices.breeding  # its selected scene moves
         return clicked
 

@@ -15,7 +15,6 @@ from visualiser.live.interface.backend import ACCENT, Backend, packed
 from visualiser.live.state import State
 from visualiser.scene.model import Scene
 
-_SLICE = 0.007  # seconds of each frame for the inset
 _WHITE = (1.0, 1.0, 1.0)
 _BLACK = (0.0, 0.0, 0.0)
 
@@ -50,7 +49,7 @@ class Guides:
     def _show_inset(self, state: State, scene: Scene, right: float) -> State:
         height = max(round(0.3 * min(state.size)), 1)
         width = round(1.45 * height)
-        done = self._inset.draw(scene, 0, (width, height), _SLICE)
+        done = self._inset.draw(scene, 0, (width, height))
         if isinstance(done, Failure):
             self._boundary.report("other", "The inset", done)
             return state.toggling("inset")

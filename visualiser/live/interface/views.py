@@ -16,19 +16,23 @@ from visualiser.live.interface.guides import Guides
 from visualiser.live.interface.panel import PanelView
 from visualiser.live.interface.timeline_bar import bar_height, show_timeline
 from visualiser.live.interface.titles import Titles
+from visualiser.live.pacing.quality import PictureQuality, QualityController
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 
 
 class Views:
-    def __init__(self, screen: Screen, boundary: Boundary, cache: Path | None) -> None:
+    def __init__(
+        self, screen: Screen, quality: QualityController, boundary: Boundary, cache: Path | None
+    ) -> None:
         self.backend = backend = Backend(screen)
         self._panel = PanelView(backend)
-        self._thumbnails = Thumbnails(screen.gpu, boundary, cache)
-        self._preview = Preview(Offscreen(screen.gpu, samples=1))
+        self._thumbnails = Thumbnails(screen.gpu, PictureQuality(quality, 2), boundary, cache)
+        self._preview = Preview(Offscreen(screen.gpu, 1, PictureQuality(quality)))
         self._grid = GridView(backend, self._thumbnails, self._preview, Titles(screen.gpu))
         self._command: tuple[int, str] | None = None
-        self._guides = Guides(backend, Offscreen(screen.gpu, samples=2), boundary)
+        inset = Offscreen(screen.gpu, 2, PictureQuality(quality, weight=0.5))
+        self._guides = Guides(backend, inset, boundary)
         self.held = False  # the mouse is working a widget
 
     @property

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.boundary import Boundary
 from visualiser.live.input.events import Event, Finger, FocusLost, Key, Pointer, Text, Wheel
+from visualiser.live.pacing.quality import QualityController
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
 
@@ -18,7 +19,10 @@ _OPENED = {"timeline", "inset", "orbit", "commands"}
 
 
 class Widgets:
-    def __init__(self, screen: Screen, boundary: Boundary, cache: Path | None) -> None:
+    def __init__(
+        self, screen: Screen, quality: QualityController, boundary: Boundary, cache: Path | None
+    ) -> None:
+        self._quality = quality
         self._screen = screen
         self._boundary = boundary
         self._cache = cache
@@ -147,7 +151,7 @@ class Widgets:
         if self._views is None:
             from visualiser.live.interface.views import Views
 
-            self._views = Views(self._screen, self._boundary, self._cache)
+            self._views = Views(self._screen, self._quality, self._boundary, self._cache)
             self._views.backend.feed(self._pointer)
         return self._views
 

@@ -19,7 +19,7 @@ _FARTHEST = 3.0  # e-folds of zoom that are foreseen
 
 class CameraPrediction:
     def __init__(self, scene: Scene, at: float, camera: Camera, bounds: Bounds, now: float) -> None:
-        """At rest."""
+        """A camera at rest. `on_to` gives one that knows how it is moving."""
         self.scene = scene
         self.time = at
         self.camera = camera
@@ -86,7 +86,7 @@ class CameraPrediction:
         return self.camera.panned(way).zoomed(math.exp(zoom)).turned(self.turn * seconds)
 
     def camera_over(self, start: float, end: float, margin: float) -> Camera:
-        """One that takes in all that is seen between so many seconds from now, and a share more."""
+        """A camera for all that is seen between so many seconds from now, and a margin."""
         middle = self.camera_in((start + end) / 2)
         views = (self.camera_in(start), middle, self.camera_in(end))
         xs, ys = np.hstack([view.corners_in(middle) for view in views])
@@ -95,7 +95,7 @@ class CameraPrediction:
 
 
 def _span(places: NDArray[np.float64], margin: float) -> tuple[int, int]:
-    """The first pixel, and how many."""
+    """The first pixel of a run that holds these places and a margin, and its length."""
     low, high = np.clip([places.min(), places.max()], -1e6, 1e6)
     first = math.floor(low - margin * (high - low))
     return first, max(math.ceil(high + margin * (high - low)) - first, 1)

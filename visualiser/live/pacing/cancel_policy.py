@@ -31,7 +31,7 @@ class CancelPolicy:
         self._given_up = 0
 
     def gives_up(self, ordered_at: float, changed_at: float, now: float) -> bool:
-        """On a picture whose target has changed since it was ordered."""
+        """Whether to give up a picture whose target has changed since it was ordered."""
         jumped = self._jumped_at > ordered_at
         if now - changed_at > _STILL or (jumped and not self._in_a_run):
             self._given_up = 0

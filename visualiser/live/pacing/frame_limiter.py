@@ -12,15 +12,15 @@ class FrameLimiter:
         self._screen = screen
         self._most_fps = most_fps
         self._flipped_at = -1e9
-        self.frugal = False  # the cores are better spent on compiling
+        self.compiling = False  # then the cores are better spent on that than on frames
 
     @property
     def period(self) -> float:
         fps = min(self._most_fps or 1e9, self._rate) if self._rate else self._most_fps or 60
-        return 1 / (min(fps, _FPS_BESIDE_COMPILER) if self.frugal else fps)
+        return 1 / (min(fps, _FPS_BESIDE_COMPILER) if self.compiling else fps)
 
     def flip(self) -> float:
-        """When the frame is due, so that frames come evenly however long each took to draw.
+        """Flip when the frame is due, so that frames come evenly however long each took to draw.
 
         Gives the seconds of work that it took, which a wait for the screen is not."""
         screen = self._screen

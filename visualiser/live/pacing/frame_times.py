@@ -7,7 +7,7 @@ from visualiser.core import clock
 
 
 class FrameTimes:
-    """They are kept as counts per tenth of a millisecond, so weeks of them fit."""
+    """The times are kept as counts per tenth of a millisecond, so weeks of them fit."""
 
     def __init__(self) -> None:
         self.frames = 0
@@ -36,7 +36,7 @@ class FrameTimes:
         return len(self._recent) / sum(self._recent) if any(self._recent) else 0.0
 
     def percentile(self, share: float) -> float:
-        """In milliseconds."""
+        """The milliseconds within which that share of the frames came."""
         wanted = share * self._tenths.total()
         for tenths, count in sorted(self._tenths.items()):
             wanted -= count

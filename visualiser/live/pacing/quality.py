@@ -1,93 +1,124 @@
-"""How a frame's time is shared out, and what a picture may cost so that frames come in time."""
+"""The one controller of quality: it shares each frame's time among the pictures that are being
+drawn, and learns for each how much work fits into its part."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from visualiser.core import clock
 from visualiser.core.geometry.camera import Size
+from visualiser.core.runtime.cost import Cost
+from visualiser.live.pacing.budget import SLACK, Budget
+from visualiser.live.pacing.resolution import SHARP_ROWS, Resolution
 from visualiser.rendering.picture import Picture
+from visualiser.rendering.shot import COARSEST, FIRST_PIXEL_COST, Quality
 
-_LONGEST_FRAME = 0.0335  # seconds; any longer, and motion is no longer smooth
-_SLACK = 0.1  # the share of a frame that is left for what cannot be foreseen
+_SLOWEST_PRESENTING = 0.017  # seconds, beyond which a moving picture is presented smaller
+_ROWS_BESIDE_COMPILER = 432
+_HEADROOM = 1.25  # times what a picture took in the last frame is kept free for it
+_CONTENT = 0.6  # of its part; a picture that takes more may have had use for more
 _LEAST_ALLOWANCE = 0.25  # of the time for a picture
-_DETAIL_STEP = 0.84
-_FEWEST_ROWS = 540  # along a draft's shorter side; fewer would blur more than they saved
-_SHARP_ROWS = 720  # with so many, a full frame rate is worth more than further rows
-_THINNEST = 2  # new points for each pixel; with fewer, more points help more than more pixels
-_FIRST_WAIT = 30  # drafts, before exact frames are tried again
+_FIRST_WAIT = 30  # drafts, before finished frames are tried again
 
 
-class Budget(NamedTuple):
-    """Seconds of a frame that may go to the fractal."""
-
-    usual: float  # at the screen's own rate
-    most: float  # at the slowest rate that is still smooth
-    period: float  # the whole of such frames
-    longest: float
-
-    @classmethod
-    def of(cls, seconds: float) -> "Budget":
-        return cls(seconds, seconds, seconds, seconds)
-
-    @classmethod
-    def within(cls, period: float) -> "Budget":
-        """A screen shows a frame for a whole number of its periods."""
-        longest = period * max(math.floor(_LONGEST_FRAME / period), 1)
-        return cls(period * (1 - _SLACK), longest * (1 - _SLACK), period, longest)
-
-    def less(self, seconds: float) -> "Budget":
-        usual = max(self.usual - seconds, 0.1 * self.period)
-        return self._replace(usual=usual, most=max(self.most - seconds, usual, 0.2 * self.longest))
-
-
-class Pace:
-    """Learns from the pictures of a moving fractal.
-
-    It asks for exact frames while they fit. Otherwise painters get an allowance of time, and only
-    if that does not help is the resolution cut.
+class QualityController:
+    """Pictures take their turns one after another. Each gets what is left of the frame, less
+    what is kept for those still to come: their share by weight, or what they need if that is less.
     """
 
-    def __init__(self, exact_cost: float) -> None:
-        self._exact_cost = exact_cost  # in drafts, at a guess
-        self.exact = False
+    def __init__(self) -> None:
+        self.presenting = Cost(0.005)  # of putting one frame on the screen
+        self.screen_detail = 1.0  # the share of its sides at which a moving picture is presented
+        self._screen = Resolution(step=0.7, fewest_rows=520)
+        self._budget = Budget.within(1 / 60)
+        self._began_at = clock.now()
+        self._waiting: dict[PictureQuality, float] = {}  # for their turns, with the seconds needed
+        self._done: dict[PictureQuality, float] = {}
+
+    def begin_frame(self, period: float) -> None:
+        self._budget = Budget.within(period)
+        self._began_at = clock.now()
+        self._waiting, self._done = self._done, {}
+
+    @contextmanager
+    def turn_of(self, picture: "PictureQuality") -> Iterator[Budget]:
+        """Gives the picture's part of the frame, and notes how much of it is used."""
+        started = clock.now()
+        left = self._budget.less(self.presenting.seconds + started - self._began_at)
+        self._waiting.pop(picture, None)
+        weights = picture.weight + sum(other.weight for other in self._waiting)
+        kept = sum(min(o.weight / weights, need / left.usual) for o, need in self._waiting.items())
+        budget = left.share(1 - kept)
+        yield budget if picture.may_slow else budget.at_full_rate()
+        took = clock.now() - started
+        self._done[picture] = _HEADROOM * took if took < _CONTENT * budget.usual else math.inf
+
+    def presented(self, seconds: float, size: Size, moving: bool, compiling: bool) -> None:
+        """Learn from a frame that has gone to the screen. The cores may be needed for compiling."""
+        self.presenting.learn(min(seconds, 0.03))
+        if moving and not compiling:
+            self._screen.learn(seconds, math.prod(size) * self.screen_detail**2)
+        detail = self._screen.within(_SLOWEST_PRESENTING, size)
+        self.screen_detail = min(_ROWS_BESIDE_COMPILER / min(size) if compiling else detail, 1)
+
+
+class PictureQuality:
+    """What one moving picture may cost.
+
+    It gets finished frames while they fit. Otherwise drafts get an allowance of time for their
+    points or their iterating, and as many pixels as the rest of the time buys."""
+
+    def __init__(self, controller: QualityController, weight: float = 1.0) -> None:
+        self.controller = controller
+        self.weight = weight  # its claim on a frame, beside the others'
+        self.may_slow = True  # whether it may halve the frame rate, to be sharper or sooner
+        self.reset(1.0)
+
+    def reset(self, finished_cost: float) -> None:
+        """For another scene, whose finished frames cost about so many drafts."""
+        self._finished_cost = finished_cost
+        self.finished_fits = False
         self.allowance = 0.014
+        self._pixels = Resolution(step=0.84, fewest_rows=600)
+        self._field_pixels = Resolution(0.96, 0, least=COARSEST, guess=FIRST_PIXEL_COST)
         self._margin = 0.17  # the share of the time for a picture that is not planned for
         self._was_late = False
-        self._smooth = False  # drafts are sharp enough at the screen's own rate
-        self._steps_down = 0
-        self._streak = 0  # of late pictures, or below zero of early ones
-        self._room = 0  # drafts in a row that left time for an exact frame
+        self._sharp = False  # drafts are sharp enough at the screen's own rate
+        self._late = 0  # finished frames in a row, or below zero those that were on time
+        self._room = 0  # drafts in a row that left time for a finished frame
         self._wait = 2  # for so many of them
 
-    @property
-    def detail(self) -> float:
-        return _DETAIL_STEP**self._steps_down
+    def for_draft(self, allowance: float, budget: Budget, size: Size) -> Quality:
+        """It gets no more pixels than the screen is presented with."""
+        detail = min(self._pixels.within(budget.most, size), self.controller.screen_detail)
+        return Quality(allowance, detail, self._field_pixels.within(allowance, size) / detail)
 
     def learn(self, took: float, picture: Picture, budget: Budget, size: Size) -> None:
-        if self.exact:
-            self._learn_from_exact(took > budget.usual or not picture.exact, took > budget.most)
+        """From a picture that was drawn in motion, in `took` seconds."""
+        if self.finished_fits:
+            self._learn_from_finished(took > budget.usual or not picture.exact, took > budget.most)
             return
-        whole = picture.share == 1 and not self._steps_down
-        self._room = self._room + 1 if whole and took * self._exact_cost < budget.usual else 0
+        pixels = math.prod(picture.camera.size)
+        if picture.in_one_pass:
+            self._field_pixels.learn(took, pixels)
+        elif picture.buffer is None:  # a field's painter keeps to the allowance by itself
+            self._pixels.learn(took - picture.spare_seconds, pixels)
+        whole = picture.share == 1 and pixels >= math.prod(size)
+        self._room = self._room + 1 if whole and took * self._finished_cost < budget.usual else 0
         if self._room >= self._wait:
-            self.exact = True
-            self._streak = 0
+            self.finished_fits = True
+            self._late = 0
             return
-        rows_in_usual = min(size) * math.sqrt(picture.share * budget.usual / max(took, 1e-6))
-        self._smooth = rows_in_usual > _SHARP_ROWS * (1 if self._smooth else 1.15)
-        goal = budget.usual if self._smooth and min(size) > _SHARP_ROWS else budget.most
+        rows_at_full_rate = min(size) * math.sqrt(picture.share * budget.usual / max(took, 1e-6))
+        self._sharp = rows_at_full_rate > SHARP_ROWS * (1 if self._sharp else 1.15)
+        goal = budget.usual if self._sharp and min(size) > SHARP_ROWS else budget.most
         self._learn_allowance(took, goal, budget.longest)
-        is_coarse = picture.share < 1 and not picture.grainy  # its painter has seen to that
-        late = took > budget.most and not is_coarse and self.allowance <= _LEAST_ALLOWANCE * goal
-        early = took < 0.7 * budget.most or is_coarse
-        if picture.thickness < math.inf:
-            late, early = picture.thickness < _THINNEST, picture.thickness > 2.5 * _THINNEST
-        self._learn_detail(late, early, size)
 
     def _learn_allowance(self, took: float, goal: float, frame: float) -> None:
         """The usual picture is brought to a margin short of the goal, for the machine's own jitter.
 
         Large steps up and small ones down leave about one picture in forty late."""
-        late = took > goal + 0.7 * _SLACK * frame
+        late = took > goal + 0.7 * SLACK * frame
         self._margin = min(max(self._margin + (0.03 if late else -0.00075), 0.05), 0.3)
         spare = (1 - self._margin) * goal - took
         change = 0.4 * spare if spare > 0.2 * goal else 0.15 * max(spare, -0.3 * goal)
@@ -95,23 +126,12 @@ class Pace:
         self._was_late = late
         self.allowance = min(max(self.allowance + change, _LEAST_ALLOWANCE * goal), goal)
 
-    def _learn_from_exact(self, late: bool, very_late: bool) -> None:
-        self._streak = max(self._streak, 0) + 1 if late else min(self._streak, 0) - 1
-        if very_late or self._streak >= 3:
-            self.exact = False
-            self._streak = self._room = 0
+    def _learn_from_finished(self, late: bool, very_late: bool) -> None:
+        """Each time that finished frames stop fitting, they wait twice as long for another try."""
+        self._late = max(self._late, 0) + 1 if late else min(self._late, 0) - 1
+        if very_late or self._late >= 3:
+            self.finished_fits = False
+            self._room = 0
             self._wait = max(2 * self._wait, _FIRST_WAIT)
-        elif self._streak < -10 * _FIRST_WAIT:
+        elif self._late < -10 * _FIRST_WAIT:
             self._wait = 2
-
-    def _learn_detail(self, late: bool, early: bool, size: Size) -> None:
-        if late:
-            self._streak = max(self._streak, 0) + 1
-        else:
-            self._streak = min(self._streak, 0) - 1 if early else 0
-        if self._streak >= 3 and min(size) * self.detail * _DETAIL_STEP >= _FEWEST_ROWS:
-            self._steps_down += 1
-            self._streak = 0
-        elif self._streak <= -20 and self._steps_down:
-            self._steps_down -= 1
-            self._streak = 0

@@ -11,9 +11,8 @@ from visualiser.live.display.offscreen import Offscreen
 from visualiser.scene.shows.show import Act
 
 _SIZE = (64, 36)
-_SLICE = 0.003  # seconds of each frame
-_SLOW_START = 2.0  # seconds without a picture, after which it gets half of the time
-_LONGEST_SLICE = 0.1
+_SLOW_START = 2.0  # seconds without a picture, after which it gets as much time as the screen's
+_WEIGHT = 0.4  # until then, beside the screen's
 
 
 class TooHeavy(VisualiserError):
@@ -29,7 +28,6 @@ class Rehearsal:
         self._offscreen = offscreen
         self._steps: Generator[bool | Failure, None, None] | None = None
         self._allowance = self._age = 0.0  # seconds
-        self._slice = _SLICE
         self._opens = False  # whether its first picture has come
         self.ready = False
 
@@ -52,7 +50,8 @@ class Rehearsal:
         if self._steps is None or self.ready:
             return None
         pressed = not self._opens and self._age > _SLOW_START
-        self._slice = min(seconds / 2, _LONGEST_SLICE) if pressed else _SLICE
+        self._offscreen.quality.weight = 1 if pressed else _WEIGHT
+        self._offscreen.quality.may_slow = pressed
         outcome = next(self._steps, True)
         if isinstance(outcome, Failure):
             return outcome
@@ -79,11 +78,11 @@ class Rehearsal:
             yield False
         # What grows takes no longer at the screen's size, but much more memory.
         size = screen if screen and not act.scene.fractal.grows else _SIZE
-        while (done := offscreen.begin(act.scene, 0.0, size, self._slice)) is not True:
+        while (done := offscreen.begin(act.scene, 0.0, size)) is not True:
             yield done
         self._opens = True
         for share in (1, 0.4, 0):
             offscreen.stop()
             time = act.time_at(act.seconds * share)
-            while (done := offscreen.draw(act.scene, time, _SIZE, self._slice)) is not True:
+            while (done := offscreen.draw(act.scene, time, _SIZE)) is not True:
                 yield done

@@ -22,8 +22,6 @@ from visualiser.live.storage.slot_files import write_slots
 from visualiser.scene.model import Scene
 from visualiser.scene.saving import scene_text
 
-_SLICE = 0.008  # seconds of each frame, for a picture that is being saved
-
 
 class Saver(Service):
     def __init__(
@@ -70,7 +68,7 @@ class Saver(Service):
 
     def _draw_picture(self) -> None:
         scene, size = self._pictures[0]
-        done = self._offscreen.draw(scene, scene.still_time, size, _SLICE)
+        done = self._offscreen.draw(scene, scene.still_time, size)
         if not done:
             return
         if isinstance(done, Failure):

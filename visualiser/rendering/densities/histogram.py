@@ -6,27 +6,31 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core import clock
+from visualiser.core import clock, limits
 from visualiser.core.drawables import Density
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.runtime import memory
 from visualiser.core.runtime.cores import CORES, in_parallel
 from visualiser.core.runtime.tasks import checkpoint
 
+FEWEST_DRAFTED = 2**18  # points
+
 _WORD_BYTES = 8
 _ROUND = 2**18  # points a part, between looks at the clock
 _PATIENT_ROUND = 2**25  # with no deadline; Ctrl+C is heard only between rounds
+_LARGEST_PLAIN = 4096 * 2304  # pixels
+_MOST_EXTRA = 16
 
 
 class Histogram:
-    """Each core adds to a part of its own. Their sum does not depend on who played what."""
+    """Each core adds to a part of its own. Their sum does not depend on who played which point."""
 
     def __init__(
         self, size: Size, cores: int = CORES, budget: int = memory.MAIN.samples, words: int = 1
     ) -> None:
         """It has one part, and as many more as there are cores and fit the `budget` of bytes.
 
-        A cell of true colour has two words."""
+        A flame's pixel has two `words`."""
         parts = max(min(cores, 8, budget // (_WORD_BYTES * words * math.prod(size))), 1)
         self.size = size
         self.count = 0
@@ -34,19 +38,22 @@ class Histogram:
         self.parts = np.zeros((parts, size[1], size[0] * words), np.uint64)
         self._subject: tuple[object, Camera] | None = None
 
-    def holds_part_of(self, density: Density, camera: Camera) -> bool:
+    def holds_start_of(self, density: Density, camera: Camera) -> bool:
         return self._subject == (density.sequence, camera) and self.count <= density.count
 
-    def fill(self, density: Density, camera: Camera, deadline: float = math.inf) -> None:
-        """Bring it up to the density's count, or as near as the deadline allows."""
-        if not self.holds_part_of(density, camera):
+    def fill(
+        self, density: Density, camera: Camera, deadline: float = math.inf, batch: int = 1
+    ) -> None:
+        """Bring it up to the density's count, or as near as the deadline allows.
+
+        The cores' shares begin at multiples of the `batch`."""
+        if not self.holds_start_of(density, camera):
             if self.count:
                 in_parallel(partial(part.fill, 0) for part in self.parts)
             self._subject = (density.sequence, camera)
             self.count = 0
         self._in_space = density.in_space
         share = _ROUND if deadline < math.inf else _PATIENT_ROUND
-        batch = density.true_colour.batch if density.true_colour else 1
         share = batch * (1 if deadline < math.inf else 4) if batch > 1 else share
         while self.count < density.count:
             checkpoint()
@@ -74,3 +81,9 @@ class Histogram:
                 first += other
             other.fill(0)
         return first
+
+
+def points_for(count: int, camera: Camera) -> int:
+    """A poster gets more points than the scene asks for, or its pixels would outnumber them."""
+    extra = min(max(math.prod(camera.whole.size) / _LARGEST_PLAIN, 1), _MOST_EXTRA)
+    return min(round(count * extra), limits.POINTS)

@@ -1,7 +1,7 @@
-"""A density's light on the CPU, from one cell a pixel and as many points as there was time for.
+"""Turning a density's histogram into light on the CPU, as `density.frag` does.
 
-The finished frame has more points and finer cells. Its tone curve is not straight, so a coarse
-histogram would look brighter. Each pixel is therefore given the light that its hits can be
+A draft has fewer points and coarser cells than the finished frame. The tone curve is not straight,
+so it would look brighter. Each pixel is therefore given the light that its hits can be
 expected to have once they are spread over those finer cells.
 """
 
@@ -17,7 +17,8 @@ from visualiser.core.drawables import Density
 from visualiser.core.native.arrays import Layout
 from visualiser.core.native.kernels import Kernel, inline
 from visualiser.core.runtime.cores import in_parallel, shares_of
-from visualiser.rendering.canvas import PaletteLookup
+from visualiser.rendering.canvas import CpuCanvas, PaletteLookup
+from visualiser.rendering.densities.histogram import Histogram
 from visualiser.rendering.light import Light, lay
 
 Parts = Annotated[NDArray[np.uint64], Layout("uint64", 3)]
@@ -39,33 +40,25 @@ def is_ready() -> bool:
 
 
 def lay_density(
-    density: Density,
-    parts: Parts,
-    count: int,
-    per_hit: float,
-    fineness: float,
-    palette: PaletteLookup,
-    light: Light,
+    density: Density, histogram: Histogram, per_hit: float, imitated: float, canvas: CpuCanvas
 ) -> None:
-    """The parts hold `count` points. `per_hit` is that of all the points, at one cell a pixel."""
-    used_cells = fineness ** -math.log2(min(max(_crowding(parts), 0.25), 1))
-    curve = _curve(density.count / max(count, 1), per_hit, fineness**2, used_cells)
-    style = (density.in_space, density.toned_by_density)
-    draw = partial(_lay, parts, curve, _colours(density, palette), *style, light)
-    in_parallel(partial(draw, *rows) for rows in shares_of(len(light)))
+    """`per_hit` is a hit's share of the typical density, once all points are there.
 
-
-def lay_fine_density(
-    density: Density, parts: Parts, per_hit: float, palette: PaletteLookup, light: Light
-) -> None:
-    """From all its points, in cells that are finer than the light's pixels."""
-    tables = _curve(1, per_hit, 1, 1), _colours(density, palette)
-    draw = partial(_lay_finely, parts, *tables, density.in_space, density.toned_by_density, light)
-    in_parallel(partial(draw, *rows) for rows in shares_of(len(light)))
+    A draft is made as bright as a frame with `imitated` cells along a pixel's side."""
+    parts = histogram.parts
+    if canvas.hurried:
+        used_cells = imitated ** -math.log2(min(max(_crowding(parts), 0.25), 1))
+        curve = _curve(density.count / max(histogram.count, 1), per_hit, imitated**2, used_cells)
+    else:
+        curve = _curve(1, per_hit, 1, 1)
+    kernel = _lay if histogram.size == canvas.camera.size else _lay_finely
+    colours = _colours(density, canvas.palette)
+    draw = partial(kernel, parts, curve, colours, density.in_space, density.toned_by_density)
+    in_parallel(partial(draw, canvas.light, *rows) for rows in shares_of(len(canvas.light)))
 
 
 def _curve(boost: float, per_hit: float, cells: float, used_cells: float) -> Table:
-    """As `density.frag` has it, if a pixel's hits fall by chance on some of its cells."""
+    """Glow, cover and tone for each number of hits, if those fall by chance on a pixel's cells."""
     hits = _HITS * boost
     filled = used_cells * (1 - (1 - 1 / used_cells) ** hits)
     level = 0.3 * np.log2(1 + 3 * hits / np.maximum(filled, 1) * per_hit * cells)
@@ -76,7 +69,7 @@ def _curve(boost: float, per_hit: float, cells: float, used_cells: float) -> Tab
 
 
 def _colours(density: Density, palette: PaletteLookup) -> Table:
-    """Premultiplied, for evenly spaced tones."""
+    """The palette's premultiplied colours, for evenly spaced tones."""
     tones = np.linspace(0, 1, _TONES)
     entries = np.floor((tones * palette.frequency + palette.shift) * STEPS + 0.5).astype(int)
     given = np.atleast_1d(density.opacity)
@@ -172,15 +165,8 @@ def _lay_finely(
                         green += cell[1]
                         blue += cell[2]
                         cover += cell[3] * share
-                lay(
-                    light,
-                    row,
-                    column,
-                    (red, green, blue),
-                    float(share),
-                    float(cover),
-                    1.0 - float(cover),
-                )
+                sums = red, green, blue
+                lay(light, row, column, sums, float(share), float(cover), 1.0 - float(cover))
 
 
 @inline

@@ -14,7 +14,7 @@ from visualiser.rendering.fields.buffers import pick
 from visualiser.rendering.fields.painter import colouring_pass
 from visualiser.rendering.finish.halos import Halos
 from visualiser.rendering.finish.uniforms import finish_for
-from visualiser.rendering.gl.gpu import Box, Gpu, Surface
+from visualiser.rendering.gl.gpu import Box, Gpu, Surface, SurfacePool
 from visualiser.rendering.jobs import Job, finish
 from visualiser.rendering.picture import Halo, Picture
 from visualiser.rendering.sample_grid import IterationBuffer
@@ -34,7 +34,7 @@ class BufferColourer:
         self._picked: Surface | None = None
         self._glowing: Surface | None = None
         self._speck = gpu.encoded_surface((3, 3))
-        self._surfaces: list[Surface] = []
+        self._surfaces = SurfacePool(gpu)
 
     def picture(
         self,
@@ -46,24 +46,22 @@ class BufferColourer:
         keep: Collection[Picture],
         metered: IterationBuffer | None = None,
     ) -> Job[Picture]:
-        """Of as much of the buffer as `reach` takes in. Another buffer may be `metered` for it."""
-        room = buffer.grid.surface.size
-        self._surfaces = [surface for surface in self._surfaces if surface.size == room]
+        """Colour the part of the buffer that `reach` takes in, as the `view` would be coloured.
+
+        Its colours may be metered on another buffer, which covers more of the view."""
         taken = [picture.surface for picture in keep]
-        if all(surface in taken for surface in self._surfaces):
-            self._surfaces.append(self._gpu.encoded_surface(room))
-        surface = next(surface for surface in self._surfaces if surface not in taken)
+        surface = self._surfaces.free(buffer.grid.surface.size, "f1", taken)
         box = _seen_part(buffer.camera, reach)
         camera = yield from self._paint(buffer, metered or buffer, box, view, colour, surface)
         share = min(camera.density_in(view), 1) ** 2
-        return Picture(surface, camera, bounds, colour, None, False, share, encoded=True)
+        return Picture(surface, camera, bounds, colour, share=share, encoded=True)
 
     def try_out(self, buffer: IterationBuffer, view: Camera, colour: Colour) -> None:
         """Make each draw that a picture of it needs, but of a few pixels."""
         finish(self._paint(buffer, buffer, (0, 0, 1, 1), view, colour, self._speck))
 
     def release(self) -> None:
-        self._surfaces = []
+        self._surfaces.release()
 
     def _paint(
         self,
@@ -119,7 +117,7 @@ def _colouring(buffer: IterationBuffer, view: Camera) -> Uniforms:
 
 
 def _seen_part(camera: Camera, view: Camera) -> Box:
-    """With a pixel more all round, for blending."""
+    """The camera's pixels that the view takes in, and one more all round, for blending."""
     corners = view.corners_in(camera)
     low = np.clip(np.floor(corners.min(axis=1)) - 1, 0, np.subtract(camera.size, 1))
     low -= low % 2  # so that the shader's blocks of two by two stay where they are

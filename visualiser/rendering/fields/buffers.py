@@ -39,7 +39,7 @@ class BufferPainter:
     def iterate(
         self, source: Field, grid: SampleGrid, urgent: bool, shifted: IterationBuffer | None
     ) -> Job[IterationBuffer]:
-        """An urgent one may be iterated between the slices of another.
+        """Iterate a buffer. An urgent one may be iterated between the slices of another.
 
         What it shares with a buffer that is `shifted` from it by whole pixels is only copied."""
         if shifted and not grid.begun:
@@ -47,7 +47,7 @@ class BufferPainter:
             grid.pending = _not_in(shifted.camera, grid.camera)
             grid.begun = not grid.pending
         iterator = self._urgent_iterator if urgent else self.iterator
-        iterator.cost = self.iterator.cost
+        iterator.cost.seconds = self.iterator.cost.seconds
         yield from iterator.advance(source, grid, math.inf, live=True)
         return IterationBuffer(source, grid)
 

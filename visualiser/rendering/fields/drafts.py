@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from visualiser.core import clock
 from visualiser.core.drawables import Field, Uniforms
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.rendering.canvas import Canvas
@@ -21,10 +20,7 @@ from visualiser.rendering.jobs import Job
 from visualiser.rendering.sample_grid import SampleGrid
 from visualiser.scene.sections import Colour
 
-COARSEST = 1 / 12  # of the pixels along a side
-
 _BLOCK = 4  # pixels; llvmpipe shades so many by so many together
-_STEADY = 0.025  # the scale changes only by more than this share, so that edges do not crawl
 _SLICE = 0.012  # seconds
 
 
@@ -34,30 +30,23 @@ class FieldDrafter:
         self._fine = FieldIterator(gpu, tables, _SLICE)
         self._coarse = FieldIterator(gpu, tables, _SLICE)
         self._halos = Halos(gpu)
-        self._cost: float | None = None  # seconds a pixel, with all passes
-        self._scale = 1.0
         self._corners: Surface | None = None
         self._marked: Surface | None = None
         self._masked: list[Surface] = []  # the canvases' textures, each with a depth buffer
 
     def paint(
-        self, source: Field, colouring: Uniforms, canvas: Canvas, colour: Colour, guess: float
+        self, source: Field, colouring: Uniforms, canvas: Canvas, colour: Colour, detail: float
     ) -> Job[None]:
-        """As finely as the allowance buys. `guess` is a pixel's cost until that is known."""
-        cost = self._cost or guess
-        affordable = math.sqrt(canvas.allowance / cost / math.prod(canvas.camera.size))
-        if not 1 - 2 * _STEADY < self._scale / affordable < 1 + _STEADY / 2:
-            self._scale = min(max(affordable * (1 - _STEADY), COARSEST), 1)
+        """`detail` is the share of the pixels along a side that there is time for."""
         view = canvas.camera
-        canvas.camera = view.scaled(self._scale)
+        canvas.camera = view.scaled(min(detail, 1))
         # The screen's last pixels are blended with those beyond the draft's.
         width, height = np.minimum(np.add(canvas.camera.size, 1), canvas.surface.size).tolist()
         camera = canvas.camera.cropped((0, 0), (width, height))
         source = replace(source, uniforms={**source.uniforms, **colouring})
-        started = clock.now()
         surface = self._with_depth(canvas.surface)
         halo = None
-        if affordable < 2 or colour.glow > 0:
+        if detail < 2 or colour.glow > 0:
             corners = yield from self._iterated_corners(source, camera, surface.size)
             if colour.glow > 0:
                 coarse = replace(canvas, surface=corners.surface, camera=_camera_of(corners))
@@ -75,15 +64,9 @@ class FieldDrafter:
             {"COLOURED": 1, "ENCODED": 1, **finish.defines},
             "masked",
         )
-        latest = (clock.now() - started) / math.prod(camera.size)
-        # One slow frame is more often the machine's doing than the field's.
-        weight = 0.12 if latest > 0.8 * cost else 0.5
-        self._cost = (
-            cost + weight * (min(latest, 1.3 * cost) - cost) if latest < 3 * cost else latest
-        )
 
     def release(self) -> None:
-        self._cost = self._corners = self._marked = None
+        self._corners = self._marked = None
         self._masked = []
 
     def _iterated_corners(self, source: Field, camera: Camera, room: Size) -> Job[SampleGrid]:
@@ -94,7 +77,7 @@ class FieldDrafter:
         return grid
 
     def _blend(self, corners: SampleGrid, finish: Finish, onto: Surface) -> None:
-        """Leaves a depth that lets the fine pass in only where it is needed."""
+        """Blend the smooth blocks from their corners, and mask those off from the fine pass."""
         gpu = self._gpu
         size = corners.size
         width, height = corners.surface.size
@@ -120,7 +103,7 @@ class FieldDrafter:
 
 
 def _camera_of(corners: SampleGrid) -> Camera:
-    """The one whose pixels have those samples at their middles."""
+    """The camera whose pixels have those samples at their middles."""
     width, height = corners.size
     first = -_BLOCK // 2
     around = corners.camera.whole.part((first, first), (width * _BLOCK, height * _BLOCK))

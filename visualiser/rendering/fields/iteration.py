@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from visualiser.core import clock
 from visualiser.core.drawables import Field, Tables, Uniforms
+from visualiser.core.runtime.cost import Cost
 from visualiser.rendering.gl.gpu import Blend, Box, Gpu, ScreenPass, screen_pass, whole
 from visualiser.rendering.jobs import Job
 from visualiser.rendering.sample_grid import CARRIED_PATCH, SampleGrid
+from visualiser.rendering.shot import FIRST_PIXEL_COST
 
 PASSES_PER_DRAW = 4096  # so a pass may hold inner loops of 15 under llvmpipe's limit of 65,535
 _UNFINISHED = -1e38  # iterate.frag marks an unfinished pixel with less than this
@@ -23,7 +25,7 @@ _COMPUTED_SLICE = 0.012
 _MOST_COMPUTED = 2**17  # pixels in one slice
 _TABLE_WIDTH = 4096
 _CARRIED = ("last_result", "carried_0", "carried_1", "carried_2")
-_HOPES = 3  # patches in a row that had to be carried after all, before the rest are at once
+_TRIES = 3  # patches in a row that one draw did not finish, after which no more are tried so
 _PASS_COST = 5e-9  # seconds a pixel, in llvmpipe
 _RISK = 30  # times as long as expected, that a patch may take at one go
 # Pixels times passes in one slice, by whether GL is in software. That is a quarter of a second
@@ -58,7 +60,7 @@ class FieldIterator:
         self._carriers: list[tuple[list[moderngl.Texture], moderngl.Framebuffer]] = []
         self._last_shader: ScreenPass | None = None
         self.live_slice = live_slice  # seconds
-        self.cost = 1e-7  # seconds a pixel, of late
+        self.cost = Cost(FIRST_PIXEL_COST)
 
     def advance(
         self,
@@ -93,23 +95,25 @@ class FieldIterator:
         span = self.live_slice if live else _PATIENT_SLICE
         most_pixels = math.inf if carried else self._most_work / max(source.passes, 1)
         if not grid.begun:
-            grid.begin(min(span / self.cost / (1.3 if carried else 5), most_pixels), carried)
+            grid.begin(
+                min(self.cost.units_within(span) / (1.3 if carried else 5), most_pixels), carried
+            )
         # The two shaders may round differently, so only a draft can have pixels from both.
-        hopes = _HOPES if grid.rough and self._gpu.software else 0
+        tries = _TRIES if grid.rough and self._gpu.software else 0
         while grid.pending:
             span = self.live_slice if live else _PATIENT_SLICE
             _, _, width, height = grid.pending[-1]
-            count = 1 if carried else math.ceil(span / self.cost / (width * height))
+            count = 1 if carried else math.ceil(self.cost.units_within(span) / (width * height))
             boxes = _last_within(grid.pending[-count:], most_pixels)
             left: Box | None = boxes[0] if carried else None
             started = clock.now()
             if not carried:
                 self._gpu.draw(plain, grid.surface.target, boxes, uniforms, blend)
                 self._gpu.finish()
-            elif hopes > 0:
+            elif tries > 0:
                 left = self._at_one_go(plain, grid, boxes[0], uniforms)
                 mostly_left = left is not None and 2 * left[2] * left[3] > width * height
-                hopes = hopes - 1 if mostly_left else _HOPES
+                tries = tries - 1 if mostly_left else _TRIES
             spent = clock.now() - started
             if left:
                 spent += yield from self._carry(carrying, grid, left, uniforms, span)
@@ -120,12 +124,14 @@ class FieldIterator:
                 return
 
     def _compute(self, source: Field, grid: SampleGrid, deadline: float, live: bool) -> Job[None]:
-        """On the CPU. That holds up no frame, so its slices can be longer."""
+        """Iterate on the CPU. That holds up no frame, so its slices can be longer."""
         span = _COMPUTED_SLICE if live else _PATIENT_SLICE
         if not grid.begun:
-            grid.begin(min(span / self.cost / 3, _MOST_COMPUTED), False)
+            grid.begin(min(self.cost.units_within(span) / 3, _MOST_COMPUTED), False)
         while grid.pending:
-            boxes = _last_within(grid.pending[-64:], min(span / self.cost, _MOST_COMPUTED))
+            boxes = _last_within(
+                grid.pending[-64:], min(self.cost.units_within(span), _MOST_COMPUTED)
+            )
             patches, spent = yield partial(_computed, source, grid, boxes)
             for box, patch in zip(boxes, patches, strict=True):
                 grid.surface.texture.write(patch, viewport=box)
@@ -137,10 +143,10 @@ class FieldIterator:
     def _at_one_go(
         self, shader: ScreenPass, grid: SampleGrid, box: Box, uniforms: Uniforms
     ) -> Box | None:
-        """Carrying costs llvmpipe as much as iterating, and most patches turn out not to need it.
+        """Try a patch in one draw, and give the part of it that is still unfinished.
 
-        Gives the part of the patch that does."""
-        passes = round(self._bounded(_RISK * self.cost / _PASS_COST, box))
+        Carrying costs llvmpipe as much as iterating, and most patches turn out not to need it."""
+        passes = round(self._bounded(_RISK * self.cost.seconds / _PASS_COST, box))
         self._gpu.draw(shader, grid.surface.target, [box], {**uniforms, "most_passes": passes})
         self._gpu.finish()
         unfinished = grid.surface.read(box[2:], box[:2])[..., 0] < _UNFINISHED
@@ -201,12 +207,11 @@ class FieldIterator:
         if shader != self._last_shader:  # a driver may have compiled it, which tells us nothing
             self._last_shader = shader
             return
-        weight = min(0.5, 0.1 + seconds / 0.03)
-        self.cost += weight * (seconds / pixels - self.cost)
+        self.cost.learn(seconds, pixels)
 
 
 def is_carried(source: Field) -> bool:
-    """Whether one draw may not be enough for a pixel."""
+    """Whether a pixel may need several draws, with its state carried from each to the next."""
     return source.passes > PASSES_PER_DRAW or source.compute is not None
 
 
@@ -231,6 +236,6 @@ def _computed(
 
 
 def _last_within(boxes: list[Box], pixels: float) -> list[Box]:
-    """One at least."""
+    """The last boxes that have no more than so many pixels together; at least one."""
     areas = accumulate(width * height for _, _, width, height in reversed(boxes))
     return boxes[-max(sum(area <= pixels for area in areas), 1) :]

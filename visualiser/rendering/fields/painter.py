@@ -9,11 +9,13 @@ from visualiser.core import clock
 from visualiser.core.drawables import Arrays, Field, Uniforms
 from visualiser.core.geometry.camera import Camera
 from visualiser.rendering.canvas import Canvas
-from visualiser.rendering.fields.drafts import COARSEST, FieldDrafter
+from visualiser.rendering.fields.drafts import FieldDrafter
 from visualiser.rendering.fields.iteration import FieldIterator, TableTextures
 from visualiser.rendering.gl.gpu import Gpu, ScreenPass, Surface, screen_pass
 from visualiser.rendering.jobs import Job
+from visualiser.rendering.painter import Painter
 from visualiser.rendering.sample_grid import IterationBuffer, SampleGrid
+from visualiser.rendering.shot import COARSEST
 from visualiser.scene.sections import Colour
 
 _METER_SIZE = (64, 64)
@@ -56,7 +58,7 @@ class _Iterated:
         )
 
 
-class FieldPainter:
+class FieldPainter(Painter[Field]):
     def __init__(self, gpu: Gpu, budget: int) -> None:
         self._gpu = gpu
         self._budget = budget  # bytes
@@ -70,13 +72,15 @@ class FieldPainter:
         self._spare: list[Surface] = []
 
     def paint(self, source: Field, canvas: Canvas) -> Job[bool]:
-        """Gives whether the picture is exact. If not, painting it again refines it."""
         iterated = self._iterated_for(source, canvas.camera)
         if iterated.metered is None:
             iterated.metered = yield from self.metered(source, canvas)
         deadline = clock.now() + canvas.allowance
         shifts = _shifts(canvas.samples)
-        if len(shifts) * math.prod(canvas.camera.size) * self.iterator.cost > canvas.allowance:
+        if (
+            len(shifts) * math.prod(canvas.camera.size) * self.iterator.cost.seconds
+            > canvas.allowance
+        ):
             if iterated.draft is None:
                 iterated.draft = yield from self._draft(iterated, canvas.allowance)
                 deadline = -math.inf  # the draft has had the allowance
@@ -95,16 +99,16 @@ class FieldPainter:
         self._colour(source, iterated, best, canvas, 1.0)
         return False
 
-    def draft(self, source: Field, canvas: Canvas, colour: Colour) -> Job[None]:
-        """In sRGB, keeping nothing. The field must not be one that is carried."""
+    def draft(self, source: Field, canvas: Canvas, colour: Colour, detail: float) -> Job[None]:
+        """Draw it in one pass, straight to sRGB, keeping nothing. It must not be carried."""
         self._iterated_for(source, canvas.camera)
         colouring = {**canvas.palette.uniforms, **source.colouring}
         colouring |= yield from self.metered(source, canvas)
-        yield from self._drafter.paint(source, colouring, canvas, colour, self.iterator.cost)
+        yield from self._drafter.paint(source, colouring, canvas, colour, detail)
 
     @property
     def buffer(self) -> IterationBuffer | None:
-        """Of the field that was painted last."""
+        """The numbers of the field that was painted last."""
         grid = self._iterated and self._iterated.plainest
         return IterationBuffer(self._iterated.source, grid) if self._iterated and grid else None
 
@@ -125,7 +129,7 @@ class FieldPainter:
         canvas: Canvas,
         deadline: float,
     ) -> Job[bool]:
-        """Says False, and paints nothing, if the deadline comes first."""
+        """Iterate all the samples and colour them. Paints nothing if the deadline comes first."""
         for shift in shifts:
             if not (yield from self._grid(iterated, shift, deadline, canvas.hurried)).done:
                 return False
@@ -142,7 +146,7 @@ class FieldPainter:
         canvas: Canvas,
         deadline: float,
     ) -> Job[bool]:
-        """The same picture, from one grid at a time. Other colours mean iterating again."""
+        """As `_paint_kept`, but with one grid in memory at a time: new colours mean iterating."""
         palette = canvas.palette
         colours = (palette.name, palette.frequency, palette.shift, source.colouring, shifts)
         if iterated.total is None or iterated.total.colours != colours:
@@ -196,7 +200,7 @@ class FieldPainter:
     def _draft(self, iterated: _Iterated, allowance: float) -> Job[SampleGrid]:
         """The finest picture that the allowance buys."""
         camera = iterated.camera
-        scale = math.sqrt(allowance / self.iterator.cost / math.prod(camera.size))
+        scale = self.iterator.cost.scale_within(allowance, camera.size)
         if scale > 0.97:
             return (yield from self._grid(iterated, 0j, math.inf, live=True))
         grid = SampleGrid(
@@ -206,6 +210,7 @@ class FieldPainter:
         return grid
 
     def metered(self, source: Field, canvas: Canvas) -> Job[Uniforms]:
+        """The colouring uniforms that the field works out from a small sample of the view."""
         if source.meter is None:
             return {}
         # llvmpipe gives each core tiles of 64 by 64, so the samples are laid across four of them.

@@ -10,18 +10,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from visualiser.core.drawables import Field
 from visualiser.core.geometry.camera import ROUGH, Camera, Point, log10
-from visualiser.fractals.shared.kind import Fractal
 from visualiser.rendering.canvas import Canvas, clear
 from visualiser.rendering.fields.painter import FieldPainter
 from visualiser.rendering.gl.gpu import Box, Gpu, Surface, screen_pass
 from visualiser.rendering.jobs import Job
 from visualiser.rendering.sample_grid import SampleGrid
+from visualiser.rendering.shot import Zoom
 
 WIDEST = 16_384  # samples round a ring
 # From the outside in: how many rings, and how many times narrower they are than the first.
@@ -29,15 +28,6 @@ _BANDS = ((3, 1), (2, 2), (3, 8), (6, 64))
 # The same for rings so wide that memory counts for more than the last of the smoothness.
 LARGE = 8400
 _LEAN_BANDS = ((2, 1), (2, 2), (2, 4), (2, 16), (6, 64))
-
-
-class Zoom(NamedTuple):
-    """A stretch of a flight that only magnifies and turns about one point."""
-
-    fractal: Fractal  # it may differ from a frame's, but only in its colouring
-    pole: Point
-    reach: float  # from the pole to a frame's farthest corner, at most; in the frame's radii
-    columns: int
 
 
 @dataclass(eq=False)
@@ -119,7 +109,7 @@ class RingPainter:
         field_for: Callable[[Camera], Field],
         like: Camera,
     ) -> Job[None]:
-        """As the field is for the view whose corners the ring passes through."""
+        """Iterate one ring, with the field of the view whose corners it passes through."""
         reach = abs(like.corner)
         radius = ROUGH.divide(ROUGH.power(2, -ring), Decimal(reach))
         camera = replace(like, center=zoom.pole, radius=radius, rotation=0.0)

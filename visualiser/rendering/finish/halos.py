@@ -7,7 +7,7 @@ import numpy as np
 
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.rendering.canvas import Canvas
-from visualiser.rendering.gl.gpu import Gpu, Surface, screen_pass, whole
+from visualiser.rendering.gl.gpu import Gpu, Surface, SurfacePool, screen_pass, whole
 from visualiser.rendering.picture import Halo
 
 _HALO_SIDE = 64  # cells along the shorter side, so a halo is as wide at any size
@@ -26,17 +26,14 @@ def halo_taps(size: Size) -> int:
 class Halos:
     def __init__(self, gpu: Gpu) -> None:
         self._gpu = gpu
-        self._surfaces: list[Surface] = []
+        self._surfaces = SurfacePool(gpu)
         self._scratch: Surface | None = None
 
     def spread(self, canvas: Canvas, camera: Camera, keep: Collection[Halo | None] = ()) -> Halo:
         """Of what the camera sees of the canvas. Only those in `keep` are not painted over."""
         size = halo_size(camera.size)
         taken = [halo.surface for halo in keep if halo]
-        self._surfaces = [surface for surface in self._surfaces if surface.size == size]
-        if all(surface in taken for surface in self._surfaces):
-            self._surfaces.append(self._gpu.surface(size, smooth=True))
-        halo = Halo(next(surface for surface in self._surfaces if surface not in taken), camera)
+        halo = Halo(self._surfaces.free(size, "f4", taken), camera)
         self._scratch = self._gpu.surface(size, reuse=self._scratch, smooth=True)
         _blur(canvas, halo, self._scratch)
         return halo

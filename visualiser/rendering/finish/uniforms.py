@@ -13,6 +13,8 @@ from visualiser.scene.sections import Colour
 
 
 class Finish(NamedTuple):
+    """The defines and uniforms of a shader that includes `finish.glsl`."""
+
     defines: dict[str, int]
     uniforms: Uniforms
 

@@ -17,15 +17,14 @@ from visualiser.rendering.flames.exposure import BLUE, GREEN, HITS, LIGHT, RED, 
 from visualiser.rendering.light import Encoded, Light
 
 Level = Annotated[NDArray[np.float32], Layout("float32", 3, writable=True)]
-Cells = Annotated[NDArray[np.uint32], Layout("uint32", 3, writable=True)]  # lanes, rows, words
+Cells = Annotated[NDArray[np.uint32], Layout("uint32", 3, writable=True)]  # cores, rows, words
 Row = NDArray[np.float32]
 Words = NDArray[np.uint32]
 
 f32 = np.float32
 PLANES = HITS + 1
-ROOM = (
-    SINGLE.lanes
-)  # spare columns of a level; with this many, planes do not share lines of the cache
+# Spare columns of a level. With this many, planes do not share lines of the cache.
+ROOM = SINGLE.lanes
 
 
 def is_ready() -> bool:
@@ -38,13 +37,15 @@ def descend_from_cells(
     clears: bool,
     each_cell: int,
     each_pixel: int,
-    given: Singles,
+    settings: Singles,
     level: Level,
     coarser: Level,
     bottom: int,
     top: int,
 ) -> None:
-    """Fills rows `bottom` to `top` of the coarser level, and ours over them, by these stages."""
+    """Expose the cells, and share their light between the finest level and the next.
+
+    `bottom` and `top` are rows of the `coarser`. `each_cell` and `each_pixel` are stages."""
     stride = level.shape[2]
     width = stride - ROOM
     fineness = cells.shape[1] // len(level)
@@ -54,29 +55,33 @@ def descend_from_cells(
     for y in range(2 * bottom, 2 * top):
         kept = level[y].ctypes.data
         for row in range(y * fineness, (y + 1) * fineness):
-            for lane in range(len(cells)):
-                _take(cells[lane, row], words, lane > 0, clears)
+            for part in range(len(cells)):
+                _take(cells[part, row], words, part > 0, clears)
             _unpack(words, fine[HITS], fine[RED], fine[GREEN], fine[BLUE])
             if each_cell:
                 count = width * fineness
-                run_stage(each_cell, 0, fine.ctypes.data, fine.shape[1], given.ctypes.data, count)
+                run_stage(
+                    each_cell, 0, fine.ctypes.data, fine.shape[1], settings.ctypes.data, count
+                )
             for plane in range(PLANES if fineness > 1 else 0):
                 weight = f32(1 if plane == HITS else 1 / fineness**2)
                 _shrink(fine[plane], pixels[plane], width, fineness, weight, row % fineness > 0)
-        run_stage(each_pixel, kept, pixels.ctypes.data, stride, given.ctypes.data, width)
+        run_stage(each_pixel, kept, pixels.ctypes.data, stride, settings.ctypes.data, width)
         for plane in range(PLANES):
             _halve(pixels[plane], coarser[y // 2, plane], width // 2, y % 2 > 0)
 
 
 @Kernel
 def descend(
-    stage: int, given: Singles, level: Level, coarser: Level, bottom: int, top: int
+    stage: int, settings: Singles, level: Level, coarser: Level, bottom: int, top: int
 ) -> None:
     stride = level.shape[2]
     width = stride - ROOM
     work = np.zeros((PLANES, stride), np.float32)
     for y in range(2 * bottom, 2 * top):
-        run_stage(stage, level[y].ctypes.data, work.ctypes.data, stride, given.ctypes.data, width)
+        run_stage(
+            stage, level[y].ctypes.data, work.ctypes.data, stride, settings.ctypes.data, width
+        )
         for plane in range(PLANES):
             _halve(work[plane], coarser[y // 2, plane], width // 2, y % 2 > 0)
 
@@ -98,7 +103,7 @@ def ascend(level: Level, coarser: Level, bottom: int, top: int) -> None:
 def finish(
     soften: int,
     ending: int,
-    given: Singles,
+    settings: Singles,
     level: Level,
     coarser: Level,
     left: int,
@@ -108,9 +113,10 @@ def finish(
     bottom: int,
     top: int,
 ) -> None:
-    """The last way up, through a blur by 1, 2, 1 and then the ending. What that leaves goes over
-    the light if there is any, and otherwise to the pixels, whose rows are from the top down. Either
-    begins at our column `left` and row `lowest`."""
+    """Add the coarser level to the finest, blur by 1, 2, 1, and run the `ending` stage.
+
+    The result goes over the `light` if that has any rows, and otherwise into the `pixels`. Either
+    begins at the level's column `left` and row `lowest`."""
     stride = level.shape[2]
     width = stride - ROOM
     between = np.empty(width // 2 + 2, np.float32)
@@ -129,7 +135,7 @@ def finish(
             below, own, above = blurred[(y - 2) % 3], blurred[(y - 1) % 3], blurred[y % 3]
             _blur(below[plane], own[plane], above[plane], work[plane], width)
         kept = level[y - 1].ctypes.data
-        run_stage(ending, kept, work.ctypes.data, stride, given.ctypes.data, width)
+        run_stage(ending, kept, work.ctypes.data, stride, settings.ctypes.data, width)
         if len(light):
             _lay(work[:, left:], light[y - 1 - lowest])
         else:

@@ -75,7 +75,7 @@ def _open_contexts() -> list[moderngl.Context]:
 
 
 def attached_context() -> moderngl.Context:
-    """To the one that a window has put in use, whichever system made it."""
+    """The context that a window has put in use, whichever system made it."""
     moderngl.init_context()
     context = moderngl.get_context()
     if context.version_code < 330:
@@ -132,7 +132,7 @@ def _create() -> moderngl.Context:
 
 
 def _close_egl() -> None:
-    """It keeps the driver that it first chose for a device, until that is closed."""
+    """EGL keeps the driver that it first chose for a device, until that is closed."""
     with suppress(OSError, AttributeError, ValueError):
         egl = ctypes.CDLL("libEGL.so.1")
         pointer = egl.eglGetProcAddress.restype = ctypes.c_void_p

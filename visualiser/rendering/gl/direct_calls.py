@@ -23,7 +23,7 @@ _COLOR_BUFFER_BIT = 0x4000
 
 
 def finisher(context: moderngl.Context) -> Callable[[], None]:
-    """Waits for all draws."""
+    """A function that waits for all draws."""
     return _function(context, "glFinish") or context.finish
 
 
@@ -39,7 +39,7 @@ def triangle_drawer(context: moderngl.Context) -> Callable[[moderngl.VertexArray
 
 
 def store_as_bgra(texture: moderngl.Texture) -> None:
-    """llvmpipe stretches such a texture twice as fast."""
+    """Make the texture BGRA inside. llvmpipe stretches such a texture twice as fast."""
     if define := _function(texture.ctx, "glTexImage2D", *[ctypes.c_int] * 8, ctypes.c_void_p):
         texture.use()
         define(_TEXTURE_2D, 0, _RGBA, *texture.size, 0, _BGRA, _UNSIGNED_BYTE, None)
@@ -47,7 +47,7 @@ def store_as_bgra(texture: moderngl.Texture) -> None:
 
 
 def write_bgra(texture: moderngl.Texture, pixels: NDArray[np.uint32]) -> None:
-    """Into its bottom left corner. Blue is a pixel's lowest byte."""
+    """Write pixels into the texture's bottom left corner. Blue is a pixel's lowest byte."""
     height, width = pixels.shape
     if write := _function(texture.ctx, "glTexSubImage2D", *[ctypes.c_int] * 8, ctypes.c_void_p):
         texture.use()
@@ -60,7 +60,7 @@ def write_bgra(texture: moderngl.Texture, pixels: NDArray[np.uint32]) -> None:
 def copy_upside_down(
     source: moderngl.Framebuffer, target: moderngl.Framebuffer, size: Size
 ) -> bool:
-    """Says whether it could."""
+    """Copy one framebuffer to another, flipped. Says whether the driver could."""
     bind = _function(source.ctx, "glBindFramebuffer", *[ctypes.c_int] * 2)
     blit = _function(source.ctx, "glBlitFramebuffer", *[ctypes.c_int] * 10)
     if not (bind and blit):

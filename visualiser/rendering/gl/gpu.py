@@ -2,7 +2,7 @@
 
 import math
 from collections import OrderedDict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -79,7 +79,7 @@ class Gpu:
         self._inspecting = False
 
     def texture(self, size: Size, components: int, dtype: str, smooth: bool) -> moderngl.Texture:
-        """It is all zeros. Most drivers would leave in it whatever was in that memory."""
+        """A texture of zeros. Most drivers would leave in it whatever was in that memory."""
         zeros = None if self._is_llvmpipe else bytes(math.prod(size) * components * int(dtype[-1]))
         texture = self.context.texture(size, components, zeros, dtype=dtype)
         texture.repeat_x = texture.repeat_y = False
@@ -87,7 +87,7 @@ class Gpu:
         return texture
 
     def image(self, image: Image.Image) -> moderngl.Texture:
-        """From one with four channels."""
+        """A texture of an RGBA image."""
         texture = self.texture(image.size, 4, "f1", smooth=True)
         texture.write(image.transpose(Image.Transpose.FLIP_TOP_BOTTOM).tobytes())
         return texture
@@ -102,7 +102,7 @@ class Gpu:
         return Surface(texture, self.context.framebuffer([texture]))
 
     def encoded_surface(self, size: Size, reuse: Surface | None = None) -> Surface:
-        """For sRGB that is on its way to a screen."""
+        """A surface for sRGB that is on its way to a screen."""
         if reuse is not None and reuse.size == size:
             return reuse
         texture = self.encoded_texture(size)
@@ -115,7 +115,7 @@ class Gpu:
         return texture
 
     def rectangle(self, fragment: str) -> moderngl.VertexArray:
-        """It covers the viewport, and gives the shader a `place` in an image."""
+        """A shape that covers the viewport, and gives the shader a `place` in an image."""
         if fragment not in self._rectangles:
             program = self.program("stretch.vert", fragment)
             shape = self.context.vertex_array(program, [], mode=moderngl.TRIANGLE_STRIP)
@@ -176,7 +176,7 @@ class Gpu:
 
     @staticmethod
     def read_pixels(target: moderngl.Framebuffer, size: Size) -> NDArray[np.uint8]:
-        """Rows from the top down, of red, green and blue."""
+        """The target's red, green and blue, with rows from the top down."""
         raw = target.read((0, 0, *size), components=3, alignment=1)
         return np.frombuffer(raw, np.uint8).reshape(size[1], size[0], 3)[::-1].copy()
 
@@ -212,6 +212,28 @@ class Gpu:
                 member.value = used if len(used) > 1 else used[0]
             else:
                 member.value = value
+
+
+class SurfacePool:
+    """Surfaces of one size, which are used again and again, since fresh memory is slow."""
+
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
+        self._surfaces: list[Surface] = []
+
+    def free(self, size: Size, dtype: str, taken: Collection[Surface]) -> Surface:
+        """One that is not `taken`. It holds sRGB if its type is "f1", and otherwise light."""
+        self._surfaces = [each for each in self._surfaces if each.size == size]
+        for each in self._surfaces:
+            if each.texture.dtype == dtype and each not in taken:
+                return each
+        gpu = self._gpu
+        new = gpu.encoded_surface(size) if dtype == "f1" else gpu.surface(size, dtype, smooth=True)
+        self._surfaces.append(new)
+        return new
+
+    def release(self) -> None:
+        self._surfaces = []
 
 
 def whole(size: Size) -> list[Box]:

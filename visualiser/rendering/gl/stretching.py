@@ -17,7 +17,9 @@ def stretch(
     to_image: NDArray[np.float64] | None = None,
     share: float = 1.0,
 ) -> None:
-    """The matrix takes the target's pixels to the image's. With none, the whole image fills it."""
+    """Draw the image over the target, by a `share` of opacity.
+
+    The matrix takes the target's pixels to the image's. With none, the whole image fills it."""
     if to_image is None:
         to_image = np.diag([*np.divide(image.size, size), 0])[:2]
     moves = to_image - np.eye(2, 3)
@@ -36,7 +38,7 @@ def stretch(
 
 
 def label_texture(gpu: Gpu, image: Image.Image) -> moderngl.Texture:
-    """From one with four channels, for `lay_label`."""
+    """The texture of an RGBA image, for `lay_label`."""
     texture = gpu.encoded_texture(image.size)
     premultiplied = image.convert("RGBa").transpose(Image.Transpose.FLIP_TOP_BOTTOM)
     texture.write(premultiplied.tobytes())
@@ -46,7 +48,7 @@ def label_texture(gpu: Gpu, image: Image.Image) -> moderngl.Texture:
 def lay_label(
     gpu: Gpu, label: moderngl.Texture, target: moderngl.Framebuffer, origin: Size, share: float
 ) -> None:
-    """Pixel for pixel, with its bottom left corner at `origin`."""
+    """Draw a label pixel for pixel, with its bottom left corner at `origin`."""
     width, height = label.size
     label.filter = (moderngl.NEAREST,) * 2
     uniforms = {"image": label, "to_image": np.eye(2, 3), "share": share}

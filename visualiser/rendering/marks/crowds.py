@@ -17,6 +17,7 @@ from visualiser.rendering.canvas import PaletteLookup
 from visualiser.rendering.light import Light
 from visualiser.rendering.marks.fill import fill
 from visualiser.rendering.marks.splat import shrink, splat
+from visualiser.rendering.projection import MIDDLE
 
 _MARKS_PER_CALL = 100_000  # between looks at whether the work is still wanted
 _SLABS = 24
@@ -69,7 +70,7 @@ def lay_marks(
     light: Light,
     blank: bool,
 ) -> None:
-    """`blank` says that the light is all zero."""
+    """With one sample a pixel. `blank` says that the light is all zero, which saves work."""
     in_space = camera.solid is not None
     width, height = camera.size
     to_pixels = np.ascontiguousarray(camera.world_to_pixels())
@@ -167,7 +168,7 @@ def _slabs(marks: Marks, fills: Fills, in_space: bool) -> Iterator[tuple[slice, 
         yield slice(None), slice(0, count)
         return
     ends = np.unique(np.linspace(0, count, _SLABS + 1).astype(int))
-    cuts = np.searchsorted(marks.nearness.mean(axis=1), fills.planes[ends[:-1], 3])
+    cuts = np.searchsorted(marks.nearness.mean(axis=1), fills.planes[ends[:-1], MIDDLE])
     cuts = [0, *cuts[1:], len(marks.starts)]
     yield from zip(
         starmap(slice, pairwise(cuts)), starmap(slice, pairwise(ends.tolist())), strict=True

@@ -11,17 +11,22 @@ from numpy.typing import NDArray
 from visualiser.core.drawables import Discs, Fills, Strokes
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.runtime.tasks import holding
-from visualiser.rendering.canvas import Canvas, PaletteLookup, clear
+from visualiser.rendering.canvas import Canvas, CpuCanvas, PaletteLookup, clear
+from visualiser.rendering.finish import cpu_finish
 from visualiser.rendering.gl.gpu import Gpu, Surface, screen_pass, whole
 from visualiser.rendering.jobs import Job
-from visualiser.rendering.marks.crowds import Marks, are_ready, fills_of, lay_marks
+from visualiser.rendering.marks.crowds import Marks, are_ready, fills_of, lay_fine_marks, lay_marks
+from visualiser.rendering.marks.fill import fill
+from visualiser.rendering.painter import Painter
 
 # Above so many marks the CPU is faster than quads, in a software GL and on a GPU.
 _CROWD = {True: 1500, False: 300_000}
 _QUADS_PER_SLICE = {True: 4000, False: 300_000}
 
 
-class MarkPainter:
+class MarkPainter(Painter[Strokes | Discs]):
+    lays_exactly = True
+
     def __init__(self, gpu: Gpu) -> None:
         self._gpu = gpu
         self.crowd = _CROWD[gpu.software]
@@ -37,7 +42,6 @@ class MarkPainter:
         self._lock = Lock()  # a task that was cancelled may still be drawing into that
 
     def paint(self, drawable: Strokes | Discs, canvas: Canvas) -> Job[bool]:
-        """Gives whether the picture is exact. If not, painting it again refines it."""
         marks = Marks.of(drawable)
         fineness = canvas.fineness
         fills = fills_of(drawable)
@@ -71,6 +75,19 @@ class MarkPainter:
             canvas.cover(shrink, {"source": self._band.texture}, "over", band)
         return on_cpu == crowded
 
+    def can_lay(self, drawable: Strokes | Discs) -> bool:
+        ready = are_ready(fills_of(drawable))
+        if ready and isinstance(drawable, Strokes) and cpu_finish.is_ready():
+            fill.ready()  # leaves may come
+        return ready
+
+    def lay(self, drawable: Strokes | Discs, canvas: CpuCanvas) -> None:
+        what = Marks.of(drawable), fills_of(drawable), canvas.camera, canvas.palette
+        if canvas.hurried:
+            lay_marks(*what, canvas.light, canvas.blank)
+        else:
+            lay_fine_marks(*what, canvas.samples, canvas.light)
+
     def _draw_quads(
         self, marks: Marks, camera: Camera, palette: PaletteLookup, surface: Surface
     ) -> Job[None]:
@@ -101,23 +118,29 @@ class MarkPainter:
 def _visible_quads(marks: Marks, camera: Camera) -> NDArray[np.float32]:
     """What `marks.vert` takes. The camera is applied here, where there are 64 bits to do it in."""
     matrix = camera.world_to_pixels()
-    starts, ends = (points @ matrix[:, :2].T + matrix[:, 2] for points in marks[:2])
+    starts, ends = (
+        points @ matrix[:, :2].T + matrix[:, 2] for points in (marks.starts, marks.ends)
+    )
     radii = marks.radii * np.hypot(*matrix[0, :2])
     reach = np.maximum(radii[:, :1], radii[:, 1:]) + 1
     inside = (np.maximum(starts, ends) > -reach) & (np.minimum(starts, ends) < camera.size + reach)
-    quads = np.column_stack([starts, ends, radii, marks.tones, marks.lights, marks.opacities])
-    quads = quads[inside[:, 0] & inside[:, 1]]
-    _shorten(quads, camera.size)
+    seen = inside[:, 0] & inside[:, 1]
+    ends = np.stack([starts[seen], ends[seen]], axis=1)
+    radii = radii[seen]
+    _shorten(ends, radii, camera.size)
+    inks = (each[seen] for each in (marks.tones, marks.lights, marks.opacities))
+    quads = np.column_stack([ends.reshape(-1, 4), radii, *inks])
     return np.clip(quads, -1e9, 1e9).astype(np.float32)
 
 
-def _shorten(quads: NDArray[np.float64], size: Size) -> None:
+def _shorten(ends: NDArray[np.float64], radii: NDArray[np.float64], size: Size) -> None:
     """Cut off the ends of strokes that lie too far outside the picture for 32 bits."""
-    runs = quads[:, 2:4] - quads[:, :2]
+    runs = ends[:, 1] - ends[:, 0]
     lengths = np.hypot(*runs.T)
-    reaches = math.hypot(*size) + quads[:, 4:6].max(axis=1)
+    reaches = math.hypot(*size) + radii.max(axis=1)
     for row in np.flatnonzero(lengths > 4 * reaches):
-        start, run, (first, last) = quads[row, :2], runs[row], quads[row, 4:6]
+        start, run, (first, last) = ends[row, 0], runs[row], radii[row]
         nearest = (np.divide(size, 2) - start) @ run / lengths[row] ** 2
         shares = np.clip(nearest + np.array([-1, 1]) * reaches[row] / lengths[row], 0, 1)
-        quads[row, :6] = *(start + run * shares[:, None]).flat, *(first + (last - first) * shares)
+        ends[row] = start + run * shares[:, None]
+        radii[row] = first + (last - first) * shares

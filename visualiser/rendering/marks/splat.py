@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.native.arrays import Layout, Matrix, Values
 from visualiser.core.native.kernels import Kernel, inline
-from visualiser.rendering.light import Light, Rgb, lay
+from visualiser.rendering.light import LAMP, Light, Rgb, lay
 
 Pairs = Annotated[NDArray[np.float64], Layout("float64", 2, order="A")]
 # How near the nearest thing in each pixel is. It has no rows if the figure is flat.
@@ -20,7 +20,6 @@ Fronts = Annotated[NDArray[np.float32], Layout("float32", 2, writable=True)]
 
 
 f32 = np.float32
-LAMP = (-0.40, 0.50, 0.768)
 _CAP = 0.7854  # radii; a square end so long has the area of a round one
 _LONG = 6  # pixels
 _SPAN = 64  # pixels that are passed over together, if all are empty
@@ -137,15 +136,8 @@ def shrink(fine: Light, light: Light, left: int, right: int) -> None:
                         cover += fine[y, x, 3]
                         fine[y, x, 0] = fine[y, x, 1] = fine[y, x, 2] = fine[y, x, 3] = 0
                 cover *= share
-                lay(
-                    light,
-                    row,
-                    column,
-                    (red, green, blue),
-                    float(share),
-                    float(cover),
-                    1.0 - float(cover),
-                )
+                sums = red, green, blue
+                lay(light, row, column, sums, float(share), float(cover), 1.0 - float(cover))
 
 
 @inline

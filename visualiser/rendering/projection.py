@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from visualiser.core.drawables import Discs, Drawable, Each, Fills, Strokes
 from visualiser.core.geometry.space import Viewpoint
-from visualiser.rendering.marks.splat import LAMP
+from visualiser.rendering.light import LAMP
+
+MIDDLE = 3  # the column of `Fills.planes` with the nearness of an outline's middle
 
 
 def projected(drawable: Drawable, viewpoint: Viewpoint) -> Drawable:
@@ -51,7 +53,7 @@ def _projected_discs(discs: Discs, viewpoint: Viewpoint) -> Strokes:
 
 
 def _projected_fills(fills: Fills, viewpoint: Viewpoint) -> Fills:
-    """A row of `planes` is a, b and c of nearness = a x + b y + c, and then its middle's."""
+    """Each outline gets a plane, nearness = a x + b y + c: a row of a, b, c and its `MIDDLE`."""
     places, nearness, _ = viewpoint.project(fills.corners)
     corners = np.column_stack([places, nearness])
     starts = fills.starts[:-1]

@@ -1,14 +1,13 @@
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, pairwise
 
-from functools import partial
-
 import numpy as np
-from visualiser.core.drawables import Density
 import pytest
 
 import visualiser
 from tests.making import difference, pixel_centres, scene_of
+from visualiser.core.drawables import Density
 from visualiser.core.errors import InputError
 from visualiser.core.geometry.camera import Camera
 from visualiser.export.tiles import bands_of

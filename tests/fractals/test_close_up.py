@@ -62,7 +62,7 @@ def test_a_close_view_holds_just_what_a_later_generation_has_there(name):
     system = scene_of("lsystem", **SYSTEMS[name]).fractal
     bounds = system.bounds(Moment())
     further = further_generations_of(system._generation(system.generations, Moment()))
-    _, placed = further.about(9)
+    _, placed = further.around_zoom(9)
     later = system.model_copy(update={"generations": placed.number}).data(Moment())["segments"]
     later = later @ placed.turn + placed.shift
     center = complex(*later[len(later) * 2 // 5, 0, :2])

@@ -12,7 +12,7 @@ from visualiser.core.errors import InputError
 from visualiser.core.geometry.camera import Camera
 from visualiser.export.tiles import bands_of
 from visualiser.fractals.flame import queues
-from visualiser.fractals.flame.offspring import seedling
+from visualiser.fractals.flame.offspring import bred_from
 from visualiser.fractals.flame.survey import survey_of
 from visualiser.fractals.flame.transforms import Transforms
 from visualiser.fractals.shared.kind import Moment
@@ -92,7 +92,7 @@ def test_the_histogram_is_the_same_however_it_is_shared_out_or_interrupted():
 
 
 def test_walkers_give_the_same_points_before_they_are_compiled(monkeypatch):
-    game = queues.Game(seedling(3), 1)
+    game = queues.Game(bred_from(3), 1)
     queues._hop.wait()
     compiled = game.first(700)
     monkeypatch.setattr(queues._hop, "soonest", lambda small: queues._hop.interpreted)

@@ -92,7 +92,7 @@ class NewFile:
 
     @contextmanager
     def writing(self, salvage: bool = False) -> Iterator[BinaryIO]:
-        """With `salvage`, what has been written outlasts a full or failing disk."""
+        """Opens the file. With `salvage`, what was written outlasts a full or failing disk."""
         with _temporary_for(self.path) as temporary:
             try:
                 with temporary.open("xb") as file:

@@ -72,11 +72,11 @@ def _scene_of(text: str, line: int, warn: Warn) -> Document:
     if "oversample" in flame.attrib:
         flame.attrib.setdefault("supersample", flame.attrib["oversample"])
     width, height = _numbers(flame, "size", 100, 100)
-    [zoom], [scale] = _numbers(flame, "zoom", 0), _numbers(flame, "scale", 50)
+    zoom, scale = _number(flame, "zoom", 0), _number(flame, "scale", 50)
     if min(width, height, scale) <= 0 or abs(zoom) > 40:
         raise InputError("its size and its scale must be above 0, and its zoom at most 40.")
     x, y = _numbers(flame, "center", 0, 0)
-    points = _numbers(flame, "quality", 1)[0] * 4**zoom * width * height
+    points = _number(flame, "quality", 1) * 4**zoom * width * height
     fractal: dict[str, Any] = {
         "kind": "flame",
         "transforms": _transforms(flame, warn),
@@ -84,11 +84,11 @@ def _scene_of(text: str, line: int, warn: Warn) -> Document:
         "palette_mode": "linear" if flame.get("palette_mode") == "linear" else "step",
     }
     for name, default in LOOKS.items():
-        [value] = _numbers(flame, name, default)
+        value = _number(flame, name, default)
         fractal[name] = _within(value, range_of(Flame.model_fields[name]), name, warn)
     fractal["supersample"] = round(fractal["supersample"])
     for name in _UNUSED.keys() & flame.attrib.keys():
-        if any(_numbers(flame, name, 0)):
+        if _number(flame, name, 0):
             warn(f"{_UNUSED[name]} is ignored")
     background = np.array([_numbers(flame, "background", 0, 0, 0)])
     colour = {"background": hexes_of(background * (255 if background.max() <= 1 else 1))[0]}
@@ -103,7 +103,7 @@ def _scene_of(text: str, line: int, warn: Warn) -> Document:
         "view": {
             "center": (x, -y),
             "radius": min(width, height) / 2 / (scale * 2**zoom),
-            "rotation": math.remainder(_numbers(flame, "rotate", 0)[0], 360),
+            "rotation": math.remainder(_number(flame, "rotate", 0), 360),
         },
         "colour": colour | ({} if palette is None else {"palette": hexes_of(palette)}),
         "keyframes": [{"time": LOOP, "fractal.turn": 360}],
@@ -130,6 +130,10 @@ def _numbers(element: Element, name: str, *defaults: float) -> list[float]:
     return [number_of(word, name) for word in words[: len(defaults) or None]]
 
 
+def _number(element: Element, name: str, default: float) -> float:
+    return _numbers(element, name, default)[0]
+
+
 def _within(value: float, ends: tuple[float, ...], name: str, warn: Warn) -> float:
     kept = min(max(value, ends[0]), ends[1])
     if abs(kept - value) > 1e-3:
@@ -141,7 +145,7 @@ def _transforms(flame: Element, warn: Warn) -> list[dict[str, Any]]:
     xforms = flame.findall("xform")
     if not xforms:
         raise InputError("has no xform.")
-    symmetries = [round(_numbers(each, "kind", 1)[0]) for each in flame.findall("symmetry")]
+    symmetries = [round(_number(each, "kind", 1)) for each in flame.findall("symmetry")]
     if len(xforms) + sum(map(abs, symmetries)) > limits.MAPS:
         raise InputError(f"has more than the limit of {limits.MAPS} xforms.")
     missing: list[str] = []
@@ -167,18 +171,18 @@ def _transforms(flame: Element, warn: Warn) -> list[dict[str, Any]]:
 def _transform(xform: Element, number: int, warn: Warn) -> dict[str, Any]:
     final = xform.tag == "finalxform"
     values: dict[str, Any] = {
-        "weight": 1 if final else _numbers(xform, "weight", 0)[0],
-        "colour": _numbers(xform, "color", number % 2)[0],
+        "weight": 1 if final else _number(xform, "weight", 0),
+        "colour": _number(xform, "color", number % 2),
         "colour_speed": 0.5,
-        "opacity": 0 if xform.get("plotmode") == "off" else _numbers(xform, "opacity", 1)[0],
+        "opacity": 0 if xform.get("plotmode") == "off" else _number(xform, "opacity", 1),
         "turns": 1,
     }
     for name in xform.attrib:  # the one that is written later wins
         if name == "symmetry":
-            [symmetry] = _numbers(xform, name, 0)
+            symmetry = _number(xform, name, 0)
             values |= {"colour_speed": (1 - symmetry) / 2, "turns": symmetry <= 0}
         elif name in ("color_speed", "animate"):
-            [values["turns" if name == "animate" else "colour_speed"]] = _numbers(xform, name, 0)
+            values["turns" if name == "animate" else "colour_speed"] = _number(xform, name, 0)
     values["turns"] = float(values["turns"] != 0 and not final)
     values = {k: _within(v, range_of(KEYS[k].declared), k, warn) for k, v in values.items()}
     for ours, theirs in (("map", "coefs"), ("post", "post")):
@@ -211,7 +215,7 @@ def _variations(attributes: Mapping[str, str], missing: list[str]) -> dict[str, 
 def _palette(flame: Element) -> NDArray[np.float64] | None:
     """The flame's palette as 256 rows of sRGB; None if it has none."""
     entries = {
-        round(_numbers(each, "index", 0)[0]): _numbers(
+        round(_number(each, "index", 0)): _numbers(
             each, "rgb" if "rgb" in each.attrib else "rgba", 0, 0, 0
         )
         for each in flame.findall("color")

@@ -18,8 +18,8 @@ from visualiser.core.errors import InputError, excerpt
 from visualiser.formats.item import Document, Item, Warn, blocks_of, number_of
 
 Levels = NDArray[np.float64]  # rows of red, green and blue, from 0 to 255
-Colours = tuple[str, ...]
-Named = Iterator[tuple[str, Callable[[], Colours]]]
+HexColours = tuple[str, ...]
+Named = Iterator[tuple[str, Callable[[], HexColours]]]
 
 _TRIPLE = re.compile(r"\s*([0-9]{1,9})[\s,]+([0-9]{1,9})[\s,]+([0-9]{1,9})")
 _SIXTY_FOUR = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz"
@@ -39,7 +39,7 @@ _BLENDS: list[Callable[[float], float]] = [
 def items_of(text: str, path: Path) -> Iterator[Item]:
     """Each palette of a file, as a scene that shows it on the Mandelbrot set."""
 
-    def scene_of(colours: Callable[[], Colours], warn: Warn) -> Document:
+    def scene_of(colours: Callable[[], HexColours], warn: Warn) -> Document:
         view = {"center": [-0.7757, 0.1365], "radius": 0.0011}
         return {"fractal": {"kind": "escape"}, "view": view, "colour": {"palette": colours()}}
 
@@ -47,7 +47,7 @@ def items_of(text: str, path: Path) -> Iterator[Item]:
         yield Item(name, "palette", partial(scene_of, colours))
 
 
-def cycle_of(levels: Levels) -> Colours:
+def cycle_of(levels: Levels) -> HexColours:
     """A closed palette of Fractint's slots. Slot 0 is left out, unless the palette is short."""
     cycle = levels[1:] if len(levels) > 16 else levels
     return hexes_of(np.vstack([cycle, cycle[:1]]))
@@ -104,7 +104,7 @@ def kalles_fields(text: str) -> dict[str, str]:
     return {key: "".join(parts) for key, parts in fields.items()}
 
 
-def kalles_colours(fields: dict[str, str]) -> Colours:
+def kalles_colours(fields: dict[str, str]) -> HexColours:
     """The closed palette of the Colors field, which lists blue, green and red."""
     words = [word for word in fields.get("colors", "").split(",") if word.strip()]
     if not words or len(words) % 3 or len(words) > 3 * 1024:
@@ -115,7 +115,7 @@ def kalles_colours(fields: dict[str, str]) -> Colours:
 
 
 def _ugr(text: str, stem: str) -> Named:
-    def colours(body: str) -> Colours:
+    def colours(body: str) -> HexColours:
         gradient = body.partition("opacity:")[0]
         stops = re.findall(r"index=(-?[0-9]{1,9})\s+color=([0-9]{1,10})", gradient)
         if not stops:
@@ -142,7 +142,7 @@ class _Segment(NamedTuple):
     mode: int  # 0 blends in RGB; 1 and 2 go either way round the hues
 
 
-def _ggr(text: str) -> Colours:
+def _ggr(text: str) -> HexColours:
     kept = (line for line in text.split("\n") if line.strip() and not line.startswith("Name:"))
     lines = [line.split() for line in kept]
     if not lines or lines[0] != ["GIMP", "Gradient"]:
@@ -182,7 +182,7 @@ def _gimp_colour(segment: _Segment, place: float) -> tuple[float, ...]:
     return colorsys.hsv_to_rgb(hue % 1, saturation, value)
 
 
-def _gpl(text: str) -> Colours:
+def _gpl(text: str) -> HexColours:
     if not text.lstrip().startswith("GIMP Palette"):
         raise InputError("its first line must be: GIMP Palette")
     rows = [match.groups() for line in text.split("\n") if (match := _TRIPLE.match(line))]
@@ -193,7 +193,7 @@ def _gpl(text: str) -> Colours:
     return hexes_of(np.array(rows, float))
 
 
-def _single(read: Callable[[str], Colours]) -> Callable[[str, str], Named]:
+def _single(read: Callable[[str], HexColours]) -> Callable[[str, str], Named]:
     return lambda text, stem: iter([(stem, partial(read, text))])
 
 

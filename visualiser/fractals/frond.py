@@ -128,7 +128,8 @@ class Frond(Branching):
     def _in_view(self, moment: Moment, close_up: CloseUp) -> tuple[Stems, Numbers, Numbers]:
         """The stems, how far each has grown, and its opacity."""
         age = round(moment.growth * self.stages, 9)
-        most = max(2 * len(self._grown(Moment())[1]), 2000)
+        whole, _ = self._grown(Moment())
+        most = max(2 * len(whole.runs), 2000)
         children = partial(_children, self, close_up)
         stems, opacities = parts_in_view(_main_stem(self), children, self._circles, close_up, most)
         shares = grown(age, stems.generations, 0.55 * stems.heights)
@@ -184,7 +185,8 @@ class Frond(Branching):
 
 def _lengths(frond: Frond) -> list[Numbers]:
     """The stems' lengths in each generation, for as many generations as fit the limit."""
-    shares = np.sort(frond.children()[1])
+    _, shares = frond.children()
+    shares = np.sort(shares)
     lengths = [np.array([frond.length])]
     total = 1
     for _ in range(frond.generations):

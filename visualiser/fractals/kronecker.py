@@ -97,7 +97,7 @@ class Kronecker(Fractal):
             "shared_size": self._cell_size(shared, camera),
             "pixel": camera.pixel,
         }
-        tables = {"entries": _entries(pair[0], pair[1]), "digits": _kept(digits.tobytes())}
+        tables = {"entries": _entries(pair[0], pair[1]), "digits": _interned(digits.tobytes())}
         field = Field("fields/kronecker.glsl", uniforms, 1, _decode, meter=_meter, tables=tables)
         return Figure((field,))
 
@@ -169,7 +169,7 @@ def _entries(first: Rows, second: Rows) -> NDArray[np.float32]:
 
 
 @lru_cache(maxsize=4)
-def _kept(table: bytes) -> NDArray[np.float32]:
+def _interned(table: bytes) -> NDArray[np.float32]:
     """The same array for the same numbers, so that the renderer knows it again."""
     return np.frombuffer(table, np.float32).reshape(-1, 4)
 

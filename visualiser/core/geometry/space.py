@@ -54,7 +54,7 @@ class Solid:
 
 
 class Viewpoint(NamedTuple):
-    """From where a solid is seen."""
+    """The direction and the distance from which a solid is seen."""
 
     solid: Solid
     yaw: float  # degrees to the right, round the upright

@@ -75,9 +75,9 @@ class Kernel(Generic[P, T]):
 
     def soonest(self, small: bool) -> Callable[P, T]:
         """The compiled form, unless a small job would be done before the compiler is."""
-        return self._meanwhile if small else self
+        return self._run_without_waiting if small else self
 
-    def _meanwhile(self, *args: P.args, **kwargs: P.kwargs) -> T:
+    def _run_without_waiting(self, *args: P.args, **kwargs: P.kwargs) -> T:
         """Interprets a job until the kernel is compiled. The two would fight for the GIL, so they
         take turns: the compiler starts after the first job, and gets time before each later one."""
         if self._compiling:

@@ -23,7 +23,8 @@ register_model(_QuadType)(lambda manager, quad: models.PrimitiveModel(manager, q
 
 
 def _define(function: Any, result: Any, arguments: list[Any], emit: Callable[..., Any]) -> None:
-    """`emit` takes LLVM's builder and the arguments, of which an array and an index are one."""
+    """Registers a function. `emit` takes LLVM's builder and the arguments, in which an array and
+    its index have become one pointer."""
     kinds = [type(each) if each is _QUAD else each for each in arguments]
 
     def typed(*types_seen: Any) -> Any:

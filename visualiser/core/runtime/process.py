@@ -6,11 +6,14 @@ import sys
 import time
 from pathlib import Path
 
+_START_TIME = 19  # its place in /proc/self/stat, among the fields after the program's name
+
 
 def started_at() -> float:
     """When the process began, on `time.perf_counter`."""
     if sys.platform == "linux":
-        ticks = int(Path("/proc/self/stat").read_bytes().rpartition(b")")[2].split()[19])
+        _, _, fields = Path("/proc/self/stat").read_bytes().rpartition(b")")
+        ticks = int(fields.split()[_START_TIME])
         age = time.clock_gettime(time.CLOCK_BOOTTIME) - ticks / os.sysconf("SC_CLK_TCK")
     else:
         import psutil
@@ -36,7 +39,8 @@ def peak_memory() -> int:
 def present_memory() -> int:
     """The memory that the process holds now, in bytes."""
     if sys.platform == "linux":
-        return os.sysconf("SC_PAGE_SIZE") * int(Path("/proc/self/statm").read_bytes().split()[1])
+        _, resident, *_ = Path("/proc/self/statm").read_bytes().split()
+        return os.sysconf("SC_PAGE_SIZE") * int(resident)
     else:
         import psutil
 

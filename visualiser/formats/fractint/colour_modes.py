@@ -62,7 +62,7 @@ def outside_of(words: Words) -> str:
 
 def bailout_of(words: Words, own: float) -> float:
     ceiling, _, of_potential = words.numbers("potential", 3)
-    from_decomp = words.numbers("decomp", 2)[1]
+    _, from_decomp = words.numbers("decomp", 2)
     stated = (of_potential if ceiling else 0, from_decomp, *words.numbers("bailout", 1))
     return next((each for each in stated if each), 100 if _biomorph(words) is not None else own)
 

@@ -18,7 +18,7 @@ Big = Any  # one of gmpy2's numbers
 Report = Callable[[str], object]
 
 FRAME = 2.2  # the radius of a view that holds a copy, as a multiple of the copy's size
-_SEEDS = 60  # points of the view whose orbits are tried
+_STARTS = 60  # points of the view whose orbits are tried
 _TRIED = 5  # periods for each
 _MOST_STEPS = 40  # of Newton's method
 _ISOLATED = 4.5  # an atom domain is more than so many sizes wide round a copy, less round a bulb
@@ -52,14 +52,14 @@ def nearest_minibrot(family: Family, camera: Camera, most: int, report: Report) 
     with gmpy2.context(precision=bits):
         radius = gmpy2.mpfr(str(camera.radius))
         tried = set()
-        for number in range(_SEEDS):  # on a spiral, from the middle out
-            place = math.sqrt(number / _SEEDS) * 1j ** (1.528 * number)
+        for number in range(_STARTS):  # on a spiral, from the middle out
+            place = math.sqrt(number / _STARTS) * 1j ** (1.528 * number)
             view = complex(place.real * camera.corner.real, place.imag * camera.corner.imag)
-            seed = gmpy2.mpc(*(gmpy2.mpfr(str(part)) for part in camera.world_of(view)))
+            start = gmpy2.mpc(*(gmpy2.mpfr(str(part)) for part in camera.world_of(view)))
             reach = radius * abs(camera.reach)
             report("Seeking its period")
-            for period, guess in islice(_periods(family, seed, reach, most), _TRIED):
-                mark = period, *(round(x) for x in _parts(8 * (guess - seed) / radius + 8 * view))
+            for period, guess in islice(_periods(family, start, reach, most), _TRIED):
+                mark = period, *(round(x) for x in _parts(8 * (guess - start) / radius + 8 * view))
                 if mark in tried:
                     continue
                 tried.add(mark)

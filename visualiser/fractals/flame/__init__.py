@@ -22,9 +22,9 @@ from visualiser.fractals.flame.hues import palette_from
 from visualiser.fractals.flame.queues import BATCH, Game, game_of, is_ready
 from visualiser.fractals.flame.survey import bounds_of, brightness_of
 from visualiser.fractals.flame.transforms import Transforms
-from visualiser.fractals.shared.chaos_game import filled_by, points_at, sparks_of
+from visualiser.fractals.shared.chaos_game import PlottedPoints, filled_by, points_at, sparks_of
 from visualiser.fractals.shared.dimension import Dimension, box_dimension
-from visualiser.fractals.shared.kind import Fractal, Moment
+from visualiser.fractals.shared.kind import Moment
 
 _STAND_INS = 12_000  # sparks, while numba compiles
 _FLIP = np.array([[1, -1, 1], [-1, 1, -1]])  # between a map of the flame's plane and one of ours
@@ -36,13 +36,14 @@ _TransformList = Annotated[
 ]
 
 
-class Flame(Fractal):
+class Flame(PlottedPoints):
     """A fractal flame."""
 
     kind = "flame"
     palette = "ember"
     family = "Flames"
     leading = ("turn", "brightness", "gamma")
+    thumbnail_points = 8_000_000
 
     transforms: _TransformList = parameter(
         Transforms(),
@@ -83,16 +84,13 @@ class Flame(Fractal):
     def drawn_from(self, seed: int) -> Self:
         if self.transforms:
             return self
-        return self.model_copy(update={"transforms": offspring.seedling(seed)})
+        return self.model_copy(update={"transforms": offspring.bred_from(seed)})
 
     def palette_for(self, seed: int) -> Palette:
         return palette_from(seed)
 
-    def for_thumbnail(self) -> Self:
-        return self.model_copy(update={"points": min(self.points, 8_000_000)})
-
     def bounds(self, moment: Moment) -> Bounds:
-        """Those before any turn, so that the camera holds still."""
+        """The bounds before any turn, so that the camera holds still."""
         return bounds_of(self.drawn_from(moment.seed).transforms)
 
     def figure(self, moment: Moment, camera: Camera) -> Figure:
@@ -116,24 +114,18 @@ class Flame(Fractal):
         )
         return Figure((sparks(count, 1 - filled), density) if filled < 1 else (density,))
 
-    def tally(self, moment: Moment, camera: Camera) -> str:
-        return f"{points_at(moment.growth, self.points):,.0f} points"
-
     def dimension(self, moment: Moment) -> Dimension:
         points = self._game(moment).first(2_000_000)[:, :2]
         left, bottom, right, top = self.bounds(moment).sides
-        return Dimension(
-            box_dimension(
-                points[((points >= (left, bottom)) & (points <= (right, top))).all(axis=1)]
-            )
-        )
+        within = ((points >= (left, bottom)) & (points <= (right, top))).all(axis=1)
+        return Dimension(box_dimension(points[within]))
 
     def smallest_radius(self, bounds: Bounds, camera: Camera) -> Decimal:
         return Decimal(bounds.span * 1e-3)
 
     def editable_maps(self) -> NDArray[np.float64]:
-        maps = np.array([each.value("map") for each in self.transforms.turned(self.turn)])
-        return maps.reshape(-1, 6)[:, [0, 1, 4, 2, 3, 5]].reshape(-1, 2, 3) * _FLIP
+        maps = (each.value("map") for each in self.transforms.turned(self.turn))
+        return np.reshape([(a, b, e, c, d, f) for a, b, c, d, e, f in maps], (-1, 2, 3)) * _FLIP
 
     def with_map(self, index: int, moved: NDArray[np.float64]) -> dict[str, Any]:
         (a, b, e), (c, d, f) = (moved * _FLIP).tolist()
@@ -151,9 +143,8 @@ class Flame(Fractal):
         return dict(self) | own
 
     def child(self, random: np.random.Generator, way: int, mate: "Flame | None") -> dict[str, Any]:
-        transforms = offspring.child(
-            self.transforms, random, way, mate.transforms if mate else None
-        )
+        other = mate.transforms if mate else None
+        transforms = offspring.child(self.transforms, random, way, other)
         metered = ("brightness", "gamma", "gamma_threshold", "vibrancy", "highlight_power")
         looks = {name: Flame.model_fields[name].default for name in metered}
         return {"transforms": transforms, **looks}

@@ -27,7 +27,7 @@ _UNLIKE = 0.13  # the mean difference of two thumbnails that anybody would tell 
 
 
 @lru_cache(maxsize=8)
-def seedling(seed: int) -> Transforms:
+def bred_from(seed: int) -> Transforms:
     """A new flame from a seed, which is worth seeing all the way round its loop."""
     random = np.random.default_rng(seed)
     family = FAMILIES[random.integers(len(FAMILIES))]
@@ -152,8 +152,8 @@ def _wound(tables: list[Table], random: Generator) -> list[Table]:
 
 
 def _crossed(own: list[Table], other: list[Table], random: Generator) -> list[Table]:
-    """Some transforms of each, with the weights that they have in their own flames; or else the
-    flame on the way from one to the other."""
+    """Some transforms of each parent, with the weights that they have there; or else a flame on
+    the way from one parent to the other."""
     if random.random() < 0.25:
         between = Transforms.read(own).towards(Transforms.read(other), random.uniform(0.3, 0.7))
         return [dict(each) for each in between]

@@ -57,20 +57,20 @@ class FurtherGenerations:
 
     @property
     def first(self) -> PlacedGeneration:
-        _, after = self.about(1)
+        _, after = self.around_zoom(1)
         return after or self._placed[0]
 
     @property
     def pace(self) -> float:
         """The zoom from one generation to the next."""
-        _, second = self.about(1.01 * self.first.zoom)
+        _, second = self.around_zoom(1.01 * self.first.zoom)
         return second.zoom / self.first.zoom if second else 2.0
 
     def levels(self, number: int) -> list[Level]:
         """The levels up to that of a generation which has been worked out."""
         return self._levels[: number + 1]
 
-    def about(self, zoom: float) -> tuple[PlacedGeneration | None, PlacedGeneration | None]:
+    def around_zoom(self, zoom: float) -> tuple[PlacedGeneration | None, PlacedGeneration | None]:
         """The generations before and after a zoom. The first of all is the system's own last."""
         with holding(self._lock):
             while not self._ended and (not self._placed or self._placed[-1].zoom < zoom):

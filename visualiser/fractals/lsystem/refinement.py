@@ -55,12 +55,12 @@ def refined(
     growth: float,
 ) -> Appearance:
     """The system as a close view shows it. `growth` is below 1 while the turtle still traces."""
-    before, after = further.about(close_up.zoom)
+    before, after = further.around_zoom(close_up.zoom)
     zoom = close_up.zoom
     if after is None:  # its generations stop fitting each other, so the last stays
         assert before
         zoom = before.zoom
-        before, after = further.about(zoom)
+        before, after = further.around_zoom(zoom)
     assert after
     since = before.zoom if before else 1.0
     if before:
@@ -135,7 +135,7 @@ def _restyled(last: Generation) -> _Refined:
 @cached(keep=2)
 def _unfolded(last: Generation, zoom: float, region: _Region) -> _Refined:
     further = further_generations_of(last)
-    before, after = further.about(zoom) if further else (None, None)
+    before, after = further.around_zoom(zoom) if further else (None, None)
     assert further and before and after
     pieces = further.pieces
     whole = trail_in(last)

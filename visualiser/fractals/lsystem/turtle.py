@@ -89,9 +89,10 @@ class Trail:
 def follow(word: Word, alphabet: str, turtle: Turtle, seed: int) -> Trail:
     commands = np.array([*turtle.meanings(alphabet).values()], np.uint8)
     in_space = bool(np.isin(commands, IN_SPACE).any() or turtle.tropism[2])
-    values = word.values[:, 0] if word.values.shape[1] else np.full(len(word.symbols), np.nan)
+    orders = commands[word.symbols]
+    values = word.values[:, 0] if word.values.shape[1] else np.broadcast_to(np.nan, len(orders))
     jumps = np.zeros((0, CORNERS + 1))
-    return obey(commands[word.symbols], values, jumps, np.zeros(3), turtle, in_space, seed)
+    return obey(orders, values, jumps, np.zeros(3), turtle, in_space, seed)
 
 
 def obey(

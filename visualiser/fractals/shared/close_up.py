@@ -43,7 +43,7 @@ class CloseUp(NamedTuple):
 
     @classmethod
     def of(cls, bounds: Bounds, camera: Camera, moment: Moment) -> Self | None:
-        """None unless the view is closer than any that holds the whole figure, however turned."""
+        """The close-up; None if the view could hold the whole figure at some rotation."""
         radius = max(float(camera.radius), bounds.span / DEEPEST / 100)
         lengthwise = 0 if bounds.solid else bounds.span / abs(camera.reach)
         zoom = max(bounds.narrowest, lengthwise) / 2 / radius * moment.widening

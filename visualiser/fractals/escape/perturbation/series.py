@@ -84,7 +84,7 @@ def advance_series(
         reach = (2 * size + _size(after[0])) * _two_to(common)
         if not (holds and reach + abs(points[step + 1]) * _two_to(exponents[step + 1]) < limit):
             return step, exponent
-        shift = math.frexp(size)[1]
+        _, shift = math.frexp(size)
         for k in range(terms + 1):
             series[k] = after[k] * _two_to(-shift)
         exponent = common + shift

@@ -27,7 +27,7 @@ class Picture:
     encoded: bool = False  # it has been through the final pass already; its alpha is the cover
     dense: bool = False  # it is made of points, of which a draft takes as many as it has time for
     has_alpha: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
-    in_one_pass: bool = False  # it is the draft of a field that morphs
+    pass_seconds: float = 0.0  # that its pixels took, if it is the draft of a field that morphs
     sampled: bool = False  # its points are others than the finished frame's, and fewer
     spare_seconds: float = 0.0  # that went to more points than a draft needs at the least
     buffer: IterationBuffer | None = None  # the numbers that it was coloured from, if it is a field

@@ -197,10 +197,10 @@ class Renderer:
         surface = self._surface(shot.size, "f1", keep)
         palette = self._palette.lookup(colour)
         canvas = Canvas(self.gpu, surface, composition.camera, palette, 1, shot.quality.allowance)
-        yield from self.fields.draft(field, canvas, colour, shot.quality.field_detail)
+        seconds = yield from self.fields.draft(field, canvas, colour, shot.quality.field_detail)
         share = math.prod(canvas.camera.size) / math.prod(composition.camera.size)
         picture = Picture(surface, canvas.camera, composition.bounds, colour, share=share)
-        return replace(picture, encoded=True, in_one_pass=True)
+        return replace(picture, encoded=True, pass_seconds=seconds)
 
     def _field_of(self, fractal: Fractal, camera: Camera) -> Field:
         with self.caches.in_use():

@@ -69,7 +69,7 @@ def test_what_one_picture_does_not_need_goes_to_the_other(order):
     assert cheap == pytest.approx(0.1) and 0.87 < costly <= 0.9 + 1e-9
 
 
-def test_two_fields_that_morph_in_one_frame_keep_it_on_time_and_are_equally_sharp():
+def test_two_fields_that_morph_in_one_frame_fill_it_and_are_equally_sharp():
     size = (256, 144)
     scene = visualiser.load("julia")
     with playing(scene, size, samples=1) as player:
@@ -80,9 +80,9 @@ def test_two_fields_that_morph_in_one_frame_keep_it_on_time_and_are_equally_shar
         beside.update = lambda state: other.update(scene, state.time, size, state.now) or state
         player.loop.services = [*player.loop.services, beside]
         player.wait(1.5)
-        assert np.percentile(frame_times(player, 1), 95) < 0.0335
+        median, late = np.percentile(frame_times(player, 1), [50, 95])
+        assert median > 0.024 and late < 0.0335
         assert other.picture.share == pytest.approx(player.loop.view.picture.share, rel=0.3)
-        assert other.picture.share > 0.2
 
 
 def test_a_resolution_holds_still_under_a_noisy_cost_and_keeps_its_fewest_rows():

@@ -80,7 +80,7 @@ class PictureQuality:
         self.finished_fits = False
         self.allowance = 0.014
         self._pixels = Resolution(step=0.84, fewest_rows=600)
-        self._field_pixels = Resolution(0.96, 0, least=COARSEST, guess=FIRST_PIXEL_COST)
+        self._field_pixels = Resolution(0.98, 0, least=COARSEST, guess=FIRST_PIXEL_COST)
         self._margin = 0.17  # the share of the time for a picture that is not planned for
         self._was_late = False
         self._sharp = False  # drafts are sharp enough at the screen's own rate
@@ -99,8 +99,8 @@ class PictureQuality:
             self._learn_from_finished(took > budget.usual or not picture.exact, took > budget.most)
             return
         pixels = math.prod(picture.camera.size)
-        if picture.in_one_pass:
-            self._field_pixels.learn(took, pixels)
+        if picture.pass_seconds:
+            self._field_pixels.learn(picture.pass_seconds, pixels)
         elif picture.buffer is None:  # a field's painter keeps to the allowance by itself
             self._pixels.learn(took - picture.spare_seconds, pixels)
         whole = picture.share == 1 and pixels >= math.prod(size)

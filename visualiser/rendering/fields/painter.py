@@ -99,12 +99,16 @@ class FieldPainter(Painter[Field]):
         self._colour(source, iterated, best, canvas, 1.0)
         return False
 
-    def draft(self, source: Field, canvas: Canvas, colour: Colour, detail: float) -> Job[None]:
-        """Draw it in one pass, straight to sRGB, keeping nothing. It must not be carried."""
+    def draft(self, source: Field, canvas: Canvas, colour: Colour, detail: float) -> Job[float]:
+        """Draw it in one pass, straight to sRGB, keeping nothing. It must not be carried.
+
+        Gives the seconds that its pixels took."""
         self._iterated_for(source, canvas.camera)
         colouring = {**canvas.palette.uniforms, **source.colouring}
         colouring |= yield from self.metered(source, canvas)
+        started = clock.now()
         yield from self._drafter.paint(source, colouring, canvas, colour, detail)
+        return clock.now() - started
 
     @property
     def buffer(self) -> IterationBuffer | None:

@@ -6,10 +6,8 @@ from contextlib import suppress
 from visualiser.core import clock
 from visualiser.core.errors import VisualiserError
 from visualiser.core.parameters.checks import DEFAULT_SIZE, checked_size
-from visualiser.rendering.gl.context import screenless_context
-from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.jobs import Runner
-from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.renderer import Renderer, screenless_renderer
 from visualiser.rendering.shot import Mode, Quality, Shot
 from visualiser.scene.model import Scene
 
@@ -19,13 +17,12 @@ _ALLOWANCE = 0.01  # seconds
 
 
 def too_heavy(scenes: Sequence[Scene]) -> list[Scene]:
-    """At their start or their end. None are found without OpenGL.
+    """The scenes whose first or last frame is too slow to draw. None are found without OpenGL.
 
-    What grows is not tried, since it shows as much as there has been time for."""
+    A growing scene is not tried, since it shows as much as there has been time for."""
     tried = [scene for scene in scenes if not scene.fractal.grows]
     if tried:
-        with suppress(VisualiserError), screenless_context() as context:
-            renderer = Renderer(Gpu(context))
+        with suppress(VisualiserError), screenless_renderer() as renderer:
             return [each for each in tried if any(_is_slow(renderer, each, n) for n in (0, 1))]
     return []
 

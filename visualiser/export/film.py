@@ -5,7 +5,7 @@ import math
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,8 @@ from visualiser.core.version import drawing_version
 from visualiser.export.zooms import Zooms
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
-from visualiser.rendering.gl.context import screenless_context
-from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.renderer import Renderer, screenless_renderer
 from visualiser.rendering.shot import Mode, Shot, Zoom
 from visualiser.rendering.text.captions import FADE, caption_fonts, caption_image, caption_opacity
 from visualiser.rendering.text.typesetting import corner_of
@@ -36,7 +34,7 @@ _caption_image = lru_cache(maxsize=2)(caption_image)
 
 @dataclass(frozen=True)
 class Film:
-    """A single scene is a show of one."""
+    """All that decides a recording's frames. A single scene is a show of one act."""
 
     show: Show
     size: Size
@@ -52,14 +50,15 @@ class Film:
     lossy: bool = False  # whether its frames are only for a video
 
     @property
-    def moving(self) -> int:
+    def frames_before_hold(self) -> int:
         return moving_frames(self.duration, self.fps)
 
     @property
     def length(self) -> int:
-        return self.moving + round(self.hold * self.fps)
+        return self.frames_before_hold + round(self.hold * self.fps)
 
     def numbers(self, start: int | None, stop: int | None) -> range:
+        """The frame numbers from `start` up to `stop`. Raises InputError if there are none."""
         chosen = range(start or 0, self.length if stop is None else min(stop, self.length))
         if not chosen or chosen.start < 0:
             raise InputError(
@@ -68,17 +67,18 @@ class Film:
             )
         return chosen
 
-    def time_of(self, number: float) -> float:
-        """In the show."""
-        return number / float(self.fps) * (self.show.length / self.duration)
+    def time_of(self, number: float, lag: float = 0) -> float:
+        """The time in the show, `lag` frames after a frame. Held frames repeat the last time."""
+        number = min(number, self.frames_before_hold - 1) + lag
+        return max(number / float(self.fps) * (self.show.length / self.duration), 0)
 
     def shots(self, number: int) -> list[tuple[Shot, float]]:
-        """What the frame is the weighted sum of."""
+        """The shots that a frame is the sum of, each with its weight."""
         shots = []
         for moment in range(self.blur):
             lag = _SHUTTER * ((moment + 0.5) / self.blur - 0.5)
-            place, age = self.show.act_at(max(self.time_of(min(number, self.moving - 1) + lag), 0))
-            for scene, time, share in self._scenes_at(place, age):
+            index, age = self.show.act_at(self.time_of(number, lag))
+            for scene, time, share in self._scenes_at(index, age):
                 zoom = self._zoom_at(scene, time) if self.reuse else None
                 mode = Mode.RINGS if zoom else Mode.VIDEO if self.lossy else Mode.FINISHED
                 shot = Shot(scene, time, self.size, self.samples, mode, zoom=zoom)
@@ -87,18 +87,18 @@ class Film:
 
     @cached_property
     def zooms(self) -> list[Zooms]:
-        """Of each act."""
+        """Each act's zooms."""
         rate = float(self.fps) * self.blur * self.duration / self.show.length
         return [
             Zooms.of(act.scene, self.size, self.samples, rate / act.speed) for act in self.show.acts
         ]
 
     def costs(self, numbers: Sequence[int]) -> NDArray[np.float64]:
-        """Of these frames beside each other, at a guess: a field's grows with its depth."""
+        """A guess at the relative costs of these frames. A field's cost grows with its depth."""
 
         def cost(number: float) -> float:
-            place, age = self.show.act_at(self.time_of(min(number, self.moving - 1)))
-            act = self.show.acts[place]
+            index, age = self.show.act_at(self.time_of(number))
+            act = self.show.acts[index]
             scene, time = act.scene, act.time_at(age)
             if scene.fractal.colouring is None:
                 return 1.0
@@ -111,70 +111,65 @@ class Film:
     def _zoom_at(self, scene: Scene, time: float) -> Zoom | None:
         pairs = zip(self.show.acts, self.zooms, strict=True)
         zoom = next((zooms.at(time, scene) for act, zooms in pairs if act.scene is scene), None)
-        # It was found by trial, so each frame makes sure that it lies within the rings.
-        camera = zoom and scene.camera(time, self.size, zoom.fractal.bounds(Moment()))
-        inside = (
-            zoom and camera and abs(camera.radii_to(zoom.pole)) + abs(camera.reach) < zoom.reach
-        )
-        return zoom if inside else None
+        if zoom is None:
+            return None
+        # The zoom was found from a few trial times, so this frame may lie outside its rings.
+        camera = scene.camera(time, self.size, zoom.fractal.bounds(Moment()))
+        return zoom if abs(camera.radii_to(zoom.pole)) + abs(camera.reach) < zoom.reach else None
 
-    def _scenes_at(self, place: int, age: float) -> list[tuple[Scene, float, float]]:
-        """Each with its time and its share."""
-        act, last = self.show.acts[place], self.show.acts[place - 1]
+    def _scenes_at(self, index: int, age: float) -> list[tuple[Scene, float, float]]:
+        """The scenes in sight, `age` seconds into an act, each with its time and its weight."""
+        act, last = self.show.acts[index], self.show.acts[index - 1]
         time, ended = act.time_at(age), last.time_at(last.seconds)
-        follows = place or self.loops
+        follows = index or self.loops
         share = smooth(age / act.transition) if follows and act.transition else 1.0
         if follows and act.morphs_from(last.scene):
             return [(act.morph(last.scene, ended, self.size) if share < 1 else act.grown, time, 1)]
         return [(act.scene, time, share), *[(last.scene, ended, 1 - share)] * (share < 1)]
 
     def draw(self, renderer: Renderer, number: int) -> Pixels:
-        """Without its caption."""
+        """Draw a frame, without its caption."""
         shots = self.shots(number)
         if len(shots) == 1:
-            return renderer.pixels(shots[0][0], self.output_format)
+            [(only, _)] = shots
+            return renderer.pixels(only, self.output_format)
         pictures = ((finish(renderer.draw(shot)), weight) for shot, weight in shots)
         return renderer.readback.mixed(pictures, self.output_format)
 
     def captioned(self, pixels: Pixels, number: int) -> Pixels:
-        place, age = self.show.act_at(self.time_of(min(number, self.moving - 1)))
-        act = self.show.acts[place]
-        stretch = self.duration / self.show.length
-        follows = bool(place or self.loops)
+        index, age = self.show.act_at(self.time_of(number))
+        act = self.show.acts[index]
+        scale = self.duration / self.show.length
+        follows = bool(index or self.loops)
         opacity = caption_opacity(
-            age * stretch + FADE * (not follows),
-            act.transition * stretch * follows,
+            age * scale + FADE * (not follows),
+            act.transition * scale * follows,
             self.show.caption_seconds,
         )
-        if self.loops or place < len(self.show.acts) - 1:  # it leaves before its scene does
-            opacity *= smooth((act.seconds - age) * stretch / FADE)
-        if not (
-            self.captions and act.captions and opacity and (act.scene.title or act.scene.caption)
-        ):
-            return pixels
+        if self.loops or index < len(self.show.acts) - 1:  # it leaves before its scene does
+            opacity *= smooth((act.seconds - age) * scale / FADE)
         scene = act.scene
+        if not (self.captions and act.captions and opacity and (scene.title or scene.caption)):
+            return pixels
         words = scene.title, scene.caption, self.show.font, scene.colour.is_light
         image = _caption_image(*words, self.size)
-        return _overlaid(
-            pixels,
-            np.asarray(image) / 255 * [1, 1, 1, opacity],
-            corner_of(image.size, 0j, self.size),
-        )
+        faded = np.asarray(image) / 255 * [1, 1, 1, opacity]
+        return _overlaid(pixels, faded, corner_of(image.size, 0j, self.size))
 
     @cached_property
     def tags(self) -> dict[str, str]:
         return {SCENE_TAG: scene_text(self.show.acts[0].scene)} if len(self.show.acts) == 1 else {}
 
     @cached_property
-    def recipe(self) -> dict[str, object]:
-        """All that decides a frame's pixels, by the names that a message would use."""
+    def fingerprint(self) -> dict[str, object]:
+        """All that decides a frame's pixels, by the names that messages use. Frames store it."""
         acts = [
             (scene_text(act.scene), act.seconds, act.speed, act.transition, act.braking)
             for act in self.show.acts
         ]
-        recipe = {
+        facts = {
             "version": drawing_version(),
-            "scene": _digest(repr((acts, [act.captions for act in self.show.acts])).encode()),
+            "scene": digest(repr((acts, [act.captions for act in self.show.acts])).encode()),
             "size": "{}x{}".format(*self.size),
             "samples": self.samples,
             "fps": str(self.fps),
@@ -183,30 +178,29 @@ class Film:
             "blur": self.blur,
             "captions": self.captions,
         }
-        recipe |= {name: True for name in ("reuse", "loops") if getattr(self, name)}
+        facts |= {name: True for name in ("reuse", "loops") if getattr(self, name)}
         if self.captions:
-            recipe["caption_time"] = self.show.caption_seconds
-            recipe["font"] = self._fonts_digest()
-        return recipe
+            facts["caption_time"] = self.show.caption_seconds
+            facts["font"] = self._fonts_digest()
+        return facts
 
     def _fonts_digest(self) -> str:
-        """Of what is in the files that the captions are set from, wherever those lie."""
+        """A digest of the contents of the captions' font files, wherever those lie."""
         fonts = {
             font
             for act in self.show.acts
             if act.captions
             for font in caption_fonts(act.scene.title, act.scene.caption, self.show.font)
         }
-        return _digest("".join(sorted(_digest(font.read_bytes()) for font in fonts)).encode())
+        return digest("".join(sorted(digest(font.read_bytes()) for font in fonts)).encode())
 
 
 def looped(show: Show) -> Show:
-    """With a transition from its end to its start, unless those look the same already."""
+    """The show with a transition from its end to its start, unless those already look alike."""
     first, last = show.acts[0], show.acts[-1]
     if first.transition:
         return show
-    with screenless_context() as context:
-        renderer = Renderer(Gpu(context))
+    with screenless_renderer() as renderer:
         start, end = (
             renderer.pixels(Shot(act.scene, time, (64, 36), 3)).astype(int)
             for act, time in ((first, 0), (last, last.time_at(last.seconds)))
@@ -222,25 +216,24 @@ def looped(show: Show) -> Show:
 
 
 def moving_frames(duration: float, fps: Fraction) -> int:
-    """Every frame n whose time n / fps lies before the end."""
+    """The number of frames n whose time n / fps lies before the end; at least one."""
     return max(math.ceil(round(duration * fps, 6)), 1)
 
 
 def drawn_here(film: Film, numbers: Iterable[int]) -> Generator[Pixels, None, None]:
-    with screenless_context() as context:
-        renderer = Renderer(Gpu(context))
-        last = None
+    """Draw frames in this process. The frame that is held is drawn only once."""
+    with screenless_renderer() as renderer:
+        draw = lru_cache(maxsize=1)(partial(film.draw, renderer))
         for number in numbers:
-            if last is None or number < film.moving or last[0] < film.moving - 1:
-                last = number, film.draw(renderer, number)
-            yield last[1]
+            yield draw(min(number, film.frames_before_hold - 1))
 
 
-def _digest(content: bytes) -> str:
+def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-def _overlaid(pixels: Pixels, image: np.typing.NDArray[np.float64], corner: Size) -> Pixels:
+def _overlaid(pixels: Pixels, image: NDArray[np.float64], corner: Size) -> Pixels:
+    """The pixels with an RGBA image, of levels from 0 to 1, laid over them at a corner."""
     pixels = pixels.copy()
     full = np.iinfo(pixels.dtype).max
     bottom = max(len(pixels) - corner[1], 0)
@@ -248,10 +241,7 @@ def _overlaid(pixels: Pixels, image: np.typing.NDArray[np.float64], corner: Size
     image = image[len(image) - len(region) :, : region.shape[1]]
     over = image[..., 3:]
     under = (region[..., 3:] / full if region.shape[2] == 4 else 1) * (1 - over)
-    colour = (image[..., :3] * over * full + region[..., :3] * under) / np.maximum(
-        over + under, 1e-9
-    )
-    region[:] = np.concatenate([colour, (over + under) * full], axis=2)[
-        ..., : region.shape[2]
-    ].round()
+    cover = over + under
+    colour = (image[..., :3] * over * full + region[..., :3] * under) / np.maximum(cover, 1e-9)
+    region[:] = np.concatenate([colour, cover * full], axis=2)[..., : region.shape[2]].round()
     return pixels

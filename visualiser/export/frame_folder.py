@@ -65,7 +65,7 @@ def missing_frames(film: Film, numbers: range, folder: Path) -> list[int]:
         number
         for number in numbers
         if number not in there
-        or _clash(_fingerprint_of(there[number]), film.recipe)
+        or _clash(_fingerprint_of(there[number]), film.fingerprint)
         or not _is_whole(there[number])
     ]
 
@@ -85,8 +85,8 @@ def finish_overwriting(film: Film, folder: Path) -> None:
 
 def write_frame(film: Film, folder: Path, number: int, asked: range, pixels: Pixels) -> int:
     """Write one frame's PNG, and give its size in bytes."""
-    time = film.time_of(min(number, film.moving - 1))
-    tags = {**film.tags, TIME_TAG: repr(time), _FINGERPRINT_TAG: json.dumps(film.recipe)}
+    time = film.time_of(number)
+    tags = {**film.tags, TIME_TAG: repr(time), _FINGERPRINT_TAG: json.dumps(film.fingerprint)}
     tags[_RANGE_TAG] = f"{asked.start}:{asked.stop}"
     with writing(frame_path(folder, number)) as file:
         write_png_bands(file, film.size, [pixels], tags, effort=1)
@@ -213,7 +213,7 @@ def _other_frames(film: Film, folder: Path) -> dict[int, str]:
     """The folder's undamaged frames that are not this film's, and how each differs."""
     clashes = {}
     for number, path in frames_in(folder).items():
-        clash = _clash(_fingerprint_of(path), film.recipe)
+        clash = _clash(_fingerprint_of(path), film.fingerprint)
         if (clash or number >= film.length) and _is_whole(path):
             clashes[number] = clash or "from a longer hold"
     return clashes

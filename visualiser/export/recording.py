@@ -1,6 +1,5 @@
 """Recording: frames are drawn, here or on a cluster, while earlier ones are being written."""
 
-import hashlib
 import shutil
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -14,7 +13,7 @@ from typing import Protocol, runtime_checkable
 from visualiser.core.errors import VisualiserError
 from visualiser.core.files import NewFile, Stream
 from visualiser.core.runtime.cores import CORES
-from visualiser.export.film import Film, drawn_here
+from visualiser.export.film import Film, digest, drawn_here
 from visualiser.export.frame_folder import (
     FrameFolder,
     finish_overwriting,
@@ -115,10 +114,9 @@ def record_video(
 ) -> Path:
     """Record a video, going on from where an earlier run of the same recording was stopped."""
     film = replace(film, lossy=True)
-    recipe = repr((film.recipe, numbers, video.quality)).encode()
-    digest = hashlib.sha256(recipe).hexdigest()[:16]
-    video = replace(video, tags={**video.tags, RECORDING_TAG: digest, RATE_TAG: str(video.fps)})
-    earlier = partial_videos(video.path, digest) if video.is_resumable else []
+    key = digest(repr((film.fingerprint, numbers, video.quality)).encode())
+    video = replace(video, tags={**video.tags, RECORDING_TAG: key, RATE_TAG: str(video.fps)})
+    earlier = partial_videos(video.path, key) if video.is_resumable else []
     earlier = [each for each in earlier if each.frames < len(numbers)]
     extends = any(each.path == video.path for each in earlier)
     video.check(extends or overwrite)

@@ -83,7 +83,7 @@ class Session:
     unattended: ClassVar = False
 
     def run(self) -> FrameTimes:
-        """Until the user, the script or the time limit ends it."""
+        """Run until the user, the script or the time limit ends the session."""
         script = Script.read(self.script, ACTIONS) if self.script else Script()
         if self.quit_after is not None:
             seconds = checked_number("quit-after", self.quit_after, 0, 1e9)
@@ -105,7 +105,7 @@ class Session:
     def loop(
         self, opening: AbstractContextManager[Screen], script: Script, times: FrameTimes
     ) -> Iterator[Loop]:
-        """The screen is opened only once all that the user gave has been checked."""
+        """Build the loop. The screen is opened only after the user's input has been checked."""
         home = Home()
         samples = checked_samples(self.samples)
         fps = None if self.fps is None else checked_number("fps", self.fps, 1, limits.FRAME_RATE)
@@ -116,7 +116,7 @@ class Session:
                 stack.callback(each.listener.close)
             screen = stack.enter_context(opening)
             screen.arrange(replace(state, size=screen.size))
-            stack.enter_context(_brisk_interpreter())
+            stack.enter_context(_tuned_interpreter())
             gpu = screen.gpu
             boundary = Boundary(self._tell)
             quality = QualityController()
@@ -139,18 +139,17 @@ class Session:
             presenter = Presenter(
                 screen, view, [widgets, overlay], times, boundary, quality, limiter
             )
-            state = replace(state, size=screen.size)
             loop = Loop(
-                state,
-                screen,
-                script,
-                services,
-                widgets,
-                overlay,
-                view,
-                presenter,
-                boundary,
-                times,
+                state=replace(state, size=screen.size),
+                screen=screen,
+                script=script,
+                services=services,
+                widgets=widgets,
+                overlay=overlay,
+                view=view,
+                presenter=presenter,
+                boundary=boundary,
+                times=times,
             )
             stack.callback(self._close, loop, home)
             yield loop
@@ -206,9 +205,8 @@ class Session:
             return headless_screen(checked_size(self.size))
         from visualiser.live.screens.window import open_window  # only a window needs pygame
 
-        return open_window(
-            checked_size(self.size), self.display, awake=self.unattended or self.kiosk
-        )
+        awake = self.unattended or self.kiosk
+        return open_window(checked_size(self.size), self.display, awake=awake)
 
 
 def users_keys() -> Keys:
@@ -217,8 +215,10 @@ def users_keys() -> Keys:
 
 
 @contextmanager
-def _brisk_interpreter() -> Iterator[None]:
-    """numba loads and compiles in Python. It would hold the GIL for 5 ms each time that the loop
+def _tuned_interpreter() -> Iterator[None]:
+    """Switch threads sooner, and collect garbage less often.
+
+    numba loads and compiles in Python. It would hold the GIL for 5 ms each time that the loop
     asked, and full collections of its many objects would each take several frames."""
     interval = sys.getswitchinterval()
     thresholds = gc.get_threshold()

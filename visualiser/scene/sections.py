@@ -67,9 +67,12 @@ class View(Parameters):
     @field_validator("follows")
     @classmethod
     def _check_box(cls, box: Box | None) -> Box | None:
-        if box and not (box[0] <= box[2] and box[1] <= box[3]):
+        if box is None:
+            return None
+        left, bottom, right, top = box
+        if not (left <= right and bottom <= top):
             raise ValueError("must be [left, bottom, right, top], in that order.")
-        if box and max(map(abs, box)) > 1e100:
+        if max(map(abs, box)) > 1e100:
             raise ValueError("must lie within 1e100 of the origin.")
         return box
 

@@ -17,6 +17,7 @@ from visualiser.live.state import MapFrames, Motion, State
 
 _REACH = 0.045  # view units from a corner, within which the pointer takes hold of it
 _SPANNING = [0, 1, 3]  # the corners that fix a frame: its origin, and the two beside that
+_FAR = 2  # the corner opposite the origin
 _PACE = 0.3  # a frame moves more slowly than the camera
 
 
@@ -82,8 +83,9 @@ def dragged(state: State, step: complex) -> State:
     corners = corners_of(state)[state.frames.selected :][:1].ravel()
     if not len(corners):
         return state
-    if grip == 2 and corners[2] != corners[0]:
-        corners = corners[0] + (corners - corners[0]) * (1 + step / (corners[2] - corners[0]))
+    origin, _, far, _ = corners
+    if grip == _FAR and far != origin:
+        corners = origin + (corners - origin) * (1 + step / (far - origin))
     else:
         corners = corners + step * (np.arange(4) == grip if grip else 1)
     return _placed(state, corners)

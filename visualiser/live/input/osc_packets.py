@@ -43,7 +43,7 @@ def messages_in(packet: bytes, now: float) -> list[Message]:
 
 
 def _parts_of(packet: bytes, now: float, delay: float, room: int) -> Iterator[tuple[bytes, float]]:
-    """Each message with its delay. An empty bundle counts as one, with no bytes."""
+    """Each message's bytes, with its delay. An empty bundle counts as one, with no bytes."""
     if not packet.startswith(_BUNDLE):
         if not packet.startswith(b"/"):
             raise InputError("it is neither a message nor a bundle.")

@@ -1,4 +1,4 @@
-"""A grid of scenes to pick from: the gallery, or a brood of mutants."""
+"""A grid of scenes to pick from: the gallery, or variations to breed from."""
 
 import math
 from dataclasses import replace
@@ -28,14 +28,17 @@ class GridView:
         self._thumbnails = thumbnails
         self._preview = preview
         self._filter = VariationFilter(thumbnails)
-        self._shown: tuple[Choices, str] | None = None  # and the search
+        self._shown: Choices | None = None  # in the last frame
+        self._search = ""  # in the last frame
         self.working = False
 
     def show(self, state: State) -> State:
         choices = state.choices
         last = self._shown
-        self._shown = choices and (choices, state.search)
-        if last and (not choices or choices.breeding is not last[0].breeding):
+        searched = state.search != self._search
+        self._shown = choices
+        self._search = state.search
+        if last and (not choices or choices.breeding is not last.breeding):
             self._thumbnails.clear()
             self._preview.stop()
             self._filter = VariationFilter(self._thumbnails)
@@ -46,7 +49,7 @@ class GridView:
         begin_window("choices", (0, 0, *state.size))
         changed = _show_strengths(state) if choices.breeding else _show_search(state)
         imgui.begin_child("tiles", window_flags=imgui.WindowFlags_.no_nav)
-        moved = not last or (last[0].selected, last[1]) != (choices.selected, state.search)
+        moved = searched or not last or last.selected != choices.selected
         clicked = self._show_tiles(state, choices, moved)
         imgui.end_child()
         imgui.end()
@@ -58,7 +61,7 @@ class GridView:
         return changed
 
     def _show_tiles(self, state: State, choices: Choices, moved: bool) -> int | None:
-        """Gives the one that is clicked."""
+        """Show the tiles, and give the index of one that is clicked."""
         em = self._backend.em
         columns = columns_of(state)
         room = imgui.get_content_region_avail()
@@ -112,31 +115,26 @@ class GridView:
             pulse = 0 if done else math.sin(4 * state.now - number)
             pen.add_rect_filled(low, high, packed((1, 1, 1), 0.06 + 0.03 * pulse))
         if selected or imgui.is_item_hovered():
-            pen.add_rect(
-                low, high, packed(ACCENT, 1 if selected else 0.5), thickness=max(em / 8, 1)
-            )
+            frame = packed(ACCENT, 1 if selected else 0.5)
+            pen.add_rect(low, high, frame, thickness=max(em / 8, 1))
         if choices.groups and choices.groups[number] == OWN_GROUP and (texture or not done):
             title = entry.name  # saved scenes often share a title
-        label = self._titles.texture(
-            title, state.presentation.font, round(0.85 * em), int(high.x - low.x)
-        )
-        place = imgui.ImVec2(round(low.x), round(high.y + 0.25 * em))
+        font = state.presentation.font
+        label = self._titles.texture(title, font, round(0.85 * em), int(high.x - low.x))
+        corner = imgui.ImVec2(round(low.x), round(high.y + 0.25 * em))
         if choices.breeding and title:
-            place = imgui.ImVec2(round(low.x + 0.4 * em), round(high.y - 1.4 * em))
-            end = imgui.ImVec2(place.x + label.width + 0.4 * em, high.y)
-            pen.add_rect_filled(
-                imgui.ImVec2(low.x, place.y - 0.2 * em), end, packed((0, 0, 0), 0.7)
-            )
-        self._backend.lay(
-            pen, label, place, place + imgui.ImVec2(*label.size), ACCENT if selected else QUIET
-        )
+            corner = imgui.ImVec2(round(low.x + 0.4 * em), round(high.y - 1.4 * em))
+            end = imgui.ImVec2(corner.x + label.width + 0.4 * em, high.y)
+            start = imgui.ImVec2(low.x, corner.y - 0.2 * em)
+            pen.add_rect_filled(start, end, packed((0, 0, 0), 0.7))
+        tint = ACCENT if selected else QUIET
+        self._backend.lay(pen, label, corner, corner + imgui.ImVec2(*label.size), tint)
 
 
 def _show_search(state: State) -> State:
     if state.search:
-        imgui.text_unformatted(
-            f"Search: {state.search}" + "   (nothing found; Esc closes)" * (not rows_of(state))
-        )
+        nothing = "" if rows_of(state) else "   (nothing found; Esc closes)"
+        imgui.text_unformatted(f"Search: {state.search}{nothing}")
     else:
         imgui.text_disabled("Type to search")
     return state

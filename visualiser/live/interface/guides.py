@@ -1,4 +1,4 @@
-"""Ways in to the mathematics: the Julia inset, an orbit, a fractal's maps as frames."""
+"""What is drawn over the picture to explain it: the Julia inset, an orbit, a fractal's maps."""
 
 from itertools import pairwise
 
@@ -24,11 +24,12 @@ class Guides:
         self._backend = backend
         self._inset = inset
         self._boundary = boundary
-        self._orbit: tuple[object, list[complex]] = (None, [])
+        self._orbit: list[complex] = []  # in view units
+        self._orbit_key: object = None  # what it was worked out from
         self.working = False
 
     def show(self, state: State, right: float) -> State:
-        """`right` is where the picture ends and the panel begins."""
+        """Draw the guides that are open. `right` is where the picture ends and the panel begins."""
         scene = dual_scene(state) if "inset" in state.opened else None
         orbiting = "orbit" in state.opened and isinstance(state.scene.fractal, HasOrbits)
         if orbiting and state.camera:
@@ -75,36 +76,34 @@ class Guides:
         point = state.aimed_point
         fractal = state.instant.fractal
         assert camera and point and isinstance(fractal, HasOrbits)
-        if self._orbit[0] != (fractal, point, camera):
+        if self._orbit_key != (fractal, point, camera):
             orbit = fractal.orbit(point)
             x, y = camera.world_to_pixels() @ [orbit.real, orbit.imag, np.ones(len(orbit))]
-            self._orbit = (
-                (fractal, point, camera),
-                ((x + 1j * y) * camera.pixel - camera.corner).tolist(),
-            )
-        for step, ends in enumerate(pairwise(self._orbit[1])):
+            self._orbit = ((x + 1j * y) * camera.pixel - camera.corner).tolist()
+            self._orbit_key = (fractal, point, camera)
+        for step, ends in enumerate(pairwise(self._orbit)):
             self._line(state, list(ends), _WHITE, 0.15 + 0.6 * 0.93**step, shadow=step < 12)
-        for place in self._orbit[1][:60]:
-            self._dot(state, place, 0.14, ACCENT)
+        for each in self._orbit[:60]:
+            self._dot(state, each, 0.14, ACCENT)
 
     def _line(
         self,
         state: State,
-        places: list[complex],
+        points: list[complex],
         colour: tuple[float, ...],
         opacity: float,
         shadow: bool = True,
     ) -> None:
         pen = imgui.get_background_draw_list()
         width = max(self._backend.em / 14, 1)
-        for ends in pairwise(_pixel(state, place) for place in places):
+        for ends in pairwise(_pixel(state, point) for point in points):
             if shadow:
                 pen.add_line(*ends, packed(_BLACK, 0.4 * opacity), 3 * width)
             pen.add_line(*ends, packed(colour, opacity), width)
 
-    def _dot(self, state: State, place: complex, size: float, colour: tuple[float, ...]) -> None:
+    def _dot(self, state: State, point: complex, size: float, colour: tuple[float, ...]) -> None:
         imgui.get_background_draw_list().add_circle_filled(
-            _pixel(state, place), size * self._backend.em, packed(colour)
+            _pixel(state, point), size * self._backend.em, packed(colour)
         )
 
 

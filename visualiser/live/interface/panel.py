@@ -97,7 +97,7 @@ class PanelView:
             if heading != (heading := _heading_of(state, row)):
                 imgui.separator_text(heading.upper())
             imgui.push_id(f"{row.key} {row.part}")
-            state = self._show_row(state, row, number, number == selected, editing)
+            state = self._show_row(state, row, number, selected=number == selected, editing=editing)
             imgui.pop_id()
         imgui.end_child()
         if footer:
@@ -105,9 +105,8 @@ class PanelView:
             wrapped_text(about)
             imgui.end_child()
         # A row that the pointer has chosen is not scrolled to, or it would slip from under that.
-        self._scrolled_to = (
-            state.panel.row if state.panel and state.panel.row != panel.row else selected
-        )
+        now = (state.panel or panel).row
+        self._scrolled_to = selected if now == panel.row else now
         return state
 
     def _show_row(

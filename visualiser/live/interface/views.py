@@ -33,7 +33,7 @@ class Views:
         self._command: tuple[int, str] | None = None
         inset = Offscreen(screen.gpu, 2, PictureQuality(quality, weight=0.5))
         self._guides = Guides(backend, inset, boundary)
-        self.held = False  # the mouse is working a widget
+        self.held = False  # the mouse is holding a widget
 
     @property
     def working(self) -> bool:

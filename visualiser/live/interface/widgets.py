@@ -28,9 +28,9 @@ class Widgets:
         self._cache = cache
         self._views: Views | None = None
         self._pointer = Pointer(-1, -1)
-        self._finger: int | None = None  # that came down on a widget, wherever it has gone since
+        self._finger: int | None = None  # the finger that came down on a widget
         self._shown: tuple[object, ...] = ()
-        self._owed = 0  # frames
+        self._frames_due = 0  # frames that ImGui must still draw
         self._visible = False
         self.differs_from_screen = False
 
@@ -39,7 +39,7 @@ class Widgets:
         return self._views is not None and self._views.held
 
     def warm_up(self, state: State) -> None:
-        """Load and draw them once, unseen. Later that would hold up a frame."""
+        """Load ImGui and draw once, unseen. Doing that later would hold up a frame."""
 
         def draw_timeline() -> None:
             views = self._loaded()
@@ -57,12 +57,12 @@ class Widgets:
         self._visible = False
 
     def take(self, state: State, event: Event) -> State | None:
-        """The state after an event that is the interface's own; None for one that is not."""
+        """Give an event to ImGui. Returns None if the actions should have the event too."""
         self._pointer = event if isinstance(event, Pointer) else self._pointer
         if not _wanted(state) and not self._visible and self._finger is None:
             return None
         views = self._loaded()
-        typing = state.panel is not None and state.panel.typing and state.choices is None
+        typing = state.typing and state.choices is None
         covered = views.covers(state, self._pointer.x, self._pointer.y)
         match event:
             case Key("escape" | "tab", True) if typing and state.panel:
@@ -83,28 +83,25 @@ class Widgets:
                 self._finger = None
                 event = Key("mouse-left", False)
                 ours = False
-            case Key(name) if ("mouse-" in name and covered) or ("mouse-" not in name and typing):
+            case Key(name) if "mouse-" in name and (covered or typing):
+                ours = covered  # a click on the picture ends the typing, and steers too
+            case Key() | Text() if typing:
                 ours = True
             case Wheel() if covered:
                 ours = True
-            case Text() if typing:
-                ours = True
-            case Key(name) if "mouse-" in name and typing:  # a click on the picture ends the typing
-                ours = False
             case _:
                 return None
         views.backend.feed(event)
-        self._owed = _SETTLING
+        self._frames_due = _SETTLING
         return replace(state, touched_at=state.now) if ours else None
 
     def update(self, state: State, seconds: float) -> State:
         if not _wanted(state) and not self._visible:
             return state
         views = self._loaded()
-        time = min(state.scene_time, state.scene.duration)
         shown = (
             state.scene,
-            time,
+            state.clamped_time,
             state.camera,
             state.size,
             state.paused,
@@ -119,16 +116,11 @@ class Widgets:
             state.search,
             state.command,
         )
-        if (
-            shown != self._shown
-            or views.working
-            or views.held
-            or (state.panel and state.panel.typing)
-        ):
+        if shown != self._shown or views.working or views.held or state.typing:
             self._shown = shown
-            self._owed = _SETTLING
-        if self._owed:
-            self._owed = self._owed - 1
+            self._frames_due = _SETTLING
+        if self._frames_due:
+            self._frames_due -= 1
             self._visible = _wanted(state)
             self.differs_from_screen = True
             outcome = attempt(views.show, state, seconds)

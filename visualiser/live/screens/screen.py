@@ -23,7 +23,7 @@ class Screen(Protocol):
 
     @property
     def size(self) -> Size:
-        """In pixels."""
+        """The size in pixels."""
 
     @property
     def target(self) -> moderngl.Framebuffer: ...

@@ -61,7 +61,8 @@ class Window:
         self._keyboard = Keyboard()
         self._gamepads = Gamepads()
         # On a dense display a point, the unit of windows and the mouse, is several pixels.
-        self._density = context.screen.viewport[2] / window.size[0]
+        _, _, width, _ = context.screen.viewport
+        self._density = width / window.size[0]
         self._size = self._measured = self._measure()
 
     @property

@@ -16,13 +16,13 @@ from visualiser.rendering.picture import Picture
 _GRID = (64, 40)
 _LOOK_EVERY = 0.25  # seconds
 _DIVE = 0.45  # e-folds a second
-_RETREAT = 1.3
-_CENTRING = 0.55  # a second
+_RETREAT = 1.3  # e-folds a second
+_CENTRING = 0.55  # the share of the way to the target, a second
 _EASE = 0.5  # seconds in which it takes up a new speed
 _BUSY = 0.035  # the detail of a cell that counts as not flat
-_DULL = 0.04  # of the cells are busy
-_LIVELY = 0.12
-_CHOKED = 0.93
+_FEWEST_BUSY = 0.04  # the share of busy cells below which it backs out
+_ENOUGH_BUSY = 0.12  # and from which it dives again
+_MOST_BUSY = 0.93  # above this share the picture is only grain
 
 
 class Pilot:
@@ -44,13 +44,9 @@ class Pilot:
         floor = state.instant.fractal.smallest_radius(bounds, camera)
         room = math.log(10) * log10(ROUGH.divide(camera.radius, floor))
         far_out = float(camera.radius) > 0.3 * bounds.span
-        too_dear = min(picture.camera.size) < 0.2 * min(state.size)
-        stuck = (
-            busy.mean() < (_LIVELY if self._retreat else _DULL)
-            or busy.mean() > _CHOKED
-            or too_dear
-            or room < 0.7
-        )
+        too_slow = min(picture.camera.size) < 0.2 * min(state.size)
+        fewest = _ENOUGH_BUSY if self._retreat else _FEWEST_BUSY
+        stuck = not fewest <= busy.mean() <= _MOST_BUSY or too_slow or room < 0.7
         if far_out:
             self._retreat = 0.0
         elif stuck and not self._retreat:
@@ -70,41 +66,39 @@ class Pilot:
             return state
         aim = camera.view_of(self._target)
         zoom = -_RETREAT if self._retreat else _DIVE / (1 + abs(aim) ** 2)
-        wanted = Motion(
-            pan=aim / max(abs(aim) / 2, 1) * (_CENTRING + max(zoom, 0)), zoom=zoom, turn=1.5
-        )
+        pan = aim / max(abs(aim) / 2, 1) * (_CENTRING + max(zoom, 0))
+        wanted = Motion(pan=pan, zoom=zoom, turn=1.5)
         share = -math.expm1(-seconds / (_EASE / 2 if self._retreat else _EASE))
         self._speed = self._speed.plus(wanted.plus(self._speed, -1), share)
         self._retreat = max(self._retreat + min(self._speed.zoom, 0) * seconds, 0)
         return moved(state, STILL.plus(self._speed, seconds))
 
     def _survey(self, picture: Picture) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """For each cell of a coarse grid: 1 if it is busy with detail, and how much is covered."""
         cell = np.divide(picture.camera.size, picture.surface.size) / _GRID
         uniforms = {"source": picture.surface.texture, "cell": tuple(cell)}
         shader = screen_pass("detail.frag", ENCODED=int(picture.encoded))
         self._gpu.draw(shader, self._grid.target, whole(_GRID), uniforms)
-        cells = self._grid.read(_GRID).astype(float)
-        return (cells[..., 0] > _BUSY).astype(float), cells[..., 1]
+        detail, cover, *_ = np.moveaxis(self._grid.read(_GRID).astype(float), -1, 0)
+        return (detail > _BUSY).astype(float), cover
 
     def _best_point(
         self, camera: Camera, busy: NDArray[np.float64], covered: NDArray[np.float64]
     ) -> Point:
-        """Detail with some calm round it, which has shape and not just grain; near the last target,
-        unless that has failed."""
+        """A target with detail and some calm round it, so that it has shape and not just grain. It
+        lies near the last target, unless that has failed."""
         x, y = np.meshgrid(*((np.arange(n) + 0.5) / n * 2 - 1 for n in _GRID))
-        places = x * camera.corner.real + 1j * y * camera.corner.imag
+        points = x * camera.corner.real + 1j * y * camera.corner.imag
         around = _blurred(busy)
-        last = (
-            camera.view_of(self._target)
-            if self._target and not self._retreat
-            else complex(*self._chance.normal(0, 0.5, 2))
-        )
+        if self._target and not self._retreat:
+            last = camera.view_of(self._target)
+        else:
+            last = complex(*self._chance.normal(0, 0.5, 2))
         last = last / max(abs(last), 1)
         scores = busy * around * (1.15 - around) * (0.05 + _blurred(covered) ** 4)
-        scores *= self._chance.uniform(0.85, 1, scores.shape) / (
-            1 + np.abs(places - last) ** 2 / 0.06
-        )
-        return camera.world_of(complex(places.flat[scores.argmax()]))
+        remoteness = 1 + np.abs(points - last) ** 2 / 0.06
+        scores *= self._chance.uniform(0.85, 1, scores.shape) / remoteness
+        return camera.world_of(complex(points.flat[scores.argmax()]))
 
 
 class Autopilot(Service):
@@ -120,12 +114,8 @@ class Autopilot(Service):
         picture = self._view.picture
         seconds = state.now - self._flown_at
         self._flown_at = state.now
-        if (
-            "autopilot" not in state.opened
-            or state.choices
-            or picture is None
-            or state.camera is None
-        ):
+        is_on = "autopilot" in state.opened and not state.choices
+        if not is_on or picture is None or state.camera is None:
             self._pilot = None
             return state
         if self._pilot is None or self._showing != state.showing:

@@ -22,13 +22,13 @@ class TooHeavy(VisualiserError):
 
 
 class Rehearsal:
-    """What it has worked out stays until the next one begins, for the window to take up."""
+    """Draws one act unseen. Its caches stay until the next begins, for the window to use."""
 
     def __init__(self, offscreen: Offscreen) -> None:
         self._offscreen = offscreen
         self._steps: Generator[bool | Failure, None, None] | None = None
         self._allowance = self._age = 0.0  # seconds
-        self._opens = False  # whether its first picture has come
+        self._has_picture = False
         self.ready = False
 
     @property
@@ -36,12 +36,12 @@ class Rehearsal:
         return self._steps is not None
 
     def begin(self, act: Act, screen: Size | None, allowance: float) -> None:
-        """With the size of a `screen`, it first tries the opening as that would need it."""
+        """Start on an act. Given a `screen` size, its first picture is tried at that size."""
         self._offscreen.release()
         self._steps = self._rehearse(act, screen)
         self._allowance = allowance
         self._age = 0.0
-        self._opens = self.ready = False
+        self._has_picture = self.ready = False
 
     def advance(self, seconds: float) -> Failure | None:
         """Work for a part of one frame, `seconds` after the last.
@@ -49,7 +49,7 @@ class Rehearsal:
         When its allowance is over, an act is ready if it has given its first picture."""
         if self._steps is None or self.ready:
             return None
-        pressed = not self._opens and self._age > _SLOW_START
+        pressed = not self._has_picture and self._age > _SLOW_START
         self._offscreen.quality.weight = 1 if pressed else _WEIGHT
         self._offscreen.quality.may_slow = pressed
         outcome = next(self._steps, True)
@@ -57,7 +57,7 @@ class Rehearsal:
             return outcome
         late = self._age > self._allowance
         self._age += seconds
-        if late and not self._opens:
+        if late and not self._has_picture:
             return Failure(TooHeavy(self._allowance))
         self.ready = outcome or late
         if self.ready:
@@ -72,7 +72,7 @@ class Rehearsal:
     def _rehearse(self, act: Act, screen: Size | None) -> Generator[bool | Failure, None, None]:
         """Yields False for as long as there is more to do."""
         offscreen = self._offscreen
-        # A scene that is left to chance is drawn first, where that holds up no frame.
+        # A scene that is left to chance makes its choices in a task, to hold up no frame.
         chosen = Task(partial(act.scene.at, 0.0))
         while not chosen.done:
             yield False
@@ -80,7 +80,7 @@ class Rehearsal:
         size = screen if screen and not act.scene.fractal.grows else _SIZE
         while (done := offscreen.begin(act.scene, 0.0, size)) is not True:
             yield done
-        self._opens = True
+        self._has_picture = True
         for share in (1, 0.4, 0):
             offscreen.stop()
             time = act.time_at(act.seconds * share)

@@ -29,7 +29,7 @@ class Saver(Service):
     ) -> None:
         self._home = home
         self._output = output
-        self._slots = slots  # as their files have them
+        self._slots = slots  # as they were last written
         self._offscreen = offscreen
         self._boundary = boundary
         self._writes = WriteQueue(boundary)

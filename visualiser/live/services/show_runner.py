@@ -18,11 +18,10 @@ from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import is_open
 from visualiser.scene.shows.show import Act, Show
 
-PATIENCE = 15.0  # seconds for a scene's first picture
-
+_TIMEOUT = 15.0  # seconds for a scene's first picture
 _SHORTEST = 1.0  # seconds on a scene, so that cuts cannot flash
 _LEAD = 4.5  # seconds before a scene's end, at which the next is rehearsed
-_OVERTIME = 14.5  # and after its end, by which a good one should have been found
+_OVERTIME = 14.5  # seconds after a scene's end, by which a next one should have been found
 _TRIAL_SHARE = 0.7  # of the time until then, that one rehearsal may take
 _SHORTEST_TRIAL = 0.5  # seconds
 _FAIR_TRIAL = 10.0  # seconds; a scene that has had less is tried again in the next round
@@ -52,7 +51,7 @@ class ShowRunner(Service):
         self._showing = -1
         self._ticked_at = 0.0
         self._age = 0.0  # of the act, in the show's seconds
-        self._delay = 0.0  # of its end, for want of a next act that was ready
+        self._delay = 0.0  # seconds by which its end is put off, since no next act was ready
         self._visitors = Visitors()
         self._visited_at: float | None = None
         self._greeted = False
@@ -66,10 +65,10 @@ class ShowRunner(Service):
     def handle(self, state: State, event: Event) -> State:
         if state.closed:
             return state
-        state = self._after_turning(state)
+        state = self._after_scene_change(state)
         if _is_remote_change(event):
             held = self._visited_at is not None
-            self._hold(state, "A remote control")
+            self._hand_over(state, "A remote control")
             speed = self._order.act_at(state.index).speed * self._speed
             return state if held else replace(state, speed=speed)
         hint = self._visitors.hint_for(event)
@@ -78,10 +77,9 @@ class ShowRunner(Service):
         if not self._greeted:
             self._greeted = True
             presentation = state.presentation._replace(transition=Presentation().transition)
-            state = replace(
-                state, speed=1.0, opened=frozenset(), presentation=presentation
-            ).with_notice(hint)
-        self._hold(state, "A visitor")
+            state = replace(state, speed=1.0, opened=frozenset(), presentation=presentation)
+            state = state.with_notice(hint)
+        self._hand_over(state, "A visitor")
         return replace(state, pointer_hidden=state.pointer_hidden and hint != POINTER)
 
     def update(self, state: State) -> State:
@@ -93,7 +91,7 @@ class ShowRunner(Service):
         if state.closed:
             log.info("The show opens.")
             return self.skip(replace(state, closed=False))
-        state = self._after_turning(self._after_morph(state))
+        state = self._after_scene_change(self._after_morph(state))
         self._judge_picture(state)
         if self._visited_at is None:
             return self._played(state, seconds)
@@ -106,14 +104,14 @@ class ShowRunner(Service):
         self._files.close()
 
     def skip(self, state: State) -> State:
-        """On to the next act, with all that a visitor has left tidied away."""
-        place = self._order.advance()
+        """Move on to the next act, and tidy away all that a visitor has left."""
+        index = self._order.advance()
         self._visited_at = None
         self._greeted = False
         self._visitors = Visitors()
         playlist = playlist_of(self._order.round)
-        act = self._order.act_at(place)
-        opened = self._begun(replace(_tidied(state), playlist=playlist).opening(playlist[place]))
+        act = self._order.act_at(index)
+        opened = self._begun(replace(_tidied(state), playlist=playlist).opening(playlist[index]))
         if state.closed or state.bounds is None or not act.morphs_from(state.scene):
             return opened
         scene = attempt(act.morph, state.scene, state.scene_time, state.size)
@@ -144,20 +142,19 @@ class ShowRunner(Service):
         return replace(state, speed=act.speed * self._speed * slowing)
 
     def _prepare_next(self, state: State, left: float, seconds: float, early: bool) -> bool:
-        """Says whether the show may go on to it. It is due in `left` of the show's seconds.
+        """Rehearse the next act, which is due in `left` show seconds, and say whether it may begin.
 
-        If it may be `early`, an act that is new is tried so soon that its failing delays nothing.
-        """
+        If `early`, an act that is new is tried so soon that its failing delays nothing."""
         order = self._order
         rehearsal = self._rehearsal
         due_in = left / self._speed if self._speed else math.inf
         untried = not order.next_is_proven
-        if left >= _LEAD and not (early and untried and due_in < _LEAD + PATIENCE):
+        if left >= _LEAD and not (early and untried and due_in < _LEAD + _TIMEOUT):
             if self._visited_at is not None:
                 rehearsal.stop()
             return False
         if not rehearsal.begun:
-            allowance = min(max(_TRIAL_SHARE * (due_in + _OVERTIME), _SHORTEST_TRIAL), PATIENCE)
+            allowance = min(max(_TRIAL_SHARE * (due_in + _OVERTIME), _SHORTEST_TRIAL), _TIMEOUT)
             rehearsal.begin(order.next_act, state.size if untried else None, allowance)
         if failure := rehearsal.advance(seconds):
             self._boundary.report("rehearsal", order.next_act.name, failure)
@@ -167,17 +164,18 @@ class ShowRunner(Service):
         return rehearsal.ready or due_in < -_LAST_RESORT
 
     def _judge_picture(self, state: State) -> None:
-        """Not every act is rehearsed: the first is not, nor one that somebody turns to."""
+        """Note whether the act has given a picture in time. The first act has had no rehearsal, nor
+        has one that somebody turns to."""
         if state.choices:  # nothing is drawn behind the gallery
             self._begun_at = state.now
-        late = state.shown_at is None and state.now - self._begun_at > PATIENCE
+        late = state.shown_at is None and state.now - self._begun_at > _TIMEOUT
         is_act = state.entry.name == self._order.act_at(state.index).name  # not a visitor's own
         if is_act and (late or state.shown_at is not None):
             self._order.judge(state.index, too_heavy=late)
         if late:
-            self._boundary.report("picture", state.entry.name, Failure(TooHeavy(PATIENCE)))
+            self._boundary.report("picture", state.entry.name, Failure(TooHeavy(_TIMEOUT)))
 
-    def _after_turning(self, state: State) -> State:
+    def _after_scene_change(self, state: State) -> State:
         """Take up the first scene, or one that OSC or a visitor has turned to."""
         if state.showing == self._showing:
             return state
@@ -199,7 +197,7 @@ class ShowRunner(Service):
         view = state.scene if state.scene.view != scene.view else act.grown
         return replace(state, original=act.grown, scene=act.grown.with_part_of(view, "view"))
 
-    def _hold(self, state: State, who: str) -> None:
+    def _hand_over(self, state: State, who: str) -> None:
         if self._visited_at is None:
             log.info("%s takes over.", who)
             self._rehearsal.stop()
@@ -252,7 +250,7 @@ class ShowRunner(Service):
 
 
 def _is_remote_change(event: Event) -> bool:
-    """Turning to another scene is none: the show goes on from there."""
+    """Whether OSC takes the show over. Turning to another scene does not: the show goes on."""
     turns = isinstance(event, Command) and event.name in ("next", "previous")
     return isinstance(event, Setting | Command) and not turns
 

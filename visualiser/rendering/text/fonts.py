@@ -3,6 +3,7 @@
 import os
 import unicodedata
 from functools import lru_cache
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -56,15 +57,15 @@ class Face(NamedTuple):
 
     def _runs(self, text: str) -> list[tuple[Font, str]]:
         """The text in pieces of one font each. A space or a mark stays with the letter before."""
-        runs: list[tuple[str, str]] = []
+        files: list[str] = []  # of each letter
         for letter in text:
-            if runs and not letter.isalnum() and _has(runs[-1][0], letter):
-                file = runs[-1][0]
-            else:
-                file = self._file_for(letter) or self._files[0]
-            run = runs.pop()[1] if runs and runs[-1][0] == file else ""
-            runs.append((file, run + letter))
-        return [(_loaded(file, self.size), run) for file, run in runs]
+            stays = files and not letter.isalnum() and _has(files[-1], letter)
+            files.append(files[-1] if stays else self._file_for(letter) or self._files[0])
+        letters = iter(text)
+        return [
+            (_loaded(file, self.size), "".join(next(letters) for _ in run))
+            for file, run in groupby(files)
+        ]
 
     def _file_for(self, letter: str) -> str | None:
         found = next((file for file in self._files if _has(file, letter)), None)

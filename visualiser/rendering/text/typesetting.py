@@ -53,7 +53,8 @@ def on_plate(
         top += 1.3 * font.size
     cover = Image.new("L", (2 * size[0], 2 * size[1]))  # twice as fine, for smooth corners
     box = (0.4 * em, 1.2 * em, cover.width - 0.4 * em, cover.height - 0.8 * em)
-    ImageDraw.Draw(cover).rounded_rectangle(box, 0.7 * em, plate[3])
+    *_, alpha = plate
+    ImageDraw.Draw(cover).rounded_rectangle(box, 0.7 * em, alpha)
     ground = Image.new("RGBA", size, plate)
     ground.putalpha(cover.reduce(2))
     return Image.alpha_composite(ground, text)

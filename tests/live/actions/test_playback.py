@@ -2,12 +2,13 @@ import pytest
 
 import visualiser
 from tests.live.playing import playing
-from tests.making import reopened, scene_of
+from tests.making import await_kernels, reopened, scene_of
 from visualiser.fractals.shared.kind import Moment
 from visualiser.live.input.events import Key, Setting
 
 
 def test_space_stops_the_clock_and_the_step_keys_move_it():
+    await_kernels()  # beside the compiler, frames are longer than this allows for
     with playing("sunflower", (32, 24)) as player:
         start = player.state.time
         player.wait(1)

@@ -15,8 +15,9 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
+import visualiser
 from tests.declared.keys import KEYS, each_trial, light_scene, still_of
-from tests.declared.trial_values import UNSEEN
+from tests.declared.trial_values import UNSEEN, VARIANTS
 from tests.making import await_kernels, difference
 from tests.rendering.test_drafts import seen
 from visualiser.core.drawables import Discs, Field, FlameDensity, Strokes
@@ -195,3 +196,21 @@ def test_a_kind_with_a_routine_for_the_cpu_is_tried_by_it(gpu, kind):
         for way in (in_doubles, by_orbit_routine):
             way(Renderer(gpu), shot)
     assert results.called == has_routine
+
+
+@pytest.mark.parametrize("variant", [*kinds(), *VARIANTS])
+@pytest.mark.parametrize(("samples", "zoom"), [(2, 1), (3, 4), (1, 300)])
+@pytest.mark.slow
+def test_the_exact_ways_agree_with_more_samples_and_from_close_by(gpu, variant, samples, zoom):
+    """From close by, marks run far out of the picture, and the tiles' edges cut through them."""
+    scene = light_scene(variant)
+    _, _, camera, figure = compose(still_of(scene))
+    marks = figure.drawables[-1]
+    ends = marks.segments[:, 0, :2] if isinstance(marks, Strokes) else ()
+    center = ends[-1] if len(ends) else camera.center
+    view = {"view.center": list(map(str, center)), "view.radius": camera.radius / zoom}
+    shot = still_of(visualiser.load(scene, set=view if zoom > 1 else {}), samples)
+    plain = plain_pixels(gpu, shot)
+    for way in (by_splats, for_video, in_tiles):
+        if (pixels := way(Renderer(gpu), shot)) is not None:
+            assert difference(pixels, plain).mean() < ROUNDING.overall, way.__name__

@@ -226,3 +226,37 @@ def test_a_mode_of_colouring_gives_fractints_slots(gpu, entry, side, name):
             if side == "inside" or 0 < wanted <= most:  # the others depend on its version
                 agreeing.append(slot == wanted)
     assert len(agreeing) > 20 and np.mean(agreeing) > 0.97
+
+
+def logarithmic(count, way, most):
+    """Counts up to `way` share a slot, the next have one each, and the rest are squeezed in."""
+    flat = abs(way) if abs(way) > 1 else 0
+    above = count - flat
+    if way == -1:
+        return int(255 * math.log(count) / math.log(most)) + 1
+    if way < -1:
+        factor = 254 / math.sqrt(most - flat)
+        return 1 if above <= 0 else int(min(above, factor * math.sqrt(above))) + 1
+    if above <= 1:
+        return 1
+    level = (254 if flat else 255) * math.log(above) / math.log(most - flat)
+    return above + bool(flat) if above <= level else int(level) + 1
+
+
+@pytest.mark.parametrize("way", [1, 20, -1, -20])
+@pytest.mark.slow
+def test_each_logarithmic_map_gives_every_count_its_slot(gpu, entry, way):
+    formula = "k = k + 1, k < real(scrnpix) + 32 * imag(scrnpix) + 1"
+    scene = entry(f"maxiter=900 logmap={way}", formula)
+    data = Renderer(gpu).data(Shot(scene, scene.duration, SIZE))
+    assert data["iterations"].ravel().tolist() == list(range(1, 769))
+    assert data["slots"].ravel().tolist() == [logarithmic(n, way, 900) for n in range(1, 769)]
+
+
+@pytest.mark.parametrize("parts", [2**k for k in range(1, 9)])
+@pytest.mark.slow
+def test_a_decomposition_gives_each_sector_its_slot(gpu, entry, parts):
+    scene = entry(f"decomp={parts} {VIEW}", "z = pixel, 0")
+    sectors = np.floor(np.angle(PIXELS) / math.tau % 1 * parts)
+    found = Renderer(gpu).data(Shot(scene, scene.duration, SIZE))["slots"]
+    assert np.mean(found == sectors + (parts < 256)) > 0.99

@@ -180,3 +180,11 @@ def test_signs_bind_as_they_do_in_python(first):
         from_right = len(operands) == 2 and isinstance(operands[0], ast.Name)
         grouped = f"a {first} (b {second} c)" if from_right else f"(a {first} b) {second} c"
         assert parse(text, "abc", real=True) is parse(grouped, "abc", real=True), text
+
+
+@pytest.mark.parametrize(("opening", "closing"), [*parser._BRACKETS.items(), ("|", "|")])
+def test_a_bracket_is_closed_only_by_its_own_kind(opening, closing):
+    assert evaluate(parse(f"2 {opening}u + 1{closing}", "u"), {"u": 3}) == 8
+    for other in {*parser._BRACKETS.values(), ",", ""} - {closing}:
+        with pytest.raises(ValueError, match=r"\^"):
+            parse(f"2 {opening}u + 1{other}", "u")

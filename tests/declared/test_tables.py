@@ -1,7 +1,7 @@
 """The smaller tables: the turtle's symbols, named formulas, easings and units."""
 
 import math
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import get_args
 
 import numpy as np
@@ -13,6 +13,7 @@ from visualiser.core.parameters import checks, durations
 from visualiser.export import paper
 from visualiser.fractals.escape.formula import FOLDS
 from visualiser.fractals.lsystem.commands import Dialect, meanings_in
+from visualiser.scene.shows.hours import is_open, opening_of
 
 COS, SIN = math.sqrt(3) / 2, 0.5  # of the angle, 30 degrees
 
@@ -153,3 +154,16 @@ def test_a_buffer_of_the_a_series_has_its_area_and_its_shape(number):
 def test_a_named_size_has_its_rows_and_is_16_by_9(name):
     rows = 2160 if name == "4k" else int(name.removesuffix("p"))
     assert checks.checked_size(name) == (rows * 16 / 9, rows)
+
+
+@pytest.mark.parametrize("half", ["am", "pm"])
+def test_every_hour_of_a_twelve_hour_clock_opens_a_show_when_strptime_says(half):
+    for hour in range(1, 13):
+        opens = datetime.strptime(f"2030 {hour}:30{half}", "%Y %I:%M%p")
+        hours = [opening_of(f"{hour}:30{half}-{hour}:45{half}")]
+        assert [is_open(hours, opens + timedelta(minutes=m)) for m in (-1, 0, 14, 15)] == [
+            0,
+            1,
+            1,
+            0,
+        ]

@@ -147,3 +147,16 @@ def test_a_particle_belongs_to_the_branch_of_the_one_that_it_touched():
     branches = cluster.branches(1500)
     touched = [np.abs(points[:n] - points[n]).argmin() for n in range(40, 1500)]
     assert (branches[40:] == branches[touched]).all() and len(set(branches[40:])) > 2
+
+
+@pytest.mark.parametrize("drift", [0.3, -0.2j, 0.2 + 0.4j])
+def test_a_drifting_walker_leaves_a_circle_as_brownian_motion_with_that_drift_does(drift):
+    """The density at an angle is in proportion to exp(2 r v . direction), here with r = 2."""
+    state, headings = np.uint64(1), []
+    with np.errstate(over="ignore"):
+        for _ in range(3000):
+            state, dx, dy = walk.drifting_heading(state, drift.real, drift.imag, 2.0)
+            headings.append(complex(dx, dy))
+    directions = np.exp(1j * np.radians(np.arange(360)))
+    weights = np.exp(4 * (directions * np.conj(drift)).real)
+    assert np.mean(headings) == pytest.approx(np.average(directions, weights=weights), abs=0.04)

@@ -119,9 +119,7 @@ def for_any_view(renderer, shot):
 
 def in_tiles(renderer, shot):
     """As a poster is. It would open a context of its own."""
-    with patch.multiple(
-        "visualiser.export.tiles", screenless_context=nullcontext, Gpu=lambda _: renderer.gpu
-    ):
+    with patch("visualiser.export.tiles.screenless_renderer", lambda: nullcontext(renderer)):
         tile = tuple(side * 3 // 5 for side in shot.size)
         return np.vstack(list(bands_of(shot, PLAIN, tile=tile)))
 

@@ -2,7 +2,7 @@
 //
 // Our own mixing is in linear light, so our cover and colours would be wrong there. These are
 // chosen so that, laid over the background in sRGB, they give just what the opaque picture shows.
-// With HAS_ALPHA the picture's cover is meant for sRGB already.
+// With BLENDS_IN_SRGB the picture's cover is meant for sRGB already.
 
 flat in float solidity;  // how much more opaque it is than it looks
 
@@ -11,7 +11,7 @@ const float UNSEEN = 0.4 / 255.0;
 // The alpha at which the figure's own colour, mixed in sRGB, looks as its cover does in light.
 float apparent_alpha(vec4 light, vec3 behind) {
     float cover = clamp(light.a, 0.0, 1.0);
-#ifdef HAS_ALPHA
+#ifdef BLENDS_IN_SRGB
     return cover;
 #else
     vec3 own = clamp(light.rgb / max(light.a, 1e-9), 0.0, 1.0);

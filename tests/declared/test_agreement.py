@@ -83,7 +83,7 @@ def by_splats(renderer, shot):
 def for_video(renderer, shot):
     if any(isinstance(each, Field | FlameDensity) for each in compose(shot).figure.drawables):
         return None
-    with patch("visualiser.rendering.renderer._LARGE", 0):
+    with patch("visualiser.rendering.renderer._FEWEST_CPU_ROWS", 0):
         return renderer.pixels(replace(shot, mode=Mode.VIDEO))
 
 

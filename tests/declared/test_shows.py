@@ -87,17 +87,17 @@ def test_an_end_is_filmed_and_shown_live_or_is_refused_by_name(gpu, written, nam
 
 def next_act(player):
     last = player.state.showing
-    return player.until(lambda: player.state.showing != last or player.state.closed)
+    return player.until(lambda: player.state.showing != last or player.state.after_hours)
 
 
 def one_round(player):
     """What is seen of each scene of a later round, and how long each wait lasts, in seconds."""
     next_act(player)
-    player.until(lambda: player.state.index == 0 or player.state.closed)
+    player.until(lambda: player.state.index == 0 or player.state.after_hours)
     seen, times = [], [player.state.now]
     for visitor in (False, False, False, True):
         state = player.state
-        if state.closed:
+        if state.after_hours:
             return "closed", []
         seen.append((state.scene, state.speed, state.presentation, state.opened, state.granted))
         if visitor:

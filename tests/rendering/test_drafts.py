@@ -33,11 +33,11 @@ def seen(renderer, picture, view):
 
 
 def drafted(renderer, shot):
-    mode = Mode.WIDE_DRAFT if shot.widen else Mode.DRAFT
+    mode = Mode.WIDE_DRAFT if shot.camera else Mode.DRAFT
     draft = replace(shot, mode=mode, quality=Quality(min(shot.quality.allowance, 100)))
     await_kernels()
     picture = finish(renderer.draw(draft))
-    return seen(renderer, picture, renderer.compose(replace(shot, widen=None)).camera)
+    return seen(renderer, picture, renderer.compose(replace(shot, camera=None)).camera)
 
 
 def exact(renderer, shot):
@@ -66,7 +66,8 @@ def test_a_draft_of_marks_from_the_cpu_is_the_frame_with_one_sample(renderer, na
 
 def test_a_wider_draft_has_the_vignette_and_the_halo_of_the_screen(renderer):
     scene = visualiser.load("sunflower", set={"colour.background": "#8090a0", "colour.glow": 1})
-    shot = Shot(scene, 8, SIZE, widen=lambda camera: camera.part((-40, -22), (400, 224)))
+    camera = renderer.compose(Shot(scene, 8, SIZE)).camera
+    shot = Shot(scene, 8, SIZE, camera=camera.part((-40, -22), (400, 224)))
     assert difference(drafted(renderer, shot), exact(renderer, shot)).mean() < 1
 
 
@@ -118,7 +119,7 @@ def test_a_field_drafted_in_one_pass_is_the_frame_with_one_sample(renderer, name
 
 
 def buffer_of(renderer, scene, camera: Camera, shifted=None):
-    shot = Shot(scene, 0, camera.size, mode=Mode.AHEAD, widen=lambda _: camera)
+    shot = Shot(scene, 0, camera.size, mode=Mode.AHEAD, camera=camera)
     source = renderer.compose(shot).figure.drawables[0]
     grid = renderer.buffers.blank(camera, SIZE)
     return finish(renderer.buffers.iterate(source, grid, False, shifted))

@@ -96,7 +96,7 @@ class Loop:
     def _wait(self) -> float:
         """Sleep until the next frame is due. Gives how much longer input may be waited for."""
         if self.idle:
-            longest = _CLOSED_WAIT if self.state.closed else _IDLE_WAIT
+            longest = _CLOSED_WAIT if self.state.after_hours else _IDLE_WAIT
             return min(longest, max(self.script.next_time - self.state.now, 0))
         # A flip has waited already. So has the view, for a picture that is late.
         if not (self._presented or self.view.overdue):
@@ -148,7 +148,7 @@ class Loop:
             self._showing = state.showing
             self._failed = None
             view.dissolve()
-        if state.choices or state.closed or state.scene is self._failed:
+        if state.choices or state.after_hours or state.scene is self._failed:
             view.stop()
             return state
         if failure := view.update(state.scene, state.scene_time, state.picture_size, state.now):
@@ -170,7 +170,7 @@ class Loop:
         if self._presented and state.shown_at is not None and self._failed is None:
             self.boundary.picture_shown()
         settled = self.view.settled or state.choices is not None or self._failed is not None
-        settled = settled or state.closed
+        settled = settled or state.after_hours
         busy = self.view.moving or in_gesture(state) or any(each.busy for each in self.services)
         self.idle = settled and not (self._presented or busy)
         return state

@@ -148,7 +148,7 @@ class State:
 
     kiosk: bool = False
     granted: frozenset[str] = frozenset()  # the further controls that a kiosk's visitors have
-    closed: bool = False  # outside a show's opening hours
+    after_hours: bool = False  # outside a show's opening hours
     fullscreen: bool = False
     pointer_hidden: bool = False
     quitting: bool = False

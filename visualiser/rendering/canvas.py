@@ -97,7 +97,7 @@ class Canvas:
         rows = max(_BAND_SAMPLES // (width * fineness**2), 1)
         return [(0, y, width, min(rows, height - y)) for y in range(0, height, rows)]
 
-    def cover(
+    def run_shader(
         self,
         shader: ScreenPass,
         uniforms: Uniforms,
@@ -123,9 +123,9 @@ class CpuCanvas:
     allowance: float  # seconds for a draft; infinite for a finished frame
     is_bare: bool = False  # there is no final pass, so the one painter writes the pixels itself
     blank: bool = True  # the light is still all zero
-    share: float = 1.0  # of a density's points that have been laid
+    share: float = 1.0  # of a density's or a flame's points that have been drawn
     sampled: bool = False  # they are other points than the finished frame's
-    spare_seconds: float = 0.0  # that went to more points than are needed at the least
+    extra_seconds: float = 0.0  # spent on points beyond the minimum
 
     @property
     def hurried(self) -> bool:

@@ -1,7 +1,6 @@
 """Drawing on the CPU, all the way to a screen's pixels: the window's drafts and a video's frames.
 
-A software GL takes four times as long to shrink and encode them. A video's frames differ from its
-by rounding, far less than compression changes them.
+A software GL is four times slower at this. A video's frames differ from OpenGL's only by rounding.
 """
 
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.runtime.tasks import holding
 from visualiser.rendering.canvas import CpuCanvas, PaletteLookup
 from visualiser.rendering.finish import cpu_finish
+from visualiser.rendering.light import Encoded, Light
 from visualiser.rendering.painter import Painter
 from visualiser.scene.sections import Colour
 
@@ -23,10 +23,12 @@ Painted = Sequence[tuple[Painter[Any], Drawable]]  # a figure's drawables, each 
 
 class CpuRenderer:
     def __init__(self) -> None:
-        self._light = np.empty((0, 0, 4), np.float32)
-        self._pixels = np.empty((0, 0), np.uint32)
+        self._arrays: tuple[Light, Encoded] | None = None
         self._dark = True  # the light is all zero, unless a draft was given up half way
         self._lock = Lock()  # a task that was cancelled may still be drawing into those
+
+    def release(self) -> None:
+        self._arrays = None
 
     @staticmethod
     def is_ready(figure: Painted, colour: Colour) -> bool:
@@ -44,20 +46,23 @@ class CpuRenderer:
         samples: int,
         allowance: float,
     ) -> CpuCanvas:
-        """Its pixels are good until the next call. The `screen` shows so many from their middle."""
+        """The pixels are good until the next call. Their central `screen` sets the vignette."""
         with holding(self._lock):
-            if self._pixels.shape != camera.size[::-1]:
-                self._light = np.zeros((*camera.size[::-1], 4), np.float32)
-                self._pixels = np.empty(camera.size[::-1], np.uint32)
-            elif not self._dark:
-                self._light[:] = 0
-            canvas = CpuCanvas(self._light, self._pixels, camera, palette, samples, allowance)
+            width, height = camera.size
+            arrays = self._arrays
+            if arrays is None or arrays[0].shape != (height, width, 4):
+                arrays = np.zeros((height, width, 4), "f4"), np.empty((height, width), "u4")
+                self._dark = True
+            light, pixels = self._arrays = arrays
+            if not self._dark:
+                light[:] = 0
+            canvas = CpuCanvas(light, pixels, camera, palette, samples, allowance)
             canvas.is_bare = self._dark = _is_bare(figure, colour)
             for painter, drawable in figure:
                 painter.lay(drawable, canvas)
                 canvas.blank = False
             if not canvas.is_bare:
-                cpu_finish.encode(self._light, colour, screen, self._pixels)
+                cpu_finish.encode(light, colour, screen, pixels)
             self._dark = True
             return canvas
 

@@ -15,7 +15,7 @@ class Painter(Generic[D]):
     """It can `paint` with OpenGL, and perhaps also `lay` the same light on the CPU."""
 
     has_points: ClassVar = False  # a draft takes as many as it has time for, always on the CPU
-    has_alpha: ClassVar = False  # its cover is meant for mixing in sRGB
+    blends_in_srgb: ClassVar = False  # its cover is meant for mixing in sRGB
     lays_exactly: ClassVar = False  # without an allowance, `lay` gives the finished frame
     most_draft_rows: ClassVar = math.inf
 

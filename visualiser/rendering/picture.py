@@ -23,16 +23,16 @@ class Picture:
     colour: Colour
     halo: Halo | None = None
     exact: bool = False  # it is the finished frame, and no approximation
-    share: float = 1.0  # of the pixels or the points that a picture with one sample has
+    share: float = 1.0  # how complete it is: its share of all the pixels, or of the points
     encoded: bool = False  # it has been through the final pass already; its alpha is the cover
-    dense: bool = False  # it is made of points, of which a draft takes as many as it has time for
-    has_alpha: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
+    has_points: bool = False  # of which a draft takes as many as it has time for
+    blends_in_srgb: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
     pass_seconds: float = 0.0  # that its pixels took, if it is the draft of a field that morphs
     sampled: bool = False  # its points are others than the finished frame's, and fewer
-    spare_seconds: float = 0.0  # that went to more points than a draft needs at the least
+    extra_seconds: float = 0.0  # spent on points beyond the minimum
     buffer: IterationBuffer | None = None  # the numbers that it was coloured from, if it is a field
 
     @property
     def grainy(self) -> bool:
         """Whether it lacks points, rather than pixels."""
-        return self.dense and self.share < 1
+        return self.has_points and self.share < 1

@@ -36,7 +36,9 @@ from visualiser.rendering.painter import Painter
 from visualiser.rendering.picture import Picture
 from visualiser.rendering.shot import Composition, Mode, Shot, compose
 
-_LARGE = 360  # rows; a video's smaller frames are not worth compiling the CPU's kernels for
+_FEWEST_CPU_ROWS = (
+    360  # rows; a video's smaller frames are not worth compiling the CPU's kernels for
+)
 
 
 class Renderer:
@@ -67,7 +69,7 @@ class Renderer:
         """Earlier pictures are painted over, except for those in `keep`."""
         composition = yield partial(self.compose, shot)
         while keep and not (composition.figure.drawables or composition.figure.complete):
-            composition = yield partial(self.compose, shot)  # the last picture says more than none
+            composition = yield partial(self.compose, shot)  # rather than show an empty picture
         return (yield from when_compiled(self.gpu, partial(self.paint, shot, composition, keep)))
 
     def compose(self, shot: Shot) -> Composition:
@@ -75,7 +77,7 @@ class Renderer:
         with self.caches.in_use():
             composition = compose(shot)
             if shot.quality.allowance < math.inf:
-                for painter, drawable in self._painted(composition.figure):
+                for painter, drawable in self._with_painters(composition.figure):
                     if stand_in := painter.stand_in(drawable):
                         return composition._replace(figure=Figure((stand_in,), complete=False))
             return composition
@@ -88,7 +90,7 @@ class Renderer:
         size = camera.size if camera.tile else shot.size
         if max(size) > self.gpu.longest_side:
             raise InputError(f"size: this OpenGL draws at most {self.gpu.longest_side:,} a side.")
-        figure = self._painted(composition.figure)
+        figure = self._with_painters(composition.figure)
         self._release_unused(figure)
         suits_cpu = self.gpu.software or any(painter.has_points for painter, _ in figure)
         if shot.mode.is_draft and suits_cpu and self._cpu.is_ready(figure, composition.colour):
@@ -101,8 +103,12 @@ class Renderer:
 
     def pixels(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Pixels:
         composition = self.compose(shot)
-        figure = self._painted(composition.figure)
-        quick = shot.mode is Mode.VIDEO and output_format == PLAIN and min(shot.size) >= _LARGE
+        figure = self._with_painters(composition.figure)
+        quick = (
+            shot.mode is Mode.VIDEO
+            and output_format == PLAIN
+            and min(shot.size) >= _FEWEST_CPU_ROWS
+        )
         if quick and self.gpu.software and all(painter.lays_exactly for painter, _ in figure):
             self._release_unused(figure)
             colour = composition.colour
@@ -119,7 +125,7 @@ class Renderer:
         with self.caches.in_use():
             instant, _, camera, figure = compose(shot)
             arrays = instant.fractal.data(Moment(instant.growth, instant.seed))
-        for painter, drawable in self._painted(figure):
+        for painter, drawable in self._with_painters(figure):
             arrays |= finish(painter.data(drawable, camera))
         return arrays
 
@@ -128,12 +134,13 @@ class Renderer:
         self.caches.clear()
         self._release_unused([])
         self._surfaces.release()
+        self._cpu.release()
 
     def _paint_each(
         self, shot: Shot, composition: Composition, room: Size, keep: Collection[Picture]
     ) -> Job[Picture]:
         """In linear light, each drawable by its painter."""
-        figure = self._painted(composition.figure)
+        figure = self._with_painters(composition.figure)
         camera = composition.camera
         colour = composition.colour
         surface = self._surface(room, "f4", keep)
@@ -161,22 +168,22 @@ class Renderer:
             halo,
             exact,
             share=math.prod(canvas.camera.size) / math.prod(camera.size),
-            dense=any(painter.has_points for painter, _ in figure),
-            has_alpha=any(painter.has_alpha for painter, _ in figure),
+            has_points=any(painter.has_points for painter, _ in figure),
+            blends_in_srgb=any(painter.blends_in_srgb for painter, _ in figure),
             buffer=self.fields.buffer if len(figure) == 1 else None,
         )
 
     def _draft_on_cpu(
         self, shot: Shot, composition: Composition, keep: Collection[Picture]
     ) -> Job[Picture]:
-        figure = self._painted(composition.figure)
+        figure = self._with_painters(composition.figure)
         colour = composition.colour
         rows = min(painter.most_draft_rows for painter, _ in figure)
         camera = composition.camera.scaled(min(rows / min(composition.camera.size), 1))
-        screen = shot.size if shot.widen else camera.size
+        screen = shot.size if shot.camera else camera.size
         draw = partial(self._cpu.draw, figure, camera, screen, colour, self._palette.lookup(colour))
         canvas = yield partial(draw, shot.samples, shot.quality.allowance)
-        surface = self._surface(camera.size if shot.widen else shot.size, "f1", keep)
+        surface = self._surface(camera.size if shot.camera else shot.size, "f1", keep)
         write_bgra(surface.texture, canvas.pixels)
         return Picture(
             surface,
@@ -185,9 +192,9 @@ class Renderer:
             colour,
             share=canvas.share,
             encoded=True,
-            dense=any(painter.has_points for painter, _ in figure),
+            has_points=any(painter.has_points for painter, _ in figure),
             sampled=canvas.sampled,
-            spare_seconds=canvas.spare_seconds,
+            extra_seconds=canvas.extra_seconds,
         )
 
     def _draft_field(
@@ -208,7 +215,7 @@ class Renderer:
         assert isinstance(field, Field)
         return field
 
-    def _painted(self, figure: Figure) -> Painted:
+    def _with_painters(self, figure: Figure) -> Painted:
         return [(self._painters[type(each)], each) for each in figure.drawables]
 
     def _release_unused(self, figure: Painted) -> None:
@@ -221,7 +228,7 @@ class Renderer:
                 helper.release()
 
     def _surface(self, size: Size, dtype: str, keep: Collection[Picture]) -> Surface:
-        return self._surfaces.free(size, dtype, [picture.surface for picture in keep])
+        return self._surfaces.unused(size, dtype, [picture.surface for picture in keep])
 
 
 @contextmanager

@@ -23,7 +23,7 @@ class SampleGrid:
     camera: Camera
     shift: complex  # of the sample from the pixel's centre
     surface: Surface
-    pending: list[Box] = field(default_factory=list)  # before it is begun, none means all
+    pending: list[Box] = field(default_factory=list)  # to iterate; before `begin`, none means all
     step: int = 1  # pixels from one sample to the next
     rough: bool = False  # no finished frame is made from it
     begun: bool = False

@@ -1,7 +1,6 @@
 """What the renderer is asked for: a scene at a time and a size, and the mode to draw it in."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -23,10 +22,10 @@ class Mode(Enum):
     """The ways of drawing. `live/display/modes.py` chooses the window's, and `Film` a film's."""
 
     FINISHED = auto()  # the exact frame; one that its allowance cuts short is refined by the next
-    VIDEO = auto()  # the same but for rounding, by whichever way is quickest
+    VIDEO = auto()  # as FINISHED, but it may be drawn on the CPU, which rounds differently
     RINGS = auto()  # a frame of a film's zoom, coloured from rings that are iterated only once
     DRAFT = auto()  # a likeness, for a screen that is moving
-    MORPH_DRAFT = auto()  # the same, of a figure that changes in every frame: nothing is kept
+    MORPH_DRAFT = auto()  # a draft of a figure that changes; a field is drawn in one pass
     WIDE_DRAFT = auto()  # a slow one that takes in where the camera is going
     AHEAD = auto()  # a field's numbers for where the camera is going, to be coloured later
 
@@ -40,7 +39,7 @@ class Quality(NamedTuple):
 
     allowance: float = math.inf  # seconds, after which painters settle for less
     detail: float = 1.0  # the share of the pixels along each side that is drawn
-    field_detail: float = math.inf  # the same for a field that morphs; over 1, time is to spare
+    field_detail: float = math.inf  # a morphing field's share of those; from 2 on none is blended
 
 
 class Zoom(NamedTuple):
@@ -60,7 +59,7 @@ class Shot:
     samples: int = 1  # along a pixel's side; a draft takes one, but is as bright as with so many
     mode: Mode = Mode.FINISHED
     quality: Quality = field(default_factory=Quality)
-    widen: Callable[[Camera], Camera] | None = None  # gives the camera of WIDE_DRAFT and AHEAD
+    camera: Camera | None = None  # for WIDE_DRAFT and AHEAD, in the place of the scene's
     zoom: Zoom | None = None  # for RINGS
 
 
@@ -88,9 +87,8 @@ def compose(shot: Shot) -> Composition:
         any_view=shot.mode is Mode.RINGS,
     )
     bounds = instant.fractal.bounds(moment)
-    camera = shot.scene.camera(shot.time, shot.size, bounds)
-    if shot.widen:
-        camera = shot.widen(camera)
+    camera = shot.camera or shot.scene.camera(shot.time, shot.size, bounds)
+    if shot.camera:
         moment = replace(moment, widening=min(camera.size) / min(shot.size))
     camera = camera.scaled(shot.quality.detail)
     figure = instant.fractal.figure(moment, camera)

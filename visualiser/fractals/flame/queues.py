@@ -96,7 +96,7 @@ class Game:
         return np.random.default_rng(self.seed).permutation(finite)
 
     def tracers(self) -> NDArray[np.complex128]:
-        """Points that have come the same way in any flame with the same weights; NaN if unseen."""
+        """Points that correspond from frame to frame, to measure motion by; NaN if unseen."""
         return self._listed(WALKERS)[:, :2] @ np.array([1, 1j])
 
     def _listed(self, count: int) -> NDArray[np.float64]:

@@ -58,7 +58,7 @@ class Action:
     when: str = "viewing"
     thrust: Motion = STILL  # the camera's speed while a key is held
     repeats: bool = False  # whether holding a key presses it again and again
-    private: bool = False  # it quits, or touches files or the screen, so a kiosk refuses it
+    private: bool = False  # it quits, or touches files or the screen, so a kiosk and OSC refuse it
 
     def applies(self, state: State) -> bool:
         return CONTEXTS[self.when](state) and not (self.private and state.kiosk)

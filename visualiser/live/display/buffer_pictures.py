@@ -18,7 +18,7 @@ from visualiser.rendering.sample_grid import IterationBuffer
 from visualiser.scene.sections import Colour
 
 FADE = 0.14  # seconds, from one buffer to the next
-_RENEWAL = {False: 0.05, True: 0.1}  # seconds for a picture, by whether time must be spared
+_RENEWAL = {False: 0.05, True: 0.1}  # seconds for recolouring; longer if iterating is behind
 _DRIFT = 0.04  # palettes a second, up to which colours need not slide in every frame
 _QUICK_ZOOM = 0.65  # e-folds a second, from which metered colours change too fast to lag at all
 _REACH = 0.25  # seconds of the prediction that a picture takes in
@@ -39,9 +39,9 @@ class BufferPictures:
     def __init__(self, colourer: BufferColourer) -> None:
         self._colourer = colourer
         self.cost = Cost(0.001)  # in each frame
-        self.every_frame = False  # the colours change so, as when they cycle
+        self.every_frame = False  # the colours change in every frame, as when they cycle
         self._picture_cost = Cost(0.01)
-        self._spent = 0.0  # on the next
+        self._spent = 0.0  # seconds, on colouring the next picture
         self._colour: Colour | None = None  # of the last frame
         self._renewal = _RENEWAL[False]
         self._last_at = self._changed_at = self._recoloured_at = -1e9  # on the prediction's clock

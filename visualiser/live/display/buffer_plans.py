@@ -11,17 +11,15 @@ from visualiser.core.runtime.cost import Cost
 from visualiser.live.display.buffer_pictures import FADE
 from visualiser.live.pacing.budget import Budget
 from visualiser.live.pacing.camera_prediction import CameraPrediction
-from visualiser.live.pacing.resolution import SHARP_ROWS
-
-FEWEST_ROWS = 48
+from visualiser.live.pacing.resolution import FEWEST_BUFFER_ROWS, SHARP_ROWS
 
 # Over a longer stretch a buffer needs more pixels, and over a shorter one more buffers are needed.
 # Half an e-fold of zoom costs the least.
-_STRETCH = 0.5
+_ZOOM_PER_BUFFER = 0.5
 _SHORTEST_LIFE = 0.25  # seconds
 _LONGEST_LIFE = {True: 3.0, False: 0.6}  # by whether the prediction is known
 _MARGIN = {True: 0.002, False: 0.012}
-_LEAD = {True: 2.2, False: 1.3}  # in lives, that the work may be ahead
+_LEAD = {True: 2.2, False: 1.3}  # how far ahead to work, in buffers' lifetimes
 _URGENT_LIFE = 0.3  # seconds
 
 
@@ -67,7 +65,7 @@ def urgent_plan(prediction: CameraPrediction, resources: BufferBudget) -> Plan:
 
 
 def slid_plan(camera: Camera, prediction: CameraPrediction) -> Plan | None:
-    """A buffer's camera, moved by whole pixels to cover the view and what it can of the way."""
+    """Shift the camera by whole pixels to cover the view, and reach as far ahead as it can."""
     corners = prediction.camera.corners_in(camera)
     least = np.floor(corners.max(axis=1) - camera.size + 0.5)
     most = np.floor(corners.min(axis=1) + 0.5)
@@ -85,9 +83,12 @@ def next_plan(
 ) -> Plan | None:
     """The plan for the next stretch of the camera's way. None if there are enough for now."""
     change = _change(prediction.zoom, prediction.pan, prediction.turn)
-    life = min(max(_STRETCH / (change + 1e-9), _SHORTEST_LIFE), _LONGEST_LIFE[prediction.is_known])
+    life = min(
+        max(_ZOOM_PER_BUFFER / (change + 1e-9), _SHORTEST_LIFE),
+        _LONGEST_LIFE[prediction.follows_timeline],
+    )
     start = max([0, *(plan.end - prediction.now for plan in done if not plan.urgent)])
-    if start > _LEAD[prediction.is_known] * life:
+    if start > _LEAD[prediction.follows_timeline] * life:
         return None
     # When the work is behind, a buffer that is late does more good than one that is coarse.
     for later in np.minimum([0.8 * life, 0.4 * life, 0.2 * life], [0.5, 0.25, 0.12]):
@@ -96,11 +97,14 @@ def next_plan(
     start = max(start, 0.1)
     life = min(life, 3 * start)
     # A flight may be faster by then than it is now.
-    while life > _SHORTEST_LIFE and _change_over(prediction, start, start + life) > 1.15 * _STRETCH:
+    while (
+        life > _SHORTEST_LIFE
+        and _change_over(prediction, start, start + life) > 1.15 * _ZOOM_PER_BUFFER
+    ):
         life *= 0.8
     # It is in use a little early while it is coloured, and a little late while it fades.
     stretch = (start - 0.02, start + life + (0.1 + FADE if prediction.zoom < 0.1 else 0))
-    camera = prediction.camera_over(*stretch, _MARGIN[prediction.is_known])
+    camera = prediction.camera_over(*stretch, _MARGIN[prediction.follows_timeline])
     views = [prediction.camera_in(start), prediction.camera_in(start + life)]
     budget = resources.budget
     seconds = min(start, 0.4 * start + 0.6 * life)
@@ -132,4 +136,6 @@ def _sized(camera: Camera, views: list[Camera], seconds: float, resources: Buffe
     affordable = resources.cost.scale_within(seconds, camera.size)
     enough = min(1 / min(densities), resources.densest / max(densities))
     room = np.subtract(resources.room, 0.01) / camera.size
-    return camera.scaled(float(min(max(affordable, FEWEST_ROWS / min(camera.size)), enough, *room)))
+    return camera.scaled(
+        float(min(max(affordable, FEWEST_BUFFER_ROWS / min(camera.size)), enough, *room))
+    )

@@ -17,7 +17,6 @@ from visualiser.core.runtime.cost import Cost
 from visualiser.core.runtime.tasks import Failure
 from visualiser.live.display.buffer_pictures import BufferPictures, Shown
 from visualiser.live.display.buffer_plans import (
-    FEWEST_ROWS,
     BufferBudget,
     Plan,
     is_sharp,
@@ -27,6 +26,7 @@ from visualiser.live.display.buffer_plans import (
 )
 from visualiser.live.pacing.budget import Budget
 from visualiser.live.pacing.camera_prediction import CameraPrediction
+from visualiser.live.pacing.resolution import FEWEST_BUFFER_ROWS
 from visualiser.rendering.fields.buffers import MOST_BUFFERS
 from visualiser.rendering.gl.precompiler import NotCompiled, when_compiled
 from visualiser.rendering.jobs import Job, Runner
@@ -44,17 +44,14 @@ class _Work:
     grid: SampleGrid
     runner: Runner[IterationBuffer]
     spent: float = 0.0  # seconds, without the first waits for a task or a shader
-    measured: tuple[float, float] = (
-        0.0,
-        0.0,
-    )  # those and the progress, when a cost was last learnt
+    measured: tuple[float, float] = (0.0, 0.0)  # `spent` and the progress, at the last `teach`
 
     @property
     def pixels_left(self) -> float:
         return (1 - self.grid.progress) * math.prod(self.grid.size)
 
     def teach(self, cost: Cost) -> None:
-        """With the patches that have been finished since the last time."""
+        """Update the cost from the patches that have been finished since the last time."""
         spent, progress = self.measured
         if self.grid.progress > progress:
             pixels = (self.grid.progress - progress) * math.prod(self.grid.size)
@@ -93,7 +90,7 @@ class BufferStack:
         self._front = self._adopted = None
 
     def adopt(self, buffer: IterationBuffer, prediction: CameraPrediction) -> None:
-        """Begin again from what a picture was made of, unless a shader is still to be compiled."""
+        """Replace all buffers with a copy of this one, if it fits and its shaders are ready."""
         screen = prediction.camera.size
         fits = np.less_equal(buffer.camera.size, self._painter.room(screen)).all()
         if (
@@ -186,7 +183,7 @@ class BufferStack:
 
     def _planned_work(self, prediction: CameraPrediction, resources: BufferBudget) -> _Work | None:
         work = self._planned
-        if not prediction.is_known:
+        if not prediction.follows_timeline:
             for plan in [*self._done, *([work.plan] if work else [])]:
                 if plan.end > prediction.now:
                     plan.check_against(prediction)
@@ -204,10 +201,10 @@ class BufferStack:
     def _is_in_vain(self, work: _Work, prediction: CameraPrediction, budget: Budget) -> bool:
         """Whether the camera has gone elsewhere, or a smaller buffer would come far sooner."""
         plan = work.plan
-        if not (work.grid.begun and min(plan.camera.size) > 1.2 * FEWEST_ROWS):
+        if not (work.grid.begun and min(plan.camera.size) > 1.2 * FEWEST_BUFFER_ROWS):
             return plan.end <= prediction.now and not plan.camera.covers(prediction.camera_in(0.1))
         wait = work.pixels_left * self._cost.seconds * budget.longest / budget.most
-        if not prediction.is_known and not plan.camera.covers(
+        if not prediction.follows_timeline and not plan.camera.covers(
             prediction.camera_in(max(wait, plan.start - prediction.now) + 0.1)
         ):
             return True
@@ -252,7 +249,7 @@ class BufferStack:
         shifted: IterationBuffer | None,
     ) -> Job[IterationBuffer]:
         scene, time, screen = prediction.scene, prediction.time, prediction.camera.size
-        shot = Shot(scene, time, screen, 1, Mode.AHEAD, Quality(_COMPOSING), lambda _: plan.camera)
+        shot = Shot(scene, time, screen, 1, Mode.AHEAD, Quality(_COMPOSING), plan.camera)
         while not (drawables := (yield partial(self._renderer.compose, shot)).figure.drawables):
             pass
         source = drawables[0]

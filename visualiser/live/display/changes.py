@@ -10,10 +10,10 @@ from visualiser.scene.model import Scene
 from visualiser.scene.sections import Colour
 
 SETTLE = 0.15  # seconds without a change, after which it counts as over
-TURN = ("yaw", "pitch", "perspective")
+VIEWPOINT_KEYS = ("yaw", "pitch", "perspective")
 
 
-class Target(NamedTuple):
+class Wanted(NamedTuple):
     """What the screen should show."""
 
     subject: object  # what no reprojection can follow: the fractal, its growth, its turn in space
@@ -24,7 +24,7 @@ class Target(NamedTuple):
 
 class Changes:
     def __init__(self) -> None:
-        self.target: Target | None = None
+        self.wanted: Wanted | None = None
         self.prediction: CameraPrediction | None = None
         self.moving = False  # whether anything differs from the last frame
         self.reshaped = False  # whether the subject or the size does
@@ -34,27 +34,27 @@ class Changes:
     def follow(
         self, scene: Scene, at: float, size: Size, bounds: Bounds | None, now: float, keeps: bool
     ) -> None:
-        """`keeps` says that the picture can take new colours at no loss, so those are no move."""
+        """If the picture `keeps` its numbers, a change of colours alone is no motion."""
         camera = scene.camera(at, size, bounds) if bounds else None
         if bounds and camera:
             predict = self.prediction.on_to if self.prediction else CameraPrediction
             self.prediction = predict(scene, at, camera, bounds, now)
-        target = Target(subject_of(scene, at), size, camera, scene.at(at).colour)
-        last = self.target or target
-        self.target = target
+        wanted = Wanted(subject_of(scene, at), size, camera, scene.at(at).colour)
+        last = self.wanted or wanted
+        self.wanted = wanted
         if last.camera is None:  # learning where the fractal is, is no move
             last = last._replace(camera=camera)
-        self.moving = target != last
-        self.reshaped = (target.subject, size) != (last.subject, last.size)
-        only_colours = self.moving and target._replace(colour=last.colour) == last
+        self.moving = wanted != last
+        self.reshaped = (wanted.subject, size) != (last.subject, last.size)
+        only_colours = self.moving and wanted._replace(colour=last.colour) == last
         self.recolourings = self.recolourings + 1 if only_colours else 0
         if self.moving and not (only_colours and keeps):
             self.moved_at = clock.now()
-        if target.subject != last.subject:
+        if wanted.subject != last.subject:
             self.morphed_at = self.moved_at
 
 
 def subject_of(scene: Scene, at: float) -> object:
     instant = scene.at(at)
-    turn = [scene.value(f"view.{name}", at) for name in TURN]
+    turn = [scene.value(f"view.{name}", at) for name in VIEWPOINT_KEYS]
     return instant.fractal, instant.growth, instant.seed, turn

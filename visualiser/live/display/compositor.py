@@ -1,5 +1,4 @@
-"""Laying the picture, the one before it and the last scene's screen together, without ever waiting
-for a shader."""
+"""Blending the picture, the one before it and the outgoing scene, never waiting for a shader."""
 
 import moderngl
 
@@ -16,8 +15,8 @@ from visualiser.rendering.picture import Picture
 class Compositor:
     def __init__(self, gpu: Gpu) -> None:
         self._gpu = gpu
-        self._speck = gpu.encoded_surface((3, 3))
-        self._frame: Surface | None = None  # no other process could compile for a window
+        self._trial_surface = gpu.encoded_surface((3, 3))
+        self._frame: Surface | None = None  # shaders can be precompiled only for a texture
         self._content: tuple[object, ...] = ()  # of that frame
 
     def ready_for(self, drawing: Job[Picture]) -> Job[Picture]:
@@ -25,7 +24,9 @@ class Compositor:
         picture = yield from drawing
 
         def try_out() -> Job[Picture]:
-            present(self._gpu, self._speck.target, picture.camera.part((0, 0), (3, 3)), picture)
+            present(
+                self._gpu, self._trial_surface.target, picture.camera.part((0, 0), (3, 3)), picture
+            )
             return picture
             yield
 

@@ -26,7 +26,7 @@ def difference(one: Colours, other: Colours) -> float:
     """How far two thumbnails differ; below 1 they look alike.
 
     It goes by the third of the cells that differ most, since much of a
-    picture may be ground, and a change of shape counts for more than one of colour."""
+    picture may be background, and a change of shape counts for more than one of colour."""
     gaps = np.sort(np.linalg.norm(one - other, axis=2), axis=None)
     first, second = (_edges(each).ravel() + 1e-9 for each in (one, other))
     alike = first @ second / np.linalg.norm(first) / np.linalg.norm(second)

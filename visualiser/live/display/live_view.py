@@ -6,7 +6,6 @@ reprojected. At rest the picture is refined until it is exact, and then nothing 
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import moderngl
@@ -17,7 +16,7 @@ from visualiser.core.native.kernels import compiling_afresh
 from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.display.buffer_pictures import Shown
 from visualiser.live.display.buffer_stack import BufferStack
-from visualiser.live.display.changes import SETTLE, TURN, Changes, Target, subject_of
+from visualiser.live.display.changes import SETTLE, VIEWPOINT_KEYS, Changes, Wanted, subject_of
 from visualiser.live.display.compositor import Compositor
 from visualiser.live.display.modes import Situation, mode_for
 from visualiser.live.pacing.budget import Budget
@@ -33,7 +32,8 @@ _FIRST_ALLOWANCE = 0.04
 _SLOW_ALLOWANCE = 0.16  # for a picture that reprojection can stand in for meanwhile
 _LATE_IN_A_ROW = 3
 _LONGEST_FADE = 0.2
-_WIDEST = 1.25  # the sides of a wide draft beside the screen's
+_WIDEST = 1.25  # a wide draft's sides, as a multiple of the screen's
+_CYCLING = 3  # frames in a row in which only the colours change
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class _Order:
     """A picture that has been asked for."""
 
     runner: Runner[Picture]
-    target: Target
+    wanted: Wanted
     mode: Mode
     placed_at: float
     fades_in: bool
@@ -78,12 +78,12 @@ class LiveView:
         self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
         self.picture: Picture | None = None
         self._earlier: Picture | None = None
-        self._earlier_share: float | None = None  # unless it fades out by the clock
+        self._earlier_share: float | None = None  # from the buffers; else it fades by the clock
         self._delivered: _Order | None = None
-        self._late = 0  # frames that pictures in a row have missed, or would have if whole
+        self._late = 0  # frames missed by late drafts in a row; a grainy one counts as late
 
     def dissolve(self) -> None:
-        """Keep what is on the screen to fade away from the next scene."""
+        """Begin another scene, keeping a copy of the screen to fade out."""
         if self.camera:
             surface = self._renderer.gpu.encoded_surface(self.camera.size)
             # What cannot be shown any more is no fault of the next scene's.
@@ -121,7 +121,7 @@ class LiveView:
     def settled(self) -> bool:
         """Whether the picture is the finished frame."""
         order = self._delivered
-        if order is None or self.picture is None or order.target != self._changes.target:
+        if order is None or self.picture is None or order.wanted != self._changes.wanted:
             return False
         return self.picture.exact and (order.mode is Mode.FINISHED or self._samples == 1)
 
@@ -172,12 +172,12 @@ class LiveView:
         self._buffers.stop()
         if prediction and self._on_buffers and (self.moving or self._buffers.fading):
             self._show(self._buffers.shown(prediction, budget))
-        # An urgent picture is one that reprojection cannot, or need not, stand in for.
+        # An urgent picture is wanted in this frame, rather than over several.
         urgent = self.moving if situation.resting else not situation.late
         if self._order is None and not self.settled:
             quality = self._quality_for(mode, situation, urgent, budget, size)
-            widen = self._margin() if mode is Mode.WIDE_DRAFT else None
-            self._place(Shot(scene, at, size, self._samples, mode, quality, widen), urgent)
+            wide = self._wide_camera() if mode is Mode.WIDE_DRAFT else None
+            self._place(Shot(scene, at, size, self._samples, mode, quality, wide), urgent)
         self._updated_at = clock.now()
         if self._order is None:
             self._buffers_can_serve(budget)  # so that they are ready for the next move
@@ -194,11 +194,11 @@ class LiveView:
         return None
 
     def _note_changes(self, scene: Scene, at: float, size: Size, now: float) -> None:
-        """And give up whatever they have made useless."""
+        """Note what has changed, and cancel work that is now out of date."""
         changes = self._changes
         bounds = self.picture.bounds if self.picture else None
         changes.follow(scene, at, size, bounds, now, keeps=self._recolours_samples)
-        self.camera = changes.target.camera if changes.target else None
+        self.camera = changes.wanted.camera if changes.wanted else None
         if changes.reshaped:
             self._buffers.clear()
             self._on_buffers = False
@@ -244,7 +244,7 @@ class LiveView:
         if picture.grainy:  # with more time, a draft would have more points
             self._late = _LATE_IN_A_ROW
         elif not resting:
-            # A slow draft is wider, and shares the cores with more frames.
+            # A draft in the background is larger and shares the cores, so it is allowed longer.
             late = picture.share == 1 and self._latency > budget.most * (1.1 if urgent else 1.8)
             missed = math.ceil(self._latency / budget.most) - 1
             self._late = self._late + missed if late else 0
@@ -261,22 +261,22 @@ class LiveView:
 
         But a software GL has no time for all of them in frame after frame."""
         whole = self.picture is not None and self.picture.share > 0.99
-        cycling = self._changes.recolourings >= _LATE_IN_A_ROW and self._renderer.gpu.software
+        cycling = self._changes.recolourings >= _CYCLING and self._renderer.gpu.software
         return self._shows_field and not (cycling and whole)
 
     def _buffers_can_serve(self, budget: Budget) -> bool:
         """Whether the figure is a field too costly for every frame, with a buffer to begin on."""
         prediction = self._changes.prediction
-        target = self._changes.target
-        if prediction is None or self.picture is None or target is None:
+        wanted = self._changes.wanted
+        if prediction is None or self.picture is None or wanted is None:
             return False
         # A software GL pays more for colouring and presenting a draft than for most fields.
-        cost = self._renderer.fields.iterator.cost.seconds * math.prod(target.size)
+        cost = self._renderer.fields.iterator.cost.seconds * math.prod(wanted.size)
         worth = (0.2 if self._renderer.gpu.software else 0.8) * (0.6 if self._on_buffers else 1)
         if cost < worth * budget.usual:
             return False
         drawn = self._delivered
-        if self.picture.buffer and drawn and drawn.target.subject == target.subject:
+        if self.picture.buffer and drawn and drawn.wanted.subject == wanted.subject:
             self._buffers.adopt(self.picture.buffer, prediction)
         return bool(self._buffers)
 
@@ -290,20 +290,22 @@ class LiveView:
         """The camera, but for its turn in space, which only a new picture can show."""
         if self.picture is None or self.camera is None:
             return None
-        return replace(self.camera, **{name: getattr(self.picture.camera, name) for name in TURN})
+        return replace(
+            self.camera, **{name: getattr(self.picture.camera, name) for name in VIEWPOINT_KEYS}
+        )
 
     def _place(self, shot: Shot, urgent: bool) -> None:
-        target = self._changes.target
-        assert target is not None
+        wanted = self._changes.wanted
+        assert wanted is not None
         shown = self.picture
         whole = shown and (shown.exact or (shown.encoded and shown.share == 1))
-        if whole and shot.mode.is_draft and self._delivered and self._delivered.target == target:
+        if whole and shot.mode.is_draft and self._delivered and self._delivered.wanted == wanted:
             return  # the draft is all that it can be, and it is too soon to refine
         keep = [picture for picture in (shown, self._earlier) if picture]
         job = self._compositor.ready_for(self._renderer.draw(shot, keep))
         self._order = _Order(
             Runner(job, background=shot.mode is Mode.WIDE_DRAFT),
-            target,
+            wanted,
             shot.mode,
             placed_at=clock.now(),
             fades_in=self._fades and not urgent,
@@ -341,7 +343,7 @@ class LiveView:
         if self._on_buffers:
             return picture.share > shown.share
         return (
-            not shown.encoded or self._delivered is None or self._delivered.target != order.target
+            not shown.encoded or self._delivered is None or self._delivered.wanted != order.wanted
         )
 
     def _fading(self) -> float:
@@ -352,8 +354,8 @@ class LiveView:
             return 0.0
         return max(1 - (clock.now() - self._delivered_at) / self._fade, 0.0)
 
-    def _margin(self) -> Callable[[Camera], Camera] | None:
-        """Widen a slow draft to take in where the view will go while it is on the screen."""
+    def _wide_camera(self) -> Camera | None:
+        """A camera that takes in where the view will go while a slow draft is on the screen."""
         prediction = self._changes.prediction
         if prediction is None:
             return None
@@ -362,4 +364,4 @@ class LiveView:
         scale = min(width / seen.size[0], height / seen.size[1], 1)
         seen = seen.scaled(scale) if scale < 1 else seen
         extra = ((seen.size[0] - width) // 2, (seen.size[1] - height) // 2)
-        return lambda _: seen.part(extra, (width, height))
+        return seen.part(extra, (width, height))

@@ -19,7 +19,7 @@ class Situation(NamedTuple):
 _TABLE: tuple[tuple[Callable[[Situation], bool], Mode], ...] = (
     (lambda now: now.first and now.morphing, Mode.MORPH_DRAFT),
     (lambda now: now.first, Mode.DRAFT),
-    (lambda now: now.resting and now.grainy, Mode.DRAFT),  # points do more than finer cells would
+    (lambda now: now.resting and now.grainy, Mode.DRAFT),  # all points, before supersampling
     (lambda now: now.resting, Mode.FINISHED),
     (lambda now: now.costly_field, Mode.AHEAD),
     (lambda now: now.finished_fits, Mode.FINISHED),

@@ -56,8 +56,8 @@ class Presenter:
 
     def present(self, state: State) -> bool:
         """Says whether a frame has gone to the screen."""
-        visible = bool(state.bounds or state.choices or state.fault or state.closed)
-        changed = self.exposed or state.closed != self._black or self._differs(state)
+        visible = bool(state.bounds or state.choices or state.fault or state.after_hours)
+        changed = self.exposed or state.after_hours != self._black or self._differs(state)
         shooting = visible and self.screenshots
         if not (changed or shooting) or not (visible or self._times.frames):
             return False
@@ -76,15 +76,17 @@ class Presenter:
         view = self._view
         sharpens = self._coarse and view.settled and not view.moving
         picture = not state.choices and (sharpens or view.differs_from_screen(state.outgoing_share))
-        return not state.closed and (picture or any(x.differs_from_screen for x in self._overlying))
+        return not state.after_hours and (
+            picture or any(x.differs_from_screen for x in self._overlying)
+        )
 
     def _draw(self, state: State) -> float:
         """Draw the picture and all that lies over it. Gives the seconds that it took."""
         screen = self._screen
         screen.gpu.finish()
         started = clock.now()
-        self._black = state.closed
-        if state.closed:
+        self._black = state.after_hours
+        if state.after_hours:
             screen.target.clear(0, 0, 0, 1)
             return 0.0
         if state.choices is None:

@@ -24,13 +24,14 @@ class Preview:
 
     def stop(self) -> None:
         self._offscreen.release()
-        self._entry = self._loading = None
+        self._cancel_loading()
+        self._entry = None
 
     def picture(self, entry: Entry, size: Size, now: float) -> moderngl.Texture | None:
         if entry != self._entry:
             self._offscreen.stop()
             self._entry, self._since = entry, now
-            self._loading = None
+            self._cancel_loading()
         if now - self._since < _DWELL:
             return None
         self._loading = self._loading or Task(partial(light_scene_of, entry))
@@ -40,3 +41,8 @@ class Preview:
         if isinstance(self._offscreen.draw(scene, time, size), Failure):
             self._since = math.inf  # its thumbnail stays
         return self._offscreen.surface and self._offscreen.surface.texture
+
+    def _cancel_loading(self) -> None:
+        if self._loading:
+            self._loading.cancel()
+        self._loading = None

@@ -22,7 +22,9 @@ from visualiser.rendering.gl.gpu import Gpu
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.model import Scene
 
-_TURN = 0.45  # seconds that a thumbnail gets at first, so that a slow one holds no others up
+_FIRST_TURN_SECONDS = (
+    0.45  # seconds that a thumbnail gets at first, so that a slow one holds no others up
+)
 _MOST_LOADING = 3
 _FAINT = 0.1  # of the fullness that makes a good picture
 
@@ -86,7 +88,9 @@ class Thumbnails:
             self._offscreen.stop()
             self._drawing = min(waiting, key=lambda entry: self.of(entry).turns, default=None)
             if self._drawing:
-                self._turn_ends = clock.now() + _TURN * 4 ** self.of(self._drawing).turns
+                self._turn_ends = (
+                    clock.now() + _FIRST_TURN_SECONDS * 4 ** self.of(self._drawing).turns
+                )
         if self._drawing:
             self._draw(self._drawing)
         return bool(wanted)

@@ -11,12 +11,12 @@ _LONGEST_FRAME = 0.0335  # seconds; any longer, and motion is no longer smooth
 class Budget(NamedTuple):
     usual: float  # seconds for drawing, at the screen's own rate
     most: float  # and at the slowest rate that is still smooth
-    period: float  # the whole length of a frame at those two rates
-    longest: float
+    period: float  # seconds in a whole frame, at the screen's rate
+    longest: float  # and at that slowest rate
 
     @classmethod
     def within(cls, period: float) -> "Budget":
-        """A screen shows a frame for a whole number of its periods."""
+        """The budget at this frame period. A slow frame lasts a whole number of periods."""
         longest = period * max(math.floor(_LONGEST_FRAME / period), 1)
         return cls(period * (1 - SLACK), longest * (1 - SLACK), period, longest)
 

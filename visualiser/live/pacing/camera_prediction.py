@@ -19,7 +19,7 @@ _FARTHEST = 3.0  # e-folds of zoom that are foreseen
 
 class CameraPrediction:
     def __init__(self, scene: Scene, at: float, camera: Camera, bounds: Bounds, now: float) -> None:
-        """A camera at rest. `on_to` gives one that knows how it is moving."""
+        """It starts at rest. `on_to` gives the next frame's prediction, with measured speeds."""
         self.scene = scene
         self.time = at
         self.camera = camera
@@ -28,7 +28,7 @@ class CameraPrediction:
         self.zoom = 0.0  # e-folds a second, inward
         self.pan = 0j  # view units a second
         self.turn = 0.0  # degrees a second
-        self.speed = 0.0  # of the timeline, if that steers
+        self.speed = 0.0  # of the timeline while that plays forward, and otherwise 0
 
     def on_to(
         self, scene: Scene, at: float, camera: Camera, bounds: Bounds, now: float
@@ -59,13 +59,13 @@ class CameraPrediction:
         return self.scene.at(self.time + self.speed * seconds).colour
 
     @property
-    def is_known(self) -> bool:
+    def follows_timeline(self) -> bool:
         return self.speed > 0
 
     @property
     def is_still(self) -> bool:
         return (
-            not (self.is_known and self.camera_in(1) != self.camera)
+            not (self.follows_timeline and self.camera_in(1) != self.camera)
             and abs(self.zoom) + abs(self.pan) + abs(self.turn) < 1e-3
         )
 
@@ -76,7 +76,7 @@ class CameraPrediction:
     def camera_in(self, seconds: float) -> Camera:
         if seconds <= 0:
             return self.camera
-        if self.is_known:
+        if self.follows_timeline:
             return self.scene.camera(
                 self.time + self.speed * seconds, self.camera.size, self.bounds
             )

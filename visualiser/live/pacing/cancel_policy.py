@@ -4,7 +4,7 @@ import math
 
 _STILL = 0.03  # seconds without a change, after which the target counts as at rest
 _QUIET = 0.3  # seconds without a jump, after which the next is not one of a run
-_LEAST_IN_A_RUN = 0.03  # seconds of patience
+_LEAST_IN_A_RUN = 0.03  # seconds to wait for a picture during repeated jumps
 _LEAST_IN_MOTION = 0.5
 
 

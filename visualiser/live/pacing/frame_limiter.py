@@ -3,7 +3,7 @@
 from visualiser.core import clock
 from visualiser.live.screens.screen import Screen
 
-_EARLY = 0.7  # the share of a period after which a screen that waits for its refresh takes over
+_EARLY = 0.7  # with vsync it sleeps for this share of a refresh, and the flip waits the rest
 _FPS_BESIDE_COMPILER = 20
 
 
@@ -22,7 +22,7 @@ class FrameLimiter:
     def flip(self) -> float:
         """Flip when the frame is due, so that frames come evenly however long each took to draw.
 
-        Gives the seconds of work that it took, which a wait for the screen is not."""
+        Gives the seconds that flipping took, or 0 if it waited for vsync."""
         screen = self._screen
         early = (1 - _EARLY) / self._rate if screen.synced and self._rate else 0.0
         clock.sleep(self._flipped_at + self.period - early - clock.now())

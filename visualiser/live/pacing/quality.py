@@ -9,14 +9,19 @@ from visualiser.core import clock
 from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime.cost import Cost
 from visualiser.live.pacing.budget import SLACK, Budget
-from visualiser.live.pacing.resolution import SHARP_ROWS, Resolution
+from visualiser.live.pacing.resolution import (
+    FEWEST_DRAFT_ROWS,
+    FEWEST_SCREEN_ROWS,
+    ROWS_BESIDE_COMPILER,
+    SHARP_ROWS,
+    Resolution,
+)
 from visualiser.rendering.picture import Picture
 from visualiser.rendering.shot import COARSEST, FIRST_PIXEL_COST, Quality
 
 _SLOWEST_PRESENTING = 0.017  # seconds, beyond which a moving picture is presented smaller
-_ROWS_BESIDE_COMPILER = 432
 _HEADROOM = 1.25  # times what a picture took in the last frame is kept free for it
-_CONTENT = 0.6  # of its part; a picture that takes more may have had use for more
+_SATISFIED = 0.6  # a picture that used less than this share of its budget needs no more
 _LEAST_ALLOWANCE = 0.25  # of the time for a picture
 _FIRST_WAIT = 30  # drafts, before finished frames are tried again
 
@@ -29,7 +34,7 @@ class QualityController:
     def __init__(self) -> None:
         self.presenting = Cost(0.005)  # of putting one frame on the screen
         self.screen_detail = 1.0  # the share of its sides at which a moving picture is presented
-        self._screen = Resolution(step=0.7, fewest_rows=520)
+        self._screen = Resolution(step=0.7, fewest_rows=FEWEST_SCREEN_ROWS)
         self._budget = Budget.within(1 / 60)
         self._began_at = clock.now()
         self._waiting: dict[PictureQuality, float] = {}  # for their turns, with the seconds needed
@@ -51,7 +56,7 @@ class QualityController:
         budget = left.share(1 - kept)
         yield budget if picture.may_slow else budget.at_full_rate()
         took = clock.now() - started
-        self._done[picture] = _HEADROOM * took if took < _CONTENT * budget.usual else math.inf
+        self._done[picture] = _HEADROOM * took if took < _SATISFIED * budget.usual else math.inf
 
     def presented(self, seconds: float, size: Size, moving: bool, compiling: bool) -> None:
         """Learn from a frame that has gone to the screen. The cores may be needed for compiling."""
@@ -59,14 +64,14 @@ class QualityController:
         if moving and not compiling:
             self._screen.learn(seconds, math.prod(size) * self.screen_detail**2)
         detail = self._screen.within(_SLOWEST_PRESENTING, size)
-        self.screen_detail = min(_ROWS_BESIDE_COMPILER / min(size) if compiling else detail, 1)
+        self.screen_detail = min(ROWS_BESIDE_COMPILER / min(size) if compiling else detail, 1)
 
 
 class PictureQuality:
     """What one moving picture may cost.
 
-    It gets finished frames while they fit. Otherwise drafts get an allowance of time for their
-    points or their iterating, and as many pixels as the rest of the time buys."""
+    It gets finished frames while they fit. Otherwise it gets drafts, with an allowance of
+    seconds for their points or their iterating, and a resolution."""
 
     def __init__(self, controller: QualityController, weight: float = 1.0) -> None:
         self.controller = controller
@@ -79,14 +84,14 @@ class PictureQuality:
         self._finished_cost = finished_cost
         self.finished_fits = False
         self.allowance = 0.014
-        self._pixels = Resolution(step=0.84, fewest_rows=600)
+        self._pixels = Resolution(step=0.84, fewest_rows=FEWEST_DRAFT_ROWS)
         self._field_pixels = Resolution(0.98, 0, least=COARSEST, guess=FIRST_PIXEL_COST)
         self._margin = 0.17  # the share of the time for a picture that is not planned for
         self._was_late = False
         self._sharp = False  # drafts are sharp enough at the screen's own rate
-        self._late = 0  # finished frames in a row, or below zero those that were on time
+        self._late = 0  # late finished frames in a row; below 0, punctual ones
         self._room = 0  # drafts in a row that left time for a finished frame
-        self._wait = 2  # for so many of them
+        self._wait = 2  # so many such drafts must pass before finished frames are tried
 
     def for_draft(self, allowance: float, budget: Budget, size: Size) -> Quality:
         """It gets no more pixels than the screen is presented with."""
@@ -102,7 +107,7 @@ class PictureQuality:
         if picture.pass_seconds:
             self._field_pixels.learn(picture.pass_seconds, pixels)
         elif picture.buffer is None:  # a field's painter keeps to the allowance by itself
-            self._pixels.learn(took - picture.spare_seconds, pixels)
+            self._pixels.learn(took - picture.extra_seconds, pixels)
         whole = picture.share == 1 and pixels >= math.prod(size)
         self._room = self._room + 1 if whole and took * self._finished_cost < budget.usual else 0
         if self._room >= self._wait:
@@ -115,7 +120,7 @@ class PictureQuality:
         self._learn_allowance(took, goal, budget.longest)
 
     def _learn_allowance(self, took: float, goal: float, frame: float) -> None:
-        """The usual picture is brought to a margin short of the goal, for the machine's own jitter.
+        """Steer the allowance so that a typical draft ends a safety margin before the `goal`.
 
         Large steps up and small ones down leave about one picture in forty late."""
         late = took > goal + 0.7 * SLACK * frame

@@ -1,4 +1,7 @@
-"""The one rule by which a moving picture's resolution follows what its pixels cost."""
+"""The limits on a moving picture's resolution, and the rule by which it follows a pixel's cost.
+
+A field's drafts go down to `shot.COARSEST` instead, and a flame's have a `most_draft_rows`.
+"""
 
 import math
 
@@ -6,6 +9,10 @@ from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime.cost import Cost
 
 SHARP_ROWS = 720  # with so many, a full frame rate is worth more than further rows
+FEWEST_DRAFT_ROWS = 600  # of marks, densities and flames
+FEWEST_SCREEN_ROWS = 520  # at which a picture is presented
+FEWEST_BUFFER_ROWS = 48  # of a field that is iterated ahead
+ROWS_BESIDE_COMPILER = 432  # on a first run, while kernels are compiled
 
 _TO_SPARE = 1.03  # it grows only with a little room, so that it does not go back and forth
 

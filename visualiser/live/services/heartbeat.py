@@ -53,7 +53,7 @@ class Heartbeat(Service):
             {
                 "scene": state.entry.name,
                 "place": state.index,
-                "closed": state.closed,
+                "closed": state.after_hours,
                 "stalled_by": self._boundary.stalled_by(state),
                 "fps": round(self._times.rate, 1) if drawing else 0.0,
                 "frames": self._times.frames,

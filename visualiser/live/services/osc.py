@@ -96,7 +96,7 @@ class Remote(Service):
                 self._dropped("a message", error)
 
     def _setting(self, state: State) -> Setting | None:
-        awaited = state.bounds is None and not (state.fault or state.closed or state.choices)
+        awaited = state.bounds is None and not (state.fault or state.after_hours or state.choices)
         if awaited and any(key.startswith("view.") for key in self._wanted):
             return None  # a view that is fitted has no numbers until the first picture
         if self._check is None:

@@ -63,7 +63,7 @@ class ShowRunner(Service):
         return self._rehearsal.begun and not self._rehearsal.ready
 
     def handle(self, state: State, event: Event) -> State:
-        if state.closed:
+        if state.after_hours:
             return state
         state = self._after_scene_change(state)
         if _is_remote_change(event):
@@ -88,9 +88,9 @@ class ShowRunner(Service):
         state = self._after_editing(state)
         if not is_open(self._order.show.hours, clock.local_time()):
             return self._closed(state)
-        if state.closed:
+        if state.after_hours:
             log.info("The show opens.")
-            return self.skip(replace(state, closed=False))
+            return self.skip(replace(state, after_hours=False))
         state = self._after_scene_change(self._after_morph(state))
         self._judge_picture(state)
         if self._visited_at is None:
@@ -112,7 +112,7 @@ class ShowRunner(Service):
         playlist = playlist_of(self._order.round)
         act = self._order.act_at(index)
         opened = self._begun(replace(_tidied(state), playlist=playlist).opening(playlist[index]))
-        if state.closed or state.bounds is None or not act.morphs_from(state.scene):
+        if state.after_hours or state.bounds is None or not act.morphs_from(state.scene):
             return opened
         scene = attempt(act.morph, state.scene, state.scene_time, state.size)
         if isinstance(scene, Failure):  # a cross-fade will do
@@ -204,12 +204,12 @@ class ShowRunner(Service):
         self._visited_at = state.now
 
     def _closed(self, state: State) -> State:
-        if not state.closed:
+        if not state.after_hours:
             log.info("The show closes.")
             if self._showing < 0:
                 log.warning("It is outside the show's hours, so the screen stays black.")
             self._rehearsal.stop()
-        return replace(_tidied(state), closed=True, paused=True, pointer_hidden=True)
+        return replace(_tidied(state), after_hours=True, paused=True, pointer_hidden=True)
 
     def _begun(self, state: State) -> State:
         act = self._order.act_at(state.index)

@@ -23,7 +23,7 @@ _MOST_EXTRA = 16
 
 
 class Histogram:
-    """Each core adds to a part of its own. Their sum does not depend on who played which point."""
+    """Each core adds to a part of its own. Their sum does not depend on which core drew a point."""
 
     def __init__(
         self, size: Size, cores: int = CORES, budget: int = memory.MAIN.samples, words: int = 1

@@ -23,10 +23,9 @@ from visualiser.rendering.painter import Painter
 
 _METER_SIZE = (160, 160)
 _METER_POINTS = 2**17
-_LEAST_DRAFTING = 0.006  # seconds for points, which count for more than a draft's pixels do
+_LEAST_DRAFTING = 0.006  # seconds that points always get, before the resolution is lowered
 _STEADY = 0.15  # a draft's points change only by more than this share, so its grain holds still
-# A density dims as its cells get finer. The usual window's is the brightest of the stills that
-# people compare, so its drafts aim between that and the others.
+# Finer cells look dimmer. Drafts for 2 samples imitate a little more, to match typical stills.
 _USUAL_FINENESS = 2.4
 
 
@@ -68,7 +67,7 @@ class DensityPainter(Painter[Density]):
         for band in canvas.bands(fineness):
             _, bottom, _, rows = (side * fineness for side in band)
             texture = self._band.holding(cells[bottom : bottom + rows])
-            canvas.cover(shader, uniforms | {"histogram": texture}, "over", band)
+            canvas.run_shader(shader, uniforms | {"histogram": texture}, "over", band)
             yield None
         if cells.nbytes > self._budget and fineness > 1:
             del self._histograms[fineness]
@@ -118,7 +117,7 @@ class DensityPainter(Painter[Density]):
         seconds = clock.now() - started
         if added >= FEWEST_DRAFTED:
             self._point_cost.learn(seconds, added)
-        canvas.spare_seconds += max(seconds - _LEAST_DRAFTING, 0)
+        canvas.extra_seconds += max(seconds - _LEAST_DRAFTING, 0)
         return histogram
 
     def _gather(
@@ -160,7 +159,7 @@ class DensityPainter(Painter[Density]):
         """The share of all points that a unit of view area holds, where there are any.
 
         It is metered on a fixed grid with a fixed number of points, so exposure depends neither
-        on the picture's size nor on how far the game has got.
+        on the picture's size nor on how many points are drawn.
         """
         meter = replace(camera.whole, size=_METER_SIZE).zoomed(1 / 1.5)
         self._meter.fill(replace(density, count=_METER_POINTS), meter)

@@ -28,7 +28,7 @@ Counts = NDArray[np.uint32]
 f32 = np.float32
 _SPAN = 16  # pixels that are passed over together, if all are empty
 _TONES = 1024
-# The curve has a row for each of so many hits, and as many again for greater numbers.
+# The curve has a row for each count of hits below this, and then one for every 64.
 _SINGLES = 1024
 _COARSE_BITS = 6
 _HITS = np.append(np.arange(_SINGLES), (np.arange(_SINGLES) + 0.5) * 2**_COARSE_BITS)

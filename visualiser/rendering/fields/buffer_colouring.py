@@ -33,7 +33,7 @@ class BufferColourer:
         self._meter: Surface | None = None
         self._picked: Surface | None = None
         self._glowing: Surface | None = None
-        self._speck = gpu.encoded_surface((3, 3))
+        self._trial_surface = gpu.encoded_surface((3, 3))
         self._surfaces = SurfacePool(gpu)
 
     def picture(
@@ -50,7 +50,7 @@ class BufferColourer:
 
         Its colours may be metered on another buffer, which covers more of the view."""
         taken = [picture.surface for picture in keep]
-        surface = self._surfaces.free(buffer.grid.surface.size, "f1", taken)
+        surface = self._surfaces.unused(buffer.grid.surface.size, "f1", taken)
         box = _seen_part(buffer.camera, reach)
         camera = yield from self._paint(buffer, metered or buffer, box, view, colour, surface)
         share = min(camera.density_in(view), 1) ** 2
@@ -58,7 +58,7 @@ class BufferColourer:
 
     def try_out(self, buffer: IterationBuffer, view: Camera, colour: Colour) -> None:
         """Make each draw that a picture of it needs, but of a few pixels."""
-        finish(self._paint(buffer, buffer, (0, 0, 1, 1), view, colour, self._speck))
+        finish(self._paint(buffer, buffer, (0, 0, 1, 1), view, colour, self._trial_surface))
 
     def release(self) -> None:
         self._surfaces.release()
@@ -99,7 +99,7 @@ class BufferColourer:
         canvas = Canvas(self._gpu, self._glowing, camera, palette, 1, math.inf)
         numbers = {"results": self._picked.texture, "first": (0, 0), "weight": 1.0}
         uniforms = {**uniforms, **_colouring(buffer, view), **numbers}
-        canvas.cover(colouring_pass(buffer.source), uniforms, "replace")
+        canvas.run_shader(colouring_pass(buffer.source), uniforms, "replace")
         return self._halos.spread(canvas, camera)
 
     def _metered(self, buffer: IterationBuffer, view: Camera) -> Uniforms:

@@ -16,7 +16,7 @@ MOST_BUFFERS = 5  # with the two that may be under way
 _MOST_SHOWN = 3  # coloured pictures of them
 _BUFFER_BYTES = 16  # a pixel
 _SHOWN_BYTES = 4
-_LARGEST = 1.5  # a buffer's sides beside the screen's
+_LARGEST = 1.5  # a buffer's sides, as a multiple of the screen's
 
 
 class BufferPainter:

@@ -53,7 +53,7 @@ class FieldDrafter:
                 halo = self._halos.spread(coarse, view)
             to_view = camera.pixels_to_pixels(view) @ corners.to_pixels
             self._blend(corners, finish_for(colour, view, to_view, halo), surface)
-        else:  # the same shader then serves both ways
+        else:  # every pixel is iterated, since a cleared depth masks nothing
             surface.target.clear(depth=1.0)
         finish = finish_for(colour, view, camera.pixels_to_pixels(view), halo)
         yield from self._fine.advance(

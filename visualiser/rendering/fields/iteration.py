@@ -27,7 +27,7 @@ _TABLE_WIDTH = 4096
 _CARRIED = ("last_result", "carried_0", "carried_1", "carried_2")
 _TRIES = 3  # patches in a row that one draw did not finish, after which no more are tried so
 _PASS_COST = 5e-9  # seconds a pixel, in llvmpipe
-_RISK = 30  # times as long as expected, that a patch may take at one go
+_RISK = 30  # the limit on such a try, in times the expected cost
 # Pixels times passes in one slice, by whether GL is in software. That is a quarter of a second
 # for llvmpipe or a weak card, however wrong the last slice's cost has turned out to be.
 MOST_WORK = {True: 5e7, False: 1e9}
@@ -175,12 +175,13 @@ class FieldIterator:
             textures = [self._gpu.texture(CARRIED_PATCH, 4, "f4", smooth=False) for _ in _CARRIED]
             self._carriers.append((textures, self._gpu.context.framebuffer(textures)))
         spent = 0.0
+        resumed = False
         passes = self._bounded(self._first_passes, box)
         while True:
             started = clock.now()
             (textures, _), (_, target) = self._carriers
             state = {
-                "resumed": spent > 0,
+                "resumed": resumed,
                 "origin": tuple(np.add(box[:2], grid.camera.origin)),
                 "most_passes": round(passes),
             }
@@ -191,10 +192,11 @@ class FieldIterator:
             self._carriers.reverse()
             took = clock.now() - started
             unfinished = (np.frombuffer(results, np.float32)[::4] < _UNFINISHED).any()
-            if not spent and (unfinished or took > 2 * span):
+            if not resumed and (unfinished or took > 2 * span):
                 self._first_passes = passes * (0.7 if took > 2 * span else 1.5)
-            spent = spent + took
-            passes = self._bounded(passes * min(span / took, 4), box)
+            spent += took
+            resumed = True
+            passes = self._bounded(passes * min(span / max(took, 1e-9), 4), box)
             if not unfinished:
                 grid.surface.texture.write(results, viewport=box)
                 return spent

@@ -1,4 +1,4 @@
-"""The painter of fields. It iterates and colours apart, so a new palette iterates nothing."""
+"""The painter of fields. Colouring is a pass of its own, so a new palette iterates nothing."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -167,7 +167,7 @@ class FieldPainter(Painter[Field]):
             if shift:  # the one in the middle stands in while the sum is unfinished
                 self._recycle(iterated.grids.pop(shift))
         copy = screen_pass("shrink.frag", FINENESS=1)
-        canvas.cover(copy, {"source": total.surface.texture}, "add")
+        canvas.run_shader(copy, {"source": total.surface.texture}, "add")
         return True
 
     def _iterated_for(self, source: Field, camera: Camera) -> _Iterated:
@@ -232,7 +232,7 @@ class FieldPainter(Painter[Field]):
         shader = colouring_pass(source)
         uniforms = {**canvas.palette.uniforms, **source.colouring, **(iterated.metered or {})}
         numbers = {"results": grid.surface.texture, "first": (0, 0), "view_radius": 1.0}
-        canvas.cover(shader, uniforms | numbers | {"weight": weight}, "add")
+        canvas.run_shader(shader, uniforms | numbers | {"weight": weight}, "add")
 
 
 def colouring_pass(source: Field, **defines: int) -> ScreenPass:

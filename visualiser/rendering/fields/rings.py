@@ -25,7 +25,7 @@ from visualiser.rendering.shot import Zoom
 WIDEST = 16_384  # samples round a ring
 # From the outside in: how many rings, and how many times narrower they are than the first.
 _BANDS = ((3, 1), (2, 2), (3, 8), (6, 64))
-# The same for rings so wide that memory counts for more than the last of the smoothness.
+# Above so many columns, other bands save memory at a small loss of smoothness.
 LARGE = 8400
 _LEAN_BANDS = ((2, 1), (2, 2), (2, 4), (2, 16), (6, 64))
 
@@ -51,7 +51,7 @@ class RingPainter:
 
     def paint(
         self, source: Field, zoom: Zoom, field_for: Callable[[Camera], Field], canvas: Canvas
-    ) -> Job[bool]:
+    ) -> Job[None]:
         """`source` is the frame's own, for its colouring, and `field_for` gives a ring's."""
         self._prepare(zoom)
         camera = canvas.camera
@@ -81,10 +81,9 @@ class RingPainter:
             defines = {"TAPS": canvas.samples + 1, "INNERMOST": int(band is self._bands[-1])}
             shader = screen_pass("rings.frag", FIELD=source.shader, **defines, **source.defines)
             if box := _box_round(camera, zoom.pole, 1 / radius):
-                canvas.cover(shader, uniforms | own, "add", box)
+                canvas.run_shader(shader, uniforms | own, "add", box)
             first += count
             yield None
-        return True
 
     def _prepare(self, zoom: Zoom) -> None:
         if self._zoom is None or self._zoom.columns != zoom.columns:

@@ -37,19 +37,19 @@ def is_ready() -> bool:
 
 
 def encode(light: Light, colour: Colour, frame: Size, pixels: Encoded) -> None:
-    """The halo and the vignette are those of a `frame` of pixels in the middle.
+    """Turn light into pixels. The halo and the vignette are scaled to a central `frame`.
 
     The pixels' rows go from the top down, as a window's do. The light is left at zero."""
     height, width = pixels.shape
-    frames = np.divide((width, height), frame)
-    columns, rows = np.rint(frames * halo_size(frame)).astype(int).tolist()
+    oversize = np.divide((width, height), frame)
+    columns, rows = np.rint(oversize * halo_size(frame)).astype(int).tolist()
     halo = np.empty((3, rows, columns), f32)
     lit = np.empty((rows, -(-width // _SPAN)), np.uint8)
     in_parallel(partial(_gather, light, halo, lit, *part) for part in shares_of(rows))
     _blur(halo, colour.glow)
     background = np.array(light_of(colour.background))
     in_parallel(
-        partial(_encode, light, lit, halo, background, colour.vignette, frames, pixels, *part)
+        partial(_encode, light, lit, halo, background, colour.vignette, oversize, pixels, *part)
         for part in shares_of(height)
     )
 
@@ -122,7 +122,7 @@ def _encode(
     halo: Light,
     background: Vector,
     vignette: float,
-    frames: Vector,
+    oversize: Vector,
     pixels: Encoded,
     bottom: int,
     top: int,
@@ -138,7 +138,7 @@ def _encode(
     shares = np.empty(width, np.float32)
     for x in range(width):
         noise[x] = x * 0.7548776662 - math.floor(x * 0.7548776662)
-        across[x] = _off_centre(x + 0.5, width, frames[0])
+        across[x] = _off_centre(x + 0.5, width, oversize[0])
         lefts[x], shares[x] = _between((x + 0.5) * columns / width, columns)
     known = -1
     for y in range(bottom, top):
@@ -151,14 +151,14 @@ def _encode(
                     left = cells[lefts[x]]
                     knot[channel, x] = left + (cells[lefts[x] + np.uint32(1)] - left) * shares[x]
             _bare_levels(
-                knot, across, _off_centre(row + 0.5, rows, frames[1]), backs, f32(vignette)
+                knot, across, _off_centre(row + 0.5, rows, oversize[1]), backs, f32(vignette)
             )
             known = row
         below = knots[low % 2]
         above = knots[(low + 1) % 2]
         spans = lit[((y + 1) * rows - rows // 2 - 1) // height]
         row_noise = f32(y * 0.5698402910 % 1.0)
-        up = _off_centre(y + 0.5, height, frames[1])
+        up = _off_centre(y + 0.5, height, oversize[1])
         source = light[y].reshape(-1)
         target = pixels[height - 1 - y]
         first = 0
@@ -208,9 +208,9 @@ def _mixed(below: Floats, above: Floats, plane: int, x: int, share: np.float32) 
 
 
 @inline
-def _off_centre(place: float, count: int, frames: float) -> np.float32:
+def _off_centre(place: float, count: int, oversize: float) -> np.float32:
     """Squared, in the vignette's radii."""
-    return f32(((2 * place / count - 1) * frames / 1.3) ** 2)
+    return f32(((2 * place / count - 1) * oversize / 1.3) ** 2)
 
 
 @inline

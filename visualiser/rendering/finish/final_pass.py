@@ -35,7 +35,7 @@ def present(
         **finish.uniforms,
         "origin": camera.origin,
         "height": camera.size[1],
-        "solidity": _SOLIDITY_OF_POINTS if picture.dense else 1.0,
+        "solidity": _SOLIDITY_OF_POINTS if picture.has_points else 1.0,
         **_placing("picture", picture, camera),
     }
     if earlier:
@@ -51,7 +51,7 @@ def present(
         "EARLIER": earlier is not None,
         "EARLIER_ENCODED": earlier is not None and earlier[0].encoded,
         "OUTGOING": outgoing is not None,
-        "HAS_ALPHA": picture.has_alpha and options.get("TRANSPARENT", False),
+        "BLENDS_IN_SRGB": picture.blends_in_srgb and options.get("TRANSPARENT", False),
         "SUMMED": weight is not None,
         "ALIGNED": camera == picture.camera and earlier is None,
     }

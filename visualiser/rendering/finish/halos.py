@@ -33,7 +33,7 @@ class Halos:
         """Of what the camera sees of the canvas. Only those in `keep` are not painted over."""
         size = halo_size(camera.size)
         taken = [halo.surface for halo in keep if halo]
-        halo = Halo(self._surfaces.free(size, "f4", taken), camera)
+        halo = Halo(self._surfaces.unused(size, "f4", taken), camera)
         self._scratch = self._gpu.surface(size, reuse=self._scratch, smooth=True)
         _blur(canvas, halo, self._scratch)
         return halo

@@ -72,7 +72,7 @@ class Readback:
         assert total is not None
         behind = {"background": hex_of(background), "vignette": vignette}  # what alpha leaves out
         colour = picture.colour.model_copy(update=behind)
-        summed = replace(picture, surface=total, colour=colour, halo=None, has_alpha=True)
+        summed = replace(picture, surface=total, colour=colour, halo=None, blends_in_srgb=True)
         return self.read(summed, output_format)
 
     def _surface(self, picture: Picture, dtype: str) -> Surface:

@@ -23,12 +23,12 @@ from visualiser.rendering.flames.tone_mapping import (
 )
 
 _FULL_DRAFT = 20  # points in a pixel, with which a draft counts as whole
-_THINNEST = 2.5  # new points for each pixel; with fewer, more points help more than more pixels
+_THINNEST = 2.5  # new points a pixel that a draft gets, before time goes to its resolution
 _SMOOTH = 24  # hits, that a pixel's light is spread to take in
-_ENOUGH = 30  # hits, beyond which a pixel remembers none
+_ENOUGH = 30  # hits; a pixel remembers only as many frames as give it so many
 _FRAMES_REMEMBERED = (1.5, 12)
-_SMEAR = 1.5  # pixels that most points may move in them
-_FORGOTTEN_AFTER = 0.4  # seconds
+_SMEAR = 1.5  # pixels that the flame may move during the remembered frames
+_FORGOTTEN_AFTER = 0.4  # seconds between two drafts
 
 
 class _Drawn(NamedTuple):
@@ -65,7 +65,7 @@ class FlameDrafter:
         frames = self._frames_to_remember(flame, whole.sequence, camera)
         cells = camera.cropped((0, 0), size)
         self._last = None  # until it is done, the histogram may not be empty
-        if whole.count <= wanted:  # its very points, which stay where they are as more come
+        if whole.count <= wanted:  # all of the finished frame's points, with no running mean
             count = whole.count
             whole.scatter(cells, 0, count, histogram.parts[0])
             frames = 0
@@ -73,7 +73,7 @@ class FlameDrafter:
             count = self._roam(flame, cells, levels_of(canvas.palette), wanted, histogram)
             canvas.sampled = True
             needed = min(_THINNEST * math.prod(size), whole.count)
-            canvas.spare_seconds += (count - needed) * self._point_cost.seconds
+            canvas.extra_seconds += (count - needed) * self._point_cost.seconds
         self._points = count + self._points * (frames == math.inf)
         settings = settings_for(flame, camera, canvas.palette, 1, 1e6)
         settings[Setting.BRIGHTNESS] *= 0.97  # as the estimator loses, on the whole

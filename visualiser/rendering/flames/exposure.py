@@ -1,6 +1,6 @@
 """From summed colours to a picture, as flam3 does it. Each stage works on one row.
 
-A stage's first planes are kept for each row of the picture, and its second are passing work.
+A stage gets `kept` planes, which persist, and `work` planes, which are scratch.
 """
 
 import math
@@ -13,19 +13,20 @@ from visualiser.core.native.simd.stages import Planes, StageInputs, Stages, join
 from visualiser.core.native.simd.wide import clamped, least, most, where
 
 # The planes. SPREAD is a variance in square pixels, times the light; in a finest row that is kept,
-# it is the share that is blurred a little. A draft's last five hold what earlier frames have left.
+# it is the share that is blurred a little. A draft's last five hold what earlier frames have left,
+# and begin at the index of HITS, which the finest kept rows do not need.
 RED, GREEN, BLUE, LIGHT, SPREAD, HITS = range(6)
 OLD_RED, OLD_GREEN, OLD_BLUE, OLD_HITS, OLD_POINTS = range(5, 10)
 
 
 class Setting(IntEnum):
-    """The places of what is settings. A draft counts its points in millions."""
+    """Indices into the stages' settings. A draft counts its points in millions."""
 
     PER_HIT = 0  # the density that a hit stands for
     BRIGHTNESS = auto()
     POINTS = auto()  # in this draft
     MEMORY = auto()  # the most points that a pixel remembers
-    ENOUGH = auto()  # hits, beyond which it remembers none
+    ENOUGH = auto()  # hits; a pixel remembers only as many frames as give it so many
     SMOOTH = auto()  # hits, that a draft spreads its light to take in
     WIDEST = auto()  # the estimator's radius at one hit, in cells
     NARROWEST = auto()
@@ -134,7 +135,7 @@ def gather(kept: Planes, work: Planes, settings: StageInputs) -> None:
         work[plane] = kept[plane].fused(1 - kept[SPREAD], work[plane])
 
 
-def apply_gamma(dull: bool, kept: Planes, work: Planes, settings: StageInputs) -> None:
+def apply_gamma(has_vibrancy: bool, kept: Planes, work: Planes, settings: StageInputs) -> None:
     """Gamma and highlights, and the background. It leaves sRGB, and the cover as LIGHT."""
     light = work[LIGHT] + 1e-20
     cover = roughly_raised(light, settings[Setting.INVERSE_GAMMA])
@@ -153,7 +154,7 @@ def apply_gamma(dull: bool, kept: Planes, work: Planes, settings: StageInputs) -
         level = (
             colour * factor + (1 - saturation) + (1 - cover) * settings[Setting.BACKGROUND + plane]
         )
-        if dull:
+        if has_vibrancy:
             own = roughly_raised(work[plane] + 1e-30, settings[Setting.INVERSE_GAMMA])
             level += (1 - vibrancy) * where(work[plane] > 0, own, 0.0)
         work[plane] = least(most(level, 0.0), 1.0)
@@ -187,8 +188,10 @@ def _linear(level: Number) -> Number:
 draft = joined(remember, expose, smooth)
 # By whether the vibrancy is other than 1, and whether they make a window's pixels.
 ENDINGS = {
-    (dull, packed): joined(gather, partial(apply_gamma, dull), pack if packed else linearise)
-    for dull in (False, True)
+    (has_vibrancy, packed): joined(
+        gather, partial(apply_gamma, has_vibrancy), pack if packed else linearise
+    )
+    for has_vibrancy in (False, True)
     for packed in (False, True)
 }
 STAGES = Stages([draft, expose, estimate, estimate_coarse, soften, *ENDINGS.values()])

@@ -37,7 +37,7 @@ _WHITE = np.full((256, 3), 255.0)
 
 class FlamePainter(Painter[FlameDensity]):
     has_points = True
-    has_alpha = True
+    blends_in_srgb = True
     # More would take much memory, and no draft could find the points to fill them.
     most_draft_rows = 720 * math.sqrt(max(CORES / 2, 1))
 
@@ -55,7 +55,9 @@ class FlamePainter(Painter[FlameDensity]):
         for band in canvas.bands(2):  # thin ones, for their floats are large
             _, bottom, _, rows = band
             texture = self._band.holding((yield partial(light_of_rows, bottom, rows)))
-            canvas.cover(screen_pass("shrink.frag", FINENESS=1), {"source": texture}, "over", band)
+            canvas.run_shader(
+                screen_pass("shrink.frag", FINENESS=1), {"source": texture}, "over", band
+            )
         return bool(exact)
 
     def can_lay(self, flame: FlameDensity) -> bool:

@@ -70,7 +70,7 @@ def settings_for(
 ) -> Settings:
     """The tone mapper's settings, for a histogram that holds so many points."""
     own = flame.exposure
-    # Of the cells that it asks for and we lack, a thread would cross only some.
+    # There may be fewer cells than `supersample` asks for. A thin line would cross only some.
     crossed = math.sqrt(fineness / own.supersample)
     cell = float(camera.radius) * camera.pixel / fineness
     threshold = max(own.gamma_threshold, 1e-12)

@@ -96,12 +96,14 @@ def with_software_to_fall_back_on(create: Callable[[], T]) -> T:
     if sys.platform != "linux":
         raise refusal from first
     # It stays so, for later contexts and for the processes that we start.
+    before = dict(os.environ)
     os.environ["LIBGL_ALWAYS_SOFTWARE"] = "1"
     os.environ.pop("MESA_GL_VERSION_OVERRIDE", None)
     try:
         created = create()
     except Exception:
         del os.environ["LIBGL_ALWAYS_SOFTWARE"]
+        os.environ.update(before)
         raise refusal from first
     notice = "The graphics driver has no OpenGL 3.3, so Mesa draws in software instead."
     warnings.warn(notice, InputWarning, stacklevel=1)

@@ -1,4 +1,4 @@
-"""Calls of OpenGL that moderngl cannot make as they are needed. All can be done without.
+"""Raw OpenGL calls that moderngl lacks or makes slowly. Each has a fallback.
 
 moderngl holds the GIL while a driver draws, waits or compiles, and so stops every task.
 """

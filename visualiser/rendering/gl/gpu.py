@@ -18,7 +18,7 @@ from visualiser.rendering.gl.direct_calls import finisher, store_as_bgra, triang
 from visualiser.rendering.gl.shader_source import constants_for, source_of
 
 Box = tuple[int, int, int, int]  # left, bottom, width, height
-# The last two replace too: one writes depths, and the other draws only where they are far.
+# "mask" and "masked" replace too. The first writes depths, and the second skips what that hid.
 Blend = Literal["replace", "over", "add", "mask", "masked"]
 
 _ENABLED = {
@@ -221,7 +221,7 @@ class SurfacePool:
         self._gpu = gpu
         self._surfaces: list[Surface] = []
 
-    def free(self, size: Size, dtype: str, taken: Collection[Surface]) -> Surface:
+    def unused(self, size: Size, dtype: str, taken: Collection[Surface]) -> Surface:
         """One that is not `taken`. It holds sRGB if its type is "f1", and otherwise light."""
         self._surfaces = [each for each in self._surfaces if each.size == size]
         for each in self._surfaces:

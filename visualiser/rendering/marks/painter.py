@@ -72,13 +72,16 @@ class MarkPainter(Painter[Strokes | Discs]):
         for band in bands:
             camera = canvas.camera.cropped(band[:2], band[2:]).finer(fineness)
             yield from draw(camera, self._band, blank=True)
-            canvas.cover(shrink, {"source": self._band.texture}, "over", band)
+            canvas.run_shader(shrink, {"source": self._band.texture}, "over", band)
         return on_cpu == crowded
+
+    def release(self) -> None:
+        self._band = None
 
     def can_lay(self, drawable: Strokes | Discs) -> bool:
         ready = are_ready(fills_of(drawable))
         if ready and isinstance(drawable, Strokes) and cpu_finish.is_ready():
-            fill.ready()  # leaves may come
+            fill.ready()  # so that it is compiled before any outlines appear
         return ready
 
     def lay(self, drawable: Strokes | Discs, canvas: CpuCanvas) -> None:

@@ -22,7 +22,8 @@ from visualiser.fractals.escape.perturbation.reference import (
 
 SHORTEST = 4  # steps
 
-_TOLERANCE = 2.0**-24  # what is left out of a step, as a share of what is kept
+# What is left out of a step, as a share of what is kept. Drafts loosen it: see `deep._DRAFT`.
+_TOLERANCE = 2.0**-24
 _NEVER = -1e9
 
 

@@ -38,9 +38,9 @@ class _Tolerances(NamedTuple):
     """The errors allowed. Where the set is dense, a millionth of a pixel changes a count."""
 
     sensitivity: float  # how far z must move for a radius across the view, for plain floats to do
-    per_drift: float  # and how far for each time that the orbit feels the rounding of c
+    per_drift: float  # and further, for each unit by which the orbit magnifies c's rounding
     series: float  # the tolerance of the series
-    slack: int  # bits of the skips' tolerance that are given up
+    slack: int  # bits of the bilinear approximation's tolerance that are given up
     folds: bool  # whether the series may fold
 
 

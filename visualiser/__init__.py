@@ -1,6 +1,7 @@
 """Animated fractals in real time: to explore, to exhibit and to film.
 
-The names below are the public API. Everything else may change from one release to the next.
+The names below, and those of `visualiser.kit`, are the public API. Everything else may change from
+one release to the next.
 """
 
 from importlib import import_module

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from visualiser.cli import drawing, inspecting, playing
+from visualiser.cli import drawing, inspecting, options, playing
 from visualiser.cli.output import say
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.resources import built_in_scenes
@@ -24,8 +24,12 @@ def _command_names() -> list[str]:
 
 
 def spelled_out(words: list[str]) -> list[str]:
-    """The command line with the `run` that may be left out."""
+    """The command line with the `run` that may be left out, and any --plugin after the command."""
     first = words[0] if words else ""
+    length = 1 if first.startswith("--plugin=") else 2 if first == "--plugin" else 0
+    if 0 < length <= len(words):
+        command, *rest = spelled_out(words[length:])
+        return [command, *words[:length], *rest]
     if first in (*_command_names(), "--help", "-h", "--version"):
         return words
     if first.isalpha() and first.lower() not in built_in_scenes() and not os.path.lexists(first):
@@ -48,6 +52,7 @@ def _overview(
         bool, Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
     __: Annotated[bool, Option("--debug", help="Show an error's traceback.")] = False,
+    ___: options.Plugins = None,
 ) -> None:
     """Animated fractals in real time.
 

@@ -34,6 +34,7 @@ def render(
     plot: Annotated[
         bool, Option("--plot", help="An SVG of bare paths, for a pen plotter.")
     ] = False,
+    plugins: options.Plugins = None,
 ) -> None:
     """Draw one frame, up to a poster of 30,000 pixels a side."""
     from visualiser import api
@@ -98,6 +99,7 @@ def record(
     loop: Annotated[bool, Option("--loop", help="Make it repeat without a jump.")] = False,
     audio: options.Audio = None,
     fit_audio: options.FitAudio = False,
+    plugins: options.Plugins = None,
 ) -> None:
     """Record a video, or a folder of numbered PNGs. The same command resumes either.
 

@@ -14,12 +14,13 @@ from visualiser.cli.options import (
     EntryName,
     Overwrite,
     PictureSize,
+    Plugins,
     SceneName,
     Settings,
     Time,
     in_seconds,
 )
-from visualiser.cli.output import complain, progress_bar, say, say_table
+from visualiser.cli.output import complain, progress_bar, say, say_table, warn
 from visualiser.core.errors import InputError
 from visualiser.core.files import read_text, writing
 from visualiser.core.parameters.checks import checked_number, checked_size
@@ -32,6 +33,7 @@ def list_scenes(
         str | None, Argument(metavar="FILE", help="A scene, a show or another program's file.")
     ] = None,
     as_json: AsJson = False,
+    plugins: Plugins = None,
 ) -> None:
     """List the built-in scenes, or what a file holds."""
     if file is None:
@@ -71,6 +73,7 @@ def convert(
     entry: EntryName = None,
     settings: Settings = None,
     overwrite: Overwrite = False,
+    plugins: Plugins = None,
 ) -> None:
     """Write another program's fractal as a scene, or a flame as flam3's file."""
     from visualiser import formats
@@ -92,10 +95,17 @@ def convert(
     say(f"Wrote {output}", sys.stderr)
 
 
-def schema(show: Annotated[bool, Option("--show", help="That of show files.")] = False) -> None:
+def schema(
+    show: Annotated[bool, Option("--show", help="That of show files.")] = False,
+    plugins: Plugins = None,
+) -> None:
     """Print the JSON Schema of scene files."""
+    from visualiser.fractals.shared.plugins import FAULTS, load_installed
     from visualiser.scene.schema import scene_schema, show_schema
 
+    load_installed()
+    for fault in FAULTS.values():
+        warn(fault)
     say(json.dumps(show_schema() if show else scene_schema(), indent=2))
 
 
@@ -103,6 +113,7 @@ def check(
     files: Annotated[list[str], Argument(metavar="FILE...", help="Scenes or shows.")],
     settings: Settings = None,
     entry: EntryName = None,
+    plugins: Plugins = None,
 ) -> None:
     """Validate scenes and shows, and warn of those that are too heavy for this machine."""
     from visualiser.cli.contents import faults_of
@@ -130,6 +141,7 @@ def measure_scene(
     settings: Settings = None,
     entry: EntryName = None,
     as_json: AsJson = False,
+    plugins: Plugins = None,
 ) -> None:
     """Measure a fractal's dimension."""
     from visualiser.export.measure import measure
@@ -152,8 +164,8 @@ def keys() -> None:
     say(toml_text({"keys": users_keys()}).strip().replace("_", "-"))
 
 
-def info() -> None:
-    """Show the OpenGL driver, and anything that is missing."""
+def info(plugins: Plugins = None) -> None:
+    """Show the OpenGL driver, the kinds that plugins add, and anything that is missing."""
     from visualiser.diagnostics.info import describe_machine
 
     facts, can_draw = describe_machine()
@@ -170,6 +182,7 @@ def bench(
     seconds: Annotated[float, in_seconds(help="Play each timeline in this time.")] = 6.0,
     window: Annotated[bool, Option("--window", help="Use a real window.")] = False,
     as_json: AsJson = False,
+    plugins: Plugins = None,
 ) -> None:
     """Measure frame times, sharpness in motion, start-up and memory on this machine."""
     from visualiser.diagnostics.bench import MOST, bench_scene, least_for, misses

@@ -25,6 +25,20 @@ def _seconds(typed: str | float) -> float:
         raise BadParameter(f"{excerpt(typed)} is no time. Write 90, 1.5min or 1:30.") from None
 
 
+def _load_plugins(paths: list[str] | None) -> list[str] | None:
+    for path in paths or ():
+        from visualiser.fractals.shared.plugins import load_file
+
+        load_file(path)
+    return paths
+
+
+def plugin_option(**more: Any) -> Any:
+    return Option("--plugin", metavar="FILE.py", help="Run this to add kinds. Repeatable.", **more)
+
+
+# They are loaded as the option is read, so a command has nothing to do with its value.
+Plugins = Annotated[list[str] | None, plugin_option(callback=_load_plugins)]
 SceneName = Annotated[str, Argument(metavar="SCENE", help="A built-in scene's name, or a file.")]
 Settings = Annotated[
     list[str] | None,

@@ -33,8 +33,10 @@ def run(
     script: options.ScriptFile = None,
     quit_after: options.QuitAfter = None,
     stats: options.StatsFile = None,
+    plugins: options.Plugins = None,
 ) -> None:
     """Explore a scene in a window."""
+    del plugins
     _start(unattended=False, **locals())
 
 
@@ -65,6 +67,7 @@ def show(
     script: options.ScriptFile = None,
     quit_after: options.QuitAfter = None,
     stats: options.StatsFile = None,
+    plugins: Annotated[list[str] | None, options.plugin_option()] = None,
 ) -> None:
     """Run an exhibition, unattended. It starts again after a crash or a hang."""
     if not Link.is_offered():

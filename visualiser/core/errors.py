@@ -16,6 +16,10 @@ class InputError(VisualiserError, ValueError):
     exit_code = 2
 
 
+class PluginError(InputError):
+    """Code that defines a kind has failed. The message names the plugin."""
+
+
 class InputWarning(UserWarning):
     """A file has been opened, but something in it was guessed at or left out."""
 

@@ -15,6 +15,7 @@ from visualiser.core.errors import VisualiserError
 from visualiser.core.geometry.camera import Size
 from visualiser.diagnostics.sharpness import Sharpness, sharpness_of
 from visualiser.diagnostics.statistics import Statistics
+from visualiser.fractals.shared import plugins
 from visualiser.rendering.renderer import Renderer, screenless_renderer
 from visualiser.rendering.shot import Shot
 from visualiser.scene.loading import load_scene
@@ -35,6 +36,7 @@ def bench_scene(name: str, size: Size, seconds: float, window: bool) -> Statisti
         options = {"size": "{}x{}".format(*size), "speed": speed, "quit-after": seconds + 0.5}
         command = [sys.executable, "-m", "visualiser", "run", f"--stats={stats}"]
         command += [f"--{key}={value}" for key, value in {**options, "script": script}.items()]
+        command += [f"--plugin={path}" for path, _ in plugins.FILES.values()]
         command += ["--", name] if window else ["--headless", "--", name]
         finished = subprocess.run(
             command,

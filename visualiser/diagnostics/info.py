@@ -5,6 +5,8 @@ from importlib.metadata import PackageNotFoundError, version
 
 from visualiser.core.errors import VisualiserError
 from visualiser.core.runtime.cores import CORES
+from visualiser.fractals import kinds
+from visualiser.fractals.shared import plugins
 from visualiser.live.storage.home import Home
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
@@ -27,6 +29,11 @@ def describe_machine() -> tuple[list[tuple[str, str]], bool]:
         ("cache", str(home.cache)),
         ("log", str(home.log)),
     ]
+    plugins.load_installed()
+    facts += [
+        ("plugin", f"{name}, from {kind.plugin}") for name, kind in kinds().items() if kind.plugin
+    ]
+    facts += [("left out", fault) for fault in plugins.FAULTS.values()]
     if _version("pygame"):
         facts.append(("conflict", "pygame overwrites pygame-ce: remove both, install pygame-ce"))
     try:

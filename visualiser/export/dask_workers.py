@@ -1,14 +1,19 @@
 """Drawing frames on Dask's workers. They are sent the scene and send back pixels, so they need no
-shared disk; what a lost worker had is drawn again by another."""
+shared disk; what a lost worker had is drawn again by another.
+
+A plugin's file is sent as text, and a kind from a script or a notebook as its class. A kind from a
+package must be installed on every worker.
+"""
 
 import math
+import pickle
 import zlib
 from collections import deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +21,7 @@ from visualiser.core.errors import InputError, VisualiserError, excerpt
 from visualiser.core.version import drawing_version
 from visualiser.export.film import Film
 from visualiser.export.png import packed_pixels
+from visualiser.fractals.shared import plugins
 from visualiser.rendering.finish.readback import Pixels
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
@@ -29,12 +35,21 @@ _drawing = ThreadPoolExecutor(1, "drawing")  # an OpenGL context belongs to one 
 _for_life = ExitStack()
 
 
+class _Order(NamedTuple):
+    """A film as it is sent. It stays pickled until a worker has the kinds that it needs."""
+
+    version: str
+    film: bytes
+    files: tuple[tuple[str, str], ...]  # the path and text of each plugin file
+    code_versions: tuple[str, ...]  # of each act's kind
+
+
 def drawn_on_cluster(
     address: str, film: Film, numbers: Sequence[int]
 ) -> Generator[Pixels, None, None]:
     dtype = np.uint16 if film.output_format.depth == 16 else np.uint8
     with _connected(address) as client:
-        sent = client.submit(_received, film, drawing_version(), pure=False)
+        sent = client.submit(_received, _order_for(film), pure=False)
         # A worker that begins a run of a zoom must first iterate all that its frame shows.
         length = max(_RUN_PIXELS // math.prod(film.size), 1) if film.reuse else 1
         runs = [numbers[first : first + length] for first in range(0, len(numbers), length)]
@@ -77,16 +92,47 @@ def _connected(address: str) -> Any:
     return client
 
 
-def _received(film: Film, release: str) -> tuple[Film, str]:
-    return film, release
+def _order_for(film: Film) -> _Order:
+    import cloudpickle  # it comes with Dask
+
+    kinds = [type(act.scene.fractal) for act in film.show.acts]
+    modules = {base.__module__ for kind in kinds for base in kind.__mro__}
+    files = tuple(file for module, file in plugins.FILES.items() if module in modules)
+    try:
+        pickled = cloudpickle.dumps(film)
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"cluster: a kind in this film cannot be sent: {error}. Put it in a package or a file"
+            " for --plugin."
+        ) from error
+    return _Order(drawing_version(), pickled, files, tuple(kind.code_version for kind in kinds))
 
 
-def _drawn(sent: tuple[Film, str], numbers: Sequence[int]) -> list[bytes]:
-    film, release = sent
-    if release != (own := drawing_version()):
+def _received(order: _Order) -> _Order:
+    return order
+
+
+@lru_cache(1)
+def _film_in(order: _Order) -> Film:
+    if order.version != (own := drawing_version()):
         raise VisualiserError(
-            f"it has visualiser {own}, not {release}, and might draw other pixels."
+            f"it has visualiser {own}, not {order.version}, and might draw other pixels."
         )
+    for path, text in order.files:
+        plugins.load_file(path, text)
+    try:
+        film: Film = pickle.loads(order.film)
+    except (ImportError, AttributeError) as error:
+        raise VisualiserError(f"it lacks a plugin: {error}. Install it on every worker.") from error
+    for act, version in zip(film.show.acts, order.code_versions, strict=True):
+        kind = type(act.scene.fractal)
+        if kind.__module__ not in plugins.FILES and kind.code_version != version:
+            raise VisualiserError(f"it has another version of the plugin {kind.plugin}.")
+    return film
+
+
+def _drawn(order: _Order, numbers: Sequence[int]) -> list[bytes]:
+    film = _drawing.submit(_film_in, order).result()  # on one thread, so a plugin runs once
 
     def draw(number: int) -> bytes:
         return zlib.compress(packed_pixels(film.draw(_renderer(), number)).data, 1)

@@ -167,8 +167,9 @@ class Film:
             (scene_text(act.scene), act.seconds, act.speed, act.transition, act.braking)
             for act in self.show.acts
         ]
+        plugins = sorted({act.scene.fractal.code_version for act in self.show.acts} - {""})
         facts = {
-            "version": drawing_version(),
+            "version": "+".join([drawing_version(), *plugins]),
             "scene": digest(repr((acts, [act.captions for act in self.show.acts])).encode()),
             "size": "{}x{}".format(*self.size),
             "samples": self.samples,

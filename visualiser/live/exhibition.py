@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,8 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import ClassVar
 
-from visualiser.core.errors import VisualiserError
+from visualiser.core.errors import PluginError, VisualiserError
+from visualiser.fractals.shared.plugins import load_file
 from visualiser.live.boundary import Boundary, log
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.input.bindings import Keys
@@ -38,16 +39,18 @@ _OLD_LOGS = 3
 
 @dataclass(frozen=True)
 class Exhibition(Session):
-    """Its `scene` names the show."""
+    """A session whose `scene` names a show."""
 
     log: Path | None = None
     link: Link | None = None  # to a supervisor
+    plugins: Sequence[str] | None = None  # files
 
     unattended: ClassVar = True
 
     def run(self) -> FrameTimes:
         """Whatever keeps the wall dark is logged, since nobody may be at the terminal."""
         try:
+            self._load_plugins()
             return super().run()
         except Exception as error:
             with _logging(self.log or Home().log, self._last_error, to_terminal=False):
@@ -76,6 +79,21 @@ class Exhibition(Session):
                     yield loop
             finally:
                 log.info("The show ends.")
+
+    def _load_plugins(self) -> None:
+        """One that fails is left out, and so are the scenes that need it."""
+        for path in self.plugins or ():
+            try:
+                if path in self._restart.fatal_plugins:
+                    raise PluginError(f"plugin {path}: it crashed or hung as it was loaded.")
+                if self.link:
+                    self.link.send({"loading": path})
+                load_file(path)
+            except PluginError as error:
+                with _logging(self.log or Home().log, self._last_error):
+                    log.error("Left out: %s", error)
+            if self.link:
+                self.link.send({"loading": None})
 
     @property
     def _restart(self) -> Restart:

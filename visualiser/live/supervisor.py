@@ -36,16 +36,17 @@ _SET_DEATH_SIGNAL = 1  # for Linux's prctl
 
 
 class Restart(NamedTuple):
-    """What a child is told of those before it."""
+    """What a child process is told of how the earlier ones ended."""
 
     reason: str = ""  # empty for the first
     scene: str | None = None  # that was on, and its place in the show
     place: int = -1
     elapsed: float = 0.0  # seconds
+    fatal_plugins: Sequence[str] = ()  # files that a child was loading when it ended
 
 
 class Link:
-    """The child's end."""
+    """The child process's connection to its supervisor."""
 
     def __init__(self) -> None:
         self.restart = Restart(*json.loads(os.environ.pop(_VARIABLE)))
@@ -64,7 +65,7 @@ class Link:
         return _VARIABLE in os.environ
 
     def send(self, beat: Beat) -> None:
-        """What it leaves out keeps its last value."""
+        """A key that the beat leaves out keeps its last value."""
         with suppress(OSError):
             os.write(1, b"\n" + _MARK + json.dumps(beat).encode() + b"\n")
 
@@ -91,12 +92,17 @@ class Supervisor:
         """Gives the exit code. A show that refuses to start at all is not started again."""
         began = time.monotonic()
         restart = Restart()
+        fatal_plugins: list[str] = []
         wait = 0.0
         try:
             while True:
                 started = time.monotonic()
-                code = self._watch(restart._replace(elapsed=started - began))
-                if code == 0 or (code in (1, 2) and not self._has_drawn):
+                code = self._watch(
+                    restart._replace(elapsed=started - began, fatal_plugins=fatal_plugins)
+                )
+                if plugin := self._beat.pop("loading", None):
+                    fatal_plugins.append(plugin)
+                elif code == 0 or (code in (1, 2) and not self._has_drawn):
                     return code
                 self._reason = _reason_for(code, self._beat.pop("stalled_by", None))
                 self._restarts += 1
@@ -113,7 +119,7 @@ class Supervisor:
             self._report("ended")
 
     def _watch(self, restart: Restart) -> int | None:
-        """Until the child has ended. Gives None if it hung."""
+        """Runs one child to its end. Gives its exit code, or None if it hung."""
         passed_on = {_VARIABLE: json.dumps(restart), "PYTHONPATH": os.pathsep.join(sys.path)}
         child = subprocess.Popen(
             self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | passed_on
@@ -145,17 +151,21 @@ class Supervisor:
             for line in lines:
                 if line.startswith(_MARK):
                     with suppress(ValueError):
-                        self._beat = self._beat | json.loads(line.removeprefix(_MARK))
+                        beat = json.loads(line.removeprefix(_MARK))
+                        self._beat = self._beat | beat
                         self._has_drawn |= bool(self._beat.get("frames"))
-                        stalled = self._beat.get("stalled_by")
-                        self._silence = max(self._silence, 0.0) if stalled else 0.0
+                        if self._beat.get("stalled_by"):
+                            self._silence = max(self._silence, 0.0)
+                        elif "loading" not in beat:  # that one leaves the time to start as it is
+                            self._silence = 0.0
 
     def _report(self, status: str) -> None:
-        """A disk that is full must not end the show."""
+        """Rewrites the heartbeat file. A disk that is full must not end the show."""
         self._reported_at = time.monotonic()
         if self._heartbeat is None:
             return
         beat = dict(self._beat)
+        beat.pop("loading", None)
         closed = beat.pop("closed", False)
         stalled = beat.pop("stalled_by", None)
         if status == "running" and (stalled or self._silence > 5):

@@ -22,6 +22,7 @@ from visualiser.core.parameters.declaring import (
 from visualiser.core.parameters.toml import flattened
 from visualiser.formats import palette_in
 from visualiser.fractals import kinds
+from visualiser.fractals.shared import plugins
 from visualiser.fractals.shared.kind import Fractal
 from visualiser.scene.dotted_keys import nested, value_at, within
 from visualiser.scene.model import FORMAT_VERSION, Scene
@@ -88,7 +89,7 @@ def build_scene(
 
 
 def overridden(values: Values, changes: Values) -> Values:
-    """With each change in the place of that key's value, and of its keyframes among `values`."""
+    """The values with the changes made, and with the changed keys taken out of their keyframes."""
     kept = _without(values, changes)
     if changes and isinstance(frames := kept.get("keyframes"), list | tuple):
         kept["keyframes"] = [
@@ -117,6 +118,13 @@ def document_of(scene: Scene) -> dict[str, Any]:
         {"time": frame.time, "ease": frame.ease, **frame.values} for frame in scene.keyframes
     ]
     return document
+
+
+def rebuilt(scene: Scene, settings: Mapping[str, Any] | None = None) -> Scene:
+    """With the settings, and checked again. It keeps its class, even if that is since redefined."""
+    document = document_of(scene)
+    document["fractal"]["kind"] = type(scene.fractal)
+    return build_scene(document, settings)
 
 
 def _changed(table: Parameters, skipped: tuple[str, ...] = ()) -> Values:
@@ -153,7 +161,7 @@ def check_version(version: object, newest: int, what: str) -> int:
 
 
 def _from_version_1(values: Values, frames: Sequence[Mapping[str, Any]]) -> Values:
-    """What keeps its picture, now that some keys have other defaults."""
+    """The values that keep an old scene's picture, now that some keys have other defaults."""
     kind = _kind(values.get("fractal.kind"), values)
     own = {
         key: v for key, v in values.items() if key.startswith("fractal.") and key != "fractal.kind"
@@ -183,13 +191,18 @@ def _tables(kind: type[Fractal]) -> dict[str, type[Parameters]]:
 
 
 def _kind(name: object, values: Values) -> type[Fractal]:
+    if isinstance(name, type) and issubclass(name, Fractal):
+        return name
     if name is None:
         stray = next((key for key in values if key.lower().endswith("kind")), None)
         found = f" Did you mean that by '{stray}'?" if stray else ""
         raise InputError(f"fractal.kind: is missing.{found} The kinds are {', '.join(kinds())}.")
     name = name.strip().lower() if isinstance(name, str) else name
+    if isinstance(name, str) and name not in kinds():
+        plugins.load_installed()
     if not isinstance(name, str) or name not in kinds():
-        hint = suggest(str(name), kinds())
+        hint = f"{suggest(str(name), kinds())} If it is a plugin's, add --plugin FILE.py."
+        hint += "".join(f"\nLeft out: {fault}" for fault in plugins.FAULTS.values())
         raise InputError(f"fractal.kind: there is no kind {excerpt(name)}. {hint}")
     return kinds()[name]
 

@@ -12,7 +12,7 @@ from visualiser.core.errors import InputError, InputWarning, excerpt, suggest
 from visualiser.core.files import read_text
 from visualiser.core.parameters.toml import flattened, line_of, parse_toml
 from visualiser.core.resources import built_in_scenes
-from visualiser.scene.building import build_scene, document_of
+from visualiser.scene.building import build_scene, rebuilt
 from visualiser.scene.embedded import can_embed_scene, embedded_scene
 from visualiser.scene.model import Scene
 
@@ -28,7 +28,7 @@ def load_scene(
     if not isinstance(settings or {}, Mapping):
         raise InputError('set: must map keys to values, as {"fractal.angle": 30} does.')
     if isinstance(source, Scene):
-        return build_scene(document_of(source), settings) if settings else source
+        return rebuilt(source, settings) if settings else source
     if isinstance(source, Mapping):
         return build_scene(source, settings)
     path = file_of(source)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from visualiser.core.geometry.space import Solid
 
@@ -23,8 +23,9 @@ class Bounds:
     solid: Solid | None = None  # of a figure in space
 
     @classmethod
-    def around(cls, points: NDArray[np.float64]) -> Self:
+    def around(cls, places: ArrayLike) -> Self:
         """The bounds of an array of points, whose last axis is x, y, and in space z."""
+        points = np.asarray(places, float)
         if points.shape[-1] == 3:
             solid = Solid.around(points.reshape(-1, 3)) if points.size else Solid.ball(1)
             return cls.of_solid(solid)

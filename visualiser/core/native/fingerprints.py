@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 
-def fingerprint(function: Callable[..., Any], *files: Path) -> str:
+def fingerprint(function: Callable[..., Any] | list[Any], *files: Path) -> str:
     """A digest that is the same in every process. The code also depends on the `files`."""
     parts = [*_parts_of(function, set()), *(file.read_bytes() for file in files)]
     return hashlib.sha256(b"\0".join(parts)).hexdigest()[:12]

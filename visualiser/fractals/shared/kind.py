@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import model_validator
 
 from visualiser.core import clock
 from visualiser.core.colour.palette import Palette
@@ -16,6 +17,7 @@ from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.parameters.declaring import Parameters
 from visualiser.fractals.shared.dimension import Dimension
+from visualiser.fractals.shared.plugins import register
 
 
 @dataclass(frozen=True)
@@ -41,43 +43,60 @@ class Moment:
 class Fractal(Parameters):
     """A kind is its parameters and its mathematics. The methods may run on any thread.
 
+    Defining a subclass with a `kind` registers it. Only `bounds` and `figure` must be written.
     What only some kinds can do is in `capabilities.py`.
     """
 
     kind: ClassVar[str]
-    palette: ClassVar[str]
+    palette: ClassVar[str] = "aurora"
     grows: ClassVar[bool] = True
     family: ClassVar[str] = "Others"  # its group in the gallery
     leading: ClassVar[tuple[str, ...]] = ()  # the parameters that matter most, in order
+    plugin: ClassVar[str] = ""  # the file or module that defined it, unless it is built in
+    code_version: ClassVar[str] = ""  # a digest of a plugin's code, for what is kept on disk
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        super().__pydantic_init_subclass__(**options)
+        register(cls, Fractal)
+
+    @model_validator(mode="after")
+    def _run_check(self) -> Self:
+        self.check()
+        return self
+
+    def check(self) -> None:
+        """Raises InputError for values that their declarations allow, but that cannot be drawn."""
 
     @property
     def colouring(self) -> tuple[str, ...] | None:
-        """Of a field that can be iterated for any view: the parameters that only colour it."""
+        """The parameters that change only a field's colours, which a zoom film may vary without
+        iterating again. None if the figure is not a field that can be reused in that way."""
         return None
 
     @classmethod
     def from_version_1(cls, values: dict[str, Any]) -> dict[str, Any]:
-        """The parameters that keep the picture of a scene which was stored with these values."""
+        """Values to add to a scene of version 1, so that new defaults leave its picture alone."""
         return {}
 
     def idle(self) -> set[str]:
-        """The parameters that do nothing beside its other values, and "seed" if that does not."""
+        """The parameters, and perhaps "seed", that have no effect now. The panel hides them."""
         return set()
 
     def drawn_from(self, seed: int) -> Self:
-        """With the parameters that it leaves to chance filled in."""
+        """A copy with the parameters that were left open filled in, by chance or by rule."""
         return self
 
     def palette_for(self, seed: int) -> Palette:
-        """For a scene that names none."""
+        """The palette of a scene that names none."""
         return self.palette
 
     def at_home(self) -> dict[str, Any]:
-        """Values that suit the home view, where its own suit a deep one."""
+        """Values for the start of a dive, in the place of those that suit only a deep view."""
         return {}
 
     def for_thumbnail(self) -> Self:
-        """With less work, where that does not show in a small picture."""
+        """A copy that is quicker to draw, and looks the same in a small picture."""
         return self
 
     @abstractmethod
@@ -113,7 +132,7 @@ class Fractal(Parameters):
         )
 
     def dimension(self, moment: Moment) -> Dimension | None:
-        """None if it can be measured only from a picture, or not at all."""
+        """Its fractal dimension; None if only a picture can tell it, or nothing can."""
         return None
 
     def regions(self, data: Arrays) -> NDArray[Any] | None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from visualiser.live.state import State
-from visualiser.scene.building import build_scene, document_of
+from visualiser.scene.building import rebuilt
 from visualiser.scene.dotted_keys import replaced, value_at, within
 from visualiser.scene.loading import load_scene
 from visualiser.scene.model import Scene
@@ -31,7 +31,7 @@ def checked_values(state: State, values: dict[str, Any]) -> dict[str, Any]:
 def check_keyframes(scene: Scene) -> None:
     """Raise InputError if the scene could not be loaded. Only a fractal's values can clash."""
     if keyframes := scene.keyframes.only(lambda key: within(key, "fractal")):
-        build_scene(document_of(replaced(scene, "keyframes", keyframes)))
+        rebuilt(replaced(scene, "keyframes", keyframes))
 
 
 def pinned(state: State, values: dict[str, Any]) -> State:

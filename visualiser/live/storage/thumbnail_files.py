@@ -1,4 +1,4 @@
-"""The gallery's thumbnails on disk, by their scene's text. Losing them costs only time."""
+"""The gallery's thumbnails on disk, named by a digest of scene and code."""
 
 import hashlib
 from contextlib import suppress
@@ -19,7 +19,8 @@ _MOST_KEPT = 600
 
 
 def thumbnail_path(cache: Path, scene: Scene, size: Size) -> Path:
-    name = hashlib.sha256(f"{drawing_version()} {size} {scene_text(scene)}".encode())
+    version = drawing_version() + scene.fractal.code_version
+    name = hashlib.sha256(f"{version} {size} {scene_text(scene)}".encode())
     return cache / "thumbnails" / f"{name.hexdigest()[:24]}.png"
 
 

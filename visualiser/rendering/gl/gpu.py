@@ -15,7 +15,7 @@ from PIL import Image
 from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime.signals import uninterrupted
 from visualiser.rendering.gl.direct_calls import finisher, store_as_bgra, triangle_drawer
-from visualiser.rendering.gl.shader_source import constants_for, source_of
+from visualiser.rendering.gl.shader_source import blame_plugin, constants_for, source_of
 
 Box = tuple[int, int, int, int]  # left, bottom, width, height
 # "mask" and "masked" replace too. The first writes depths, and the second skips what that hid.
@@ -192,7 +192,11 @@ class Gpu:
 
     def _compiled(self, vertex: str, fragment: str) -> moderngl.Program:
         with uninterrupted():  # moderngl calls back into Python, and crashes if that raises
-            return self.context.program(vertex, fragment)
+            try:
+                return self.context.program(vertex, fragment)
+            except moderngl.Error as error:
+                blame_plugin(fragment, error)
+                raise
 
     @staticmethod
     def _set_uniforms(program: moderngl.Program, uniforms: Mapping[str, Any]) -> None:

@@ -20,6 +20,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import moderngl
 
+from visualiser.core.errors import PluginError
 from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime.tasks import result_of
 from visualiser.rendering.gl.context import screenless_context
@@ -159,7 +160,7 @@ def _serve() -> None:
         gpu = Gpu(context)
         while True:
             trial = pickle.load(sys.stdin.buffer)
-            with suppress(moderngl.Error):  # the window will meet it too, and report it
+            with suppress(moderngl.Error, PluginError):  # the window will meet it, and report it
                 trial.draw(gpu)
             _await_writing()
             sys.stdout.buffer.write(b".")

@@ -66,6 +66,8 @@ System = Literal["clifford", "de-jong", "henon", "ikeda", "gumowski-mira", "lore
 _MAP = {"next_x": "x", "next_y": "y"}  # each key, and its formula if no system gives one
 _FLOW = {"dx_dt": "0", "dy_dt": "0", "dz_dt": "0"}
 _BATCH = 2**16  # points, which fit the processor's cache
+# Multiples of these fill a cube more evenly than random points do, which leaves less grain.
+_EVEN_STRIDES = np.array([[2**0.5], [(1 + 5**0.5) / 2], [3**0.5], [7**0.5]])
 _FAR = 1e6  # an orbit beyond this has escaped
 _LONGEST_CYCLE = 64  # points; an attractor of no more than these has collapsed
 
@@ -93,7 +95,7 @@ class Attractor(Fractal):
         (0.1, 0.1, 0.1), "Where orbits begin. A map has no z.", form="[x, y, z]", steady=True
     )
     spread: Triple = parameter(
-        (0.1, 0.1, 0.1), "How far from there, typically.", form="[x, y, z]", steady=True
+        (0.1, 0.1, 0.1), "How far to either side of that.", form="[x, y, z]", steady=True
     )
     warm_up: int = parameter(
         2000, "Steps of each orbit before it is drawn.", 0, 50_000, steady=True
@@ -177,15 +179,18 @@ class _Orbits(NamedTuple):
     def batch(self, random: np.random.Generator) -> tuple[Points, Points]:
         """Steps x orbits x axes of points, and of the moves that led to them."""
         count = 16 * max(_BATCH // 16 // (self.steps + self.warm_up // 4), 1)
-        starts = self.start + self.spread * random.standard_normal((count, len(self.start)))
-        path = self.formulas().orbits(starts, self.warm_up + self.steps, self.time_step)
+        shares = random.random((4, 1)) + _EVEN_STRIDES * np.arange(count)
+        lags, *places = (shares - np.floor(shares)).astype(np.float32)
+        offsets = _bell(np.array(places[: len(self.start)]))
+        starts = np.array(self.start)[:, None] + np.array(self.spread)[:, None] * offsets
+        path = self.formulas().orbits(starts.T, self.warm_up + self.steps, self.time_step)
         path = path[self.warm_up :]
         if self.time_step:  # the picture's y is up, and its z points at the viewer
             path[..., 1], path[..., 2] = path[..., 2].copy(), -path[..., 1]
         points = path[1:]
         moves = points - path[:-1]
         if self.time_step:  # each orbit lags by a part of a step, or their points would form ribs
-            points -= moves * random.random((count, 1), np.float32)
+            points -= moves * lags[:, None]
         return points, moves
 
 
@@ -218,7 +223,8 @@ def _surveyed(orbits: _Orbits) -> _Survey:
             points, moves = orbits.batch(np.random.default_rng(0))
         elif not kept.all():  # the last steps of the others may be on their way out too
             points, moves = (each[: len(each) * 3 // 4 + 1, kept] for each in (points, moves))
-        points, speeds = points.reshape(-1, len(orbits.start))[::7], _lengths(moves).ravel()[::7]
+        points = points.reshape(-1, len(orbits.start))[::13]  # a part of them tells enough
+        speeds = _lengths(moves).ravel()[::13]
         distances = _lengths(points)
         near = distances < _FAR
         if fate and near.any():
@@ -243,5 +249,11 @@ def _fate_of(late: Points, spread: float) -> str:
     return f"its orbits collapse onto {'one point' if cells == 1 else f'{cells} points'}"
 
 
+def _bell(shares: Points) -> Points:
+    """From even shares of 0 to 1, numbers from -1 to 1 that thin out towards both ends."""
+    return np.sqrt(shares) - np.sqrt(1 - shares)
+
+
 def _lengths(vectors: Points) -> Points:
-    return np.sqrt(sum(np.square(axis) for axis in np.moveaxis(vectors, -1, 0)))
+    squares = np.einsum("...k,...k->...", vectors, vectors)
+    return np.sqrt(squares, out=squares)

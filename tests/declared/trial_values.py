@@ -32,6 +32,15 @@ TYPED = {
         "finish": ["tone = count / 20"],
         "julia": [-0.8, 0.2],
     },
+    "attractor": {
+        "parameters": {"a": -1.5},
+        "next_x": "sin(a y) + cos(1.1 x)",
+        "next_y": "sin(2 x) + 0.7 cos(1.7 y)",
+        "dx_dt": "sin(y) - 0.1 x",
+        "dy_dt": "sin(z + 1) - 0.1 y",
+        "dz_dt": "sin(x) - 0.1 z",
+        "points": 100_000,
+    },
     "lyapunov": {"sequence": "AAB"},
     "ifs": {"maps": "culcita", "tones": [0.1, 0.9], "points": 100_000},
     "logistic": {"points": 100_000},
@@ -77,6 +86,7 @@ FLAME = [
 
 # What makes a kind quick to draw.
 LIGHT = {
+    "attractor": {"points": 400_000, "warm_up": 200, "steps": 1000},
     "dla": {"particles": 300},
     "escape": {"max_iterations": 60},
     "flame": {"transforms": FLAME, "points": 400_000},
@@ -96,6 +106,7 @@ LIGHT = {
 # More scenes of a kind, which are drawn by other code than its first is. Every key is tried in
 # these too, whether or not it shows there.
 VARIANTS = {
+    "attractor/flow": {"fractal.system": "lorenz"},
     "dla/lattice": {"fractal.lattice": True, "fractal.particles": 120},
     "escape/julia": {"fractal.julia": [-0.12, 0.7], "fractal.interior": 0.5},
     "escape/folded": {"fractal.formula": "burning-ship", "fractal.colour_by": "distance"},
@@ -117,6 +128,7 @@ BESIDE = {
     "* view.follows": {"view.center": [0.3, 0.4], "view.radius": 2},
     "* colour.vignette": {"colour.background": "#c0d0e0", "colour.vignette": 0.7},
     "* view.mirror": {"view.center": [0.1, 0.4]},
+    "attractor fractal.time_step": {"fractal.system": "lorenz"},
     "dla fractal.extent": {"fractal.origin": "line"},
     "flame fractal.palette_mode": {"colour.palette": ["#000", "#fff"], "colour.frequency": 30},
     "frond fractal.cutoff": {"fractal.cutoff": 30},
@@ -154,6 +166,7 @@ UNSEEN = {"title", "caption", "loop"}
 
 # Keys whose highest value is only a great amount of work. That is started and cancelled.
 WORK = {
+    "attractor fractal.points",
     "dla fractal.particles",
     "escape fractal.max_iterations",
     "flame fractal.points",

@@ -64,6 +64,7 @@ def test_any_title_stays_text(title):
 @pytest.mark.parametrize("kind", kinds())
 def test_every_kind_has_mutants_that_look_different(renderer, kind):
     lighter = {
+        "attractor": {"points": 500_000},
         "ifs": {"points": 500_000},
         "flame": {"points": 500_000},
         "logistic": {"points": 200_000},

@@ -47,6 +47,7 @@ from visualiser.live.services.saver import Saver
 from visualiser.live.services.service import Service
 from visualiser.live.services.takes import TakeRecorder
 from visualiser.live.services.tour import Tour
+from visualiser.live.services.warning_notices import WarningNotices
 from visualiser.live.state import Entry, State
 from visualiser.live.storage.home import Home
 from visualiser.live.storage.last_state import read_last_scene, write_last_scene
@@ -196,9 +197,9 @@ class Session:
     ) -> list[Service]:
         """What changes the scene besides the user."""
         if self.scene is not None or self.resume:
-            return [Reloader(boundary)]
+            return [Reloader(boundary), WarningNotices()]
         boundary.skipping = tour = Tour()
-        return [Reloader(boundary), tour]
+        return [Reloader(boundary), WarningNotices(), tour]
 
     def _screen(self) -> AbstractContextManager[Screen]:
         if self.headless:

@@ -6,6 +6,8 @@ from warnings import warn
 from visualiser.core.errors import InputWarning
 from visualiser.scene.model import Scene
 
+_MOST_CHECKED = 20  # keyframes; a take has thousands
+
 
 def warn_about(scene: Scene, name: str = "") -> None:
     for warning in _warnings_of(scene):
@@ -13,7 +15,10 @@ def warn_about(scene: Scene, name: str = "") -> None:
 
 
 def _warnings_of(scene: Scene) -> Iterator[str]:
-    yield from scene.fractal.warnings()
+    yield from (first := scene.fractal.warnings())
+    for frame in scene.keyframes.only(lambda key: key.startswith("fractal."))[:_MOST_CHECKED]:
+        later = scene.at(frame.time).fractal.warnings()
+        yield from (f"at {frame.time:g} s {warning}" for warning in later if warning not in first)
     if scene.keyframes and (last := scene.keyframes[-1].time) > scene.duration:
         yield f"a keyframe is at {last:g} s, after its duration of {scene.duration:g} s."
     radii = [stop for stop in scene.keyframes.track("view.radius", scene.view.radius) if stop.value]

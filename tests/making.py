@@ -24,6 +24,7 @@ _WITH_KERNELS = (
     "rendering.densities.tone_mapping",
     "fractals.ifs.pieces",
     "fractals.logistic",
+    "fractals.shared.point_density",
     "fractals.flame.queues",
     "rendering.flames.pyramid",
 )

@@ -127,7 +127,7 @@ def test_a_file_keeps_its_code_version_until_it_is_edited(tmp_path):
         (ROSE + "raise SystemExit(0)", ", line 17: SystemExit"),
         ("def (", ": SyntaxError"),
         (ROSE.replace('kind = "rose"', ""), ': defines no kind.* kind = "NAME"'),
-        (ROSE.replace('"rose"', '"flame"'), ", line 5: 'flame' is a built-in kind"),
+        (ROSE.replace('"rose"', '"flame"'), ": 'flame' is a built-in kind"),
         (ROSE.replace('"rose"', '"Rose"'), ".* in small letters"),
         (ROSE.replace("def bounds", "def bound"), ".* needs to define bounds"),
         (ROSE.replace("2.5", "25"), ".* petals: its default must be a number from 0.1 to 20"),

@@ -50,7 +50,6 @@ class Exhibition(Session):
     def run(self) -> FrameTimes:
         """Whatever keeps the wall dark is logged, since nobody may be at the terminal."""
         try:
-            self._load_plugins()
             return super().run()
         except Exception as error:
             with _logging(self.log or Home().log, self._last_error, to_terminal=False):
@@ -69,6 +68,7 @@ class Exhibition(Session):
                 scene = self._restart.scene
                 message = f"The show is started again: at {scene or 'its start'} {reason}."
                 log.error("%s", message, extra={"cause": scene})
+            self._load_plugins()
             self._files.loaded.log_errors()
             try:
                 with super().loop(opening, script, times) as loop:
@@ -90,8 +90,7 @@ class Exhibition(Session):
                     self.link.send({"loading": path})
                 load_file(path)
             except PluginError as error:
-                with _logging(self.log or Home().log, self._last_error):
-                    log.error("Left out: %s", error)
+                log.error("Left out: %s", error)
             if self.link:
                 self.link.send({"loading": None})
 

@@ -39,7 +39,7 @@ def density(
     random generator, and is called, on any thread, until there are `count` points. It must give
     the same number each time; some tens of thousands are best. Points that are NaN are skipped."""
     sample = points if callable(points) else lambda random: points
-    first = _columns(sample, moment.seed, 0)
+    first = _sampled(sample, moment.seed, 0) if callable(points) else _columns(points)
     checksums = tuple(zlib.crc32(column.data) for column in first)
     batches = _Batches(getattr(sample, "__self__", None), checksums, moment.seed, sample, first)
     shown = points_at(moment.growth, min(len(first[0]) if count is None else count, limits.POINTS))
@@ -75,25 +75,28 @@ class _Batches:
         size = len(self.first[0])
         for number in range(start // size, math.ceil(stop / size)):
             checkpoint()
-            columns = _columns(self.sample, self.seed, number) if number else self.first
+            columns = _sampled(self.sample, self.seed, number) if number else self.first
             part = slice(max(start - number * size, 0), min(stop - number * size, size))
             *axes, tones = (column[part] for column in columns)
             _scatter(axes[0], axes[1], axes[-1], tones, to_cells, histogram)
 
 
-def _columns(sample: Sample, seed: int, number: int) -> Columns:
+def _sampled(sample: Sample, seed: int, number: int) -> Columns:
     # Orbits may overflow. What comes of that is not finite, and is skipped.
     with blaming(plugin_of(sample.__module__)), np.errstate(all="ignore"):
-        batch = sample(np.random.default_rng([seed, number]))
-        if not (isinstance(batch, tuple | list) and len(batch) == 2):
-            raise InputError("a density needs a pair: places and tones.")
-        places, tones = (np.asarray(part, np.float32) for part in batch)
-        if places.shape[-1:] not in ((2,), (3,)) or not places.size:
-            raise InputError(f"a density's places must be N x 2 or N x 3, not {places.shape}.")
-        if tones.ndim and tones.shape != places.shape[:-1]:
-            raise InputError(f"a density needs one tone, or one for each place, not {tones.shape}.")
-        columns = [*np.moveaxis(places, -1, 0), np.broadcast_to(tones, places.shape[:-1])]
-        return [column.ravel() for column in columns]
+        return _columns(sample(np.random.default_rng([seed, number])))
+
+
+def _columns(points: Points) -> Columns:
+    if not (isinstance(points, tuple | list) and len(points) == 2):
+        raise InputError("a density needs a pair: places and tones.")
+    places, tones = (np.asarray(part, np.float32) for part in points)
+    if places.shape[-1:] not in ((2,), (3,)) or not places.size:
+        raise InputError(f"a density's places must be N x 2 or N x 3, not {places.shape}.")
+    if tones.ndim and tones.shape != places.shape[:-1]:
+        raise InputError(f"a density needs one tone, or one for each place, not {tones.shape}.")
+    columns = [*np.moveaxis(places, -1, 0), np.broadcast_to(tones, places.shape[:-1])]
+    return [column.ravel() for column in columns]
 
 
 def _sparks(first: Columns, most: int, shown: float, opacity: float) -> Discs:

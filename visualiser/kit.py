@@ -9,10 +9,10 @@ from visualiser.core.errors import InputError
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.core.parameters.declaring import parameter
-from visualiser.fractals.shared.formulas import Formulas
 from visualiser.fractals.shared.glsl_field import field
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.fractals.shared.point_density import density
+from visualiser.fractals.shared.real_formulas import Formulas
 
 __all__ = [
     "Bounds",

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="sends signals a
 
 CHILD = """
 import os, signal, sys
-from visualiser.core.supervisor import Link
+from visualiser.live.supervisor import Link
 link = Link()
 with open(sys.argv[1], "a") as notes:
     print(link.restart.reason, link.restart.place, file=notes)
@@ -112,7 +112,7 @@ def test_a_restart_after_a_broken_edit_shows_the_last_good_show_until_it_is_mend
 
 STALLING = """
 import sys, time
-from visualiser.core.supervisor import Link
+from visualiser.live.supervisor import Link
 link = Link()
 if link.restart.reason:
     open(sys.argv[1], "w").write(link.restart.reason)

@@ -105,6 +105,7 @@ def record(
 
     It has 30 frames a second unless --fps says otherwise.
     """
+    del plugins
     _record(**locals())
 
 

@@ -121,7 +121,9 @@ class Attractor(Fractal):
         return self.model_copy(update={"parameters": used | self.parameters})
 
     def idle(self) -> set[str]:
-        return {*_MAP} if self._is_flow() else {"time_step"}
+        if self.dx_dt or self.dy_dt or self.dz_dt:
+            return {*_MAP}
+        return set() if self._is_flow() else {"time_step"}
 
     def for_thumbnail(self) -> Self:
         return self.model_copy(update={"points": min(self.points, 2_000_000)})
@@ -209,7 +211,8 @@ class _Survey(NamedTuple):
 
     def by_direction(self, random: np.random.Generator) -> tuple[Points, Points]:
         points, moves = self.orbits.batch(random)
-        return points, (moves[..., 0] / _lengths(moves) + 1) / 2
+        cosines: Points = np.divide(moves[..., 0], _lengths(moves))
+        return points, (cosines + 1) / 2
 
 
 @lru_cache(16)

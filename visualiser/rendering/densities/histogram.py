@@ -61,11 +61,13 @@ class Histogram:
             cuts = np.linspace(self.count, stop, len(self.parts) + 1)
             cuts = np.clip(np.ceil(cuts / batch) * batch, self.count, stop).astype(int).tolist()
             cuts[0] = self.count
+            self._subject = None  # a round that fails or is cancelled leaves a part of its points
+            self.count = stop
             in_parallel(
                 partial(density.scatter, camera, start, end, part)
                 for start, end, part in zip(cuts, cuts[1:], self.parts, strict=False)
             )
-            self.count = stop
+            self._subject = (density.sequence, camera)
             if clock.now() > deadline:
                 break
 

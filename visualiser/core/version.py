@@ -1,4 +1,7 @@
-"""Which visualiser this is, exactly enough to tell whether it draws the same pixels as another."""
+"""Which visualiser this is, exactly enough to tell whether it draws the same pixels as another.
+
+A plugin's code is not covered: each of its kinds has a `code_version`.
+"""
 
 import hashlib
 from functools import cache

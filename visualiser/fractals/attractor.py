@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from visualiser.kit import (
     Bounds,
@@ -205,14 +205,13 @@ class _Survey(NamedTuple):
     fast: float
     fate: str  # what has gone wrong, if anything
 
-    def by_speed(self, random: np.random.Generator) -> tuple[Points, Points]:
+    def by_speed(self, random: np.random.Generator) -> tuple[Points, ArrayLike]:
         points, moves = self.orbits.batch(random)
         return points, (_lengths(moves) - self.slow) / (self.fast - self.slow)
 
-    def by_direction(self, random: np.random.Generator) -> tuple[Points, Points]:
+    def by_direction(self, random: np.random.Generator) -> tuple[Points, ArrayLike]:
         points, moves = self.orbits.batch(random)
-        cosines: Points = np.divide(moves[..., 0], _lengths(moves))
-        return points, (cosines + 1) / 2
+        return points, (moves[..., 0] / _lengths(moves) + 1) / 2
 
 
 @lru_cache(16)

@@ -33,10 +33,10 @@ _RECOVERED_AFTER = 2.0  # seconds without a failure, at the least
 
 
 class Skipping(Protocol):
-    """What moves from scene to scene by itself."""
+    """A service that moves from scene to scene by itself: a show or the tour."""
 
     def skip(self, state: State) -> State:
-        """Past the scene that is on."""
+        """The state in which the present scene has given way to the next."""
 
 
 class Report(NamedTuple):
@@ -61,7 +61,7 @@ class _Streak(NamedTuple):
         return _Streak(self.first, state.now, state.showing, gap, self.failures + 1)
 
     def is_stall(self, state: State) -> bool:
-        """One that fails seldom, but holds the show at one scene, is a stall too."""
+        """Whether it keeps failing. Rare failures count too, if the scene does not change."""
         wait = 2 * self.gap if state.showing == self.showing else 0
         recent = state.now - self.last < max(wait, _RECOVERED_AFTER)
         return recent and self.failures >= 3 and self.last - self.first >= _STALLED_AFTER

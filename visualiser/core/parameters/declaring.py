@@ -67,7 +67,7 @@ class Traits(NamedTuple):
 def parameter(
     default: Any, help: str, low: float | None = None, high: float | None = None, **traits: Any
 ) -> Any:
-    """Declare a parameter, with any of its `Traits`."""
+    """Declare a parameter: its default, a line of help, a number's range, and any `Traits`."""
     extra = Traits(**traits)._asdict()
     return Field(default, description=help, ge=low, le=high, json_schema_extra=extra)
 

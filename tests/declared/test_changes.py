@@ -73,3 +73,8 @@ def test_after_a_change_in_motion_the_window_settles_on_a_fresh_renderers_pictur
         player.at_once(Setting({name: value_at(changed, name) for name in key.settings(value)}))
         player.settle()
         assert player.error().max() <= 1
+
+
+def test_every_key_whose_help_begins_with_degrees_is_declared_as_an_angle():
+    angles = [key for key in KEYS if key.declared.description.startswith("Degrees")]
+    assert {key.traits.unit for key in angles} == {"degrees"}

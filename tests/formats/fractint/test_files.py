@@ -181,3 +181,17 @@ def test_a_converted_scene_draws_the_same_picture(opengl, opened, tmp_path):
         "--overwrite"
         in run("convert", tmp_path / "a.l", "--entry", "b", "-o", tmp_path / "a.toml").stderr
     )
+
+
+@pytest.mark.parametrize("by_map", [0, 1])
+@pytest.mark.parametrize("corners", ["", "corners=-4/4/0/6"])
+def test_an_entry_of_maps_has_its_colours_and_only_a_view_that_it_gives(tmp_path, by_map, corners):
+    """A colour is three characters, of which 0 is none and z is all."""
+    (tmp_path / "a.ifs").write_text("two {\n.5 0 0 .5 0 0 .5\n.5 0 0 .5 1 1 .5\n}")
+    words = f"type=ifs ifsfile=a.ifs ifs=two params={by_map} {corners} colors=00zz000z0zzz"
+    (tmp_path / "a.par").write_text(f"a {{ reset=1960 {words} }}")
+    scene = visualiser.load(tmp_path / "a.par")
+    assert scene.fractal.colour_by == ("map" if by_map else "density")
+    assert scene.colour.background == "#0000ff"
+    assert scene.colour.palette[:3] == ("#ff0000", "#00ff00", "#ffffff")[: 2 if by_map else 3]
+    assert scene.view.center == ((0, 3) if corners else None)

@@ -19,7 +19,7 @@ from visualiser.fractals import kinds
 from visualiser.fractals.flame.transforms import KEYS
 from visualiser.fractals.flame.variations import VARIATIONS
 from visualiser.live.interface.help import help_groups
-from visualiser.scene.building import Timing
+from visualiser.scene.files.building import Timing
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.shows.show import ShowOptions
 

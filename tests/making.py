@@ -14,7 +14,7 @@ from visualiser.core.geometry.camera import Camera
 from visualiser.core.native.kernels import Kernel
 from visualiser.core.parameters.toml import parse_toml
 from visualiser.fractals.shared.kind import Moment
-from visualiser.scene.saving import scene_text
+from visualiser.scene.files.saving import scene_text
 
 ROOT = Path(__file__).parent.parent
 

@@ -45,8 +45,8 @@ from visualiser.live.session import Session
 from visualiser.rendering.finish.readback import OutputFormat
 from visualiser.rendering.shot import Shot
 from visualiser.rendering.text.fonts import check_font
-from visualiser.scene.diving import dive_to
-from visualiser.scene.loading import Source, load_scene
+from visualiser.scene.editing.diving import dive_to
+from visualiser.scene.files.loading import Source, load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.loading import load_show, names_a_show
 from visualiser.scene.shows.show import Show

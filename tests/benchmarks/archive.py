@@ -24,7 +24,7 @@ from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer
 from visualiser.rendering.shot import Shot
-from visualiser.scene.loading import imported
+from visualiser.scene.files.loading import imported
 
 
 def outcomes_in(folder):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.fractals.exact import misiurewicz_point
 from tests.making import command, scene_of
-from visualiser.scene.saving import scene_text
+from visualiser.scene.files.saving import scene_text
 
 MINUTES = 10
 

@@ -17,8 +17,8 @@ from visualiser.core.colour.palette import run_of
 from visualiser.core.geometry.easing import Ease
 from visualiser.core.parameters.records import Records
 from visualiser.fractals.shared.kind import Moment
-from visualiser.scene.building import document_of
 from visualiser.scene.dotted_keys import value_at
+from visualiser.scene.files.building import document_of
 
 FIXED = ("title", "caption", "duration", "loop", "bookmark")
 # Those that every scene has are tried in one kind, which has a use for them all.

@@ -7,7 +7,7 @@ import visualiser
 from tests.declared.test_keyframes import OWN
 from visualiser import InputError
 from visualiser.core.parameters.declaring import range_of
-from visualiser.scene.saving import scene_text
+from visualiser.scene.files.saving import scene_text
 
 
 def wrong_values(key):

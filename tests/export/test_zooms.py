@@ -11,7 +11,7 @@ from visualiser.export.film import Film
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.finish.readback import PLAIN, OutputFormat
 from visualiser.rendering.renderer import Renderer
-from visualiser.scene.diving import dive_to
+from visualiser.scene.editing.diving import dive_to
 from visualiser.scene.shows.show import Show
 
 SIZE = (96, 54)

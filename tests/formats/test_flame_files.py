@@ -14,7 +14,7 @@ from tests.needs import need_programs
 from visualiser import InputError, InputWarning, formats
 from visualiser.fractals.flame.variations import VARIATIONS
 from visualiser.rendering.shot import Shot
-from visualiser.scene.saving import flame_file_text
+from visualiser.scene.files.saving import flame_file_text
 from visualiser.scene.shows.loading import load_show
 
 PALETTE = "".join(f"{k:02X}{255 - k:02X}80" for k in range(256))

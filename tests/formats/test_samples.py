@@ -13,7 +13,7 @@ from tests.fractals.exact import agreement
 from tests.making import ROOT
 from visualiser import InputError, formats
 from visualiser.rendering.shot import Shot
-from visualiser.scene.loading import imported
+from visualiser.scene.files.loading import imported
 
 SAMPLES = Path(os.environ.get("VISUALISER_SAMPLES", ROOT.parent / "shared" / "samples"))
 FORMULAS = SAMPLES / "frm"

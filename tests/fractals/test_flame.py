@@ -19,7 +19,7 @@ from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.densities.histogram import Histogram
 from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.shot import Shot
-from visualiser.scene.mutation import child, mutant
+from visualiser.scene.editing.mutation import child, mutant
 
 SIZE = (96, 54)
 # They share the unit square out, so each quarter's hits tell how often its map is picked.

@@ -12,7 +12,7 @@ from tests.live.soak import soak
 from tests.making import command, scene_of
 from visualiser.diagnostics import heavy_scenes
 from visualiser.live.input.events import Close, Command, Drop
-from visualiser.scene.saving import scene_text
+from visualiser.scene.files.saving import scene_text
 
 LIGHT = ["sunflower", "julia", "flower", "tree", "newton", "kronecker", "hilbert-3d"]
 

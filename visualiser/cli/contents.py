@@ -8,7 +8,7 @@ from visualiser import formats
 from visualiser.cli.output import warn
 from visualiser.core.errors import InputError
 from visualiser.rendering.text.fonts import Face, check_font
-from visualiser.scene.loading import file_of, imported, load_scene
+from visualiser.scene.files.loading import file_of, imported, load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.loading import load_show, names_a_show
 from visualiser.scene.shows.show import Act

@@ -39,7 +39,7 @@ def render(
     """Draw one frame, up to a poster of 30,000 pixels a side."""
     from visualiser import api
     from visualiser.export.still import PICTURES, check_destination
-    from visualiser.scene.loading import parse_settings
+    from visualiser.scene.files.loading import parse_settings
 
     changes = parse_settings(settings or ())
     frame = api.render(
@@ -112,7 +112,7 @@ def record(
 def _record(output: Path, settings: list[str] | None, overwrite: bool, **others: Any) -> None:
     """The other options are named after the arguments of `api.record`."""
     from visualiser import api
-    from visualiser.scene.loading import parse_settings
+    from visualiser.scene.files.loading import parse_settings
 
     with progress_bar("Recording") as progress:
         written = api.record(

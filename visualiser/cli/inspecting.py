@@ -78,8 +78,8 @@ def convert(
     """Write another program's fractal as a scene, or a flame as flam3's file."""
     from visualiser import formats
     from visualiser.export.still import check_destination
-    from visualiser.scene.loading import load_scene, parse_settings
-    from visualiser.scene.saving import flame_file_text, scene_text
+    from visualiser.scene.files.loading import load_scene, parse_settings
+    from visualiser.scene.files.saving import flame_file_text, scene_text
 
     scene = load_scene(file, parse_settings(settings or ()), entry)
     suffix = check_destination(output, ".toml", ".flame", ".flam3")
@@ -117,7 +117,7 @@ def check(
 ) -> None:
     """Validate scenes and shows, and warn of those that are too heavy for this machine."""
     from visualiser.cli.contents import faults_of
-    from visualiser.scene.loading import parse_settings
+    from visualiser.scene.files.loading import parse_settings
 
     changes = parse_settings(settings or ())
     failed = False
@@ -145,7 +145,7 @@ def measure_scene(
 ) -> None:
     """Measure a fractal's dimension."""
     from visualiser.export.measure import measure
-    from visualiser.scene.loading import load_scene, parse_settings
+    from visualiser.scene.files.loading import load_scene, parse_settings
 
     loaded = load_scene(scene, parse_settings(settings or ()), entry)
     found = measure(loaded, loaded.checked_time(time))
@@ -159,7 +159,7 @@ def measure_scene(
 def keys() -> None:
     """List every action and its keys, as the settings file takes them."""
     from visualiser.live.session import users_keys
-    from visualiser.scene.saving import toml_text
+    from visualiser.scene.files.saving import toml_text
 
     say(toml_text({"keys": users_keys()}).strip().replace("_", "-"))
 

@@ -91,7 +91,7 @@ def _start(
     from visualiser.diagnostics.statistics import run_measured
     from visualiser.live.exhibition import Exhibition
     from visualiser.live.session import Session
-    from visualiser.scene.loading import parse_settings
+    from visualiser.scene.files.loading import parse_settings
 
     session = Exhibition if unattended else Session
     run_measured(session(settings=parse_settings(settings or ()), **options), started_at(), stats)

@@ -18,7 +18,7 @@ from visualiser.diagnostics.statistics import Statistics
 from visualiser.fractals.shared import plugins
 from visualiser.rendering.renderer import Renderer, screenless_renderer
 from visualiser.rendering.shot import Shot
-from visualiser.scene.loading import load_scene
+from visualiser.scene.files.loading import load_scene
 
 # The limits of what counts as smooth and sharp.
 MOST = {"p95_ms": 33.0, "first_frame_s": 2.0, "peak_rss_mb": 1024.0, "tint": 4.0}

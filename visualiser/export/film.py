@@ -22,9 +22,9 @@ from visualiser.rendering.renderer import Renderer, screenless_renderer
 from visualiser.rendering.shot import Mode, Shot, Zoom
 from visualiser.rendering.text.captions import FADE, caption_fonts, caption_image, caption_opacity
 from visualiser.rendering.text.typesetting import corner_of
-from visualiser.scene.embedded import SCENE_TAG
+from visualiser.scene.files.embedded import SCENE_TAG
+from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
-from visualiser.scene.saving import scene_text
 from visualiser.scene.shows.show import Show
 
 _SHUTTER = 0.5  # the share of a frame's time for which it is exposed

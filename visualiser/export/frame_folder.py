@@ -18,7 +18,7 @@ from visualiser.core.files import check_writable, writing
 from visualiser.export.film import Film, moving_frames
 from visualiser.export.png import is_intact_png, write_png_bands
 from visualiser.rendering.finish.readback import Pixels
-from visualiser.scene.embedded import SCENE_TAG, TIME_TAG, tags_of
+from visualiser.scene.files.embedded import SCENE_TAG, TIME_TAG, tags_of
 
 _FINGERPRINT_TAG = "visualiser_film"
 _RANGE_TAG = "visualiser_frames"  # the range of frames that the command asked for

@@ -14,7 +14,7 @@ from visualiser.core.geometry.camera import Size
 from visualiser.export.png import write_png_bands
 from visualiser.export.tiles import BAND_STEP
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
-from visualiser.scene.embedded import SCENE_TAG
+from visualiser.scene.files.embedded import SCENE_TAG
 
 JPEG = (".jpg", ".jpeg")
 TIFF = (".tif", ".tiff")

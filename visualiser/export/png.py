@@ -11,9 +11,9 @@ import numpy as np
 from visualiser.core.geometry.camera import Size
 from visualiser.export.paper import INCH
 from visualiser.rendering.finish.readback import Pixels
-from visualiser.scene.embedded import SCENE_TAG
+from visualiser.scene.files.embedded import SCENE_TAG
+from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
-from visualiser.scene.saving import scene_text
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _BLOCK = 2**20  # bytes that are read at once

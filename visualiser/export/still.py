@@ -23,7 +23,7 @@ from visualiser.export.video import FORMATS
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
 from visualiser.rendering.renderer import screenless_renderer
 from visualiser.rendering.shot import Shot
-from visualiser.scene.saving import scene_text
+from visualiser.scene.files.saving import scene_text
 
 PICTURES = (".png", *JPEG, *TIFF, ".svg")
 

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from visualiser.scene.embedded import video_tags
+from visualiser.scene.files.embedded import video_tags
 
 RECORDING_TAG = "visualiser_recording"  # a digest of all that decides a video
 RATE_TAG = "visualiser_rate"

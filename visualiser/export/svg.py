@@ -18,7 +18,7 @@ from visualiser.export.paper import Paper
 from visualiser.fractals.shared.capabilities import HasPenPaths
 from visualiser.rendering.marks.crowds import Marks, colours_of
 from visualiser.rendering.shot import Shot, compose
-from visualiser.scene.saving import scene_text
+from visualiser.scene.files.saving import scene_text
 from visualiser.scene.sections import Colour
 
 Element = tuple[float, str]  # how near it is to the eye, and its SVG text

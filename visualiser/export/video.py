@@ -19,7 +19,7 @@ from visualiser.export.png import packed_pixels
 from visualiser.export.soundtrack import Soundtrack, SoundWriter
 from visualiser.export.stopped_videos import PartialVideo
 from visualiser.rendering.finish.readback import Pixels
-from visualiser.scene.embedded import SCENE_TAG
+from visualiser.scene.files.embedded import SCENE_TAG
 
 # FFmpeg's numbers for the colour space and the range of levels.
 _BT709 = 1

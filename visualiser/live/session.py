@@ -57,7 +57,7 @@ from visualiser.live.storage.slot_files import read_slots
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.gl.precompiler import Precompiler
 from visualiser.rendering.renderer import Renderer
-from visualiser.scene.loading import Source
+from visualiser.scene.files.loading import Source
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from visualiser.core.colour.palette import BUILT_IN
 from visualiser.core.parameters.declaring import Parameters, expectation
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
-from visualiser.scene.building import Timing
+from visualiser.scene.files.building import Timing
 from visualiser.scene.model import FORMAT_VERSION, Scene
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.shows.show import SHOW_VERSION, ActOptions, ShowOptions

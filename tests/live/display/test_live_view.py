@@ -11,7 +11,7 @@ from tests.making import scene_of
 from visualiser.fractals.escape import EscapeTime
 from visualiser.fractals.escape.perturbation.reference import ReferenceOrbit
 from visualiser.live.input.events import Key, Resize, Setting
-from visualiser.scene.saving import scene_text
+from visualiser.scene.files.saving import scene_text
 
 DEEP = {"center": misiurewicz_point(60), "radius": "1e-40"}
 

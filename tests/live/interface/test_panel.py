@@ -9,7 +9,7 @@ from visualiser.live.input.events import Finger, FocusLost, Key, Pointer, Screen
 from visualiser.live.input.script import Script
 from visualiser.live.interface.fault_marks import place_of_fault
 from visualiser.rendering.shot import Shot
-from visualiser.scene.editables import editables_of
+from visualiser.scene.editing.editables import editables_of
 
 
 def test_a_formula_is_typed_into_the_panel_and_a_mistake_keeps_the_last_good_one():

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import cache, partial
 
 from visualiser.live.state import Breeding, Choices, Entry, State
+from visualiser.scene.editing.mutation import child, mutant
 from visualiser.scene.model import Scene
-from visualiser.scene.mutation import child, mutant
 
 PARENT = 4  # the parent's index, in the middle of the grid
 STRENGTHS = (0.25, 0.5, 1.0, 2.0, 4.0)

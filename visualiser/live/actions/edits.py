@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from visualiser.live.state import State
-from visualiser.scene.building import rebuilt
 from visualiser.scene.dotted_keys import replaced, value_at, within
-from visualiser.scene.loading import load_scene
+from visualiser.scene.files.building import rebuilt
+from visualiser.scene.files.loading import load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframes
 

@@ -13,8 +13,8 @@ from visualiser.core.parameters.toml import flattened
 from visualiser.live.actions.edits import check_keyframes
 from visualiser.live.actions.playback import scrubbed
 from visualiser.live.state import STILL, State
-from visualiser.scene.diving import dive_to
 from visualiser.scene.dotted_keys import replaced, value_at
+from visualiser.scene.editing.diving import dive_to
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframe, Keyframes
 

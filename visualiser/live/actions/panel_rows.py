@@ -8,7 +8,7 @@ from visualiser.core.errors import InputError
 from visualiser.live.actions.edits import changed
 from visualiser.live.state import Panel, State
 from visualiser.scene.dotted_keys import within
-from visualiser.scene.editables import Editable, editables_of
+from visualiser.scene.editing.editables import Editable, editables_of
 
 
 def editables(state: State) -> list[Editable]:

@@ -26,7 +26,7 @@ from visualiser.live.interface.gradient_editor import (
     show_gradient,
 )
 from visualiser.live.state import Panel, State
-from visualiser.scene.editables import Editable
+from visualiser.scene.editing.editables import Editable
 
 _PAUSE = 0.35  # seconds after the last keystroke, at which a text is tried
 _EDITOR_LINES = 10

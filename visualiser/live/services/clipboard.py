@@ -5,8 +5,8 @@ from visualiser.core.parameters.toml import parse_toml
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.service import Service
 from visualiser.live.state import Entry, Request, State
-from visualiser.scene.building import build_scene
-from visualiser.scene.saving import scene_text
+from visualiser.scene.files.building import build_scene
+from visualiser.scene.files.saving import scene_text
 
 
 class Clipboard(Service):

@@ -20,7 +20,7 @@ from visualiser.live.input.osc_listener import MOST_WAITING, OscListener
 from visualiser.live.input.osc_packets import Message
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
-from visualiser.scene.editables import editables_of
+from visualiser.scene.editing.editables import editables_of
 
 Values = dict[str, Any]  # by dotted key
 

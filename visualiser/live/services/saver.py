@@ -19,8 +19,8 @@ from visualiser.live.services.write_queue import WriteQueue
 from visualiser.live.state import Request, Slots, State
 from visualiser.live.storage.home import Home
 from visualiser.live.storage.slot_files import write_slots
+from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
-from visualiser.scene.saving import scene_text
 
 
 class Saver(Service):

@@ -19,8 +19,8 @@ from visualiser.live.services.service import Service
 from visualiser.live.services.write_queue import WriteQueue
 from visualiser.live.state import State
 from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.files.saving import scene_text, toml_text
 from visualiser.scene.model import Instant, Scene
-from visualiser.scene.saving import scene_text, toml_text
 from visualiser.scene.timeline import Keyframe, Keyframes
 
 _EVERY = 1 / 32  # seconds

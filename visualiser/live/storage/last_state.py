@@ -3,9 +3,9 @@
 from visualiser.core.errors import InputError
 from visualiser.core.files import writing
 from visualiser.live.storage.home import Home, is_file
-from visualiser.scene.loading import load_scene
+from visualiser.scene.files.loading import load_scene
+from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
-from visualiser.scene.saving import scene_text
 
 _NAME = "last.toml"
 

@@ -8,8 +8,8 @@ from visualiser.core.files import read_text, writing
 from visualiser.core.parameters.toml import parse_toml
 from visualiser.live.state import Slots
 from visualiser.live.storage.home import Home, is_file
-from visualiser.scene.loading import load_scene
-from visualiser.scene.saving import scene_text, toml_text
+from visualiser.scene.files.loading import load_scene
+from visualiser.scene.files.saving import scene_text, toml_text
 from visualiser.scene.sections import Colour
 
 _PALETTE_VERSION = 1

@@ -12,8 +12,8 @@ from visualiser.core.errors import VisualiserError
 from visualiser.core.files import writing
 from visualiser.core.geometry.camera import Size
 from visualiser.core.version import drawing_version
+from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
-from visualiser.scene.saving import scene_text
 
 _MOST_KEPT = 600
 

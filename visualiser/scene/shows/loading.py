@@ -14,9 +14,9 @@ from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import note_read, read_text
 from visualiser.core.parameters.toml import flattened, parse_toml
 from visualiser.core.resources import built_in_scenes, resource_folder
-from visualiser.scene.building import check_version, overridden, validated
-from visualiser.scene.embedded import can_embed_scene
-from visualiser.scene.loading import Source, file_of
+from visualiser.scene.files.building import check_version, overridden, validated
+from visualiser.scene.files.embedded import can_embed_scene
+from visualiser.scene.files.loading import Source, file_of
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import opening_of
 from visualiser.scene.shows.scene_reader import SceneReader, SceneRequest, SceneTexts

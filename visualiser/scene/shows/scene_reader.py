@@ -12,10 +12,10 @@ from visualiser.core.errors import InputError
 from visualiser.core.files import note_read
 from visualiser.core.parameters.toml import parse_toml
 from visualiser.core.resources import built_in_scenes
-from visualiser.scene.building import build_scene, overridden, with_palette
-from visualiser.scene.loading import imported, load_scene
+from visualiser.scene.files.building import build_scene, overridden, with_palette
+from visualiser.scene.files.loading import imported, load_scene
+from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
-from visualiser.scene.saving import scene_text
 
 Named = tuple[str, Scene]
 # For each request, by its `key`: the names and the texts of its scenes, which need no other file.

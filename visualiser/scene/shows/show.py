@@ -17,8 +17,8 @@ from visualiser.core.colour.palette import flashes_of
 from visualiser.core.geometry.camera import Size
 from visualiser.core.parameters.declaring import Parameters, parameter
 from visualiser.fractals.shared.capabilities import Breeds
+from visualiser.scene.editing.morphing import can_morph, morphed
 from visualiser.scene.model import Scene
-from visualiser.scene.morphing import can_morph, morphed
 from visualiser.scene.shows.hours import Opening, opening_of
 
 SHOW_VERSION = 1

@@ -12,9 +12,9 @@ from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.shot import Shot
-from visualiser.scene.editables import editables_of
-from visualiser.scene.mutation import mutant
-from visualiser.scene.saving import scene_text
+from visualiser.scene.editing.editables import editables_of
+from visualiser.scene.editing.mutation import mutant
+from visualiser.scene.files.saving import scene_text
 
 
 def reloaded(scene):

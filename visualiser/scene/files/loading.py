@@ -12,8 +12,8 @@ from visualiser.core.errors import InputError, InputWarning, excerpt, suggest
 from visualiser.core.files import read_text
 from visualiser.core.parameters.toml import flattened, line_of, parse_toml
 from visualiser.core.resources import built_in_scenes
-from visualiser.scene.building import build_scene, rebuilt
-from visualiser.scene.embedded import can_embed_scene, embedded_scene
+from visualiser.scene.files.building import build_scene, rebuilt
+from visualiser.scene.files.embedded import can_embed_scene, embedded_scene
 from visualiser.scene.model import Scene
 
 Source = Scene | Mapping[str, Any] | str | os.PathLike[str]

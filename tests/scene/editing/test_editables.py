@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from visualiser.core.parameters.declaring import parameter
-from visualiser.scene.editables import Editable
+from visualiser.scene.editing.editables import Editable
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from visualiser.core.colour.colours import light_of, to_srgb
 from visualiser.core.colour.palette import table_of, tone_levels
 from visualiser.core.parameters.toml import flattened
 from visualiser.formats.flame_writing import flame_text
-from visualiser.scene.building import document_of
+from visualiser.scene.files.building import document_of
 from visualiser.scene.model import Scene
 
 _WIDEST = 90

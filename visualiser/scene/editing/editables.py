@@ -17,9 +17,9 @@ from visualiser.core.parameters.declaring import (
     traits_of,
 )
 from visualiser.core.parameters.records import Knob, Records
-from visualiser.scene.loading import parse_value
+from visualiser.scene.files.loading import parse_value
+from visualiser.scene.files.saving import value_text
 from visualiser.scene.model import Scene
-from visualiser.scene.saving import value_text
 from visualiser.scene.sections import Colour, View
 
 _TOP = ("seed", "growth", "duration", "loop", "title", "caption")

@@ -11,8 +11,8 @@ from visualiser.core.errors import InputError
 from visualiser.fractals.shared.capabilities import Breeds
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.dotted_keys import within
-from visualiser.scene.editables import Editable, editables_of
-from visualiser.scene.loading import load_scene
+from visualiser.scene.editing.editables import Editable, editables_of
+from visualiser.scene.files.loading import load_scene
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import View
 

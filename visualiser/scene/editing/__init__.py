@@ -1,0 +1,1 @@
+"""Making one scene from another: editing its values, mutating, diving and morphing."""

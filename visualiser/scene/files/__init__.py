@@ -1,0 +1,1 @@
+"""Reading scenes from names, files and pictures, and writing them as text."""

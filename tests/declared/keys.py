@@ -52,9 +52,11 @@ class Key:
 
     @property
     def is_tried_live(self):
-        """That is slow, so a variant tries only its kind's own keys, and those that need space."""
-        own = self.name.startswith(("fractal.", "transform."))
-        return own or self.variant == self.kind or (self.traits.needs == "space" and self.shows)
+        """That is slow, so it leaves out keys that the scene has no use for, and in a variant
+        those that all scenes have."""
+        if self.traits.needs:
+            return bool(self.shows)
+        return self.variant == self.kind or self.name.startswith(("fractal.", "transform."))
 
     @property
     def plain(self):

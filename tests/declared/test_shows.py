@@ -112,7 +112,8 @@ def test_a_change_shows_and_an_edited_show_runs_as_a_fresh_one_does(written, hom
     with showing(written(), SIZE, fps=FPS) as player:
         seen_before, waits_before = one_round(player)
         path = written(**{name: value})
-        player.until(lambda: "reloaded" in (home / "show.log").read_text())
+        if name not in UNSEEN:  # an edit that changes nothing is not logged
+            player.until(lambda: "reloaded" in (home / "show.log").read_text())
         seen_edited, waits_edited = one_round(player)
     with showing(path, SIZE, ready=False, fps=FPS) as player:
         seen, waits = one_round(player)

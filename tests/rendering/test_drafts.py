@@ -167,7 +167,7 @@ def test_a_shifted_buffer_has_the_numbers_of_one_iterated_afresh(renderer, shift
 
 @pytest.mark.parametrize("time", [60, 130, 185])
 def test_a_deep_drafts_short_cuts_do_not_show(renderer, time):
-    """Its series folds, and it hopes to need no carrying."""
+    """Its series folds, and its tolerances are wider."""
     scene = visualiser.load("deep-zoom")
     scene = scene.pinned("view", scene.view.of(renderer.compose(Shot(scene, time, SIZE)).camera))
     camera, figure = renderer.compose(Shot(scene, 0, (96, 54)))[2:]

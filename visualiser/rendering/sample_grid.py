@@ -25,7 +25,6 @@ class SampleGrid:
     surface: Surface
     pending: list[Box] = field(default_factory=list)  # to iterate; before `begin`, none means all
     step: int = 1  # pixels from one sample to the next
-    rough: bool = False  # no finished frame is made from it
     begun: bool = False
     patches: int = 0
     recycled: bool = False  # its surface has gone to another

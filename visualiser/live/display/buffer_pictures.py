@@ -26,7 +26,7 @@ _REACH = 0.25  # seconds of the prediction that a picture takes in
 
 class Shown(NamedTuple):
     picture: Picture
-    other: Picture | None = None  # it fills the first one's gaps, or is fading out
+    other: Picture | None = None  # that is fading out
     share: float = 0.0  # of that
 
 
@@ -62,22 +62,12 @@ class BufferPictures:
         return buffer
 
     def shown(
-        self,
-        best: IterationBuffer,
-        behind: IterationBuffer | None,
-        prediction: CameraPrediction,
-        budget: Budget,
-        sparing: bool,
+        self, best: IterationBuffer, prediction: CameraPrediction, budget: Budget, sparing: bool
     ) -> Shown:
-        """A coarser buffer lies `behind` one that does not cover the view."""
+        """If time is short, it is `sparing`, and colours less often."""
         started = clock.now()
         self._renewal = _RENEWAL[sparing]
-        if behind:
-            self.clear()
-            back = finish(self._job(behind, prediction, 0, []))
-            shown = Shown(finish(self._job(best, prediction, 0, [back], behind)), back)
-        else:
-            shown = self._renewed(best, prediction, budget)
+        shown = self._renewed(best, prediction, budget)
         self._last_at = prediction.now
         self.cost.learn(min(clock.now() - started, 0.02))
         return shown
@@ -140,13 +130,12 @@ class BufferPictures:
         prediction: CameraPrediction,
         lead: float,
         keep: list[Picture],
-        metered: IterationBuffer | None = None,
     ) -> Job[Picture]:
         """Colour the buffer as the view will be coloured in `lead` seconds."""
         view = prediction.camera_in(lead)
         reach = prediction.camera_over(0, _REACH, 0.005)
         colour = prediction.colour_in(lead)
-        return self._colourer.picture(buffer, view, reach, colour, prediction.bounds, keep, metered)
+        return self._colourer.picture(buffer, view, reach, colour, prediction.bounds, keep)
 
 
 def _drifts(before: Colour | None, after: Colour, seconds: float) -> bool:

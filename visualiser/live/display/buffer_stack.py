@@ -130,17 +130,12 @@ class BufferStack:
         return shown
 
     def shown(self, prediction: CameraPrediction, budget: Budget) -> Shown:
-        self._front, back = self._best(prediction.camera)
+        self._front = self._finest_covering(prediction.camera)
         front = self._done[self._front]
-        behind = self._done[back] if back else None
         sparing = self._hard_pressed and not is_sharp(front.camera, prediction.camera)
-        shown = self._pictures.shown(front, behind, prediction, budget, sparing)
+        shown = self._pictures.shown(front, prediction, budget, sparing)
         self._keep_only(
-            [
-                plan
-                for plan in self._done
-                if plan is back or plan.end > prediction.now or self._is_in_use(plan)
-            ]
+            [plan for plan in self._done if plan.end > prediction.now or self._is_in_use(plan)]
         )
         return shown
 
@@ -148,22 +143,14 @@ class BufferStack:
         densest = _DENSEST_RECOLOURED if self._pictures.every_frame else math.inf
         return BufferBudget(budget, self._cost, self._painter.room(prediction.camera.size), densest)
 
-    def _best(self, view: Camera) -> tuple[Plan, Plan | None]:
-        """The finest buffer that covers the view.
-
-        If a much finer one nearly does, that comes first, and the other lies behind it."""
+    def _finest_covering(self, view: Camera) -> Plan:
+        """If none covers the view, the newest."""
 
         def density(plan: Plan) -> float:
             return plan.camera.density_in(view) * (1.02 if plan is self._front else 1)
 
         covering = [plan for plan in self._done if plan.camera.covers(view)]
-        best = max(covering, key=density, default=list(self._done)[-1])
-        old = self._front
-        if old and old in self._done and old not in covering and best.urgent:
-            near = abs(view.view_of(old.camera.center)) < 1 and density(old) < 3
-            if near and density(old) > 1.3 * density(best) and density(best) < 0.7:
-                return old, best
-        return best, None
+        return max(covering, key=density, default=list(self._done)[-1])
 
     def _is_in_use(self, plan: Plan) -> bool:
         return plan is self._front or self._done[plan] is self._pictures.in_use

@@ -51,9 +51,8 @@ def lay_density(
         curve = _curve(density.count / max(histogram.count, 1), per_hit, imitated**2, used_cells)
     else:
         curve = _curve(1, per_hit, 1, 1)
-    kernel = _lay if histogram.size == canvas.camera.size else _lay_finely
     colours = _colours(density, canvas.palette)
-    draw = partial(kernel, parts, curve, colours, density.in_space, density.toned_by_density)
+    draw = partial(_lay, parts, curve, colours, density.in_space, density.toned_by_density)
     in_parallel(partial(draw, canvas.light, *rows) for rows in shares_of(len(canvas.light)))
 
 
@@ -104,31 +103,6 @@ def _crowding(parts: Parts) -> float:
 
 @Kernel
 def _lay(
-    parts: Parts,
-    curve: Table,
-    colours: Table,
-    in_space: bool,
-    toned_by_density: bool,
-    light: Light,
-    bottom: int,
-    top: int,
-) -> None:
-    width = parts.shape[2]
-    hits = np.empty(width, np.uint32)
-    tones = np.empty(width, np.uint32)
-    for row in range(bottom, top):
-        _sum_lanes(parts, row, in_space, hits, tones)
-        line = light[row]
-        for x in range(width):
-            if hits[x]:
-                cell = _cell_light(hits[x], tones[x], curve, colours, in_space, toned_by_density)
-                kept = f32(1) - cell[3]
-                for channel in range(4):
-                    line[x, channel] = line[x, channel] * kept + cell[channel]
-
-
-@Kernel
-def _lay_finely(
     parts: Parts,
     curve: Table,
     colours: Table,

@@ -44,39 +44,30 @@ class BufferColourer:
         colour: Colour,
         bounds: Bounds,
         keep: Collection[Picture],
-        metered: IterationBuffer | None = None,
     ) -> Job[Picture]:
-        """Colour the part of the buffer that `reach` takes in, as the `view` would be coloured.
-
-        Its colours may be metered on another buffer, which covers more of the view."""
+        """Colour the part of the buffer that `reach` takes in, with the `view`'s colours."""
         taken = [picture.surface for picture in keep]
         surface = self._surfaces.unused(buffer.grid.surface.size, "f1", taken)
         box = _seen_part(buffer.camera, reach)
-        camera = yield from self._paint(buffer, metered or buffer, box, view, colour, surface)
+        camera = yield from self._paint(buffer, box, view, colour, surface)
         share = min(camera.density_in(view), 1) ** 2
         return Picture(surface, camera, bounds, colour, share=share, encoded=True)
 
     def try_out(self, buffer: IterationBuffer, view: Camera, colour: Colour) -> None:
         """Make each draw that a picture of it needs, but of a few pixels."""
-        finish(self._paint(buffer, buffer, (0, 0, 1, 1), view, colour, self._trial_surface))
+        finish(self._paint(buffer, (0, 0, 1, 1), view, colour, self._trial_surface))
 
     def release(self) -> None:
         self._surfaces.release()
 
     def _paint(
-        self,
-        buffer: IterationBuffer,
-        metered: IterationBuffer,
-        box: Box,
-        view: Camera,
-        colour: Colour,
-        onto: Surface,
+        self, buffer: IterationBuffer, box: Box, view: Camera, colour: Colour, onto: Surface
     ) -> Job[Camera]:
         left, bottom, width, height = box
         camera = buffer.camera.part((left, bottom), (width, height))
         palette = self._palette.lookup(colour)
-        uniforms = {**palette.uniforms, **self._metered(metered, view)}
-        halo = self._halo(metered, view, palette, uniforms) if colour.glow > 0 else None
+        uniforms = {**palette.uniforms, **self._metered(buffer, view)}
+        halo = self._halo(buffer, view, palette, uniforms) if colour.glow > 0 else None
         ending = finish_for(colour, view, camera.pixels_to_pixels(view), halo)
         shader = colouring_pass(buffer.source, ENCODED=1, **ending.defines)
         uniforms |= {**_colouring(buffer, view), "first": (left, bottom), **ending.uniforms}

@@ -34,7 +34,7 @@ class BufferPainter:
         return max(width, 1), max(height, 1)
 
     def blank(self, camera: Camera, screen: Size) -> SampleGrid:
-        return SampleGrid(camera, 0j, self._surface(screen), rough=True)
+        return SampleGrid(camera, 0j, self._surface(screen))
 
     def iterate(
         self, source: Field, grid: SampleGrid, urgent: bool, shifted: IterationBuffer | None

@@ -25,9 +25,6 @@ _COMPUTED_SLICE = 0.012
 _MOST_COMPUTED = 2**17  # pixels in one slice
 _TABLE_WIDTH = 4096
 _CARRIED = ("last_result", "carried_0", "carried_1", "carried_2")
-_TRIES = 3  # patches in a row that one draw did not finish, after which no more are tried so
-_PASS_COST = 5e-9  # seconds a pixel, in llvmpipe
-_RISK = 30  # the limit on such a try, in times the expected cost
 # Pixels times passes in one slice, by whether GL is in software. That is a quarter of a second
 # for llvmpipe or a weak card, however wrong the last slice's cost has turned out to be.
 MOST_WORK = {True: 5e7, False: 1e9}
@@ -79,12 +76,8 @@ class FieldIterator:
             return
         carried = is_carried(source)
         defines = {**defines, "POLAR": 1} if grid.polar is not None else defines
-        plain, carrying = (
-            screen_pass(
-                "iterate.frag", FIELD=source.shader, CARRIED=on, **defines, **source.defines
-            )
-            for on in (0, 1)
-        )
+        defines = {"CARRIED": int(carried), **defines}
+        shader = screen_pass("iterate.frag", FIELD=source.shader, **defines, **source.defines)
         uniforms = {
             **source.uniforms,
             **self._tables.textures(source.tables),
@@ -98,27 +91,20 @@ class FieldIterator:
             grid.begin(
                 min(self.cost.units_within(span) / (1.3 if carried else 5), most_pixels), carried
             )
-        # The two shaders may round differently, so only a draft can have pixels from both.
-        tries = _TRIES if grid.rough and self._gpu.software else 0
         while grid.pending:
             span = self.live_slice if live else _PATIENT_SLICE
             _, _, width, height = grid.pending[-1]
             count = 1 if carried else math.ceil(self.cost.units_within(span) / (width * height))
             boxes = _last_within(grid.pending[-count:], most_pixels)
-            left: Box | None = boxes[0] if carried else None
-            started = clock.now()
-            if not carried:
-                self._gpu.draw(plain, grid.surface.target, boxes, uniforms, blend)
+            if carried:
+                spent = yield from self._carry(shader, grid, boxes[0], uniforms, span)
+            else:
+                started = clock.now()
+                self._gpu.draw(shader, grid.surface.target, boxes, uniforms, blend)
                 self._gpu.finish()
-            elif tries > 0:
-                left = self._at_one_go(plain, grid, boxes[0], uniforms)
-                mostly_left = left is not None and 2 * left[2] * left[3] > width * height
-                tries = tries - 1 if mostly_left else _TRIES
-            spent = clock.now() - started
-            if left:
-                spent += yield from self._carry(carrying, grid, left, uniforms, span)
+                spent = clock.now() - started
             del grid.pending[-len(boxes) :]
-            self._learn(plain, spent, sum(box[2] * box[3] for box in boxes))
+            self._learn(shader, spent, sum(box[2] * box[3] for box in boxes))
             yield None
             if clock.now() > deadline:
                 return
@@ -139,26 +125,6 @@ class FieldIterator:
             self._learn(None, spent, sum(map(len, patches)))
             if clock.now() > deadline:
                 return
-
-    def _at_one_go(
-        self, shader: ScreenPass, grid: SampleGrid, box: Box, uniforms: Uniforms
-    ) -> Box | None:
-        """Try a patch in one draw, and give the part of it that is still unfinished.
-
-        Carrying costs llvmpipe as much as iterating, and most patches turn out not to need it."""
-        passes = round(self._bounded(_RISK * self.cost.seconds / _PASS_COST, box))
-        self._gpu.draw(shader, grid.surface.target, [box], {**uniforms, "most_passes": passes})
-        self._gpu.finish()
-        unfinished = grid.surface.read(box[2:], box[:2])[..., 0] < _UNFINISHED
-        if not unfinished.any():
-            return None
-        columns, rows = (np.flatnonzero(unfinished.any(axis)).tolist() for axis in (0, 1))
-        return (
-            box[0] + columns[0],
-            box[1] + rows[0],
-            columns[-1] - columns[0] + 1,
-            rows[-1] - rows[0] + 1,
-        )
 
     def _carry(
         self,

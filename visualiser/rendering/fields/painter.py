@@ -207,9 +207,7 @@ class FieldPainter(Painter[Field]):
         scale = self.iterator.cost.scale_within(allowance, camera.size)
         if scale > 0.97:
             return (yield from self._grid(iterated, 0j, math.inf, live=True))
-        grid = SampleGrid(
-            camera.scaled(max(scale, COARSEST)), 0j, self._surface(camera), rough=True
-        )
+        grid = SampleGrid(camera.scaled(max(scale, COARSEST)), 0j, self._surface(camera))
         yield from self.iterator.advance(iterated.source, grid, math.inf, live=True)
         return grid
 

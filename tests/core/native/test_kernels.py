@@ -28,11 +28,11 @@ def test_small_jobs_are_interpreted_until_the_compiler_is_done(monkeypatch):
 MODULES = {
     "constants": "import numpy\nBY_NAME = 1\nBY_MODULE = 10\nDEEP = 100\n"
     "TABLE = numpy.array([1000])",
-    "inner": "from visualiser.core.kernels import inline\nfrom constants import DEEP\n"
+    "inner": "from visualiser.core.native.kernels import inline\nfrom constants import DEEP\n"
     "@inline\ndef inner():\n    return DEEP + 10000",
-    "outer": "from visualiser.core.kernels import inline\nfrom inner import inner\n"
+    "outer": "from visualiser.core.native.kernels import inline\nfrom inner import inner\n"
     "@inline\ndef outer():\n    return inner()",
-    "summing": "from visualiser.core.kernels import Kernel\nimport constants\n"
+    "summing": "from visualiser.core.native.kernels import Kernel\nimport constants\n"
     "from constants import BY_NAME, TABLE\nfrom outer import outer\n"
     "@Kernel\ndef total(k: int) -> int:\n"
     "    return BY_NAME + constants.BY_MODULE + TABLE[k] + outer()",

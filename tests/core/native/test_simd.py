@@ -145,7 +145,7 @@ def test_floor_is_right_at_halves_at_whole_numbers_and_where_all_are_whole(instr
 
 CALLED = """
 import re, visualiser
-from visualiser.core.lanes import compiler, program, stages
+from visualiser.core.native.simd import compiler, program, stages
 
 def compiled(source):
     from llvmlite import binding

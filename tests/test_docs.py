@@ -7,7 +7,8 @@ import sys
 import pytest
 
 import visualiser
-from tests.making import ROOT, run
+from tests.making import ROOT, command, run
+from tests.needs import need_programs
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -42,13 +43,17 @@ def test_the_scenes_in_the_manual_draw(opengl, tmp_path):
 @pytest.mark.slow
 def test_the_commands_in_the_manual_run(opengl, tmp_path, page):
     for line in "".join(blocks("sh", [page])).splitlines():
-        program, *words = shlex.split(line)
+        own, _, reader = line.partition(" | ")
+        program, *words = shlex.split(own)
         if program.endswith("visualiser"):
             small = ["--size=64x48"] if words[0] in ("render", "record", "run") else []
             small = ["--dpi=5"] if re.search(r"\d[cm]m\b", line) else small
             small += ["--duration=0.3"] * (words[0] == "record" and "--duration" not in words)
-            ended = run(*words, *small, cwd=tmp_path)
+            ended = subprocess.run(command(*words, *small), capture_output=True, cwd=tmp_path)
             assert ended.returncode == 0, (line, ended.stderr)
+            if reader:
+                need_programs(reader.split()[0])
+                subprocess.run(shlex.split(reader), input=ended.stdout, cwd=tmp_path, check=True)
 
 
 @pytest.mark.slow

@@ -21,6 +21,7 @@ from visualiser.core.parameters.checks import (
     checked_samples,
     checked_size,
 )
+from visualiser.core.runtime.signals import uninterrupted
 from visualiser.live.actions.table import ACTIONS, BINDINGS
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.live_view import LiveView
@@ -97,7 +98,8 @@ class Session:
             closing(Precompiler(lambda: times.frames > 0)) as precompiler,
             self.loop(self._screen(), script, times) as loop,
         ):
-            loop.widgets.warm_up(loop.state)
+            with uninterrupted():  # a library that is stopped while it loads may crash
+                loop.widgets.warm_up(loop.state)
             loop.screen.gpu.inspector = precompiler.inspect
             loop.run(seconds)
         return times
@@ -116,7 +118,8 @@ class Session:
             for each in remote:
                 stack.callback(each.listener.close)
             screen = stack.enter_context(opening)
-            screen.arrange(replace(state, size=screen.size))
+            if self.fullscreen:  # at once, so that no small window shows first
+                screen.arrange(replace(state, size=screen.size))
             stack.enter_context(_tuned_interpreter())
             gpu = screen.gpu
             boundary = Boundary(self._tell)

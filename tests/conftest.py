@@ -60,10 +60,11 @@ def keep_shaders():
     compiled = Gpu._compiled
 
     def kept(gpu, vertex, fragment):
+        program = compiled(gpu, vertex, fragment)  # First: some tests give it a wrong one.
         name = hashlib.sha256((vertex + fragment).encode()).hexdigest()[:12]
         Path(folder, f"{name}.vert").write_text(vertex, encoding="utf-8")
         Path(folder, f"{name}.frag").write_text(fragment, encoding="utf-8")
-        return compiled(gpu, vertex, fragment)
+        return program
 
     with patch.object(Gpu, "_compiled", kept if folder else compiled):
         yield

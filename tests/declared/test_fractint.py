@@ -6,10 +6,9 @@ import math
 import numpy as np
 import pytest
 
-import visualiser
 from tests.declared.mathematics import meaning_of
 from tests.declared.test_functions import last_values
-from tests.formats.fractint.test_formulas import PIXELS, SIZE, VIEW, orbit
+from tests.formats.fractint.test_formulas import PIXELS, SIZE, VIEW, entry_loader, orbit
 from visualiser.formats.fractint import colour_modes, frm_language, translation
 from visualiser.rendering.renderer import Renderer
 from visualiser.rendering.shot import Shot
@@ -41,12 +40,7 @@ FUNCTIONS = {
 
 @pytest.fixture
 def entry(tmp_path):
-    def load(words, formula=None):
-        own = f" type=formula formulaname=F }}\nfrm:f {{\n{formula}" if formula else ""
-        (tmp_path / "a.par").write_text(f"a {{ reset=1960 {words}{own}\n}}", "utf-8")
-        return visualiser.load(tmp_path / "a.par")
-
-    return load
+    return entry_loader(tmp_path)
 
 
 def defined(table, name):

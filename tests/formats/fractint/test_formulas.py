@@ -18,14 +18,18 @@ VIEW = "corners=-2/1/-1.1/1.15"
 PIXELS = np.add.outer(1j * np.linspace(1.15, -1.1, SIZE[1]), np.linspace(-2, 1, SIZE[0]))
 
 
-@pytest.fixture
-def entry(tmp_path):
+def entry_loader(folder):
     def load(words, formula=None):
         own = f" type=formula formulaname=F }}\nfrm:f {{\n{formula}" if formula else ""
-        (tmp_path / "a.par").write_text(f"a {{ reset=1960 {words}{own}\n}}", "utf-8")
-        return visualiser.load(tmp_path / "a.par")
+        (folder / "a.par").write_text(f"a {{ reset=1960 {words}{own}\n}}", "utf-8")
+        return visualiser.load(folder / "a.par")
 
     return load
+
+
+@pytest.fixture
+def entry(tmp_path):
+    return entry_loader(tmp_path)
 
 
 @pytest.fixture

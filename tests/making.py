@@ -22,6 +22,7 @@ _WITH_KERNELS = (
     "rendering.finish.cpu_finish",
     "rendering.marks.crowds",
     "rendering.densities.tone_mapping",
+    "rendering.densities.running_mean",
     "fractals.ifs.pieces",
     "fractals.logistic",
     "fractals.shared.point_density",

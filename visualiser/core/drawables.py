@@ -90,6 +90,7 @@ class Density:
     opacity: Each = 1.0  # one for all tones, or any number, evenly spaced from tone 0 to tone 1
     toned_by_density: bool = False  # and not by the points' own tones
     in_space: bool = False  # its hits are added by `add_solid_hit`
+    batch: int = 0  # if its points come in independent batches, how many are in one
 
 
 @dataclass(frozen=True, eq=False)

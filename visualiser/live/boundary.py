@@ -17,7 +17,7 @@ A failure reaches the owner of the work as a value. The owner tidies up and repo
 import logging
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from visualiser.core.errors import VisualiserError
 from visualiser.core.runtime.tasks import Failure, attempt
@@ -25,6 +25,7 @@ from visualiser.live.state import State
 
 log = logging.getLogger("visualiser.show")
 
+T = TypeVar("T")
 Work = Literal["picture", "rehearsal", "extra", "screenshot", "service", "other"]
 
 REPEAT_AFTER = 10.0  # seconds before the same failure is told of again
@@ -85,11 +86,15 @@ class Boundary:
         self, name: str, step: Callable[[State], State | None], state: State, work: Work = "other"
     ) -> State:
         """The state after a step of the loop; as it was before, if the step fails."""
+        return self.tried(name, step, state, work) or state
+
+    def tried(self, name: str, step: Callable[[State], T], state: State, work: Work) -> T | None:
+        """What a step gives; None if it fails."""
         outcome = attempt(step, state)
         if isinstance(outcome, Failure):
             self.report(work, name, outcome)
-            return state
-        return outcome or state
+            return None
+        return outcome
 
     def picture_shown(self) -> None:
         self._has_drawn = True

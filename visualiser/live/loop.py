@@ -115,10 +115,10 @@ class Loop:
             state = self.boundary.guarded("That", partial(self._handled, event=event), state)
         for service in self.services:
             for _ in range(_MOST_EVENTS):
-                own = attempt(service.next_event, state)
-                if isinstance(own, Failure):
-                    self.boundary.report("service", type(service).__name__, own)
-                if own is None or isinstance(own, Failure):
+                own = self.boundary.tried(
+                    type(service).__name__, service.next_event, state, "service"
+                )
+                if own is None:
                     break
                 state = self.boundary.guarded("That", partial(self._handled, event=own), state)
         return state

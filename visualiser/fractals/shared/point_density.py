@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -45,6 +45,7 @@ def density(
     shown = points_at(moment.growth, min(len(first[0]) if count is None else count, limits.POINTS))
     filled = filled_by(shown)
     cloud = Density(batches, round(shown), batches.scatter, brightness, filled)
+    cloud = replace(cloud, batch=len(first[0])) if callable(points) else cloud
     if moment.hurried and not _scatter.ready():
         return Figure((_sparks(first, _STAND_INS, shown, 1.0),), complete=False)
     if filled >= 1:

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +10,12 @@ from numpy.typing import NDArray
 from visualiser.core import clock, limits
 from visualiser.core.drawables import Density
 from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.native.arrays import Layout
 from visualiser.core.runtime import memory
 from visualiser.core.runtime.cores import CORES, in_parallel
 from visualiser.core.runtime.tasks import checkpoint
+
+Parts = Annotated[NDArray[np.uint64], Layout("uint64", 3, writable=True)]  # one for each core
 
 FEWEST_DRAFTED = 2**18  # points
 
@@ -34,6 +38,7 @@ class Histogram:
         parts = max(min(cores, 8, budget // (_WORD_BYTES * words * math.prod(size))), 1)
         self.size = size
         self.count = 0
+        self.crowding: float | None = None  # as `tone_mapping` has it, if the cells cannot tell
         self._in_space = False
         self.parts = np.zeros((parts, size[1], size[0] * words), np.uint64)
         self._subject: tuple[object, Camera] | None = None

@@ -15,7 +15,7 @@ from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.runtime.cost import Cost
 from visualiser.core.runtime.tasks import holding
 from visualiser.rendering.canvas import BandTexture, Canvas, CpuCanvas
-from visualiser.rendering.densities import tone_mapping
+from visualiser.rendering.densities import running_mean, tone_mapping
 from visualiser.rendering.densities.histogram import FEWEST_DRAFTED, Histogram, points_for
 from visualiser.rendering.gl.gpu import Gpu, screen_pass
 from visualiser.rendering.jobs import Job
@@ -41,6 +41,8 @@ class DensityPainter(Painter[Density]):
         self._histograms: dict[int, Histogram] = {}  # by cells along a pixel's side
         self._point_cost = Cost(2e-8)
         self._drafted = FEWEST_DRAFTED  # points that a draft adds
+        self._mean: running_mean.RunningMean | None = None
+        self._last: tuple[object, Camera] | None = None  # the sequence and camera of a draft
         self._band = BandTexture(gpu, "u4")
         self._opacities: moderngl.Texture | None = None
 
@@ -91,7 +93,7 @@ class DensityPainter(Painter[Density]):
                 self._typical_density(density, camera) * (camera.pixel / fineness) ** 2
             )
             per_hit = density.brightness / (in_typical_cell * max(density.count, 1))
-            canvas.share = histogram.count / max(density.count, 1)
+            canvas.share = 1 if canvas.sampled else histogram.count / max(density.count, 1)
             imitated = _USUAL_FINENESS if canvas.samples == 2 else canvas.samples
             tone_mapping.lay_density(density, histogram, per_hit, imitated, canvas)
 
@@ -102,6 +104,7 @@ class DensityPainter(Painter[Density]):
 
     def release(self) -> None:
         self._histograms = {}
+        self._mean = None
         self._band.release()
 
     def _drafted_histogram(self, density: Density, canvas: CpuCanvas) -> Histogram:
@@ -109,11 +112,21 @@ class DensityPainter(Painter[Density]):
         affordable = max(round(self._point_cost.units_within(canvas.allowance)), FEWEST_DRAFTED)
         if not 1 - _STEADY < self._drafted / affordable < 1 + _STEADY / 3:
             self._drafted = round(affordable * (1 - _STEADY / 3))
-        histogram = self._histogram(canvas.camera, 1)
-        held = histogram.count if histogram.holds_start_of(density, canvas.camera) else 0
-        added = min(density.count - held, self._drafted)
+        camera = canvas.camera
+        last, self._last = self._last, (density.sequence, camera)
         started = clock.now()
-        histogram.fill(replace(density, count=held + added), canvas.camera)
+        starved = density.batch and density.count > 2 * self._drafted
+        if starved and last != self._last and running_mean.is_ready():
+            if self._mean is None or self._mean.histogram.size != camera.size:
+                self._mean = running_mean.RunningMean(camera.size)
+            histogram = self._mean.histogram
+            added = self._mean.add(density, camera, self._drafted)
+            canvas.sampled = True
+        else:
+            histogram = self._histogram(camera, 1)
+            held = histogram.count if histogram.holds_start_of(density, camera) else 0
+            added = min(density.count - held, self._drafted)
+            histogram.fill(replace(density, count=held + added), camera)
         seconds = clock.now() - started
         if added >= FEWEST_DRAFTED:
             self._point_cost.learn(seconds, added)

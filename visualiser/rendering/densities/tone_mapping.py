@@ -18,10 +18,9 @@ from visualiser.core.native.arrays import Layout
 from visualiser.core.native.kernels import Kernel, inline
 from visualiser.core.runtime.cores import in_parallel, shares_of
 from visualiser.rendering.canvas import CpuCanvas, PaletteLookup
-from visualiser.rendering.densities.histogram import Histogram
+from visualiser.rendering.densities.histogram import Histogram, Parts
 from visualiser.rendering.light import Light, lay
 
-Parts = Annotated[NDArray[np.uint64], Layout("uint64", 3)]
 Table = Annotated[NDArray[np.float32], Layout("float32", 2)]
 Counts = NDArray[np.uint32]
 
@@ -36,7 +35,7 @@ _GLOW, _COVER, _TONE = range(3)  # its columns
 
 
 def is_ready() -> bool:
-    return all([_crowding.ready(), _lay.ready()])
+    return all([crowding.ready(), _lay.ready()])
 
 
 def lay_density(
@@ -47,7 +46,8 @@ def lay_density(
     A draft is made as bright as a frame with `imitated` cells along a pixel's side."""
     parts = histogram.parts
     if canvas.hurried:
-        used_cells = imitated ** -math.log2(min(max(_crowding(parts), 0.25), 1))
+        chance = histogram.crowding or crowding(parts)
+        used_cells = imitated ** -math.log2(min(max(chance, 0.25), 1))
         curve = _curve(density.count / max(histogram.count, 1), per_hit, imitated**2, used_cells)
     else:
         curve = _curve(1, per_hit, 1, 1)
@@ -78,7 +78,7 @@ def _colours(density: Density, palette: PaletteLookup) -> Table:
 
 
 @Kernel
-def _crowding(parts: Parts) -> float:
+def crowding(parts: Parts) -> float:
     """The chance that two hits in a block of two by two cells are in the same cell.
 
     It is a quarter in a solid area and a half on a line, and holds at finer scales too."""

@@ -1,5 +1,6 @@
 """A scene's title and caption, as the window and a film show them."""
 
+import unicodedata
 from pathlib import Path
 
 from PIL import Image
@@ -37,6 +38,7 @@ def caption_image(
 def caption_fonts(title: str, caption: str, font: Path | None) -> set[Path]:
     """The font files that a caption's letters come from."""
     heading, body = _faces(font, 12)
+    title, caption = (unicodedata.normalize("NFC", text) for text in (title, caption))
     return heading.files_for(title) | body.files_for(caption)
 
 

@@ -1,12 +1,14 @@
 """Laying out lines of text, sized to the picture that they will lie on."""
 
+import re
 import unicodedata
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PIL import Image, ImageDraw
 
 from visualiser.core.geometry.camera import Size
+from visualiser.rendering.text.directions import Line, paragraphs, resolved_lines
 from visualiser.rendering.text.fonts import Face
 
 Rgba = tuple[int, int, int, int]
@@ -14,6 +16,8 @@ Rgba = tuple[int, int, int, int]
 NIGHT = (6, 8, 14, 185)
 BRIGHT = (244, 242, 236, 255)
 QUIET = (205, 208, 214, 255)
+
+_SPACES = re.compile("[ \u2000-\u2006\u2008-\u200b\u3000]+")  # at which a line may break
 
 
 def em_of(screen: Size) -> int:
@@ -61,16 +65,46 @@ def on_plate(
 
 
 def wrapped(text: str, font: Face, width: float) -> list[str]:
-    """Lines break at spaces, and where there are none, as in Chinese, anywhere."""
+    """A text's own lines, broken further to fit a width. Runs of spaces become one space.
+
+    Each is a `Line`, so `Face` sets it in the directions that it has in its paragraph.
+    """
     lines: list[str] = []
-    for word in unicodedata.normalize("NFC", text[:1000]).split():
-        if lines and font.length(f"{lines[-1]} {word}") <= width:
-            lines[-1] += f" {word}"
-            continue
-        while word:
-            fits = len(word)
-            if font.length(word) > width:
-                fits = bisect(range(1, fits), width, key=lambda n: font.length(word[:n])) or 1
-            lines.append(word[:fits])
-            word = word[fits:]
+    for paragraph in paragraphs(unicodedata.normalize("NFC", text[:1000]).rstrip()):
+        for line in resolved_lines([" ".join(typed.split()) for typed in paragraph]):
+            fits = font.length(line) <= width
+            lines += [line] if fits else broken(line, lambda part: font.length(part) <= width)
     return lines
+
+
+def broken(line: Line, fits: Callable[[Line], bool]) -> list[Line]:
+    """A line in parts that fit. It breaks at spaces, which are dropped there; and where there are
+    none, as in Chinese, between any two letters."""
+    parts = []
+    while line:
+        end = _first_break(line, fits)
+        parts.append(line.part(0, end))
+        spaces = _SPACES.match(line, end)
+        line = line.part(spaces.end() if spaces else end, len(line))
+    return parts
+
+
+def _first_break(line: Line, fits: Callable[[Line], bool]) -> int:
+    """How many of a line's characters go into its first part; at least one."""
+    reach = 8  # doubled until it is too much, so that little more than one part is ever measured
+    while reach < len(line) and fits(line.part(0, reach)):
+        reach *= 2
+    counts = range(1, min(reach, len(line)) + 1)
+    most = bisect(counts, False, key=lambda count: not fits(line.part(0, count)))
+    # A whole Arabic word may be narrower than its beginning, so look a little further.
+    ends = [spaces.start() for spaces in _SPACES.finditer(f"{line} ", 0, most + 4)]
+    for end in reversed(ends):
+        if end and fits(line.part(0, end)):
+            return end
+    letters = [n for n in counts if n == len(line) or not _is_mark(line[n])] or [len(counts)]
+    return letters[max(bisect(letters, most) - 1, 0)]
+
+
+def _is_mark(letter: str) -> bool:
+    """Whether a character belongs to the one before it, as an accent does."""
+    return unicodedata.category(letter).startswith("M")

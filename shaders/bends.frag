@@ -1,4 +1,5 @@
 // Encodes a coarse picture, and gives an alpha of 1 where it bends too sharply to be blended across.
+// If it is UNMARKED it keeps its own alpha.
 
 #include "include/finish.glsl"
 
@@ -17,5 +18,8 @@ void main() {
     vec4 light = seen(0, 0), twice = 2.0 * sqrt(light);
     vec4 across = sqrt(seen(-1, 0)) + sqrt(seen(1, 0)), up = sqrt(seen(0, -1)) + sqrt(seen(0, 1));
     bool gentle = all(lessThan(max(abs(across - twice), abs(up - twice)), vec4(SHARP)));
-    colour = vec4(encoded(light).rgb, gentle ? 0.0 : 1.0);
+    colour = encoded(light);
+#ifndef UNMARKED
+    colour.a = gentle ? 0.0 : 1.0;
+#endif
 }

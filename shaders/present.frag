@@ -3,10 +3,9 @@
 // defined:
 //
 //   ALIGNED          the picture is already as the screen's camera sees it
-//   ENCODED          it is a draft that is in sRGB already, and is only moved
+//   ENCODED          it is in sRGB already, and is only moved; any alpha is premultiplied
 //   EARLIER          the picture before fades out, and fills what this one misses
 //   EARLIER_ENCODED  and that one is in sRGB
-//   OUTGOING         the last scene fades out
 //   TRANSPARENT      the background is left out, as `cut_out.glsl` describes
 //   SUMMED           the result stays linear and premultiplied, to be added up
 //   FLIPPED          row 0 of the result is the top one, as files have it
@@ -22,10 +21,6 @@ flat in mat3x2 to_picture, to_earlier;    // from our pixels to 0..1 across the 
 flat in vec4 picture_part, earlier_part;  // the share of its texture it fills; its last texel's centre
 flat in float fade;
 
-uniform sampler2D outgoing;  // in sRGB
-flat in vec2 outgoing_size;
-flat in float outgoing_share;
-
 out vec4 colour;
 
 vec4 look_up(sampler2D source, vec2 place, vec4 part) {
@@ -40,6 +35,10 @@ float beyond(vec2 place) {
 
 // Squares stand in for linear light, and leave both ends of a fade exact.
 vec3 faded(vec3 fresh, vec3 old, float share) { return sqrt(mix(fresh * fresh, old * old, share)); }
+
+vec3 to_linear(vec3 srgb) {
+    return mix(pow((srgb + 0.055) / 1.055, vec3(2.4)), srgb / 12.92, lessThan(srgb, vec3(0.04045)));
+}
 
 void main() {
     vec3 pixel = vec3(gl_FragCoord.xy, 1.0);
@@ -60,31 +59,43 @@ void main() {
     light = mix(light, old, old_share);
 #endif
 #endif
-#ifdef TRANSPARENT
-    vec3 behind = background_at(pixel);
-    float alpha = apparent_alpha(light, behind);
-#else
+#ifndef TRANSPARENT
     vec3 behind = vec3(0.0);
     float alpha = 1.0;
+#elif defined(ENCODED)
+    vec3 behind = background_at(pixel);
+    float alpha = light.a;
+#else
+    vec3 behind = background_at(pixel);
+    float alpha = apparent_alpha(light, behind);
 #endif
 #ifdef SUMMED
-    colour = vec4(over_background(light, pixel) - behind * (1.0 - alpha), alpha) * weight;
+#ifdef ENCODED
+    vec3 opaque = to_linear(light.rgb + to_srgb(behind) * (1.0 - alpha));
 #else
-#if defined(ENCODED)
-    colour = vec4(light.rgb, 1.0);
+    vec3 opaque = over_background(light, pixel);
+#endif
+    colour = vec4(opaque - behind * (1.0 - alpha), alpha) * weight;
+#else
+#if defined(ENCODED) && defined(CLEAR)
+    colour = light;
+#elif defined(ENCODED)
+    colour = vec4(light.rgb / max(alpha, 1e-6), alpha);
 #elif defined(TRANSPARENT)
     colour = cut_out(over_background(light, pixel), behind, alpha);
 #else
     colour = vec4(to_srgb(over_background(light, pixel)), 1.0);
 #endif
-#ifdef EARLIER_ENCODED
-    colour.rgb = faded(colour.rgb, old.rgb, old_share);
-#endif
-#ifdef OUTGOING
-    colour.rgb = faded(colour.rgb, texelFetch(outgoing, ivec2(to_frame * pixel * outgoing_size), 0).rgb, outgoing_share);
-#endif
-#ifndef DEEP
+#if !defined(DEEP) && !defined(ENCODED)
     colour.rgb += dither(vec2(ivec2(pixel.xy + origin) & 1023));
+#endif
+#if defined(CLEAR) && !defined(ENCODED)
+    colour.rgb = clamp(colour.rgb, 0.0, 1.0) * colour.a;
+#endif
+#if defined(EARLIER_ENCODED) && defined(CLEAR)
+    colour = mix(colour, old, old_share);
+#elif defined(EARLIER_ENCODED)
+    colour.rgb = faded(colour.rgb, old.rgb, old_share);
 #endif
 #endif
 }

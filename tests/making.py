@@ -20,7 +20,7 @@ ROOT = Path(__file__).parent.parent
 
 _WITH_KERNELS = (
     "rendering.finish.cpu_finish",
-    "rendering.marks.crowds",
+    "rendering.marks.laying",
     "rendering.densities.tone_mapping",
     "rendering.densities.running_mean",
     "fractals.ifs.pieces",

@@ -3,6 +3,7 @@
 //   VIGNETTE     the background darkens to the corners
 //   HALO         bright parts glow
 //   DEEP         the result has 16 bits
+//   CLEAR        it is a layer's, with premultiplied alpha in the place of the background
 
 flat in vec3 background;
 flat in float vignette, glow;
@@ -44,8 +45,22 @@ float dither(vec2 cell) {
     return (fract(dot(cell, vec2(0.7548776662, 0.5698402910))) - 0.5) * (0.9 / 255.0);
 }
 
-// All of it at once, for a draft. The alpha stays the cover.
+// A draft's quick likeness of `cut_out.glsl`, from its colour and its background's in sRGB.
+vec4 cleared(vec3 shown, vec3 back, float cover) {
+    float level = dot(shown, vec3(1.0 / 3.0)), behind = dot(back, vec3(1.0 / 3.0));
+    float own = sqrt(clamp(mix(behind * behind, level * level, 1.0 / max(cover, 1e-3)), 0.0, 1.0));
+    vec3 room = mix(back, 1.0 - back, greaterThan(shown, back));
+    float least = brightest(abs(shown - back) / max(room, 0.004));
+    float alpha = min(max(cover * (own + behind + 0.004) / (level + behind + 0.004), least), 1.0);
+    return vec4(shown - back * (1.0 - alpha), alpha);
+}
+
+// All of it at once, for a draft. The alpha stays the cover, unless it is CLEAR.
 vec4 encoded(vec4 light) {
     vec3 pixel = vec3(gl_FragCoord.xy, 1.0);
-    return vec4(to_srgb(over_background(light, pixel)) + dither(floor(pixel.xy)), light.a);
+    vec4 colour = vec4(to_srgb(over_background(light, pixel)), light.a);
+#ifdef CLEAR
+    colour = cleared(colour.rgb, to_srgb(background_at(pixel)), light.a);
+#endif
+    return vec4(colour.rgb + dither(floor(pixel.xy)), colour.a);
 }

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from visualiser.rendering.gl.stretching import stretch
 
 import visualiser
 from tests.fractals.exact import misiurewicz_point
@@ -13,9 +14,8 @@ from visualiser.core.runtime import tasks
 from visualiser.diagnostics.sharpness import sharpness_of
 from visualiser.rendering.canvas import PaletteTexture
 from visualiser.rendering.finish import cpu_finish
-from visualiser.rendering.gl.stretching import stretch
 from visualiser.rendering.jobs import finish
-from visualiser.rendering.marks.crowds import Marks, lay_marks
+from visualiser.rendering.marks.laying import Marks, lay_marks
 from visualiser.rendering.renderer import Renderer
 from visualiser.rendering.sample_grid import IterationBuffer
 from visualiser.rendering.shot import Mode, Quality, Shot

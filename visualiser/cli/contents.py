@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from visualiser import formats
@@ -9,6 +10,7 @@ from visualiser.cli.output import warn
 from visualiser.core.errors import InputError
 from visualiser.rendering.text.fonts import Face, check_font
 from visualiser.scene.files.loading import file_of, imported, load_scene
+from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.loading import load_show, names_a_show
 from visualiser.scene.shows.show import Act
@@ -19,7 +21,7 @@ def entries_in(file: str) -> list[dict[str, Any]]:
     def described(name: str, scene: Scene) -> dict[str, Any]:
         return {
             "name": name,
-            "kind": scene.fractal.kind,
+            "kind": scene.fractal.kind or "layers",
             **scene.model_dump(include={"title", "caption", "duration"}),
             "path": file,
         }
@@ -44,10 +46,13 @@ def faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[
     if entry or not (names_a_show(file) or formats.is_foreign(file_of(file))):
         scene = load_scene(file, changes, entry)
         warn_about(scene, file)
+        _check_texts(file, scene)
         _warn_of_weight(file, [Act(scene.title or "the scene", scene, scene.duration)])
         return []
     show = load_show(file, changes)
     check_font(show.font)
+    for scene in filter(None, [show.layers, *(act.scene for act in show.acts)]):
+        _check_texts(file, scene)
     if names_a_show(file):
         _warn_of_weight(file, show.acts)
     for opening in show.hours:
@@ -63,6 +68,18 @@ def faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[
                 " font to one that has."
             )
     return [f"{file}: {fault}" if names_a_show(file) else fault for fault in show.faults]
+
+
+def _check_texts(file: str, scene: Scene) -> None:
+    for layer in scene.all_layers():
+        if isinstance(layer, TextLayer):
+            font = Path(layer.font) if layer.font else None
+            try:
+                check_font(font)
+            except InputError as error:
+                raise InputError(f"{file}: layers.{layer.name}.{error}") from None
+            if letters := Face("Regular", 12, font).missing(layer.text):
+                warn(f"{file}: layer '{layer.name}': no font here has the letters {letters}.")
 
 
 def _warn_of_weight(file: str, acts: Sequence[Act]) -> None:

@@ -61,7 +61,12 @@ def _listed(name: str, path: Path) -> dict[str, Any]:
     """A built-in scene is known to be valid, and checking them all would take a while."""
     document = parse_toml(read_text(path))
     about = {key: document[key] for key in ("title", "caption", "duration")}
-    return {"name": name, "kind": document["fractal"]["kind"], **about, "path": str(path)}
+    return {
+        "name": name,
+        "kind": document.get("fractal", {}).get("kind", "layers"),
+        **about,
+        "path": str(path),
+    }
 
 
 def convert(

@@ -131,7 +131,15 @@ class Discs:
     gloss: float = 0.0
 
 
-Drawable = Field | Density | FlameDensity | Strokes | Discs
+class Crowd:
+    """Copies of a whole scene. No kind makes one: `scene/layers/copies.py` does."""
+
+    @property
+    def count(self) -> int:
+        raise NotImplementedError
+
+
+Drawable = Field | Density | FlameDensity | Strokes | Discs | Crowd
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,3 +151,14 @@ class Figure:
 
     drawables: tuple[Drawable, ...]
     complete: bool = True  # False if a deadline cut it short; asking again gets further
+
+    @property
+    def count(self) -> int:
+        """How many points, discs, strokes or copies its largest drawable has."""
+        return max(map(_count_of, self.drawables), default=0)
+
+
+def _count_of(drawable: Drawable) -> int:
+    if isinstance(drawable, Strokes | Discs):
+        return len(drawable.segments if isinstance(drawable, Strokes) else drawable.centers)
+    return 0 if isinstance(drawable, Field) else drawable.count

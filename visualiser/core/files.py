@@ -18,7 +18,9 @@ from visualiser.core import limits
 from visualiser.core.errors import InputError, InputWarning, VisualiserError
 
 STANDARD_OUTPUT = Path("-")
+MOST_SCENE_BYTES = limits.FILE_BYTES + limits.IMAGE_BYTES * 4 // 3
 
+_IMAGE = re.compile(rb"'data:image/[a-z]+;base64,[A-Za-z0-9+/=]*'")
 _MACHINE_FAULTS = {errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EFBIG}
 _read: ContextVar[set[Path] | None] = ContextVar("read", default=None)
 
@@ -40,21 +42,36 @@ def note_read(path: Path) -> None:
         paths.add(path)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     note_read(path)
     try:
         with path.open("rb") as file:
-            raw = file.read(limits.FILE_BYTES + 1)
+            raw = file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from error
-    if len(raw) > limits.FILE_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {limits.FILE_BYTES >> 20} MB.")
+    if len(raw) > limit:
+        raise _too_large(path, limit)
+    return raw
+
+
+def _too_large(path: Path, limit: int) -> InputError:
+    return InputError(f"{path}: is larger than the limit of {limit >> 20} MB.")
+
+
+def _read_with_images(path: Path) -> bytes:
+    """The images that a saved scene holds do not count towards the limit on its size."""
+    try:
+        raw = read_bytes(path, MOST_SCENE_BYTES)
+    except InputError as error:
+        raise (error if error.__cause__ else _too_large(path, limits.FILE_BYTES)) from None
+    if len(raw) > limits.FILE_BYTES and len(_IMAGE.sub(b"", raw)) > limits.FILE_BYTES:
+        raise _too_large(path, limits.FILE_BYTES)
     return raw
 
 
 def read_text(path: Path) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
-    raw = read_bytes(path)
+    raw = _read_with_images(path)
     encoding = json.detect_encoding(raw)  # by a byte-order mark, or by where the zeros are
     try:
         text = raw.decode(encoding)

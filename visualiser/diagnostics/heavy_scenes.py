@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import compress
 
 from visualiser.core import clock
 from visualiser.core.errors import VisualiserError
@@ -20,10 +21,13 @@ def too_heavy(scenes: Sequence[Scene]) -> list[Scene]:
     """The scenes whose first or last frame is too slow to draw. None are found without OpenGL.
 
     A growing scene is not tried, since it shows as much as there has been time for."""
-    tried = [scene for scene in scenes if not scene.fractal.grows]
-    if tried:
+    fields = [
+        [s for s in each.scenes() if s.fractal.kind and not s.fractal.grows] for each in scenes
+    ]
+    if any(fields):
         with suppress(VisualiserError), screenless_renderer() as renderer:
-            return [each for each in tried if any(_is_slow(renderer, each, n) for n in (0, 1))]
+            slow = (any(_is_slow(renderer, s, n) for s in own for n in (0, 1)) for own in fields)
+            return list(compress(scenes, slow))
     return []
 
 

@@ -2,7 +2,7 @@
 shared disk; what a lost worker had is drawn again by another.
 
 A plugin's file is sent as text, and a kind from a script or a notebook as its class. A kind from a
-package must be installed on every worker.
+package must be installed on every worker. Fonts are sent too.
 """
 
 import math
@@ -26,6 +26,7 @@ from visualiser.rendering.finish.readback import Pixels
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.text.fonts import adopt_fonts
 
 _PATIENCE = 10  # seconds, for the scheduler and for its first worker
 _RUN_PIXELS = 100_000_000
@@ -41,7 +42,8 @@ class _Order(NamedTuple):
     version: str
     film: bytes
     files: tuple[tuple[str, str], ...]  # the path and text of each plugin file
-    code_versions: tuple[str, ...]  # of each act's kind
+    code_versions: tuple[str, ...]  # of each scene's kind
+    fonts: tuple[tuple[str, bytes], ...]  # the path and content of each font file
 
 
 def drawn_on_cluster(
@@ -95,7 +97,7 @@ def _connected(address: str) -> Any:
 def _order_for(film: Film) -> _Order:
     import cloudpickle  # it comes with Dask
 
-    kinds = [type(act.scene.fractal) for act in film.show.acts]
+    kinds = [type(scene.fractal) for scene in film.scenes]
     modules = {base.__module__ for kind in kinds for base in kind.__mro__}
     files = tuple(file for module, file in plugins.FILES.items() if module in modules)
     try:
@@ -105,7 +107,10 @@ def _order_for(film: Film) -> _Order:
             f"cluster: a kind in this film cannot be sent: {error}. Put it in a package or a file"
             " for --plugin."
         ) from error
-    return _Order(drawing_version(), pickled, files, tuple(kind.code_version for kind in kinds))
+    paths = film.fonts | ({film.show.font} if film.show.font else set())
+    fonts = tuple((str(path), path.read_bytes()) for path in paths)
+    versions = tuple(kind.code_version for kind in kinds)
+    return _Order(drawing_version(), pickled, files, versions, fonts)
 
 
 def _received(order: _Order) -> _Order:
@@ -124,8 +129,9 @@ def _film_in(order: _Order) -> Film:
         film: Film = pickle.loads(order.film)
     except (ImportError, AttributeError) as error:
         raise VisualiserError(f"it lacks a plugin: {error}. Install it on every worker.") from error
-    for act, version in zip(film.show.acts, order.code_versions, strict=True):
-        kind = type(act.scene.fractal)
+    adopt_fonts(dict(order.fonts))
+    for scene, version in zip(film.scenes, order.code_versions, strict=True):
+        kind = type(scene.fractal)
         if kind.__module__ not in plugins.FILES and kind.code_version != version:
             raise VisualiserError(f"it has another version of the plugin {kind.plugin}.")
     return film

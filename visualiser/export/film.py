@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +15,11 @@ from visualiser.core.errors import InputError
 from visualiser.core.geometry.camera import Size
 from visualiser.core.geometry.easing import smooth
 from visualiser.core.version import drawing_version
-from visualiser.export.zooms import Zooms
+from visualiser.export.zooms import Zooms, zooms_in
 from visualiser.fractals.shared.kind import Moment
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
-from visualiser.rendering.jobs import finish
+from visualiser.rendering.layers.compositor import LayerImage
+from visualiser.rendering.layers.flat_layers import fonts_of_layers
 from visualiser.rendering.renderer import Renderer, screenless_renderer
 from visualiser.rendering.shot import Mode, Shot, Zoom
 from visualiser.rendering.text.captions import FADE, caption_fonts, caption_image, caption_opacity
@@ -26,6 +28,8 @@ from visualiser.scene.files.embedded import SCENE_TAG
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.show import Show
+
+IMAGE_FOLDER = "images"
 
 _SHUTTER = 0.5  # the share of a frame's time for which it is exposed
 
@@ -79,18 +83,21 @@ class Film:
             lag = _SHUTTER * ((moment + 0.5) / self.blur - 0.5)
             index, age = self.show.act_at(self.time_of(number, lag))
             for scene, time, share in self._scenes_at(index, age):
-                zoom = self._zoom_at(scene, time) if self.reuse else None
+                zooms = self._zooms_at(scene, time) if self.reuse else {}
+                zoom = zooms.pop("", None)
                 mode = Mode.RINGS if zoom else Mode.VIDEO if self.lossy else Mode.FINISHED
-                shot = Shot(scene, time, self.size, self.samples, mode, zoom=zoom)
+                shot = Shot(
+                    scene, time, self.size, self.samples, mode, zoom=zoom, layer_zooms=zooms
+                )
                 shots.append((shot, share / self.blur))
         return shots
 
     @cached_property
-    def zooms(self) -> list[Zooms]:
-        """Each act's zooms."""
+    def zooms(self) -> list[dict[str, Zooms]]:
+        """Each act's zooms: those of its layers by name, and under "" those of its own fractal."""
         rate = float(self.fps) * self.blur * self.duration / self.show.length
         return [
-            Zooms.of(act.scene, self.size, self.samples, rate / act.speed) for act in self.show.acts
+            zooms_in(act.scene, self.size, self.samples, rate / act.speed) for act in self.show.acts
         ]
 
     def costs(self, numbers: Sequence[int]) -> NDArray[np.float64]:
@@ -108,14 +115,14 @@ class Film:
         some = np.linspace(0, self.length - 1, 60)
         return np.interp(numbers, some, [cost(number) for number in some])
 
-    def _zoom_at(self, scene: Scene, time: float) -> Zoom | None:
+    def _zooms_at(self, scene: Scene, time: float) -> dict[str, Zoom]:
         pairs = zip(self.show.acts, self.zooms, strict=True)
-        zoom = next((zooms.at(time, scene) for act, zooms in pairs if act.scene is scene), None)
-        if zoom is None:
-            return None
-        # The zoom was found from a few trial times, so this frame may lie outside its rings.
-        camera = scene.camera(time, self.size, zoom.fractal.bounds(Moment()))
-        return zoom if abs(camera.radii_to(zoom.pole)) + abs(camera.reach) < zoom.reach else None
+        zooms = next((own for act, own in pairs if act.scene is scene), {})
+        found = {
+            name: each.at(scene.layer_time(name, time) if name else time)
+            for name, each in zooms.items()
+        }
+        return {name: zoom for name, zoom in found.items() if zoom}
 
     def _scenes_at(self, index: int, age: float) -> list[tuple[Scene, float, float]]:
         """The scenes in sight, `age` seconds into an act, each with its time and its weight."""
@@ -128,17 +135,30 @@ class Film:
         return [(act.scene, time, share), *[(last.scene, ended, 1 - share)] * (share < 1)]
 
     def draw(self, renderer: Renderer, number: int) -> Pixels:
-        """Draw a frame, without its caption."""
         shots = self.shots(number)
-        if len(shots) == 1:
-            [(only, _)] = shots
-            return renderer.pixels(only, self.output_format)
-        pictures = ((finish(renderer.draw(shot)), weight) for shot, weight in shots)
-        return renderer.readback.mixed(pictures, self.output_format)
+        output_format = self.output_format
+        over = self._images_over(renderer, number)
+        if len(shots) > 1:  # the sum is made from light, which the CPU's frames no longer are
+            exact = ((_not_for_video(shot), weight) for shot, weight in shots)
+            pictures = ((renderer.picture(shot, output_format), weight) for shot, weight in exact)
+            picture = renderer.readback.mixed(pictures, output_format)
+        elif over:
+            picture = renderer.picture(shots[0][0], output_format)
+        else:
+            return renderer.pixels(shots[0][0], output_format)
+        picture = renderer.stack.over(picture, over, output_format) if over else picture
+        return renderer.readback.read(picture, output_format)
 
-    def captioned(self, pixels: Pixels, number: int) -> Pixels:
-        index, age = self.show.act_at(self.time_of(number))
+    def _images_over(self, renderer: Renderer, number: int) -> list[LayerImage]:
+        """The show's own layers, and the caption."""
+        time = self.time_of(number)
+        index, age = self.show.act_at(time)
         act = self.show.acts[index]
+        images = []
+        if self.show.layers:
+            shot = Shot(self.show.layers, time, self.size, self.samples)
+            under = replace(shot, scene=act.scene, time=act.time_at(age))
+            images = renderer.show_stack.images(shot, self.output_format, under, age)
         scale = self.duration / self.show.length
         follows = bool(index or self.loops)
         opacity = caption_opacity(
@@ -150,15 +170,37 @@ class Film:
             opacity *= smooth((act.seconds - age) * scale / FADE)
         scene = act.scene
         if not (self.captions and act.captions and opacity and (scene.title or scene.caption)):
-            return pixels
+            return images
         words = scene.title, scene.caption, self.show.font, scene.colour.is_light
-        image = _caption_image(*words, self.size)
-        faded = np.asarray(image) / 255 * [1, 1, 1, opacity]
-        return _overlaid(pixels, faded, corner_of(image.size, 0j, self.size))
+        texture = renderer.gpu.layer_texture(_caption_image(*words, self.size))
+        return [*images, LayerImage.at(texture, corner_of(texture.size, 0j, self.size), opacity)]
 
     @cached_property
     def tags(self) -> dict[str, str]:
         return {SCENE_TAG: scene_text(self.show.acts[0].scene)} if len(self.show.acts) == 1 else {}
+
+    @cached_property
+    def frame_tags(self) -> dict[str, str]:
+        """For a folder's frames, whose images are files in its `IMAGE_FOLDER`."""
+        return {tag: scene_text(self.show.acts[0].scene, IMAGE_FOLDER) for tag in self.tags}
+
+    @cached_property
+    def scenes(self) -> list[Scene]:
+        """All of them, with those in layers."""
+        outer = [*(act.scene for act in self.show.acts), *filter(None, [self.show.layers])]
+        return [each for scene in outer for each in scene.scenes()]
+
+    @cached_property
+    def fonts(self) -> set[Path]:
+        """The font files that the letters of its captions and its texts come from."""
+        acts = [act for act in self.show.acts if act.captions and self.captions]
+        fonts = {
+            f for a in acts for f in caption_fonts(a.scene.title, a.scene.caption, self.show.font)
+        }
+        for scene in self.scenes:
+            told = [act.scene for act in self.show.acts] if scene is self.show.layers else [scene]
+            fonts |= fonts_of_layers(scene, told)
+        return fonts
 
     @cached_property
     def fingerprint(self) -> dict[str, object]:
@@ -167,7 +209,8 @@ class Film:
             (scene_text(act.scene), act.seconds, act.speed, act.transition, act.braking)
             for act in self.show.acts
         ]
-        plugins = sorted({act.scene.fractal.code_version for act in self.show.acts} - {""})
+        acts += [(scene_text(self.show.layers), 0, 0, 0, 0)] if self.show.layers else []
+        plugins = sorted({scene.fractal.code_version for scene in self.scenes} - {""})
         facts = {
             "version": "+".join([drawing_version(), *plugins]),
             "scene": digest(repr((acts, [act.captions for act in self.show.acts])).encode()),
@@ -182,18 +225,15 @@ class Film:
         facts |= {name: True for name in ("reuse", "loops") if getattr(self, name)}
         if self.captions:
             facts["caption_time"] = self.show.caption_seconds
-            facts["font"] = self._fonts_digest()
+        if self.captions or self.fonts:  # by their contents, wherever they lie
+            facts["font"] = digest(
+                "".join(sorted(digest(f.read_bytes()) for f in self.fonts)).encode()
+            )
         return facts
 
-    def _fonts_digest(self) -> str:
-        """A digest of the contents of the captions' font files, wherever those lie."""
-        fonts = {
-            font
-            for act in self.show.acts
-            if act.captions
-            for font in caption_fonts(act.scene.title, act.scene.caption, self.show.font)
-        }
-        return digest("".join(sorted(digest(font.read_bytes()) for font in fonts)).encode())
+
+def _not_for_video(shot: Shot) -> Shot:
+    return replace(shot, mode=Mode.FINISHED) if shot.mode is Mode.VIDEO else shot
 
 
 def looped(show: Show) -> Show:
@@ -231,18 +271,3 @@ def drawn_here(film: Film, numbers: Iterable[int]) -> Generator[Pixels, None, No
 
 def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
-
-
-def _overlaid(pixels: Pixels, image: NDArray[np.float64], corner: Size) -> Pixels:
-    """The pixels with an RGBA image, of levels from 0 to 1, laid over them at a corner."""
-    pixels = pixels.copy()
-    full = np.iinfo(pixels.dtype).max
-    bottom = max(len(pixels) - corner[1], 0)
-    region = pixels[max(bottom - len(image), 0) : bottom, max(corner[0], 0) :][:, : image.shape[1]]
-    image = image[len(image) - len(region) :, : region.shape[1]]
-    over = image[..., 3:]
-    under = (region[..., 3:] / full if region.shape[2] == 4 else 1) * (1 - over)
-    cover = over + under
-    colour = (image[..., :3] * over * full + region[..., :3] * under) / np.maximum(cover, 1e-9)
-    region[:] = np.concatenate([colour, cover * full], axis=2)[..., : region.shape[2]].round()
-    return pixels

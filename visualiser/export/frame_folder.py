@@ -15,10 +15,14 @@ from PIL import Image
 
 from visualiser.core.errors import InputError, InputWarning
 from visualiser.core.files import check_writable, writing
-from visualiser.export.film import Film, moving_frames
+from visualiser.core.parameters.toml import parse_toml
+from visualiser.export.film import IMAGE_FOLDER, Film, moving_frames
 from visualiser.export.png import is_intact_png, write_png_bands
 from visualiser.rendering.finish.readback import Pixels
+from visualiser.scene.files.building import build_scene
 from visualiser.scene.files.embedded import SCENE_TAG, TIME_TAG, tags_of
+from visualiser.scene.files.layer_tables import images_in
+from visualiser.scene.files.saving import scene_text
 
 _FINGERPRINT_TAG = "visualiser_film"
 _RANGE_TAG = "visualiser_frames"  # the range of frames that the command asked for
@@ -53,6 +57,9 @@ def prepare_folder(film: Film, numbers: range, folder: Path, overwrite: bool) ->
         number, clash = next(iter(others.items()))
         name = frame_path(folder, number).name
         raise InputError(f"{folder}: {name} is {clash}. Name another folder, or add --overwrite.")
+    for image in images_in(film.show.acts[0].scene) if film.tags else ():
+        with writing(folder / IMAGE_FOLDER / image.file_name) as file:
+            file.write(image.content)
     for part in folder.glob(".frame-*.part"):  # left by a run that was killed
         if (match := _NAME.search(part.name)) and int(match[1]) in numbers:
             part.unlink(missing_ok=True)
@@ -86,7 +93,7 @@ def finish_overwriting(film: Film, folder: Path) -> None:
 def write_frame(film: Film, folder: Path, number: int, asked: range, pixels: Pixels) -> int:
     """Write one frame's PNG, and give its size in bytes."""
     time = film.time_of(number)
-    tags = {**film.tags, TIME_TAG: repr(time), _FINGERPRINT_TAG: json.dumps(film.fingerprint)}
+    tags = {**film.frame_tags, TIME_TAG: repr(time), _FINGERPRINT_TAG: json.dumps(film.fingerprint)}
     tags[_RANGE_TAG] = f"{asked.start}:{asked.stop}"
     with writing(frame_path(folder, number)) as file:
         write_png_bands(file, film.size, [pixels], tags, effort=1)
@@ -109,6 +116,10 @@ class FrameFolder:
         self.size = (first.shape[1], first.shape[0])
         self.transparent = first.shape[2] == 4
         self.tags = {name: tags[name] for name in [SCENE_TAG] if name in tags}
+        if f'image = "{IMAGE_FOLDER}/' in tags.get(SCENE_TAG, ""):  # a video must hold them itself
+            with suppress(InputError):
+                scene = build_scene(parse_toml(tags[SCENE_TAG]), folder=folder)
+                self.tags = {SCENE_TAG: scene_text(scene)}
         self.fps = Fraction(30)
         with suppress(KeyError, ValueError, TypeError):
             self.fps = Fraction(_fingerprint_of(self.paths[0])["fps"])

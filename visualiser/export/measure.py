@@ -6,6 +6,7 @@ from visualiser.core.errors import InputError
 from visualiser.export.still import data_of
 from visualiser.fractals.shared.dimension import Dimension, box_dimension
 from visualiser.rendering.shot import Shot
+from visualiser.scene.layers.stack import first_fractal_at
 from visualiser.scene.model import Scene
 
 _SIDE = 2048
@@ -13,6 +14,7 @@ _SIDE = 2048
 
 def measure(scene: Scene, time: float) -> Dimension:
     """The dimension of a figure of points or lines; for other kinds, of the edges in view."""
+    scene, time = first_fractal_at(scene, time)
     instant = scene.at(time)
     dimension = instant.fractal.dimension(instant.moment)
     if dimension is not None:

@@ -68,7 +68,7 @@ def record_frames(
 
     def write(index: int, pixels: Pixels) -> None:
         number = missing[index]
-        size = write_frame(film, folder, number, numbers, film.captioned(pixels, number))
+        size = write_frame(film, folder, number, numbers, pixels)
         # Later frames are seldom much smaller.
         needed = size * (len(missing) - index) // 2
         free = shutil.disk_usage(folder).free
@@ -125,12 +125,11 @@ def record_video(
 
     def samples() -> Iterable[Pixels]:
         some = numbers[:: -(len(numbers) // _PALETTE_SAMPLES + 1)][::-1]
-        return map(film.captioned, drawn_here(replace(film, blur=1), some), some)
+        return drawn_here(replace(film, blur=1), some)
 
     _announce(progress, film, rest)
     with closing(drawer(film, rest)) as frames:
-        captioned = map(film.captioned, frames, rest)
-        path = _encode(video, captioned, len(numbers), samples, progress, begun, extends=extends)
+        path = _encode(video, frames, len(numbers), samples, progress, begun, extends=extends)
     for each in earlier:
         if each.path != video.path:
             each.path.unlink(missing_ok=True)
@@ -140,7 +139,9 @@ def record_video(
 def _announce(progress: Progress, film: Film, numbers: Sequence[int]) -> None:
     if isinstance(progress, DetailedProgress):
         progress.expect(film.costs(numbers).tolist())
-        doublings = 0 if film.reuse else sum(zooms.doublings for zooms in film.zooms)
+        doublings = (
+            0 if film.reuse else sum(z.doublings for own in film.zooms for z in own.values())
+        )
         if doublings > _LONG_ZOOM and len(numbers) > 100:
             progress.advise(
                 f"This zooms by {doublings:,.0f} doublings. --reuse would be much faster."

@@ -24,6 +24,7 @@ from visualiser.rendering.finish.readback import OutputFormat, Pixels
 from visualiser.rendering.renderer import screenless_renderer
 from visualiser.rendering.shot import Shot
 from visualiser.scene.files.saving import scene_text
+from visualiser.scene.layers.stack import layers_at
 
 PICTURES = (".png", *JPEG, *TIFF, ".svg")
 
@@ -97,7 +98,13 @@ def data_of(shot: Shot) -> Arrays:
             f" {limits.PICTURE_SIDE:,} a side."
         )
     with screenless_renderer() as renderer:
-        return renderer.data(shot)
+        scene = shot.scene
+        own = renderer.data(shot)
+        for name, placed in layers_at(scene, shot.time, shot.size).items():
+            if placed.scene and placed.scene.fractal.kind:
+                arrays = renderer.data(Shot(placed.scene, placed.time, placed.size))
+                own |= {f"layers.{name}.{key}": array for key, array in arrays.items()}
+        return own
 
 
 def check_destination(path: Path, *suffixes: str) -> str:

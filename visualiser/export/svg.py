@@ -16,7 +16,7 @@ from visualiser.core.errors import InputError
 from visualiser.core.geometry.camera import Camera
 from visualiser.export.paper import Paper
 from visualiser.fractals.shared.capabilities import HasPenPaths
-from visualiser.rendering.marks.crowds import Marks, colours_of
+from visualiser.rendering.marks.laying import Marks, colours_of
 from visualiser.rendering.shot import Shot, compose
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.sections import Colour
@@ -29,6 +29,8 @@ _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 def svg_of(shot: Shot, transparent: bool, plot: bool, paper: Paper | None = None) -> Iterator[str]:
     """The lines of an SVG file. Raises InputError at once for a fractal that is made of pixels."""
+    if shot.scene.layers:
+        raise InputError("a scene with layers has no SVG. Save a .png, or one layer's scene alone.")
     if paper:  # the picture is what the margin leaves
         inner = (side - 2 * paper.margin for side in (paper.width, paper.height))
         width, height = (max(round(side * _UNITS), 1) for side in inner)

@@ -1,7 +1,4 @@
-"""Pictures of any size, as bands of rows from the top down. A large one is drawn in tiles.
-
-The figure, its exposure and its halo are those of the whole picture, so no seam shows.
-"""
+"""Pictures of any size, as bands of rows from the top down. A large one is drawn in tiles."""
 
 import math
 from collections.abc import Callable, Generator
@@ -12,8 +9,7 @@ import numpy as np
 from visualiser.core.geometry.camera import Size
 from visualiser.export.png import packed_pixels
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
-from visualiser.rendering.jobs import finish
-from visualiser.rendering.renderer import Renderer, screenless_renderer
+from visualiser.rendering.renderer import screenless_renderer
 from visualiser.rendering.shot import Shot
 
 BAND_STEP = 64  # every band but the last has a multiple of so many rows
@@ -21,7 +17,6 @@ BAND_STEP = 64  # every band but the last has a multiple of so many rows
 _LONGEST_UNTILED = 8192  # pixels along a side
 _MOST_UNTILED = 4096 * 2304  # pixels
 _TILE = (4096, 512)
-_HALO_SOURCE = 1024  # pixels along the longer side
 
 
 def is_poster(size: Size) -> bool:
@@ -40,22 +35,14 @@ def bands_of(
             return
         width, height = shot.size
         across, down = tile or _TILE
-        composition = renderer.compose(shot)
-        halo = None
-        if composition.instant.colour.glow:
-            scale = min(_HALO_SOURCE / max(shot.size), 1)
-            small = (math.ceil(width * scale), math.ceil(height * scale))
-            halo = finish(Renderer(renderer.gpu).draw(replace(shot, size=small))).halo
-            halo = halo and halo._replace(camera=composition.camera)
         across = math.ceil(width / math.ceil(width / across))
         channels = 3 + output_format.transparent
         for top in range(0, height, down):
             rows = min(down, height - top)
             band = np.empty((rows, width, channels), f"u{output_format.depth // 8}")
             for left in range(0, width, across):
-                camera = composition.camera.cropped((left, height - top - rows), (across, rows))
-                picture = finish(renderer.paint(shot, composition._replace(camera=camera)))
-                pixels = renderer.readback.read(replace(picture, halo=halo), output_format)
+                part = (left, height - top - rows, across, rows)
+                pixels = renderer.pixels(replace(shot, tile=part), output_format)
                 band[:, left : left + across] = pixels[:, : width - left]
             yield band
             if progress:

@@ -14,6 +14,8 @@ from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.rendering.fields.rings import LARGE, WIDEST
 from visualiser.rendering.shot import Zoom
 from visualiser.scene.dotted_keys import within
+from visualiser.scene.layers.scene_layer import SceneLayer
+from visualiser.scene.layers.stack import pixel_box
 from visualiser.scene.model import Scene
 
 _DENSITY = 0.59  # a ring's samples along a pixel in a frame's corner, for each that was asked for
@@ -31,6 +33,8 @@ class Span(NamedTuple):
 class Zooms:
     """A scene's timeline as spans, each with its start in seconds."""
 
+    scene: Scene
+    size: Size
     starts: tuple[float, ...]
     spans: tuple[Span, ...]
 
@@ -39,10 +43,10 @@ class Zooms:
         """Split a scene wherever the centre, or what is iterated, has a keyframe."""
         colouring = scene.fractal.colouring
         if colouring is None:
-            return cls((0.0,), (Span(None, 0),))
+            return cls(scene, size, (0.0,), (Span(None, 0),))
         colours = {f"fractal.{name}" for name in colouring}
         cuts = {
-            min(stop.time, scene.duration)
+            min(max(stop.time, 0), scene.duration)
             for key, stops in scene.keyframes.stops.items()
             if key in ("view.center", "view.mirror")
             or (within(key, "fractal") and key not in colours)
@@ -50,16 +54,34 @@ class Zooms:
         }
         times = sorted({0.0, *cuts, scene.duration})
         found = (_span(scene, *ends, size, samples, shots_a_second) for ends in pairwise(times))
-        return cls(tuple(times[:-1]), tuple(found))
+        return cls(scene, size, tuple(times[:-1]), tuple(found))
 
-    def at(self, time: float, scene: Scene) -> Zoom | None:
+    def at(self, time: float) -> Zoom | None:
+        scene = self.scene
         zoom = self.spans[max(bisect_right(self.starts, time) - 1, 0)].zoom
         # What steps at the very end, or moves after it, belongs to no span.
-        return zoom if time < scene.duration or not _changes_from(scene, scene.duration) else None
+        if zoom is None or (time >= scene.duration and _changes_from(scene, scene.duration)):
+            return None
+        # The zoom was found from a few trial times, so this frame may lie outside its rings.
+        camera = scene.camera(time, self.size, zoom.fractal.bounds(Moment()))
+        return zoom if abs(camera.radii_to(zoom.pole)) + abs(camera.reach) < zoom.reach else None
 
     @property
     def doublings(self) -> float:
         return sum(each.doublings for each in self.spans if each.zoom)
+
+
+def zooms_in(scene: Scene, size: Size, samples: int, shots_a_second: float) -> dict[str, Zooms]:
+    """Under "" those of the scene's own fractal, and by name those of layers that stay in place."""
+    zooms = {"": Zooms.of(scene, size, samples, shots_a_second)}
+    for name, layer in scene.layers.items():
+        moves = layer.distance or f"layers.{name}.box" in scene.keyframes.stops
+        if isinstance(layer, SceneLayer) and not (layer.is_crowd or moves):
+            rate = shots_a_second / max(layer.speed, 1e-3)
+            zooms[name] = Zooms.of(
+                scene.played(name), pixel_box(layer.box, size)[2:], samples, rate
+            )
+    return zooms
 
 
 def _changes_from(scene: Scene, time: float) -> bool:

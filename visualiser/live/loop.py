@@ -10,8 +10,8 @@ from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.actions.dispatch import advanced, handle
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.boundary import Boundary
-from visualiser.live.display.live_view import LiveView
 from visualiser.live.display.presenter import Presenter
+from visualiser.live.display.stage import Stage
 from visualiser.live.input.events import Event, Resize, Screenshot
 from visualiser.live.input.script import Script
 from visualiser.live.interface.overlay import Overlay
@@ -35,7 +35,7 @@ class Loop:
     services: Sequence[Service]
     widgets: Widgets
     overlay: Overlay
-    view: LiveView
+    view: Stage
     presenter: Presenter
     boundary: Boundary
     times: FrameTimes
@@ -147,24 +147,24 @@ class Loop:
         if state.showing != self._showing:
             self._showing = state.showing
             self._failed = None
-            view.dissolve()
+            view.dissolve(cut=not state.presentation.transition)
         if state.choices or state.after_hours or state.scene is self._failed:
             view.stop()
             return state
-        if failure := view.update(state.scene, state.scene_time, state.picture_size, state.now):
+        if failure := view.update(state):
             return self._without_picture(state, failure)
         if self._failed:
             self._failed = None
             state = replace(state, fault="")
-        if view.picture is None:
+        if not view.scene.ready:
             return state
         shown_at = state.now if state.shown_at is None else state.shown_at
-        return replace(state, shown_at=shown_at, bounds=view.picture.bounds)
+        bounds = view.scene.bounds
+        return replace(state, shown_at=shown_at, bounds=bounds.get(state.chosen), all_bounds=bounds)
 
     def _present(self, state: State) -> State:
         self._presented = self.idle = False
-        fading = state.showing > 0 and 0 < state.outgoing_share < 1
-        if not (self.view.moving or self.widgets.differs_from_screen or fading):
+        if not (self.view.moving or self.widgets.differs_from_screen):
             self.times.rested()
         self._presented = self.presenter.present(state)
         if self._presented and state.shown_at is not None and self._failed is None:

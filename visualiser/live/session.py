@@ -24,9 +24,10 @@ from visualiser.core.parameters.checks import (
 from visualiser.core.runtime.signals import uninterrupted
 from visualiser.live.actions.table import ACTIONS, BINDINGS
 from visualiser.live.boundary import Boundary
-from visualiser.live.display.live_view import LiveView
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.display.presenter import Presenter
+from visualiser.live.display.scene_view import SceneView
+from visualiser.live.display.stage import Stage
 from visualiser.live.input.bindings import Keys, bound_keys
 from visualiser.live.input.script import Script
 from visualiser.live.interface.overlay import Overlay
@@ -57,7 +58,6 @@ from visualiser.live.storage.settings import keys_in, settings_text
 from visualiser.live.storage.slot_files import read_slots
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.gl.precompiler import Precompiler
-from visualiser.rendering.renderer import Renderer
 from visualiser.scene.files.loading import Source
 
 
@@ -124,7 +124,7 @@ class Session:
             gpu = screen.gpu
             boundary = Boundary(self._tell)
             quality = QualityController()
-            view = LiveView(Renderer(gpu), samples, PictureQuality(quality))
+            view = Stage(gpu, lambda: SceneView(gpu, samples, PictureQuality(quality)))
             unseen = Offscreen(gpu, samples, PictureQuality(quality))
             cache = None if self.kiosk else home.cache
             widgets = stack.enter_context(closing(Widgets(screen, quality, boundary, cache)))

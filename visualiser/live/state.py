@@ -12,7 +12,12 @@ from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera, Point, Size
 from visualiser.core.geometry.easing import smooth
 from visualiser.rendering.text.typesetting import interface_em_of
+from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.files.building import as_layer
 from visualiser.scene.fitting import outline_of
+from visualiser.scene.layer_keys import WHOLE_PICTURE, split_key
+from visualiser.scene.layers.scene_layer import SceneLayer
+from visualiser.scene.layers.stack import PixelBox, pixel_box
 from visualiser.scene.model import Instant, Scene
 from visualiser.scene.sections import View
 
@@ -124,6 +129,7 @@ class Presentation(NamedTuple):
     caption_seconds: float = 7.0
     font: Path | None = None
     hint: bool = True  # whether hints about the keys are shown
+    layers: Scene | None = None  # a show's, which lie over all its scenes
 
 
 class HeldKey(NamedTuple):
@@ -161,13 +167,16 @@ class State:
     paused: bool = False
     showing: int = 0  # counts the scenes that have been opened
     shown_at: float | None = None  # when this scene's first picture came
-    bounds: Bounds | None = None  # of the fractal in the picture
+    layer: str = ""  # the name of the one that the panel and the camera's keys act on
+    bounds: Bounds | None = None  # of its fractal, or with none of the scene's own
+    all_bounds: Mapping[str, Bounds] = field(default_factory=dict)  # of every layer's fractal
     touched_at: float = -1e9  # the last time that anybody gave any input
 
     held: Mapping[str, HeldKey] = field(default_factory=dict)  # by key or button
     fingers: Mapping[int, complex] = field(default_factory=dict)  # view units
     sticks: Mapping[str, float] = field(default_factory=dict)
-    pointer: complex = 0j  # view units
+    screen_pointer: complex = 0j  # in the whole picture's view units
+    held_edges: tuple[bool, bool, bool, bool] | None = None  # of a layer's box, in a drag
     pointing: bool = False  # whether the pointer has moved since the keys last steered
     pressed_at: complex = 0j  # where the left button last went down
     fling: complex = 0j  # the speed of a drag
@@ -180,7 +189,8 @@ class State:
     flown_at: float = -1e9  # the last time that a minibrot was sought or flown to
     outer: Snapshot | None = None  # where the user entered this Julia set from
 
-    # Any of help, status, timeline, inset, orbit, autopilot, take, minibrot and commands.
+    # Any of help, status, timeline, inset, orbit, autopilot, take, minibrot, commands, layers, and
+    # adding, with which the gallery's choice becomes a layer.
     opened: frozenset[str] = frozenset()
     panel: Panel | None = None
     last_row: int = 0  # of the panel, when it was closed
@@ -215,9 +225,89 @@ class State:
     def clamped_time(self) -> float:
         return min(self.scene_time, self.scene.duration)
 
+    @property
+    def has_ended(self) -> bool:
+        return self.time >= self.scene.duration and not (self.scene.loop or self.scene.endless)
+
+    @property
+    def chosen(self) -> str:
+        """The chosen layer's name; "" for the scene itself."""
+        return self.layer if self.layer in self.scene.layers else ""
+
+    def key(self, key: str) -> str:
+        """A key of the chosen layer, as the whole scene knows it."""
+        return f"layers.{self.chosen}.{key}" if self.chosen else key
+
+    @cached_property
+    def subject(self) -> Scene:
+        """The scene that is steered and edited: the chosen layer's, or else the whole."""
+        return self._subject_of(self.scene)
+
+    @property
+    def subject_time(self) -> float:
+        is_layer = self.subject is not self.scene
+        return self.scene.layer_time(self.chosen, self.scene_time) if is_layer else self.scene_time
+
+    @property
+    def subject_box(self) -> PixelBox:
+        box = self.scene.value(self.key("box"), self.scene_time) if self.chosen else WHOLE_PICTURE
+        return pixel_box(box, self.picture_size)
+
+    @property
+    def has_camera(self) -> bool:
+        """A text, an image and a crowd have none."""
+        layer = self.scene.layers.get(self.chosen)
+        return layer is None or (isinstance(layer, SceneLayer) and not layer.is_crowd)
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether the chosen layer is a text or an image."""
+        return bool(self.chosen) and self.subject is self.scene
+
+    @property
+    def is_blurred(self) -> bool:
+        return bool(self.chosen and self.scene.layers[self.chosen].blur)
+
     @cached_property
     def instant(self) -> Instant:
-        return self.scene.at(self.scene_time)
+        return self.subject.at(self.subject_time)
+
+    @property
+    def pointer(self) -> complex:
+        """In the view units of the chosen layer."""
+        return self.view_of(self.screen_pointer)
+
+    def view_of(self, point: complex) -> complex:
+        """From the whole picture's view units to the chosen layer's."""
+        if not self.chosen:
+            return point
+        left, bottom, width, height = self.subject_box
+        pixel = (point * min(self.picture_size) + complex(*self.picture_size)) / 2
+        return (2 * (pixel - complex(left, bottom)) - complex(width, height)) / min(width, height)
+
+    def home_camera(self, bounds: Bounds) -> Camera:
+        """The camera of the scene as it was opened."""
+        original = self._subject_of(self.original)
+        return original.camera(self.subject_time, self.subject_box[2:], bounds)
+
+    def pinning(self, key: str, value: object) -> Self:
+        """With a valid value for a key of the subject, in the place of its keyframes."""
+        return replace(self, scene=self.scene.pinned(key if self.is_flat else self.key(key), value))
+
+    def with_subject(self, subject: Scene) -> Self:
+        """With another scene in the subject's place. A layer keeps its own keys."""
+        if self.subject is self.scene:
+            return replace(self, scene=subject)
+        layer = self.scene.layers[self.chosen]
+        own = {self.key(name) for name in layer.own_keys()}
+        kept = self.scene.keyframes.only(lambda key: key in own or split_key(key)[0] != self.chosen)
+        subject = replaced(subject, "keyframes", subject.keyframes.from_start())
+        scene = replaced(self.scene, f"layers.{self.chosen}", as_layer(subject, layer))
+        return replace(self, scene=replaced(scene, "keyframes", kept))
+
+    def _subject_of(self, scene: Scene) -> Scene:
+        is_scene = isinstance(scene.layers.get(self.chosen), Scene)
+        return scene.played(self.chosen) if is_scene else scene
 
     @property
     def palette(self) -> Palette:
@@ -230,9 +320,9 @@ class State:
     @cached_property
     def camera(self) -> Camera | None:
         """None until the scene's first picture has told where the fractal is."""
-        if self.bounds is None:
+        if self.bounds is None or not self.has_camera:
             return None
-        return self.scene.camera(self.scene_time, self.picture_size, self.bounds)
+        return self.subject.camera(self.subject_time, self.subject_box[2:], self.bounds)
 
     @property
     def picture_size(self) -> Size:
@@ -272,19 +362,20 @@ class State:
         """The scene as it should be saved, so as to open on what is now in sight."""
         time = self.scene_time
         end = self.scene.duration
-        return self.scene.marked(end if time > end and self.scene.at(end) == self.instant else time)
+        rests = not self.scene.layers and self.scene.at(end) == self.instant
+        return self.scene.marked(end if time > end and rests else time)
 
     def looking_through(self, camera: Camera) -> Self:
         """The user takes the camera over from the scene.
 
         A view that was fitted, and still holds much of the figure, goes on following its growth."""
         box = None
-        if self.follows and self.bounds and self.scene.fractal.grows and not self.frames:
+        if self.follows and self.bounds and self.subject.fractal.grows and not self.frames:
             outline = outline_of(self.bounds, camera.pitch, camera.perspective)
             fitted = Camera.fitting(outline, camera.size, camera.rotation, *camera.shape)
             holds_much = camera.radius * _CLOSEST_FOLLOWING >= fitted.radius
-            box = outline.sides if holds_much or self.scene.fractal.swells else None
-        return replace(self, scene=self.scene.pinned("view", View.of(camera, box)))
+            box = outline.sides if holds_much or self.subject.fractal.swells else None
+        return self.pinning("view", View.of(camera, box))
 
     def with_new_scene(self, entry: Entry, scene: Scene) -> Self:
         """The state at the start of another scene."""
@@ -298,7 +389,10 @@ class State:
             speed=abs(self.speed),
             showing=self.showing + 1,
             shown_at=None,
+            layer=_first_steerable(scene),
             bounds=None,
+            all_bounds={},
+            held_edges=None,
             glide=STILL,
             homing=None,
             follows=False,
@@ -308,7 +402,7 @@ class State:
             # Variations of the last scene are none of this one's.
             choices=None if self.choices and self.choices.breeding else self.choices,
             fault="",
-            opened=self.opened - {"minibrot"},
+            opened=self.opened - {"minibrot", "adding"},
             panel=self.panel and Panel(stop=self.panel.stop and 0),
             last_row=0,
         )
@@ -353,5 +447,14 @@ class State:
             return replace(self, now=self.now + seconds)
         time = self.time + seconds * self.speed
         if self.speed < 0 and not self.scene.loop:
-            time = max(min(time, self.scene.duration), 0.0)
+            time = max(time if self.scene.endless else min(time, self.scene.duration), 0.0)
         return replace(self, now=self.now + seconds, time=time)
+
+
+def _first_steerable(scene: Scene) -> str:
+    """The layer that is chosen at first: none, if the scene has a fractal of its own."""
+    layers = [each for each in scene.layers.values() if isinstance(each, SceneLayer)]
+    names = (
+        each.name for each in layers if each.visible and each.fractal.kind and not each.is_crowd
+    )
+    return "" if scene.fractal.kind else next(names, "")

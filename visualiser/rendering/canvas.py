@@ -82,6 +82,7 @@ class Canvas:
     samples: int  # along each side of a pixel
     allowance: float  # seconds after which a painter should settle for an approximation
     blank: bool = True  # nothing is on it yet, and it has not been cleared either
+    is_draft: bool = False
 
     @property
     def hurried(self) -> bool:

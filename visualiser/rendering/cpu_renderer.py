@@ -13,9 +13,10 @@ from visualiser.core.drawables import Drawable
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.runtime.tasks import holding
 from visualiser.rendering.canvas import CpuCanvas, PaletteLookup
-from visualiser.rendering.finish import cpu_finish
+from visualiser.rendering.finish import clearing, cpu_finish
 from visualiser.rendering.light import Encoded, Light
 from visualiser.rendering.painter import Painter
+from visualiser.rendering.picture import SOLIDITY_OF_POINTS
 from visualiser.scene.sections import Colour
 
 Painted = Sequence[tuple[Painter[Any], Drawable]]  # a figure's drawables, each with its painter
@@ -25,15 +26,19 @@ class CpuRenderer:
     def __init__(self) -> None:
         self._arrays: tuple[Light, Encoded] | None = None
         self._dark = True  # the light is all zero, unless a draft was given up half way
+        self._background: tuple[object, Encoded] | None = None  # that a layer's draft is rid of
         self._lock = Lock()  # a task that was cancelled may still be drawing into those
 
     def release(self) -> None:
-        self._arrays = None
+        self._arrays = self._background = None
 
     @staticmethod
     def is_ready(figure: Painted, colour: Colour) -> bool:
         """Whether it could draw the figure at once. Asking sets the compiler going."""
         can_lay = bool(figure) and all(painter.can_lay(each) for painter, each in figure)
+        can_lay = can_lay and (
+            not colour.is_clear or (clearing.is_ready() and cpu_finish.is_ready())
+        )
         return can_lay and (_is_bare(figure, colour) or cpu_finish.is_ready())
 
     def draw(
@@ -64,7 +69,25 @@ class CpuRenderer:
             if not canvas.is_bare:
                 cpu_finish.encode(light, colour, screen, pixels)
             self._dark = True
+            if colour.is_clear:
+                background = self._bare_background(light, colour, screen)
+                clearing.clear_background(pixels, background, _solidity_of(figure))
             return canvas
+
+    def _bare_background(self, no_light: Light, colour: Colour, screen: Size) -> Encoded:
+        key = (no_light.shape, colour.background, colour.vignette, screen)
+        if self._background is None or self._background[0] != key:
+            pixels = np.empty(no_light.shape[:2], "u4")
+            cpu_finish.encode(no_light, colour, screen, pixels)
+            self._background = key, pixels
+        return self._background[1]
+
+
+def _solidity_of(figure: Painted) -> float:
+    """How much more opaque it is than it looks; 0 if its cover is its alpha already."""
+    if any(painter.blends_in_srgb for painter, _ in figure):
+        return 0
+    return SOLIDITY_OF_POINTS if any(painter.has_points for painter, _ in figure) else 1
 
 
 def _is_bare(figure: Painted, colour: Colour) -> bool:

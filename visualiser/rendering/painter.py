@@ -14,10 +14,16 @@ D = TypeVar("D", bound=Drawable)
 class Painter(Generic[D]):
     """It can `paint` with OpenGL, and perhaps also `lay` the same light on the CPU."""
 
-    has_points: ClassVar = False  # a draft takes as many as it has time for, always on the CPU
+    has_points: ClassVar = False  # a draft takes as many as it has time for
+    drafts_on_cpu: ClassVar = False  # even with a graphics card
     blends_in_srgb: ClassVar = False  # its cover is meant for mixing in sRGB
     lays_exactly: ClassVar = False  # without an allowance, `lay` gives the finished frame
     most_draft_rows: ClassVar = math.inf
+
+    def prepare(self, drawable: D, camera: Camera, allowance: float) -> Job[None]:
+        """Work that needs OpenGL or must not be done in a task, before each draft."""
+        return
+        yield
 
     def paint(self, drawable: D, canvas: Canvas) -> Job[bool]:
         """Gives whether the picture is exact. If not, painting it again refines it."""

@@ -9,6 +9,10 @@ from visualiser.rendering.gl.gpu import Surface
 from visualiser.rendering.sample_grid import IterationBuffer
 from visualiser.scene.sections import Colour
 
+# However thickly points fall they never quite cover a pixel, yet at their usual density they look
+# solid. This makes them opaque there, in a transparent picture.
+SOLIDITY_OF_POINTS = 1.8
+
 
 class Halo(NamedTuple):
     surface: Surface
@@ -24,12 +28,13 @@ class Picture:
     halo: Halo | None = None
     exact: bool = False  # it is the finished frame, and no approximation
     share: float = 1.0  # how complete it is: its share of all the pixels, or of the points
-    encoded: bool = False  # it has been through the final pass already; its alpha is the cover
+    encoded: bool = False  # it is in sRGB already; unless it is clear, its alpha is the cover
     has_points: bool = False  # of which a draft takes as many as it has time for
     blends_in_srgb: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
     pass_seconds: float = 0.0  # that its pixels took, if it is the draft of a field that morphs
     sampled: bool = False  # its points are others than the finished frame's, and fewer
     extra_seconds: float = 0.0  # spent on points beyond the minimum
+    parts: int = 0  # how many points, marks or copies its figure has
     buffer: IterationBuffer | None = None  # the numbers that it was coloured from, if it is a field
 
     @property

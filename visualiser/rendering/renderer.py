@@ -15,8 +15,9 @@ from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.runtime import memory
 from visualiser.core.runtime.caches import Caches
 from visualiser.fractals.shared.kind import Fractal, Moment
-from visualiser.rendering.canvas import Canvas, PaletteTexture, clear, fineness_for
+from visualiser.rendering.canvas import Canvas, CpuCanvas, PaletteTexture, clear, fineness_for
 from visualiser.rendering.cpu_renderer import CpuRenderer, Painted
+from visualiser.rendering.crowds.painter import CrowdPainter
 from visualiser.rendering.densities.painter import DensityPainter
 from visualiser.rendering.fields.buffer_colouring import BufferColourer
 from visualiser.rendering.fields.buffers import BufferPainter
@@ -28,17 +29,18 @@ from visualiser.rendering.finish.readback import PLAIN, OutputFormat, Pixels, Re
 from visualiser.rendering.flames.painter import FlamePainter
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.direct_calls import write_bgra
-from visualiser.rendering.gl.gpu import Gpu, Surface, SurfacePool
+from visualiser.rendering.gl.gpu import Box, Gpu, Surface, SurfacePool
 from visualiser.rendering.gl.precompiler import NotCompiled, when_compiled
 from visualiser.rendering.jobs import Job, finish
+from visualiser.rendering.layers.finished_stack import FinishedStack
 from visualiser.rendering.marks.painter import MarkPainter
 from visualiser.rendering.painter import Painter
-from visualiser.rendering.picture import Picture
+from visualiser.rendering.picture import Halo, Picture
 from visualiser.rendering.shot import Composition, Mode, Shot, compose
+from visualiser.scene.layers.copies import Copies
 
-_FEWEST_CPU_ROWS = (
-    360  # rows; a video's smaller frames are not worth compiling the CPU's kernels for
-)
+_FEWEST_CPU_ROWS = 360  # a video's smaller frames are not worth compiling the CPU's kernels for
+_HALO_SOURCE = 1024  # pixels along the longer side of the picture that a poster's halo comes from
 
 
 class Renderer:
@@ -56,6 +58,7 @@ class Renderer:
             Strokes: self.marks,
             Discs: self.marks,
         }
+        self._painters[Copies] = CrowdPainter(gpu, share.samples, partial(Renderer, gpu))
         self._palette = PaletteTexture(gpu)
         self._rings = RingPainter(gpu, self.fields)
         self.buffers = BufferPainter(gpu, self.fields, share.buffers)
@@ -64,9 +67,12 @@ class Renderer:
         self._halos = Halos(gpu)
         self._surfaces = SurfacePool(gpu)
         self.readback = Readback(gpu)
+        self.stack = FinishedStack(gpu, self, partial(Renderer, gpu))
+        self.show_stack = FinishedStack(gpu, self, partial(Renderer, gpu))  # a film's, over all
+        self._poster: tuple[Shot, Composition, Halo | None] | None = None  # for all its tiles
 
     def draw(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:
-        """Earlier pictures are painted over, except for those in `keep`."""
+        """The scene's own fractal. Earlier pictures are painted over, but for those in `keep`."""
         composition = yield partial(self.compose, shot)
         while keep and not (composition.figure.drawables or composition.figure.complete):
             composition = yield partial(self.compose, shot)  # rather than show an empty picture
@@ -92,7 +98,9 @@ class Renderer:
             raise InputError(f"size: this OpenGL draws at most {self.gpu.longest_side:,} a side.")
         figure = self._with_painters(composition.figure)
         self._release_unused(figure)
-        suits_cpu = self.gpu.software or any(painter.has_points for painter, _ in figure)
+        for painter, drawable in figure if shot.mode.is_draft else ():
+            yield from painter.prepare(drawable, camera, shot.quality.allowance)
+        suits_cpu = self.gpu.software or any(each.drafts_on_cpu for each, _ in figure)
         if shot.mode.is_draft and suits_cpu and self._cpu.is_ready(figure, composition.colour):
             return (yield from self._draft_on_cpu(shot, composition, keep))
         if shot.mode is Mode.MORPH_DRAFT and (field := _one_quick_field(composition.figure)):
@@ -102,23 +110,58 @@ class Renderer:
         return (yield from self._paint_each(shot, composition, room, keep))
 
     def pixels(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Pixels:
-        composition = self.compose(shot)
+        """A finished frame, with its layers."""
+        if not shot.scene.layers and not shot.tile:
+            composition = self.compose(shot)
+            if canvas := self._video_frame(shot, composition, output_format):
+                return canvas.pixels[..., None].view(np.uint8).copy()[..., 2::-1]
+            return self.readback.read(self._painted(shot, composition), output_format)
+        return self.readback.read(self.picture(shot, output_format), output_format)
+
+    def picture(self, shot: Shot, output_format: OutputFormat = PLAIN) -> Picture:
+        """As `pixels`, before they are read. It is good until the next."""
+        if shot.tile:
+            picture = self._tile(replace(shot, tile=None), shot.tile)
+        elif canvas := self._video_frame(shot, composition := self.compose(shot), output_format):
+            picture = self._uploaded(canvas, composition, shot.size, ())
+        else:
+            picture = self._painted(shot, composition)
+        if not shot.scene.layers:
+            return picture
+        return self.stack.over(picture, self.stack.images(shot, output_format), output_format)
+
+    def _painted(self, shot: Shot, composition: Composition) -> Picture:
+        return finish(when_compiled(self.gpu, partial(self.paint, shot, composition)))
+
+    def _tile(self, shot: Shot, tile: Box) -> Picture:
+        """Its figure, exposure and halo are those of the whole picture, so no seam shows."""
+        if self._poster is None or self._poster[0] != shot:
+            composition = self.compose(shot)
+            halo = None
+            if composition.colour.glow:
+                scale = min(_HALO_SOURCE / max(shot.size), 1)
+                small = (math.ceil(shot.size[0] * scale), math.ceil(shot.size[1] * scale))
+                halo = finish(Renderer(self.gpu).draw(replace(shot, size=small))).halo
+            self._poster = shot, composition, halo and halo._replace(camera=composition.camera)
+        _, composition, halo = self._poster
+        camera = composition.camera.cropped(tile[:2], tile[2:])
+        return replace(self._painted(shot, composition._replace(camera=camera)), halo=halo)
+
+    def _video_frame(
+        self, shot: Shot, composition: Composition, output_format: OutputFormat
+    ) -> CpuCanvas | None:
+        """Drawn on the CPU, if that is allowed and is quicker."""
         figure = self._with_painters(composition.figure)
-        quick = (
-            shot.mode is Mode.VIDEO
-            and output_format == PLAIN
-            and min(shot.size) >= _FEWEST_CPU_ROWS
-        )
-        if quick and self.gpu.software and all(painter.lays_exactly for painter, _ in figure):
-            self._release_unused(figure)
-            colour = composition.colour
-            palette = self._palette.lookup(colour)
-            samples = fineness_for(self.gpu, shot.size, shot.samples)
-            camera = composition.camera
-            canvas = self._cpu.draw(figure, camera, shot.size, colour, palette, samples, math.inf)
-            return canvas.pixels[..., None].view(np.uint8).copy()[..., 2::-1]
-        job = when_compiled(self.gpu, partial(self.paint, shot, composition))
-        return self.readback.read(finish(job), output_format)
+        plain = shot.mode is Mode.VIDEO and output_format == PLAIN and self.gpu.software
+        suits = figure and all(painter.lays_exactly for painter, _ in figure)
+        if not (plain and suits and min(shot.size) >= _FEWEST_CPU_ROWS):
+            return None
+        self._release_unused(figure)
+        colour = composition.colour
+        palette = self._palette.lookup(colour)
+        samples = fineness_for(self.gpu, shot.size, shot.samples)
+        camera = composition.camera
+        return self._cpu.draw(figure, camera, shot.size, colour, palette, samples, math.inf)
 
     def data(self, shot: Shot) -> Arrays:
         """The numbers that the frame is drawn from."""
@@ -129,12 +172,15 @@ class Renderer:
             arrays |= finish(painter.data(drawable, camera))
         return arrays
 
-    def release(self) -> None:
-        """Let go of all that is kept for later frames."""
+    def release(self, surfaces: bool = True) -> None:
+        """Let go of all that is kept for later frames. The `surfaces` would suit any scene."""
         self.caches.clear()
         self._release_unused([])
-        self._surfaces.release()
-        self._cpu.release()
+        self.stack.release()
+        self._poster = None
+        if surfaces:
+            self._surfaces.release()
+            self._cpu.release()
 
     def _paint_each(
         self, shot: Shot, composition: Composition, room: Size, keep: Collection[Picture]
@@ -147,6 +193,7 @@ class Renderer:
         samples = 1 if shot.mode.is_draft else shot.samples
         palette = self._palette.lookup(colour)
         canvas = Canvas(self.gpu, surface, camera, palette, samples, shot.quality.allowance)
+        canvas.is_draft = shot.mode.is_draft
         exact = composition.figure.complete and shot.quality.detail == 1
         for painter, drawable in figure:
             if shot.zoom and isinstance(drawable, Field):
@@ -170,6 +217,7 @@ class Renderer:
             share=math.prod(canvas.camera.size) / math.prod(camera.size),
             has_points=any(painter.has_points for painter, _ in figure),
             blends_in_srgb=any(painter.blends_in_srgb for painter, _ in figure),
+            parts=composition.figure.count,
             buffer=self.fields.buffer if len(figure) == 1 else None,
         )
 
@@ -183,13 +231,20 @@ class Renderer:
         screen = shot.size if shot.camera else camera.size
         draw = partial(self._cpu.draw, figure, camera, screen, colour, self._palette.lookup(colour))
         canvas = yield partial(draw, shot.samples, shot.quality.allowance)
-        surface = self._surface(camera.size if shot.camera else shot.size, "f1", keep)
+        return self._uploaded(canvas, composition, camera.size if shot.camera else shot.size, keep)
+
+    def _uploaded(
+        self, canvas: CpuCanvas, composition: Composition, room: Size, keep: Collection[Picture]
+    ) -> Picture:
+        figure = self._with_painters(composition.figure)
+        surface = self._surface(room, "f1", keep)
         write_bgra(surface.texture, canvas.pixels)
         return Picture(
             surface,
-            camera.upside_down(),
+            canvas.camera.upside_down(),
             composition.bounds,
-            colour,
+            composition.colour,
+            parts=composition.figure.count,
             share=canvas.share,
             encoded=True,
             has_points=any(painter.has_points for painter, _ in figure),

@@ -1,6 +1,7 @@
 """What the renderer is asked for: a scene at a time and a size, and the mode to draw it in."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -61,6 +62,8 @@ class Shot:
     quality: Quality = field(default_factory=Quality)
     camera: Camera | None = None  # for WIDE_DRAFT and AHEAD, in the place of the scene's
     zoom: Zoom | None = None  # for RINGS
+    layer_zooms: Mapping[str, Zoom] = field(default_factory=dict)  # and for layers, by name
+    tile: tuple[int, int, int, int] | None = None  # the part that is drawn, of a poster
 
 
 class Composition(NamedTuple):

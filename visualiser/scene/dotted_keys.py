@@ -22,7 +22,8 @@ def replaced(owner: T, key: str, value: Any) -> T:
         value = replaced(inner if isinstance(inner, BaseModel | Mapping) else {}, rest, value)
     if isinstance(owner, BaseModel):
         return owner.model_copy(update={name: value})
-    return {**owner, name: value}  # type: ignore[dict-item, return-value]
+    table: Any = owner
+    return type(table)({**table, name: value})
 
 
 def nested(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,11 +1,12 @@
-"""The scene: fractal, view, colour, seed and timeline, as one immutable value."""
+"""The scene: fractal, view, colour, seed, layers and timeline, as one immutable value."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from functools import partial
+from typing import Annotated, Any, Self
 
-from pydantic import InstanceOf, SerializeAsAny, SkipValidation
+from pydantic import Field, InstanceOf, SerializeAsAny, SkipValidation
 
 from visualiser.core import limits
 from visualiser.core.geometry.bounds import Bounds
@@ -17,10 +18,13 @@ from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.scene.dotted_keys import replaced, value_at, within
 from visualiser.scene.fitting import followed, outline_of
 from visualiser.scene.flight import center_on, radius_on
+from visualiser.scene.layer_keys import Layer, Layers, split_key
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.timeline import Keyframe, Keyframes, Stop, integral_on, value_on
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+
+Drift = Annotated[float, Field(ge=-1000, le=1000)]
 
 
 @dataclass(frozen=True)
@@ -63,19 +67,44 @@ class Scene(Parameters):
         1,
         needs="growth",
     )
+    drift: tuple[Drift, Drift] = parameter(
+        (0.0, 0.0),
+        "How far the eye sways before layers that have a distance, in picture heights.",
+        form="[right, up]",
+        needs="layers",
+    )
+    drift_period: float = parameter(
+        60.0,
+        "Seconds of one sway. With 0 the eye is at the drift, which keyframes can move.",
+        0,
+        limits.DURATION,
+        unit="seconds",
+        needs="layers",
+    )
     fractal: SkipValidation[SerializeAsAny[Fractal]]
     view: View = View()
     colour: Colour = Colour()
+    layers: SkipValidation[InstanceOf[Layers]] = Layers()
     keyframes: SkipValidation[InstanceOf[Keyframes]] = Keyframes()
 
     @property
     def still_time(self) -> float:
         return self.duration if self.bookmark is None else self.bookmark
 
+    @property
+    def endless(self) -> bool:
+        """Whether it goes on changing after its duration, as a crowd with lives does."""
+        drifts = self.drift_period and any(self.drift)
+        return any(
+            (drifts and layer.distance) or (isinstance(layer, Scene) and layer.endless)
+            for layer in self.layers.values()
+        )
+
     def at(self, time: float) -> Instant:
         now = self
         for key in self.keyframes.stops.keys() - {"view.center", "view.radius"}:
-            now = replaced(now, key, self._value(key, time))
+            if not key.startswith("layers."):
+                now = replaced(now, key, self._value(key, time))
         growth = min(max(time / self.duration, 0.0), 1.0) if now.growth is None else now.growth
         colour = now.colour.model_copy(
             update={
@@ -133,11 +162,18 @@ class Scene(Parameters):
     def pinned(self, key: str, value: Any) -> Self:
         """A copy with a key, or a whole table, set to a valid value, and its keyframes removed."""
         keyframes = self.keyframes.only(lambda other: not within(other, key))
+        name, rest = split_key(key)
+        if isinstance(layer := self.layers.get(name), Scene):
+            key, value = f"layers.{name}", layer.pinned(rest, value)
         return replaced(replaced(self, key, value), "keyframes", keyframes)
 
     def with_part_of(self, other: "Scene", key: str) -> Self:
         """A copy with a key, or a whole table, and its keyframes taken from another scene."""
         scene = self.pinned(key, value_at(other, key))
+        name, rest = split_key(key)
+        ours, theirs = (each.layers.get(name) for each in (scene, other))
+        if isinstance(ours, Scene) and isinstance(theirs, Scene):
+            scene = replaced(scene, f"layers.{name}", ours.with_part_of(theirs, rest))
         borrowed = other.keyframes.only(lambda each: within(each, key))
         return scene.with_keyframes(borrowed)
 
@@ -154,7 +190,66 @@ class Scene(Parameters):
 
     def value(self, key: str, time: float) -> Any:
         """The value of a dotted key at a time."""
+        name, rest = split_key(key)
+        if name and rest.partition(".")[0] not in self.layers[name].own_keys():
+            return self.played(name).value(rest, self.layer_time(name, time))
         return self._value(key, time) if key in self.keyframes.stops else value_at(self, key)
+
+    def all_layers(self) -> Iterator[Layer]:
+        """Its layers, and theirs."""
+        for layer in self.layers.values():
+            yield layer
+            yield from layer.all_layers() if isinstance(layer, Scene) else ()
+
+    def scenes(self) -> list["Scene"]:
+        """Itself, and the scenes in its layers."""
+        return [self, *(layer for layer in self.all_layers() if isinstance(layer, Scene))]
+
+    def layer_at(self, name: str, time: float) -> Layer:
+        """A layer with the values that its own keys have at a time."""
+        layer = self.layers[name]
+        keys = {own: f"layers.{name}.{own}" for own in layer.own_keys()}
+        moved = {own: self._value(k, time) for own, k in keys.items() if k in self.keyframes.stops}
+        return layer.model_copy(update=moved) if moved else layer
+
+    def layer_time(self, name: str, time: float) -> float:
+        """The time on a layer's own timeline."""
+        given = self.value(f"layers.{name}.clock", time)
+        own = max(self._layer_clock(name, time), 0.0) if given is None else given
+        played = self.played(name) if isinstance(self.layers[name], Scene) else None
+        return own % played.duration if played and played.loop and own > played.duration else own
+
+    def played(self, name: str) -> "Scene":
+        """A layer's scene, with this scene's keyframes for its keys in the place of its own."""
+        layer = self.layers[name]
+        assert isinstance(layer, Scene)
+        if not self.keyframes:
+            return layer
+        return self.keyframes.remembered(
+            name, layer, partial(self._with_our_keyframes, name, layer)
+        )
+
+    def _with_our_keyframes(self, name: str, layer: Any) -> "Scene":
+        inner = {
+            key: split_key(key)[1] for key in self.keyframes.stops if split_key(key)[0] == name
+        }
+        inner = {key: rest for key, rest in inner.items() if rest not in layer.own_keys()}
+        if not inner:
+            return layer
+        clock = partial(self._layer_clock, name)
+        firsts = {rest: layer._track(rest)[0].value for rest in inner.values()}
+        frames = [Keyframe(clock(0), "step", firsts)] if clock(0) < 0 else []
+        for time, ease, values in self.keyframes:
+            own = {inner[key]: value for key, value in values.items() if key in inner}
+            frames.append(Keyframe(clock(time), ease, own))
+        kept = layer.keyframes.only(lambda key: key not in firsts)
+        return layer.model_copy(update={"keyframes": Keyframes.of([*kept, *frames]), "loop": False})
+
+    def _layer_clock(self, name: str, time: float) -> float:
+        """It never quite stops, so that every time of ours is another time of the layer's."""
+        stops = self._track(f"layers.{name}.speed")
+        speeds = [stop._replace(value=max(stop.value, 1e-9)) for stop in stops]
+        return integral_on(speeds, time) - integral_on(speeds, self.layers[name].start)
 
     def _value(self, key: str, time: float) -> Any:
         return value_on(self._track(key), key, time)
@@ -163,7 +258,9 @@ class Scene(Parameters):
         initial = value_at(self, key)
         if initial is None:
             defaults = {"growth": 0.0, "colour.palette": self.fractal.palette_for(self.seed)}
-            initial = defaults.get(key)
+            initial = (
+                0.0 if key.startswith("layers.") and key.endswith(".clock") else defaults.get(key)
+            )
         elif key.startswith("fractal."):
             initial = value_at(self.fractal.drawn_from(self.seed), key.removeprefix("fractal."))
         return self.keyframes.track(key, initial)

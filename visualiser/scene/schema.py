@@ -9,6 +9,9 @@ from visualiser.core.parameters.declaring import Parameters, expectation
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.scene.files.building import Timing
+from visualiser.scene.layers.image_layer import ImageLayer
+from visualiser.scene.layers.scene_layer import SceneLayer
+from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import FORMAT_VERSION, Scene
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.shows.show import SHOW_VERSION, ActOptions, ShowOptions
@@ -17,6 +20,8 @@ Schema = dict[str, Any]
 
 _DRAFT = "http://json-schema.org/draft-07/schema#"  # the one that TOML editors know
 _TEXT: Schema = {"type": "string"}
+_LAYERS: Schema = {"type": "array", "items": {"$ref": "#/definitions/layer"}}
+_SCENE_PARTS = ("fractal", "view", "colour", "color", "layers", "keyframes")
 
 
 def scene_schema() -> Schema:
@@ -41,6 +46,7 @@ def scene_schema() -> Schema:
     keyframe = _table(
         moving | {"fractal": {"anyOf": [_table(keys) for keys in fractals.values()]}}, "time"
     )
+    keyframe["properties"] |= {"drift": top["drift"], "layers": {"type": "object"}}
     keys = {
         "version": _version(FORMAT_VERSION),
         **top,
@@ -48,7 +54,26 @@ def scene_schema() -> Schema:
         **tables,
         "keyframes": {"type": "array", "items": keyframe},
     }
-    return {"$schema": _DRAFT, "title": "A visualiser scene", **_table(keys, "fractal")}
+    scene = _table(keys | {"layers": _LAYERS})
+    needs = {"anyOf": [{"required": ["fractal"]}, {"required": ["layers"]}]}
+    # A layer that names a scene has its kind from that.
+    inner: Schema = {name: {"$ref": f"#/properties/{name}"} for name in scene["properties"]}
+    inner["fractal"] = {"anyOf": [inner["fractal"], keyframe["properties"]["fractal"]]}
+    definitions = {"definitions": {"layer": _layer(inner)}}
+    return {"$schema": _DRAFT, "title": "A visualiser scene", **scene, **needs, **definitions}
+
+
+def _layer(scene_keys: Schema) -> Schema:
+    named: Schema = {"scene": _TEXT | {"examples": list(built_in_scenes())}, "entry": _TEXT}
+    texts = _properties(TextLayer)
+    texts |= {"color": texts["colour"], "plate": {"anyOf": [texts["plate"], _TEXT]}}
+    return {
+        "anyOf": [
+            _table(_properties(SceneLayer) | {"vary": {"type": "object"}} | scene_keys | named),
+            _table(texts, "text"),
+            _table(_properties(ImageLayer) | {"image": _TEXT}, "image"),
+        ]
+    }
 
 
 def show_schema() -> Schema:
@@ -65,6 +90,7 @@ def show_schema() -> Schema:
         **_properties(ShowOptions),
         "set": overrides,
         "scenes": scenes,
+        "layers": {"type": "array", "items": _layer(dict.fromkeys(_SCENE_PARTS, True))},
     }
     return {"$schema": _DRAFT, "title": "A visualiser show", **_table(keys, "scenes")}
 

@@ -2,7 +2,7 @@
 
 import re
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import field_validator
 
@@ -89,8 +89,21 @@ class View(Parameters):
         return radius
 
 
+def checked_colour(*keys: str) -> Any:
+    """A validator for keys that hold one colour."""
+
+    def check(colour: str | None) -> str | None:
+        if colour is not None:
+            light_of(colour)
+        return colour
+
+    return field_validator(*keys)(check)
+
+
 class Colour(Parameters):
     """How the fractal's tones become light."""
+
+    is_clear: ClassVar[bool] = False
 
     palette: Palette | None = parameter(
         None,
@@ -132,8 +145,13 @@ class Colour(Parameters):
             table_of(palette)
         return palette
 
-    @field_validator("background")
-    @classmethod
-    def _check_background(cls, colour: str) -> str:
-        light_of(colour)
-        return colour
+    _check_background = checked_colour("background")
+
+    def cleared(self) -> "Colour":
+        return _ClearColour.model_construct(**dict(self))
+
+
+class _ClearColour(Colour):
+    """A layer's. Its picture has premultiplied alpha in the place of the background."""
+
+    is_clear: ClassVar[bool] = True

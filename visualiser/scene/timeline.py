@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from visualiser.core.colour.palette import blend
 from visualiser.core.geometry.camera import precision_for
 from visualiser.core.geometry.easing import EASES, Ease, bends, end_slopes
 from visualiser.core.parameters.records import Records
+
+T = TypeVar("T")
 
 
 class Keyframe(NamedTuple):
@@ -58,7 +60,20 @@ class Keyframes(tuple[Keyframe, ...]):
 
     def track(self, key: str, initial: Any) -> list[Stop]:
         """A parameter's stops, beginning with the value that the scene itself gives it."""
-        return [Stop(0.0, "step", initial), *self.stops.get(key, ())]
+        stops = self.stops.get(key, ())  # a layer's may come before its own time begins
+        return [Stop(min(stops[0].time, 0.0) if stops else 0.0, "step", initial), *stops]
+
+    def from_start(self) -> "Keyframes":
+        """With those before time 0, which only a layer has, moved to it."""
+        return Keyframes.of(frame._replace(time=max(frame.time, 0.0)) for frame in self)
+
+    def remembered(self, name: str, source: object, derive: Callable[[], T]) -> T:
+        """What is derived from these keyframes and a source. The last is kept for each name."""
+        kept = vars(self).setdefault("derived", {})
+        last = kept.get(name)
+        if last is None or last[0] is not source:
+            last = kept[name] = source, derive()
+        return last[1]
 
     def only(self, wanted: Callable[[str], bool]) -> "Keyframes":
         """These keyframes with only the keys that are `wanted`."""
@@ -83,9 +98,19 @@ def value_on(track: Sequence[Stop], key: str, time: float) -> Any:
     start, end, share = leg_at(track, time)
     if share == 0 or start.value == end.value:
         return start.value
-    if end.ease == "through" and key not in _BETWEEN:
+    if end.ease == "through" and not _own_way_of(key):
         return _through(neighbours_at(track, time), share)
-    return _BETWEEN.get(key, _between)(start.value, end.value, share)
+    return between(key, start.value, end.value, share)
+
+
+def between(key: str, start: Any, end: Any, share: float) -> Any:
+    """A key's value, a share of the way from one to another."""
+    return start if start is None else (_own_way_of(key) or _between)(start, end, share)
+
+
+def _own_way_of(key: str) -> Callable[[Any, Any, float], Any] | None:
+    is_colour = key.startswith("layers.") and key.endswith((".colour", "_colour"))
+    return _colour_between if is_colour else _BETWEEN.get(key)
 
 
 def neighbours_at(track: Sequence[Stop], time: float) -> list[Stop]:

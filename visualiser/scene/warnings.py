@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from warnings import warn
 
 from visualiser.core.errors import InputWarning
+from visualiser.scene.layers.placeholders import unknown_in
+from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
 
 _MOST_CHECKED = 20  # keyframes; a take has thousands
@@ -15,6 +17,15 @@ def warn_about(scene: Scene, name: str = "") -> None:
 
 
 def _warnings_of(scene: Scene) -> Iterator[str]:
+    for name, layer in scene.layers.items():
+        if isinstance(layer, Scene):
+            inner = _warnings_of(layer)
+            yield from (f"layer '{name}': {warning}" for warning in inner)
+        if isinstance(layer, TextLayer):
+            for placeholder in unknown_in(layer.text, scene):
+                yield f"layer '{name}': {placeholder} names no key, so it is shown as it is."
+        if layer.start > scene.duration and not scene.endless:
+            yield f"layer '{name}' starts at {layer.start:g} s, after the duration."
     yield from (first := scene.fractal.warnings())
     for frame in scene.keyframes.only(lambda key: key.startswith("fractal."))[:_MOST_CHECKED]:
         later = scene.at(frame.time).fractal.warnings()

@@ -7,7 +7,7 @@ Three systems of coordinates meet here, each held as complex numbers with y upwa
 
 import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -52,6 +52,7 @@ class Camera:
     perspective: float = 0.0
     solid: Solid | None = None
     tile: Tile | None = None  # if `size` is only a part of the picture
+    flipped: bool = field(default=False, compare=False)  # by `upside_down`
 
     @classmethod
     def fitting(cls, bounds: Bounds, size: Size, rotation: float = 0, *shape: Any) -> Self:
@@ -214,7 +215,13 @@ class Camera:
 
     def upside_down(self) -> Self:
         """The same view, with its rows in the other order."""
-        return replace(self, rotation=-self.rotation, mirror=not self.mirror, skew=-self.skew)
+        turned = replace(self, rotation=-self.rotation, mirror=not self.mirror, skew=-self.skew)
+        return replace(turned, flipped=not self.flipped)
+
+    @property
+    def upright(self) -> Self:
+        """The camera of the view, also if this is that of a picture whose rows are upside down."""
+        return self.upside_down() if self.flipped else self
 
     def orbited(self, degrees: complex) -> Self:
         """The camera moved round a solid, to the right (real) and upward (imaginary)."""

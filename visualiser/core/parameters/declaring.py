@@ -59,8 +59,12 @@ class Traits(NamedTuple):
 
     form: str | None = None  # how a compound value is written, such as "[re, im]"
     steady: bool = False  # mutation leaves it alone: it sets the work done, or shows nothing
-    unit: Literal["degrees", "seconds", "length", "label", "colour", "code"] | None = None
-    needs: Literal["space", "growth"] | None = None  # a figure without it has no use for this
+    unit: (
+        Literal["degrees", "seconds", "length", "label", "colour", "code", "file", "lines"] | None
+    ) = None
+    needs: Literal["space", "growth", "layers"] | None = (
+        None  # a scene without it has no use for this
+    )
     suggestions: tuple[str, ...] = ()  # values to offer, though others are valid too
 
 

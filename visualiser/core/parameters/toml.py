@@ -8,7 +8,7 @@ from typing import Any
 
 from visualiser.core.errors import InputError, excerpt
 
-_DEEPEST = 12  # tables and lists within each other
+_DEEPEST = 20  # tables and lists within each other
 _SPELLINGS = {"color": "colour", "color_by": "colour_by", "centre": "center"}
 # What a line that cannot be read may show, and what to say of it.
 _CAUSES = (

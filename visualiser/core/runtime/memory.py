@@ -17,6 +17,10 @@ class Share(NamedTuple):
     samples: int  # what its painters have iterated
     buffers: int = 0  # and what is iterated ahead of a moving camera
 
+    def part(self, owners: int) -> "Share":
+        """For one of so many layers."""
+        return Share._make(each // max(owners, 1) for each in self)
+
 
 MAIN = Share(figures=BUDGET // 4, samples=BUDGET // 4, buffers=BUDGET // 4)
 SIDE = Share(figures=BUDGET // 32, samples=BUDGET // 32)

@@ -148,5 +148,21 @@ class Fractal(Parameters):
         return Decimal(bounds.span * 1e-5)
 
 
+class NoFractal(Fractal):
+    """What a scene has that consists of layers alone."""
+
+    grows = False
+    family = "Worlds"
+
+    def bounds(self, moment: Moment) -> Bounds:
+        return Bounds.circle(1.0)
+
+    def figure(self, moment: Moment, camera: Camera) -> Figure:
+        return Figure(())
+
+
+NoFractal.kind = ""  # only now, so that it is not registered
+
+
 def names_of_true(**conditions: bool) -> set[str]:
     return {name for name, holds in conditions.items() if holds}

@@ -112,7 +112,7 @@ def plugin_of(module: str) -> str:
 
 def register(kind: Any, base: type) -> None:
     """Called for each subclass of `base`. One with no `kind` of its own is a base for others."""
-    if not kind.__module__.startswith(f"{_BUILT_IN}."):
+    if not kind.__module__.startswith("visualiser."):
         kind.plugin = plugin_of(kind.__module__)
         with blaming(kind.plugin):
             _check_declaration(kind)

@@ -19,18 +19,20 @@ CONTEXTS: dict[str, Callable[[State], bool]] = {
     "searching": searching.is_searching,
     "choosing": lambda s: s.choices is not None,
     "breeding": lambda s: bool(s.choices and s.choices.breeding),
-    "crossing": lambda s: CONTEXTS["breeding"](s) and isinstance(s.scene.fractal, Breeds),
+    "crossing": lambda s: CONTEXTS["breeding"](s) and isinstance(s.subject.fractal, Breeds),
     "panel": lambda s: s.choices is None and s.panel is not None and s.panel.stop is None,
     "gradient": lambda s: s.choices is None and s.panel is not None and s.panel.stop is not None,
+    "layers": lambda s: s.choices is None and s.panel is None and "layers" in s.opened,
+    "layered": lambda s: s.choices is None and bool(s.scene.layers),
     "viewing": lambda s: s.choices is None,
     "spatial": lambda s: s.choices is None and s.bounds is not None and s.bounds.solid is not None,
     "julia": lambda s: s.choices is None and julia_sets.has_dual(s),
     "copies": lambda s: (
         s.choices is None
-        and isinstance(s.scene.fractal, HasSmallCopies)
-        and s.scene.fractal.has_copies()
+        and isinstance(s.subject.fractal, HasSmallCopies)
+        and s.subject.fractal.has_copies()
     ),
-    "orbits": lambda s: s.choices is None and isinstance(s.scene.fractal, HasOrbits),
+    "orbits": lambda s: s.choices is None and isinstance(s.subject.fractal, HasOrbits),
     "inset": lambda s: (
         s.choices is None
         and (s.outer is not None or ("inset" in s.opened and CONTEXTS["julia"](s)))
@@ -42,7 +44,7 @@ CONTEXTS: dict[str, Callable[[State], bool]] = {
 }
 # What a kiosk's visitors may do only if the show grants it.
 _GRANTED_AS: dict[Grant, str] = {
-    "panel": "panel|gradient|commands",
+    "panel": "panel|gradient|commands|layers|layer-.*",
     "slots": "(recall|cross)-.*",
     "timeline": "(timeline|keyframe)(-.*)?|dive-here|slower|faster|reverse|loop",
     "maps": "frames",

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from visualiser.live.state import Breeding, Choices, Entry, State
+from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.editing.mutation import child, mutant
 from visualiser.scene.model import Scene
 
@@ -21,17 +22,22 @@ def cross(state: State, slot: int) -> State:
     mate = state.slots.scenes.get(slot)
     if mate is None:
         return state.with_notice(f"Slot {slot} is empty")
-    if type(mate.fractal) is not type(state.scene.fractal):
-        return state.with_notice(f"Slot {slot} holds no {state.scene.fractal.kind} to cross with")
+    if type(mate.fractal) is not type(state.subject.fractal):
+        return state.with_notice(f"Slot {slot} holds no {state.subject.fractal.kind} to cross with")
     return breed(state, mate).with_notice(f"Crossed with slot {slot}")
 
 
 def breed(state: State, mate: Scene | None = None) -> State:
     """Offer eight variations of the scene: fully grown if it is growing, or else as it is now."""
-    scene = state.scene
+    scene = state.subject
+    if not scene.fractal.kind:
+        return state.with_notice("Choose a layer with a fractal first")
+    if scene is not state.scene:  # without the layer's own keys
+        scene = Scene.model_construct(**{name: getattr(scene, name) for name in Scene.model_fields})
+        scene = replaced(scene, "keyframes", scene.keyframes.from_start())
     camera = state.camera
     growing = scene.fractal.grows and state.instant.growth < 1 and not state.paused
-    time = scene.duration if growing else state.clamped_time
+    time = scene.duration if growing else min(state.subject_time, scene.duration)
     deep = bool(camera and state.bounds and float(camera.radius) < state.bounds.span * 2e-3)
     breeding = Breeding(scene.marked(time), time, mate, deep, seed=round(state.now * 1000))
     return _offering(state, breeding, PARENT)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from visualiser.live.actions.breeding import PARENT, breed
+from visualiser.live.actions.layer_list import add_scene
 from visualiser.live.state import State
 
 Row = tuple[str, list[int]]  # the heading above it, if any, and the numbers of its entries
@@ -60,12 +61,16 @@ def choose(state: State) -> State:
     assert state.choices is not None
     entries, selected = state.choices.entries, state.choices.selected
     closed = replace(state, choices=None)
+    if "adding" in state.opened and not state.choices.breeding:
+        return add_scene(closed.closing("adding"), entries[selected]) if rows_of(state) else state
     if not state.choices.breeding:
         return closed.opening(entries[selected]) if rows_of(state) else state
     if selected == PARENT:
         return closed
     child = entries[selected].load()
     time = child.still_time
+    if state.subject is not state.scene:
+        return breed(closed.with_subject(child))
     return breed(replace(closed, scene=child.pinned("bookmark", state.scene.bookmark), time=time))
 
 

@@ -1,7 +1,5 @@
 """The actions that change the colours."""
 
-from dataclasses import replace
-
 from visualiser.core.colour.palette import BUILT_IN, Palette
 from visualiser.live.actions.edits import pinned
 from visualiser.live.state import State
@@ -17,9 +15,10 @@ def next_palette(state: State, steps: int) -> State:
 
 def painted(state: State, palette: Palette) -> State:
     name = palette.title() if isinstance(palette, str) else f"{len(palette)} colours"
-    return replace(state, scene=state.scene.pinned("colour.palette", palette)).with_notice(name)
+    return state.pinning("colour.palette", palette).with_notice(name)
 
 
 def cycle(state: State) -> State:
     """Start or stop the cycling of the colours, from where they are."""
-    return pinned(state, {"colour.cycle": 0.0 if state.instant.colour.cycle else _CYCLE})
+    key = "colour.cycle" if state.is_flat else state.key("colour.cycle")
+    return pinned(state, {key: 0.0 if state.instant.colour.cycle else _CYCLE})

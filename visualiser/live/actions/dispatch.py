@@ -4,7 +4,7 @@ import cmath
 import math
 from dataclasses import replace
 
-from visualiser.live.actions import map_frames, searching
+from visualiser.live.actions import layer_list, map_frames, searching
 from visualiser.live.actions.action import Action
 from visualiser.live.actions.edits import pinned
 from visualiser.live.actions.playlist import open_named
@@ -49,7 +49,8 @@ def handle(state: State, event: events.Event) -> State:
             glide = state.glide.plus(Motion(pointer_zoom=_NOTCH), max(min(notches, 40), -40))
             return replace(_touched(state).steered_by_hand(), glide=glide)
         case events.Finger(number, x, y, down):
-            return _after_finger(_touched(state), number, _view_of(state, x, y) if down else None)
+            point = state.view_of(_view_of(state, x, y)) if down else None
+            return _after_finger(_touched(state), number, point)
         case events.Stick(axis, value) if axis in _STICKS:
             value = math.copysign(max(abs(value) - _DEAD_ZONE, 0) / (1 - _DEAD_ZONE), value)
             state = _touched(state).steered_by_hand() if value else state
@@ -62,7 +63,7 @@ def handle(state: State, event: events.Event) -> State:
             return replace(state, size=size)
         case events.FocusLost():
             frames = state.frames and state.frames._replace(grip=None)
-            return replace(state, held={}, fingers={}, sticks={}, frames=frames)
+            return replace(state, held={}, fingers={}, sticks={}, frames=frames, held_edges=None)
         case events.Close(insists) if insists or not state.kiosk:
             return replace(state, quitting=True)
     return state
@@ -115,12 +116,12 @@ def _pressed(state: State, key: str, action: Action | None) -> State:
         state = remembered(state)
     name = action.name
     if name == "dive":
-        holding = map_frames.grabbed(state)
+        holding = map_frames.grabbed(state) or layer_list.grabbed(state)
         if holding:
             name = "drag"
         elif key.startswith("shift+") and ACTIONS["orbit-drag"].applies(state):
             name = "orbit-drag"
-        state = replace(holding or state.steered_by_hand(), pressed_at=state.pointer)
+        state = replace(holding or state.steered_by_hand(), pressed_at=state.screen_pointer)
     elif any(action.thrust):
         pointing = state.pointing and bool(action.thrust.pointer_zoom)
         glide = state.glide.plus(action.thrust, _TAP)
@@ -132,7 +133,9 @@ def _released(state: State, key: str) -> State:
     if key not in state.held:
         return state
     if state.held[key].action == "drag":
-        if state.frames and state.frames.grip is not None:
+        if state.held_edges or not state.has_camera:
+            state = replace(state, held_edges=None)
+        elif state.frames and state.frames.grip is not None:
             state = replace(state, frames=state.frames._replace(grip=None, selected=None))
         else:  # the picture slides on a little
             state = replace(state, glide=state.glide.plus(Motion(pan=state.fling), LAG))
@@ -140,21 +143,24 @@ def _released(state: State, key: str) -> State:
 
 
 def _after_pointer(state: State, pointer: complex) -> State:
-    grabbed = state.pointer
+    grabbed = state.screen_pointer
     has_moved = abs(pointer - state.pressed_at) > _DRAG
     for key, (action, since) in state.held.items():
         if action == "dive" and state.now - since <= _HOLD and has_moved:
             state = replace(state, held={**state.held, key: HeldKey("drag", since)}, homing=None)
             grabbed = state.pressed_at
     actions = {hold.action for hold in state.held.values()}
+    step = state.view_of(pointer) - state.view_of(grabbed)
     if state.frames and state.frames.grip is not None and state.frames.selected is not None:
-        state = map_frames.dragged(state, pointer - grabbed)
+        state = map_frames.dragged(state, step)
+    elif "drag" in actions and state.chosen and (state.held_edges or not state.has_camera):
+        state = layer_list.dragged(state, pointer - grabbed, state.held_edges)
     elif "drag" in actions:
-        state = moved(state, Motion(pan=grabbed - pointer))
-        state = replace(state, fling=state.fling + (grabbed - pointer) / _TAP)
+        state = replace(moved(state, Motion(pan=-step)), fling=state.fling - step / _TAP)
     elif "orbit-drag" in actions:
-        state = moved(state, Motion(orbit=(grabbed - pointer) * _DRAG_TURN))
-    return replace(state, pointer=pointer, pointing=state.pointing or pointer != state.pointer)
+        state = moved(state, Motion(orbit=-step * _DRAG_TURN))
+    pointing = state.pointing or pointer != state.screen_pointer
+    return replace(state, screen_pointer=pointer, pointing=pointing)
 
 
 def _after_finger(state: State, number: int, point: complex | None) -> State:

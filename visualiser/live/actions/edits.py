@@ -1,12 +1,15 @@
 """Giving a scene's parameters new values, so that it stays valid at every time."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
+from visualiser.core.errors import InputError
 from visualiser.live.state import State
 from visualiser.scene.dotted_keys import replaced, value_at, within
 from visualiser.scene.files.building import rebuilt
 from visualiser.scene.files.loading import load_scene
+from visualiser.scene.layer_keys import Layers, split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframes
 
@@ -18,19 +21,46 @@ def changed(state: State, values: dict[str, Any]) -> State:
 
 def checked_values(state: State, values: dict[str, Any]) -> dict[str, Any]:
     """The values as a scene holds them. Raises InputError unless they suit it at every time."""
-    still = state.scene.model_copy(
-        update={"keyframes": Keyframes(), "fractal": state.instant.fractal}
-    )
-    valid = load_scene(still, values)
+    for key, value in values.items():
+        if state.kiosk and names_a_file(key, value):
+            raise InputError(f"{key}: it may not name a file.")
+    valid = load_scene(_standing_still(state.scene, state.scene_time), values)
     checked = {key: value_at(valid, key) for key in values}
-    if any(within(key, "fractal") for key in values):
+    if any(_can_clash(key) for key in values):
         check_keyframes(pinned(state, checked).scene)
+    for key in values:  # a layer that sets a background has it
+        name, rest = split_key(key)
+        checked |= (
+            {f"layers.{name}.transparent": False} if name and rest == "colour.background" else {}
+        )
     return checked
 
 
+def names_a_file(key: str, value: object) -> bool:
+    """Of the values that can be edited, only a palette can."""
+    is_palette = f".{key}".endswith(".colour.palette")
+    return is_palette and isinstance(value, str) and bool(re.search(r"[./\\]", value))
+
+
+def _standing_still(scene: Scene, time: float) -> Scene:
+    """Without keyframes, and with the fractals that it has at a time."""
+    layers = Layers(scene.layers)
+    for name, layer in layers.items():
+        if isinstance(layer, Scene):
+            layers[name] = _standing_still(scene.played(name), scene.layer_time(name, time))  # type: ignore[assignment]
+    fractal = scene.at(time).fractal
+    return scene.model_copy(update={"keyframes": Keyframes(), "fractal": fractal, "layers": layers})
+
+
+def _can_clash(key: str) -> bool:
+    """With other keys' keyframes: only a fractal's values can, and masks."""
+    return "fractal" in key.split(".") or key.endswith(".mask")
+
+
 def check_keyframes(scene: Scene) -> None:
-    """Raise InputError if the scene could not be loaded. Only a fractal's values can clash."""
-    if keyframes := scene.keyframes.only(lambda key: within(key, "fractal")):
+    """Raise InputError if the scene could not be loaded."""
+    keyframes = scene.keyframes.only(_can_clash)
+    if keyframes or scene.layers:
         rebuilt(replaced(scene, "keyframes", keyframes))
 
 
@@ -38,26 +68,37 @@ def pinned(state: State, values: dict[str, Any]) -> State:
     """Set valid values, and remove their keyframes.
 
     Setting a part of the view fixes all of it. Colours cycle on from where they are."""
-    if state.camera and any(within(key, "view") for key in values):
+    if state.camera and any(within(key, state.key("view")) for key in values):
         state = replace(state, homing=None, follows=False).looking_through(state.camera)
     scene = state.scene
     for key, value in values.items():
         scene = scene.pinned(key, value)
-    if "colour.cycle" in values and "colour.shift" not in values:
-        time = state.scene_time
-        scene = _shifted(scene, state.scene.cycled(time) - scene.cycled(time))
+    for key in values:
+        shift = key.removesuffix("cycle") + "shift"
+        if split_key(key)[1] == "colour.cycle" and shift not in values:
+            before, after = (_cycled(each, key, state.scene_time) for each in (state.scene, scene))
+            scene = _shifted(scene, shift, before - after)
     return replace(state, scene=scene)
 
 
-def _shifted(scene: Scene, palettes: float) -> Scene:
-    """The scene with its colours slid along by so many palettes, at every time."""
+def _cycled(scene: Scene, key: str, time: float) -> float:
+    name, _ = split_key(key)
+    return scene.played(name).cycled(scene.layer_time(name, time)) if name else scene.cycled(time)
+
+
+def _shifted(scene: Scene, key: str, palettes: float) -> Scene:
+    """The scene with a shift of colours slid along by so many palettes, at every time."""
     if not palettes:
         return scene
-    key = "colour.shift"
-    change = (scene.colour.shift + palettes) % 2 - scene.colour.shift
+    first = value_at(scene, key)
+    change = (first + palettes) % 2 - first
     frames = [
         frame._replace(values={key: frame.values[key] + change})
         for frame in scene.keyframes
         if key in frame.values
     ]
-    return replaced(scene, key, scene.colour.shift + change).with_keyframes(frames)
+    name, rest = split_key(key)
+    if name:
+        layer = _shifted(value_at(scene, f"layers.{name}"), rest, palettes)
+        return replaced(scene, f"layers.{name}", layer).with_keyframes(frames)
+    return replaced(scene, key, first + change).with_keyframes(frames)

@@ -89,7 +89,7 @@ def adjust(state: State, **changes: float) -> State:
 def shuffle(state: State) -> State:
     random = np.random.default_rng([round(state.now * 1000), len(state.history.past)])
     palette = random_palette(random, state.palette)
-    return replace(state, scene=state.scene.pinned("colour.palette", palette))
+    return state.pinning("colour.palette", palette)
 
 
 def _inserted(state: State, others: list[ColourStop], stop: ColourStop) -> State:
@@ -98,4 +98,4 @@ def _inserted(state: State, others: list[ColourStop], stop: ColourStop) -> State
 
 
 def _painted(state: State, own: list[ColourStop]) -> State:
-    return replace(state, scene=state.scene.pinned("colour.palette", palette_of(own)))
+    return state.pinning("colour.palette", palette_of(own))

@@ -10,7 +10,7 @@ from visualiser.scene.sections import View
 
 
 def has_dual(state: State) -> bool:
-    fractal = state.scene.fractal
+    fractal = state.subject.fractal
     return isinstance(fractal, HasJuliaSets) and bool(fractal.dual((Decimal(0), Decimal(0))))
 
 
@@ -21,8 +21,8 @@ def dual_scene(state: State) -> Scene | None:
     if point is None or not has_dual(state) or not isinstance(instant.fractal, HasJuliaSets):
         return None
     fractal = instant.fractal.model_copy(update=instant.fractal.dual(point))
-    colour = state.scene.colour.model_copy(update={"palette": instant.colour.palette})
-    return Scene(fractal=fractal, view=View(mirror=state.scene.view.mirror), colour=colour)
+    colour = state.subject.colour.model_copy(update={"palette": instant.colour.palette})
+    return Scene(fractal=fractal, view=View(mirror=state.subject.view.mirror), colour=colour)
 
 
 def enter_or_leave(state: State) -> State:

@@ -1,7 +1,7 @@
 """The actions that edit a timeline. All the keyframes of one time count as one."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -106,9 +106,10 @@ def lengthen(state: State, seconds: float) -> State:
 def dive(state: State) -> State:
     """The present view becomes the end of a flight from the home view."""
     try:
-        scene = dive_to(state.scene, state.scene_time, state.size, DEFAULT_PACE)
+        flight = dive_to(state.subject, state.subject_time, state.size, DEFAULT_PACE)
     except InputError:
         return state.with_notice("Zoom in on a place first")
+    scene = state.with_subject(flight).scene.pinned("duration", flight.duration)
     state = replace(state.closing("autopilot"), glide=STILL, homing=None, follows=False)
     state = replace(state, original=scene, scene=scene, time=0.0, paused=False)
     return replace(state, speed=abs(state.speed)).with_notice(f"A dive of {scene.duration:.0f} s")
@@ -140,31 +141,30 @@ def _keyed(state: State, time: float) -> State:
     camera = state.camera
     original = state.original
     scene = state.scene
-    if camera is None:
+    if camera is None and state.has_camera:
         return state
     ease = ease_at(original, time)
-    names = camera.MOVING if camera.solid else ("center", "radius", "rotation")
-    values: dict[str, Any] = {f"view.{name}": getattr(camera, name) for name in names}
-    for key in ("view.stretch", "view.skew"):
-        if scene.value(key, time) != original.value(key, time):
-            values[key] = scene.value(key, time)
-    tables = {"fractal": dict(scene.fractal), "colour": dict(scene.colour)}
-    for key, _ in flattened({**tables, "seed": scene.seed, "growth": scene.growth}):
+    values: dict[str, Any] = {}
+    if camera and state.subject.fractal.kind:
+        names = camera.MOVING if camera.solid else ("center", "radius", "rotation")
+        values = {state.key(f"view.{name}"): getattr(camera, name) for name in names}
+    for key, is_fixed in _keys_of(scene):
         value = scene.value(key, time)
         if value != original.value(key, time):
-            unset = value is None or (value_at(original, key) is None and key.startswith("fractal"))
-            if unset:  # nothing glides to or from a value that is left out
+            unset = value is None or (
+                value_at(original, key) is None and not key.endswith(("growth", "palette"))
+            )
+            if unset or is_fixed:  # nothing glides to or from a value that is left out
                 original = original.pinned(key, value)
             else:
                 values[key] = value
-    for key in ("title", "caption", "duration", "loop", "view.mirror"):
-        original = original.pinned(key, value_at(scene, key))
     keyed = original.with_keyframes([Keyframe(time, ease, values)])
     # A cycling that glides up to its speed has not gone as far as the one in sight.
-    behind = math.remainder(scene.at(time).colour.shift - keyed.at(time).colour.shift, 2)
-    if abs(behind) > 1e-9:
-        shift = keyed.value("colour.shift", time) + behind
-        keyed = keyed.with_keyframes([Keyframe(time, ease, {"colour.shift": shift})])
+    after = replace(state, scene=keyed, time=time)
+    shift = replace(state, time=time).instant.colour.shift
+    if abs(behind := math.remainder(shift - after.instant.colour.shift, 2)) > 1e-9:
+        key = "colour.shift" if state.is_flat else state.key("colour.shift")
+        keyed = keyed.with_keyframes([Keyframe(time, ease, {key: keyed.value(key, time) + behind})])
     try:
         check_keyframes(keyed)
     except InputError as error:
@@ -180,3 +180,16 @@ def _keyed(state: State, time: float) -> State:
         homing=None,
         follows=False,
     ).with_notice(f"Keyframe at {time:g} s")
+
+
+def _keys_of(scene: Scene) -> Iterator[tuple[str, bool]]:
+    """The keys that a user can change, but for the camera's; and whether no keyframe can."""
+    tables = {"fractal": dict(scene.fractal), "colour": dict(scene.colour)}
+    moving = ("seed", "growth", "drift", "view.stretch", "view.skew")
+    yield from ((key, False) for key in (*dict(flattened(tables)), *moving))
+    fixed = ("title", "caption", "duration", "loop", "drift_period", "view.mirror")
+    yield from ((key, True) for key in fixed)
+    for name, layer in scene.layers.items():
+        keys = [(key, key in layer.FIXED) for key in layer.own_keys()]
+        keys += _keys_of(layer) if isinstance(layer, Scene) else []
+        yield from ((f"layers.{name}.{key}", is_fixed) for key, is_fixed in keys)

@@ -33,7 +33,7 @@ def toggle_frames(state: State) -> State:
     frames = MapFrames((complex(left, bottom), complex(right, top)))
     maps = maps_of(state)
     camera = state.camera
-    if len(maps) and state.scene.view.radius is None:
+    if len(maps) and state.subject.view.radius is None:
         outline = Bounds.around((maps @ _box(frames)).transpose(0, 2, 1))
         camera = Camera.fitting(outline, camera.size, camera.rotation, *camera.shape)
     # A fitted view would follow the figure, and slip away under the pointer.
@@ -109,7 +109,9 @@ def _placed(state: State, corners: NDArray[np.complex128]) -> State:
         frame = np.linalg.solve(_box(state.frames)[:, _SPANNING].T, world).T.round(9)
         assert isinstance(state.instant.fractal, HasEditableMaps)
         values = state.instant.fractal.with_map(state.frames.selected, frame)
-        return changed(state, {f"fractal.{name}": value for name, value in values.items()})
+        return changed(
+            state, {state.key(f"fractal.{name}"): value for name, value in values.items()}
+        )
     return state
 
 

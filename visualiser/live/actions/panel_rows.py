@@ -1,6 +1,7 @@
 """The actions of the parameter panel."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,21 +9,27 @@ from visualiser.core.errors import InputError
 from visualiser.live.actions.edits import changed
 from visualiser.live.state import Panel, State
 from visualiser.scene.dotted_keys import within
-from visualiser.scene.editing.editables import Editable, editables_of
+from visualiser.scene.editing.editables import Editable, editables_in_layer
+
+_OF_A_FRACTAL = r"view\.|growth|colour\.(?!background|vignette)"
 
 
 def editables(state: State) -> list[Editable]:
     """The panel's rows: the values that have any effect, with the kind's `leading` ones first."""
     idle = state.instant.fractal.idle()
-    rows = editables_of(state.scene, state.scene_time, state.camera)
-    rows = [row for row in rows if row.key.removeprefix("fractal.") not in idle]
+    rows = editables_in_layer(state.scene, state.chosen, state.scene_time, state.camera)
+    rows = [
+        row for row in rows if row.own_key.removeprefix("fractal.") not in idle or state.is_flat
+    ]
+    if not state.subject.fractal.kind:  # only its background is drawn
+        rows = [row for row in rows if not re.match(_OF_A_FRACTAL, row.own_key)]
     return sorted(rows, key=lambda row: rank_of(state, row) or math.inf)
 
 
 def rank_of(state: State, row: Editable) -> int:
     """A row's rank among the leading ones, from 1; 0 for any other row."""
-    first = [*(f"fractal.{name}" for name in state.scene.fractal.leading), "colour.palette"]
-    ranks = (rank for rank, key in enumerate(first, 1) if within(row.key, key))
+    first = [*(f"fractal.{name}" for name in state.subject.fractal.leading), "colour.palette"]
+    ranks = (rank for rank, key in enumerate(first, 1) if within(row.own_key, key))
     return 0 if row.key_value is None or isinstance(row.key_value, dict) else next(ranks, 0)
 
 

@@ -9,7 +9,7 @@ _FASTEST = 16
 
 
 def pause(state: State) -> State:
-    if state.time >= state.scene.duration and not state.scene.loop and state.speed >= 0:
+    if state.has_ended and state.speed >= 0:
         return replace(state, time=0.0, paused=False)
     return replace(state, paused=not state.paused).with_notice(
         "Playing" if state.paused else "Paused"
@@ -17,9 +17,11 @@ def pause(state: State) -> State:
 
 
 def step(state: State, direction: int) -> State:
-    now = state.clamped_time
+    now = state.scene_time if state.scene.endless else state.clamped_time
     time = state.scene.next_stage(now, direction)
     time = now + direction * state.scene.duration / _STEPS if time is None else time
+    if now > state.scene.duration:
+        return replace(state, time=time, paused=True)
     return scrubbed(state, time % state.scene.duration if state.scene.loop else time)
 
 

@@ -16,6 +16,7 @@ def open_next(state: State, steps: int) -> State:
 
 def gallery(state: State) -> State:
     is_open = state.choices is not None and not state.choices.breeding
+    state = state.closing("adding")
     return replace(state, choices=None) if is_open else state.requesting("gallery")
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from visualiser.core import limits
 from visualiser.core.geometry.camera import ROUGH, Camera, log10
-from visualiser.live.actions import map_frames
+from visualiser.live.actions import layer_list, map_frames
 from visualiser.live.state import STILL, Motion, State
 from visualiser.scene.dotted_keys import within
 from visualiser.scene.flight import flying
@@ -24,7 +24,7 @@ _WAY_HOME = 0.9  # seconds that a reset of the view takes
 
 def steer(state: State, thrust: Motion, seconds: float) -> State:
     """Move the camera for one frame, while held keys push it at the speed `thrust`."""
-    if state.bounds is None:
+    if state.bounds is None and state.has_camera:
         return state
     if not any(thrust) and max(map(abs, state.glide)) < _SPENT:
         return _go_home(replace(state, glide=STILL) if any(state.glide) else state)
@@ -34,12 +34,12 @@ def steer(state: State, thrust: Motion, seconds: float) -> State:
     state = replace(state, glide=remaining)
     if state.frames and state.frames.selected is not None:
         return map_frames.moved(state, move)
-    return moved(state, move)
+    return moved(state, move) if state.has_camera else layer_list.steered(state, move)
 
 
 def moved(state: State, move: Motion) -> State:
-    view = state.scene.view
-    keyed = state.scene.keyframes.stops
+    view = state.subject.view
+    keyed = state.subject.keyframes.stops
     fitted = (view.radius is None or view.follows is not None) and "view.radius" not in keyed
     camera = state.camera
     state = replace(state, homing=None, follows=state.follows or fitted)
@@ -79,8 +79,10 @@ def _go_home(state: State) -> State:
     start, began = state.homing
     elapsed = state.now - began
     if elapsed >= _WAY_HOME:
-        return replace(state, scene=state.scene.with_part_of(state.original, "view"), homing=None)
-    home = state.original.camera(state.scene_time, state.picture_size, state.bounds)
+        return replace(
+            state, scene=state.scene.with_part_of(state.original, state.key("view")), homing=None
+        )
+    home = state.home_camera(state.bounds)
     flown = flying(start, home.center, home.radius, _WAY_HOME, elapsed)
     remaining = (1 + math.cos(math.pi * elapsed / _WAY_HOME)) / 2
     rotation, yaw, pitch = (

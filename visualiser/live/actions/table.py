@@ -13,6 +13,7 @@ from visualiser.live.actions import (
     gradient_stops,
     julia_sets,
     keyframes,
+    layer_list,
     map_frames,
     panel_rows,
     playback,
@@ -24,6 +25,7 @@ from visualiser.live.actions import (
 from visualiser.live.actions.action import Action, Change
 from visualiser.live.input.bindings import Binding
 from visualiser.live.state import STILL, Motion, Request, State
+from visualiser.scene.dotted_keys import value_at
 
 _PAN = 1.3  # view units a second
 _ZOOM = 1.1  # e-folds a second
@@ -35,7 +37,8 @@ _WAYS = {"left": -1, "right": 1, "up": 1j, "down": -1j}
 
 def _home(state: State) -> State:
     state = state.steered_by_hand()
-    if state.camera is None or state.scene.view == state.original.view:
+    key = state.key("view")
+    if state.camera is None or value_at(state.scene, key) == value_at(state.original, key):
         return state
     return replace(state, glide=STILL, homing=(state.camera, state.now))
 
@@ -45,7 +48,7 @@ def _close(state: State) -> State:
         if name in state.opened:
             return state.toggling(name)
     if state.choices:
-        return replace(state, choices=None)
+        return replace(state.closing("adding"), choices=None)
     if state.panel:
         return panel_rows.toggle(state)
     if state.frames:
@@ -169,6 +172,23 @@ def _in_the_gradient() -> Iterator[Action]:
     yield Action("stop-delete", "delete", "Delete it", gradient_stops.delete, "gradient")
 
 
+def _in_the_layers() -> Iterator[Action]:
+    pair = partial(_opposites, when="layers", repeats=True)
+    keys = {"layer-up": "alt+up", "layer-down": "alt+down"}
+    yield from _opposites(
+        keys, "Choose a layer", layer_list.choose_next, when="layered", repeats=True
+    )
+    keys = {"layer-list-up": "up", "layer-list-down": "down"}
+    yield from pair(keys, "Choose a layer", layer_list.choose_next)
+    keys = {"layer-forward": "shift+up", "layer-back": "shift+down"}
+    yield from pair(keys, "Bring it forward, send it back", layer_list.move_forward, (1, -1))
+    yield Action("layer-hide", "return", "Hide or show it", layer_list.toggle_visible, "layers")
+    yield Action("layer-remove", "delete", "Remove it", layer_list.remove, "layers")
+    text = "Add a scene, a text"
+    yield Action("layer-add", "insert a", text, layer_list.add_from_gallery, "layers")
+    yield Action("layer-add-text", "shift+insert shift+a", text, layer_list.add_text, "layers")
+
+
 def _of_the_camera() -> Iterator[Action]:
     for way, unit in _WAYS.items():
         yield Action(f"pan-{way}", way, "Pan", thrust=Motion(pan=_PAN * unit))
@@ -228,6 +248,7 @@ def _of_the_scene() -> Iterator[Action]:
     yield Action("gallery", "g pad-back", "Gallery", playlist.gallery, "always")
     yield Action("mutate", "m pad-up", "Mutate", breeding.mutate, "always")
     yield Action("panel", "tab", "Parameter panel", panel_rows.toggle)
+    yield Action("layers", "shift+l f3", "List of layers", _toggle("layers"))
     yield Action("inset", "j", "Julia inset, orbit", _toggle("inset"), "julia")
     yield Action("orbit", "o", "Julia inset, orbit", _toggle("orbit"), "orbits")
     yield Action(
@@ -280,6 +301,7 @@ GROUPS = {
     "In a list": tuple(_in_lists()),
     "In the panel": tuple(_in_the_panel()),
     "In the gradient": tuple(_in_the_gradient()),
+    "Layers": tuple(_in_the_layers()),
     "Camera": tuple(_of_the_camera()),
     "Time": tuple(_of_the_timeline()),
     "In the timeline bar": tuple(_of_the_bar()),
@@ -293,7 +315,7 @@ DEFAULT_KEYS = {name: tuple(action.keys.split()) for name, action in ACTIONS.ite
 # The keys of a list that is open lie over the others, so they clash only among themselves.
 _LISTS = {
     **dict.fromkeys(("choosing", "crossing", "breeding", "searching"), "choosing"),
-    **{name: name for name in ("panel", "gradient", "commands")},
+    **{name: name for name in ("panel", "gradient", "commands", "layers")},
 }
 BINDINGS = {
     name: Binding(DEFAULT_KEYS[name], _LISTS.get(action.when, ""))

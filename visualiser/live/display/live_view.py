@@ -8,8 +8,6 @@ reprojected. At rest the picture is refined until it is exact, and then nothing 
 import math
 from dataclasses import dataclass, replace
 
-import moderngl
-
 from visualiser.core import clock
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.native.kernels import compiling_afresh
@@ -17,12 +15,13 @@ from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.display.buffer_pictures import Shown
 from visualiser.live.display.buffer_stack import BufferStack
 from visualiser.live.display.changes import SETTLE, VIEWPOINT_KEYS, Changes, Wanted, subject_of
-from visualiser.live.display.compositor import Compositor
 from visualiser.live.display.modes import Situation, mode_for
+from visualiser.live.display.reprojection import Reprojector
 from visualiser.live.pacing.budget import Budget
 from visualiser.live.pacing.cancel_policy import CancelPolicy
 from visualiser.live.pacing.quality import PictureQuality
 from visualiser.rendering.jobs import Runner
+from visualiser.rendering.layers.compositor import LayerImage
 from visualiser.rendering.picture import Picture
 from visualiser.rendering.renderer import Renderer
 from visualiser.rendering.shot import Mode, Quality, Shot
@@ -57,10 +56,8 @@ class LiveView:
         self._quality = quality
         self._fades = fades
         self._buffers = BufferStack(renderer)
-        self._compositor = Compositor(renderer.gpu)
+        self._reprojector = Reprojector(renderer.gpu)
         self._order: _Order | None = None
-        self._outgoing: moderngl.Texture | None = None
-        self._outgoing_share = 0.0
         self._shown: tuple[object, ...] = ()
         self._updated_at = self._delivered_at = 0.0
         self._latency = self._fade = 0.0  # seconds
@@ -81,15 +78,6 @@ class LiveView:
         self._earlier_share: float | None = None  # from the buffers; else it fades by the clock
         self._delivered: _Order | None = None
         self._late = 0  # frames missed by late drafts in a row; a grainy one counts as late
-
-    def dissolve(self) -> None:
-        """Begin another scene, keeping a copy of the screen to fade out."""
-        if self.camera:
-            surface = self._renderer.gpu.encoded_surface(self.camera.size)
-            # What cannot be shown any more is no fault of the next scene's.
-            failure = attempt(self.present, surface.target, self.camera.size, self._outgoing_share)
-            self._outgoing = None if failure else surface.texture
-        self.forget()
 
     def stop(self) -> None:
         """Give up the picture that is being drawn."""
@@ -114,7 +102,9 @@ class LiveView:
     @property
     def awaits_kernels(self) -> bool:
         """Whether a software GL is drawing marks or densities slowly, as on a first run."""
-        slow_way = self.picture and not (self.picture.encoded or self._shows_field)
+        slow_way = (
+            self.picture and self.picture.parts and not (self.picture.encoded or self._shows_field)
+        )
         return bool(slow_way) and self._renderer.gpu.software and compiling_afresh()
 
     @property
@@ -133,28 +123,24 @@ class LiveView:
             self.stop()
         return failure
 
-    def differs_from_screen(self, outgoing_share: float = 0.0) -> bool:
-        outgoing = self._outgoing and outgoing_share
-        return self._shown != (self.picture, self._screen_camera, self._fading(), outgoing)
+    def differs_from_screen(self) -> bool:
+        return self._shown != (self.picture, self._screen_camera, self._fading())
 
-    def present(
-        self, target: moderngl.Framebuffer, size: Size, outgoing_share: float = 0.0
-    ) -> None:
+    def images(self, size: Size, fading: bool = True) -> list[LayerImage]:
+        """The picture as the screen's camera sees it, and if it is `fading` the last one too."""
         seen = self._screen_camera
+        picture = self.picture
         fade = self._fading()
-        self._outgoing = self._outgoing if outgoing_share else None
-        self._outgoing_share = outgoing_share
-        self._shown = (self.picture, seen, fade, self._outgoing and outgoing_share)
-        if self.picture is None or seen is None:
-            self._compositor.show_outgoing(target, size, self._outgoing)
-            return
+        self._shown = (picture, seen, fade)
+        if picture is None or seen is None:
+            return []
         camera = replace(seen, size=size)
+        fade *= fading and not picture.colour.is_clear
         earlier = self._earlier
-        earlier = earlier if earlier and (fade or not self.picture.camera.covers(camera)) else None
-        outgoing = (self._outgoing, outgoing_share) if self._outgoing else None
-        fading = (earlier, fade) if earlier else None
-        if not self._compositor.show(target, camera, self.picture, fading, outgoing):
-            self._shown = ()
+        earlier = earlier if earlier and (fade or not picture.camera.covers(camera)) else None
+        images = self._reprojector.images(camera, picture, (earlier, fade) if earlier else None)
+        self._shown = () if self._reprojector.made_do else self._shown
+        return images
 
     def _update(
         self, scene: Scene, at: float, size: Size, budget: Budget, now: float
@@ -302,7 +288,7 @@ class LiveView:
         if whole and shot.mode.is_draft and self._delivered and self._delivered.wanted == wanted:
             return  # the draft is all that it can be, and it is too soon to refine
         keep = [picture for picture in (shown, self._earlier) if picture]
-        job = self._compositor.ready_for(self._renderer.draw(shot, keep))
+        job = self._reprojector.ready_for(self._renderer.draw(shot, keep))
         self._order = _Order(
             Runner(job, background=shot.mode is Mode.WIDE_DRAFT),
             wanted,

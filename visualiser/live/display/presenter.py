@@ -9,15 +9,13 @@ from visualiser.core.files import writing
 from visualiser.core.geometry.camera import Size
 from visualiser.export.png import write_png
 from visualiser.live.boundary import Boundary
-from visualiser.live.display.compositor import compile_for_window
-from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.stage import Stage
 from visualiser.live.pacing.frame_limiter import FrameLimiter
 from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.pacing.quality import QualityController
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
-from visualiser.rendering.gl.gpu import Surface
-from visualiser.rendering.gl.stretching import stretch
+from visualiser.rendering.layers.compositor import Compositor, LayerImage
 
 
 class Overlying(Protocol):
@@ -33,7 +31,7 @@ class Presenter:
     def __init__(
         self,
         screen: Screen,
-        view: LiveView,
+        view: Stage,
         overlying: Sequence[Overlying],
         times: FrameTimes,
         boundary: Boundary,
@@ -47,16 +45,18 @@ class Presenter:
         self._overlying = overlying
         self._times = times
         self._boundary = boundary
-        self._smaller: Surface | None = None
-        self._coarse = False  # the screen shows that, enlarged
-        compile_for_window(screen.gpu, screen.target)
+        self._compositor = Compositor(screen.gpu)
+        self._coarse = False  # the screen shows a smaller picture, enlarged
+        self._compositor.warm_up(screen.target)
         self._black = False
         self.exposed = False  # the screen has lost what was on it
         self.screenshots: list[Path] = []  # they wait until there is something to see
 
     def present(self, state: State) -> bool:
         """Says whether a frame has gone to the screen."""
-        visible = bool(state.bounds or state.choices or state.fault or state.after_hours)
+        visible = state.shown_at is not None or bool(
+            state.choices or state.fault or state.after_hours
+        )
         changed = self.exposed or state.after_hours != self._black or self._differs(state)
         shooting = visible and self.screenshots
         if not (changed or shooting) or not (visible or self._times.frames):
@@ -75,7 +75,7 @@ class Presenter:
     def _differs(self, state: State) -> bool:
         view = self._view
         sharpens = self._coarse and view.settled and not view.moving
-        picture = not state.choices and (sharpens or view.differs_from_screen(state.outgoing_share))
+        picture = not state.choices and (sharpens or view.differs_from_screen)
         return not state.after_hours and (
             picture or any(x.differs_from_screen for x in self._overlying)
         )
@@ -90,25 +90,28 @@ class Presenter:
             screen.target.clear(0, 0, 0, 1)
             return 0.0
         if state.choices is None:
-            self._draw_picture(state.picture_size, state.outgoing_share)
+            self._draw_picture(state.picture_size)
         for each in self._overlying:
             self._boundary.guarded("The interface", each.draw, state)
         screen.gpu.finish()
         return clock.now() - started
 
-    def _draw_picture(self, size: Size, outgoing_share: float) -> None:
-        """While things move, a machine that is too weak for its screen enlarges a smaller one."""
+    def _draw_picture(self, size: Size) -> None:
+        """While things move, a machine that is too weak for its screen enlarges a smaller one.
+
+        Layers are never laid smaller, so that their texts stay sharp."""
         view = self._view
-        screen = self._screen
-        at_rest = view.picture is None or (view.settled and not view.moving and not outgoing_share)
-        self._coarse = self.quality.screen_detail < 1 and not at_rest
+        target = self._screen.target
+        at_rest = not view.moving and (view.settled or not view.scene.ready)
+        self._coarse = self.quality.screen_detail < 1 and not (at_rest or view.is_layered)
         if not self._coarse:
-            view.present(screen.target, size, outgoing_share)
+            view.present(target, size)
             return
         width, height = (max(round(side * self.quality.screen_detail), 1) for side in size)
-        self._smaller = screen.gpu.encoded_surface((width, height), self._smaller)
-        view.present(self._smaller.target, (width, height), outgoing_share)
-        stretch(screen.gpu, self._smaller.texture, screen.target, size)
+        smaller = self._compositor.surface("smaller", (width, height))
+        view.present(smaller.target, smaller.size)
+        enlarged = LayerImage.filling(smaller.texture, (0, 0, *size), opaque=True)
+        self._compositor.lay([enlarged], target, size)
 
     def _save_screenshots(self, state: State) -> None:
         pixels = self._screen.gpu.read_pixels(self._screen.target, state.size)

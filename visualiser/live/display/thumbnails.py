@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import moderngl
 from PIL import Image
@@ -19,7 +19,7 @@ from visualiser.live.pacing.quality import PictureQuality
 from visualiser.live.state import Entry
 from visualiser.live.storage.thumbnail_files import read_thumbnail, thumbnail_path, write_thumbnail
 from visualiser.rendering.gl.gpu import Gpu
-from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.layer_keys import Layers
 from visualiser.scene.model import Scene
 
 _FIRST_TURN_SECONDS = (
@@ -141,8 +141,14 @@ class Thumbnails:
 
 
 def light_scene_of(entry: Entry) -> Scene:
-    scene = entry.load()
-    return replaced(scene, "fractal", scene.fractal.for_thumbnail())
+    return _lighter(entry.load())
+
+
+def _lighter(scene: Any) -> Any:
+    if not isinstance(scene, Scene):
+        return scene
+    layers = Layers((name, _lighter(layer)) for name, layer in scene.layers.items())
+    return scene.model_copy(update={"fractal": scene.fractal.for_thumbnail(), "layers": layers})
 
 
 def _load(entry: Entry, size: Size, cache: Path | None) -> _Loaded:

@@ -13,6 +13,7 @@ from visualiser.live.boundary import Boundary
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.interface.backend import ACCENT, Backend, packed
 from visualiser.live.state import State
+from visualiser.rendering.layers.compositor import LayerImage
 from visualiser.scene.model import Scene
 
 _WHITE = (1.0, 1.0, 1.0)
@@ -27,11 +28,12 @@ class Guides:
         self._orbit: list[complex] = []  # in view units
         self._orbit_key: object = None  # what it was worked out from
         self.working = False
+        self.images: list[LayerImage] = []  # the inset, for the compositor
 
     def show(self, state: State, right: float) -> State:
         """Draw the guides that are open. `right` is where the picture ends and the panel begins."""
         scene = dual_scene(state) if "inset" in state.opened else None
-        orbiting = "orbit" in state.opened and isinstance(state.scene.fractal, HasOrbits)
+        orbiting = "orbit" in state.opened and isinstance(state.subject.fractal, HasOrbits)
         if orbiting and state.camera:
             self._show_orbit(state)
         if (scene or orbiting) and not state.pointing:
@@ -45,6 +47,7 @@ class Guides:
 
     def stop(self) -> None:
         self._inset.release()
+        self.images = []
         self.working = False
 
     def _show_inset(self, state: State, scene: Scene, right: float) -> State:
@@ -57,11 +60,11 @@ class Guides:
         self.working = not done
         if surface := self._inset.surface:
             margin = self._backend.em
-            low = imgui.ImVec2(round(right - margin - width), margin)
-            high = imgui.ImVec2(round(right - margin), margin + height)
-            pen = imgui.get_background_draw_list()
-            self._backend.lay(pen, surface.texture, low, high)
-            pen.add_rect(low, high, packed(_WHITE, 0.5))
+            left = round(right - margin - width)
+            box = (left, state.size[1] - margin - height, width, height)
+            self.images = [LayerImage.filling(surface.texture, box, opaque=True)]
+            corners = imgui.ImVec2(left, margin), imgui.ImVec2(left + width, margin + height)
+            imgui.get_background_draw_list().add_rect(*corners, packed(_WHITE, 0.5))
         return state
 
     def _show_frames(self, state: State) -> None:
@@ -109,5 +112,6 @@ class Guides:
 
 def _pixel(state: State, view: complex) -> imgui.ImVec2:
     view = view if abs(view) < 50 else view * (50 / abs(view))
-    width, height = size = state.picture_size
-    return imgui.ImVec2((width + view.real * min(size)) / 2, (height - view.imag * min(size)) / 2)
+    left, bottom, width, height = state.subject_box
+    pixel = complex(left, bottom) + (complex(width, height) + view * min(width, height)) / 2
+    return imgui.ImVec2(pixel.real, state.picture_size[1] - pixel.imag)

@@ -14,7 +14,7 @@ from visualiser.live.interface.status import Status
 from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.screens.screen import Screen
 from visualiser.live.state import State
-from visualiser.rendering.gl.stretching import label_texture, lay_label
+from visualiser.rendering.layers.compositor import Compositor, LayerImage
 from visualiser.rendering.text.captions import FADE, caption_image, caption_opacity
 from visualiser.rendering.text.typesetting import corner_of
 
@@ -33,6 +33,7 @@ class Overlay:
     def __init__(self, screen: Screen, status: Status, times: FrameTimes) -> None:
         self._screen = screen
         self._times = times
+        self._compositor = Compositor(screen.gpu)
         self._labels: list[Label] = []
         self._drawn: list[Label] = []
         self._textures: dict[object, moderngl.Texture] = {}
@@ -47,7 +48,11 @@ class Overlay:
         labels = []
         if "status" not in state.opened or state.choices:
             self._status.stop()
-        bare = not (state.choices or state.panel or state.opened & {"timeline", "commands", "help"})
+        bare = not (
+            state.choices
+            or state.panel
+            or state.opened & {"timeline", "commands", "help", "layers"}
+        )
         if bare and presentation.captions and (scene.title or scene.caption):
             opacity = caption_opacity(age, presentation.transition, presentation.caption_seconds)
             words = (scene.title, scene.caption, presentation.font, scene.colour.is_light)
@@ -82,9 +87,10 @@ class Overlay:
             size = state.size if label.draw is table_image else state.picture_size
             key = (label.draw, label.content, size)
             kept = self._textures.get(key)
-            textures[key] = kept or label_texture(gpu, label.draw(*label.content, size))
+            textures[key] = kept or gpu.layer_texture(label.draw(*label.content, size))
             origin = corner_of(textures[key].size, label.anchor, size)
-            lay_label(gpu, textures[key], self._screen.target, origin, label.opacity)
+            image = LayerImage.at(textures[key], origin, label.opacity)
+            self._compositor.lay([image], self._screen.target, state.size)
         self._textures = textures
 
     def close(self) -> None:

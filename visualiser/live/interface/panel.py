@@ -116,12 +116,15 @@ class PanelView:
         em = self._backend.em
         panel = state.panel
         typing = selected and panel.typing and not editing
-        is_palette = row.key == "colour.palette"
+        is_palette = row.own_key == "colour.palette"
         is_code = row.traits.unit == "code"
         as_text = typing or not (_has_widget(row) or is_palette or is_code)
         text = self._draft.text if selected and self._draft else row.text
         tall = (as_text or is_code) and ("\n" in row.text or bool(row.is_lines and row.text))
-        name = row.name + " •" * (row.key in state.scene.keyframes.stops)
+        tall = tall or row.traits.unit == "lines"
+        name = row.name + " •" * (
+            row.key in state.scene.keyframes.stops or row.own_key in state.subject.keyframes.stops
+        )
         room = imgui.get_content_region_avail().x
         column = min(7.5 * em, 0.5 * room)
         imgui.align_text_to_frame_padding()
@@ -221,8 +224,10 @@ class PanelView:
 
 def _heading_of(state: State, row: Editable) -> str:
     if panel_rows.rank_of(state, row):
-        return state.scene.fractal.family
-    table = row.key.partition(".")[0] if "." in row.key else "scene"
+        return state.subject.fractal.family
+    if state.chosen and row.own_key in state.scene.layers[state.chosen].own_keys():
+        return f"layer {state.chosen}"
+    table = row.own_key.partition(".")[0] if "." in row.own_key else "scene"
     return "more of the fractal" if table == "fractal" else table
 
 
@@ -252,7 +257,7 @@ def _has_widget(row: Editable) -> bool:
         row.is_number
         or bool(row.choices)
         or isinstance(row.value, bool)
-        or row.traits.unit == "colour"
+        or (row.traits.unit == "colour" and row.value is not None)
     )
 
 

@@ -50,6 +50,8 @@ class Status:
         camera = state.camera
         instant = state.instant
         parts = [f"{state.clamped_time:.1f} of {scene.duration:g} s"]
+        parts = [f"{state.scene_time:.1f} s"] if scene.endless else parts
+        parts.append(state.chosen)
         if camera:
             places = min(max(round(camera.depth) + 3, 1), 18)
             x, y = camera.center

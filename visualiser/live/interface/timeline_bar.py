@@ -32,7 +32,7 @@ def show_timeline(state: State, em: int, width: float) -> State:
     flags = imgui.SliderFlags_.no_round_to_format | imgui.SliderFlags_.no_input
     scrubbing, wanted = imgui.slider_float("##time", time, 0, scene.duration, "", flags)
     state = playback.scrubbed(state, wanted) if scrubbing else state
-    playing = not state.paused and (time < scene.duration or scene.loop or state.speed < 0)
+    playing = not state.paused and (not state.has_ended or state.speed < 0)
     for label, lit, press in (
         ("Pause###play" if playing else "Play###play", False, playback.pause),
         ("‹", False, partial(playback.step, direction=-1)),

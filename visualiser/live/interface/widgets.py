@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from visualiser.live.interface.views import Views
 
 _SETTLING = 3  # frames that ImGui may need to show a change
-_OPENED = {"timeline", "inset", "orbit", "commands"}
+_OPENED = {"timeline", "inset", "orbit", "commands", "layers"}
 
 
 class Widgets:
@@ -114,6 +114,7 @@ class Widgets:
             state.keyframe,
             state.original,
             state.search,
+            state.layer,
             state.command,
         )
         if shown != self._shown or views.working or views.held or state.typing:
@@ -129,7 +130,7 @@ class Widgets:
 
     def draw(self, state: State) -> None:
         if self._views and self._visible:
-            self._views.backend.draw(self._screen.target, state.size)
+            self._views.draw(self._screen.target, state.size)
         self.differs_from_screen = False
 
     def _failed(self, state: State, failure: Failure) -> State:

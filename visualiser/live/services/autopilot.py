@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.geometry.camera import ROUGH, Camera, Point, log10
 from visualiser.live.actions.steering import moved
-from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.stage import Stage
 from visualiser.live.services.service import Service
 from visualiser.live.state import STILL, Motion, State
 from visualiser.rendering.gl.gpu import Gpu, Surface, screen_pass, whole
@@ -44,7 +44,7 @@ class Pilot:
         floor = state.instant.fractal.smallest_radius(bounds, camera)
         room = math.log(10) * log10(ROUGH.divide(camera.radius, floor))
         far_out = float(camera.radius) > 0.3 * bounds.span
-        too_slow = min(picture.camera.size) < 0.2 * min(state.size)
+        too_slow = min(picture.camera.size) < 0.2 * min(camera.size) and not state.is_blurred
         fewest = _ENOUGH_BUSY if self._retreat else _FEWEST_BUSY
         stuck = not fewest <= busy.mean() <= _MOST_BUSY or too_slow or room < 0.7
         if far_out:
@@ -58,7 +58,7 @@ class Pilot:
         if busy.any():
             self._target = self._best_point(picture.camera, busy, covered)
         elif far_out:
-            self._target = state.original.camera(state.scene_time, state.size, bounds).center
+            self._target = state.home_camera(bounds).center
 
     def fly(self, state: State, seconds: float) -> State:
         camera = state.camera
@@ -102,7 +102,7 @@ class Pilot:
 
 
 class Autopilot(Service):
-    def __init__(self, gpu: Gpu, view: LiveView) -> None:
+    def __init__(self, gpu: Gpu, view: Stage) -> None:
         self._gpu = gpu
         self._view = view
         self._pilot: Pilot | None = None

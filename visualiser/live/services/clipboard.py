@@ -5,7 +5,7 @@ from visualiser.core.parameters.toml import parse_toml
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.service import Service
 from visualiser.live.state import Entry, Request, State
-from visualiser.scene.files.building import build_scene
+from visualiser.scene.files.loading import load_scene
 from visualiser.scene.files.saving import scene_text
 
 
@@ -19,7 +19,7 @@ class Clipboard(Service):
             return state.with_notice("Copied the scene")
         if request == "paste":
             try:
-                return state.opening(Entry.of(build_scene(parse_toml(self._screen.clipboard))))
+                return state.opening(Entry.of(load_scene(parse_toml(self._screen.clipboard))))
             except InputError as error:
                 return state.with_notice(f"The clipboard holds no scene: {error}")
         return state

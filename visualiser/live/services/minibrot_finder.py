@@ -59,7 +59,7 @@ class MinibrotFinder(Service):
         self._search = None
         if isinstance(found, SmallCopy):
             self._flight = _Flight(state.camera, found, state.now)
-            changes = {f"fractal.{name}": value for name, value in found.changes.items()}
+            changes = {state.key(f"fractal.{name}"): value for name, value in found.changes.items()}
             return pinned(state, changes).with_notice(found.name)
         if isinstance(found, Failure):
             self._boundary.report("other", "Seeking a minibrot", found)

@@ -7,10 +7,13 @@ from pathlib import Path
 from visualiser import formats
 from visualiser.core.errors import InputError
 from visualiser.live.actions.edits import changed
+from visualiser.live.actions.layer_list import add_scene, with_layer
 from visualiser.live.input.events import Drop, Event
 from visualiser.live.services.service import Service
 from visualiser.live.state import OWN_GROUP, Choices, Request, State
 from visualiser.live.storage.library import entries_of, first_readable, label_of, users_entries
+from visualiser.scene.files.layer_tables import free_name
+from visualiser.scene.layers.image_layer import ImageFile, ImageLayer
 
 _FEW = 15  # scenes, which are all in sight if they are not split into groups
 
@@ -24,9 +27,10 @@ class Opener(Service):
             return state
         try:
             if formats.is_palette(event.path):
-                return changed(state, {"colour.palette": str(event.path)}).with_notice(
-                    event.path.name
-                )
+                key = "colour.palette" if state.is_flat else state.key("colour.palette")
+                return changed(state, {key: str(event.path)}).with_notice(event.path.name)
+            if "layers" in state.opened:
+                return _with_file(state, event.path)
             entries = entries_of(event.path)
         except InputError as error:
             return state.with_notice(str(error))
@@ -47,3 +51,13 @@ class Opener(Service):
         groups, words = zip(*labels, strict=True)
         choices = Choices((*state.playlist, *users), state.index, groups=groups, words=words)
         return replace(state, choices=choices, search="", opened=state.opened - {"commands"})
+
+
+def _with_file(state: State, path: Path) -> State:
+    """A file that is dropped while the list of layers is open becomes one."""
+    if path.suffix.lower() not in (".png", ".jpg", ".jpeg", ".webp"):
+        entries = entries_of(path)
+        return add_scene(state, entries[first_readable(entries)])
+    name = free_name(path.stem, list(state.scene.layers))
+    image = ImageFile.named(str(path), Path())
+    return with_layer(state, ImageLayer(name=name, image=image, box=(0.35, 0.35, 0.65, 0.65)))

@@ -1,7 +1,6 @@
 """Remote control: OSC messages become events, in the order in which they came."""
 
 import math
-import re
 from bisect import bisect_right, insort
 from collections import deque
 from functools import partial
@@ -10,8 +9,9 @@ from typing import Any, NamedTuple
 
 from visualiser.core import clock
 from visualiser.core.errors import InputError, excerpt
+from visualiser.core.parameters.toml import flattened
 from visualiser.core.runtime.tasks import Failure, Task, attempt, checkpoint
-from visualiser.live.actions.edits import checked_values, pinned
+from visualiser.live.actions.edits import checked_values, names_a_file, pinned
 from visualiser.live.actions.playlist import entry_named
 from visualiser.live.actions.table import ACTIONS
 from visualiser.live.boundary import log
@@ -20,7 +20,8 @@ from visualiser.live.input.osc_listener import MOST_WAITING, OscListener
 from visualiser.live.input.osc_packets import Message
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
-from visualiser.scene.editing.editables import editables_of
+from visualiser.scene.editing.editables import editables_in_layer
+from visualiser.scene.layer_keys import split_key
 
 Values = dict[str, Any]  # by dotted key
 
@@ -28,7 +29,6 @@ _LOG_EVERY = 2.0  # seconds
 _FURTHEST_AHEAD = 3600  # seconds, for a time tag
 # There is no password, so of the private actions it has only those that a performer needs.
 _PRIVATE_BUT_ALLOWED = ("take", "fullscreen")
-_FILE_LIKE = re.compile(r"[./\\]")
 
 
 class _Check(NamedTuple):
@@ -87,8 +87,9 @@ class Remote(Service):
         messages = self._messages
         while messages and messages[0].verb == "set":
             message = messages.popleft()
-            self._wanted.pop(message.name, None)  # so that it moves to the end of the order
-            self._wanted[message.name] = message.arguments
+            [(name, _)] = flattened({message.name: None})
+            self._wanted.pop(name, None)  # so that it moves to the end of the order
+            self._wanted[name] = message.arguments
         if not self._wanted:
             try:
                 self._events += _events_of(messages.popleft(), state)
@@ -96,8 +97,8 @@ class Remote(Service):
                 self._dropped("a message", error)
 
     def _setting(self, state: State) -> Setting | None:
-        awaited = state.bounds is None and not (state.fault or state.after_hours or state.choices)
-        if awaited and any(key.startswith("view.") for key in self._wanted):
+        awaited = state.shown_at is None and not (state.fault or state.after_hours or state.choices)
+        if awaited and any(key.startswith(state.key("view.")) for key in self._wanted):
             return None  # a view that is fitted has no numbers until the first picture
         if self._check is None:
             self._check = _Check(Task(partial(self._valid_values, state, self._wanted)), state)
@@ -105,10 +106,7 @@ class Remote(Service):
         if not task.done:
             return None
         self._check = None
-        if state.showing == before.showing and (
-            (state.scene.fractal, state.scene.keyframes)
-            != (before.scene.fractal, before.scene.keyframes)
-        ):
+        if state.showing == before.showing and _structure_of(state) != _structure_of(before):
             return None  # they must suit the scene as it is now, so they are checked again
         self._wanted = {}
         values = task.outcome()
@@ -143,6 +141,13 @@ class Remote(Service):
             self._unlogged += 1
 
 
+def _structure_of(state: State) -> object:
+    """All that decides whether a value is valid."""
+    scene = state.scene
+    fractals = {name: getattr(layer, "fractal", None) for name, layer in scene.layers.items()}
+    return scene.fractal, scene.keyframes, fractals
+
+
 def _one_line(text: str) -> str:
     """Text made safe for the log, so that a sender's words cannot forge a line of it."""
     return "".join(each if each.isprintable() else "?" for each in text[:200])
@@ -166,11 +171,13 @@ def _events_of(message: Message, state: State) -> list[Event]:
 
 
 def _checked(state: State, wanted: dict[str, list[Any]]) -> Values:
-    editables = editables_of(state.scene, state.scene_time, state.camera)
+    editables = []
+    for layer in {split_key(name)[0] for name in wanted}:
+        camera = state.camera if layer == state.chosen else None
+        editables += editables_in_layer(state.scene, layer, state.scene_time, camera)
     rows = {(row.key, row.part): row for row in editables}
     values: Values = {}
-    for name, arguments in wanted.items():
-        key = name.replace("color", "colour")
+    for key, arguments in wanted.items():
         stem, _, number = key.rpartition(".")
         if number.isdigit():
             row = rows[stem, int(number) - 1]
@@ -181,7 +188,7 @@ def _checked(state: State, wanted: dict[str, list[Any]]) -> Values:
             value = bool(value)
         elif row.takes_whole_numbers:
             value = round(value)
-        if row.key == "colour.palette" and isinstance(value, str) and _FILE_LIKE.search(value):
+        if names_a_file(row.key, value):
             raise InputError("it may not name a file.")
         row = row._replace(key_value=values.get(row.key, row.key_value))
         values[row.key] = row.key_value_with(value)

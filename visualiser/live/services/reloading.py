@@ -3,15 +3,18 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from stat import S_ISDIR
 from typing import Generic, TypeVar
 
 from visualiser.core.errors import InputError
+from visualiser.core.files import noting_reads
 from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
 from visualiser.live.state import Entry, State
+from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
 
 T = TypeVar("T")
@@ -46,9 +49,13 @@ class FileWatcher(Generic[T]):
                 self._loading = Task(self._load)
         return None
 
-    def follow(self, paths: Sequence[Path]) -> None:
-        """Watch these paths from now on. A new one may have changed unseen, so it loads again."""
+    def follow(self, paths: Sequence[Path], as_loaded: bool = False) -> None:
+        """Watch these paths from now on. A new one may have changed unseen, so it loads again,
+        unless they count `as_loaded`."""
+        changed = list(paths) != list(self._paths)
         self._paths = paths
+        if changed and as_loaded:
+            self._seen = self._loaded = self._signature()
 
     def cancel(self) -> None:
         if self._loading:
@@ -80,13 +87,18 @@ class Reloader(Service):
         self._boundary = boundary
         self._entry: Entry | None = None
         self._watch: FileWatcher[Scene] | None = None
+        self._finding: Task[Scene] | None = None  # the files that its layers name
 
     def update(self, state: State) -> State:
         if state.entry is not self._entry:
             self.close(state)
             self._entry = state.entry
             path = state.entry.path
-            self._watch = FileWatcher([path], state.entry.load) if path else None
+            self._watch = None
+            if path:
+                self._watch = watch = FileWatcher([path], lambda: _load(state.entry, watch))
+                if state.scene.layers:
+                    self._finding = Task(partial(_load, state.entry, watch))
         scene = self._watch.poll(state.now) if self._watch else None
         if isinstance(scene, Failure):
             if isinstance(scene.error, InputError):  # a mistake in the file is no failure of ours
@@ -98,12 +110,33 @@ class Reloader(Service):
         if scene.fractal.kind != state.scene.fractal.kind:
             begun = state.with_new_scene(state.entry, scene)
             return replace(begun, time=state.time, paused=state.paused)
-        unmoved = scene.with_part_of(state.original, "view").view == scene.view
-        steered = unmoved and state.scene.view != state.original.view
-        shown = scene.with_part_of(state.scene, "view") if steered else scene
+        shown = scene
+        for key in ("view", *(f"layers.{name}.view" for name in scene.layers)):
+            own, opened, new = (
+                _view_at(each, key) for each in (state.scene, state.original, scene)
+            )
+            if own != opened == new and own and new:
+                shown = shown.with_part_of(state.scene, key)
         state = replace(state, original=scene, scene=shown, fault="", frames=None)
         return state.with_notice("Reloaded")
 
     def close(self, state: State) -> None:
         if self._watch:
             self._watch.cancel()
+        if self._finding:
+            self._finding.cancel()
+
+
+def _load(entry: Entry, watch: FileWatcher[Scene]) -> Scene:
+    """From now on all the files that it reads are watched, also those that it misses."""
+    with noting_reads() as paths:
+        try:
+            return entry.load()
+        finally:
+            watch.follow(sorted(paths | {entry.path} if entry.path else paths), as_loaded=True)
+
+
+def _view_at(scene: Scene, key: str) -> object:
+    name, _ = split_key(key)
+    owner = scene.layers.get(name) if name else scene
+    return owner.view if isinstance(owner, Scene) else None

@@ -112,7 +112,7 @@ class ShowRunner(Service):
         playlist = playlist_of(self._order.round)
         act = self._order.act_at(index)
         opened = self._begun(replace(_tidied(state), playlist=playlist).opening(playlist[index]))
-        if state.after_hours or state.bounds is None or not act.morphs_from(state.scene):
+        if state.after_hours or state.shown_at is None or not act.morphs_from(state.scene):
             return opened
         scene = attempt(act.morph, state.scene, state.scene_time, state.size)
         if isinstance(scene, Failure):  # a cross-fade will do
@@ -124,7 +124,7 @@ class ShowRunner(Service):
         return replace(opened, scene=scene, original=scene, presentation=presentation)
 
     def _played(self, state: State, seconds: float) -> State:
-        """The act runs on at its full speed until the next is ready, and only then eases out."""
+        """The act runs on at its full speed until the next is ready."""
         act = self._order.act_at(state.index)
         if state.shown_at is not None and not state.paused:
             self._age += seconds * self._speed
@@ -134,11 +134,13 @@ class ShowRunner(Service):
         if not may_leave:
             self._delay = min(max(act.braking - left, 0), _OVERTIME * self._speed)
             return replace(state, speed=act.speed * self._speed)
-        left += self._delay
+        left += self._delay if self._order.next_act.morphs_from(state.scene) else 0
         if left <= 0:
             self._last_error.played(act.name)
             return self.skip(state)
-        slowing = left / act.braking if left < act.braking else 1.0
+        # A morph begins from a picture at rest. Through a cross-fade the scene goes on moving.
+        brakes = left < act.braking and self._order.next_act.morphs_from(state.scene)
+        slowing = left / act.braking if brakes else 1.0
         return replace(state, speed=act.speed * self._speed * slowing)
 
     def _prepare_next(self, state: State, left: float, seconds: float, early: bool) -> bool:
@@ -230,7 +232,7 @@ class ShowRunner(Service):
             pointer_hidden=True,
             granted=show.granted,
             presentation=Presentation(
-                transition, act.captions, show.caption_seconds, show.font, hint=False
+                transition, act.captions, show.caption_seconds, show.font, False, show.layers
             ),
         )
 

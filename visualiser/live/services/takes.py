@@ -4,7 +4,7 @@ Whatever is in sight is sampled some thirty times a second, however it came abou
 panel, or the scene's own timeline, played at any speed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from visualiser.core.files import write_new
-from visualiser.core.geometry.camera import Camera
+from visualiser.core.geometry.bounds import Bounds
+from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.parameters.toml import flattened
 from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
@@ -20,7 +21,11 @@ from visualiser.live.services.write_queue import WriteQueue
 from visualiser.live.state import State
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.files.saving import scene_text, toml_text
-from visualiser.scene.model import Instant, Scene
+from visualiser.scene.layer_keys import Layer
+from visualiser.scene.layers.scene_layer import SceneLayer
+from visualiser.scene.layers.stack import drift_at, placed_layer
+from visualiser.scene.model import Scene
+from visualiser.scene.sections import View
 from visualiser.scene.timeline import Keyframe, Keyframes
 
 _EVERY = 1 / 32  # seconds
@@ -30,9 +35,10 @@ _STRAIGHT = 1e-7  # how far a number may be off the line between its neighbours,
 
 class _Sample(NamedTuple):
     time: float
-    instant: Instant
-    camera: Camera
-    title: str
+    scene: Scene
+    scene_time: float
+    size: Size
+    bounds: Mapping[str, Bounds]  # of the fractals, by their layers' names
 
 
 class TakeRecorder(Service):
@@ -68,8 +74,10 @@ class Take:
         self._samples: list[_Sample] = []
 
     def sample(self, state: State) -> None:
-        if state.camera and (not self._samples or state.now - self._samples[-1].time >= _EVERY):
-            self._samples.append(_Sample(state.now, state.instant, state.camera, state.scene.title))
+        due = not self._samples or state.now - self._samples[-1].time >= _EVERY
+        if due and state.shown_at is not None:
+            what = state.scene, state.scene_time, state.picture_size, state.all_bounds
+            self._samples.append(_Sample(state.now, *what))
 
     def save(self, folder: Path) -> str:
         """Save the take, and give a notice. A take of several kinds of fractal becomes a show."""
@@ -90,9 +98,9 @@ class Take:
 
     def scenes(self) -> Iterator[Scene]:
         rows = [_values_of(sample) for sample in self._samples]
-        # No keyframe can change the kind, or leave a value out.
+        # No keyframe can change a kind or the list of layers, or leave a value out.
         shapes = [
-            (sample.instant.fractal.kind, [k for k, v in row.items() if v is not None])
+            (_fixed_part(sample.scene), [k for k, v in row.items() if v is not None])
             for sample, row in zip(self._samples, rows, strict=True)
         ]
         start = 0
@@ -103,23 +111,77 @@ class Take:
 
 
 def _values_of(sample: _Sample) -> dict[str, Any]:
-    instant = sample.instant
-    view = {name: getattr(sample.camera, name) for name in (*Camera.MOVING, *Camera.SHAPE)}
+    _, scene, time, size, bounds = sample
+    values = _in_sight(scene, time, size, bounds.get(""))
+    if scene.layers:
+        values["drift"] = drift_at(scene, time)
+    for name in scene.layers:
+        placed = placed_layer(scene, name, time, size)
+        layer = placed.layer
+        own = {key: getattr(layer, key) for key in layer.own_keys() if key not in layer.FIXED}
+        own |= {"opacity": placed.opacity, "fade": 0.0, "speed": 1.0, "clock": None}
+        if _is_sampled(layer):
+            own |= _in_sight(scene.played(name), placed.time, placed.size, bounds.get(name))
+        elif placed.scene:
+            own["clock"] = placed.time
+        values |= {f"layers.{name}.{key}": value for key, value in own.items()}
+    return values
+
+
+def _in_sight(scene: Scene, time: float, size: Size, bounds: Bounds | None) -> dict[str, Any]:
+    instant = scene.at(time)
+    camera = scene.camera(time, size, bounds or instant.fractal.bounds(instant.moment))
+    view = {name: getattr(camera, name) for name in (*Camera.MOVING, *Camera.SHAPE)}
     colour = dict(instant.colour) | {"cycle": 0.0}  # its cycling is in its shift
     tables = {"fractal": dict(instant.fractal), "view": view, "colour": colour}
     return dict(flattened({"seed": instant.seed, "growth": instant.growth, **tables}))
 
 
+def _is_sampled(layer: Layer) -> bool:
+    """A crowd, or a scene with layers, is kept as it is, and only its clock is sampled."""
+    return isinstance(layer, SceneLayer) and not (layer.is_crowd or layer.layers)
+
+
+def _fixed_part(scene: Scene) -> object:
+    layers = [
+        (
+            [getattr(layer, key) for key in layer.FIXED if key not in ("start", "end")],
+            type(layer.fractal) if isinstance(layer, Scene) else None,
+            isinstance(layer, Scene) and not _is_sampled(layer) and _copied(scene.played(name)),
+        )
+        for name, layer in scene.layers.items()
+    ]
+    return scene.fractal.kind, layers
+
+
+def _copied(layer: Scene) -> list[Any]:
+    return [getattr(layer, name) for name in Scene.model_fields]
+
+
 def _scene_of(samples: list[_Sample], rows: list[dict[str, Any]]) -> Scene:
     times = [round(sample.time - samples[0].time, 4) for sample in samples]
-    scene = Scene(
-        title=samples[0].title, duration=times[-1] + _EVERY, fractal=samples[0].instant.fractal
-    )
+    source = samples[0].scene
+    fractal = source.at(samples[0].scene_time).fractal
+    scene = Scene(title=source.title, duration=times[-1] + _EVERY, fractal=fractal)
+    for name, layer in source.layers.items():
+        always: dict[str, Any] = {"start": 0.0, "end": None}
+        if _is_sampled(layer):
+            always |= {
+                "keyframes": Keyframes(),
+                "view": View(),
+                "duration": scene.duration,
+                "loop": False,
+            }
+        elif isinstance(layer, Scene):
+            always["keyframes"] = source.played(name).keyframes.from_start()
+        scene = replaced(
+            scene.pinned("drift_period", 0.0), f"layers.{name}", layer.model_copy(update=always)
+        )
     frames: list[dict[str, Any]] = [{} for _ in samples]
     for key, first in rows[0].items():
         scene = replaced(scene, key, first)
         track = [row[key] for row in rows]
-        if key == "colour.shift":
+        if key.endswith("colour.shift"):
             track = np.unwrap(track, period=2).tolist()
         if any(value != first for value in track):
             for index in _turning_points(times, track):

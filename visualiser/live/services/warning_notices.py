@@ -12,9 +12,9 @@ class WarningNotices(Service):
 
     def update(self, state: State) -> State:
         # Until the first picture, asking might compile something and hold the window up.
-        if state.camera is None or state.scene.fractal is self._fractal:
+        if state.camera is None or state.subject.fractal is self._fractal:
             return state
-        self._fractal = state.scene.fractal
+        self._fractal = state.subject.fractal
         earlier = self._warnings
         self._warnings = self._fractal.warnings()
         new = [warning for warning in self._warnings if warning not in earlier]

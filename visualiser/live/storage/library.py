@@ -12,6 +12,7 @@ from visualiser.core.errors import InputError
 from visualiser.core.files import read_text
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
+from visualiser.fractals.shared.kind import NoFractal
 from visualiser.live.state import Entry
 from visualiser.scene.files.loading import Source, file_of, load_scene
 from visualiser.scene.model import Scene
@@ -20,7 +21,9 @@ Settings = Mapping[str, Any] | None
 
 _MOST_FROM_A_FOLDER = 500
 _LABEL_LINE = re.compile(r"""^(title|caption|kind) *= *["'](.*)["']""", re.MULTILINE)
-_FRACTAL_TABLE = re.compile(r"""^[\s\["']*fractal["'\s]*[].=]""", re.IGNORECASE | re.MULTILINE)
+_FRACTAL_TABLE = re.compile(
+    r"""^[\s\["']*(fractal|layers)["'\s]*[].=]""", re.IGNORECASE | re.MULTILINE
+)
 
 
 def built_in_entries(settings: Settings = None) -> list[Entry]:
@@ -90,7 +93,9 @@ def label_of(entry: Entry, group: str = "") -> tuple[str, str]:
     elif path and path.suffix.lower() == ".toml":
         with suppress(InputError):
             text = read_text(path)
+    text, layers, _ = text.partition("[[layers]]")
     labels = dict(_LABEL_LINE.findall(text))
+    group = group or NoFractal.family * bool(layers)
     if path is None:  # it is built already, as a show's are
         scene = entry.load()
         labels = {"title": scene.title, "caption": scene.caption, "kind": scene.fractal.kind}

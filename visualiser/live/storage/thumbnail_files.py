@@ -19,7 +19,7 @@ _MOST_KEPT = 600
 
 
 def thumbnail_path(cache: Path, scene: Scene, size: Size) -> Path:
-    version = drawing_version() + scene.fractal.code_version
+    version = drawing_version() + "".join(each.fractal.code_version for each in scene.scenes())
     name = hashlib.sha256(f"{version} {size} {scene_text(scene)}".encode())
     return cache / "thumbnails" / f"{name.hexdigest()[:24]}.png"
 

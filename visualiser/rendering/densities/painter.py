@@ -30,7 +30,7 @@ _USUAL_FINENESS = 2.4
 
 
 class DensityPainter(Painter[Density]):
-    has_points = True
+    has_points = drafts_on_cpu = True
     lays_exactly = True
 
     def __init__(self, gpu: Gpu, budget: int) -> None:

@@ -32,6 +32,7 @@ class FieldDrafter:
         self._halos = Halos(gpu)
         self._corners: Surface | None = None
         self._marked: Surface | None = None
+        self._unmarked: Surface | None = None
         self._masked: list[Surface] = []  # the canvases' textures, each with a depth buffer
 
     def paint(
@@ -66,7 +67,7 @@ class FieldDrafter:
         )
 
     def release(self) -> None:
-        self._corners = self._marked = None
+        self._corners = self._marked = self._unmarked = None
         self._masked = []
 
     def _iterated_corners(self, source: Field, camera: Camera, room: Size) -> Job[SampleGrid]:
@@ -87,7 +88,19 @@ class FieldDrafter:
         gpu.draw(shader, self._marked.target, whole(size), {**finish.uniforms, **bends})
         placing = (1 / _BLOCK / width, 1 / _BLOCK / height, 0.5 / width, 0.5 / height)
         blend = {"source": self._marked.texture, "to_source": placing}
-        gpu.draw(screen_pass("blend.frag"), onto.target, whole(corners.camera.size), blend, "mask")
+        clear = {"CLEAR": 1} if "CLEAR" in finish.defines else {}
+        if clear:
+            self._unmarked = gpu.encoded_surface((width, height), self._unmarked)
+            shader = screen_pass("bends.frag", UNMARKED=1, **finish.defines)
+            gpu.draw(shader, self._unmarked.target, whole(size), {**finish.uniforms, **bends})
+            blend["unmarked"] = self._unmarked.texture
+        gpu.draw(
+            screen_pass("blend.frag", **clear),
+            onto.target,
+            whole(corners.camera.size),
+            blend,
+            "mask",
+        )
 
     def _with_depth(self, surface: Surface) -> Surface:
         known = [each for each in self._masked if each.size == surface.size]

@@ -57,5 +57,5 @@ def _blur(canvas: Canvas, halo: Halo, scratch: Surface) -> None:
         (halo.surface, scratch, (1, 0)),
         (scratch, halo.surface, (0, 1)),
     ):
-        blur = {"source": source.texture, "size": size, "direction": direction}
-        gpu.draw(screen_pass("blur.frag"), target.target, boxes, blur)
+        blur = {"source": source.texture, "size": size, "direction": direction, "sigma": 2.0}
+        gpu.draw(screen_pass("blur.frag", REACH=6), target.target, boxes, blur)

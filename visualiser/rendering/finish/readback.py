@@ -1,7 +1,6 @@
 """From pictures to pixels for a file: at 8 or 16 bits, with or without alpha, or several in one."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,14 +30,15 @@ class Readback:
         self._surfaces: dict[str, Surface] = {}
 
     def read(self, picture: Picture, output_format: OutputFormat) -> Pixels:
-        width, height = picture.camera.size
+        camera = picture.camera.upright
+        width, height = camera.size
         deep = output_format.depth == 16
         dtype = "nu2" if deep else "f1"
         target = self._surface(picture, dtype).target
         present(
             self._gpu,
             target,
-            picture.camera,
+            camera,
             picture,
             DEEP=deep,
             TRANSPARENT=output_format.transparent,
@@ -50,7 +50,7 @@ class Readback:
 
     def mixed(
         self, pictures: Iterable[tuple[Picture, float]], output_format: OutputFormat
-    ) -> Pixels:
+    ) -> Picture:
         """A weighted sum in linear light, for motion blur and cross-fades."""
         total = None
         background = np.zeros(3)
@@ -62,7 +62,7 @@ class Readback:
             present(
                 self._gpu,
                 total.target,
-                picture.camera,
+                picture.camera.upright,
                 picture,
                 weight=weight,
                 TRANSPARENT=output_format.transparent,
@@ -72,8 +72,7 @@ class Readback:
         assert total is not None
         behind = {"background": hex_of(background), "vignette": vignette}  # what alpha leaves out
         colour = picture.colour.model_copy(update=behind)
-        summed = replace(picture, surface=total, colour=colour, halo=None, blends_in_srgb=True)
-        return self.read(summed, output_format)
+        return Picture(total, picture.camera.upright, picture.bounds, colour, blends_in_srgb=True)
 
     def _surface(self, picture: Picture, dtype: str) -> Surface:
         self._surfaces[dtype] = self._gpu.surface(

@@ -26,6 +26,7 @@ def finish_for(
     to_view = np.vstack([to_view, (0, 0, 1)])
     to_whole = np.column_stack([np.eye(2), view.origin]) @ to_view
     defines = {"VIGNETTE": 1} if colour.vignette > 0 else {}
+    defines |= {"CLEAR": 1} if colour.is_clear else {}
     uniforms = {
         "background": light_of(colour.background),
         "vignette": colour.vignette,

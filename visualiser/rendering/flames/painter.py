@@ -36,7 +36,7 @@ _WHITE = np.full((256, 3), 255.0)
 
 
 class FlamePainter(Painter[FlameDensity]):
-    has_points = True
+    has_points = drafts_on_cpu = True
     blends_in_srgb = True
     # More would take much memory, and no draft could find the points to fill them.
     most_draft_rows = 720 * math.sqrt(max(CORES / 2, 1))

@@ -11,8 +11,6 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.geometry.camera import Size
-
 _TRIANGLES = 4
 _TEXTURE_2D = 0x0DE1
 _RGBA = 0x1908
@@ -57,18 +55,24 @@ def write_bgra(texture: moderngl.Texture, pixels: NDArray[np.uint32]) -> None:
         texture.write(channels.take([2, 1, 0, 3], axis=1), viewport=(0, 0, width, height))
 
 
-def copy_upside_down(
-    source: moderngl.Framebuffer, target: moderngl.Framebuffer, size: Size
+def copy_pixels(
+    source: moderngl.Framebuffer,
+    target: moderngl.Framebuffer,
+    box: tuple[int, int, int, int],
+    upside_down: bool = False,
 ) -> bool:
-    """Copy one framebuffer to another, flipped. Says whether the driver could."""
+    """Copy a box from one framebuffer to another. Says False if the driver cannot flip it."""
     bind = _function(source.ctx, "glBindFramebuffer", *[ctypes.c_int] * 2)
     blit = _function(source.ctx, "glBlitFramebuffer", *[ctypes.c_int] * 10)
     if not (bind and blit):
-        return False
-    width, height = size
+        source.ctx.copy_framebuffer(target, source)
+        return not upside_down
+    left, bottom, width, height = box
+    corners = (left, bottom, left + width, bottom + height)
+    taken = (left, bottom + height, left + width, bottom) if upside_down else corners
     target.use()
     bind(_READ_FRAMEBUFFER, source.glo)
-    blit(0, height, width, 0, 0, 0, width, height, _COLOR_BUFFER_BIT, moderngl.NEAREST)
+    blit(*taken, *corners, _COLOR_BUFFER_BIT, moderngl.NEAREST)
     bind(_READ_FRAMEBUFFER, target.glo)
     return True
 

@@ -92,6 +92,13 @@ class Gpu:
         texture.write(image.transpose(Image.Transpose.FLIP_TOP_BOTTOM).tobytes())
         return texture
 
+    def layer_texture(self, image: Image.Image) -> moderngl.Texture:
+        """A texture of an image, with premultiplied alpha, for the compositor."""
+        texture = self.encoded_texture(image.size)
+        premultiplied = image if image.mode == "RGBa" else image.convert("RGBa")
+        texture.write(premultiplied.transpose(Image.Transpose.FLIP_TOP_BOTTOM).tobytes())
+        return texture
+
     def surface(
         self, size: Size, dtype: str = "f4", reuse: Surface | None = None, smooth: bool = False
     ) -> Surface:

@@ -15,8 +15,8 @@ from visualiser.rendering.canvas import Canvas, CpuCanvas, PaletteLookup, clear
 from visualiser.rendering.finish import cpu_finish
 from visualiser.rendering.gl.gpu import Gpu, Surface, screen_pass, whole
 from visualiser.rendering.jobs import Job
-from visualiser.rendering.marks.crowds import Marks, are_ready, fills_of, lay_fine_marks, lay_marks
 from visualiser.rendering.marks.fill import fill
+from visualiser.rendering.marks.laying import Marks, are_ready, fills_of, lay_fine_marks, lay_marks
 from visualiser.rendering.painter import Painter
 
 # Above so many marks the CPU is faster than quads, in a software GL and on a GPU.
@@ -85,11 +85,12 @@ class MarkPainter(Painter[Strokes | Discs]):
         return ready
 
     def lay(self, drawable: Strokes | Discs, canvas: CpuCanvas) -> None:
-        what = Marks.of(drawable), fills_of(drawable), canvas.camera, canvas.palette
+        marks, fills, camera = Marks.of(drawable), fills_of(drawable), canvas.camera
         if canvas.hurried:
-            lay_marks(*what, canvas.light, canvas.blank)
+            lay_marks(marks, fills, camera, canvas.palette, canvas.light, canvas.blank)
         else:
-            lay_fine_marks(*what, canvas.samples, canvas.light)
+            place = camera.world_to_pixels(), camera.solid is not None
+            lay_fine_marks(marks, fills, *place, canvas.palette, canvas.samples, canvas.light)
 
     def _draw_quads(
         self, marks: Marks, camera: Camera, palette: PaletteLookup, surface: Surface

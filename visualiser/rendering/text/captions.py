@@ -8,13 +8,20 @@ from PIL import Image
 from visualiser.core.geometry.camera import Size
 from visualiser.core.geometry.easing import smooth
 from visualiser.rendering.text.fonts import Face, is_right_to_left
-from visualiser.rendering.text.typesetting import BRIGHT, NIGHT, QUIET, em_of, on_plate, wrapped
+from visualiser.rendering.text.typesetting import (
+    BRIGHT,
+    INK,
+    NIGHT,
+    PAPER,
+    QUIET,
+    em_of,
+    on_plate,
+    wrapped,
+)
 
 FADE = 0.7  # seconds, in or out
 
-_INK = (34, 30, 28, 255)
 _PENCIL = (70, 66, 62, 255)
-_PAPER = (250, 247, 240, 205)
 
 
 def caption_opacity(age: float, transition: float, seconds: float) -> float:
@@ -29,10 +36,10 @@ def caption_image(
     em = em_of(screen)
     width = min(screen[0] - 4 * em, 44 * em)
     heading, body = _faces(font, em)
-    strong, weak = (_INK, _PENCIL) if on_paper else (BRIGHT, QUIET)
+    strong, weak = (INK, _PENCIL) if on_paper else (BRIGHT, QUIET)
     lines = [(line, heading, strong) for line in wrapped(title, heading, width)[:3]]
     lines += [(line, body, weak) for line in wrapped(caption, body, width)[:8]]
-    return on_plate(lines, em, is_right_to_left(title or caption), _PAPER if on_paper else NIGHT)
+    return on_plate(lines, em, is_right_to_left(title or caption), PAPER if on_paper else NIGHT)
 
 
 def caption_fonts(title: str, caption: str, font: Path | None) -> set[Path]:

@@ -16,6 +16,8 @@ Rgba = tuple[int, int, int, int]
 NIGHT = (6, 8, 14, 185)
 BRIGHT = (244, 242, 236, 255)
 QUIET = (205, 208, 214, 255)
+INK = (34, 30, 28, 255)
+PAPER = (250, 247, 240, 205)
 
 _SPACES = re.compile("[ \u2000-\u2006\u2008-\u200b\u3000]+")  # at which a line may break
 

@@ -9,7 +9,7 @@ from visualiser.core.geometry.camera import ROUGH, Size, log10
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import View
-from visualiser.scene.timeline import Keyframe, Keyframes
+from visualiser.scene.timeline import Keyframe
 
 _EASING = 2.5  # seconds, at either end
 _CENTRING = 4  # doublings, in which the target comes to the middle
@@ -28,7 +28,7 @@ def dive_to(scene: Scene, time: float, size: Size, pace: float) -> Scene:
             "seed": now.seed,
             "growth": now.growth if now.fractal.grows else None,
             "view": upright,
-            "keyframes": Keyframes(),
+            "keyframes": scene.keyframes.only(lambda key: key.startswith("layers.")),
             "bookmark": None,
             "loop": False,
         }

@@ -19,10 +19,13 @@ from visualiser.core.parameters.declaring import (
 from visualiser.core.parameters.records import Knob, Records
 from visualiser.scene.files.loading import parse_value
 from visualiser.scene.files.saving import value_text
+from visualiser.scene.layer_keys import Layer, split_key
+from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import Colour, View
 
-_TOP = ("seed", "growth", "duration", "loop", "title", "caption")
+_TOP = ("seed", "growth", "duration", "loop", "title", "caption", "drift", "drift_period")
+_OF_A_CROWD = ("arrange", "life", "size", "forms", "horizon", "haze", "haze_colour")
 _NAMED_NUMBER = FieldInfo(default=0.0, description="A named number.")
 _DIGITS = 12  # of a nudged number, so that tenths do not turn into 0.30000000000000004
 
@@ -37,10 +40,17 @@ class Editable(NamedTuple):
     knob: Knob | None = None  # what that part is, in a list of records
 
     @property
+    def own_key(self) -> str:
+        """Without the layer that it is in."""
+        return split_key(self.key)[1]
+
+    @property
     def name(self) -> str:
         if self.knob:
             return self.knob.label
         name = self.key.rpartition(".")[2].replace("_", " ").replace("center", "centre")
+        if self.own_key == "box" and self.part is not None:
+            return ("left", "top", "right", "bottom")[self.part]
         return name if self.part is None else f"{name} {self.part + 1}"
 
     @property
@@ -159,9 +169,51 @@ def editables_of(scene: Scene, time: float, camera: Camera | None = None) -> lis
     ]
     order = list(tables)
     found.sort(key=lambda each: (order.index(each.key.partition(".")[0]), each.key_value == {}))
-    found += [Editable(name, scene.value(name, time), Scene.model_fields[name]) for name in _TOP]
-    has = {None: True, "space": camera and camera.solid, "growth": scene.fractal.grows}
-    return [each for each in found if has[each.traits.needs]]
+    for name in _TOP:
+        found += _editables_in(name, scene.value(name, time), Scene.model_fields[name])
+    has = {
+        "space": camera and camera.solid,
+        "growth": scene.fractal.grows or scene.layers,
+        "layers": scene.layers,
+    }
+    return [each for each in found if each.traits.needs is None or has[each.traits.needs]]
+
+
+def editables_in_layer(
+    scene: Scene, name: str, time: float, camera: Camera | None = None
+) -> list[Editable]:
+    """A layer's own values, and its scene's; for "" the scene's own. None of them names a file.
+
+    Without a camera, the view's are as the scene has them."""
+    found: list[Editable] = []
+    if name:
+        layer = scene.layer_at(name, time)
+        declared = type(layer).model_fields
+        for key in sorted(layer.own_keys(), key=lambda key: key in Layer.model_fields):
+            idle = key in _OF_A_CROWD and isinstance(layer, SceneLayer) and not layer.is_crowd
+            if not (idle or key in ("name", "vary") or traits_of(declared[key]).unit == "file"):
+                found += _editables_in(key, getattr(layer, key), declared[key])
+        if not isinstance(layer, Scene):
+            return [each._replace(key=f"layers.{name}.{each.key}") for each in found]
+        scene, time = scene.played(name), scene.layer_time(name, time)
+    own = editables_of(scene, time, camera)
+    if camera is None and (name or scene.layers) and scene.fractal.kind:
+        for key in (key for key in View.model_fields if key != "follows"):
+            own += _editables_in(
+                f"view.{key}", _view_value(scene, key, time), View.model_fields[key]
+            )
+    if not name:
+        return own
+    own = [each for each in own if each.key not in ("title", "caption")]
+    return [each._replace(key=f"layers.{name}.{each.key}") for each in (*found, *own)]
+
+
+def _view_value(scene: Scene, key: str, time: float) -> Any:
+    return (
+        getattr(scene.view, key)
+        if key in ("center", "radius")
+        else scene.value(f"view.{key}", time)
+    )
 
 
 def _editables_in(key: str, value: Any, declared: FieldInfo) -> Iterator[Editable]:

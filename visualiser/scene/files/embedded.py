@@ -7,8 +7,8 @@ from typing import Any
 
 from PIL import Image
 
-from visualiser.core import limits
 from visualiser.core.errors import InputError
+from visualiser.core.files import MOST_SCENE_BYTES
 
 SCENE_TAG = "visualiser_scene"
 TIME_TAG = "visualiser_time"
@@ -26,7 +26,7 @@ def embedded_scene(path: Path) -> str:
     """The text of the scene in a file. A film's frame gets its own time as the bookmark."""
     tags = tags_of(path)
     text = tags.get(SCENE_TAG, "")
-    if "[fractal]" not in text:
+    if "[fractal]" not in text and "[[layers]]" not in text:
         raise InputError(
             f"{path}: carries no scene. Only what the visualiser made of a single scene does."
         )
@@ -51,7 +51,7 @@ def tags_of(path: Path) -> dict[str, str]:
 def _picture_tags(path: Path) -> dict[str, str]:
     from PIL import GifImagePlugin, JpegImagePlugin, PngImagePlugin, TiffImagePlugin
 
-    PngImagePlugin.MAX_TEXT_CHUNK = max(PngImagePlugin.MAX_TEXT_CHUNK, limits.FILE_BYTES)
+    PngImagePlugin.MAX_TEXT_CHUNK = max(PngImagePlugin.MAX_TEXT_CHUNK, MOST_SCENE_BYTES)
     readers: dict[bytes, type[Image.Image]] = {
         b"\x89P": PngImagePlugin.PngImageFile,
         b"GI": GifImagePlugin.GifImageFile,
@@ -75,7 +75,7 @@ def _picture_tags(path: Path) -> dict[str, str]:
 
 def _svg_tags(path: Path) -> dict[str, str]:
     with path.open("rb") as file:
-        found = re.search(rb"<metadata>([^<]*)</metadata>", file.read(limits.FILE_BYTES))
+        found = re.search(rb"<metadata>([^<]*)</metadata>", file.read(MOST_SCENE_BYTES))
     return {SCENE_TAG: unescape(found[1].decode())} if found else {}
 
 

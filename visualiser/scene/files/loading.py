@@ -4,12 +4,13 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 from visualiser import formats
 from visualiser.core.errors import InputError, InputWarning, excerpt, suggest
-from visualiser.core.files import read_text
+from visualiser.core.files import note_read, read_text
 from visualiser.core.parameters.toml import flattened, line_of, parse_toml
 from visualiser.core.resources import built_in_scenes
 from visualiser.scene.files.building import build_scene, rebuilt
@@ -19,6 +20,7 @@ from visualiser.scene.model import Scene
 Source = Scene | Mapping[str, Any] | str | os.PathLike[str]
 
 _MOST_TRIED = 200
+_being_read: ContextVar[tuple[Path, ...]] = ContextVar("being_read", default=())
 
 
 def load_scene(
@@ -28,9 +30,9 @@ def load_scene(
     if not isinstance(settings or {}, Mapping):
         raise InputError('set: must map keys to values, as {"fractal.angle": 30} does.')
     if isinstance(source, Scene):
-        return rebuilt(source, settings) if settings else source
+        return rebuilt(source, settings, included) if settings else source
     if isinstance(source, Mapping):
-        return build_scene(source, settings)
+        return build_scene(source, settings, include=included)
     path = file_of(source)
     if formats.is_foreign(path):
         items = [formats.item_named(path, entry)] if entry else formats.items_in(path)
@@ -38,14 +40,37 @@ def load_scene(
     if entry and entry.lower() != path.stem.lower():
         raise InputError(f"{os.fspath(source)}: holds one scene, and no entry {excerpt(entry)}.")
     text = embedded_scene(path) if can_embed_scene(path) else read_text(path)
+    if path.resolve() in _being_read.get():
+        raise InputError(f"{os.fspath(source)} includes itself.")
+    token = _being_read.set((*_being_read.get(), *[path.resolve()] * (not _adds_layers(settings))))
     try:
-        return build_scene(parse_toml(text), settings, path.parent)
+        return build_scene(parse_toml(text), settings, path.parent, included)
     except InputError as error:
         key = str(error).partition(":")[0]
         in_file = not can_embed_scene(path) and key not in dict(flattened(settings or {}))
         line = line_of(text, key) if in_file else None
         where = f"{os.fspath(source)}: line {line}" if line else os.fspath(source)
         raise InputError(f"{where}: {error}") from None
+    finally:
+        _being_read.reset(token)
+
+
+def included(name: object, folder: Path, entry: object = None) -> Scene:
+    """The scene that a layer names: a built-in one, or a file in `folder`."""
+    if isinstance(name, Scene | Mapping):
+        return load_scene(name)
+    if not isinstance(name, str | os.PathLike):
+        raise InputError('must be a built-in name or a file, such as "fern" or "mine.toml".')
+    path = folder / Path(os.fspath(name).replace("\\", "/")).expanduser()
+    is_file = name not in built_in_scenes() and (path.suffix or os.path.lexists(path))
+    if is_file:
+        note_read(path)
+    return load_scene(path if is_file else name, entry=None if entry is None else str(entry))
+
+
+def _adds_layers(settings: Mapping[str, Any] | None) -> bool:
+    """A setting may lay a scene over itself, since that ends."""
+    return any(key.partition(".")[0] == "layers" for key, _ in flattened(settings or {}))
 
 
 def imported(path: Path, item: formats.Item, settings: Mapping[str, Any] | None = None) -> Scene:
@@ -56,7 +81,9 @@ def imported(path: Path, item: formats.Item, settings: Mapping[str, Any] | None 
         document = item.read(notes.append)
         notes = list(dict.fromkeys(notes))
         caption = f"From {path.name}{': ' * bool(notes)}{'; '.join(notes)}."
-        scene = build_scene({"title": item.name, "caption": caption, **document}, settings)
+        scene = build_scene(
+            {"title": item.name, "caption": caption, **document}, settings, include=included
+        )
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     for note in notes:

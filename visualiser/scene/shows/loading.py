@@ -14,9 +14,11 @@ from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import note_read, read_text
 from visualiser.core.parameters.toml import flattened, parse_toml
 from visualiser.core.resources import built_in_scenes, resource_folder
-from visualiser.scene.files.building import check_version, overridden, validated
+from visualiser.scene.files.building import build_scene, check_version, overridden
 from visualiser.scene.files.embedded import can_embed_scene
-from visualiser.scene.files.loading import Source, file_of
+from visualiser.scene.files.loading import Source, file_of, included
+from visualiser.scene.files.tables import validated
+from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import opening_of
 from visualiser.scene.shows.scene_reader import SceneReader, SceneRequest, SceneTexts
@@ -124,6 +126,7 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
     check_version(document.pop("version", SHOW_VERSION), SHOW_VERSION, "show")
     entries = document.pop("scenes")
     shared: Any = document.pop("set", {})
+    layers = _layers_of(document.pop("layers", []), settings, listing.folder)
     if not isinstance(entries, list) or not 1 <= len(entries) <= limits.SHOW_SCENES:
         raise InputError(
             f"scenes: needs from 1 to {limits.SHOW_SCENES:,} scenes, as a list of names or as"
@@ -131,7 +134,7 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
         )
     if not isinstance(shared, Mapping):
         raise InputError("set: must be a table, headed [set].")
-    _check_names(document, [*ShowOptions.model_fields, "version", "scenes", "set"])
+    _check_names(document, [*ShowOptions.model_fields, "version", "scenes", "set", "layers"])
     show_options = validated(ShowOptions, document)
     options = {name: getattr(show_options, name) for name in ActOptions.model_fields}
     acts: list[Act] = []
@@ -155,12 +158,22 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
         idle=show_options.idle,
         caption_seconds=show_options.caption_time,
         font=font,
+        layers=layers,
         hours=tuple(map(opening_of, show_options.hours)),
         granted=frozenset(show_options.visitors),
         faults=tuple(reader.faults),
         left_out=frozenset(reader.left_out),
         replaced=tuple(reader.replaced),
     )
+
+
+def _layers_of(tables: Any, settings: dict[str, Any], folder: Path) -> Scene | None:
+    """The show's own layers, as a scene. It takes the `settings` that name one of them."""
+    if tables == []:
+        return None
+    scene = build_scene({"layers": tables}, {}, folder, included)
+    own = {key: settings.pop(key) for key in list(settings) if split_key(key)[0] in scene.layers}
+    return build_scene({"layers": tables}, own, folder, included) if own else scene
 
 
 def _request_of(entry: Any, options: Settings, shared: Settings) -> tuple[SceneRequest, ActOptions]:

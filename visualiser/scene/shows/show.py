@@ -17,6 +17,7 @@ from visualiser.core.colour.palette import flashes_of
 from visualiser.core.geometry.camera import Size
 from visualiser.core.parameters.declaring import Parameters, parameter
 from visualiser.fractals.shared.capabilities import Breeds
+from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.editing.morphing import can_morph, morphed
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import Opening, opening_of
@@ -26,7 +27,7 @@ SHOW_VERSION = 1
 Grant = Literal["panel", "slots", "timeline", "maps"]
 
 _MOST_FLASHES = 2.8  # a second
-_BRAKING = 1.5  # seconds in which a scene that is still moving comes to rest, before it fades
+_BRAKING = 1.5  # seconds in which a scene comes to rest, before a morph or a film's cross-fade
 
 
 class ActOptions(Parameters):
@@ -150,6 +151,7 @@ class Show:
     idle: float = 45.0
     caption_seconds: float = 8.0
     font: Path | None = None
+    layers: Scene | None = None  # it has only the layers that lie over all scenes
     hours: tuple[Opening, ...] = ()
     granted: frozenset[str] = frozenset()
     faults: tuple[str, ...] = ()  # of the scenes that had to be left out
@@ -199,6 +201,15 @@ def _seeds_for(scene: Scene) -> int:
 
 def _without_flashing(scene: Scene, speed: float) -> Scene:
     """The scene with its colour cycling slowed, so that no pixel flashes three times a second."""
+    for name, layer in scene.layers.items():
+        if isinstance(layer, Scene):
+            played = scene.played(name)
+            slower = _without_flashing(played, speed * max(layer.speed, 1e-9))
+            if slower.colour is not played.colour:
+                scene = scene.pinned(f"layers.{name}.colour.cycle", slower.colour.cycle)
+            scene = (
+                replaced(scene, f"layers.{name}.layers", slower.layers) if layer.layers else scene
+            )
     keys = ("colour.cycle", "colour.palette")
     times = [0.0, *(stop.time for key in keys for stop in scene.keyframes.stops.get(key, ()))]
     cycle = max((scene.value("colour.cycle", time) for time in times), key=abs)

@@ -1,4 +1,4 @@
-"""Laying crowds of marks over light on the CPU, with every core at work on rows of its own."""
+"""Laying many marks over light on the CPU, with every core at work on rows of its own."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -90,15 +90,15 @@ def lay_marks(
 def lay_fine_marks(
     marks: Marks,
     fills: Fills | None,
-    camera: Camera,
+    to_pixels: NDArray[np.float64],
+    in_space: bool,
     palette: PaletteLookup,
     fineness: int,
     light: Light,
 ) -> None:
     """With several samples a pixel, in bands that stay in a core's cache if the marks are few."""
-    in_space = camera.solid is not None
-    width, height = camera.size
-    to_pixels = camera.finer(fineness).world_to_pixels()
+    height, width, _ = light.shape
+    to_pixels = to_pixels * fineness
     calls = list(_calls(marks, fills, in_space, not in_space))
     lookup = (palette.table, palette.frequency, palette.shift)
     samples = min(max(8 * len(marks.starts), 2**16), 2**20)

@@ -1,0 +1,164 @@
+"""All that the window shows of scenes: the present one, the last one as it fades out, and a show's
+layers over both."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import moderngl
+
+from visualiser.core.geometry.camera import Size
+from visualiser.core.runtime.tasks import Failure, attempt
+from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.scene_view import SceneView, Told
+from visualiser.live.state import State
+from visualiser.rendering.gl.gpu import Gpu
+from visualiser.rendering.layers.compositor import Compositor, LayerImage
+from visualiser.rendering.picture import Picture
+from visualiser.scene.model import Scene
+
+
+@dataclass
+class _Playing:
+    """A scene that goes on by itself, from where the session left it."""
+
+    scene: Scene
+    time: float
+    speed: float
+    now: float
+
+    def time_at(self, now: float) -> float:
+        time = self.time + (now - self.now) * self.speed
+        return time % self.scene.duration if self.scene.loop else max(time, 0)
+
+
+class Stage:
+    def __init__(self, gpu: Gpu, new_view: Callable[[], SceneView]) -> None:
+        self._gpu = gpu
+        self._compositor = Compositor(gpu)
+        self._view, self._last_view, self._show_view = new_view(), new_view(), new_view()
+        self._playing: _Playing | None = None  # the present scene, as of the last frame
+        self._outgoing: _Playing | moderngl.Texture | None = None  # a texture stands still
+        self._outgoing_share = self._shown_share = 0.0
+        self._show_layers: Scene | None = None
+        self._chosen = ""
+        self._size: Size = (1, 1)
+
+    @property
+    def scene(self) -> SceneView:
+        return self._view
+
+    @property
+    def picture(self) -> Picture | None:
+        """Of the fractal that the user steers."""
+        view = self._view.view_of(self._chosen)
+        return view.picture if view else None
+
+    @property
+    def is_layered(self) -> bool:
+        return self._view.is_layered or self._show_view.is_layered
+
+    @property
+    def moving(self) -> bool:
+        fading = self._outgoing is not None and (self._outgoing_share < 1 or self._last_view.moving)
+        return self._view.moving or self._show_view.moving or fading
+
+    @property
+    def overdue(self) -> bool:
+        return any(view.overdue for view in self._live_views())
+
+    @property
+    def awaits_kernels(self) -> bool:
+        return any(view.awaits_kernels for view in self._live_views())
+
+    @property
+    def settled(self) -> bool:
+        """Whether every picture is the finished one."""
+        return self._view.ready and all(view.settled for view in self._live_views())
+
+    @property
+    def differs_from_screen(self) -> bool:
+        views = [self._view] * self._view.ready + [self._show_view] * bool(self._show_layers)
+        views += [self._last_view] * isinstance(self._outgoing, _Playing)
+        fades = self._shown_share != self._outgoing_share
+        return fades or any(view.differs_from_screen for view in views)
+
+    def dissolve(self, cut: bool) -> None:
+        """Begin another scene. The last goes on playing until it has faded, unless it is `cut` off
+        or had not faded in itself. Then a copy of the screen stays."""
+        if self._view.ready and (cut or self._outgoing):
+            surface = self._gpu.encoded_surface(self._size)
+            # What cannot be shown any more is no fault of the next scene's.
+            failure = attempt(self._lay_scenes, surface.target, self._size)
+            self._end_fade()
+            self._outgoing = None if failure else surface.texture
+        elif self._view.ready:
+            self._view, self._last_view = self._last_view, self._view
+            self._outgoing = self._playing
+        self._view.forget()
+        self._outgoing_share = 1.0
+
+    def forget(self) -> None:
+        self._end_fade()
+        self._view.forget()
+        self._show_view.forget()
+
+    def stop(self) -> None:
+        for view in (self._view, self._last_view, self._show_view):
+            view.stop()
+
+    def jumped(self) -> None:
+        for view in self._view.live_views():
+            view.jumped()
+
+    def update(self, state: State) -> Failure | None:
+        size = self._size = state.picture_size
+        now = state.now
+        self._chosen = state.chosen
+        self._playing = _Playing(
+            state.scene, state.scene_time, state.speed * (not state.paused), now
+        )
+        self._outgoing_share = state.outgoing_share if self._outgoing else 0.0
+        if not self._outgoing_share:
+            self._end_fade()
+        last = self._outgoing
+        if isinstance(last, _Playing) and self._last_view.update(
+            last.scene, last.time_at(now), size, now
+        ):
+            self._end_fade()
+        if failure := self._view.update(state.scene, state.scene_time, size, now):
+            return failure
+        self._show_layers = state.presentation.layers
+        if self._show_layers is None:
+            self._show_view.forget()
+            return None
+        told = Told(self._view, state.scene, state.scene_time, state.age)
+        return self._show_view.update(self._show_layers, now, size, now, told)
+
+    def present(self, target: moderngl.Framebuffer, size: Size) -> None:
+        self._lay_scenes(target, size)
+        if self._show_layers:
+            self._compositor.lay(self._show_view.images(size), target, size)
+
+    def _lay_scenes(self, target: moderngl.Framebuffer, size: Size) -> None:
+        self._shown_share = self._outgoing_share
+        images = self._view.images(size) if self._view.ready else []
+        if outgoing := self._outgoing_image(size):
+            fading = outgoing._replace(blend="fade", opacity=self._outgoing_share)
+            images = [*images, fading] if images and self._outgoing_share < 1 else [outgoing]
+        if not images:
+            target.clear(0, 0, 0, 1)
+        self._compositor.lay(images, target, size)
+
+    def _outgoing_image(self, size: Size) -> LayerImage | None:
+        if isinstance(self._outgoing, _Playing):
+            return self._last_view.image(size)
+        return self._outgoing and LayerImage.filling(self._outgoing, (0, 0, *size), opaque=True)
+
+    def _end_fade(self) -> None:
+        if isinstance(self._outgoing, _Playing):
+            self._last_view.release(surfaces=False)  # fresh ones would hold up the next fade
+        self._outgoing = None
+        self._outgoing_share = 0.0
+
+    def _live_views(self) -> list[LiveView]:
+        return [*self._view.live_views(), *self._show_view.live_views()]

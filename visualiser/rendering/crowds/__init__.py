@@ -1,0 +1,1 @@
+"""Drawing crowds: many copies of a scene, in one picture."""

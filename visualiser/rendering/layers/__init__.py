@@ -1,0 +1,1 @@
+"""Putting layers together: the compositor, texts and images, and a file's finished stack."""

@@ -1,0 +1,191 @@
+"""From the tables headed [[layers]] to valid layers, and back."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from visualiser.core import limits
+from visualiser.core.errors import InputError, excerpt, suggest
+from visualiser.core.files import note_read
+from visualiser.scene.dotted_keys import within
+from visualiser.scene.files.tables import Values, check_keys, validated, values_of
+from visualiser.scene.layer_keys import Layer, Layers, as_key, split_key
+from visualiser.scene.layers.image_layer import ImageFile, ImageLayer
+from visualiser.scene.layers.scene_layer import SceneLayer, figures_in
+from visualiser.scene.layers.text_layer import TextLayer
+from visualiser.scene.model import Scene
+
+_depth = ContextVar("depth", default=0)
+
+
+def layers_from(
+    tables: object,
+    changes: Values,
+    folder: Path,
+    scene_layer: Callable[[Values, Values], SceneLayer],
+) -> Layers:
+    """`changes` have keys such as layers.sky.opacity. One that names no layer may add a new one.
+
+    `scene_layer` builds a layer that shows a scene, from its values and its changes."""
+    if not isinstance(tables, list | tuple) or not all(isinstance(t, Mapping) for t in tables):
+        raise InputError("layers: must be a list of tables, each headed [[layers]].")
+    if len(tables) > limits.LAYERS:
+        raise InputError(f"layers: there are {len(tables):,}. The limit is {limits.LAYERS}.")
+    named = _named([values_of(table) for table in tables])
+    changed = by_layer(changes)
+    for name, own in changed.items():
+        if name not in named and own.keys().isdisjoint(("scene", "text", "image", "fractal.kind")):
+            raise _no_such_layer(f"layers.{name}", name, named)
+    layers = Layers()
+    for name in named | changed:
+        values, own = named.get(name, {}) | {"name": name}, changed.get(name, {})
+        with _one_deeper(), naming_layer(name):
+            if "name" in own:
+                raise InputError("name: can be changed only in the scene's file.")
+            if "text" in values | own or "image" in values | own:
+                layers[name] = _flat_layer(values | own, folder, own)
+            else:
+                layers[name] = scene_layer(values, own)
+        # They are counted as they come, so that scenes which include many others are soon refused.
+        inner = (each.all_layers() for each in layers.values() if isinstance(each, Scene))
+        if len(layers) + sum(len(list(each)) for each in inner) > limits.LAYERS:
+            raise InputError(
+                f"layers: with those inside them, they pass the limit of {limits.LAYERS}."
+            )
+    return layers
+
+
+def by_layer(values: Values) -> dict[str, Values]:
+    """The values whose keys lie in a layer, by its name and the rest of the key."""
+    found: dict[str, Values] = {}
+    for key, value in values.items():
+        name, rest = split_key(key)
+        if name:
+            found.setdefault(name, {})[rest] = value
+    return found
+
+
+@contextmanager
+def naming_layer(name: str) -> Iterator[None]:
+    """Puts the layer in front of an error's key."""
+    try:
+        yield
+    except InputError as error:
+        joint = "." if re.match(r"[\w.]+: ", str(error)) else ": "
+        raise type(error)(f"layers.{name}{joint}{error}") from None
+
+
+def layer_named(layers: Layers, name: str) -> Layer:
+    if name not in layers:
+        raise _no_such_layer(f"layers.{name}", name, layers)
+    return layers[name]
+
+
+def check_together(scene: Scene) -> None:
+    """Check the names that layers have of each other, and the limits on all of them."""
+    for name in scene.layers:
+        for key in ("mask", "pin_to"):
+            for stop in scene.keyframes.track(f"layers.{name}.{key}", None):
+                other = stop.value or getattr(scene.layers[name], key, "")
+                if other and other not in scene.layers:
+                    raise _no_such_layer(f"layers.{name}.{key}", other, scene.layers)
+                if other and key == "pin_to" and not isinstance(scene.layers[other], Scene):
+                    raise InputError(f"layers.{name}.pin_to: '{other}' shows no scene.")
+    masked = scene.keyframes.only(lambda key: key.endswith(".mask"))
+    for time in {0.0, *(frame.time for frame in masked)}:
+        for name in scene.layers:
+            chain = [name]
+            while mask := scene.value(f"layers.{chain[-1]}.mask", time):
+                if mask in chain:
+                    raise InputError(f"layers.{name}.mask: '{mask}' would mask itself.")
+                chain.append(mask)
+    if (figures := figures_in(scene)) > limits.COPIES + 1:
+        raise InputError(
+            f"layers: their copies come to {figures:,} figures. The limit is {limits.COPIES:,}."
+        )
+    if sum(len(image.content) for image in images_in(scene)) > limits.IMAGE_BYTES:
+        raise InputError(f"layers: their images pass the limit of {limits.IMAGE_BYTES >> 20} MB.")
+
+
+def images_in(scene: Scene) -> Iterator[ImageFile]:
+    return (layer.image for layer in scene.all_layers() if isinstance(layer, ImageLayer))
+
+
+def _no_such_layer(key: str, name: str, known: Mapping[str, Any]) -> InputError:
+    hint = suggest(name, known) if known else "The scene has none."
+    return InputError(f"{key}: there is no layer {excerpt(name)}. {hint}")
+
+
+@contextmanager
+def _one_deeper() -> Iterator[None]:
+    if _depth.get() >= limits.LAYER_NESTING:
+        raise InputError(f"layers: lie more than {limits.LAYER_NESTING} deep within each other.")
+    token = _depth.set(_depth.get() + 1)
+    try:
+        yield
+    finally:
+        _depth.reset(token)
+
+
+def _named(tables: list[Values]) -> dict[str, Values]:
+    """A layer with no name is called after what it shows."""
+    given = []
+    for number, values in enumerate(tables, 1):
+        try:
+            given.append(as_key(str(values["name"])) if values.get("name") else "")
+        except ValueError as error:
+            raise InputError(f"layer {number}: name: {error}") from None
+        if given[-1] and given[-1] in given[:-1]:
+            raise InputError(f"layer {number}: name: another layer is called '{given[-1]}' too.")
+    named: dict[str, Values] = {}
+    for name, values in zip(given, tables, strict=True):
+        kind = next((key for key in ("text", "image") if key in values), values.get("fractal.kind"))
+        source = values.get("scene", kind)
+        stem = PureWindowsPath(source).stem if isinstance(source, str) else "layer"
+        named[name or free_name(stem, [*given, *named])] = values
+    return named
+
+
+def free_name(stem: str, taken: list[str]) -> str:
+    stem = as_key(re.sub(r"\W+", "_", stem)[:30] or "layer")
+    names = (stem, *(f"{stem}_{number}" for number in range(2, len(taken) + 3)))
+    return next(name for name in names if name not in taken)
+
+
+def _flat_layer(values: Values, folder: Path, changes: Values) -> Layer:
+    """A file that a setting names is sought from the working folder."""
+    if "text" in values and "image" in values:
+        raise InputError("has both a text and an image. Give each a layer of its own.")
+    if any(within(key, "scene") or within(key, "fractal") for key in values):
+        raise InputError("has a scene as well as a text or an image. Give each a layer of its own.")
+    sort = TextLayer if "text" in values else ImageLayer
+    check_keys(values, list(sort.model_fields))
+    if sort is TextLayer:
+        if isinstance(plate := values.get("plate"), str) and plate.lower() not in ("true", "false"):
+            values = {"plate_colour": plate, **values, "plate": True}
+        if isinstance(font := values.get("font"), str) and font:
+            values["font"] = str(_font_file(font, Path() if "font" in changes else folder))
+        return validated(TextLayer, values)
+    image = values["image"]
+    try:
+        if isinstance(image, str | Path):
+            image = ImageFile.named(str(image), Path() if "image" in changes else folder)
+        if not isinstance(image, ImageFile):
+            raise InputError(f"must be a file's name, not {excerpt(image)}.")
+    except InputError as error:
+        raise InputError(f"image: {error}") from None
+    return validated(ImageLayer, values | {"image": image})
+
+
+def _font_file(name: str, folder: Path) -> Path:
+    """A scene that was saved on another machine finds its font if that lies beside it."""
+    named = folder / Path(name.replace("\\", "/")).expanduser()
+    for path in (named, folder / named.name):
+        note_read(path)
+        with suppress(OSError, ValueError):
+            if path.is_file():
+                return path.absolute()
+    raise InputError(f"font: there is no file {named}. Name a .ttf or .otf file.")

@@ -1,0 +1,1 @@
+"""The sorts of layer, and what each of a scene's layers shows at a time."""

@@ -1,0 +1,210 @@
+"""A crowd: where its copies stand and how old they are, as a function of the seed and the time.
+
+A few *forms* are grown, each with its own seed and values. The copies share those, and each has its
+own place, size, lean and age.
+"""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import SkipValidation
+
+from visualiser.core.drawables import Crowd, Figure
+from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.native.kernels import random_stream
+from visualiser.core.parameters.toml import flattened
+from visualiser.fractals.shared.kind import Moment, NoFractal
+from visualiser.scene.layers.scene_layer import EACH_COPY, SceneLayer
+from visualiser.scene.model import Instant, Scene
+from visualiser.scene.sections import View
+from visualiser.scene.timeline import between
+
+Numbers = NDArray[np.float64]
+
+_ALL_THEIR_OWN = 24  # copies, up to which each has a form to itself
+_USUAL_FORMS = 12
+_FURTHEST = 6  # times as far as the nearest on the ground
+_GROWN_BY = 0.7  # of a life, by which the scene's timeline has run
+_SPROUTING, _FADING = 0.12, 0.12  # of a life
+_GOLDEN = (5**0.5 - 1) / 2
+_CHANCES = ("x", "y", "phase", "flip", "width", "form", *EACH_COPY)
+_UNIT_VIEW = View.model_construct(center=(Decimal(0), Decimal(0)), radius=Decimal(1))
+
+
+class Standing(NamedTuple):
+    """A row for each copy, from back to front."""
+
+    # From a form's own plane, where its foot is at 0 and its height is 1, to the box's pixels.
+    matrices: Numbers  # N x 2 x 3
+    heights: Numbers  # pixels
+    forms: NDArray[np.int64]
+    times: Numbers  # on the forms' timelines
+    opacities: Numbers
+    hazes: Numbers
+
+
+@dataclass(frozen=True)
+class Copies(Crowd):
+    layer: SceneLayer  # with its own keys' present values
+    played: Scene  # what is copied
+    time: float
+    seed: int
+    haze_colour: str
+    offset: complex  # of the eye, in view units
+
+    @property
+    def count(self) -> int:
+        return self.layer.copies
+
+    @property
+    def form_count(self) -> int:
+        usual = self.count if self.count <= _ALL_THEIR_OWN else _USUAL_FORMS
+        differ = self.played.layers or "seed" not in self.played.fractal.idle()
+        return min(self.layer.forms or usual, self.count) if differ or self.shared_ranges else 1
+
+    @property
+    def shared_ranges(self) -> dict[str, Any]:
+        return {key: ends for key, ends in flattened(self.layer.vary) if key not in EACH_COPY}
+
+    def form(self, number: int) -> Scene:
+        """Each range is covered evenly by the forms, in an order of its own."""
+        scene = self.played.pinned("seed", (self.played.seed + self.seed - 1 + number) % 2**63)
+        random = np.random.default_rng([self.seed, self.played.seed])
+        for key, (low, high) in self.shared_ranges.items():
+            place = int(random.permutation(self.form_count)[number])
+            share = place / (self.form_count - 1) if self.form_count > 1 else 0.5
+            scene = scene.pinned(key, between(key, low, high, share))
+        return scene
+
+    def standing(self, size: Size, aspect: float) -> Standing:
+        """In a box of that size, for forms that are `aspect` times as wide as they are high."""
+        layer = self.layer
+        numbers = np.arange(self.count)
+        lasting = self._chances(numbers)
+        lives = self._varied("life", lasting, layer.life or 0.0)
+        clocks: Any = self.time - self._varied("start", lasting, 0.0)
+        births: Any = np.zeros(self.count)
+        if lives.any():
+            births, ages = np.divmod(clocks / lives + (numbers * 2**0.5 + lasting["phase"] / 8), 1)
+            clocks = ages * np.maximum(lives, self.played.duration / _GROWN_BY)
+            sizes, opacities = _eased(ages / _SPROUTING), _eased((1 - ages) / _FADING)
+        else:
+            sizes, opacities = np.ones(self.count), (clocks >= 0) * 1.0
+        chances = self._chances(numbers + self.count * births.astype(np.int64))
+        feet, heights, turns, nearness = self._arranged(size, aspect, chances, births)
+        heights = heights * sizes * layer.size * self._varied("size", chances, 1.0)
+        turns = turns + np.radians(self._varied("lean", chances, 0.0))
+        widths = np.ones(self.count)
+        if layer.arrange == "ground" and "size" not in layer.vary:
+            heights = heights * (0.7 + 0.3 * chances["size"])
+        if self.count > self.form_count and (layer.arrange == "ground" or self.form_count > 1):
+            widths = (0.88 + 0.24 * chances["width"]) * np.where(chances["flip"] < 0.5, -1, 1)
+            turns += 0 if "lean" in layer.vary else 0.14 * (chances["lean"] - 0.5)
+        across = heights * np.exp(1j * turns)
+        if layer.arrange == "scatter":  # by their middles
+            feet = feet - 0.5j * across
+        columns = np.column_stack([across * widths, across * 1j, feet])
+        standing = Standing(
+            np.stack([columns.real, columns.imag], axis=1),
+            heights,
+            (numbers + 5 * births.astype(np.int64)) % self.form_count,
+            self._on_timeline(clocks * self._varied("speed", chances, 1.0)),
+            opacities * self._varied("opacity", chances, 1.0),
+            layer.haze * ((1 / nearness - 1) / (_FURTHEST - 1)) ** 0.8,
+        )
+        order = np.argsort(nearness, kind="stable")
+        order = order[(standing.opacities[order] > 0) & (heights[order] > 0.5)]
+        return Standing._make(column[order] for column in standing)
+
+    def _arranged(
+        self, size: Size, aspect: float, chances: dict[str, Numbers], births: Numbers
+    ) -> tuple[Any, Any, Any, Numbers]:
+        """Each copy's foot, height, turn, and nearness beside that of the nearest."""
+        width, height = size
+        count = self.count
+        numbers = np.arange(count)
+        eye = self.offset * min(size) / 2
+        flat = np.ones(count)
+        if self.layer.arrange == "row":
+            tall = 0.92 * min(height, width / count / aspect)
+            return (numbers + 0.5) * width / count + 0.5j * (height - tall) - eye, tall, 0, flat
+        if self.layer.arrange == "ring":  # they point outward, and touch at their middles
+            outer = 0.48 * min(size)
+            tall = outer / max(0.5 + count * aspect / math.tau, 1.15)
+            turns = -math.tau * numbers / count
+            feet = complex(width, height) / 2 + 1j * (outer - tall) * np.exp(1j * turns)
+            return feet - eye, tall, turns, flat
+        # Steps of the golden ratio spread them evenly, and each birth moves a copy elsewhere.
+        across = numbers * _GOLDEN + 0.29 * births + chances["x"] / math.sqrt(count) / 2
+        along = (numbers + chances["y"]) / count
+        if self.layer.arrange == "scatter":
+            tall = min(1.2 * math.sqrt(width * height / count / aspect), 0.9 * height)
+            room = np.subtract(size, tall * np.array([aspect, 1]) * (0.8 if count < 30 else 0))
+            places = (across % 1 - 0.5) * room[0] + 1j * (along - 0.5) * room[1]
+            return complex(width, height) / 2 + places - eye, tall, 0, flat
+        nearness = 1 / (1 + (_FURTHEST - 1) * along)
+        heights = min(height, 1.5 * width) * min((24 / count) ** 0.2, 1) * nearness
+        margin = heights * aspect * self.layer.size / 2  # they go round, out of sight
+        xs = (across - eye.real * nearness / (width + 2 * margin)) % 1 * (width + 2 * margin)
+        drop = (nearness - 1 / _FURTHEST) / (1 - 1 / _FURTHEST)
+        ys = height * (1 - self.layer.horizon) * (1 - 1.25 * drop**0.8) - eye.imag * nearness
+        return xs - margin + 1j * ys, heights, 0, nearness
+
+    def _chances(self, numbers: NDArray[np.int64]) -> dict[str, Numbers]:
+        """Random shares for each of these lives."""
+        streams: Any = numbers.astype(np.uint64) * np.uint64(len(_CHANCES))
+        streams = streams + np.arange(len(_CHANCES), dtype=np.uint64)[:, None]
+        seeds: Any = np.full_like(streams, (self.seed * 1_000_003 + self.played.seed) % 2**63)
+        bits: Any = random_stream(seeds, streams)
+        return dict(zip(_CHANCES, bits / 2.0**64, strict=True))
+
+    def _varied(self, key: str, chances: dict[str, Numbers], usual: float) -> Numbers:
+        low, high = self.layer.vary.get(key, (usual, usual))
+        return low + (high - low) * chances[key]
+
+    def _on_timeline(self, times: Numbers) -> Numbers:
+        scene = self.played
+        return times % scene.duration if scene.loop else np.clip(times, 0, last_change_of(scene))
+
+
+class _CrowdFractal(NoFractal):
+    copies: SkipValidation[Any] = None
+
+    def figure(self, moment: Moment, camera: Camera) -> Figure:
+        return Figure((self.copies,))
+
+
+def crowd_scene(
+    layer: SceneLayer, played: Scene, time: float, seed: int, background: str, offset: complex
+) -> Scene:
+    """A scene whose one drawable is the crowd at that time. It has the glow of what is copied."""
+    if not layer.endless:  # then it comes to rest
+        (_, start), (speed, _) = (sorted(layer.vary.get(k, (v, v))) for k, v in _UNVARIED)
+        time = min(time, start + last_change_of(played) / max(speed, 1e-9))
+    copies = Copies(layer, played, time, seed, layer.haze_colour or background, offset)
+    colour = _instant_of(played, time).colour
+    colour = colour.model_copy(update={"shift": 0.0, "palette": "aurora"})
+    if layer.transparent:
+        colour = colour.model_copy(update={"background": copies.haze_colour, "vignette": 0.0})
+    fractal = _CrowdFractal.model_construct(copies=copies)
+    return Scene.model_construct(fractal=fractal, colour=colour, view=_UNIT_VIEW)
+
+
+_UNVARIED = (("start", 0.0), ("speed", 1.0))
+
+
+def _instant_of(scene: Scene, time: float) -> Instant:
+    return scene.at(min(time, last_change_of(scene)))
+
+
+def last_change_of(scene: Scene) -> float:
+    return max(scene.duration, scene.keyframes[-1].time if scene.keyframes else 0)
+
+
+def _eased(shares: Numbers) -> Numbers:
+    shares = np.clip(shares, 0, 1)
+    return shares * shares * (3 - 2 * shares)

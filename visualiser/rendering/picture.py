@@ -32,7 +32,7 @@ class Picture:
     has_points: bool = False  # of which a draft takes as many as it has time for
     blends_in_srgb: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
     pass_seconds: float = 0.0  # that its pixels took, if it is the draft of a field that morphs
-    sampled: bool = False  # its points are others than the finished frame's, and fewer
+    sampled: bool = False  # its points or its poses are others than the finished frame's
     extra_seconds: float = 0.0  # spent on points beyond the minimum
     parts: int = 0  # how many points, marks or copies its figure has
     buffer: IterationBuffer | None = None  # the numbers that it was coloured from, if it is a field

@@ -4,12 +4,16 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from visualiser.core.colour.colours import light_of, to_srgb
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime import memory
 from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.display.live_view import LiveView
 from visualiser.live.pacing.quality import PictureQuality
+from visualiser.live.pacing.resolution import SHARP_ROWS
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.layers.compositor import Compositor, LayerImage
 from visualiser.rendering.layers.finished_stack import failure_of
@@ -75,6 +79,7 @@ class SceneView:
         self._arrangement: object = None  # where all its layers lie
         self._shown: object = None  # and where they lay on the screen
         self._rearranged = False
+        self._plain: tuple[float, ...] = ()  # the background, if its own picture is nothing else
 
     def forget(self) -> None:
         """Another scene begins."""
@@ -148,6 +153,17 @@ class SceneView:
             if failure:
                 self.stop()
                 return failure
+        colour = (
+            self.own.picture.colour
+            if not (told or scene.fractal.kind) and self.own.picture
+            else None
+        )
+        plain = (
+            colour
+            and not colour.vignette
+            and to_srgb(np.array(light_of(colour.background))).tolist()
+        )
+        self._plain = tuple(plain or ())
         has_own = told is not None or self.own.picture is not None
         self.ready = self.ready or (has_own and all(view.ready for view in self._in_sight()))
         return self._update_flat_layers(told or Told(self, scene, at, 0), size)
@@ -163,7 +179,8 @@ class SceneView:
         masks = {name: placed.layer.mask for name, placed in self._layers.items()}
         masked = self._compositor.masked(images, masks, size)
         over = [image for name, image in masked if self._layers[name].layer.visible]
-        return over if self._is_bare else [*self.own.images(size), *over]
+        own = [] if self._is_bare else self.own.images(size)
+        return [*(image._replace(plain=self._plain) for image in own), *over]
 
     def image(self, size: Size) -> LayerImage | None:
         """All that it shows, as one image."""
@@ -200,6 +217,8 @@ class SceneView:
         scale = self._scale_of(placed, size)
         view._quality.weight = self._quality.weight * weight * scale
         view._quality.may_slow = self._quality.may_slow
+        if isinstance(placed.layer, SceneLayer) and placed.layer.is_crowd:
+            view._quality.least_detail = min(SHARP_ROWS / min(size), 1)  # fewer would save little
         if scale < 1 and view.ready and now - view._updated_at < _SELDOM:
             return None
         return view.update(placed.scene, placed.time, _scaled(placed.size, scale), now)

@@ -77,6 +77,7 @@ class PictureQuality:
         self.controller = controller
         self.weight = weight  # its claim on a frame, beside the others'
         self.may_slow = True  # whether it may halve the frame rate, to be sharper or sooner
+        self.least_detail = 0.0  # the share of its sides below which it is never drafted
         self.reset(1.0)
 
     def reset(self, finished_cost: float) -> None:
@@ -96,6 +97,7 @@ class PictureQuality:
     def for_draft(self, allowance: float, budget: Budget, size: Size) -> Quality:
         """It gets no more pixels than the screen is presented with."""
         detail = min(self._pixels.within(budget.most, size), self.controller.screen_detail)
+        detail = max(detail, self.least_detail)
         return Quality(allowance, detail, self._field_pixels.within(allowance, size) / detail)
 
     def learn(self, took: float, picture: Picture, budget: Budget, size: Size) -> None:
@@ -108,7 +110,7 @@ class PictureQuality:
             self._field_pixels.learn(picture.pass_seconds, pixels)
         elif picture.buffer is None:  # a field's painter keeps to the allowance by itself
             self._pixels.learn(took - picture.extra_seconds, pixels)
-        whole = picture.share == 1 and pixels >= math.prod(size)
+        whole = picture.share == 1 and not picture.sampled and pixels >= math.prod(size)
         self._room = self._room + 1 if whole and took * self._finished_cost < budget.usual else 0
         if self._room >= self._wait:
             self.finished_fits = True

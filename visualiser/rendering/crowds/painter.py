@@ -20,9 +20,11 @@ from visualiser.core.runtime import memory
 from visualiser.core.runtime.cores import CORES, in_parallel
 from visualiser.core.runtime.tasks import Failure, checkpoint, holding
 from visualiser.rendering.canvas import BandTexture, Canvas, CpuCanvas, PaletteLookup
-from visualiser.rendering.crowds.pose_store import PoseStore, sprite_stamp, stored
-from visualiser.rendering.crowds.poses import Drawing, Form, Sprite, sprite_by
-from visualiser.rendering.crowds.stamps import Column, stamp_marks_and_sprites
+from visualiser.rendering.crowds.forms import Drawing, Form, Sprite, sprite_by
+from visualiser.rendering.crowds.pose_store import PoseStore
+from visualiser.rendering.crowds.poses import Stored, posed
+from visualiser.rendering.crowds.stamps import BLOCK, Column, stamp_marks_and_sprites
+from visualiser.rendering.crowds.tweening import sprite_stamp, stamps_for
 from visualiser.rendering.gl.gpu import Gpu, screen_pass
 from visualiser.rendering.gl.precompiler import when_compiled
 from visualiser.rendering.jobs import Job, Runner
@@ -35,7 +37,9 @@ from visualiser.scene.layers.copies import Copies, Standing
 Matrix = NDArray[np.float64]
 
 _MOST_STORED = 128 * 2**20  # bytes of poses
-_MOST_AT_ONCE = 6  # poses in one task
+_MOST_SHARED = 24  # figures and sprites that a finished frame keeps for its other copies
+_SCENE_KEYS = ("fractal", "view", "colour", "seed", "growth", "duration", "layers", "keyframes")
+_MOST_AT_ONCE = 4  # poses in one task
 _MOST_FINISHED_ROWS = 4096  # in the sprite of a copy that is not made of marks
 _NO_MARKS = np.zeros(0, np.int16)
 
@@ -62,6 +66,7 @@ class CrowdPainter(Painter[Copies]):
         self._store: PoseStore | None = None
         self._forms: list[Form] = []
         self._copied: object = None  # what they were made from
+        self._last_standing: tuple[Copies, Camera, Standing] | None = None
         self._rows = 0.0  # of the picture that the poses were made for
         self._band.release()
 
@@ -80,13 +85,14 @@ class CrowdPainter(Painter[Copies]):
             tallest = [
                 standing.heights[standing.forms == n].max(initial=0) for n in range(len(tallest))
             ]
-        deadline = clock.now() + 0.15 * allowance
+        deadline = clock.now() + 0.25 * allowance * store.needs_opengl
         while True:
             if self._posing is None:
                 wanted = store.wanted(standing, in_step)[:_MOST_AT_ONCE]
                 if not wanted:
                     return
-                job = partial(store.posed, wanted, [1.1 * each for each in tallest], self._poser)
+                orders = [(self._forms[n], time, 1.1 * tallest[n]) for n, time in wanted]
+                job = partial(posed, orders, self._poser)
                 self._posing = Runner(when_compiled(self._gpu, job))
             is_first = not store.has_all(standing)
             outcome = self._posing.advance(clock.now() + 0.004 if is_first else deadline)
@@ -95,8 +101,8 @@ class CrowdPainter(Painter[Copies]):
                 if isinstance(outcome, Failure):
                     raise outcome.error
                 with holding(self._lock):
-                    for form, pose in outcome:
-                        store.add(form, pose)
+                    for new in outcome:
+                        store.add(new, in_step)
             elif not is_first:
                 return
             else:
@@ -106,6 +112,7 @@ class CrowdPainter(Painter[Copies]):
         return self._store is not None
 
     def lay(self, copies: Copies, canvas: CpuCanvas) -> None:
+        canvas.sampled = True
         self._lay_draft(copies, canvas.camera, canvas.light)
 
     def paint(self, copies: Copies, canvas: Canvas) -> Job[bool]:
@@ -139,19 +146,25 @@ class CrowdPainter(Painter[Copies]):
 
     def _standing(self, copies: Copies, camera: Camera) -> Standing:
         """Those that may reach into the camera's pixels, and with matrices to those."""
+        last = self._last_standing
+        if last and last[0] is copies and last[1] == camera:
+            return last[2]
         aspect = max(form.aspect for form in self._forms)
         standing = copies.standing(camera.whole.size, aspect)
         standing.matrices[:, :, 2] -= camera.origin
         feet = standing.matrices[:, :, 2]
         reach = standing.heights[:, None] * 1.3 * math.hypot(1, aspect / 2)
         seen = ((feet > -reach) & (feet < camera.size + reach)).all(axis=1)
-        return Standing._make(column[seen] for column in standing)
+        standing = Standing._make(column[seen] for column in standing)
+        self._last_standing = copies, camera, standing
+        return standing
 
     def _lay_draft(self, copies: Copies, camera: Camera, light: Light) -> None:
         store = self._store
-        assert store is not None
+        if store is None or min(camera.size) < BLOCK:
+            return
         with holding(self._lock):
-            stamps = store.stamps(self._standing(copies, camera))
+            stamps = stamps_for(self._standing(copies, camera), store.poses)
             haze = np.array(light_of(copies.haze_colour))
             lay = partial(
                 stamp_marks_and_sprites,
@@ -193,19 +206,20 @@ class CrowdPainter(Painter[Copies]):
             yield partial(_lay_sprite, sprites[key], matrix, opacity, haze, haze_colour, light)
 
 
-_SCENE_KEYS = ("fractal", "view", "colour", "seed", "growth", "duration", "layers", "keyframes")
-_MOST_SHARED = 24
-
-
 def _cuts(stamps: Matrix, width: int) -> list[int]:
     """Columns that give each core about as much to draw."""
     columns = np.linspace(0, width, 65)
     lefts, rights = stamps[:, Column.LEFT, None], stamps[:, Column.RIGHT, None]
     spread = np.clip((columns - lefts) / np.maximum(rights - lefts, 1), 0, 1)
     marks = np.where(stamps[:, Column.ROWS], 0, stamps[:, Column.COUNT])
-    work = (marks + 0.02 * (rights - lefts)[:, 0] ** 2) @ spread + columns * 1e-3
+    areas = np.abs(np.linalg.det(stamps[:, [[0, 1], [3, 4]]]))  # of a texel, or of a form's square
+    work = np.where(
+        marks, marks + 0.1 * areas, 0.3 * areas * stamps[:, Column.COUNT] * stamps[:, Column.ROWS]
+    )
+    work = work @ spread + columns * 1e-3
     shares = np.linspace(work[0], work[-1], min(CORES, 8) + 1)
-    return np.rint(np.interp(shares, work, columns)).astype(int).tolist()
+    inner = {int(cut) // BLOCK * BLOCK for cut in np.interp(shares[1:-1], work, columns)}
+    return [0, *sorted(cut for cut in inner if 0 < cut <= width - BLOCK), width]
 
 
 def _lay_marks(
@@ -242,7 +256,7 @@ def _lay_sprite(
     # It has up to four times as many texels along a side as pixels, so it is laid twice as fine.
     patch = np.zeros((2 * (top - bottom), 2 * (right - left), 4), np.float32)
     moved = 2 * (to_pixels - [[0, 0, left], [0, 0, bottom]])
-    stamp = np.array([sprite_stamp(moved, stored(sprite), 0, opacity, haze, False)])
+    stamp = np.array([sprite_stamp(moved, Stored.of(sprite), 0, opacity, haze, False)])
     stamp_marks_and_sprites(
         stamp, _NO_MARKS, sprite.texels.ravel(), colour, patch, 0, patch.shape[1]
     )

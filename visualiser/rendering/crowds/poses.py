@@ -1,187 +1,117 @@
-"""A crowd's forms, and what each looks like at a time: its marks, or a sprite.
-
-Both lie in the form's own plane, where its foot is at 0 and its height when grown is 1.
-"""
+"""A pose: a form at one time, made ready for drafts."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from decimal import Decimal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from visualiser.core.colour.colours import to_linear
-from visualiser.core.colour.palette import STEPS, table_of
-from visualiser.core.drawables import Discs, Figure, Strokes
-from visualiser.core.geometry.camera import Camera
-from visualiser.core.runtime import memory
-from visualiser.core.runtime.caches import Caches
-from visualiser.rendering.crowds.stamps import FULL, UNITS
-from visualiser.rendering.finish.readback import PLAIN, OutputFormat
+from visualiser.core.drawables import Discs, Strokes
+from visualiser.rendering.crowds.forms import Drawing, Form, Sprite, mark_rows, sprite_by
+from visualiser.rendering.crowds.stamps import BLOCK, UNITS, stamp_marks_and_sprites, stamp_of
 from visualiser.rendering.jobs import Job
-from visualiser.rendering.light import Light
-from visualiser.rendering.marks.laying import Marks
-from visualiser.rendering.picture import Picture
-from visualiser.rendering.shot import Composition, Shot, compose
-from visualiser.scene.dotted_keys import replaced
-from visualiser.scene.fitting import outline_of
-from visualiser.scene.layers.copies import last_change_of
-from visualiser.scene.model import Scene
-from visualiser.scene.sections import Colour
+from visualiser.rendering.shot import Composition, Shot
 
-_ROOM = 1.2  # a sprite's sides, as a multiple of the grown form's
-_FULL_POINTS = 500  # pixels of height, up to which a form has only a thumbnail's points
+Matrix = NDArray[np.float64]
+MarkRows = NDArray[np.int16]
+
+_PIXELS_A_MARK = 1.1  # a copy is drawn from its marks if it is this times their number's root high
+_MOST_SPRITE_ROWS = 640
+_FEWEST_SPRITE_ROWS = 12
 
 
-class Drawing(Protocol):
-    """What a sprite needs of a `Renderer`."""
+class Stored(NamedTuple):
+    """Where a sprite, or a pose's marks, lie in an array of 64-bit words."""
 
-    def paint(self, shot: Shot, composition: Composition) -> Job[Picture]: ...
-
-    def picture(self, shot: Shot, output_format: OutputFormat) -> Picture: ...
-
-
-class Sprite(NamedTuple):
-    texels: NDArray[np.uint64]  # rows from the bottom up, with an empty rim
-    to_plane: NDArray[np.float64]  # 3 x 3, from texels
+    first: int
+    columns: int  # or the number of marks
+    rows: int = 0
+    to_plane: Matrix = np.eye(3)
 
     @classmethod
-    def of(cls, light: Light, to_plane: NDArray[np.float64]) -> "Sprite":
-        """Of the part of the light that shows anything."""
-        lit = light[..., 3] > 0.5 / FULL
-        columns, rows = (np.flatnonzero(lit.any(axis)).tolist() or [0] for axis in (0, 1))
-        part = light[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-        lanes = np.zeros((len(part) + 2, part.shape[1] + 2, 4), np.uint16)
-        lanes[1:-1, 1:-1] = np.clip(part * np.float32(FULL) + np.float32(0.5), 0, FULL)
-        shift = [[1, 0, columns[0] - 1], [0, 1, rows[0] - 1], [0, 0, 1]]
-        return cls(lanes.view(np.uint64)[..., 0], to_plane @ shift)
-
-    @property
-    def rows_a_unit(self) -> float:
-        return 1 / self.to_plane[1, 1]
-
-    def halved(self) -> "Sprite":
-        """Sums of four do not overflow a channel's 16 bits, so all channels are added at once."""
-        height, width = self.texels.shape
-        wider = np.zeros((height + 4 + height % 2, width + 4 + width % 2), np.uint64)
-        wider[2 : 2 + height, 2 : 2 + width] = self.texels
-        sums = wider[::2, ::2] + wider[1::2, ::2] + wider[::2, 1::2] + wider[1::2, 1::2]
-        means = (sums.view(np.uint16) + np.uint16(2)) >> 2
-        return Sprite(means.view(np.uint64), self.to_plane @ [[2, 0, -2], [0, 2, -2], [0, 0, 1]])
+    def of(cls, sprite: Sprite, first: int = 0) -> "Stored":
+        rows, columns = sprite.texels.shape
+        return cls(first, columns, rows, sprite.to_plane)
 
 
 @dataclass(eq=False)
-class Form:
-    scene: Scene
-    caches: Caches = field(default_factory=lambda: Caches(memory.SIDE.figures))
-
-    def __post_init__(self) -> None:
-        """It is measured at the end of its timeline. One with a view of its own is square."""
-        scene = self.scene
-        self.aspect = 1.0
-        self._fitted: Camera | None = None
-        if scene.view.radius or "view.radius" in scene.keyframes.stops or scene.layers:
-            return
-        with self.caches.in_use():
-            now = scene.at(scene.duration)
-            bounds = now.fractal.bounds(now.moment)
-        camera = scene.camera(scene.duration, (2, 2), bounds)
-        outline = outline_of(bounds, camera.pitch, camera.perspective)
-        corners = (
-            outline.corners() @ camera.world_to_pixels()[:, :2].T + camera.world_to_pixels()[:, 2]
-        )
-        low, high = corners.min(axis=0) - 1, corners.max(axis=0) - 1
-        width, height = np.maximum(high - low, 0.05 * (high - low).max() + 1e-9).tolist()
-        self.aspect = width / height
-        middle = camera.panned(complex(*(low + high)) / 2)
-        self._fitted = replace(middle, radius=camera.radius * Decimal(height / 2))
-
-    @property
-    def end(self) -> float:
-        return last_change_of(self.scene)
-
-    def composed(self, time: float, rows: float) -> tuple[Shot, Composition, NDArray[np.float64]]:
-        """In a picture where it is so many rows high, with the matrix from that to its plane.
-
-        Its glow is left to the whole crowd."""
-        room = _ROOM if self._fitted else 1.0
-        size = (max(math.ceil(rows * room * self.aspect), 2), max(math.ceil(rows * room), 2))
-        scene = self.scene.pinned("colour.glow", 0.0)
-        if rows < _FULL_POINTS:
-            scene = replaced(scene, "fractal", scene.fractal.for_thumbnail())
-        shot = Shot(scene, time, size, samples=2)
-        with self.caches.in_use():
-            if self._fitted:
-                now = scene.at(time)
-                own = scene.camera(time, size, now.fractal.bounds(now.moment))
-                radius = self._fitted.radius * Decimal(room * min(size) / size[1])
-                camera = replace(own, center=self._fitted.center, radius=radius)
-                composition = compose(replace(shot, camera=camera))
-            else:
-                composition = compose(shot)
-        texel = room / size[1]
-        to_plane = [[texel, 0, -texel * size[0] / 2], [0, texel, (1 - room) / 2], [0, 0, 1]]
-        return shot, composition, np.array(to_plane)
-
-    def is_flat_marks(self, figure: Figure, camera: Camera) -> bool:
-        """Whether it can be drawn from its marks alone, which nothing cuts off."""
-        plain = (
-            isinstance(d, Discs) or (isinstance(d, Strokes) and not d.fills)
-            for d in figure.drawables
-        )
-        return self._fitted is not None and camera.solid is None and all(plain)
-
-    def is_marks(self, figure: Figure) -> bool:
-        marks = (isinstance(each, Strokes | Discs) for each in figure.drawables)
-        return self._fitted is not None and all(marks)
+class Pose:
+    form: Form
+    time: float
+    subject: object  # equal for poses that look the same
+    stage: int  # the generation that is growing
+    height: float = 1.0  # in the form's plane
+    reach: complex = 0j  # of its marks from its foot, along either axis
+    gloss: float = 0.0
+    marks: Stored | None = None
+    sprites: list[Stored] = field(default_factory=list)  # the largest first
+    words: range = range(0)  # that it has in the store
 
 
-def mark_rows(composition: Composition, to_plane: NDArray[np.float64]) -> NDArray[np.int16]:
-    """A figure's marks as `stamps.py` takes them, the foremost first."""
-    matrix = (to_plane @ np.vstack([composition.camera.world_to_pixels(), (0, 0, 1)]))[:2]
-    drawables = [each for each in composition.figure.drawables if isinstance(each, Strokes | Discs)]
-    every = [Marks.of(each).part(slice(None, None, -1)) for each in drawables[::-1]]
-    rows = np.empty((len(UNITS), sum(len(marks.starts) for marks in every)), np.float32)
-    first = 0
-    for marks in every:
-        part = rows[:, first : first + len(marks.starts)]
-        part[0:2], part[2:4] = (
-            matrix[:, :2] @ p.T + matrix[:, 2:] for p in (marks.starts, marks.ends)
-        )
-        part[4:6] = marks.radii.T * np.hypot(*matrix[0, :2])
-        part[6:9] = _lights_of(marks.tones, composition.colour).T * marks.lights
-        part[9] = marks.opacities
-        first += len(marks.starts)
-    rows /= UNITS[:, None]
-    return np.rint(np.nan_to_num(rows, copy=False).clip(-32767, 32767, out=rows), out=rows).astype(
-        np.int16
+class NewPose(NamedTuple):
+    """With its arrays, before it is stored."""
+
+    pose: Pose
+    marks: MarkRows | None
+    sprites: list[Sprite]
+
+
+def posed(
+    orders: Sequence[tuple[Form, float, float]], renderer: Callable[[], Drawing]
+) -> Job[list[NewPose]]:
+    """Each order is a form, a time, and the rows of the tallest copy."""
+    made = []
+    for new, *drawing in (yield lambda: [_without_opengl(*order) for order in orders]):
+        if new.marks is None:
+            sprite = yield from sprite_by(renderer, *drawing)
+            new = new._replace(sprites=(yield partial(_with_halves, sprite)))
+            new.pose.height = float(sprite.to_plane[1] @ (0, len(sprite.texels) - 1, 1))
+        made.append(new)
+    return made
+
+
+def _without_opengl(
+    form: Form, time: float, rows: float
+) -> tuple[NewPose, Shot, Composition, Matrix]:
+    """For flat marks that is all of a pose."""
+    shot, composition, to_plane = form.composed(time, min(max(rows, 8), _MOST_SPRITE_ROWS))
+    now = composition.instant
+    subject = object() if shot.scene.layers else (now, composition.camera)
+    pose = Pose(form, time, subject, math.ceil(now.growth * now.fractal.stages - 1e-9))
+    if not form.is_flat_marks(composition.figure, composition.camera):
+        return NewPose(pose, None, []), shot, composition, to_plane
+    marks = mark_rows(composition, to_plane)
+    drawables = composition.figure.drawables
+    pose.gloss = max((d.gloss for d in drawables if isinstance(d, Strokes | Discs)), default=0)
+    rim = marks[4:6].max(initial=0) * UNITS[4]
+    pose.reach = complex(*(np.abs(marks[k:4:2]).max(initial=0) * UNITS[k] + rim for k in (0, 1)))
+    pose.height = float(marks[1:4:2].max(initial=0) * UNITS[1] + rim)
+    small = min(_PIXELS_A_MARK * math.sqrt(marks.shape[1]) / max(pose.height, 0.1), rows)
+    worth_it = small > 4 * _FEWEST_SPRITE_ROWS or marks.shape[1] > rows**2
+    sprites = _with_halves(_sprite_of(marks, pose, max(small, 1))) if worth_it else []
+    return NewPose(pose, marks, sprites), shot, composition, to_plane
+
+
+def _sprite_of(marks: MarkRows, pose: Pose, rows: float) -> Sprite:
+    width, height = (BLOCK + int(rows * side) for side in (2 * pose.reach.real, pose.height + 0.1))
+    to_pixels = np.array([[rows, 0, width / 2], [0, rows, 0.1 * rows], [0, 0, 1]])
+    shape = marks.shape[1], 0, False
+    stamp = stamp_of(
+        to_pixels[:2].ravel().tolist(), (1, 0, pose.gloss), (0, width), shape, [(0, 1)]
     )
+    light = np.zeros((height, width, 4), np.float32)
+    no_texels = np.zeros(0, np.uint64)
+    stamp_marks_and_sprites(
+        np.array([stamp], float), marks.ravel(), no_texels, np.zeros(3), light, 0, width
+    )
+    return Sprite.of(light, np.linalg.inv(to_pixels))
 
 
-def _lights_of(tones: NDArray[np.float64], colour: Colour) -> NDArray[np.float64]:
-    entries = np.floor((tones * colour.frequency + colour.shift) * STEPS + 0.5).astype(int)
-    return table_of(colour.palette or "").take(entries, axis=0, mode="wrap")
-
-
-def sprite_by(
-    renderer: Callable[[], Drawing],
-    shot: Shot,
-    composition: Composition,
-    to_plane: NDArray[np.float64],
-) -> Job[Sprite]:
-    """A sprite of any scene, drawn as a picture of its own would be."""
-    if shot.scene.layers:
-        picture = renderer().picture(
-            replace(shot, scene=replaced(shot.scene, "transparent", True)), PLAIN
-        )
-        levels = picture.surface.read(shot.size)
-        cover = levels[..., 3:]
-        colours = to_linear(levels[..., :3] / np.maximum(cover, 1e-6)) * cover
-        light = np.concatenate([colours, cover], axis=2).astype(np.float32)
-    else:
-        picture = yield from renderer().paint(shot, composition)
-        light = picture.surface.read(shot.size)
-    return (yield partial(Sprite.of, light, to_plane))
+def _with_halves(sprite: Sprite) -> list[Sprite]:
+    sprites = [sprite]
+    while sprites[-1].rows_a_unit > 2 * _FEWEST_SPRITE_ROWS:
+        sprites.append(sprites[-1].halved())
+    return sprites

@@ -1,18 +1,32 @@
 """Laying a whole crowd in one pass, from the front to the back, so that what is hidden is skipped.
 
-A copy is stamped from two poses of its form, between which it lies in time. A pose is a list of
+A copy is stamped from the poses of its form that lie round it in time. A pose is a list of
 marks, or a sprite, in a plane where the form's foot is at 0 and its height is 1.
 """
 
 import math
+from collections.abc import Sequence
 from enum import IntEnum
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.native.arrays import Layout, Matrix, Vector
 from visualiser.core.native.kernels import Kernel, inline
+from visualiser.core.native.sixteens import (
+    LANES,
+    Sixteen,
+    first_four_spread,
+    fourths_spread,
+    greater,
+    lesser,
+    moved_down,
+    put_sixteen,
+    root,
+    sixteen_at,
+    sixteen_of,
+)
 from visualiser.rendering.light import LAMP, Light, f32
 
 MarkRows = Annotated[NDArray[np.int16], Layout("int16", 1)]
@@ -24,11 +38,16 @@ Floats = NDArray[np.float32]
 UNITS = np.array([2**-13] * 4 + [2**-16] * 2 + [2**-12] * 4, f32)
 _AX, _AY, _BX, _BY, _FIRST, _LAST, _RED, _GREEN, _BLUE, _OPACITY = range(len(UNITS))
 FULL = 2047
+BLOCK = 4  # pixels; a picture, and each core's part of it, has at least so many along a side
 
 _RUN = 256  # marks that are moved with vector instructions, before they are drawn
-_TINY = f32(1.0)  # pixels of length or width, below which a mark is drawn as a point
-_OPAQUE = f32(0.995)
-_LANES = np.uint64(0x07FF_07FF_07FF_07FF)
+_SPAN, _UX, _UY, _TAPER = range(len(UNITS), len(UNITS) + 4)  # further rows of a run
+_NO_LENGTH = f32(1e-4)
+_CAP = f32(0.7854)  # radii; a square end so long has the area of a round one
+_MIDDLES = np.concatenate([LANES % BLOCK, LANES // BLOCK]).astype(f32) + f32(0.5)  # xs, and ys
+_CHANNELS = np.tile(np.eye(4, dtype=f32), 4).ravel()
+_OPAQUE = f32(0.98)
+_ELEVEN_BITS = np.uint64(0x07FF_07FF_07FF_07FF)
 _HALVES = np.uint64(0x0010_0010_0010_0010)
 
 
@@ -41,17 +60,43 @@ class Column(IntEnum):
     YX = 3
     YY = 4
     Y0 = 5
-    FIRST = 6  # where the earlier pose begins in its array
-    SECOND = 7  # and the later one, if they are marks
-    SHARE = 8  # of the way to that one; a sprite's weight
-    COUNT = 9  # of marks; a sprite's width
-    ROWS = 10  # a sprite's height; 0 for marks
-    OPACITY = 11
-    HAZE = 12
-    GLOSS = 13
-    LEFT = 14  # of the pixels that it can reach
-    RIGHT = 15
-    PAIRED = 16  # 1 if the next stamp is the sprite that this one is fading into
+    OPACITY = 6
+    HAZE = 7
+    GLOSS = 8
+    LEFT = 9  # of the pixels that it can reach
+    RIGHT = 10
+    COUNT = 11  # of marks; a sprite's width
+    ROWS = 12  # a sprite's height; 0 for marks
+    PAIRED = 13  # 1 if the next stamp is the sprite that this one is fading into
+    FIRST = 14  # where its pose begins in the array; marks have three more of these
+    SHARE = 18  # of each of those poses; the later sprite's, in a pair
+
+
+STAMP_LENGTH = Column.SHARE + 4
+
+
+def stamp_of(
+    matrix: Sequence[float],
+    looks: tuple[float, float, float],
+    reach: tuple[float, float],
+    shape: tuple[int, int, bool],
+    poses: Sequence[tuple[int, float]],
+) -> list[float]:
+    """A row in the order of `Column`, from up to four poses' beginnings and shares."""
+    firsts, shares = zip(*poses, *[(poses[0][0], 0.0)] * (4 - len(poses)), strict=True)
+    return [*matrix, *looks, *reach, *shape, *firsts, *shares]
+
+
+class Walk(NamedTuple):
+    """A row of pixels across a sprite, in 65,536ths of a texel from the first one's middle."""
+
+    x: int
+    y: int
+    step_x: int
+    step_y: int
+    first: int  # the sprite's, in the array
+    width: int
+    height: int
 
 
 @Kernel
@@ -65,8 +110,7 @@ def stamp_marks_and_sprites(
     right: int,
 ) -> None:
     """Lay the stamps, in order, behind what the columns from `left` to `right` hold."""
-    run = np.empty((len(UNITS), _RUN), np.float32)
-    line = np.empty(light.shape[1], np.uint64)
+    run = np.empty((_TAPER + 1, _RUN), np.float32)
     for n in range(len(stamps)):
         stamp = stamps[n]
         hidden = stamp[Column.RIGHT.value] < left or stamp[Column.LEFT.value] > right
@@ -74,12 +118,13 @@ def stamp_marks_and_sprites(
             continue
         if stamp[Column.ROWS.value]:
             other = stamps[n + 1] if stamp[Column.PAIRED.value] else stamp
-            _lay_sprites(stamp, other, texels, haze, line, light, left, right)
+            _lay_sprites(stamp, other, texels, haze, light, left, right)
             continue
         count = int(stamp[Column.COUNT.value])
         for first in range(0, count, _RUN):
             length = min(count - first, _RUN)
             _move(stamp, marks, first, length, haze, run)
+            _measure(run, length)
             for k in range(length):
                 _lay_mark(run, k, f32(stamp[Column.GLOSS.value]), light, left, right)
 
@@ -88,15 +133,18 @@ def stamp_marks_and_sprites(
 def _move(
     stamp: Vector, marks: MarkRows, first: int, length: int, haze: Vector, run: Floats
 ) -> None:
-    """Fill the run with marks between the two poses, in pixels and in the haze."""
+    """Fill the run with marks mixed from four poses, in pixels and in the haze."""
     count = int(stamp[Column.COUNT.value])
-    share = f32(stamp[Column.SHARE.value])
+    starts, shares = stamp[Column.FIRST.value :], stamp[Column.SHARE.value :]
     for row in range(len(UNITS)):
-        before = marks[int(stamp[Column.FIRST.value]) + row * count + first :]
-        after = marks[int(stamp[Column.SECOND.value]) + row * count + first :]
-        values, unit = run[row], UNITS[row]
+        at = row * count + first
+        a, b = marks[int(starts[0]) + at :], marks[int(starts[1]) + at :]
+        c, d = marks[int(starts[2]) + at :], marks[int(starts[3]) + at :]
+        p, q = f32(shares[0]) * UNITS[row], f32(shares[1]) * UNITS[row]
+        r, s = f32(shares[2]) * UNITS[row], f32(shares[3]) * UNITS[row]
+        values = run[row]
         for k in range(length):
-            values[k] = (f32(before[k]) + (f32(after[k]) - f32(before[k])) * share) * unit
+            values[k] = f32(a[k]) * p + f32(b[k]) * q + f32(c[k]) * r + f32(d[k]) * s
     xx, xy, x0 = f32(stamp[0]), f32(stamp[1]), f32(stamp[2])
     yx, yy, y0 = f32(stamp[3]), f32(stamp[4]), f32(stamp[5])
     for end in (_AX, _BX):
@@ -112,98 +160,120 @@ def _move(
         added = hazy * f32(haze[row - _RED]) if is_colour else f32(0)
         values = run[row]
         for k in range(length):
-            values[k] = values[k] * factor + added
+            values[k] = max(values[k], f32(0)) * factor + added
+
+
+@inline
+def _measure(run: Floats, length: int) -> None:
+    """Each mark's length, direction and taper."""
+    axs, ays, bxs, bys = run[_AX], run[_AY], run[_BX], run[_BY]
+    spans, uxs, uys, tapers = run[_SPAN], run[_UX], run[_UY], run[_TAPER]
+    firsts, lasts = run[_FIRST], run[_LAST]
+    for k in range(length):
+        spans[k] = np.sqrt(
+            (bxs[k] - axs[k]) * (bxs[k] - axs[k]) + (bys[k] - ays[k]) * (bys[k] - ays[k])
+        )
+    for k in range(length):
+        uxs[k] = (bxs[k] - axs[k] + _NO_LENGTH * f32(spans[k] == 0)) / max(spans[k], _NO_LENGTH)
+    for k in range(length):
+        uys[k] = (bys[k] - ays[k]) / max(spans[k], _NO_LENGTH)
+    for k in range(length):
+        tapers[k] = (lasts[k] - firsts[k]) / max(spans[k], _NO_LENGTH)
 
 
 @inline
 def _lay_mark(run: Floats, k: int, gloss: np.float32, light: Light, left: int, right: int) -> None:
+    """In blocks of four by four pixels. Most marks need only one."""
     ax, ay, bx, by = run[_AX, k], run[_AY, k], run[_BX, k], run[_BY, k]
-    first, last = run[_FIRST, k], run[_LAST, k]
-    reach = max(first, last)
-    half = f32(0.5)
-    west, east = min(ax, bx) - reach, max(ax, bx) + reach
-    south, north = min(ay, by) - reach, max(ay, by) + reach
-    if east <= f32(left - 1) or west >= f32(right + 1) or north <= 0 or south >= len(light):
+    reach = max(run[_FIRST, k], run[_LAST, k])
+    west, east = max(min(ax, bx) - reach, f32(left)), min(max(ax, bx) + reach, f32(right))
+    south, north = max(min(ay, by) - reach, f32(0)), min(max(ay, by) + reach, f32(len(light)))
+    if not (west < east and south < north and reach > 0):
         return
-    span = np.sqrt((bx - ax) * (bx - ax) + (by - ay) * (by - ay))
-    opacity = run[_OPACITY, k]
-    if reach <= half * _TINY and span < f32(6) * _TINY:
-        # A thin mark is a few points, each shared out among four pixels.
-        points = int(span / _TINY * f32(0.75)) + 1
-        area = (first + last) * (span + f32(0.785) * (first + last)) * opacity / f32(points)
-        for point in range(points):
-            along = (f32(point) + half) / f32(points)
-            _lay_point(
-                run, k, ax + (bx - ax) * along, ay + (by - ay) * along, area, light, left, right
-            )
-        return
-    inverse = f32(1) / max(span, f32(1e-4))
-    ux, uy = ((bx - ax) * inverse, (by - ay) * inverse) if span > f32(1e-4) else (f32(1), f32(0))
-    taper = (last - first) * inverse
-    slanted = span > f32(6) and abs(uy) > f32(1e-3)
-    slope, wide = (ux / uy, (reach + half) / abs(uy)) if slanted else (f32(0), f32(0))
-    west, east = max(west, f32(left)), min(east, f32(right))
-    for row in range(int(max(south, f32(0))), min(int(north) + 1, len(light))):
-        dy = f32(row) + half - ay
+    ux, uy = run[_UX, k], run[_UY, k]
+    slanted = run[_SPAN, k] > f32(3 * BLOCK) and abs(uy) > f32(1e-3)
+    row = int(south)
+    while row < north:
         start, stop = west, east
         if slanted:  # most of its box is empty
-            start = min(max(ax + dy * slope - wide + half, west), east)
-            stop = max(min(ax + dy * slope + wide - half, east), west)
-        for column in range(int(start), min(int(stop) + 1, right)):
-            room = f32(1) - light[np.uint64(row), np.uint64(column), 3]
-            if room < f32(1) - _OPAQUE:
-                continue
-            dx = f32(column) + half - ax
-            along, across = dx * ux + dy * uy, dy * ux - dx * uy
-            nearest = min(max(along, f32(0)), span)
-            radius = first + taper * nearest
-            gap = np.sqrt((along - nearest) * (along - nearest) + across * across)
-            cover = min(max(radius + half - gap, f32(0)), min(radius + radius, f32(1)))
-            cover *= opacity * room
-            shine = cover
-            if radius > f32(0.75) and gloss > 0:
-                x = (along if span <= f32(1e-4) else f32(0)) / radius
-                y = across / radius
-                lit = x * (f32(LAMP[0]) * ux + f32(LAMP[1]) * uy)
-                lit += y * (f32(LAMP[1]) * ux - f32(LAMP[0]) * uy)
-                lit = max(lit + f32(LAMP[2]) * np.sqrt(max(f32(1) - x * x - y * y, f32(0))), f32(0))
-                shade = f32(1.35) * lit * lit - f32(0.82)
-                shine *= f32(1) + shade * gloss * min(radius - f32(0.75), f32(1))
-            _add(run, k, shine, cover, light, row, column)
+            middle = ax + (f32(row + BLOCK / 2) - ay) * ux / uy
+            wide = (reach + f32(0.5) + f32(BLOCK / 2) * abs(ux)) / abs(uy)
+            start, stop = max(middle - wide, west), min(middle + wide, east)
+        column = int(start)
+        while column < stop:
+            _lay_block(run, k, gloss if reach > f32(0.75) else f32(0), light, column, row, right)
+            column += BLOCK
+        row += BLOCK
 
 
 @inline
-def _lay_point(
-    run: Floats,
-    k: int,
-    x: np.float32,
-    y: np.float32,
-    area: np.float32,
-    light: Light,
-    left: int,
-    right: int,
+def _lay_block(
+    run: Floats, k: int, gloss: np.float32, light: Light, column: int, row: int, right: int
 ) -> None:
-    x, y = x - f32(0.5), y - f32(0.5)
-    column, row = int(np.floor(x)), int(np.floor(y))
-    across, up = x - f32(column), y - f32(row)
-    for j in range(2):
-        for i in range(2):
-            if left <= column + i < right and 0 <= row + j < len(light):
-                share = (across if i else f32(1) - across) * (up if j else f32(1) - up)
-                room = f32(1) - light[np.uint64(row + j), np.uint64(column + i), 3]
-                cover = min(area * share, f32(1)) * room
-                _add(run, k, cover, cover, light, row + j, column + i)
+    """With the cover and the shading of `splat.py`."""
+    zero, half, one = sixteen_of(f32(0)), sixteen_of(f32(0.5)), sixteen_of(f32(1))
+    # At an edge the block is moved back, and leaves out the pixels that are not its own.
+    x, y = min(column, right - BLOCK), min(row, len(light) - BLOCK)
+    xs, ys = sixteen_at(_MIDDLES, 0), sixteen_at(_MIDDLES, 16)
+    dx, dy = xs + sixteen_of(f32(x) - run[_AX, k]), ys + sixteen_of(f32(y) - run[_AY, k])
+    ux, uy, span = sixteen_of(run[_UX, k]), sixteen_of(run[_UY, k]), sixteen_of(run[_SPAN, k])
+    along, across = dx * ux + dy * uy, dy * ux - dx * uy
+    nearest = lesser(greater(along, zero), span)
+    radius = sixteen_of(run[_FIRST, k]) + sixteen_of(run[_TAPER, k]) * nearest
+    cap = radius * sixteen_of(_CAP)
+    cover = _overlap(across, zero - radius, radius) * _overlap(along, zero - cap, span + cap)
+    if max(run[_FIRST, k], run[_LAST, k]) > f32(0.5):
+        beyond = along - nearest
+        thick = _share(radius + half - root(beyond * beyond + across * across))
+        cover = cover + (thick - cover) * _share(radius + radius - one)
+    cover = cover * sixteen_of(run[_OPACITY, k])
+    if x != column or y != row:
+        cover = cover * _share(xs + sixteen_of(f32(x - column + 0.5)))
+        cover = cover * _share(ys + sixteen_of(f32(y - row + 0.5)))
+    shine = cover
+    if gloss > 0:
+        inverse = one / greater(radius, half)
+        u, v = (along if run[_SPAN, k] <= _NO_LENGTH else zero) * inverse, across * inverse
+        lamp_x, lamp_y = sixteen_of(f32(LAMP[0])), sixteen_of(f32(LAMP[1]))
+        lit = u * (lamp_x * ux + lamp_y * uy) + v * (lamp_y * ux - lamp_x * uy)
+        lit = greater(
+            lit + sixteen_of(f32(LAMP[2])) * root(greater(one - u * u - v * v, zero)), zero
+        )
+        shade = sixteen_of(f32(1.35)) * lit * lit - sixteen_of(f32(0.82))
+        shine = cover * (one + shade * sixteen_of(gloss) * _share(radius - sixteen_of(f32(0.75))))
+    colour = sixteen_of(run[_RED, k]) * sixteen_at(_CHANNELS, 0)
+    colour = colour + sixteen_of(run[_GREEN, k]) * sixteen_at(_CHANNELS, 16)
+    colour = colour + sixteen_of(run[_BLUE, k]) * sixteen_at(_CHANNELS, 32)
+    # All rows are read before any is written: rows may lie 4,096 bytes apart, and then look alike.
+    first, stride = 4 * (y * light.shape[1] + x), 4 * light.shape[1]
+    a, b = sixteen_at(light, first), sixteen_at(light, first + stride)
+    c, d = sixteen_at(light, first + 2 * stride), sixteen_at(light, first + 3 * stride)
+    shine, cover = _lay_row(a, shine, cover, colour, light, first)
+    shine, cover = _lay_row(b, shine, cover, colour, light, first + stride)
+    shine, cover = _lay_row(c, shine, cover, colour, light, first + 2 * stride)
+    _lay_row(d, shine, cover, colour, light, first + 3 * stride)
 
 
 @inline
-def _add(
-    run: Floats, k: int, shine: np.float32, cover: np.float32, light: Light, row: int, column: int
-) -> None:
-    y, x = np.uint64(row), np.uint64(column)
-    light[y, x, 0] += run[_RED, k] * shine
-    light[y, x, 1] += run[_GREEN, k] * shine
-    light[y, x, 2] += run[_BLUE, k] * shine
-    light[y, x, 3] += cover
+def _lay_row(
+    pixels: Sixteen, shine: Sixteen, cover: Sixteen, colour: Sixteen, light: Light, at: int
+) -> tuple[Sixteen, Sixteen]:
+    """Lay a block's first row behind four pixels. Gives the block with its next row first."""
+    added = first_four_spread(shine) * colour + first_four_spread(cover) * sixteen_at(_CHANNELS, 48)
+    put_sixteen(light, at, pixels + added * (sixteen_of(f32(1)) - fourths_spread(pixels)))
+    return moved_down(shine), moved_down(cover)
+
+
+@inline
+def _overlap(x: Sixteen, low: Sixteen, high: Sixteen) -> Sixteen:
+    """How much of a pixel round x lies between low and high."""
+    half = sixteen_of(f32(0.5))
+    return greater(lesser(x + half, high) - greater(x - half, low), sixteen_of(f32(0)))
+
+
+@inline
+def _share(value: Sixteen) -> Sixteen:
+    return lesser(greater(value, sixteen_of(f32(0))), sixteen_of(f32(1)))
 
 
 @inline
@@ -212,7 +282,6 @@ def _lay_sprites(
     other: Vector,
     texels: Texels,
     haze: Vector,
-    line: Texels,
     light: Light,
     left: int,
     right: int,
@@ -229,13 +298,15 @@ def _lay_sprites(
     last = min(int(max(one[Column.RIGHT.value], other[Column.RIGHT.value])) + 1, right)
     for row in range(max(min(low, other_low), 0), min(max(high, other_high), len(light))):
         pixels = light[row]
-        line[first:last] = 0
-        _sample(one, texels, row, first, last, np.uint64(32) - weight, pixels, line)
-        if weight:
-            _sample(other, texels, row, first, last, weight, pixels, line)
-        for column in range(np.uint64(first), np.uint64(max(last, first))):
-            if line[column]:
-                texel = (line[column] + _HALVES) >> np.uint64(5) & _LANES
+        walk, other_walk = _walk_along(one, row, first), _walk_along(other, row, first)
+        for step in range(last - first):
+            column = np.uint64(first + step)
+            if pixels[column, 3] > _OPAQUE:
+                continue
+            texel = _sampled(walk, step, texels)
+            if weight:
+                texel = _mixed(texel, _sampled(other_walk, step, texels), weight)
+            if texel:
                 room = (f32(1) - pixels[column, 3]) * opacity
                 cover = _lane(texel, 3) * room
                 room *= f32(1) - hazy
@@ -253,48 +324,38 @@ def _rows_of(stamp: Vector) -> tuple[int, int]:
 
 
 @inline
-def _sample(
-    stamp: Vector,
-    texels: Texels,
-    row: int,
-    first: int,
-    last: int,
-    weight: np.uint64,
-    pixels: Floats,
-    line: Texels,
-) -> None:
-    """Add a row of a sprite to the line. All four channels are blended in one whole number."""
-    width, height = int(stamp[Column.COUNT.value]), int(stamp[Column.ROWS.value])
-    inverse = 1 / (stamp[0] * stamp[4] - stamp[1] * stamp[3])
-    dx, dy = first + 0.5 - stamp[2], row + 0.5 - stamp[5]
-    # Places among the texels' middles, in 65,536ths.
-    u = int(((stamp[4] * dx - stamp[1] * dy) * inverse - 0.5) * 65536) + 1024
-    v = int(((stamp[0] * dy - stamp[3] * dx) * inverse - 0.5) * 65536) + 1024
-    du, dv = int(stamp[4] * inverse * 65536), int(-stamp[3] * inverse * 65536)
-    start = int(stamp[Column.FIRST.value])
-    for step in range(last - first):
-        x, y = u + step * du, v + step * dv
-        column = np.uint64(first + step)
-        inside = 0 <= x < (width - 1) << 16 and 0 <= y < (height - 1) << 16
-        if not inside or pixels[column, 3] > _OPAQUE:
-            continue
-        at = np.uint64(start + (y >> 16) * width + (x >> 16))
-        above = at + np.uint64(width)
-        a, b, c, d = (
-            texels[at],
-            texels[at + np.uint64(1)],
-            texels[above],
-            texels[above + np.uint64(1)],
-        )
-        if a | b | c | d:
-            across, up = np.uint64(x >> 11 & 31), np.uint64(y >> 11 & 31)
-            line[column] += _mixed(_mixed(a, b, across), _mixed(c, d, across), up) * weight
+def _walk_along(stamp: Vector, row: int, column: int) -> Walk:
+    inverse = 65536 / (stamp[0] * stamp[4] - stamp[1] * stamp[3])
+    dx, dy = column + 0.5 - stamp[2], row + 0.5 - stamp[5]
+    to_middle = 1024 - 32768  # and half of a 32nd, for rounding
+    return Walk(
+        int((stamp[4] * dx - stamp[1] * dy) * inverse) + to_middle,
+        int((stamp[0] * dy - stamp[3] * dx) * inverse) + to_middle,
+        int(stamp[4] * inverse),
+        int(-stamp[3] * inverse),
+        int(stamp[Column.FIRST.value]),
+        int(stamp[Column.COUNT.value]),
+        int(stamp[Column.ROWS.value]),
+    )
+
+
+@inline
+def _sampled(walk: Walk, step: int, texels: Texels) -> np.uint64:
+    """All four channels are blended in one whole number."""
+    x, y = walk.x + step * walk.step_x, walk.y + step * walk.step_y
+    if not (0 <= x < (walk.width - 1) << 16 and 0 <= y < (walk.height - 1) << 16):
+        return np.uint64(0)
+    at = np.uint64(walk.first + (y >> 16) * walk.width + (x >> 16))
+    above, one = at + np.uint64(walk.width), np.uint64(1)
+    across, up = np.uint64(x >> 11 & 31), np.uint64(y >> 11 & 31)
+    lower = _mixed(texels[at], texels[at + one], across)
+    return _mixed(lower, _mixed(texels[above], texels[above + one], across), up)
 
 
 @inline
 def _mixed(one: np.uint64, other: np.uint64, share: np.uint64) -> np.uint64:
     """By 32nds."""
-    return (one * (np.uint64(32) - share) + other * share + _HALVES) >> np.uint64(5) & _LANES
+    return (one * (np.uint64(32) - share) + other * share + _HALVES) >> np.uint64(5) & _ELEVEN_BITS
 
 
 @inline

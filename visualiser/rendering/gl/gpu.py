@@ -92,9 +92,11 @@ class Gpu:
         texture.write(image.transpose(Image.Transpose.FLIP_TOP_BOTTOM).tobytes())
         return texture
 
-    def layer_texture(self, image: Image.Image) -> moderngl.Texture:
+    def layer_texture(
+        self, image: Image.Image, reuse: moderngl.Texture | None = None
+    ) -> moderngl.Texture:
         """A texture of an image, with premultiplied alpha, for the compositor."""
-        texture = self.encoded_texture(image.size)
+        texture = reuse if reuse and reuse.size == image.size else self.encoded_texture(image.size)
         premultiplied = image if image.mode == "RGBa" else image.convert("RGBa")
         texture.write(premultiplied.transpose(Image.Transpose.FLIP_TOP_BOTTOM).tobytes())
         return texture

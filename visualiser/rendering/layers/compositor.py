@@ -29,6 +29,7 @@ class LayerImage(NamedTuple):
     blend: BlendMode | Literal["fade"] = "normal"
     mask: "LayerImage | None" = None
     source: moderngl.Framebuffer | None = None  # that has the texture
+    plain: tuple[float, ...] = ()  # its one colour, if it has no other
 
     @classmethod
     def filling(cls, texture: moderngl.Texture, box: Box, opaque: bool = False) -> Self:
@@ -157,6 +158,9 @@ class Compositor:
         offsets = image.to_texture[:, 2]
         aligned = abs(whole_steps).max() < 1e-6 and abs(offsets - offsets.round()).max() < 1e-3
         replaces = image.opaque and opaque and image.opacity == 1
+        if replaces and image.plain:
+            target.clear(*image.plain, 1, viewport=box)
+            return
         # A software GL keeps a window's rows from the top down, as the CPU's drafts have them.
         flipped = aligned and image.to_texture[1, 1] < 0 and offsets.round().tolist() == [0, height]
         copies = replaces and flipped and gpu.software and target.glo == 0 and box[:2] == (0, 0)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import moderngl
 import numpy as np
@@ -28,12 +29,18 @@ _MOST_PIXELS = 2**25  # in a texture; a larger image is stretched to its size
 _SHARES = {"left": 0, "bottom": 0, "right": 1, "top": 1}  # of the room that lies before a text
 
 
+class _Kept(NamedTuple):
+    content: object
+    texture: moderngl.Texture
+    spare: moderngl.Texture | None  # two take turns, so a new text is always another texture
+
+
 class FlatLayers:
     """Keeps each layer's texture for as long as it stays the same."""
 
     def __init__(self, gpu: Gpu) -> None:
         self._gpu = gpu
-        self._kept: dict[str, tuple[object, moderngl.Texture]] = {}
+        self._kept: dict[str, _Kept] = {}
 
     def keep_only(self, names: Collection[str]) -> None:
         self._kept = {name: kept for name, kept in self._kept.items() if name in names}
@@ -100,15 +107,18 @@ class FlatLayers:
         hard_edges: bool = False,
     ) -> moderngl.Texture:
         kept = self._kept.get(name)
-        if kept is None or kept[0] != (content, sigma):
+        if kept is None or kept.content != (content, sigma):
             image = draw()
             image = image if image.mode == "RGBa" else image.convert("RGBa")
             if sigma:
                 rim = 0 if hard_edges else _rim_for(sigma)
                 image = image.crop((-rim, -rim, image.width + rim, image.height + rim))
                 image = image.filter(ImageFilter.GaussianBlur(sigma))
-            kept = self._kept[name] = (content, sigma), self._gpu.layer_texture(image)
-        return kept[1]
+            texture = self._gpu.layer_texture(image, kept.spare if kept else None)
+            kept = self._kept[name] = _Kept(
+                (content, sigma), texture, kept.texture if kept else None
+            )
+        return kept.texture
 
 
 def fonts_of_layers(scene: Scene, told: Sequence[Scene]) -> set[Path]:

@@ -26,8 +26,9 @@ from visualiser.scene.timeline import between
 Numbers = NDArray[np.float64]
 
 _ALL_THEIR_OWN = 24  # copies, up to which each has a form to itself
-_USUAL_FORMS = 12
+_USUAL_FORMS = 8
 _FURTHEST = 6  # times as far as the nearest on the ground
+_GROUND_COVER = 4.4
 _GROWN_BY = 0.7  # of a life, by which the scene's timeline has run
 _SPROUTING, _FADING = 0.12, 0.12  # of a life
 _GOLDEN = (5**0.5 - 1) / 2
@@ -147,7 +148,9 @@ class Copies(Crowd):
             places = (across % 1 - 0.5) * room[0] + 1j * (along - 0.5) * room[1]
             return complex(width, height) / 2 + places - eye, tall, 0, flat
         nearness = 1 / (1 + (_FURTHEST - 1) * along)
-        heights = min(height, 1.5 * width) * min((24 / count) ** 0.2, 1) * nearness
+        # Their boxes together cover the picture a few times, so that many are smaller than few.
+        roomy = math.sqrt(_GROUND_COVER * width * height / aspect / count**0.65)
+        heights = min(height, 1.5 * width, roomy) * nearness
         margin = heights * aspect * self.layer.size / 2  # they go round, out of sight
         xs = (across - eye.real * nearness / (width + 2 * margin)) % 1 * (width + 2 * margin)
         drop = (nearness - 1 / _FURTHEST) / (1 - 1 / _FURTHEST)

@@ -44,7 +44,7 @@ class SceneLayer(Layer, Scene):
     forms: int | None = parameter(
         None,
         "How many figures are grown for the copies to share; left out, one each for up to 24"
-        " copies, and 12 for more.",
+        " copies, and 8 for more.",
         1,
         limits.COPIES,
     )

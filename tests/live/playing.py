@@ -126,7 +126,7 @@ def playing(scene, size=(160, 120), session=Session, ready=True, script=(), rate
     ):
         player = Player(loop, clock)
         if ready:
-            player.until(lambda: player.state.camera)
+            player.until(lambda: player.state.shown_at is not None)
         yield player
         for error in player.failures:
             raise error

@@ -7,12 +7,12 @@ from tests.making import scene_of
 from visualiser.fractals.escape import EscapeTime
 from visualiser.fractals.tree import Tree
 from visualiser.live.actions import breeding
-from visualiser.live.display.compositor import Compositor
 from visualiser.live.exhibition import Exhibition
 from visualiser.live.input.events import Setting
 from visualiser.live.interface.overlay import Overlay
 from visualiser.live.interface.widgets import Widgets
 from visualiser.live.session import Session
+from visualiser.rendering.layers.compositor import Compositor
 from visualiser.rendering.marks.painter import MarkPainter
 from visualiser.scene.model import Scene
 
@@ -102,7 +102,7 @@ def test_the_tour_skips_a_scene_that_fails(monkeypatch):
         (Tree, "palette_for"),
         (Tree, "bounds"),
         (Scene, "camera"),
-        (Compositor, "show"),
+        (Compositor, "lay"),
         (Overlay, "update"),
         (Widgets, "update"),
         (FakeScreen, "arrange"),
@@ -129,6 +129,6 @@ def test_no_failure_in_any_step_of_a_frame_ends_a_kiosk(
 
 def test_a_show_in_which_nothing_can_be_presented_ends(monkeypatch):
     with pytest.raises(ZeroDivisionError), showing("julia") as player:
-        monkeypatch.setattr(Compositor, "show", broken)
+        monkeypatch.setattr(Compositor, "lay", broken)
         player.wait(5)
         player.take_failures()

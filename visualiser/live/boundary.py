@@ -7,6 +7,7 @@ A failure reaches the owner of the work as a value. The owner tidies up and repo
 | the picture, in a show or the tour | the scene is skipped; if all fail twice over, the end |
 | the picture, before there has been any | the end, with that error |
 | the picture, otherwise | the last one stays, under the error, until the scene is changed |
+| one of a show's own layers | the log names it, and it is left out until the next scene |
 | a rehearsal | that scene is skipped |
 | a thumbnail or the dimension | nothing more than the gap where it would be |
 | a script's screenshot, outside a kiosk | the end, with that error |
@@ -26,7 +27,7 @@ from visualiser.live.state import State
 log = logging.getLogger("visualiser.show")
 
 T = TypeVar("T")
-Work = Literal["picture", "rehearsal", "extra", "screenshot", "service", "other"]
+Work = Literal["picture", "rehearsal", "extra", "show layer", "screenshot", "service", "other"]
 
 REPEAT_AFTER = 10.0  # seconds before the same failure is told of again
 _STALLED_AFTER = 3.0  # seconds for which a service has kept failing
@@ -136,7 +137,7 @@ class Boundary:
         self._record(message, error, state.now)
         if work == "picture":
             return replace(state, fault=message)
-        return state if work == "extra" else state.with_notice(message)
+        return state if work in ("extra", "show layer") else state.with_notice(message)
 
     def _record(self, message: str, error: Exception, now: float, scene: str = "") -> None:
         self._told = {text: at for text, at in self._told.items() if now - at < REPEAT_AFTER}

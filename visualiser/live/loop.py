@@ -66,6 +66,8 @@ class Loop:
         state = self._after_input(untouched, events)
         state = self._after_services(state)
         state = guarded("The interface", partial(self.widgets.update, seconds=seconds), state)
+        if state.requests:  # from a button
+            state = replace(guarded("That", self._served, state), requests=())
         if not in_gesture(state) and not self.widgets.held:
             state = guarded("Undo", remembered, state)
         state = guarded("The window", self._arranged, state)
@@ -130,7 +132,9 @@ class Loop:
             self.presenter.screenshots.append(event.path)
         for service in self.services:
             state = service.handle(state, event)
-        state = self.widgets.take(state, event) or handle(state, event)
+        return self._served(self.widgets.take(state, event) or handle(state, event))
+
+    def _served(self, state: State) -> State:
         for request in state.requests:
             for service in self.services:
                 state = service.serve(state, request)
@@ -147,7 +151,7 @@ class Loop:
         if state.showing != self._showing:
             self._showing = state.showing
             self._failed = None
-            view.dissolve(cut=not state.presentation.transition)
+            view.dissolve(cut=not state.presentation.transition, now=state.now)
         if state.choices or state.after_hours or state.scene is self._failed:
             view.stop()
             return state

@@ -124,7 +124,7 @@ class Session:
             gpu = screen.gpu
             boundary = Boundary(self._tell)
             quality = QualityController()
-            view = Stage(gpu, lambda: SceneView(gpu, samples, PictureQuality(quality)))
+            view = Stage(gpu, lambda: SceneView(gpu, samples, PictureQuality(quality)), boundary)
             unseen = Offscreen(gpu, samples, PictureQuality(quality))
             cache = None if self.kiosk else home.cache
             widgets = stack.enter_context(closing(Widgets(screen, quality, boundary, cache)))

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple, Self
 
+from visualiser.core import limits
 from visualiser.core.colour.palette import Palette
 from visualiser.core.errors import InputError
 from visualiser.core.geometry.bounds import Bounds
@@ -15,7 +16,7 @@ from visualiser.rendering.text.typesetting import interface_em_of
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.files.building import as_layer
 from visualiser.scene.fitting import outline_of
-from visualiser.scene.layer_keys import WHOLE_PICTURE, split_key
+from visualiser.scene.layer_keys import WHOLE_PICTURE, Layer, split_key
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.stack import PixelBox, pixel_box
 from visualiser.scene.model import Instant, Scene
@@ -23,6 +24,8 @@ from visualiser.scene.sections import View
 
 # What an action wants done outside the state. A service does it, before the next event.
 Request = Literal["gallery", "save-picture", "save-scene", "save-with-flight", "copy", "paste"]
+
+NEEDS_A_FRACTAL = "Choose a layer with one fractal first"
 
 _CLOSEST_FOLLOWING = 4  # magnification
 _PANEL_WIDTH = 22  # ems
@@ -65,6 +68,7 @@ class Snapshot(NamedTuple):
     scene: Scene
     time: float
     paused: bool
+    layer: str  # the chosen one
 
 
 class Slots(NamedTuple):
@@ -248,6 +252,16 @@ class State:
         is_layer = self.subject is not self.scene
         return self.scene.layer_time(self.chosen, self.scene_time) if is_layer else self.scene_time
 
+    def time_of(self, subject_time: float) -> float | None:
+        """The scene's time at a time of the subject's; None unless their clocks run evenly."""
+        if self.subject is self.scene:
+            return subject_time
+        layer = self.scene.layers[self.chosen]
+        keyed = {self.key("speed"), self.key("clock")} & self.scene.keyframes.stops.keys()
+        if keyed or layer.clock is not None or not layer.speed:
+            return None
+        return layer.start + subject_time / layer.speed
+
     @property
     def subject_box(self) -> PixelBox:
         box = self.scene.value(self.key("box"), self.scene_time) if self.chosen else WHOLE_PICTURE
@@ -255,9 +269,8 @@ class State:
 
     @property
     def has_camera(self) -> bool:
-        """A text, an image and a crowd have none."""
-        layer = self.scene.layers.get(self.chosen)
-        return layer is None or (isinstance(layer, SceneLayer) and not layer.is_crowd)
+        """A text, an image, a crowd and a scene that is nothing but layers have none."""
+        return _has_camera(self.scene.layers.get(self.chosen, self.scene))
 
     @property
     def is_flat(self) -> bool:
@@ -304,6 +317,30 @@ class State:
         subject = replaced(subject, "keyframes", subject.keyframes.from_start())
         scene = replaced(self.scene, f"layers.{self.chosen}", as_layer(subject, layer))
         return replace(self, scene=replaced(scene, "keyframes", kept))
+
+    def with_chosen(self, name: str) -> Self:
+        """With another layer chosen. What was under way for the last one ends."""
+        if name == self.chosen:
+            return replace(self, layer=name)
+        return replace(
+            self,
+            layer=name,
+            bounds=self.all_bounds.get(name),
+            glide=STILL,
+            homing=None,
+            follows=False,
+            frames=None,
+            held_edges=None,
+            panel=self.panel and Panel(stop=self.panel.stop and 0),
+            last_row=0,
+        )
+
+    def lacking_a_layer(self) -> Self:
+        """With a hint for a user who steers a scene that has only layers."""
+        keys = self.keys["layers"]
+        if self.kiosk or not keys:
+            return self
+        return self.with_notice(f"{keys[0].title()} chooses a layer to steer")
 
     def _subject_of(self, scene: Scene) -> Scene:
         is_scene = isinstance(scene.layers.get(self.chosen), Scene)
@@ -355,7 +392,9 @@ class State:
     @property
     def snapshot(self) -> Snapshot:
         time = self.scene_time
-        return Snapshot(self.entry, self.index, self.original, self.scene, time, self.paused)
+        return Snapshot(
+            self.entry, self.index, self.original, self.scene, time, self.paused, self.chosen
+        )
 
     @property
     def scene_to_save(self) -> Scene:
@@ -363,7 +402,7 @@ class State:
         time = self.scene_time
         end = self.scene.duration
         rests = not self.scene.layers and self.scene.at(end) == self.instant
-        return self.scene.marked(end if time > end and rests else time)
+        return self.scene.marked(end if time > end and rests else min(time, limits.DURATION))
 
     def looking_through(self, camera: Camera) -> Self:
         """The user takes the camera over from the scene.
@@ -422,7 +461,7 @@ class State:
             state = replace(
                 self.with_new_scene(to.entry, to.scene), time=to.time, paused=self.paused
             )
-        state = replace(state, glide=STILL, homing=None)
+        state = replace(state, glide=STILL, homing=None).with_chosen(to.layer)
         return replace(state, index=to.playlist_index, original=to.original, scene=to.scene)
 
     def with_notice(self, text: str) -> Self:
@@ -451,10 +490,16 @@ class State:
         return replace(self, now=self.now + seconds, time=time)
 
 
+def _has_camera(shown: Scene | Layer) -> bool:
+    is_crowd = isinstance(shown, SceneLayer) and shown.is_crowd
+    return isinstance(shown, Scene) and bool(shown.fractal.kind) and not is_crowd
+
+
 def _first_steerable(scene: Scene) -> str:
-    """The layer that is chosen at first: none, if the scene has a fractal of its own."""
-    layers = [each for each in scene.layers.values() if isinstance(each, SceneLayer)]
-    names = (
-        each.name for each in layers if each.visible and each.fractal.kind and not each.is_crowd
-    )
-    return "" if scene.fractal.kind else next(names, "")
+    """The layer that is chosen at first: none, if the scene has a fractal of its own.
+
+    Those that are there from the start come before the others."""
+    layers = [each for each in scene.layers.values() if each.visible and _has_camera(each)]
+    if scene.fractal.kind or not layers:
+        return ""
+    return min(layers, key=lambda layer: layer.start).name

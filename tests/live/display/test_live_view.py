@@ -44,7 +44,7 @@ def test_while_a_picture_is_late_the_last_one_moves_with_the_camera(monkeypatch,
 def test_a_move_counts_as_a_frame_only_if_the_last_picture_can_show_it(move, shows):
     with playing(still("tetrahedron", growth=0.6)) as player:
         player.settle()
-        view = player.loop.view
+        view = player.loop.view.scene.own
         assert not view.differs_from_screen()
         view.camera = replace(view.camera, **move)
         assert view.differs_from_screen() == shows

@@ -111,7 +111,7 @@ def test_after_a_jump_the_first_rough_picture_replaces_one_that_does_not_cover_t
         player.wait(2)
         player.send("space", "backspace")
         player.wait(1.5)
-        view = player.loop.view
+        view = player.loop.view.scene.own
         assert view.picture.camera.covers(view.camera) and not view.settled
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from visualiser.live.state import Breeding, Choices, Entry, State
+from visualiser.live.state import NEEDS_A_FRACTAL, Breeding, Choices, Entry, State
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.editing.mutation import child, mutant
 from visualiser.scene.model import Scene
@@ -31,7 +31,7 @@ def breed(state: State, mate: Scene | None = None) -> State:
     """Offer eight variations of the scene: fully grown if it is growing, or else as it is now."""
     scene = state.subject
     if not scene.fractal.kind:
-        return state.with_notice("Choose a layer with a fractal first")
+        return state.with_notice(NEEDS_A_FRACTAL)
     if scene is not state.scene:  # without the layer's own keys
         scene = Scene.model_construct(**{name: getattr(scene, name) for name in Scene.model_fields})
         scene = replaced(scene, "keyframes", scene.keyframes.from_start())
@@ -65,4 +65,4 @@ def offspring(breeding: Breeding, strength: float, number: int, attempt: int = 0
 def _offering(state: State, breeding: Breeding, selected: int) -> State:
     entries = [offspring(breeding, state.mutation_strength, cell) for cell in range(_GRID_CELLS)]
     entries[PARENT] = Entry("Keep this one", lambda: breeding.parent)
-    return replace(state, choices=Choices(tuple(entries), selected, breeding))
+    return replace(state.closing("adding"), choices=Choices(tuple(entries), selected, breeding))

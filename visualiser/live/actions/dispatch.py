@@ -4,7 +4,7 @@ import cmath
 import math
 from dataclasses import replace
 
-from visualiser.live.actions import layer_list, map_frames, searching
+from visualiser.live.actions import layer_boxes, map_frames, searching
 from visualiser.live.actions.action import Action
 from visualiser.live.actions.edits import pinned
 from visualiser.live.actions.playlist import open_named
@@ -116,7 +116,7 @@ def _pressed(state: State, key: str, action: Action | None) -> State:
         state = remembered(state)
     name = action.name
     if name == "dive":
-        holding = map_frames.grabbed(state) or layer_list.grabbed(state)
+        holding = map_frames.grabbed(state) or layer_boxes.grabbed(state)
         if holding:
             name = "drag"
         elif key.startswith("shift+") and ACTIONS["orbit-drag"].applies(state):
@@ -154,7 +154,9 @@ def _after_pointer(state: State, pointer: complex) -> State:
     if state.frames and state.frames.grip is not None and state.frames.selected is not None:
         state = map_frames.dragged(state, step)
     elif "drag" in actions and state.chosen and (state.held_edges or not state.has_camera):
-        state = layer_list.dragged(state, pointer - grabbed, state.held_edges)
+        state = layer_boxes.dragged(state, pointer - grabbed, state.held_edges)
+    elif "drag" in actions and not state.has_camera:
+        state = state.lacking_a_layer()
     elif "drag" in actions:
         state = replace(moved(state, Motion(pan=-step)), fling=state.fling - step / _TAP)
     elif "orbit-drag" in actions:

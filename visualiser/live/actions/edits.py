@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from visualiser.core.errors import InputError
+from visualiser.core.parameters.toml import flattened
 from visualiser.live.state import State
 from visualiser.scene.dotted_keys import replaced, value_at, within
 from visualiser.scene.files.building import rebuilt
@@ -12,6 +13,8 @@ from visualiser.scene.files.loading import load_scene
 from visualiser.scene.layer_keys import Layers, split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframes
+
+_OF_A_FILE = r"(layers\.[^.]+\.)*layers(\.[^.]+\.(scene|image|font))?"
 
 
 def changed(state: State, values: dict[str, Any]) -> State:
@@ -37,9 +40,14 @@ def checked_values(state: State, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def names_a_file(key: str, value: object) -> bool:
-    """Of the values that can be edited, only a palette can."""
-    is_palette = f".{key}".endswith(".colour.palette")
-    return is_palette and isinstance(value, str) and bool(re.search(r"[./\\]", value))
+    """Whether loading would read a file for the value, or for any value in it if it is a table."""
+    for inner, each in flattened({key: value}):
+        is_palette = f".{inner}".endswith(".colour.palette")
+        if is_palette and isinstance(each, str) and re.search(r"[./\\]", each):
+            return True
+        if re.fullmatch(_OF_A_FILE, inner):
+            return True
+    return False
 
 
 def _standing_still(scene: Scene, time: float) -> Scene:
@@ -68,8 +76,11 @@ def pinned(state: State, values: dict[str, Any]) -> State:
     """Set valid values, and remove their keyframes.
 
     Setting a part of the view fixes all of it. Colours cycle on from where they are."""
-    if state.camera and any(within(key, state.key("view")) for key in values):
-        state = replace(state, homing=None, follows=False).looking_through(state.camera)
+    for name in {name for name, rest in map(split_key, values) if within(rest, "view")}:
+        own = replace(state.with_chosen(name), homing=None, follows=False)
+        if own.camera:
+            own = own.looking_through(own.camera)
+            state = own if name == state.chosen else replace(state, scene=own.scene)
     scene = state.scene
     for key, value in values.items():
         scene = scene.pinned(key, value)
@@ -79,6 +90,15 @@ def pinned(state: State, values: dict[str, Any]) -> State:
             before, after = (_cycled(each, key, state.scene_time) for each in (state.scene, scene))
             scene = _shifted(scene, shift, before - after)
     return replace(state, scene=scene)
+
+
+def with_views_of(scene: Scene, other: Scene) -> Scene:
+    """A copy with another scene's view, and with the views of the layers that both have."""
+    scene = scene.with_part_of(other, "view")
+    for name, layer in other.layers.items():
+        if isinstance(layer, Scene) and isinstance(scene.layers.get(name), Scene):
+            scene = scene.with_part_of(other, f"layers.{name}.view")
+    return scene
 
 
 def _cycled(scene: Scene, key: str, time: float) -> float:

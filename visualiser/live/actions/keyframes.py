@@ -1,7 +1,7 @@
 """The actions that edit a timeline. All the keyframes of one time count as one."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +12,10 @@ from visualiser.core.parameters.checks import DEFAULT_PACE
 from visualiser.core.parameters.toml import flattened
 from visualiser.live.actions.edits import check_keyframes
 from visualiser.live.actions.playback import scrubbed
-from visualiser.live.state import STILL, State
+from visualiser.live.state import NEEDS_A_FRACTAL, STILL, State
 from visualiser.scene.dotted_keys import replaced, value_at
 from visualiser.scene.editing.diving import dive_to
+from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframe, Keyframes
 
@@ -105,11 +106,15 @@ def lengthen(state: State, seconds: float) -> State:
 
 def dive(state: State) -> State:
     """The present view becomes the end of a flight from the home view."""
+    if not state.has_camera:
+        return state.with_notice(NEEDS_A_FRACTAL)
+    size = state.subject_box[2:] if state.chosen else state.size
     try:
-        flight = dive_to(state.subject, state.subject_time, state.size, DEFAULT_PACE)
+        flight = dive_to(state.subject, state.subject_time, size, DEFAULT_PACE)
     except InputError:
         return state.with_notice("Zoom in on a place first")
-    scene = state.with_subject(flight).scene.pinned("duration", flight.duration)
+    duration = min(state.time_of(flight.duration) or flight.duration, limits.DURATION)
+    scene = state.with_subject(flight).scene.pinned("duration", duration)
     state = replace(state.closing("autopilot"), glide=STILL, homing=None, follows=False)
     state = replace(state, original=scene, scene=scene, time=0.0, paused=False)
     return replace(state, speed=abs(state.speed)).with_notice(f"A dive of {scene.duration:.0f} s")
@@ -138,16 +143,18 @@ def add(state: State) -> State:
 
 def _keyed(state: State, time: float) -> State:
     """The view, and whatever the user has changed, become a keyframe of the original scene."""
-    camera = state.camera
     original = state.original
     scene = state.scene
-    if camera is None and state.has_camera:
+    if state.shown_at is None:
         return state
     ease = ease_at(original, time)
     values: dict[str, Any] = {}
-    if camera and state.subject.fractal.kind:
-        names = camera.MOVING if camera.solid else ("center", "radius", "rotation")
-        values = {state.key(f"view.{name}"): getattr(camera, name) for name in names}
+    for layer in ("", *scene.layers):
+        own = state.with_chosen(layer)
+        camera, view = own.camera, own.key("view")
+        if camera and (layer == state.chosen or value_at(scene, view) != value_at(original, view)):
+            names = camera.MOVING if camera.solid else ("center", "radius", "rotation")
+            values |= {f"{view}.{name}": getattr(camera, name) for name in names}
     for key, is_fixed in _keys_of(scene):
         value = scene.value(key, time)
         if value != original.value(key, time):
@@ -158,7 +165,8 @@ def _keyed(state: State, time: float) -> State:
                 original = original.pinned(key, value)
             else:
                 values[key] = value
-    keyed = original.with_keyframes([Keyframe(time, ease, values)])
+    lifted = _lifted(replace(state, scene=original), values)
+    keyed = original.with_keyframes([*lifted, Keyframe(time, ease, values)])
     # A cycling that glides up to its speed has not gone as far as the one in sight.
     after = replace(state, scene=keyed, time=time)
     shift = replace(state, time=time).instant.colour.shift
@@ -180,6 +188,20 @@ def _keyed(state: State, time: float) -> State:
         homing=None,
         follows=False,
     ).with_notice(f"Keyframe at {time:g} s")
+
+
+def _lifted(state: State, keys: Iterable[str]) -> Iterator[Keyframe]:
+    """The layers' own keyframes for these keys, on the scene's timeline.
+
+    A first keyframe of the scene's for a layer's key would otherwise put an end to them."""
+    for key in keys:
+        name, rest = split_key(key)
+        layer = state.scene.layers.get(name)
+        if isinstance(layer, Scene) and key not in state.scene.keyframes.stops:
+            own = state.with_chosen(name)
+            for time, ease, value in layer.keyframes.stops.get(rest, ()):
+                if (outer := own.time_of(time)) is not None:
+                    yield Keyframe(min(outer, limits.DURATION), ease, {key: value})
 
 
 def _keys_of(scene: Scene) -> Iterator[tuple[str, bool]]:

@@ -1,11 +1,10 @@
-"""The actions of the list of layers: choosing, ordering, hiding, adding and moving them."""
+"""The actions of the list of layers: choosing, ordering, hiding, adding and removing them."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from visualiser.core.errors import InputError
-from visualiser.live.state import STILL, Entry, Motion, Panel, State
+from visualiser.live.state import Entry, Panel, State
 from visualiser.scene.dotted_keys import replaced, within
 from visualiser.scene.files.building import as_layer, rebuilt
 from visualiser.scene.files.layer_tables import free_name
@@ -14,12 +13,7 @@ from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
 
-Edges = tuple[bool, bool, bool, bool]  # of a box: left, top, right and bottom
-
-_ALL: Edges = (True, True, True, True)
-_REACH = 14  # pixels from an edge, within which the pointer takes hold of it
-_SMALLEST = 0.02  # of the picture's side
-_PACE = 0.3  # a box moves more slowly than the camera
+_NEW_TEXT_BOX = (0.3, 0.4, 0.7, 0.6)
 
 
 def rows_of(state: State) -> list[str]:
@@ -31,14 +25,19 @@ def choose(state: State, name: str) -> State:
     """From now on the panel and the camera's keys act on that layer."""
     if name == state.chosen:
         return state
-    state = replace(state.steered_by_hand(), glide=STILL, homing=None, follows=False, frames=None)
-    panel = state.panel and Panel()
-    return replace(state, layer=name, bounds=state.all_bounds.get(name), panel=panel, last_row=0)
+    return state.steered_by_hand().with_chosen(name)
 
 
 def choose_next(state: State, steps: int) -> State:
     rows = rows_of(state)
-    return choose(state, rows[(rows.index(state.chosen) + steps) % len(rows)])
+    state = choose(state, rows[(rows.index(state.chosen) + steps) % len(rows)])
+    if "layers" in state.opened:
+        return state
+    return state.with_notice(f"Layer {state.chosen}" if state.chosen else "The scene itself")
+
+
+def can_remove(state: State) -> bool:
+    return bool(state.chosen and (len(state.scene.layers) > 1 or state.scene.fractal.kind))
 
 
 def move_forward(state: State, steps: int) -> State:
@@ -68,8 +67,8 @@ def toggle_visible(state: State, name: str | None = None) -> State:
 def remove(state: State) -> State:
     """Layers that it masked, or that were pinned to it, are so no longer."""
     name = state.chosen
-    if not name or (len(state.scene.layers) == 1 and not state.scene.fractal.kind):
-        return state.with_notice("The scene needs that")
+    if not can_remove(state):
+        return state.with_notice("The only layer must stay" if name else "Choose a layer first")
 
     def without(scene: Scene) -> Scene:
         layers = Layers((each, layer) for each, layer in scene.layers.items() if each != name)
@@ -81,7 +80,10 @@ def remove(state: State) -> State:
                 scene = scene.pinned(key, "") if any(s.value == name for s in track) else scene
         return scene
 
-    return _restructured(choose_next(state, 1), without).with_notice(f"Removed {name}")
+    rows = rows_of(state)[:-1]
+    row = rows.index(name)
+    neighbour = next(iter([*rows[row + 1 :], *reversed(rows[:row])]), "")
+    return _restructured(choose(state, neighbour), without).with_notice(f"Removed {name}")
 
 
 def add_from_gallery(state: State) -> State:
@@ -98,7 +100,11 @@ def add_scene(state: State, entry: Entry) -> State:
 
 
 def add_text(state: State) -> State:
-    return with_layer(state, TextLayer(name=_free_name(state, "text"), text="{title}"))
+    """The panel opens on its words."""
+    name = _free_name(state, "text")
+    words = "{title}" if state.scene.title else "Text"
+    state = with_layer(state, TextLayer(name=name, text=words, box=_NEW_TEXT_BOX))
+    return replace(state, panel=Panel()) if state.chosen == name else state
 
 
 def with_layer(state: State, layer: Layer) -> State:
@@ -121,58 +127,3 @@ def _free_name(state: State, stem: str) -> str:
 def _restructured(state: State, change: Callable[[Scene], Scene]) -> State:
     """The original changes too, since keyframes are added to that."""
     return replace(state, scene=change(state.scene), original=change(state.original))
-
-
-def grabbed(state: State) -> State | None:
-    """While the list is open, take hold of the chosen layer's box: by its edges, or as a whole."""
-    if "layers" not in state.opened or not state.chosen:
-        return None
-    width, height = size = state.picture_size
-    x = (width + state.screen_pointer.real * min(size)) / 2
-    y = (height - state.screen_pointer.imag * min(size)) / 2
-    left, top, right, bottom = (
-        edge * side for edge, side in zip(_box_of(state), size * 2, strict=True)
-    )
-    if not (left - _REACH < x < right + _REACH and top - _REACH < y < bottom + _REACH):
-        return None
-    near: Edges = (x < left + _REACH, y < top + _REACH, x > right - _REACH, y > bottom - _REACH)
-    return replace(state, held_edges=near if any(near) else _ALL)
-
-
-def dragged(state: State, step: complex, edges: Edges | None = None) -> State:
-    """Move all or some edges of the chosen layer's box by a step in the picture's view units."""
-    width, height = size = state.picture_size
-    across, down = step.real * min(size) / 2 / width, -step.imag * min(size) / 2 / height
-    steps = (across, down) * 2
-    box = [
-        edge + move * held
-        for edge, move, held in zip(_box_of(state), steps, edges or _ALL, strict=True)
-    ]
-    return _with_box(state, box)
-
-
-def steered(state: State, move: Motion) -> State:
-    """What the camera's keys do to a layer that has no camera: they move it, and scale it."""
-    state = dragged(state, _PACE * move.pan) if move.pan else state
-    factor = math.exp(_PACE * (move.zoom + move.pointer_zoom))
-    if factor == 1:
-        return state
-    if "size" in state.scene.layers[state.chosen].own_keys():
-        size = state.scene.value(key := state.key("size"), state.scene_time) * factor
-        return replace(state, scene=state.scene.pinned(key, round(min(max(size, 0.002), 2), 6)))
-    left, top, right, bottom = box = _box_of(state)
-    middles = ((left + right) / 2, (top + bottom) / 2) * 2
-    return _with_box(state, [m + (edge - m) * factor for edge, m in zip(box, middles, strict=True)])
-
-
-def _box_of(state: State) -> tuple[float, float, float, float]:
-    return state.scene.value(state.key("box"), state.scene_time)
-
-
-def _with_box(state: State, box: list[float]) -> State:
-    left, top, right, bottom = box
-    if min(right - left, bottom - top) < _SMALLEST or min(box) < -1 or max(box) > 2:
-        return state
-    return replace(
-        state, scene=state.scene.pinned(state.key("box"), tuple(round(e, 6) for e in box))
-    )

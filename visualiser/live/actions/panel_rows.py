@@ -19,11 +19,18 @@ def editables(state: State) -> list[Editable]:
     idle = state.instant.fractal.idle()
     rows = editables_in_layer(state.scene, state.chosen, state.scene_time, state.camera)
     rows = [
-        row for row in rows if row.own_key.removeprefix("fractal.") not in idle or state.is_flat
+        row
+        for row in rows
+        if is_the_layers(state, row) or row.own_key.removeprefix("fractal.") not in idle
     ]
     if not state.subject.fractal.kind:  # only its background is drawn
         rows = [row for row in rows if not re.match(_OF_A_FRACTAL, row.own_key)]
     return sorted(rows, key=lambda row: rank_of(state, row) or math.inf)
+
+
+def is_the_layers(state: State, row: Editable) -> bool:
+    """Whether a row is one of the chosen layer's own keys, and not of the scene that it shows."""
+    return bool(state.chosen) and row.own_key in state.scene.layers[state.chosen].own_keys()
 
 
 def rank_of(state: State, row: Editable) -> int:

@@ -17,12 +17,26 @@ def pause(state: State) -> State:
 
 
 def step(state: State, direction: int) -> State:
-    now = state.scene_time if state.scene.endless else state.clamped_time
-    time = state.scene.next_stage(now, direction)
-    time = now + direction * state.scene.duration / _STEPS if time is None else time
-    if now > state.scene.duration:
-        return replace(state, time=time, paused=True)
-    return scrubbed(state, time % state.scene.duration if state.scene.loop else time)
+    scene = state.scene
+    runs_on = scene.endless and not scene.loop
+    now = state.scene_time if runs_on else state.clamped_time
+    time = _next_stage(state, now, direction) if now <= scene.duration else None
+    time = now + direction * scene.duration / _STEPS if time is None else time
+    if runs_on:
+        return replace(state, time=max(time, 0.0), paused=True)
+    return scrubbed(state, time % scene.duration if scene.loop else time)
+
+
+def _next_stage(state: State, now: float, direction: int) -> float | None:
+    """When the chosen layer's next generation is complete, or its previous."""
+    if state.subject is state.scene:
+        return state.scene.next_stage(now, direction)
+    own = state.scene.layer_time(state.chosen, now)
+    stage = state.subject.next_stage(own, direction) if state.has_camera else None
+    time = None if stage is None else state.time_of(stage)
+    # A layer that loops has had its stages in an earlier round, and one may not have begun.
+    in_step = abs((state.time_of(own) or 0) - now) < 1e-6
+    return time if in_step else None
 
 
 def scrubbed(state: State, time: float) -> State:

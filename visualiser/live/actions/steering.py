@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from visualiser.core import limits
 from visualiser.core.geometry.camera import ROUGH, Camera, log10
-from visualiser.live.actions import layer_list, map_frames
+from visualiser.live.actions import layer_boxes, map_frames
 from visualiser.live.state import STILL, Motion, State
 from visualiser.scene.dotted_keys import within
 from visualiser.scene.flight import flying
@@ -25,7 +25,8 @@ _WAY_HOME = 0.9  # seconds that a reset of the view takes
 def steer(state: State, thrust: Motion, seconds: float) -> State:
     """Move the camera for one frame, while held keys push it at the speed `thrust`."""
     if state.bounds is None and state.has_camera:
-        return state
+        # A move waits for the scene's first picture, but not for a layer that is out of sight.
+        return state if state.shown_at is None else replace(state, glide=STILL, homing=None)
     if not any(thrust) and max(map(abs, state.glide)) < _SPENT:
         return _go_home(replace(state, glide=STILL) if any(state.glide) else state)
     decay = math.exp(-seconds / LAG)
@@ -34,7 +35,7 @@ def steer(state: State, thrust: Motion, seconds: float) -> State:
     state = replace(state, glide=remaining)
     if state.frames and state.frames.selected is not None:
         return map_frames.moved(state, move)
-    return moved(state, move) if state.has_camera else layer_list.steered(state, move)
+    return moved(state, move) if state.has_camera else layer_boxes.steered(state, move)
 
 
 def moved(state: State, move: Motion) -> State:
@@ -76,6 +77,8 @@ def _go_home(state: State) -> State:
     """Fly back to the scene's own camera, and hand the view back to it."""
     if state.homing is None or state.bounds is None:
         return state
+    if not state.has_camera:
+        return replace(state, homing=None)
     start, began = state.homing
     elapsed = state.now - began
     if elapsed >= _WAY_HOME:

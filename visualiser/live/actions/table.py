@@ -13,6 +13,7 @@ from visualiser.live.actions import (
     gradient_stops,
     julia_sets,
     keyframes,
+    layer_boxes,
     layer_list,
     map_frames,
     panel_rows,
@@ -24,7 +25,7 @@ from visualiser.live.actions import (
 )
 from visualiser.live.actions.action import Action, Change
 from visualiser.live.input.bindings import Binding
-from visualiser.live.state import STILL, Motion, Request, State
+from visualiser.live.state import NEEDS_A_FRACTAL, STILL, Motion, Request, State
 from visualiser.scene.dotted_keys import value_at
 
 _PAN = 1.3  # view units a second
@@ -37,10 +38,17 @@ _WAYS = {"left": -1, "right": 1, "up": 1j, "down": -1j}
 
 def _home(state: State) -> State:
     state = state.steered_by_hand()
+    if not state.has_camera:
+        return layer_boxes.put_back(replace(state, glide=STILL))
     key = state.key("view")
     if state.camera is None or value_at(state.scene, key) == value_at(state.original, key):
         return state
     return replace(state, glide=STILL, homing=(state.camera, state.now))
+
+
+def _toggle_autopilot(state: State) -> State:
+    can = state.has_camera or "autopilot" in state.opened
+    return state.toggling("autopilot") if can else state.with_notice(NEEDS_A_FRACTAL)
 
 
 def _close(state: State) -> State:
@@ -205,7 +213,7 @@ def _of_the_camera() -> Iterator[Action]:
     yield Action("turn-left", "q", "Rotate", thrust=Motion(turn=-_TURN))
     yield Action("turn-right", "e", "Rotate", thrust=Motion(turn=_TURN))
     yield Action("home", "home pad-b", "Reset the view", _home)
-    yield Action("autopilot", "a pad-y", "Autopilot", _toggle("autopilot"))
+    yield Action("autopilot", "a pad-y", "Autopilot", _toggle_autopilot)
     yield Action("minibrot", "n", "Fly to the nearest minibrot", _toggle("minibrot"), "copies")
 
 

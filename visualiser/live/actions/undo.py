@@ -18,7 +18,7 @@ def remembered(state: State) -> State:
 
 def _without_clock(step: UndoStep) -> UndoStep:
     snapshot, slots = step
-    return snapshot._replace(time=0.0, paused=False), slots
+    return snapshot._replace(time=0.0, paused=False, layer=""), slots
 
 
 def in_gesture(state: State) -> bool:

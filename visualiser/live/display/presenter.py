@@ -66,7 +66,9 @@ class Presenter:
             self._boundary.guarded("The screenshot", self._save_screenshots, state, "screenshot")
         took += self.limiter.flip()
         self.limiter.compiling = self._view.awaits_kernels
-        self.quality.presented(took, state.size, self._view.moving, self.limiter.compiling)
+        self.quality.presented(
+            took, state.size, self._view.moving, self.limiter.compiling, self._view.is_layered
+        )
         self._screen.gpu.context.gc()
         self._times.presented()
         self.exposed = False

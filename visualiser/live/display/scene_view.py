@@ -1,7 +1,7 @@
 """A whole scene on the screen: its fractal and its layers, each kept up by a view of its own."""
 
 import math
-from functools import cached_property
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,9 @@ from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.layers.compositor import Compositor, LayerImage
 from visualiser.rendering.layers.finished_stack import failure_of
 from visualiser.rendering.layers.flat_layers import FlatLayers
+from visualiser.rendering.picture import Picture
 from visualiser.rendering.renderer import Renderer
+from visualiser.scene.layer_keys import Layer
 from visualiser.scene.layers.placeholders import Seen
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.stack import Placed, layers_at, placed_layer
@@ -52,24 +54,27 @@ class SceneView:
         """Unless it is `for_screen`, nothing fades in, and nothing is drawn smaller than it is."""
         self._gpu = gpu
         self._samples = samples
-        self._quality = quality
+        self.quality = quality
         self._share = share
         self._for_screen = for_screen
         self._compositor = Compositor(gpu)
         self._flat = FlatLayers(gpu)
         self._views: dict[str, SceneView] = {}  # of the layers that are scenes
-        self._updated_at = -math.inf
+        self.updated_at = -math.inf
         self._is_bare = False  # it has only layers, as a show's does
+        self._renderer: Renderer | None = None  # both are made when they are first needed
+        self._own: LiveView | None = None
+        self._sorts: dict[str, object] = {}  # of the layers that `_views` were made for
+        self.failed_layer = ""  # the name of the last that failed
         self._reset()
 
-    @cached_property
-    def _renderer(self) -> Renderer:
-        return Renderer(self._gpu, self._share)
-
-    @cached_property
+    @property
     def own(self) -> LiveView:
         """Of the scene's own fractal, or of its bare background."""
-        return LiveView(self._renderer, self._samples, self._quality, self._for_screen)
+        if self._own is None:
+            self._renderer = Renderer(self._gpu, self._share)
+            self._own = LiveView(self._renderer, self._samples, self.quality, self._for_screen)
+        return self._own
 
     def _reset(self) -> None:
         self.ready = False  # everything has had its first picture
@@ -84,14 +89,14 @@ class SceneView:
     def forget(self) -> None:
         """Another scene begins."""
         self._reset()
-        self._keep_only(())
-        if "own" in vars(self):
-            self.own.forget()
+        self._keep_only({})
+        self._compositor.release()
+        if self._own:
+            self._own.forget()
 
     def release(self, surfaces: bool = True) -> None:
         self.forget()
-        self._compositor.release()
-        if "own" in vars(self):
+        if self._renderer:
             self._renderer.release(surfaces)
 
     def stop(self) -> None:
@@ -101,8 +106,8 @@ class SceneView:
 
     def live_views(self) -> list[LiveView]:
         """Of all its fractals that are in sight."""
-        inner = (self._views[name].live_views() for name in self._layers if name in self._views)
-        return [*([self.own] if "own" in vars(self) else []), *(v for each in inner for v in each)]
+        inner = [each for view in self._in_sight() for each in view.live_views()]
+        return [self._own, *inner] if self._own else inner
 
     def view_of(self, layer: str) -> LiveView | None:
         """Of a layer's fractal, or for "" of the scene's own."""
@@ -121,7 +126,7 @@ class SceneView:
 
     @property
     def moving(self) -> bool:
-        own = "own" in vars(self) and self.own.moving
+        own = self._own is not None and self._own.moving
         return own or self._rearranged or any(view.moving for view in self._in_sight())
 
     @property
@@ -134,7 +139,7 @@ class SceneView:
         self, scene: Scene, at: float, size: Size, now: float, told: Told | None = None
     ) -> Failure | None:
         """Work on every picture for its part of one frame."""
-        self._updated_at = now
+        self.updated_at = now
         self._is_bare = told is not None
         self._keep_only(scene.layers)
         self._layers = layers_at(scene, at, size, told and told.age) if scene.layers else {}
@@ -149,21 +154,11 @@ class SceneView:
             if not name:
                 failure = self.own.update(scene, at, size, now)
             elif failure := self._update_layer(scene, turns[name], size, now):
-                failure = Failure(failure_of(name, failure.error))
+                failure = self._failed(name, failure)
             if failure:
                 self.stop()
                 return failure
-        colour = (
-            self.own.picture.colour
-            if not (told or scene.fractal.kind) and self.own.picture
-            else None
-        )
-        plain = (
-            colour
-            and not colour.vignette
-            and to_srgb(np.array(light_of(colour.background))).tolist()
-        )
-        self._plain = tuple(plain or ())
+        self._plain = () if told or scene.fractal.kind else _plain_colour(self.own.picture)
         has_own = told is not None or self.own.picture is not None
         self.ready = self.ready or (has_own and all(view.ready for view in self._in_sight()))
         return self._update_flat_layers(told or Told(self, scene, at, 0), size)
@@ -193,33 +188,41 @@ class SceneView:
         whole = self._compositor.flattened("whole", images, size)
         return whole._replace(opaque=bool(images and images[0].opaque and self.own.picture))
 
+    def _failed(self, name: str, failure: Failure) -> Failure:
+        self.failed_layer = name
+        return Failure(failure_of(name, failure.error))
+
     def _in_sight(self) -> list["SceneView"]:
         return [view for name, view in self._views.items() if name in self._layers]
 
-    def _keep_only(self, names: object) -> None:
-        assert isinstance(names, dict | tuple)
-        for name in self._views.keys() - names:
-            self._views.pop(name).release()
-        self._flat.keep_only(names)
+    def _keep_only(self, layers: Mapping[str, Layer]) -> None:
+        """A layer that has become another sort of thing starts afresh, as a new scene does."""
+        for name, sort in list(self._sorts.items()):
+            if sort != _sort_of(layers.get(name)):
+                self._views.pop(name).release()
+                self._blurred.pop(name, None)
+                del self._sorts[name]
+        self._flat.keep_only(layers)
 
     def _update_layer(self, scene: Scene, placed: Placed, size: Size, now: float) -> Failure | None:
         assert placed.scene is not None
         name = placed.layer.name
         if name not in self._views:
             scenes = sum(isinstance(layer, SceneLayer) for layer in scene.layers.values())
-            quality = PictureQuality(self._quality.controller)
+            quality = PictureQuality(self.quality.controller)
             share = self._share.part(scenes)
             self._views[name] = SceneView(
                 self._gpu, self._samples, quality, share, self._for_screen
             )
+            self._sorts[name] = _sort_of(placed.layer)
         view = self._views[name]
         weight = 1 if _is_field(placed.scene) else _MARKS_WEIGHT
         scale = self._scale_of(placed, size)
-        view._quality.weight = self._quality.weight * weight * scale
-        view._quality.may_slow = self._quality.may_slow
+        view.quality.weight = self.quality.weight * weight * scale
+        view.quality.may_slow = self.quality.may_slow
         if isinstance(placed.layer, SceneLayer) and placed.layer.is_crowd:
-            view._quality.least_detail = min(SHARP_ROWS / min(size), 1)  # fewer would save little
-        if scale < 1 and view.ready and now - view._updated_at < _SELDOM:
+            view.quality.least_detail = min(SHARP_ROWS / min(size), 1)  # fewer would save little
+        if scale < 1 and view.ready and now - view.updated_at < _SELDOM:
             return None
         return view.update(placed.scene, placed.time, _scaled(placed.size, scale), now)
 
@@ -250,10 +253,10 @@ class SceneView:
         self._flat_images = {}
         for name, placed in self._layers.items():
             if placed.scene is None:
-                what = placed, size, told.scene, told.time, told.view._seen
+                what = placed, size, told.scene, told.time, told.view.seen
                 image = attempt(self._flat.image_of, *what)
                 if isinstance(image, Failure):
-                    return Failure(failure_of(name, image.error))
+                    return self._failed(name, image)
                 self._flat_images |= {name: image} if image else {}
         last = self._arrangement
         self._arrangement = (
@@ -263,11 +266,23 @@ class SceneView:
         self._rearranged = last is not None and last != self._arrangement
         return None
 
-    def _seen(self, name: str) -> Seen | None:
+    def seen(self, name: str) -> Seen | None:
+        """What a text can tell of a layer's fractal, or for "" of the scene's own."""
         view = self.view_of(name)
         return (
             Seen(view.camera, view.picture.parts) if view and view.camera and view.picture else None
         )
+
+
+def _sort_of(layer: Layer | None) -> object:
+    return (type(layer.fractal), layer.is_crowd) if isinstance(layer, SceneLayer) else None
+
+
+def _plain_colour(picture: Picture | None) -> tuple[float, ...]:
+    """The sRGB of a picture that has only a background, unless a vignette shades that."""
+    if picture is None or picture.colour.vignette:
+        return ()
+    return tuple(to_srgb(np.array(light_of(picture.colour.background))).tolist())
 
 
 def _way_of(placed: Placed) -> tuple[object, ...]:

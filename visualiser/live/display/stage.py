@@ -2,12 +2,13 @@
 layers over both."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import moderngl
 
 from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime.tasks import Failure, attempt
+from visualiser.live.boundary import Boundary
 from visualiser.live.display.live_view import LiveView
 from visualiser.live.display.scene_view import SceneView, Told
 from visualiser.live.state import State
@@ -16,8 +17,10 @@ from visualiser.rendering.layers.compositor import Compositor, LayerImage
 from visualiser.rendering.picture import Picture
 from visualiser.scene.model import Scene
 
+_LONGEST_FRAME = 0.1  # seconds
 
-@dataclass
+
+@dataclass(frozen=True)
 class _Playing:
     """A scene that goes on by itself, from where the session left it."""
 
@@ -28,18 +31,22 @@ class _Playing:
 
     def time_at(self, now: float) -> float:
         time = self.time + (now - self.now) * self.speed
-        return time % self.scene.duration if self.scene.loop else max(time, 0)
+        looped = self.scene.loop and not 0 <= time <= self.scene.duration
+        return time % self.scene.duration if looped else max(time, 0)
 
 
 class Stage:
-    def __init__(self, gpu: Gpu, new_view: Callable[[], SceneView]) -> None:
+    def __init__(self, gpu: Gpu, new_view: Callable[[], SceneView], boundary: Boundary) -> None:
         self._gpu = gpu
+        self._boundary = boundary
         self._compositor = Compositor(gpu)
         self._view, self._last_view, self._show_view = new_view(), new_view(), new_view()
         self._playing: _Playing | None = None  # the present scene, as of the last frame
         self._outgoing: _Playing | moderngl.Texture | None = None  # a texture stands still
         self._outgoing_share = self._shown_share = 0.0
-        self._show_layers: Scene | None = None
+        self._given_layers: Scene | None = None  # the show's
+        self._show_layers: Scene | None = None  # without those that have failed
+        self._laid_layers: Scene | None = None  # on the screen
         self._chosen = ""
         self._size: Size = (1, 1)
 
@@ -55,7 +62,7 @@ class Stage:
 
     @property
     def is_layered(self) -> bool:
-        return self._view.is_layered or self._show_view.is_layered
+        return any(view.is_layered for view in (self._view, self._last_view, self._show_view))
 
     @property
     def moving(self) -> bool:
@@ -80,21 +87,21 @@ class Stage:
         views = [self._view] * self._view.ready + [self._show_view] * bool(self._show_layers)
         views += [self._last_view] * isinstance(self._outgoing, _Playing)
         fades = self._shown_share != self._outgoing_share
-        return fades or any(view.differs_from_screen for view in views)
+        edited = self._laid_layers is not self._show_layers
+        return fades or edited or any(view.differs_from_screen for view in views)
 
-    def dissolve(self, cut: bool) -> None:
+    def dissolve(self, cut: bool, now: float) -> None:
         """Begin another scene. The last goes on playing until it has faded, unless it is `cut` off
         or had not faded in itself. Then a copy of the screen stays."""
         if self._view.ready and (cut or self._outgoing):
-            surface = self._gpu.encoded_surface(self._size)
-            # What cannot be shown any more is no fault of the next scene's.
-            failure = attempt(self._lay_scenes, surface.target, self._size)
-            self._end_fade()
-            self._outgoing = None if failure else surface.texture
-        elif self._view.ready:
+            self._freeze(self._lay_scenes)
+        elif self._view.ready and self._playing:
             self._view, self._last_view = self._last_view, self._view
-            self._outgoing = self._playing
+            # Its clock has stood still for as long as the gallery was open.
+            since = max(self._playing.now, now - _LONGEST_FRAME)
+            self._outgoing = replace(self._playing, now=since)
         self._view.forget()
+        self._show_layers = self._given_layers  # one that has failed is tried again
         self._outgoing_share = 1.0
 
     def forget(self) -> None:
@@ -121,21 +128,35 @@ class Stage:
         if not self._outgoing_share:
             self._end_fade()
         last = self._outgoing
-        if isinstance(last, _Playing) and self._last_view.update(
-            last.scene, last.time_at(now), size, now
-        ):
-            self._end_fade()
+        if isinstance(last, _Playing):
+            at = last.time_at(now)
+            if attempt(self._last_view.update, last.scene, at, size, now):
+                self._freeze(self._lay_outgoing)
+                self._outgoing_share = state.outgoing_share if self._outgoing else 0.0
         if failure := self._view.update(state.scene, state.scene_time, size, now):
             return failure
-        self._show_layers = state.presentation.layers
-        if self._show_layers is None:
-            self._show_view.forget()
-            return None
+        self._update_show_layers(state)
+        return None
+
+    def _update_show_layers(self, state: State) -> None:
+        """One that fails is left out until the next scene. It is no fault of the present one's."""
+        view = self._show_view
+        if state.presentation.layers is not self._given_layers:
+            self._show_layers = self._given_layers = state.presentation.layers
+        scene = self._show_layers
+        if scene is None:
+            view.forget()
+            return
         told = Told(self._view, state.scene, state.scene_time, state.age)
-        return self._show_view.update(self._show_layers, now, size, now, told)
+        view.failed_layer = ""
+        if failure := attempt(view.update, scene, state.now, self._size, state.now, told):
+            self._boundary.report("show layer", "The show", failure)
+            name = view.failed_layer
+            self._show_layers = scene.pinned(f"layers.{name}.opacity", 0.0) if name else None
 
     def present(self, target: moderngl.Framebuffer, size: Size) -> None:
         self._lay_scenes(target, size)
+        self._laid_layers = self._show_layers
         if self._show_layers:
             self._compositor.lay(self._show_view.images(size), target, size)
 
@@ -148,6 +169,19 @@ class Stage:
         if not images:
             target.clear(0, 0, 0, 1)
         self._compositor.lay(images, target, size)
+
+    def _lay_outgoing(self, target: moderngl.Framebuffer, size: Size) -> None:
+        target.clear(0, 0, 0, 1)
+        image = self._outgoing_image(size)
+        self._compositor.lay([image] if image else [], target, size)
+
+    def _freeze(self, lay: Callable[[moderngl.Framebuffer, Size], None]) -> None:
+        """What `lay` draws is what fades out from now on."""
+        surface = self._gpu.encoded_surface(self._size)
+        # What cannot be shown any more is no fault of the next scene's.
+        failure = attempt(lay, surface.target, self._size)
+        self._end_fade()
+        self._outgoing = None if failure else surface.texture
 
     def _outgoing_image(self, size: Size) -> LayerImage | None:
         if isinstance(self._outgoing, _Playing):

@@ -135,6 +135,8 @@ def _show_search(state: State) -> State:
     if state.search:
         nothing = "" if rows_of(state) else "   (nothing found; Esc closes)"
         imgui.text_unformatted(f"Search: {state.search}{nothing}")
+    elif "adding" in state.opened:
+        imgui.text_unformatted("Choose a scene to add as a layer · type to search · Esc goes back")
     else:
         imgui.text_disabled("Type to search")
     return state

@@ -4,7 +4,7 @@ from functools import partial
 
 from imgui_bundle import imgui
 
-from visualiser.live.actions import layer_list
+from visualiser.live.actions import layer_boxes, layer_list
 from visualiser.live.interface.backend import ACCENT, begin_window, button, packed
 from visualiser.live.state import State
 from visualiser.scene.layers.scene_layer import SceneLayer
@@ -81,10 +81,7 @@ def _about(state: State, name: str) -> str:
 def _outline(state: State, em: int) -> None:
     if not state.chosen:
         return
-    box = state.scene.value(state.key("box"), state.scene_time)
-    left, top, right, bottom = (
-        e * side for e, side in zip(box, state.picture_size * 2, strict=True)
-    )
+    left, top, right, bottom = layer_boxes.box_in_pixels(state)
     pen = imgui.get_background_draw_list()
     corners = imgui.ImVec2(left + 1, top + 1), imgui.ImVec2(right - 1, bottom - 1)
     pen.add_rect(*corners, packed((0, 0, 0), 0.5), thickness=3)

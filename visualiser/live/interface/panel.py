@@ -224,8 +224,9 @@ class PanelView:
 
 def _heading_of(state: State, row: Editable) -> str:
     if panel_rows.rank_of(state, row):
-        return state.subject.fractal.family
-    if state.chosen and row.own_key in state.scene.layers[state.chosen].own_keys():
+        family = state.subject.fractal.family
+        return f"{state.chosen} · {family}" if state.chosen else family
+    if panel_rows.is_the_layers(state, row):
         return f"layer {state.chosen}"
     table = row.own_key.partition(".")[0] if "." in row.own_key else "scene"
     return "more of the fractal" if table == "fractal" else table

@@ -45,7 +45,9 @@ def show_timeline(state: State, em: int, width: float) -> State:
     ):
         state = press(state) if button(label, lit, 3 * em * ("###" in label)) else state
         imgui.same_line()
-    imgui.text_disabled(f"× {abs(state.speed):g}   {time:.2f} of")
+    imgui.text_disabled(
+        f"× {abs(state.speed):g}   {state.scene_time if scene.endless else time:.2f} of"
+    )
     imgui.same_line()
     imgui.set_next_item_width(4.5 * em)
     flags = imgui.SliderFlags_.no_input

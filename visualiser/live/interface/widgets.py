@@ -101,7 +101,7 @@ class Widgets:
         views = self._loaded()
         shown = (
             state.scene,
-            state.clamped_time,
+            state.scene_time if state.scene.endless or state.chosen else state.clamped_time,
             state.camera,
             state.size,
             state.paused,

@@ -58,11 +58,15 @@ class QualityController:
         took = clock.now() - started
         self._done[picture] = _HEADROOM * took if took < _SATISFIED * budget.usual else math.inf
 
-    def presented(self, seconds: float, size: Size, moving: bool, compiling: bool) -> None:
-        """Learn from a frame that has gone to the screen. The cores may be needed for compiling."""
+    def presented(
+        self, seconds: float, size: Size, moving: bool, compiling: bool, whole: bool
+    ) -> None:
+        """Learn from a frame that has gone to the screen. The cores may be needed for compiling.
+
+        A `whole` one had all the screen's pixels, whatever the `screen_detail`."""
         self.presenting.learn(min(seconds, 0.03))
         if moving and not compiling:
-            self._screen.learn(seconds, math.prod(size) * self.screen_detail**2)
+            self._screen.learn(seconds, math.prod(size) * (1 if whole else self.screen_detail**2))
         detail = self._screen.within(_SLOWEST_PRESENTING, size)
         self.screen_detail = min(ROWS_BESIDE_COMPILER / min(size) if compiling else detail, 1)
 

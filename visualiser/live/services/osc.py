@@ -98,7 +98,7 @@ class Remote(Service):
 
     def _setting(self, state: State) -> Setting | None:
         awaited = state.shown_at is None and not (state.fault or state.after_hours or state.choices)
-        if awaited and any(key.startswith(state.key("view.")) for key in self._wanted):
+        if awaited and any(split_key(key)[1].startswith("view.") for key in self._wanted):
             return None  # a view that is fitted has no numbers until the first picture
         if self._check is None:
             self._check = _Check(Task(partial(self._valid_values, state, self._wanted)), state)
@@ -173,7 +173,7 @@ def _events_of(message: Message, state: State) -> list[Event]:
 def _checked(state: State, wanted: dict[str, list[Any]]) -> Values:
     editables = []
     for layer in {split_key(name)[0] for name in wanted}:
-        camera = state.camera if layer == state.chosen else None
+        camera = state.with_chosen(layer).camera
         editables += editables_in_layer(state.scene, layer, state.scene_time, camera)
     rows = {(row.key, row.part): row for row in editables}
     values: Values = {}

@@ -12,6 +12,7 @@ from visualiser.core.files import write_new
 from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime.tasks import Failure
 from visualiser.export.png import write_png
+from visualiser.live.actions.edits import with_views_of
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.services.service import Service
@@ -43,7 +44,7 @@ class Saver(Service):
         if request == "save-scene":
             self._writes.add(partial(self._write_scene, state.scene_to_save))
         elif request == "save-with-flight":
-            flown = state.scene_to_save.with_part_of(state.original, "view")
+            flown = with_views_of(state.scene_to_save, state.original)
             self._writes.add(partial(self._write_scene, flown))
         elif request == "save-picture":
             self._pictures.append((state.scene_to_save, state.size))

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from visualiser.core.errors import InputError, VisualiserError
 from visualiser.core.files import noting_reads
+from visualiser.core.parameters.toml import parse_toml
 from visualiser.core.resources import resource_folder
 from visualiser.core.runtime.tasks import Failure
 from visualiser.live.actions.table import BINDINGS
@@ -22,6 +23,7 @@ from visualiser.live.storage.home import Home
 from visualiser.live.storage.last_good import GoodVersion, LastGoodStore
 from visualiser.live.storage.settings import keys_in, settings_text
 from visualiser.rendering.text.fonts import check_font
+from visualiser.scene.files.saving import toml_text
 from visualiser.scene.shows.loading import Listing, listing_of, show_of
 from visualiser.scene.shows.scene_reader import SceneTexts
 from visualiser.scene.shows.show import Show
@@ -48,8 +50,9 @@ class ShowFiles:
         self._store = LastGoodStore(home, source, settings)
         self._good = self._store.read() if lenient else None
         self._lenient = lenient
+        self._is_running = False
         self.loaded, paths = self._read()
-        self._lenient = True
+        self._lenient = self._is_running = True
         self._watch = FileWatcher(paths, self._read)
 
     def poll(self, now: float) -> LoadedShow | None:
@@ -95,7 +98,12 @@ class ShowFiles:
             if good is None:
                 raise
             errors.append(_broken("show", error))
-        show, scenes = show_of(good.listing, self._settings, good.scenes)
+        try:
+            show, scenes = show_of(good.listing, self._settings, good.scenes)
+        except InputError:
+            if self._is_running:  # then it goes on with the layers that it has
+                raise
+            show, scenes = show_of(_without_layers(good.listing), self._settings, good.scenes)
         return good.listing, self._with_font(show, errors), scenes
 
     def _with_font(self, show: Show, errors: list[str]) -> Show:
@@ -131,6 +139,13 @@ class ShowFiles:
             self._store.write(self._good, own_font)
         except (VisualiserError, OSError) as error:
             log.warning("No copy of the show is kept to go back to: %s", error)
+
+
+def _without_layers(listing: Listing) -> Listing:
+    """No copy is kept of the files that a show's own layers name."""
+    document = parse_toml(listing.text)
+    kept = {key: value for key, value in document.items() if key.lower() != "layers"}
+    return listing._replace(text=toml_text(kept)) if kept != document else listing
 
 
 def _bound(table: Mapping[str, Any]) -> Keys:

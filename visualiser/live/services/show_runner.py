@@ -248,7 +248,8 @@ class ShowRunner(Service):
         if edited:
             self._order.edit(loaded.show)
             self._rehearsal.stop()
-        return replace(state, keys=loaded.keys)
+        presentation = state.presentation._replace(layers=self._order.show.layers)
+        return replace(state, keys=loaded.keys, presentation=presentation)
 
 
 def _is_remote_change(event: Event) -> bool:

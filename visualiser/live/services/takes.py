@@ -4,6 +4,7 @@ Whatever is in sight is sampled some thirty times a second, however it came abou
 panel, or the scene's own timeline, played at any speed.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -22,8 +23,10 @@ from visualiser.live.state import State
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.files.saving import scene_text, toml_text
 from visualiser.scene.layer_keys import Layer
+from visualiser.scene.layers.placeholders import filled_in
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.stack import drift_at, placed_layer
+from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import View
 from visualiser.scene.timeline import Keyframe, Keyframes
@@ -31,6 +34,9 @@ from visualiser.scene.timeline import Keyframe, Keyframes
 _EVERY = 1 / 32  # seconds
 _LONGEST_PART = 6000  # samples in one scene, which keeps a file within the limit of its size
 _STRAIGHT = 1e-7  # how far a number may be off the line between its neighbours, and be left out
+_NOT_KEPT = re.compile(
+    r"\{([\w.-]+\.)?(time|duration|caption|cycle|speed)(:[^{}]*)?\}", re.IGNORECASE
+)
 
 
 class _Sample(NamedTuple):
@@ -124,6 +130,8 @@ def _values_of(sample: _Sample) -> dict[str, Any]:
             own |= _in_sight(scene.played(name), placed.time, placed.size, bounds.get(name))
         elif placed.scene:
             own["clock"] = placed.time
+        elif isinstance(layer, TextLayer):
+            own["text"] = _with_times_filled_in(layer.text, scene, time)
         values |= {f"layers.{name}.{key}": value for key, value in own.items()}
     return values
 
@@ -135,6 +143,11 @@ def _in_sight(scene: Scene, time: float, size: Size, bounds: Bounds | None) -> d
     colour = dict(instant.colour) | {"cycle": 0.0}  # its cycling is in its shift
     tables = {"fractal": dict(instant.fractal), "view": view, "colour": colour}
     return dict(flattened({"seed": instant.seed, "growth": instant.growth, **tables}))
+
+
+def _with_times_filled_in(text: str, scene: Scene, time: float) -> str:
+    """A take has a clock of its own, and no caption, so it could not tell these again."""
+    return _NOT_KEPT.sub(lambda found: filled_in(found[0], scene, time, lambda name: None), text)
 
 
 def _is_sampled(layer: Layer) -> bool:
@@ -174,6 +187,7 @@ def _scene_of(samples: list[_Sample], rows: list[dict[str, Any]]) -> Scene:
             }
         elif isinstance(layer, Scene):
             always["keyframes"] = source.played(name).keyframes.from_start()
+            always["loop"] = False  # its sampled clock has been round already
         scene = replaced(
             scene.pinned("drift_period", 0.0), f"layers.{name}", layer.model_copy(update=always)
         )

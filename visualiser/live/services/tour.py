@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from visualiser.core.resources import built_in_scenes
+from visualiser.live.actions.edits import with_views_of
 from visualiser.live.actions.playlist import open_next
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
@@ -42,11 +43,11 @@ def _is_edited(state: State) -> bool:
     if state.entry.path != built_in_scenes().get(state.entry.name, Path()):
         return True
     original = state.entry.load()
-    return original != state.original or state.scene.with_part_of(original, "view") != original
+    return original != state.original or with_views_of(state.scene, original) != original
 
 
 def _is_far_inside(state: State) -> bool:
     if state.camera is None or state.bounds is None:
         return False
-    own = state.original.camera(state.scene_time, state.picture_size, state.bounds)
+    own = state.home_camera(state.bounds)
     return state.camera.radius * _FAR < own.radius

@@ -20,16 +20,21 @@ from visualiser.fractals.flame.transforms import KEYS
 from visualiser.fractals.flame.variations import VARIATIONS
 from visualiser.live.interface.help import help_groups
 from visualiser.scene.files.building import Timing
+from visualiser.scene.layer_keys import Layer
+from visualiser.scene.layers.image_layer import ImageLayer
+from visualiser.scene.layers.scene_layer import SceneLayer
+from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.shows.show import ShowOptions
 
 DOCS = Path(__file__).parent
 PICTURE = (320, 200)
 _FPS = 12
+_LAYERS = {"A scene or a crowd": SceneLayer, "A text": TextLayer, "An image": ImageLayer}
 
 _SHOWS = """\
-A show has these keys, a list of `scenes`, and a table `set` of values for all of them. A
-`[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own `set`,
+A show has these keys, a list of `scenes`, a table `set` of values for them all, and `layers`.
+A `[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own `set`,
 and its own value of any key down to `autopilot`."""
 
 
@@ -59,6 +64,8 @@ def _reference() -> str:
         f"## Top level\n\n{_keys_of(visualiser.Scene)}",
         f"## `[view]`\n\n{View.__doc__}\n\n{_keys_of(View)}",
         f"## `[colour]`\n\n{_keys_of(Colour)}",
+        f"## Layers\n\nEvery table headed `[[layers]]` has these keys.\n\n{_keys_of(Layer)}",
+        *(_layer_keys(*each) for each in _LAYERS.items()),
         f"## `[[keyframes]]`\n\nThese two, and any dotted keys.\n\n{_keys_of(Timing)}",
     ]
     for name, kind in kinds().items():
@@ -67,6 +74,15 @@ def _reference() -> str:
     sections.append(f"## Flame transforms\n\n{_transform_keys()}")
     sections.append(f"## Shows\n\n{_SHOWS}\n\n{_keys_of(ShowOptions)}")
     return "\n".join(sections)
+
+
+def _layer_keys(heading: str, layer: type[Layer]) -> str:
+    own = {
+        name: layer.model_fields[name]
+        for name in layer.own_keys()
+        if name not in Layer.model_fields
+    }
+    return f"### {heading}\n\n{layer.__doc__}\n\n{_rows_of(own)}"
 
 
 def _transform_keys() -> str:

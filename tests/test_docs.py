@@ -18,6 +18,10 @@ def blocks(language, pages=PAGES):
     return [block for page in pages for block in fence.findall(page.read_text("utf-8"))]
 
 
+def is_a_scene(text):
+    return "[fractal]" in text or ("[[layers]]" in text and "[[scenes]]" not in text)
+
+
 def test_the_generated_pages_are_up_to_date():
     for path, text in runpy.run_path(ROOT / "docs" / "make.py")["pages"]().items():
         assert path.read_text("utf-8") == text, "Run docs/make.py."
@@ -30,7 +34,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_scenes_in_the_manual_draw(opengl, tmp_path):
-    for text in filter(lambda text: "[fractal]" in text, blocks("toml")):
+    for text in filter(is_a_scene, blocks("toml")):
         (tmp_path / "example.toml").write_text(text, "utf-8")
         assert visualiser.render(tmp_path / "example.toml", size=(48, 32)).pixels.std() > 2, text
 

@@ -51,9 +51,7 @@ class Grammar:
         """In the `plain` notation % cuts nothing, and a lone rule always fires."""
         self._constants = dict(constants)
         self._plain = plain
-        self.names = long_names(rules)
-        self.axiom = read_word(shortened(axiom, self.names), self._constants)
-        self.rules = [read_rule(shortened(rule, self.names), self._constants) for rule in rules]
+        self.names, self.axiom, self.rules = _read(axiom, rules, tuple(self._constants))
         parts = (part for r in self.rules for part in (r.left, [r.head], r.right, r.body))
         modules = [*self.axiom, *(module for part in parts for module in part)]
         self.alphabet = "".join(sorted({module.symbol for module in modules}))
@@ -254,6 +252,15 @@ def too_many(wanted: int, fits: int) -> str:
     )
 
 
+@lru_cache(16)  # a system whose named numbers are keyframed is a new grammar in every frame
+def _read(
+    axiom: str, rules: tuple[str, ...], constants: tuple[str, ...]
+) -> tuple[dict[str, str], tuple[Module, ...], list[Rule]]:
+    names = long_names(rules)
+    word = read_word(shortened(axiom, names), constants)
+    return names, word, [read_rule(shortened(rule, names), constants) for rule in rules]
+
+
 def _write_values(word: Word, body: tuple[Module, ...], starts: Places, values: Bindings) -> None:
     for offset, module in enumerate(body if len(starts) else ()):
         for column, tree in enumerate(module.arguments):
@@ -266,4 +273,5 @@ def _weight_of(rule: Rule, values: Bindings) -> Any:
 
 def _value_of(tree: Tree, values: Bindings) -> Any:
     """The tree's value, kept within bounds. What has none, such as 0/0, counts as 0."""
-    return np.clip(np.nan_to_num(evaluate(tree, values, real=True)), -_LARGEST, _LARGEST)
+    value = evaluate(tree, values, real=True)
+    return np.where(np.isnan(value), 0.0, np.maximum(np.minimum(value, _LARGEST), -_LARGEST))[()]

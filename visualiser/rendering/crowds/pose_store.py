@@ -46,10 +46,11 @@ class PoseStore:
         poses = self.poses
         return all(poses[number] for number in set(standing.forms.tolist()))
 
-    def wanted(self, standing: Standing, in_step: bool) -> list[tuple[int, float]]:
+    def wanted(self, standing: Standing, in_step: bool, pace: float) -> list[tuple[int, float]]:
         """The forms that need a pose, the neediest first, each with the time of that pose.
 
-        Copies that are `in_step` are all of one age, and need only the poses round that."""
+        Copies that are `in_step` are all of one age, and need only the poses round that. The
+        faster their `pace`, the further those lie apart."""
         heights: dict[tuple[int, float], float] = {}
         columns = standing.forms, standing.times, standing.heights
         for form, time, height in zip(*(each.tolist() for each in columns), strict=True):
@@ -58,9 +59,9 @@ class PoseStore:
         needs: dict[int, tuple[float, float]] = {}
         for (number, time), height in heights.items():
             end = self._forms[number].end
-            gap = _SHORTEST_GAP if in_step else max(_SHORTEST_GAP, 1.6 * end / room)
+            gap = _SHORTEST_GAP * pace if in_step else max(_SHORTEST_GAP, 1.6 * end / room)
             for lead in _LEADS if in_step else (0,):
-                need, at = self._need(number, min(time + lead, end), gap, in_step)
+                need, at = self._need(number, min(time + lead * pace, end), gap, in_step)
                 need *= height / (1 + 10 * lead)
                 if need > needs.get(number, (0, 0))[0]:
                     needs[number] = need, at

@@ -18,7 +18,7 @@ def stamps_for(standing: Standing, poses: Sequence[list[Pose]]) -> Matrix:
     copies = zip(*(column.tolist()[::-1] for column in standing), strict=True)
     rows = [
         row
-        for matrix, height, form, time, opacity, haze in copies
+        for matrix, height, _, form, time, opacity, haze in copies
         if poses[form]
         for row in _stamps_of(poses[form], time, matrix, height, opacity, haze)
     ]

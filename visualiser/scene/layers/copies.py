@@ -19,7 +19,7 @@ from visualiser.core.native.kernels import random_stream
 from visualiser.core.parameters.toml import flattened
 from visualiser.fractals.shared.kind import Moment, NoFractal
 from visualiser.scene.layers.scene_layer import EACH_COPY, SceneLayer
-from visualiser.scene.model import Instant, Scene
+from visualiser.scene.model import Scene
 from visualiser.scene.sections import View
 from visualiser.scene.timeline import between
 
@@ -28,9 +28,11 @@ Numbers = NDArray[np.float64]
 _ALL_THEIR_OWN = 24  # copies, up to which each has a form to itself
 _USUAL_FORMS = 8
 _FURTHEST = 6  # times as far as the nearest on the ground
+_NEAR_EDGE = 1.25  # of the way from the horizon to the box's foot, at which the nearest stand
 _GROUND_COVER = 4.4
 _GROWN_BY = 0.7  # of a life, by which the scene's timeline has run
 _SPROUTING, _FADING = 0.12, 0.12  # of a life
+_LATE_SPROUTING = 1.5  # seconds, for a copy with a start of its own and no life
 _GOLDEN = (5**0.5 - 1) / 2
 _CHANCES = ("x", "y", "phase", "flip", "width", "form", *EACH_COPY)
 _UNIT_VIEW = View.model_construct(center=(Decimal(0), Decimal(0)), radius=Decimal(1))
@@ -42,6 +44,7 @@ class Standing(NamedTuple):
     # From a form's own plane, where its foot is at 0 and its height is 1, to the box's pixels.
     matrices: Numbers  # N x 2 x 3
     heights: Numbers  # pixels
+    full_heights: Numbers  # once they have sprouted
     forms: NDArray[np.int64]
     times: Numbers  # on the forms' timelines
     opacities: Numbers
@@ -68,6 +71,11 @@ class Copies(Crowd):
         return min(self.layer.forms or usual, self.count) if differ or self.shared_ranges else 1
 
     @property
+    def in_step(self) -> bool:
+        """Whether all copies are of one age, which does not come round again."""
+        return not (self.layer.endless or self.layer.vary.keys() & {"start", "speed"})
+
+    @property
     def shared_ranges(self) -> dict[str, Any]:
         return {key: ends for key, ends in flattened(self.layer.vary) if key not in EACH_COPY}
 
@@ -90,14 +98,15 @@ class Copies(Crowd):
         clocks: Any = self.time - self._varied("start", lasting, 0.0)
         births: Any = np.zeros(self.count)
         if lives.any():
-            births, ages = np.divmod(clocks / lives + (numbers * 2**0.5 + lasting["phase"] / 8), 1)
+            births, ages = np.divmod(clocks / lives + (numbers * 2**0.5 + lasting["phase"][0]), 1)
             clocks = ages * np.maximum(lives, self.played.duration / _GROWN_BY)
             sizes, opacities = _eased(ages / _SPROUTING), _eased((1 - ages) / _FADING)
         else:
-            sizes, opacities = np.ones(self.count), (clocks >= 0) * 1.0
+            opacities = np.ones(self.count)
+            sizes = _eased(clocks / _LATE_SPROUTING) if "start" in layer.vary else opacities
         chances = self._chances(numbers + self.count * births.astype(np.int64))
         feet, heights, turns, nearness = self._arranged(size, aspect, chances, births)
-        heights = heights * sizes * layer.size * self._varied("size", chances, 1.0)
+        heights = heights * layer.size * self._varied("size", chances, 1.0)
         turns = turns + np.radians(self._varied("lean", chances, 0.0))
         widths = np.ones(self.count)
         if layer.arrange == "ground" and "size" not in layer.vary:
@@ -105,6 +114,7 @@ class Copies(Crowd):
         if self.count > self.form_count and (layer.arrange == "ground" or self.form_count > 1):
             widths = (0.88 + 0.24 * chances["width"]) * np.where(chances["flip"] < 0.5, -1, 1)
             turns += 0 if "lean" in layer.vary else 0.14 * (chances["lean"] - 0.5)
+        full_heights, heights = heights, heights * sizes
         across = heights * np.exp(1j * turns)
         if layer.arrange == "scatter":  # by their middles
             feet = feet - 0.5j * across
@@ -112,14 +122,25 @@ class Copies(Crowd):
         standing = Standing(
             np.stack([columns.real, columns.imag], axis=1),
             heights,
+            full_heights,
             (numbers + 5 * births.astype(np.int64)) % self.form_count,
             self._on_timeline(clocks * self._varied("speed", chances, 1.0)),
             opacities * self._varied("opacity", chances, 1.0),
-            layer.haze * ((1 / nearness - 1) / (_FURTHEST - 1)) ** 0.8,
+            self._haze_of(nearness),
         )
         order = np.argsort(nearness, kind="stable")
         order = order[(standing.opacities[order] > 0) & (heights[order] > 0.5)]
         return Standing._make(column[order] for column in standing)
+
+    def haze_at(self, downs: Numbers) -> Numbers:
+        """Of the ground, at shares of the way down the box."""
+        horizon = self.layer.horizon
+        drops = np.clip((downs - horizon) / max(1 - horizon, 1e-9) / _NEAR_EDGE, 0, 1) ** 1.25
+        return self._haze_of(1 / _FURTHEST + drops * (1 - 1 / _FURTHEST))
+
+    def _haze_of(self, nearness: Numbers) -> Numbers:
+        """It mixes in linear light, where a little shows much, so it sets in slowly."""
+        return self.layer.haze * np.clip((1 / nearness - 1) / (_FURTHEST - 1), 0, 1) ** 1.5
 
     def _arranged(
         self, size: Size, aspect: float, chances: dict[str, Numbers], births: Numbers
@@ -132,7 +153,12 @@ class Copies(Crowd):
         flat = np.ones(count)
         if self.layer.arrange == "row":
             tall = 0.92 * min(height, width / count / aspect)
-            return (numbers + 0.5) * width / count + 0.5j * (height - tall) - eye, tall, 0, flat
+            return (
+                (numbers + 0.5) * width / count + 0.5j * (height - tall * self.layer.size) - eye,
+                tall,
+                0,
+                flat,
+            )
         if self.layer.arrange == "ring":  # they point outward, and touch at their middles
             outer = 0.48 * min(size)
             tall = outer / max(0.5 + count * aspect / math.tau, 1.15)
@@ -154,7 +180,7 @@ class Copies(Crowd):
         margin = heights * aspect * self.layer.size / 2  # they go round, out of sight
         xs = (across - eye.real * nearness / (width + 2 * margin)) % 1 * (width + 2 * margin)
         drop = (nearness - 1 / _FURTHEST) / (1 - 1 / _FURTHEST)
-        ys = height * (1 - self.layer.horizon) * (1 - 1.25 * drop**0.8) - eye.imag * nearness
+        ys = height * (1 - self.layer.horizon) * (1 - _NEAR_EDGE * drop**0.8) - eye.imag * nearness
         return xs - margin + 1j * ys, heights, 0, nearness
 
     def _chances(self, numbers: NDArray[np.int64]) -> dict[str, Numbers]:
@@ -186,10 +212,11 @@ def crowd_scene(
 ) -> Scene:
     """A scene whose one drawable is the crowd at that time. It has the glow of what is copied."""
     if not layer.endless:  # then it comes to rest
-        (_, start), (speed, _) = (sorted(layer.vary.get(k, (v, v))) for k, v in _UNVARIED)
-        time = min(time, start + last_change_of(played) / max(speed, 1e-9))
+        start, speed = max(layer.vary.get("start", [0.0])), min(layer.vary.get("speed", [1.0]))
+        settling = max(last_change_of(played) / max(speed, 1e-9), _LATE_SPROUTING * bool(start))
+        time = min(time, start + settling)
     copies = Copies(layer, played, time, seed, layer.haze_colour or background, offset)
-    colour = _instant_of(played, time).colour
+    colour = played.at(min(time, last_change_of(played))).colour
     colour = colour.model_copy(update={"shift": 0.0, "palette": "aurora"})
     if layer.transparent:
         colour = colour.model_copy(update={"background": copies.haze_colour, "vignette": 0.0})
@@ -197,15 +224,15 @@ def crowd_scene(
     return Scene.model_construct(fractal=fractal, colour=colour, view=_UNIT_VIEW)
 
 
-_UNVARIED = (("start", 0.0), ("speed", 1.0))
-
-
-def _instant_of(scene: Scene, time: float) -> Instant:
-    return scene.at(min(time, last_change_of(scene)))
-
-
 def last_change_of(scene: Scene) -> float:
-    return max(scene.duration, scene.keyframes[-1].time if scene.keyframes else 0)
+    """The time after which a copy of it stands still."""
+    grows = scene.fractal.grows and scene.growth is None and "growth" not in scene.keyframes.stops
+    last = scene.keyframes[-1].time if scene.keyframes else 0.0
+    return (
+        max(scene.duration, last)
+        if grows or scene.layers or scene.loop or scene.colour.cycle
+        else last
+    )
 
 
 def _eased(shares: Numbers) -> Numbers:

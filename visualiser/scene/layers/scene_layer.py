@@ -53,9 +53,12 @@ class SceneLayer(Layer, Scene):
     haze_colour: str | None = parameter(
         None, "The haze's colour; left out, the outer scene's background.", unit="colour"
     )
+    ground_colour: str | None = parameter(
+        None, "The colour of the ground itself; left out, none is drawn.", unit="colour"
+    )
     offset: SkipValidation[complex] = 0j  # of its camera by the outer scene's drift, in view units
 
-    _check_colour = checked_colour("haze_colour")
+    _check_colour = checked_colour("haze_colour", "ground_colour")
 
     @classmethod
     def own_keys(cls) -> list[str]:

@@ -1,0 +1,43 @@
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from visualiser.core.native.arrays import Layout
+from visualiser.core.native.kernels import Kernel
+from visualiser.core.native.sixteens import (
+    first_four_spread,
+    fourths_spread,
+    greater,
+    lesser,
+    moved_down,
+    put_sixteen,
+    root,
+    sixteen_at,
+    sixteen_of,
+)
+
+Table = Annotated[NDArray[np.float32], Layout("float32", 2, writable=True)]
+
+
+def work(values: Table, results: Table) -> None:
+    a, b = sixteen_at(values, 0), sixteen_at(values, 16)
+    put_sixteen(results, 0, (a + b) * a / b - sixteen_of(np.float32(2)))
+    put_sixteen(results, 16, greater(a, b) - root(lesser(a, b)))
+    put_sixteen(results, 32, first_four_spread(moved_down(a)))
+    put_sixteen(results, 48, fourths_spread(a))
+
+
+def test_sixteens_give_the_same_numbers_compiled_and_interpreted():
+    a, b = values = np.random.default_rng(1).uniform(1, 9, (2, 16)).astype(np.float32)
+    expected = [
+        (a + b) * a / b - 2,
+        np.maximum(a, b) - np.sqrt(np.minimum(a, b)),
+        np.repeat(a[4:8], 4),
+        np.repeat(a[3::4], 4),
+    ]
+    kernel = Kernel(work)
+    for run in (kernel, kernel.interpreted):
+        results = np.zeros((4, 16), np.float32)
+        run(values, results)
+        assert np.array_equal(results, expected)

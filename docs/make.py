@@ -33,7 +33,7 @@ _FPS = 12
 _LAYERS = {"A scene or a crowd": SceneLayer, "A text": TextLayer, "An image": ImageLayer}
 
 _SHOWS = """\
-A show has these keys, a list of `scenes`, a table `set` of values for them all, and `layers`.
+A show has these keys, a list of `scenes`, a table `set` of values for all, and `layers`.
 A `[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own `set`,
 and its own value of any key down to `autopilot`."""
 

@@ -34,6 +34,7 @@ class IteratedFunctions(PlottedPoints):
     """The attractor of a set of affine maps."""
 
     kind = "ifs"
+    shaped_by_seed = False
     palette = "fern"
     family = "Ferns and chaos games"
     leading = ("maps", "colour_by", "brightness")

@@ -50,6 +50,7 @@ class Fractal(Parameters):
     kind: ClassVar[str]
     palette: ClassVar[str] = "aurora"
     grows: ClassVar[bool] = True
+    shaped_by_seed: ClassVar[bool] = True  # and not only its grain
     family: ClassVar[str] = "Others"  # its group in the gallery
     leading: ClassVar[tuple[str, ...]] = ()  # the parameters that matter most, in order
     plugin: ClassVar[str] = ""  # the file or module that defined it, unless it is built in

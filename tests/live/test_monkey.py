@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests.live.layered import CROWD, FIELD, TREE, layered, logo_in
 from tests.live.playing import playing, still
 from tests.making import reopened
 from visualiser.live.actions.table import DEFAULT_KEYS
@@ -64,5 +65,39 @@ def test_random_input_fails_nothing_and_leaves_a_scene_that_can_be_saved(tmp_pat
         player.loop.state = closed.opening(Entry.of(still("sunflower", growth=0.5)))
         player.settle()
         assert player.error().max() <= 1
+    for saved in tmp_path.glob("*.toml"):
+        assert not load_show(saved).faults
+
+
+@pytest.mark.parametrize("own", [{}, {"fractal": {"kind": "escape"}}], ids=["bare", "on a fractal"])
+@pytest.mark.slow
+def test_random_input_among_layers_fails_nothing(tmp_path, own):
+    chance = random.Random(int(os.environ.get("MONKEY_SEED", "1")) * 2 + bool(own))
+    logo = logo_in(tmp_path)
+    scene = layered(
+        FIELD | {"blur": 0.02, "distance": 2},
+        {"name": "tree", "scene": "tree", "fractal.generations": 4, "box": [0, 0, 0.5, 1]},
+        {"name": "fern", "scene": "fern", "fractal.points": 1e5, "start": 1, "mask": "sky"},
+        {"name": "inner", "layers": [TREE, {"text": "in"}], "blend": "add"},
+        CROWD,
+        {"name": "pinned", "text": "{time} {depth}", "pin": [0, 0], "pin_to": "sky"},
+        {"image": str(logo), "box": [0.7, 0.1, 0.9, 0.3]},
+        drift=[0.05, 0.02],
+        **own,
+    )
+    for_layers = ["f3", "alt+up", "alt+up", "alt+down", "shift+a", "shift+up", "k", "r", "u"]
+    with playing(scene, (240, 150), output_dir=tmp_path, speed=4) as player:
+        player.clock.patience = 0.003
+        for _ in range(6):
+            player.loop.state = player.state.opening(Entry.of(scene))
+            for _ in range(60):
+                key = chance.choice(for_layers)
+                extra = [events.Key(key, True), events.Key(key, False)] * (chance.random() < 0.4)
+                extra += [events.Drop(logo)] * (chance.random() < 0.02)
+                size = player.state.size
+                state = player.at_once(*extra, *random_events(chance, size))
+                player.loop.state = replace(state, quitting=False)
+                assert not player.failures
+            assert reopened(state.scene_to_save) == state.scene_to_save
     for saved in tmp_path.glob("*.toml"):
         assert not load_show(saved).faults

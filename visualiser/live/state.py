@@ -20,7 +20,7 @@ from visualiser.scene.layer_keys import WHOLE_PICTURE, Layer, split_key
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.stack import PixelBox, pixel_box
 from visualiser.scene.model import Instant, Scene
-from visualiser.scene.sections import View
+from visualiser.scene.sections import Colour, View
 
 # What an action wants done outside the state. A service does it, before the next event.
 Request = Literal["gallery", "save-picture", "save-scene", "save-with-flight", "copy", "paste"]
@@ -315,6 +315,8 @@ class State:
         own = {self.key(name) for name in layer.own_keys()}
         kept = self.scene.keyframes.only(lambda key: key in own or split_key(key)[0] != self.chosen)
         subject = replaced(subject, "keyframes", subject.keyframes.from_start())
+        # Whether its background shows is for the layer's `transparent` to say.
+        subject = replaced(subject, "colour", Colour.model_construct(**dict(subject.colour)))
         scene = replaced(self.scene, f"layers.{self.chosen}", as_layer(subject, layer))
         return replace(self, scene=replaced(scene, "keyframes", kept))
 

@@ -3,6 +3,7 @@ from tests.live.playing import playing, showing
 from tests.live.stalling import broken
 from visualiser.live.display.thumbnails import Thumbnails
 from visualiser.live.input.events import Drop
+from visualiser.live.storage.library import users_entries
 
 
 def test_a_scene_is_copied_pasted_and_dropped_and_rubbish_is_not(tree, tmp_path):
@@ -42,3 +43,10 @@ def test_mutants_are_bred_from_the_one_that_is_picked(tree):
         assert player.send("return").choices.entries[4].load() == child != visualiser.load(tree)
         state = player.send("return")
     assert state.choices is None and state.scene.fractal == child.fractal
+
+
+def test_the_gallery_lists_a_scene_of_layers_but_no_other_file_that_has_layers(tmp_path):
+    (tmp_path / "scene.toml").write_text('[[layers]]\ntext = "a"')
+    (tmp_path / "show.toml").write_text('scenes = ["fern"]\n[[layers]]\ntext = "a"')
+    (tmp_path / "other.toml").write_text('layers = ["a", "b"]')
+    assert [entry.path.name for entry in users_entries([tmp_path], ())] == ["scene.toml"]

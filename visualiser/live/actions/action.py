@@ -26,20 +26,21 @@ CONTEXTS: dict[str, Callable[[State], bool]] = {
     "layered": lambda s: s.choices is None and bool(s.scene.layers),
     "viewing": lambda s: s.choices is None,
     "spatial": lambda s: s.choices is None and s.bounds is not None and s.bounds.solid is not None,
-    "julia": lambda s: s.choices is None and julia_sets.has_dual(s),
+    "steering": lambda s: s.choices is None and s.has_camera,
+    "julia": lambda s: CONTEXTS["steering"](s) and julia_sets.has_dual(s),
     "copies": lambda s: (
-        s.choices is None
+        CONTEXTS["steering"](s)
         and isinstance(s.subject.fractal, HasSmallCopies)
         and s.subject.fractal.has_copies()
     ),
-    "orbits": lambda s: s.choices is None and isinstance(s.subject.fractal, HasOrbits),
+    "orbits": lambda s: CONTEXTS["steering"](s) and isinstance(s.subject.fractal, HasOrbits),
     "inset": lambda s: (
         s.choices is None
         and (s.outer is not None or ("inset" in s.opened and CONTEXTS["julia"](s)))
     ),
     "timeline": lambda s: s.choices is None and "timeline" in s.opened,
     "keyframe": lambda s: CONTEXTS["timeline"](s) and keyframes.selected(s) is not None,
-    "maps": lambda s: s.choices is None and len(map_frames.maps_of(s)) > 0,
+    "maps": lambda s: CONTEXTS["steering"](s) and len(map_frames.maps_of(s)) > 0,
     "frames": lambda s: s.choices is None and s.frames is not None,
 }
 # What a kiosk's visitors may do only if the show grants it.

@@ -15,7 +15,7 @@ _OF_A_FRACTAL = r"view\.|growth|colour\.(?!background|vignette)"
 
 
 def editables(state: State) -> list[Editable]:
-    """The panel's rows: the values that have any effect, with the kind's `leading` ones first."""
+    """The panel's rows: the values that have any effect, with the kind's `leading` ones early."""
     idle = state.instant.fractal.idle()
     rows = editables_in_layer(state.scene, state.chosen, state.scene_time, state.camera)
     rows = [
@@ -25,7 +25,10 @@ def editables(state: State) -> list[Editable]:
     ]
     if not state.subject.fractal.kind:  # only its background is drawn
         rows = [row for row in rows if not re.match(_OF_A_FRACTAL, row.own_key)]
-    return sorted(rows, key=lambda row: rank_of(state, row) or math.inf)
+    rows.sort(key=lambda row: rank_of(state, row) or math.inf)
+    if not state.has_camera:  # a crowd's own keys matter more than its fractal's
+        rows.sort(key=lambda row: not is_the_layers(state, row))
+    return rows
 
 
 def is_the_layers(state: State, row: Editable) -> bool:

@@ -192,9 +192,8 @@ def _in_the_layers() -> Iterator[Action]:
     yield from pair(keys, "Bring it forward, send it back", layer_list.move_forward, (1, -1))
     yield Action("layer-hide", "return", "Hide or show it", layer_list.toggle_visible, "layers")
     yield Action("layer-remove", "delete", "Remove it", layer_list.remove, "layers")
-    text = "Add a scene, a text"
-    yield Action("layer-add", "insert a", text, layer_list.add_from_gallery, "layers")
-    yield Action("layer-add-text", "shift+insert shift+a", text, layer_list.add_text, "layers")
+    yield Action("layer-add", "a insert", "Add a scene", layer_list.add_from_gallery, "layers")
+    yield Action("layer-add-text", "shift+a", "Add a text", layer_list.add_text, "layers")
 
 
 def _of_the_camera() -> Iterator[Action]:

@@ -12,6 +12,7 @@ from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime import memory
 from visualiser.core.runtime.tasks import Failure, attempt
 from visualiser.live.display.live_view import LiveView
+from visualiser.live.display.spare_renderers import SpareRenderers
 from visualiser.live.pacing.quality import PictureQuality
 from visualiser.live.pacing.resolution import SHARP_ROWS
 from visualiser.rendering.gl.gpu import Gpu
@@ -28,7 +29,10 @@ from visualiser.scene.model import Scene
 
 _EARLY = 1.5  # seconds before its start, at which a layer begins to be drawn
 _BLUR_DRAWN = 0.8  # pixels of sigma in the small picture that a blurred layer is drawn as
-_BLUR_LEFT = 0.5  # of that is blurred; the rest comes from its coarse pixels and their stretching
+_BLUR_SMOOTH = 2.2  # so many hide its pixels altogether,
+_CHEAP_ROWS = 180  # and are drawn if that takes no more rows than these
+_BLUR_LEFT = 0.5  # pixels of sigma that come from the coarse pixels and their stretching
+_COARSEST_BLURRED = 1 / 7  # of the screen's pixels along a side, in a field's draft
 _SELDOM = 0.045  # seconds between the pictures of such a layer
 _MARKS_WEIGHT = 4  # marks cannot do with less time, as a field can
 
@@ -50,6 +54,7 @@ class SceneView:
         quality: PictureQuality,
         share: memory.Share = memory.MAIN,
         for_screen: bool = True,
+        spares: SpareRenderers | None = None,
     ) -> None:
         """Unless it is `for_screen`, nothing fades in, and nothing is drawn smaller than it is."""
         self._gpu = gpu
@@ -57,6 +62,7 @@ class SceneView:
         self.quality = quality
         self._share = share
         self._for_screen = for_screen
+        self._spares = spares or SpareRenderers(gpu)
         self._compositor = Compositor(gpu)
         self._flat = FlatLayers(gpu)
         self._views: dict[str, SceneView] = {}  # of the layers that are scenes
@@ -72,7 +78,7 @@ class SceneView:
     def own(self) -> LiveView:
         """Of the scene's own fractal, or of its bare background."""
         if self._own is None:
-            self._renderer = Renderer(self._gpu, self._share)
+            self._renderer = self._spares.take(self._share)
             self._own = LiveView(self._renderer, self._samples, self.quality, self._for_screen)
         return self._own
 
@@ -98,6 +104,13 @@ class SceneView:
         self.forget()
         if self._renderer:
             self._renderer.release(surfaces)
+
+    def discard(self) -> None:
+        """Its layer has gone, and another can have its renderer."""
+        self.release()
+        if self._renderer:
+            self._spares.put_back(self._renderer, self._share)
+        self._renderer = self._own = None
 
     def stop(self) -> None:
         self._rearranged = False
@@ -199,7 +212,7 @@ class SceneView:
         """A layer that has become another sort of thing starts afresh, as a new scene does."""
         for name, sort in list(self._sorts.items()):
             if sort != _sort_of(layers.get(name)):
-                self._views.pop(name).release()
+                self._views.pop(name).discard()
                 self._blurred.pop(name, None)
                 del self._sorts[name]
         self._flat.keep_only(layers)
@@ -212,7 +225,7 @@ class SceneView:
             quality = PictureQuality(self.quality.controller)
             share = self._share.part(scenes)
             self._views[name] = SceneView(
-                self._gpu, self._samples, quality, share, self._for_screen
+                self._gpu, self._samples, quality, share, self._for_screen, self._spares
             )
             self._sorts[name] = _sort_of(placed.layer)
         view = self._views[name]
@@ -220,6 +233,8 @@ class SceneView:
         scale = self._scale_of(placed, size)
         view.quality.weight = self.quality.weight * weight * scale
         view.quality.may_slow = self.quality.may_slow
+        # Its few pixels are stretched, so a draft with far fewer still would show as blocks.
+        view.quality.least_field_detail = min(_COARSEST_BLURRED / scale, 1) if scale < 1 else 0
         if isinstance(placed.layer, SceneLayer) and placed.layer.is_crowd:
             view.quality.least_detail = min(SHARP_ROWS / min(size), 1)  # fewer would save little
         if scale < 1 and view.ready and now - view.updated_at < _SELDOM:
@@ -231,7 +246,8 @@ class SceneView:
         sigma = placed.layer.blur * size[1]
         if sigma < 1.5 * _BLUR_DRAWN or not self._for_screen:
             return 1.0
-        return max(0.8 ** round(math.log(_BLUR_DRAWN / sigma, 0.8)), 1 / 16)
+        scale = max(_BLUR_DRAWN / sigma, min(_BLUR_SMOOTH / sigma, _CHEAP_ROWS / size[1], 1))
+        return max(0.8 ** round(math.log(scale, 0.8)), 1 / 16)
 
     def _layer_image(self, placed: Placed, size: Size) -> LayerImage | None:
         name = placed.layer.name

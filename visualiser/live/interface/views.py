@@ -34,6 +34,7 @@ class Views:
         self._thumbnails = Thumbnails(screen.gpu, PictureQuality(quality, 2), boundary, cache)
         self._preview = Preview(Offscreen(screen.gpu, 1, PictureQuality(quality)))
         self._grid = GridView(backend, self._thumbnails, self._preview, Titles(screen.gpu))
+        self._chosen: str | None = None  # in the list of layers, in the last frame
         self._command: tuple[int, str] | None = None
         inset = Offscreen(screen.gpu, 2, PictureQuality(quality, weight=0.5))
         self._guides = Guides(backend, inset, boundary)
@@ -75,7 +76,10 @@ class Views:
         right = state.picture_size[0]
         if state.choices is None:
             state = self._guides.show(state, right)
-            state = show_layers(state, self.backend.em) if "layers" in state.opened else state
+            chosen = state.chosen if "layers" in state.opened else None
+            if chosen is not None:
+                state = show_layers(state, self.backend.em, scroll=chosen != self._chosen)
+            self._chosen = chosen
             state = self._panel.show(state)
             if "timeline" in state.opened and not is_in_editor(state):
                 state = show_timeline(state, self.backend.em, right)

@@ -101,7 +101,7 @@ class Widgets:
         views = self._loaded()
         shown = (
             state.scene,
-            state.scene_time if state.scene.endless or state.chosen else state.clamped_time,
+            state.scene_time if state.scene.layers else state.clamped_time,
             state.camera,
             state.size,
             state.paused,

@@ -82,6 +82,7 @@ class PictureQuality:
         self.weight = weight  # its claim on a frame, beside the others'
         self.may_slow = True  # whether it may halve the frame rate, to be sharper or sooner
         self.least_detail = 0.0  # the share of its sides below which it is never drafted
+        self.least_field_detail = 0.0  # the same for the iterating of a morphing field
         self.reset(1.0)
 
     def reset(self, finished_cost: float) -> None:
@@ -102,7 +103,8 @@ class PictureQuality:
         """It gets no more pixels than the screen is presented with."""
         detail = min(self._pixels.within(budget.most, size), self.controller.screen_detail)
         detail = max(detail, self.least_detail)
-        return Quality(allowance, detail, self._field_pixels.within(allowance, size) / detail)
+        field_detail = max(self._field_pixels.within(allowance, size), self.least_field_detail)
+        return Quality(allowance, detail, field_detail / detail)
 
     def learn(self, took: float, picture: Picture, budget: Budget, size: Size) -> None:
         """From a picture that was drawn in motion, in `took` seconds."""

@@ -15,6 +15,7 @@ from visualiser.live.storage.library import entries_of, first_readable, label_of
 from visualiser.scene.files.layer_tables import free_name
 from visualiser.scene.layers.image_layer import ImageFile, ImageLayer
 
+_IMAGES = (".png", ".jpg", ".jpeg", ".webp")
 _FEW = 15  # scenes, which are all in sight if they are not split into groups
 
 
@@ -36,8 +37,14 @@ class Opener(Service):
             return state.with_notice(str(error))
         after = state.index + 1
         playlist = (*state.playlist[:after], *entries, *state.playlist[after:])
-        state = replace(state, playlist=playlist, choices=None, touched_at=state.now)
-        return state.opening(entries[first_readable(entries)])
+        listed = replace(state, playlist=playlist, choices=None, touched_at=state.now)
+        opened = listed.opening(entries[first_readable(entries)])
+        if opened.showing != state.showing:
+            return opened
+        if event.path.suffix.lower() in _IMAGES and state.keys["layers"]:
+            key = state.keys["layers"][0].title()
+            return state.with_notice(f"It holds no scene. To add it as a layer, press {key} first")
+        return replace(state, notice=opened.notice)
 
     def serve(self, state: State, request: Request) -> State:
         if request != "gallery":
@@ -55,7 +62,7 @@ class Opener(Service):
 
 def _with_file(state: State, path: Path) -> State:
     """A file that is dropped while the list of layers is open becomes one."""
-    if path.suffix.lower() not in (".png", ".jpg", ".jpeg", ".webp"):
+    if path.suffix.lower() not in _IMAGES:
         entries = entries_of(path)
         return add_scene(state, entries[first_readable(entries)])
     name = free_name(path.stem, list(state.scene.layers))

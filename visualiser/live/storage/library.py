@@ -21,9 +21,9 @@ Settings = Mapping[str, Any] | None
 
 _MOST_FROM_A_FOLDER = 500
 _LABEL_LINE = re.compile(r"""^(title|caption|kind) *= *["'](.*)["']""", re.MULTILINE)
-_FRACTAL_TABLE = re.compile(
-    r"""^[\s\["']*(fractal|layers)["'\s]*[].=]""", re.IGNORECASE | re.MULTILINE
-)
+_FRACTAL_TABLE = re.compile(r"""^[\s\["']*fractal["'\s]*[].=]""", re.IGNORECASE | re.MULTILINE)
+_LAYER_TABLE = re.compile(r"^\s*(\[\[\s*layers\s*]]|layers\s*=\s*\[\s*\{)", re.I | re.MULTILINE)
+_SHOWS_SCENES = re.compile(r"^\s*(\[\[\s*scenes\s*]]|scenes\s*=)", re.IGNORECASE | re.MULTILINE)
 
 
 def built_in_entries(settings: Settings = None) -> list[Entry]:
@@ -78,10 +78,17 @@ def users_entries(folders: Iterable[Path], known: Iterable[Entry]) -> list[Entry
         with suppress(OSError):
             for path in sorted(folder.glob("*.toml"))[:_MOST_FROM_A_FOLDER]:
                 with suppress(InputError):
-                    if path.resolve() not in seen and _FRACTAL_TABLE.search(read_text(path)):
+                    if path.resolve() not in seen and _is_a_scene(read_text(path)):
                         seen.add(path.resolve())
                         entries += entries_of(path)
     return entries
+
+
+def _is_a_scene(text: str) -> bool:
+    """A show can have layers too, and another program's settings a key of that name."""
+    if _LAYER_TABLE.search(text):
+        return not _SHOWS_SCENES.search(text)
+    return bool(_FRACTAL_TABLE.search(text))
 
 
 def label_of(entry: Entry, group: str = "") -> tuple[str, str]:

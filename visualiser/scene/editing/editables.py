@@ -134,10 +134,10 @@ class Editable(NamedTuple):
         if self.choices:
             index = self.choices.index(value) + int(math.copysign(1, steps))
             return self.choices[index % len(self.choices)]
-        if self.traits.unit == "length":
-            return ROUGH.multiply(value, Decimal(f"{0.95**steps:.3g}"))
         if not self.is_number:
             return self.key_value
+        if self.traits.unit == "length":
+            return ROUGH.multiply(value, Decimal(f"{0.95**steps:.3g}"))
         if isinstance(value, Decimal):
             return self.key_value_with(EXACT.add(value, Decimal(f"{steps * self.step:.3g}")))
         low, high = self.limits or (-math.inf, math.inf)
@@ -189,7 +189,7 @@ def editables_in_layer(
     if name:
         layer = scene.layer_at(name, time)
         declared = type(layer).model_fields
-        for key in sorted(layer.own_keys(), key=lambda key: key in Layer.model_fields):
+        for key in sorted(layer.own_keys(), key=_rank_in_layer):
             idle = key in _OF_A_CROWD and isinstance(layer, SceneLayer) and not layer.is_crowd
             if not (idle or key in ("name", "vary") or traits_of(declared[key]).unit == "file"):
                 found += _editables_in(key, getattr(layer, key), declared[key])
@@ -206,6 +206,11 @@ def editables_in_layer(
         return own
     own = [each for each in own if each.key not in ("title", "caption")]
     return [each._replace(key=f"layers.{name}.{each.key}") for each in (*found, *own)]
+
+
+def _rank_in_layer(key: str) -> tuple[bool, bool]:
+    """What the layer shows comes before the keys that every layer has."""
+    return key in Layer.model_fields, key == "transparent"
 
 
 def _view_value(scene: Scene, key: str, time: float) -> Any:

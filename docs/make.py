@@ -34,8 +34,8 @@ _LAYERS = {"A scene or a crowd": SceneLayer, "A text": TextLayer, "An image": Im
 
 _SHOWS = """\
 A show has these keys, a list of `scenes`, a table `set` of values for all, and `layers`.
-A `[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own `set`,
-and its own value of any key down to `autopilot`."""
+A `[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own
+`set`, and its own value of any key down to `autopilot`."""
 
 
 def pages() -> dict[Path, str]:

@@ -47,15 +47,19 @@ def main():
             "a label that changes": {"text": "{time:.3f} s, {count} seeds", "plate": True},
             "a logo": {"image": str(logo), "box": [0.88, 0.03, 0.98, 0.12]},
         }
-        bare = visualiser.load("sunflower", set={"title": "", "caption": "", "duration": 1e4, "growth": 1})
+        bare = visualiser.load(
+            "sunflower", set={"title": "", "caption": "", "duration": 1e4, "growth": 1}
+        )
         for name, keys in layers.items():
             layered = visualiser.load(bare, set={f"layers.a.{k}": v for k, v in keys.items()})
-            changes = [lambda state, scene=scene: replace(state, scene=scene) for scene in (bare, layered)]
+            changes = [
+                lambda state, scene=scene: replace(state, scene=scene) for scene in (bare, layered)
+            ]
             without, with_it = in_turns(bare, changes, 20, 6)
             print(f"{name}: {with_it - without:.2f} ms more than {without:.2f}")
     changes = [lambda state, at=at: replace(state, time=at) for at in (10, 36_000)]
     early, late = in_turns("meadow", changes, 15, 20)
-    print(f"the meadow: {early:.1f} ms after ten seconds, {late / early:.2f} times that after ten hours")
+    print(f"the meadow: {early:.1f} ms at ten seconds, {late / early:.2f} times that at ten hours")
 
 
 if __name__ == "__main__":

@@ -61,6 +61,11 @@ def _load(builder: Any, place: Any) -> Any:
     return builder.load(place, align=4)
 
 
+def _load_shorts(builder: Any, place: Any) -> Any:
+    shorts = builder.bitcast(place, ir.VectorType(ir.IntType(16), 16).as_pointer())
+    return builder.uitofp(builder.load(shorts, align=8), _SIXTEEN.vector)
+
+
 def _shuffled(order: Any) -> Callable[[Any, Any], Any]:
     lanes = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), [int(n) for n in order])
     return lambda builder, vector: builder.shuffle_vector(vector, vector, lanes)
@@ -107,6 +112,7 @@ for _shuffle in (sixteens.first_four_spread, sixteens.fourths_spread, sixteens.m
 _define(sixteens.root, _SIXTEEN, [_SIXTEEN], _root)
 _define(sixteens.sixteen_of, _SIXTEEN, [types.float32], _everywhere)
 _define(sixteens.sixteen_at, _SIXTEEN, _PLACE, _load)
+_define(sixteens.sixteen_shorts_at, _SIXTEEN, _PLACE, _load_shorts)
 _define(sixteens.put_sixteen, types.none, [*_PLACE, _SIXTEEN], _store)
 type_callable(run_stage)(lambda _: lambda stage, first, second, stride, inputs, count: types.none)
 

@@ -22,6 +22,11 @@ def sixteen_at(values: NDArray[np.float32], first: int) -> Sixteen:
     return values.reshape(-1)[first : first + 16].copy()
 
 
+def sixteen_shorts_at(words: NDArray[np.uint64], first: int) -> Sixteen:
+    """The whole numbers of 16 bits that four words hold, the lowest first."""
+    return words[first : first + 4].view(np.uint16).astype(np.float32)
+
+
 def put_sixteen(values: NDArray[np.float32], first: int, sixteen: Sixteen) -> None:
     values.reshape(-1)[first : first + 16] = sixteen
 

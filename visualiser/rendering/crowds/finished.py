@@ -14,7 +14,7 @@ from visualiser.core.runtime.tasks import checkpoint
 from visualiser.rendering.canvas import Canvas, PaletteLookup
 from visualiser.rendering.crowds.forms import Drawing, Form, Sprite, sprite_by
 from visualiser.rendering.crowds.poses import Matrix, Stored
-from visualiser.rendering.crowds.stamps import stamp_marks_and_sprites
+from visualiser.rendering.crowds.stamps import BLOCK, stamp_marks_and_sprites
 from visualiser.rendering.crowds.tweening import sprite_stamp
 from visualiser.rendering.jobs import Job
 from visualiser.rendering.light import Light
@@ -89,12 +89,13 @@ def _lay_sprite(
     left, bottom = np.clip(np.floor(corners.min(axis=1)), 0, limits).astype(int).tolist()
     right, top = np.clip(np.ceil(corners.max(axis=1)), 0, limits).astype(int).tolist()
     # It has up to four times as many texels along a side as pixels, so it is laid twice as fine.
-    patch = np.zeros((2 * (top - bottom), 2 * (right - left), 4), np.float32)
+    patch = np.zeros((2 * (top - bottom), 2 * (right - left) + BLOCK, 4), np.float32)
     moved = 2 * (to_pixels - [[0, 0, left], [0, 0, bottom]])
     stamp = np.array([sprite_stamp(moved, Stored.of(sprite), 0, opacity, haze, False)])
     stamp_marks_and_sprites(
         stamp, _NO_MARKS, sprite.texels.ravel(), colour, patch, 0, patch.shape[1]
     )
+    patch = patch[:, :-BLOCK]
     patch = (patch[::2, ::2] + patch[1::2, ::2] + patch[::2, 1::2] + patch[1::2, 1::2]) / 4
     under = light[bottom:top, left:right]
     under *= 1 - patch[..., 3:]

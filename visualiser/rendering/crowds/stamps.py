@@ -1,4 +1,4 @@
-"""Laying a whole crowd in one pass, from the front to the back, so that what is hidden is skipped.
+"""Laying a whole crowd in one pass, from the front to the back.
 
 A copy is stamped from the poses of its form that lie round it in time. A pose is a list of
 marks, or a sprite, in a plane where the form's foot is at 0 and its height is 1.
@@ -7,7 +7,7 @@ marks, or a sprite, in a plane where the form's foot is at 0 and its height is 1
 import math
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,7 @@ from visualiser.core.native.sixteens import (
     root,
     sixteen_at,
     sixteen_of,
+    sixteen_shorts_at,
 )
 from visualiser.rendering.light import LAMP, Light, f32
 
@@ -46,7 +47,7 @@ _NO_LENGTH = f32(1e-4)
 _CAP = f32(0.7854)  # radii; a square end so long has the area of a round one
 _MIDDLES = np.concatenate([LANES % BLOCK, LANES // BLOCK]).astype(f32) + f32(0.5)  # xs, and ys
 _CHANNELS = np.tile(np.eye(4, dtype=f32), 4).ravel()
-_OPAQUE = f32(0.98)
+_TO_MIDDLE = 1024 - 32768  # half a texel back, and half of a 32nd on, for rounding
 _ELEVEN_BITS = np.uint64(0x07FF_07FF_07FF_07FF)
 _HALVES = np.uint64(0x0010_0010_0010_0010)
 
@@ -87,18 +88,6 @@ def stamp_of(
     return [*matrix, *looks, *reach, *shape, *firsts, *shares]
 
 
-class Walk(NamedTuple):
-    """A row of pixels across a sprite, in 65,536ths of a texel from the first one's middle."""
-
-    x: int
-    y: int
-    step_x: int
-    step_y: int
-    first: int  # the sprite's, in the array
-    width: int
-    height: int
-
-
 @Kernel
 def stamp_marks_and_sprites(
     stamps: Matrix,
@@ -111,6 +100,7 @@ def stamp_marks_and_sprites(
 ) -> None:
     """Lay the stamps, in order, behind what the columns from `left` to `right` hold."""
     run = np.empty((_TAPER + 1, _RUN), np.float32)
+    line = np.zeros(light.shape[1], np.uint64)
     for n in range(len(stamps)):
         stamp = stamps[n]
         hidden = stamp[Column.RIGHT.value] < left or stamp[Column.LEFT.value] > right
@@ -118,7 +108,7 @@ def stamp_marks_and_sprites(
             continue
         if stamp[Column.ROWS.value]:
             other = stamps[n + 1] if stamp[Column.PAIRED.value] else stamp
-            _lay_sprites(stamp, other, texels, haze, light, left, right)
+            _lay_sprites(stamp, other, texels, haze, line, light, left, right)
             continue
         count = int(stamp[Column.COUNT.value])
         for first in range(0, count, _RUN):
@@ -241,9 +231,7 @@ def _lay_block(
         )
         shade = sixteen_of(f32(1.35)) * lit * lit - sixteen_of(f32(0.82))
         shine = cover * (one + shade * sixteen_of(gloss) * _share(radius - sixteen_of(f32(0.75))))
-    colour = sixteen_of(run[_RED, k]) * sixteen_at(_CHANNELS, 0)
-    colour = colour + sixteen_of(run[_GREEN, k]) * sixteen_at(_CHANNELS, 16)
-    colour = colour + sixteen_of(run[_BLUE, k]) * sixteen_at(_CHANNELS, 32)
+    colour = _colour(run[_RED, k], run[_GREEN, k], run[_BLUE, k])
     # All rows are read before any is written: rows may lie 4,096 bytes apart, and then look alike.
     first, stride = 4 * (y * light.shape[1] + x), 4 * light.shape[1]
     a, b = sixteen_at(light, first), sixteen_at(light, first + stride)
@@ -282,38 +270,33 @@ def _lay_sprites(
     other: Vector,
     texels: Texels,
     haze: Vector,
+    line: Texels,
     light: Light,
     left: int,
     right: int,
 ) -> None:
-    """Two sprites, mixed by the second's share, or one. Each has a rim of empty texels."""
-    paired = one[Column.PAIRED.value] > 0
+    """Two sprites, mixed by the second's share, or one. The `line` is all zero, and is left so."""
     low, high = _rows_of(one)
     other_low, other_high = _rows_of(other)
-    opacity = f32(one[Column.OPACITY.value] / FULL)
+    weight = int(other[Column.SHARE.value] * 32 + 0.5) if one[Column.PAIRED.value] else 0
     hazy = f32(one[Column.HAZE.value])
-    haze_red, haze_green, haze_blue = f32(haze[0]) * hazy, f32(haze[1]) * hazy, f32(haze[2]) * hazy
-    weight = np.uint64(int(other[Column.SHARE.value] * 32 + 0.5) if paired else 0)
-    first = max(int(min(one[Column.LEFT.value], other[Column.LEFT.value])), left)
-    last = min(int(max(one[Column.RIGHT.value], other[Column.RIGHT.value])) + 1, right)
+    alphas, ones = sixteen_at(_CHANNELS, 48), sixteen_of(f32(1))
+    opacity = sixteen_of(f32(one[Column.OPACITY.value] / FULL / 32))
+    kept = (ones - (ones - alphas) * sixteen_of(hazy)) * opacity
+    added = _colour(f32(haze[0]) * hazy, f32(haze[1]) * hazy, f32(haze[2]) * hazy) * opacity
     for row in range(max(min(low, other_low), 0), min(max(high, other_high), len(light))):
-        pixels = light[row]
-        walk, other_walk = _walk_along(one, row, first), _walk_along(other, row, first)
-        for step in range(last - first):
-            column = np.uint64(first + step)
-            if pixels[column, 3] > _OPAQUE:
-                continue
-            texel = _sampled(walk, step, texels)
-            if weight:
-                texel = _mixed(texel, _sampled(other_walk, step, texels), weight)
-            if texel:
-                room = (f32(1) - pixels[column, 3]) * opacity
-                cover = _lane(texel, 3) * room
-                room *= f32(1) - hazy
-                pixels[column, 0] += _lane(texel, 0) * room + haze_red * cover
-                pixels[column, 1] += _lane(texel, 1) * room + haze_green * cover
-                pixels[column, 2] += _lane(texel, 2) * room + haze_blue * cover
-                pixels[column, 3] += cover
+        first, last = _add_row(one, texels, row, left, right, 32 - weight, line)
+        if weight:
+            start, stop = _add_row(other, texels, row, left, right, weight, line)
+            first, last = min(first, start), max(last, stop)
+        for column in range(first, last, BLOCK):
+            x = min(column, right - BLOCK)
+            at = 4 * (row * light.shape[1] + x)
+            sums, pixels = sixteen_shorts_at(line, x), sixteen_at(light, at)
+            shown = sums * kept + fourths_spread(sums) * added
+            put_sixteen(light, at, pixels + shown * (ones - fourths_spread(pixels)))
+            for pixel in range(BLOCK):
+                line[np.uint64(x + pixel)] = 0
 
 
 @inline
@@ -324,32 +307,40 @@ def _rows_of(stamp: Vector) -> tuple[int, int]:
 
 
 @inline
-def _walk_along(stamp: Vector, row: int, column: int) -> Walk:
+def _add_row(
+    stamp: Vector, texels: Texels, row: int, left: int, right: int, weight: int, line: Texels
+) -> tuple[int, int]:
+    """Add 32nds of a sprite to a row's line, and give the columns that this takes.
+
+    It has no branches, and blends all four channels in one whole number."""
+    width, height = int(stamp[Column.COUNT.value]), int(stamp[Column.ROWS.value])
+    # Places are in 65,536ths of a texel, from the first one's middle.
     inverse = 65536 / (stamp[0] * stamp[4] - stamp[1] * stamp[3])
-    dx, dy = column + 0.5 - stamp[2], row + 0.5 - stamp[5]
-    to_middle = 1024 - 32768  # and half of a 32nd, for rounding
-    return Walk(
-        int((stamp[4] * dx - stamp[1] * dy) * inverse) + to_middle,
-        int((stamp[0] * dy - stamp[3] * dx) * inverse) + to_middle,
-        int(stamp[4] * inverse),
-        int(-stamp[3] * inverse),
-        int(stamp[Column.FIRST.value]),
-        int(stamp[Column.COUNT.value]),
-        int(stamp[Column.ROWS.value]),
-    )
+    dx, dy = 0.5 - stamp[2], row + 0.5 - stamp[5]
+    u0 = math.floor((stamp[4] * dx - stamp[1] * dy) * inverse) + _TO_MIDDLE
+    v0 = math.floor((stamp[0] * dy - stamp[3] * dx) * inverse) + _TO_MIDDLE
+    du, dv = round(stamp[4] * inverse), round(-stamp[3] * inverse)
+    first, last = _within(u0, du, (width - 1) << 16, left, right)
+    first, last = _within(v0, dv, (height - 1) << 16, first, last)
+    start, one = int(stamp[Column.FIRST.value]), np.uint64(1)
+    for column in range(first, last):
+        u, v = u0 + column * du, v0 + column * dv
+        at = np.uint64(start + (v >> 16) * width + (u >> 16))
+        above = at + np.uint64(width)
+        across, up = np.uint64(u >> 11 & 31), np.uint64(v >> 11 & 31)
+        lower = _mixed(texels[at], texels[at + one], across)
+        upper = _mixed(texels[above], texels[above + one], across)
+        line[np.uint64(column)] += _mixed(lower, upper, up) * np.uint64(weight)
+    return (first, last) if first < last else (right, left)
 
 
 @inline
-def _sampled(walk: Walk, step: int, texels: Texels) -> np.uint64:
-    """All four channels are blended in one whole number."""
-    x, y = walk.x + step * walk.step_x, walk.y + step * walk.step_y
-    if not (0 <= x < (walk.width - 1) << 16 and 0 <= y < (walk.height - 1) << 16):
-        return np.uint64(0)
-    at = np.uint64(walk.first + (y >> 16) * walk.width + (x >> 16))
-    above, one = at + np.uint64(walk.width), np.uint64(1)
-    across, up = np.uint64(x >> 11 & 31), np.uint64(y >> 11 & 31)
-    lower = _mixed(texels[at], texels[at + one], across)
-    return _mixed(lower, _mixed(texels[above], texels[above + one], across), up)
+def _within(start: int, step: int, limit: int, first: int, last: int) -> tuple[int, int]:
+    """Those columns from first to last, for which 0 <= start + column * step < limit."""
+    if step == 0:
+        return first, last if 0 <= start < limit else first
+    low, high = (-start, limit - 1 - start) if step > 0 else (limit - 1 - start, -start)
+    return max(first, math.ceil(low / step)), min(last, math.floor(high / step) + 1)
 
 
 @inline
@@ -359,5 +350,9 @@ def _mixed(one: np.uint64, other: np.uint64, share: np.uint64) -> np.uint64:
 
 
 @inline
-def _lane(texel: np.uint64, number: int) -> np.float32:
-    return f32(np.int32(texel >> np.uint64(16 * number) & np.uint64(FULL)))
+def _colour(red: np.float32, green: np.float32, blue: np.float32) -> Sixteen:
+    """For four pixels, with no cover."""
+    colour = sixteen_of(red) * sixteen_at(_CHANNELS, 0) + sixteen_of(green) * sixteen_at(
+        _CHANNELS, 16
+    )
+    return colour + sixteen_of(blue) * sixteen_at(_CHANNELS, 32)

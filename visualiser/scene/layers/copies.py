@@ -100,7 +100,9 @@ class Copies(Crowd):
         clocks: Any = self.time - self._varied("start", lasting, 0.0)
         births: Any = np.zeros(self.count)
         if lives.any():
-            births, ages = np.divmod(clocks / lives + (numbers * 2**0.5 % 1 + lasting["phase"][0]), 1)
+            births, ages = np.divmod(
+                clocks / lives + (numbers * 2**0.5 % 1 + lasting["phase"][0]), 1
+            )
             clocks = ages * np.maximum(lives, self.played.duration / _GROWN_BY)
             sizes, opacities = _eased(ages / _SPROUTING), _eased((1 - ages) / _FADING)
         else:
@@ -113,7 +115,9 @@ class Copies(Crowd):
         widths = np.ones(self.count)
         if layer.arrange == "ground" and "size" not in layer.vary:
             heights = heights * (0.7 + 0.3 * chances["size"])
-        if self.count > self.form_count and (layer.arrange in ("ground", "scatter") or self.form_count > 1):
+        if self.count > self.form_count and (
+            layer.arrange in ("ground", "scatter") or self.form_count > 1
+        ):
             widths = (0.88 + 0.24 * chances["width"]) * np.where(chances["flip"] < 0.5, -1, 1)
             turns += 0 if "lean" in layer.vary else 0.14 * (chances["lean"] - 0.5)
         full_heights, heights = heights, heights * sizes

@@ -7,8 +7,11 @@ from tests.live.playing import playing
 from tests.live.stalling import broken
 from tests.making import difference, read_png
 from visualiser.fractals.tree import Tree
+from visualiser.live.actions.julia_sets import dual_scene
 from visualiser.live.input.events import Key, Setting
 from visualiser.rendering.renderer import Renderer
+from visualiser.rendering.shot import Shot
+from visualiser.rendering.text.typesetting import interface_em_of
 
 JULIA = {"name": "julia", "fractal": {"kind": "escape", "julia": [-0.8, 0.16]}}
 STACKS = {
@@ -86,6 +89,19 @@ def test_a_layer_that_fails_is_named(monkeypatch):
         player.send(Setting({"layers.tree.fractal.generations": 3}))
         player.until(player.take_failures)
         assert "layer 'tree'" in player.state.fault
+
+
+def test_the_julia_inset_lies_over_the_layers_and_goes_again():
+    with playing(layered(FIELD, LABEL, bookmark=0), (240, 160)) as player:
+        player.send("j")
+        player.settle()
+        em = interface_em_of(player.state.size)
+        inset = player.pixels()[em : em + 48, -em - 70 : -em]
+        exact = Renderer(player.screen.gpu).pixels(Shot(dual_scene(player.state), 0, (70, 48), 2))
+        assert difference(inset, exact)[2:-2, 2:-2].max() <= 2
+        player.send("j")
+        player.settle()
+        assert player.error().max() <= 2
 
 
 def test_s_saves_the_finished_frame_of_all_the_layers(tmp_path):

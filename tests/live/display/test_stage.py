@@ -128,6 +128,12 @@ def test_a_shows_layers_stay_through_a_fade_and_tell_of_the_present_scene(show):
         assert (white != (player.pixels().min(axis=2) > 230)).sum() > 50
 
 
+def test_a_show_keeps_its_speed_up_to_a_fade(show):
+    with showing(show, (32, 18)) as player:
+        assert {state.speed for state in player.frames(2.5)} == {1}
+        assert player.state.showing == 1
+
+
 def test_a_shows_layers_are_reloaded_at_once(show):
     show.write_text(SHOW.replace("time = 2", "time = 1000"))
     with showing(show) as player:

@@ -11,9 +11,12 @@ import pytest
 
 import visualiser
 from tests.live.desktop import SCREEN, bare_desktop, open_desktop, wait_for, wayland_desktop
+from tests.live.layered import FIELD, LABEL, TREE, layered
 from tests.making import ROOT, await_kernels, command, difference, read_png, run
 from tests.needs import need_programs
 from visualiser.live.screens import sdl_calls
+from visualiser.rendering.shot import Shot
+from visualiser.scene.files.saving import scene_text
 
 QUIET = ["--size", "480x320", "--speed", "0", "--set", 'title="Still"', "--set", 'caption=""']
 
@@ -52,6 +55,24 @@ def test_a_real_window_follows_the_keyboard_and_the_mouse(desktop):
         wait_for(lambda: desktop.size == (480, 320))
         desktop.xdotool("key", "Escape")
         assert process.wait(30) == 0
+
+
+@pytest.mark.slow
+def test_a_real_window_shows_layers_exactly_and_its_mouse_drags_a_box(desktop, renderer, tmp_path):
+    def shows(scene):
+        exact = renderer.pixels(Shot(scene, 0, SCREEN, 2))
+        return wait_for(
+            lambda: desktop.size == SCREEN and difference(desktop.screenshot(), exact).max() <= 2
+        )
+
+    corner = {"box": [0.5, 0.5, 0.75, 0.75], "blend": "screen", "colour.background": "navy"}
+    scene = layered(TREE | corner, FIELD | {"mask": "label"}, LABEL, bookmark=0, title="Layers")
+    (tmp_path / "layers.toml").write_text(scene_text(scene))
+    with desktop.visualiser(tmp_path / "layers.toml", "--fullscreen"):
+        assert shows(scene)
+        desktop.xdotool("key", "F3", "mousemove", 500, 375, "sleep", 0.5, "mousedown", 1)
+        desktop.xdotool("mousemove", 600, 225, "sleep", 0.2, "mouseup", 1, "key", "F3")
+        assert shows(scene.pinned("layers.tree.box", (0.625, 0.25, 0.875, 0.5)))
 
 
 @pytest.mark.parametrize("way", ["close", "ctrl-c"])

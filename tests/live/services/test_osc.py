@@ -234,19 +234,21 @@ def test_a_value_that_was_meant_for_the_last_scene_does_not_reach_the_next(monke
 
 def test_osc_sets_the_keys_of_any_layer_but_names_no_file(tmp_path):
     logo = {"name": "logo", "image": str(logo_in(tmp_path))}
-    scene = layered(TREE, FIELD, LABEL, logo)
+    scene = layered(TREE, FIELD, LABEL, logo, {"name": "inner", "layers": [LABEL]})
     with controlled(scene) as (player, osc):
         radius = player.state.with_chosen("sky").camera.radius
         for key in ("sky.scene", "logo.image", "label.font", "new.image", "sky.colour.palette"):
             osc.send("/set", f"layers.{key}", str(logo_in(tmp_path, "blue")))
         assert osc.finish().scene == scene
-        osc.send("/set/layers/sky/box/1", 0.25)
         osc.send("/set/layers/sky/view/center/2", 0.5)
+        osc.send("/set/layers/sky/box/1", 0.25)
         osc.send("/set/layers/label/text", "Oak")
         osc.send("/set/layers/logo/visible", 0)
+        osc.send("/set/layers/inner/layers/label/opacity", 0.5)
         osc.send("/set", "layers.tree.fractal.generations", 3)
         layers = osc.finish().scene.layers
     assert layers["sky"].box == (0.25, 0, 1, 1)
     assert (layers["sky"].view.center[1], layers["sky"].view.radius) == (0.5, radius)
     assert (layers["label"].text, layers["logo"].visible) == ("Oak", False)
+    assert layers["inner"].layers["label"].opacity == 0.5
     assert layers["tree"].fractal.generations == 3

@@ -20,7 +20,7 @@ from visualiser.live.input.osc_listener import MOST_WAITING, OscListener
 from visualiser.live.input.osc_packets import Message
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
-from visualiser.scene.editing.editables import editables_in_layer
+from visualiser.scene.editing.editables import Editable, editables_in_layer
 from visualiser.scene.layer_keys import split_key
 
 Values = dict[str, Any]  # by dotted key
@@ -170,11 +170,27 @@ def _events_of(message: Message, state: State) -> list[Event]:
     return [Command(name, True), Command(name, False)] if down else []
 
 
+def _layers_in(key: str) -> tuple[str, ...]:
+    """The names of the layers that a key lies in, from the outermost."""
+    name, rest = split_key(key)
+    return (name, *_layers_in(rest)) if name else ()
+
+
+def _editables_at(state: State, path: tuple[str, ...]) -> list[Editable]:
+    *outer, last = path or ("",)
+    scene, time = state.scene, state.scene_time
+    for name in outer:
+        scene, time = scene.played(name), scene.layer_time(name, time)
+    camera = None if outer else state.with_chosen(last).camera
+    prefix = "".join(f"layers.{name}." for name in outer)
+    rows = editables_in_layer(scene, last, time, camera)
+    return [row._replace(key=prefix + row.key) for row in rows]
+
+
 def _checked(state: State, wanted: dict[str, list[Any]]) -> Values:
     editables = []
-    for layer in {split_key(name)[0] for name in wanted}:
-        camera = state.with_chosen(layer).camera
-        editables += editables_in_layer(state.scene, layer, state.scene_time, camera)
+    for path in {_layers_in(key) for key in wanted}:
+        editables += _editables_at(state, path)
     rows = {(row.key, row.part): row for row in editables}
     values: Values = {}
     for key, arguments in wanted.items():

@@ -11,7 +11,7 @@ from tests.live.fakes import FakeClock, fake_screen
 from tests.making import difference
 from tests.needs import need_opengl
 from visualiser.live.exhibition import Exhibition
-from visualiser.live.input.events import Key
+from visualiser.live.input.events import Key, Pointer
 from visualiser.live.input.script import Script
 from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.session import Session
@@ -54,6 +54,12 @@ class Player:
         self.screen.waiting += events
         self.loop.frame()
         return self.state
+
+    def drag(self, start, end):
+        """With the left button, between two points in pixels. To the same point, it is a click."""
+        middle = [(one + other) / 2 for one, other in zip(start, end, strict=True)]
+        press, release = (Key("mouse-left", down) for down in (True, False))
+        return self.send(Pointer(*start), press, Pointer(*middle), Pointer(*end), release)
 
     def hold(self, key, seconds):
         self.at_once(Key(key, True))

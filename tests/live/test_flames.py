@@ -29,7 +29,7 @@ def test_drafts_in_motion_look_like_the_finished_frame_and_their_grain_does_not_
 
     def draft(time):
         shot = Shot(scene, time, (480, 272), 2, Mode.DRAFT, Quality(0.0))
-        return renderer.readback.read(finish(renderer.draw(shot)), PLAIN)[::-1]
+        return renderer.readback.read(finish(renderer.draw(shot)), PLAIN)
 
     *_, before, last = (draft(5 + frame / 200) for frame in range(-10, 1))
     renderer.release()

@@ -97,7 +97,8 @@ def test_random_input_among_layers_fails_nothing(tmp_path, own):
                 size = player.state.size
                 state = player.at_once(*extra, *random_events(chance, size))
                 player.loop.state = replace(state, quitting=False)
-                assert not player.failures
+                for error in player.failures:
+                    raise error
             assert reopened(state.scene_to_save) == state.scene_to_save
     for saved in tmp_path.glob("*.toml"):
         assert not load_show(saved).faults

@@ -18,6 +18,9 @@ from visualiser.rendering.picture import Picture
 from visualiser.scene.model import Scene
 
 _LONGEST_FRAME = 0.1  # seconds
+_FAINT = 0.3  # the share below which the last scene leaves most of the time to the next
+_FAINT_EVERY = 0.08  # seconds between its pictures then
+_COARSEST_IN_A_FADE = 1 / 5  # of the pixels along a side; the other scene would leave a field none
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,7 @@ class Stage:
             view.jumped()
 
     def update(self, state: State) -> Failure | None:
+        last_size = self._size
         size = self._size = state.picture_size
         now = state.now
         self._chosen = state.chosen
@@ -128,7 +132,11 @@ class Stage:
         if not self._outgoing_share:
             self._end_fade()
         last = self._outgoing
-        if isinstance(last, _Playing):
+        is_playing = isinstance(last, _Playing)
+        for view in (self._view, self._last_view):
+            view.quality.least_field_detail = _COARSEST_IN_A_FADE if is_playing else 0.0
+        is_due = self._outgoing_share > _FAINT or now - self._last_view.updated_at > _FAINT_EVERY
+        if isinstance(last, _Playing) and (is_due or size != last_size):
             at = last.time_at(now)
             if attempt(self._last_view.update, last.scene, at, size, now):
                 self._freeze(self._lay_outgoing)

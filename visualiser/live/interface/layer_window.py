@@ -19,7 +19,7 @@ from visualiser.live.state import State
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.text_layer import TextLayer
 
-_WIDTH = 16  # ems
+_WIDTH = 17  # ems
 _ROW = 1.49  # ems
 _FOOT = 5.4  # ems, for the buttons and the hint
 _MOST_LETTERS = 14  # of a text's words, beside its name
@@ -28,8 +28,9 @@ _MOST_LETTERS = 14  # of a text's words, beside its name
 def window_box(state: State, em: int) -> tuple[float, float, float, float]:
     """Left, top, width and height."""
     height = (_ROW * (len(state.scene.layers) + 1) + _FOOT + 2.9) * em
-    room = state.size[1] - 4 * em - bar_height(state, em)
-    return em, 3.5 * em, min(_WIDTH * em, state.size[0] - em), min(height, room)
+    top = (5.2 if "status" in state.opened else 3.5) * em  # the status may take two lines
+    room = state.size[1] - top - 0.5 * em - bar_height(state, em)
+    return em, top, min(_WIDTH * em, state.size[0] - em), min(height, room)
 
 
 def show_layers(state: State, em: int, scroll: bool) -> State:

@@ -25,7 +25,16 @@ from visualiser.scene.model import Scene
 from visualiser.scene.sections import Colour, View
 
 _TOP = ("seed", "growth", "duration", "loop", "title", "caption", "drift", "drift_period")
-_OF_A_CROWD = ("arrange", "life", "size", "forms", "horizon", "haze", "haze_colour")
+_OF_A_CROWD = (
+    "arrange",
+    "life",
+    "size",
+    "forms",
+    "horizon",
+    "haze",
+    "haze_colour",
+    "ground_colour",
+)
 _NAMED_NUMBER = FieldInfo(default=0.0, description="A named number.")
 _DIGITS = 12  # of a nudged number, so that tenths do not turn into 0.30000000000000004
 

@@ -274,3 +274,29 @@ def test_a_kiosks_visitor_cannot_name_a_file(tmp_path, key, typed):
     state = State.starting((Entry.of(layered(FIELD, LABEL)),), 0, SMALL, DEFAULT_KEYS)
     with pytest.raises(InputError, match="may not name a file"):
         changed(replace(state, kiosk=True), {key: value})
+
+
+def test_the_flight_to_a_minibrot_is_the_chosen_layers():
+    near = {"view.center": [-1.76, 0], "view.radius": 0.2, "box": RIGHT_HALF}
+    with playing(layered(TREE, FIELD | near, bookmark=0), SMALL) as player:
+        player.send("alt+up", "n")
+        state = player.until(lambda: "minibrot" not in player.state.opened)
+    assert state.scene.layers["sky"].view.radius < 0.1
+    assert state.scene.layers["tree"] == state.original.layers["tree"]
+
+
+def test_an_orbit_starts_at_the_pointer_in_the_chosen_layers_box():
+    with playing(layered(FIELD | {"box": RIGHT_HALF}, bookmark=0), SIZE) as player:
+        player.send("o", Pointer(380, 150))
+        player.settle()
+        drawn = player.error().max(axis=2) > 20
+    assert drawn[148:153, 378:383].any() and not drawn[:, :240].any()
+
+
+def test_a_kiosks_visitor_has_the_layers_only_with_the_panel():
+    scene = layered(TREE, LABEL)
+    with playing(scene, SMALL, kiosk=True) as player:
+        state = player.send("f3", "alt+up", "delete")
+        assert (state.scene, state.chosen, state.opened) == (scene, "tree", set())
+        player.loop.state = replace(state, granted=frozenset({"panel"}))
+        assert names(player.send("f3", "delete")) == ["label"]

@@ -162,3 +162,11 @@ def test_a_show_whose_logo_has_gone_starts_again_without_it(show, home):
         logo_in(show.parent)
         player.until(lambda: logo_colour(player) == [255, 0, 0])
     assert "logo.png" in (home / "show.log").read_text()
+
+
+def test_a_show_skips_a_scene_whose_layer_fails_and_names_the_layer(show, home, monkeypatch):
+    (show.parent / "one.toml").write_text('[[layers]]\nname = "twig"\nfractal.kind = "tree"')
+    monkeypatch.setattr(Tree, "figure", broken)
+    with showing(show) as player:
+        assert player.take_failures() and player.state.scene.title == "two"
+    assert "one.toml is skipped: RuntimeError: layer 'twig'" in (home / "show.log").read_text()

@@ -111,7 +111,7 @@ class Key:
     def shows(self):
         """Whether a change must alter the base's picture, by the declarations. None if it may."""
         fractal = self.base.fractal
-        if self.name in UNSEEN:
+        if self.name in UNSEEN or self.traits.needs == "layers":
             return False
         if self.variant in VARIANTS and self.traits.needs != "space":
             return None
@@ -198,7 +198,7 @@ def _keys_of(variant):
         if isinstance(declared.default, Parameters):
             for inner, own in type(declared.default).model_fields.items():
                 yield Key(variant, f"{name}.{inner}", own)
-        elif name not in ("fractal", "keyframes"):
+        elif name not in ("fractal", "layers", "keyframes"):
             yield Key(variant, name, declared)
 
 

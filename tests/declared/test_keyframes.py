@@ -18,9 +18,9 @@ from visualiser.core.geometry.easing import Ease
 from visualiser.core.parameters.records import Records
 from visualiser.fractals.shared.kind import Moment
 from visualiser.scene.dotted_keys import value_at
-from visualiser.scene.files.building import document_of
+from visualiser.scene.files.documents import document_of
 
-FIXED = ("title", "caption", "duration", "loop", "bookmark")
+FIXED = ("title", "caption", "duration", "loop", "bookmark", "drift_period")
 # Those that every scene has are tried in one kind, which has a use for them all.
 OWN = [
     key
@@ -44,7 +44,9 @@ def value_in(scene, key, time):
         return instant.fractal.transforms[0].value(name)
     if table == "view" and name != "follows":
         return getattr(scene.camera(time, SIZE, instant.fractal.bounds(Moment())), name)
-    return scene.value(key.name, time) if table == "view" else value_at(instant, key.name)
+    if table in ("view", "drift"):
+        return scene.value(key.name, time)
+    return value_at(instant, key.name)
 
 
 def is_on_the_way(found, start, end, share):

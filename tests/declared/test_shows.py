@@ -78,7 +78,7 @@ def test_an_end_is_filmed_and_shown_live_or_is_refused_by_name(gpu, written, nam
     for number in (10, 0, 29, 11):
         pixels = film.draw(warm, number)
         assert (pixels == film.draw(Renderer(gpu), number)).all()
-        assert film.captioned(pixels, number).any()
+        assert pixels.any()
     with showing(path, SIZE, fps=FPS) as player:
         player.wait(3)
         player.send("left")

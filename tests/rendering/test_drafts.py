@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from visualiser.rendering.gl.stretching import stretch
 
 import visualiser
 from tests.fractals.exact import misiurewicz_point
@@ -15,6 +14,7 @@ from visualiser.diagnostics.sharpness import sharpness_of
 from visualiser.rendering.canvas import PaletteTexture
 from visualiser.rendering.finish import cpu_finish
 from visualiser.rendering.jobs import finish
+from visualiser.rendering.layers.compositor import Compositor, LayerImage
 from visualiser.rendering.marks.laying import Marks, lay_marks
 from visualiser.rendering.renderer import Renderer
 from visualiser.rendering.sample_grid import IterationBuffer
@@ -28,7 +28,8 @@ def seen(renderer, picture, view):
     gpu = renderer.gpu
     screen = gpu.encoded_surface(view.size)
     moves = view.pixels_to_pixels(picture.camera)
-    stretch(gpu, picture.surface.texture, screen.target, view.size, moves)
+    image = LayerImage(picture.surface.texture, (0, 0, *view.size), moves, opaque=True)
+    Compositor(gpu).lay([image], screen.target, view.size)
     return gpu.read_pixels(screen.target, view.size)
 
 

@@ -1,6 +1,6 @@
 """Reaching a parameter by its dotted key, in a scene or in the tables that it is read from."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -37,3 +37,8 @@ def nested(values: Mapping[str, Any]) -> dict[str, Any]:
 def within(key: str, outer: str) -> bool:
     """Whether `key` is `outer` or lies inside it."""
     return key == outer or key.startswith(f"{outer}.")
+
+
+def without(values: Mapping[str, Any], keys: Collection[str]) -> dict[str, Any]:
+    """The values by dotted key, but for these keys and all that lies inside them."""
+    return {k: v for k, v in values.items() if not any(within(k, key) for key in keys)}

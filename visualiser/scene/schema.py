@@ -8,7 +8,7 @@ from visualiser.core.colour.palette import BUILT_IN
 from visualiser.core.parameters.declaring import Parameters, expectation
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
-from visualiser.scene.files.building import Timing
+from visualiser.scene.files.keyframe_tables import Timing
 from visualiser.scene.layers.image_layer import ImageLayer
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.text_layer import TextLayer

@@ -9,7 +9,7 @@ import visualiser
 from visualiser import InputError
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
-from visualiser.scene.files.building import document_of
+from visualiser.scene.files.documents import document_of
 from visualiser.scene.files.loading import parse_settings
 from visualiser.scene.sections import Colour, View
 from visualiser.scene.shows.loading import load_show

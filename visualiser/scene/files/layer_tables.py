@@ -1,4 +1,4 @@
-"""From the tables headed [[layers]] to valid layers, and back."""
+"""From the tables headed [[layers]] to valid layers."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -11,7 +11,7 @@ from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import note_read
 from visualiser.scene.dotted_keys import within
-from visualiser.scene.files.tables import Values, check_keys, validated, values_of
+from visualiser.scene.files.validation import Values, check_keys, validated, values_of
 from visualiser.scene.layer_keys import Layer, Layers, as_key, split_key
 from visualiser.scene.layers.image_layer import ImageFile, ImageLayer
 from visualiser.scene.layers.scene_layer import SceneLayer, figures_in
@@ -76,6 +76,18 @@ def naming_layer(name: str) -> Iterator[None]:
     except InputError as error:
         joint = "." if re.match(r"[\w.]+: ", str(error)) else ": "
         raise type(error)(f"layers.{name}{joint}{error}") from None
+
+
+def is_own(sort: type[Layer], key: str) -> bool:
+    """Whether a key is the layer's, and not one of the scene that it shows."""
+    return key.partition(".")[0] in sort.own_keys()
+
+
+def layer_with(sort: type[Layer], own: Values) -> Layer:
+    """Checks a layer's own keys, apart from what it shows."""
+    rest = {SceneLayer: {"fractal": None}, ImageLayer: {"image": None}}.get(sort, {})
+    checked = validated(sort, rest | {key: value for key, value in own.items() if key != "vary"})
+    return checked.model_copy(update={"vary": own["vary"]}) if "vary" in own else checked
 
 
 def layer_named(layers: Layers, name: str) -> Layer:

@@ -11,7 +11,7 @@ from visualiser.core.colour.palette import table_of, tone_levels
 from visualiser.core.errors import InputError
 from visualiser.core.parameters.toml import flattened
 from visualiser.formats.flame_writing import flame_text
-from visualiser.scene.files.building import document_of
+from visualiser.scene.files.documents import document_of
 from visualiser.scene.layers.image_layer import ImageFile
 from visualiser.scene.model import Scene
 

@@ -17,7 +17,7 @@ from visualiser.core.resources import built_in_scenes, resource_folder
 from visualiser.scene.files.building import build_scene, check_version, overridden
 from visualiser.scene.files.embedded import can_embed_scene
 from visualiser.scene.files.loading import Source, file_of, included
-from visualiser.scene.files.tables import validated
+from visualiser.scene.files.validation import validated
 from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import opening_of

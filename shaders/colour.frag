@@ -31,6 +31,9 @@ void main() {
 #ifdef ENCODED
     light = encoded(light);
     light.rgb = as_if_mixed(light.rgb);
+#ifdef CLEAR
+    light.rgb = min(light.rgb, light.a);
+#endif
 #else
     light *= weight;
 #endif

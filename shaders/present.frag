@@ -4,6 +4,7 @@
 //
 //   ALIGNED          the picture is already as the screen's camera sees it
 //   ENCODED          it is in sRGB already, and is only moved; any alpha is premultiplied
+//   UNDITHERED       and it has 16 bits, so it still needs the dither
 //   EARLIER          the picture before fades out, and fills what this one misses
 //   EARLIER_ENCODED  and that one is in sRGB
 //   TRANSPARENT      the background is left out, as `cut_out.glsl` describes
@@ -86,7 +87,7 @@ void main() {
 #else
     colour = vec4(to_srgb(over_background(light, pixel)), 1.0);
 #endif
-#if !defined(DEEP) && !defined(ENCODED)
+#if !defined(DEEP) && (!defined(ENCODED) || defined(UNDITHERED))
     colour.rgb += dither(vec2(ivec2(pixel.xy + origin) & 1023));
 #endif
 #if defined(CLEAR) && !defined(ENCODED)

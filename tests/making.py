@@ -19,6 +19,7 @@ from visualiser.scene.files.saving import scene_text
 ROOT = Path(__file__).parent.parent
 
 _WITH_KERNELS = (
+    "rendering.finish.clearing",
     "rendering.finish.cpu_finish",
     "rendering.marks.laying",
     "rendering.densities.tone_mapping",

@@ -43,6 +43,7 @@ from visualiser.export.still import Frame
 from visualiser.export.video import Video, suffix_of
 from visualiser.live.session import Session
 from visualiser.rendering.finish.readback import OutputFormat
+from visualiser.rendering.layers.flat_layers import check_fonts_of_layers
 from visualiser.rendering.shot import Shot
 from visualiser.rendering.text.fonts import check_font
 from visualiser.scene.editing.diving import dive_to
@@ -86,6 +87,7 @@ def render(
     """
     loaded = load_scene(scene, set, entry)
     warn_about(loaded)
+    check_fonts_of_layers(loaded)
     pixels, paper = size_and_paper(size, dpi, margin)
     shot = Shot(loaded, loaded.checked_time(time), pixels, checked_samples(samples))
     return Frame(shot, _output_format(depth, transparent), paper)
@@ -170,6 +172,7 @@ def record(
         show = Show.of_scene(dive_to(place, place.still_time, checked_size(size), pace))
     for act in show.acts:
         warn_about(act.scene)
+        check_fonts_of_layers(act.scene)
     show = looped(show) if loop else show
     hold = checked_number("hold", hold, 0, limits.DURATION)
     duration = sound.seconds - hold if sound and fit_audio else duration
@@ -250,4 +253,6 @@ def _whole_show(source: Any, settings: Settings | None) -> Show:
     if show.faults:
         raise InputError(f"{os.fspath(source)}: {show.faults[0]}")
     check_font(show.font)
+    if show.layers:
+        check_fonts_of_layers(show.layers)
     return show.round(seed=1)

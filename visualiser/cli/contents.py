@@ -71,13 +71,15 @@ def faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[
 
 
 def _check_texts(file: str, scene: Scene) -> None:
+    from visualiser.rendering.layers.flat_layers import check_fonts_of_layers
+
+    try:
+        check_fonts_of_layers(scene)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
     for layer in scene.all_layers():
         if isinstance(layer, TextLayer):
             font = Path(layer.font) if layer.font else None
-            try:
-                check_font(font)
-            except InputError as error:
-                raise InputError(f"{file}: layers.{layer.name}.{error}") from None
             if letters := Face("Regular", 12, font).missing(layer.text):
                 warn(f"{file}: layer '{layer.name}': no font here has the letters {letters}.")
 

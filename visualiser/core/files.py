@@ -42,6 +42,18 @@ def note_read(path: Path) -> None:
         paths.add(path)
 
 
+def named_path(name: str, folder: Path) -> Path:
+    """The file that a scene in `folder` means by a name, which may be written as on Windows."""
+    return folder / os.path.expanduser(name.replace("\\", "/").replace("\0", ""))  # noqa: PTH111
+
+
+def allow_long_png_texts() -> None:
+    """Pillow refuses a PNG whose text is as long as a scene with images is."""
+    from PIL import PngImagePlugin
+
+    PngImagePlugin.MAX_TEXT_CHUNK = max(PngImagePlugin.MAX_TEXT_CHUNK, MOST_SCENE_BYTES)
+
+
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     note_read(path)
     try:

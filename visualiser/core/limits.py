@@ -38,3 +38,4 @@ COPIES = 2000  # figures in all of a scene's layers; copies within copies multip
 TEXT = 2000  # characters in a layer
 IMAGE_BYTES = 24 * 2**20  # of all a scene's image files
 IMAGE_PIXELS = 50_000_000
+ALL_IMAGE_PIXELS = 200_000_000  # of all a scene's images

@@ -26,6 +26,7 @@ from visualiser.rendering.text.captions import FADE, caption_fonts, caption_imag
 from visualiser.rendering.text.typesetting import corner_of
 from visualiser.scene.files.embedded import SCENE_TAG
 from visualiser.scene.files.saving import scene_text
+from visualiser.scene.layers.stack import first_fractal_at
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.show import Show
 
@@ -106,7 +107,7 @@ class Film:
         def cost(number: float) -> float:
             index, age = self.show.act_at(self.time_of(number))
             act = self.show.acts[index]
-            scene, time = act.scene, act.time_at(age)
+            scene, time = first_fractal_at(act.scene, act.time_at(age))
             if scene.fractal.colouring is None:
                 return 1.0
             depth = scene.camera(time, self.size, scene.fractal.bounds(Moment())).depth
@@ -146,7 +147,9 @@ class Film:
             picture = renderer.picture(shots[0][0], output_format)
         else:
             return renderer.pixels(shots[0][0], output_format)
-        picture = renderer.stack.over(picture, over, output_format) if over else picture
+        if over:
+            depth = 16 if self.show.layers else output_format.depth
+            picture = renderer.stack.over(picture, over, output_format._replace(depth=depth))
         return renderer.readback.read(picture, output_format)
 
     def _images_over(self, renderer: Renderer, number: int) -> list[LayerImage]:
@@ -158,7 +161,7 @@ class Film:
         if self.show.layers:
             shot = Shot(self.show.layers, time, self.size, self.samples)
             under = replace(shot, scene=act.scene, time=act.time_at(age))
-            images = renderer.show_stack.images(shot, self.output_format, under, age)
+            images = renderer.show_stack.images(shot, under, age)
         scale = self.duration / self.show.length
         follows = bool(index or self.loops)
         opacity = caption_opacity(

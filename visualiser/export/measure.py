@@ -15,6 +15,8 @@ _SIDE = 2048
 def measure(scene: Scene, time: float) -> Dimension:
     """The dimension of a figure of points or lines; for other kinds, of the edges in view."""
     scene, time = first_fractal_at(scene, time)
+    if not scene.fractal.kind:
+        raise InputError("neither the scene nor one of its layers has a fractal to measure.")
     instant = scene.at(time)
     dimension = instant.fractal.dimension(instant.moment)
     if dimension is not None:

@@ -21,7 +21,7 @@ from visualiser.export.svg import svg_of
 from visualiser.export.tiles import bands_of
 from visualiser.export.video import FORMATS
 from visualiser.rendering.finish.readback import OutputFormat, Pixels
-from visualiser.rendering.renderer import screenless_renderer
+from visualiser.rendering.renderer import Renderer, screenless_renderer
 from visualiser.rendering.shot import Shot
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.layers.stack import layers_at
@@ -98,13 +98,17 @@ def data_of(shot: Shot) -> Arrays:
             f" {limits.PICTURE_SIDE:,} a side."
         )
     with screenless_renderer() as renderer:
-        scene = shot.scene
-        own = renderer.data(shot)
-        for name, placed in layers_at(scene, shot.time, shot.size).items():
-            if placed.scene and placed.scene.fractal.kind:
-                arrays = renderer.data(Shot(placed.scene, placed.time, placed.size))
-                own |= {f"layers.{name}.{key}": array for key, array in arrays.items()}
-        return own
+        return _data_with_layers(renderer, shot)
+
+
+def _data_with_layers(renderer: Renderer, shot: Shot) -> Arrays:
+    """Those of each layer in sight are called layers.NAME.ARRAY. A crowd has none."""
+    arrays = renderer.data(shot) if shot.scene.fractal.kind else {}
+    for name, placed in layers_at(shot.scene, shot.time, shot.size).items():
+        if placed.scene:
+            inner = _data_with_layers(renderer, Shot(placed.scene, placed.time, placed.size))
+            arrays |= {f"layers.{name}.{key}": array for key, array in inner.items()}
+    return arrays
 
 
 def check_destination(path: Path, *suffixes: str) -> str:

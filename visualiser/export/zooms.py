@@ -76,7 +76,9 @@ def zooms_in(scene: Scene, size: Size, samples: int, shots_a_second: float) -> d
     zooms = {"": Zooms.of(scene, size, samples, shots_a_second)}
     for name, layer in scene.layers.items():
         moves = layer.distance or f"layers.{name}.box" in scene.keyframes.stops
-        if isinstance(layer, SceneLayer) and not (layer.is_crowd or moves):
+        if not isinstance(layer, SceneLayer) or layer.is_crowd or moves:
+            continue
+        if scene.runs_evenly(name) or scene.played(name) is layer:
             rate = shots_a_second / max(layer.speed, 1e-3)
             zooms[name] = Zooms.of(
                 scene.played(name), pixel_box(layer.box, size)[2:], samples, rate

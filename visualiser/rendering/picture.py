@@ -29,6 +29,7 @@ class Picture:
     exact: bool = False  # it is the finished frame, and no approximation
     share: float = 1.0  # how complete it is: its share of all the pixels, or of the points
     encoded: bool = False  # it is in sRGB already; unless it is clear, its alpha is the cover
+    undithered: bool = False  # it is encoded in 16 bits, and is dithered when it goes to 8
     has_points: bool = False  # of which a draft takes as many as it has time for
     blends_in_srgb: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
     pass_seconds: float = 0.0  # that its pixels took, if it is the draft of a field that morphs

@@ -128,7 +128,7 @@ class Renderer:
             picture = self._painted(shot, composition)
         if not shot.scene.layers:
             return picture
-        return self.stack.over(picture, self.stack.images(shot, output_format), output_format)
+        return self.stack.over(picture, self.stack.images(shot), output_format._replace(depth=16))
 
     def _painted(self, shot: Shot, composition: Composition) -> Picture:
         return finish(when_compiled(self.gpu, partial(self.paint, shot, composition)))

@@ -1,5 +1,6 @@
 """The keys that every layer has, whether it shows a scene, a text or an image."""
 
+import math
 import re
 from collections import OrderedDict
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -54,8 +55,10 @@ class Layer(Parameters):
 
     def presence_at(self, time: float) -> float:
         """From 0 before it comes and after it has gone, to 1 between its fades."""
-        inside = min(time - self.start, limits.DURATION if self.end is None else self.end - time)
-        return smooth(inside / self.fade) if self.fade else float(inside >= 0)
+        end = math.inf if self.end is None else self.end
+        if not self.start <= time < end:
+            return 0.0
+        return smooth(min(time - self.start, end - time) / self.fade) if self.fade else 1.0
 
     @field_validator("name", "mask")
     @classmethod

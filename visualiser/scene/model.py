@@ -1,7 +1,7 @@
 """The scene: fractal, view, colour, seed, layers and timeline, as one immutable value."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Any, Self
@@ -100,6 +100,11 @@ class Scene(Parameters):
             for layer in self.layers.values()
         )
 
+    @property
+    def rewinds(self) -> bool:
+        """Whether its time goes back to 0 after its duration, when it is played as a layer."""
+        return self.loop
+
     def at(self, time: float) -> Instant:
         now = self
         for key in self.keyframes.stops.keys() - {"view.center", "view.radius"}:
@@ -192,7 +197,7 @@ class Scene(Parameters):
         """The value of a dotted key at a time."""
         name, rest = split_key(key)
         if name and rest.partition(".")[0] not in self.layers[name].own_keys():
-            return self.played(name).value(rest, self.layer_time(name, time))
+            return self.played(name, time).value(rest, self.layer_time(name, time))
         return self._value(key, time) if key in self.keyframes.stops else value_at(self, key)
 
     def all_layers(self) -> Iterator[Layer]:
@@ -216,29 +221,48 @@ class Scene(Parameters):
         """The time on a layer's own timeline."""
         given = self.value(f"layers.{name}.clock", time)
         own = max(self._layer_clock(name, time), 0.0) if given is None else given
-        played = self.played(name) if isinstance(self.layers[name], Scene) else None
-        return own % played.duration if played and played.loop and own > played.duration else own
+        layer = self.layers[name]
+        if isinstance(layer, Scene) and layer.rewinds and own > layer.duration:
+            return own % layer.duration
+        return own
 
-    def played(self, name: str) -> "Scene":
-        """A layer's scene, with this scene's keyframes for its keys in the place of its own."""
+    def runs_evenly(self, name: str) -> bool:
+        """Whether a layer's time goes on at one speed, with no loop and no clock of its own."""
+        layer = self.layers[name]
+        moved = (f"layers.{name}.{key}" in self.keyframes.stops for key in ("speed", "clock"))
+        return not (
+            any(moved) or layer.clock is not None or (isinstance(layer, Scene) and layer.rewinds)
+        )
+
+    def played(self, name: str, time: float | None = None) -> "Scene":
+        """A layer's scene, with this scene's keyframes for its keys in the place of its own.
+
+        Unless the layer `runs_evenly`, those are exact only at the `time` of ours that is given."""
         layer = self.layers[name]
         assert isinstance(layer, Scene)
         if not self.keyframes:
             return layer
-        return self.keyframes.remembered(
-            name, layer, partial(self._with_our_keyframes, name, layer)
+        merged = partial(self._with_our_keyframes, name, layer)
+        played = self.keyframes.remembered(
+            name, layer, lambda: merged(partial(self._layer_clock, name))
         )
+        if time is None or played is layer or self.runs_evenly(name):
+            return played
+        own = self.layer_time(name, time)
+        return merged(lambda ours: own + (ours - time))
 
-    def _with_our_keyframes(self, name: str, layer: Any) -> "Scene":
+    def _with_our_keyframes(
+        self, name: str, layer: Any, clock: Callable[[float], float]
+    ) -> "Scene":
+        """`clock` takes our times to the layer's."""
         inner = {
             key: split_key(key)[1] for key in self.keyframes.stops if split_key(key)[0] == name
         }
         inner = {key: rest for key, rest in inner.items() if rest not in layer.own_keys()}
         if not inner:
             return layer
-        clock = partial(self._layer_clock, name)
         firsts = {rest: layer._track(rest)[0].value for rest in inner.values()}
-        frames = [Keyframe(clock(0), "step", firsts)] if clock(0) < 0 else []
+        frames = [Keyframe(clock(0), "step", firsts)] if clock(0) else []
         for time, ease, values in self.keyframes:
             own = {inner[key]: value for key, value in values.items() if key in inner}
             frames.append(Keyframe(clock(time), ease, own))

@@ -67,9 +67,12 @@ def _layer(scene_keys: Schema) -> Schema:
     named: Schema = {"scene": _TEXT | {"examples": list(built_in_scenes())}, "entry": _TEXT}
     texts = _properties(TextLayer)
     texts |= {"color": texts["colour"], "plate": {"anyOf": [texts["plate"], _TEXT]}}
+    texts["plate_color"] = texts["plate_colour"]
+    own = _properties(SceneLayer) | {"vary": {"type": "object"}}
+    own["haze_color"] = own["haze_colour"]
     return {
         "anyOf": [
-            _table(_properties(SceneLayer) | {"vary": {"type": "object"}} | scene_keys | named),
+            _table(own | scene_keys | named),
             _table(texts, "text"),
             _table(_properties(ImageLayer) | {"image": _TEXT}, "image"),
         ]

@@ -4,11 +4,17 @@ from collections.abc import Iterator
 from warnings import warn
 
 from visualiser.core.errors import InputWarning
+from visualiser.scene.files.documents import still_values
+from visualiser.scene.files.validation import changed_in
 from visualiser.scene.layers.placeholders import unknown_in
+from visualiser.scene.layers.scene_layer import SceneLayer
+from visualiser.scene.layers.stack import first_fractal
 from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
 
 _MOST_CHECKED = 20  # keyframes; a take has thousands
+_OF_A_FRACTAL = ("view.", "growth", "colour.palette", "colour.cycle", "colour.glow")
+_OF_A_CROWD = ["arrange", "size", "forms", "horizon", "haze", "haze_colour"]
 
 
 def warn_about(scene: Scene, name: str = "") -> None:
@@ -24,8 +30,12 @@ def _warnings_of(scene: Scene) -> Iterator[str]:
         if isinstance(layer, TextLayer):
             for placeholder in unknown_in(layer.text, scene):
                 yield f"layer '{name}': {placeholder} names no key, so it is shown as it is."
+            if layer.pin and not (layer.pin_to or scene.fractal.kind or first_fractal(scene)):
+                yield f"layer '{name}' has a pin, but there is no fractal to pin it to."
         if layer.start > scene.duration and not scene.endless:
             yield f"layer '{name}' starts at {layer.start:g} s, after the duration."
+    if scene.layers or isinstance(scene, SceneLayer):
+        yield from _idle_keys_of(scene)
     yield from (first := scene.fractal.warnings())
     for frame in scene.keyframes.only(lambda key: key.startswith("fractal."))[:_MOST_CHECKED]:
         later = scene.at(frame.time).fractal.warnings()
@@ -40,3 +50,17 @@ def _warnings_of(scene: Scene) -> Iterator[str]:
         camera = scene.camera(time, (1, 1), bounds)
         if camera.radius * 4 < (floor := instant.fractal.smallest_radius(bounds, camera)):
             yield f"its radius reaches {camera.radius:.1e}, but its detail ends at {floor:.0e}."
+
+
+def _idle_keys_of(scene: Scene) -> Iterator[str]:
+    """Of a scene that has layers, or is one."""
+    given = {*still_values(scene), *scene.keyframes.stops}
+    if not scene.fractal.kind:
+        for key in sorted(key for key in given if key.startswith(_OF_A_FRACTAL)):
+            yield f"{key} has no effect, as it has no fractal of its own. Write layers.NAME.{key}."
+    distances = (scene.layer_at(name, scene.duration).distance for name in scene.layers)
+    if "drift" in given and not any(distances):
+        yield "drift has no effect, as no layer has a distance."
+    if isinstance(scene, SceneLayer) and not scene.is_crowd:
+        for key in changed_in(scene, _OF_A_CROWD):
+            yield f"{key} has no effect without copies, vary or life."

@@ -9,7 +9,13 @@ from typing import Any
 from visualiser.core.errors import InputError, excerpt
 
 _DEEPEST = 20  # tables and lists within each other
-_SPELLINGS = {"color": "colour", "color_by": "colour_by", "centre": "center"}
+_SPELLINGS = {
+    "color": "colour",
+    "color_by": "colour_by",
+    "plate_color": "plate_colour",
+    "haze_color": "haze_colour",
+    "centre": "center",
+}
 # What a line that cannot be read may show, and what to say of it.
 _CAUSES = (
     (r"[“”„‘’«»]", 'has curly quotes. Write straight ones: "'),

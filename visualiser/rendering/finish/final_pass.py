@@ -38,6 +38,7 @@ def present(
     transparent = options.get("TRANSPARENT", False) or picture.colour.is_clear
     implied = {
         "ENCODED": picture.encoded,
+        "UNDITHERED": picture.undithered,
         "EARLIER": earlier is not None,
         "EARLIER_ENCODED": earlier is not None and earlier[0].encoded,
         "TRANSPARENT": transparent,

@@ -54,23 +54,21 @@ class FinishedStack:
     def over(
         self, picture: Picture, images: Iterable[LayerImage], output_format: OutputFormat
     ) -> Picture:
-        """The picture with the images laid over it."""
+        """The picture with the images laid over it. With a depth of 16 it is not yet dithered."""
+        deep = output_format.depth == 16
         camera = picture.camera.upright
         clear = picture.colour.is_clear or output_format.transparent
         surface = self._compositor.surface("whole", camera.size)
         if picture.surface is not surface:
             colour = picture.colour.cleared() if clear else picture.colour
             shown = replace(picture, colour=colour)
-            present(self._gpu, surface.target, camera, shown, DEEP=output_format.depth == 16)
+            present(self._gpu, surface.target, camera, shown, DEEP=deep)
         self._compositor.lay(images, surface.target, camera.size, opaque=not clear)
-        return Picture(surface, camera, picture.bounds, picture.colour, exact=True, encoded=True)
+        laid = Picture(surface, camera, picture.bounds, picture.colour, exact=True, encoded=True)
+        return replace(laid, undithered=deep or (picture.surface is surface and picture.undithered))
 
     def images(
-        self,
-        shot: Shot,
-        output_format: OutputFormat,
-        under: Shot | None = None,
-        age: float | None = None,
+        self, shot: Shot, under: Shot | None = None, age: float | None = None
     ) -> list[LayerImage]:
         """A shot's layers, placed in its tile. A show's tell of the shot `under` them."""
         told = under or shot
@@ -85,7 +83,7 @@ class FinishedStack:
                 if placed.scene is None:
                     image = self._flat.image_of(placed, shot.size, told.scene, told.time, seen)
                 else:
-                    image = self._scene_image(placed, shot, tile, output_format)
+                    image = self._scene_image(placed, shot, tile)
                     if math.prod(tile[2:]) * len(layers) > _MOST_KEPT and not shot.tile:
                         self._renderers.pop(name, None)
                         self._gpu.context.gc()
@@ -96,9 +94,7 @@ class FinishedStack:
         masked = self._compositor.masked(images, masks, tile[2:])
         return [image for name, image in masked if layers[name].layer.visible]
 
-    def _scene_image(
-        self, placed: Placed, outer: Shot, tile: Box, output_format: OutputFormat
-    ) -> LayerImage | None:
+    def _scene_image(self, placed: Placed, outer: Shot, tile: Box) -> LayerImage | None:
         part = overlap(placed.box, tile)
         if part is None:
             return None
@@ -107,26 +103,23 @@ class FinishedStack:
         if not placed.layer.blur:
             left, bottom = part[0] - placed.box[0], part[1] - placed.box[1]
             shot = replace(shot, tile=(left, bottom, *part[2:])) if outer.tile else shot
-            image = self._drawn(name, shot, outer.scene, output_format)
+            image = self._drawn(name, shot, outer.scene)
             return image.moved_to(part if outer.tile else placed.box)
         scale = min(math.sqrt(_MOST_BLURRED / math.prod(shot.size)), 8192 / max(shot.size), 1)
         shot = replace(
             shot, size=(math.ceil(shot.size[0] * scale), math.ceil(shot.size[1] * scale))
         )
         if not (outer.tile and name in self._blurred and self._blurred[name][0] == shot):
-            image = self._drawn(name, shot, outer.scene, output_format)
+            image = self._drawn(name, shot, outer.scene)
             sigma = placed.layer.blur * outer.size[1] * scale
-            self._blurred[name] = shot, self._compositor.blurred(name, image, sigma)
+            self._blurred[name] = shot, self._compositor.blurred(("blur", name), image, sigma)
         return self._blurred[name][1].moved_to(placed.box)
 
-    def _drawn(
-        self, name: str, shot: Shot, outer: Scene, output_format: OutputFormat
-    ) -> LayerImage:
-        depth = OutputFormat(output_format.depth)
-        picture = self._renderer_for(name, outer).picture(shot, depth)
+    def _drawn(self, name: str, shot: Shot, outer: Scene) -> LayerImage:
+        picture = self._renderer_for(name, outer).picture(shot, OutputFormat(16))
         camera = picture.camera.upright
         surface = self._compositor.surface(("layer", name), camera.size)
-        present(self._gpu, surface.target, camera, picture, DEEP=depth.depth == 16)
+        present(self._gpu, surface.target, camera, picture, DEEP=True)
         return LayerImage.at(surface.texture, (0, 0))
 
     def _renderer_for(self, name: str, outer: Scene) -> Drawing:

@@ -11,16 +11,17 @@ import numpy as np
 from PIL import Image, ImageFilter
 
 from visualiser.core.colour.colours import light_of, to_srgb
+from visualiser.core.errors import InputError
 from visualiser.core.geometry.camera import Size
 from visualiser.rendering.gl.gpu import Box, Gpu
 from visualiser.rendering.layers.compositor import LayerImage
 from visualiser.rendering.text.blocks import TextStyle, block_fonts, block_image
-from visualiser.rendering.text.fonts import is_right_to_left
+from visualiser.rendering.text.fonts import check_font, is_right_to_left
 from visualiser.rendering.text.typesetting import BRIGHT, INK, NIGHT, PAPER, Rgba
 from visualiser.scene.layer_keys import WHOLE_PICTURE
 from visualiser.scene.layers.image_layer import ImageFile, ImageLayer
 from visualiser.scene.layers.placeholders import Seeing, filled_in
-from visualiser.scene.layers.stack import Placed, first_fractal, placed_layer
+from visualiser.scene.layers.stack import Placed, background_behind, first_fractal, placed_layer
 from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
 
@@ -31,6 +32,7 @@ _SHARES = {"left": 0, "bottom": 0, "right": 1, "top": 1}  # of the room that lie
 
 class _Kept(NamedTuple):
     content: object
+    size: Size  # which its texture has too, unless OpenGL has none so large
     texture: moderngl.Texture
     spare: moderngl.Texture | None  # two take turns, so a new text is always another texture
 
@@ -60,7 +62,7 @@ class FlatLayers:
             margin = round(_MARGIN * size[1])
             left, bottom, width, height = margin, margin, width - 2 * margin, height - 2 * margin
         words = filled_in(layer.text, scene, time, seen)
-        style = text_style(layer, em, scene.value("colour.background", time))
+        style = text_style(layer, em, background_behind(scene, layer, time))
         sigma = layer.blur * size[1]
         draw = partial(block_image, words, style, max(width, em))
         texture = self._texture(layer.name, (words, style, width), draw, sigma)
@@ -73,13 +75,14 @@ class FlatLayers:
         across = _SHARES.get(_side_of(layer, words), 0.5)
         up = 0 if is_free else _SHARES.get(layer.valign, 0.5)
         rim = _rim_for(sigma)
-        x = left + across * (width - texture.width + 2 * rim) + shift.real
-        y = bottom + up * (height - texture.height + 2 * rim) + shift.imag
-        return LayerImage.at(texture, (round(x) - rim, round(y) - rim))
+        columns, rows = self._kept[layer.name].size
+        x = left + across * (width - columns + 2 * rim) + shift.real
+        y = bottom + up * (height - rows + 2 * rim) + shift.imag
+        return LayerImage.filling(texture, (round(x) - rim, round(y) - rim, columns, rows))
 
     def _picture(self, layer: ImageLayer, placed: Placed, size: Size) -> LayerImage:
         left, bottom, *room = placed.box
-        own = _decoded(layer.image).size
+        own = layer.image.size
         shown = (room[0], room[1])
         if layer.fit == "contain":
             scale = min(np.divide(room, own))
@@ -114,9 +117,13 @@ class FlatLayers:
                 rim = 0 if hard_edges else _rim_for(sigma)
                 image = image.crop((-rim, -rim, image.width + rim, image.height + rim))
                 image = image.filter(ImageFilter.GaussianBlur(sigma))
+            size = image.size
+            if max(size) > (longest := self._gpu.longest_side):
+                smaller = (min(size[0], longest), min(size[1], longest))
+                image = image.resize(smaller, Image.Resampling.HAMMING)
             texture = self._gpu.layer_texture(image, kept.spare if kept else None)
             kept = self._kept[name] = _Kept(
-                (content, sigma), texture, kept.texture if kept else None
+                (content, sigma), size, texture, kept.texture if kept else None
             )
         return kept.texture
 
@@ -135,6 +142,16 @@ def fonts_of_layers(scene: Scene, told: Sequence[Scene]) -> set[Path]:
             style = text_style(layer, 12, "black")
             fonts |= block_fonts(letters, style) | ({style.font} if style.font else set())
     return fonts
+
+
+def check_fonts_of_layers(scene: Scene) -> None:
+    """A window falls back on the built-in font, but a file must not."""
+    for layer in scene.all_layers():
+        if isinstance(layer, TextLayer) and layer.font:
+            try:
+                check_font(Path(layer.font))
+            except InputError as error:
+                raise InputError(f"layers.{layer.name}.{error}") from None
 
 
 def text_style(layer: TextLayer, em: float, background: str) -> TextStyle:

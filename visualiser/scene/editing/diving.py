@@ -7,8 +7,9 @@ from visualiser.core import limits
 from visualiser.core.errors import InputError
 from visualiser.core.geometry.camera import ROUGH, Size, log10
 from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.layers.stack import first_fractal, placed_layer
 from visualiser.scene.model import Scene
-from visualiser.scene.sections import View
+from visualiser.scene.sections import Colour, View
 from visualiser.scene.timeline import Keyframe
 
 _EASING = 2.5  # seconds, at either end
@@ -16,7 +17,11 @@ _CENTRING = 4  # doublings, in which the target comes to the middle
 
 
 def dive_to(scene: Scene, time: float, size: Size, pace: float) -> Scene:
-    """A flight that ends on the scene's picture at `time`. `pace` is in doublings a second."""
+    """A flight that ends on the scene's picture at `time`. `pace` is in doublings a second.
+
+    In a scene that has no fractal of its own, the first layer with one flies."""
+    if name := first_fractal(scene):
+        return _dive_in_layer(scene, name, time, size, pace)
     now = scene.at(time)
     bounds = now.fractal.bounds(now.moment)
     target = scene.camera(time, size, bounds)
@@ -24,7 +29,7 @@ def dive_to(scene: Scene, time: float, size: Size, pace: float) -> Scene:
     still = scene.model_copy(
         update={
             "fractal": now.fractal,
-            "colour": now.colour,
+            "colour": Colour.model_construct(**dict(now.colour)),  # a layer's would be clear
             "seed": now.seed,
             "growth": now.growth if now.fractal.grows else None,
             "view": upright,
@@ -65,3 +70,12 @@ def dive_to(scene: Scene, time: float, size: Size, pace: float) -> Scene:
     )
     dive = replaced(dive, "duration", duration).with_keyframes(frames)
     return replaced(dive, "colour.shift", (now.colour.shift - dive.cycled(duration)) % 2)
+
+
+def _dive_in_layer(scene: Scene, name: str, time: float, size: Size, pace: float) -> Scene:
+    placed = placed_layer(scene, name, time, size)
+    dive = dive_to(scene.played(name, time), placed.time, placed.size, pace)
+    timing = {"start": 0.0, "end": None, "fade": 0.0, "speed": 1.0, "clock": None}
+    own = {key: getattr(placed.layer, key) for key in placed.layer.own_keys()}
+    scene = scene.pinned(f"layers.{name}", dive.model_copy(update=own | timing))
+    return scene.model_copy(update={"duration": dive.duration, "bookmark": None, "loop": False})

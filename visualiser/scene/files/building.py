@@ -25,6 +25,7 @@ from visualiser.scene.files.layer_tables import (
     is_own,
     layer_with,
     layers_from,
+    with_full_paths,
 )
 from visualiser.scene.files.still_scenes import from_version_1, known_keys, still_scene
 from visualiser.scene.files.validation import Values, check_keys, values_of
@@ -48,8 +49,8 @@ def build_scene(
     Keyframes that are among the settings stay. A file is sought in `folder` if the document names
     it. Without `include`, no layer can name another scene.
     """
-    changes = with_palette(dict(flattened(settings or {})), Path())
-    values = with_palette(overridden(values_of(document), changes), folder)
+    changes = with_files(dict(flattened(settings or {})), Path())
+    values = with_files(overridden(values_of(document), changes), folder)
     version = check_version(values.pop("version", FORMAT_VERSION), FORMAT_VERSION, "scene")
     frames = values.pop("keyframes", [])
     in_layers = {key: values.pop(key) for key in list(values) if split_key(key)[0]}
@@ -62,18 +63,26 @@ def build_scene(
         raise InputError("this is a show, not a scene. Play it with 'visualiser show'.")
     if isinstance(values.get("scene"), list) and "fractal.kind" not in values:
         raise InputError("scene: in a show, each is headed [[scenes]], with an s.")
+    if any(within(key, "layer") for key in values):
+        raise InputError("layer: each one is headed [[layers]], with an s.")
     for name in ("keyframes", "layers"):
         if any(within(key, name) for key in values):
             raise InputError(f"{name}: each one is headed [[{name}]], with double brackets.")
     if version == 1:
         values = from_version_1(values, frames) | values
-    if (tables or in_layers) and not any(within(key, "fractal") for key in values):
+    if (tables or in_layers) and values.get("fractal.kind", NoFractal) is NoFractal:
+        if key := next((k for k in values if within(k, "fractal") and k != "fractal.kind"), None):
+            raise InputError(
+                f"{key}: the scene has no fractal.kind of its own. For a layer's, write"
+                f" layers.NAME.{key}."
+            )
         values["fractal.kind"] = NoFractal
     scene = still_scene(values)
-    scene_layer = partial(_scene_layer, scene, folder, include)
-    scene = scene.model_copy(update={"layers": layers_from(tables, in_layers, folder, scene_layer)})
+    home = Path() if "layers" in changes else folder
+    scene_layer = partial(_scene_layer, scene, home, include)
+    scene = scene.model_copy(update={"layers": layers_from(tables, in_layers, home, scene_layer)})
     keyframes = [
-        keyframe_from(number, with_palette(values_of(frame), folder), values, scene)
+        keyframe_from(number, with_files(values_of(frame), folder), values, scene)
         for number, frame in enumerate(frames, 1)
     ]
     scene = scene.model_copy(update={"keyframes": Keyframes.of(keyframes)})
@@ -93,8 +102,9 @@ def overridden(values: Values, changes: Values) -> Values:
     return kept | changes
 
 
-def with_palette(values: Values, folder: Path) -> Values:
-    """With a palette's colours in the place of its file's name, so that a scene stands alone."""
+def with_files(values: Values, folder: Path) -> Values:
+    """With a palette's colours in the place of its file's name, and other files by their paths."""
+    values = with_full_paths(values, folder)
     for key, name in values.items():
         if f".{key}".endswith(".colour.palette") and isinstance(name, str):
             try:
@@ -123,6 +133,8 @@ def _scene_layer(
 ) -> SceneLayer:
     if "scene" in changes and "scene" not in values:  # it replaces one that is written out
         values = {key: v for key, v in values.items() if is_own(SceneLayer, key)}
+    if "scene" in changes:
+        values = without(values, ["entry"])
     if "colour.background" in changes:
         values = values | {"transparent": False}
     both = values | changes
@@ -143,6 +155,8 @@ def _scene_layer(
         if "colour.background" not in both:
             raise InputError("needs a scene, a fractal, a text, an image or a background.")
         base["fractal.kind"] = NoFractal
+    elif not any(within(key, "fractal") for key in both):  # its texts and crowds must suit that
+        base["colour.background"] = outer.colour.background
     for key in values | changes:
         if "." not in key and key not in (*Scene.model_fields, "version"):
             check_keys({key: None}, [*SceneLayer.own_keys(), *TOP_KEYS, "scene", "entry"])

@@ -32,7 +32,10 @@ def table_of(layer: Layer, classes: bool = False) -> dict[str, Any]:
     table = changed_in(layer, layer.own_keys())
     if isinstance(layer, SceneLayer):
         table |= {"transparent": layer.transparent, "duration": layer.duration}
-        return table | {k: v for k, v in document_of(layer, classes).items() if k != "version"}
+        document = document_of(layer, classes)
+        if not layer.fractal.kind:  # left out, it would be the outer scene's
+            document["colour"] |= {"background": layer.colour.background}
+        return table | {key: value for key, value in document.items() if key != "version"}
     content = "image" if isinstance(layer, ImageLayer) else "text"
     return table | {content: getattr(layer, content)}
 

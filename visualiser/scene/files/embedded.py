@@ -8,7 +8,7 @@ from typing import Any
 from PIL import Image
 
 from visualiser.core.errors import InputError
-from visualiser.core.files import MOST_SCENE_BYTES
+from visualiser.core.files import MOST_SCENE_BYTES, allow_long_png_texts
 
 SCENE_TAG = "visualiser_scene"
 TIME_TAG = "visualiser_time"
@@ -51,7 +51,7 @@ def tags_of(path: Path) -> dict[str, str]:
 def _picture_tags(path: Path) -> dict[str, str]:
     from PIL import GifImagePlugin, JpegImagePlugin, PngImagePlugin, TiffImagePlugin
 
-    PngImagePlugin.MAX_TEXT_CHUNK = max(PngImagePlugin.MAX_TEXT_CHUNK, MOST_SCENE_BYTES)
+    allow_long_png_texts()
     readers: dict[bytes, type[Image.Image]] = {
         b"\x89P": PngImagePlugin.PngImageFile,
         b"GI": GifImagePlugin.GifImageFile,

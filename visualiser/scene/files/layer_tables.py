@@ -1,5 +1,7 @@
 """From the tables headed [[layers]] to valid layers."""
 
+import math
+import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -9,7 +11,8 @@ from typing import Any
 
 from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
-from visualiser.core.files import note_read
+from visualiser.core.files import named_path, note_read
+from visualiser.core.resources import built_in_scenes
 from visualiser.scene.dotted_keys import within
 from visualiser.scene.files.validation import Values, check_keys, validated, values_of
 from visualiser.scene.layer_keys import Layer, Layers, as_key, split_key
@@ -38,6 +41,8 @@ def layers_from(
     changed = by_layer(changes)
     for name, own in changed.items():
         if name not in named and own.keys().isdisjoint(("scene", "text", "image", "fractal.kind")):
+            if not named and name in ("fractal", "view", "colour"):
+                raise InputError("layers: each one is headed [[layers]], with double brackets.")
             raise _no_such_layer(f"layers.{name}", name, named)
     layers = Layers()
     for name in named | changed:
@@ -46,16 +51,30 @@ def layers_from(
             if "name" in own:
                 raise InputError("name: can be changed only in the scene's file.")
             if "text" in values | own or "image" in values | own:
-                layers[name] = _flat_layer(values | own, folder, own)
+                layers[name] = _flat_layer(values | own, folder)
             else:
                 layers[name] = scene_layer(values, own)
-        # They are counted as they come, so that scenes which include many others are soon refused.
-        inner = (each.all_layers() for each in layers.values() if isinstance(each, Scene))
-        if len(layers) + sum(len(list(each)) for each in inner) > limits.LAYERS:
-            raise InputError(
-                f"layers: with those inside them, they pass the limit of {limits.LAYERS}."
-            )
+        _check_amounts(layers)
     return layers
+
+
+def scene_file(name: str, folder: Path) -> Path | None:
+    """The file that a layer's `scene` names; None if that can only be a built-in name."""
+    path = named_path(name, folder)
+    return (
+        path if name not in built_in_scenes() and (path.suffix or os.path.lexists(path)) else None
+    )
+
+
+def with_full_paths(values: Values, folder: Path) -> Values:
+    """Keys such as layers.logo.image name files in `folder`, wherever their layer came from."""
+    full = dict(values)
+    for key, name in values.items():
+        found = re.fullmatch(r"(?:layers\.[^.]+\.)+(scene|image|font)", key)
+        if found and isinstance(name, str | Path) and name and not str(name).startswith("data:"):
+            path = (scene_file if found[1] == "scene" else named_path)(str(name), folder)
+            full[key] = str(path.absolute()) if path else name
+    return full
 
 
 def by_layer(values: Values) -> dict[str, Values]:
@@ -118,8 +137,20 @@ def check_together(scene: Scene) -> None:
         raise InputError(
             f"layers: their copies come to {figures:,} figures. The limit is {limits.COPIES:,}."
         )
-    if sum(len(image.content) for image in images_in(scene)) > limits.IMAGE_BYTES:
+
+
+def _check_amounts(layers: Layers) -> None:
+    """After each new layer, so that scenes which include many others are soon refused."""
+    every = list(Scene.model_construct(layers=layers).all_layers())
+    images = [layer.image for layer in every if isinstance(layer, ImageLayer)]
+    if len(every) > limits.LAYERS:
+        raise InputError(f"layers: with those inside them, they pass the limit of {limits.LAYERS}.")
+    if sum(len(image.content) for image in images) > limits.IMAGE_BYTES:
         raise InputError(f"layers: their images pass the limit of {limits.IMAGE_BYTES >> 20} MB.")
+    if sum(math.prod(image.size) for image in images) > limits.ALL_IMAGE_PIXELS:
+        raise InputError(
+            f"layers: their images pass the limit of {limits.ALL_IMAGE_PIXELS:,} pixels."
+        )
 
 
 def images_in(scene: Scene) -> Iterator[ImageFile]:
@@ -156,7 +187,7 @@ def _named(tables: list[Values]) -> dict[str, Values]:
     for name, values in zip(given, tables, strict=True):
         kind = next((key for key in ("text", "image") if key in values), values.get("fractal.kind"))
         source = values.get("scene", kind)
-        stem = PureWindowsPath(source).stem if isinstance(source, str) else "layer"
+        stem = PureWindowsPath(source).stem if isinstance(source, str | Path) else "layer"
         named[name or free_name(stem, [*given, *named])] = values
     return named
 
@@ -167,8 +198,7 @@ def free_name(stem: str, taken: list[str]) -> str:
     return next(name for name in names if name not in taken)
 
 
-def _flat_layer(values: Values, folder: Path, changes: Values) -> Layer:
-    """A file that a setting names is sought from the working folder."""
+def _flat_layer(values: Values, folder: Path) -> Layer:
     if "text" in values and "image" in values:
         raise InputError("has both a text and an image. Give each a layer of its own.")
     if any(within(key, "scene") or within(key, "fractal") for key in values):
@@ -178,13 +208,13 @@ def _flat_layer(values: Values, folder: Path, changes: Values) -> Layer:
     if sort is TextLayer:
         if isinstance(plate := values.get("plate"), str) and plate.lower() not in ("true", "false"):
             values = {"plate_colour": plate, **values, "plate": True}
-        if isinstance(font := values.get("font"), str) and font:
-            values["font"] = str(_font_file(font, Path() if "font" in changes else folder))
+        if isinstance(font := values.get("font"), str | Path) and font:
+            values["font"] = str(_font_file(str(font), folder))
         return validated(TextLayer, values)
     image = values["image"]
     try:
         if isinstance(image, str | Path):
-            image = ImageFile.named(str(image), Path() if "image" in changes else folder)
+            image = ImageFile.named(str(image), folder)
         if not isinstance(image, ImageFile):
             raise InputError(f"must be a file's name, not {excerpt(image)}.")
     except InputError as error:
@@ -194,7 +224,7 @@ def _flat_layer(values: Values, folder: Path, changes: Values) -> Layer:
 
 def _font_file(name: str, folder: Path) -> Path:
     """A scene that was saved on another machine finds its font if that lies beside it."""
-    named = folder / Path(name.replace("\\", "/")).expanduser()
+    named = named_path(name, folder)
     for path in (named, folder / named.name):
         note_read(path)
         with suppress(OSError, ValueError):

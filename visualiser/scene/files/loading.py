@@ -15,6 +15,7 @@ from visualiser.core.parameters.toml import flattened, line_of, parse_toml
 from visualiser.core.resources import built_in_scenes
 from visualiser.scene.files.building import build_scene, rebuilt
 from visualiser.scene.files.embedded import can_embed_scene, embedded_scene
+from visualiser.scene.files.layer_tables import scene_file
 from visualiser.scene.model import Scene
 
 Source = Scene | Mapping[str, Any] | str | os.PathLike[str]
@@ -57,15 +58,13 @@ def load_scene(
 
 def included(name: object, folder: Path, entry: object = None) -> Scene:
     """The scene that a layer names: a built-in one, or a file in `folder`."""
-    if isinstance(name, Scene | Mapping):
-        return load_scene(name)
+    if isinstance(name, Scene):
+        return name
     if not isinstance(name, str | os.PathLike):
         raise InputError('must be a built-in name or a file, such as "fern" or "mine.toml".')
-    path = folder / Path(os.fspath(name).replace("\\", "/")).expanduser()
-    is_file = name not in built_in_scenes() and (path.suffix or os.path.lexists(path))
-    if is_file:
+    if path := scene_file(os.fspath(name), folder):
         note_read(path)
-    return load_scene(path if is_file else name, entry=None if entry is None else str(entry))
+    return load_scene(path or name, entry=None if entry is None else str(entry))
 
 
 def _adds_layers(settings: Mapping[str, Any] | None) -> bool:
@@ -118,7 +117,8 @@ def parse_value(key: str, text: str) -> Any:
     try:
         document = parse_toml(f"value = {text.replace('−', '-') if text[:1] in '[−' else text}")
     except InputError:
-        if re.match(r'\[\s*["\'\d\[.-]|\{|"', text) and text[-1] not in "]}":
+        opens = re.match(r'\[\s*["\'\d\[.-]|\{|"', text) and text[-1] not in "]}"
+        if opens and not key.lower().endswith(".text"):  # which may begin with a placeholder
             raise InputError(f"--set {key}: {excerpt(text)} is never closed.") from None
         return text
     return document["value"] if len(document) == 1 else text

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
 from visualiser.core.geometry.camera import ROUGH, Camera
@@ -14,7 +15,7 @@ from visualiser.scene.model import Scene
 
 # After the colon: a sign, zeros to a width, commas between thousands, decimals and a style.
 _PLACEHOLDER = re.compile(r"\{([\w.-]{1,100})(?::(\+?[0-9]{0,2},?(?:\.[0-9]{1,2})?[defg%]?))?\}")
-_MEASURES = ("generation", "count", "depth", "zoom")
+_OF_A_FRACTAL = ("generation", "growth", "count", "depth", "zoom")
 _USUAL_FORMS = {"time": ".1f", "depth": ".1f", "zoom": ".3g"}
 
 
@@ -43,9 +44,10 @@ def filled_in(text: str, scene: Scene, time: float, seen: Seeing) -> str:
 
 
 def unknown_in(text: str, scene: Scene) -> Iterator[str]:
-    """The placeholders with a dot that name nothing, and so are probably slips."""
+    """The placeholders that name nothing, though a dot or a known word shows them to be meant."""
     for match in _PLACEHOLDER.finditer(text):
-        if "." in match[1] and filled_in(match[0], scene, 0, lambda name: None) == match[0]:
+        is_meant = "." in match[1] or match[1] in _OF_A_FRACTAL
+        if is_meant and filled_in(match[0], scene, 0, lambda name: None) == match[0]:
             yield match[0]
 
 
@@ -56,17 +58,25 @@ def _value_of(key: str, scene: Scene, time: float, seen: Seeing) -> Any:
         whole = _value_of(stem, scene, time, seen)
         return dict(enumerate(whole if isinstance(whole, tuple) else [whole], 1))[int(part)]
     name, rest = split_key(key)
-    if not name and (rest in _MEASURES or rest.startswith(("fractal.", "view."))):
+    if not name and (rest in _OF_A_FRACTAL or rest.startswith(("fractal.", "view."))):
         name = first_fractal(scene)
+        if not (name or scene.fractal.kind):
+            raise LookupError
     if name:
         layer = scene.layers[name]
         if rest in layer.own_keys() and rest != "font":
             return scene.value(f"layers.{name}.{rest}", time)
         if not isinstance(layer, Scene):
             raise LookupError
-        own = scene.played(name), scene.layer_time(name, time)
-        return _value_of(rest, *own, lambda inner: None if inner else seen(name))
+        own = scene.played(name, time), scene.layer_time(name, time)
+        return _value_of(rest, *own, partial(_seen_within, seen, name))
     return _own_value(key, scene, time, seen)
+
+
+def _seen_within(seen: Seeing, name: str, inner: str) -> Seen | None:
+    if inner:  # only the layer that it lies in draws it
+        raise LookupError
+    return seen(name)
 
 
 def _own_value(key: str, scene: Scene, time: float, seen: Seeing) -> Any:
@@ -82,6 +92,8 @@ def _own_value(key: str, scene: Scene, time: float, seen: Seeing) -> Any:
     if key in ("growth", "generation"):
         now = scene.at(time)
         return now.growth * (1 if key == "growth" else now.fractal.stages)
+    if key == "colour.palette":
+        return scene.at(time).colour.palette
     table, _, rest = key.partition(".")
     if table == "fractal":
         fractal = scene.at(time).fractal

@@ -69,6 +69,11 @@ class SceneLayer(Layer, Scene):
     def endless(self) -> bool:
         return bool(self.life or "life" in self.vary or self.loop) or super().endless
 
+    @property
+    def rewinds(self) -> bool:
+        """In a crowd each copy loops alone, while the crowd's time and its lives go on."""
+        return self.loop and not self.is_crowd
+
     def at(self, time: float) -> Instant:
         now = super().at(time)
         return replace(now, colour=now.colour.cleared()) if self.transparent else now

@@ -2,11 +2,12 @@
 
 import cmath
 import math
+from itertools import takewhile
 from typing import NamedTuple
 
 from visualiser.core.geometry.camera import Size
 from visualiser.scene.dotted_keys import replaced
-from visualiser.scene.layer_keys import Layer
+from visualiser.scene.layer_keys import WHOLE_PICTURE, Layer
 from visualiser.scene.layers.copies import crowd_scene
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.model import Scene
@@ -60,7 +61,22 @@ def first_fractal(scene: Scene) -> str:
 def first_fractal_at(scene: Scene, time: float) -> tuple[Scene, float]:
     """That layer's scene and its time, or else these."""
     name = first_fractal(scene)
-    return (scene.played(name), scene.layer_time(name, time)) if name else (scene, time)
+    return (scene.played(name, time), scene.layer_time(name, time)) if name else (scene, time)
+
+
+def background_behind(scene: Scene, layer: Layer, time: float) -> str:
+    """That of the nearest layer which hides the middle of this one's box, or else the scene's."""
+    left, top, right, bottom = layer.box
+    x, y = (left + right) / 2, (top + bottom) / 2
+    background: str = scene.value("colour.background", time)
+    for name in takewhile(lambda name: name != layer.name, scene.layers):
+        other = scene.layer_at(name, time)
+        if isinstance(other, SceneLayer) and other.visible and not other.transparent:
+            left, top, right, bottom = other.box
+            hides = other.opacity * other.presence_at(time) > 0.5 and other.blend == "normal"
+            if hides and not other.mask and left <= x <= right and top <= y <= bottom:
+                background = scene.value(f"layers.{name}.colour.background", time)
+    return background
 
 
 def pixel_box(box: tuple[float, float, float, float], size: Size) -> PixelBox:
@@ -74,10 +90,15 @@ def pixel_box(box: tuple[float, float, float, float], size: Size) -> PixelBox:
 def _placed(scene: Scene, layer: Layer, time: float, size: Size) -> Placed:
     box = pixel_box(layer.box, size)
     shift = -complex(*drift_at(scene, time)) * size[1] / layer.distance if layer.distance else 0j
+    if isinstance(scene, SceneLayer):  # what moves a layer moves those within it
+        carried = -scene.offset * min(size) / 2
+        x, y = (0, 0) if layer.box == WHOLE_PICTURE else (round(carried.real), round(carried.imag))
+        box = (box[0] + x, box[1] + y, *box[2:])
+        shift += carried - complex(x, y)
     own_time = scene.layer_time(layer.name, time)
     shown: Scene | None = None
     if isinstance(layer, SceneLayer):
-        shown = played = scene.played(layer.name)
+        shown = played = scene.played(layer.name, None if layer.is_crowd else time)
         offset = -2 * shift / min(box[2:])
         if layer.is_crowd:
             background = scene.value("colour.background", time)

@@ -22,7 +22,15 @@ from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import opening_of
 from visualiser.scene.shows.scene_reader import SceneReader, SceneRequest, SceneTexts
-from visualiser.scene.shows.show import SHOW_VERSION, Act, ActOptions, Show, ShowOptions, is_show
+from visualiser.scene.shows.show import (
+    SHOW_VERSION,
+    Act,
+    ActOptions,
+    Show,
+    ShowOptions,
+    is_show,
+    without_flashing,
+)
 
 Settings = Mapping[str, Any]
 
@@ -173,7 +181,8 @@ def _layers_of(tables: Any, settings: dict[str, Any], folder: Path) -> Scene | N
         return None
     scene = build_scene({"layers": tables}, {}, folder, included)
     own = {key: settings.pop(key) for key in list(settings) if split_key(key)[0] in scene.layers}
-    return build_scene({"layers": tables}, own, folder, included) if own else scene
+    scene = build_scene({"layers": tables}, own, folder, included) if own else scene
+    return without_flashing(scene, 1.0)
 
 
 def _request_of(entry: Any, options: Settings, shared: Settings) -> tuple[SceneRequest, ActOptions]:

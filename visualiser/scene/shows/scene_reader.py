@@ -12,7 +12,7 @@ from visualiser.core.errors import InputError
 from visualiser.core.files import note_read
 from visualiser.core.parameters.toml import parse_toml
 from visualiser.core.resources import built_in_scenes
-from visualiser.scene.files.building import build_scene, overridden, with_palette
+from visualiser.scene.files.building import build_scene, overridden, with_files
 from visualiser.scene.files.loading import imported, load_scene
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
@@ -67,7 +67,7 @@ class SceneReader:
     def _from_files(self, request: SceneRequest, settings: Mapping[str, Any]) -> list[Named]:
         name, item, changes = request
         path = self._file_named(name)
-        changes = overridden(with_palette(changes, self._folder), dict(settings))
+        changes = overridden(with_files(changes, self._folder), dict(settings))
         if not (path and item is None and formats.is_foreign(path)):
             return [(name, load_scene(path or name, changes, item))]
         items = formats.items_in(path)[: limits.SHOW_SCENES]

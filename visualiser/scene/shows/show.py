@@ -116,7 +116,7 @@ class Act(NamedTuple):
         seconds = options.time or scene.duration / options.speed + rest
         return cls(
             name,
-            _without_flashing(scene, options.speed),
+            without_flashing(scene, options.speed),
             seconds,
             transition=min(options.transition, seconds / 2),
             braking=min(_BRAKING, seconds / 4) if options.transition else 0.0,
@@ -199,12 +199,12 @@ def _seeds_for(scene: Scene) -> int:
     return 2**62 if isinstance(scene.fractal, Breeds) else 10**9
 
 
-def _without_flashing(scene: Scene, speed: float) -> Scene:
+def without_flashing(scene: Scene, speed: float) -> Scene:
     """The scene with its colour cycling slowed, so that no pixel flashes three times a second."""
     for name, layer in scene.layers.items():
         if isinstance(layer, Scene):
             played = scene.played(name)
-            slower = _without_flashing(played, speed * max(layer.speed, 1e-9))
+            slower = without_flashing(played, speed * max(layer.speed, 1e-9))
             if slower.colour is not played.colour:
                 scene = scene.pinned(f"layers.{name}.colour.cycle", slower.colour.cycle)
             scene = (

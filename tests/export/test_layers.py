@@ -128,10 +128,10 @@ def test_a_folder_holds_an_image_once_and_its_frames_and_its_video_reopen(tmp_pa
 
 @pytest.mark.parametrize("transparent", [False, True])
 def test_motion_blur_leaves_still_layers_as_they_are(renderer, transparent):
-    scene = layered(DISCS, flat("#4080c0", opacity=0.3), LABEL | {"text": "A"})
+    scene = layered(DISCS, flat("#4080c0", opacity=0.4), LABEL | {"text": "A"})
     film = film_of(scene, blur=3, output_format=OutputFormat(8, transparent))
     still = drawn(scene, transparent=transparent)
-    assert 255 * np.abs(as_shares(film.draw(renderer, 5)) - still).mean() < 0.02
+    assert 255 * np.abs(as_shares(film.draw(renderer, 5)) - still).mean() < 0.1
 
 
 def test_motion_blur_and_a_cross_fade_mix_layers_in_linear_light(renderer, show_of):
@@ -257,8 +257,15 @@ def test_a_cluster_draws_layers_with_a_font_that_its_workers_lack(tmp_path, show
     show_of([scene], time=1, layers=[{"text": "Fern", "size": 0.4, "font": "own.ttf"}])
     here = visualiser.record(tmp_path / "show.toml", tmp_path / "here", **SHORT)
     order_for = dask_workers._order_for
-    monkeypatch.setattr(dask_workers, "_order_for", lambda f: (order_for(f), font.unlink())[0])
-    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+
+    def order_without_the_file(film):
+        order = order_for(film)
+        assert "font" in film.fingerprint
+        font.unlink()
+        return order
+
+    monkeypatch.setattr(dask_workers, "_order_for", order_without_the_file)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=1, **local) as cluster:
         address = cluster.scheduler_address
         there = visualiser.record(

@@ -117,9 +117,12 @@ class FrameFolder:
         self.transparent = first.shape[2] == 4
         self.tags = {name: tags[name] for name in [SCENE_TAG] if name in tags}
         if f'image = "{IMAGE_FOLDER}/' in tags.get(SCENE_TAG, ""):  # a video must hold them itself
-            with suppress(InputError):
+            try:
                 scene = build_scene(parse_toml(tags[SCENE_TAG]), folder=folder)
                 self.tags = {SCENE_TAG: scene_text(scene)}
+            except InputError as error:
+                notice = f"The video will not reopen as a scene: {error}"
+                warnings.warn(notice, InputWarning, stacklevel=2)
         self.fps = Fraction(30)
         with suppress(KeyError, ValueError, TypeError):
             self.fps = Fraction(_fingerprint_of(self.paths[0])["fps"])

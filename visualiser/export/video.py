@@ -19,7 +19,7 @@ from visualiser.export.png import packed_pixels
 from visualiser.export.soundtrack import Soundtrack, SoundWriter
 from visualiser.export.stopped_videos import PartialVideo
 from visualiser.rendering.finish.readback import Pixels
-from visualiser.scene.files.embedded import SCENE_TAG
+from visualiser.scene.files.embedded import SCENE_TAG, in_parts
 
 # FFmpeg's numbers for the colour space and the range of levels.
 _BT709 = 1
@@ -155,7 +155,7 @@ class Video:
                 can_fragment = av.library_versions["libavformat"] >= _FRAGMENTS_SINCE
                 options = _FRAGMENTED if can_fragment else _PLAIN
             with sink.container(format.container, options) as container:
-                container.metadata.update(self.tags)
+                container.metadata.update(in_parts(self.tags))
                 stream: Any = container.add_stream(
                     format.codec, self.fps, format.options(self.quality, self.transparent)
                 )

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import OrderedDict
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -89,7 +90,8 @@ class Layers(OrderedDict[str, Layer]):
 
 def as_key(name: str) -> str:
     """A layer's name as a part of a dotted key, in which case, hyphens and spaces do not count."""
-    if not re.fullmatch(r"[\w -]{1,40}", name.strip()):
+    letters = "".join(each for each in name.strip() if unicodedata.category(each)[0] != "M")
+    if not re.fullmatch(r"[\w -]{1,40}", letters):  # without the accents, which are no letters
         raise ValueError("must be up to 40 letters, digits, spaces and hyphens.")
     [(key, _)] = flattened({name: None})
     return key

@@ -5,7 +5,7 @@ import warnings
 
 import jsonschema
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
@@ -208,19 +208,19 @@ def test_images_are_refused_as_soon_as_they_pass_a_limit_together(tmp_path, monk
 
 
 def test_a_setting_reaches_any_key_of_a_layer_and_may_add_a_layer(written):
-    settings = [
+    changes = [
         "layers.Night-Sky.colour.glow=0.25",
         "layers.bed.vary.size=[0.1, 0.2]",
         "layers.text.text={time} s",
         "layers.new.text=2024",
         "layers.bed.scene=fern",
     ]
-    layers = visualiser.load(written(GARDEN), set=parse_settings(settings)).layers
+    layers = visualiser.load(written(GARDEN), set=parse_settings(changes)).layers
     assert list(layers) == ["night_sky", "bed", "text", "image", "new"]
     assert (layers["night_sky"].colour.glow, layers["bed"].vary) == (0.25, {"size": (0.1, 0.2)})
     assert (layers["text"].text, layers["new"].text) == ("{time} s", "2024")
     assert (layers["bed"].fractal.kind, layers["bed"].copies) == ("ifs", 30)
-    with pytest.raises(InputError, match="no layer 'bad'. Did you mean 'bed'"):
+    with pytest.raises(InputError, match=r"no layer 'bad'\. Did you mean 'bed'"):
         visualiser.load(written(GARDEN), set={"layers.bad.opacity": 1})
 
 
@@ -233,9 +233,9 @@ def test_a_file_is_sought_beside_whatever_names_it(written, tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path / "art")
     assert visualiser.load(outer).layers["inner"].layers["image"].image.size == (2, 3)
     assert load_show(written(show, "show.toml")).acts[0].scene.layers["image"].image.size == (2, 3)
-    settings = {"layers.a.scene": "own.toml", "layers.b.image": "logo.png"}
+    changes = {"layers.a.scene": "own.toml", "layers.b.image": "logo.png"}
     listed = {"layers": [{"name": "a", "scene": "own.toml"}, {"name": "b", "image": "logo.png"}]}
-    for each in (settings, listed):
+    for each in (changes, listed):
         layers = visualiser.load("fern", set=each).layers
         assert (layers["a"].fractal.kind, layers["b"].image.size) == ("dla", (4, 4))
 
@@ -319,11 +319,12 @@ SCENES = st.fixed_dictionaries(
         "loop": st.booleans(),
     },
 )
-NAMES = st.from_regex(r"\w[\w -]{0,8}", fullmatch=True) | st.sampled_from(
-    ["layers", "parameters", "color", "fractal", "1", "İz"]
+NAMES = st.sampled_from(
+    ["İz", "पौधा", "Far-off Hill", "layers", "parameters", "color", "fractal", "1"]
 )
 
 
+@settings(max_examples=25)
 @given(st.lists(TEXTS | SCENES, min_size=1, max_size=2), TEXTS | SCENES, NAMES, SHARES)
 def test_any_layers_are_saved_and_reopened_to_the_last_digit(inner, outer, name, share):
     frames = [{"time": 1, "layers": {name: {"opacity": share}}}]

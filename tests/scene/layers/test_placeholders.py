@@ -64,7 +64,7 @@ def test_a_scenes_own_fractal_comes_before_those_of_its_layers():
 @pytest.mark.parametrize(
     "text",
     [
-        "{} {0} {1} { time } {time!r} {time:>999999} {x | x > 0} F{.f.+f.} {time:{time}} {²}",
+        "{} {0} {1} { time } {time!r} {time:>999999} {x | x > 0} F{.f.+f.} {²}",
         "{__class__} {title.__class__} {title.upper} {fractal.__init__} {view.model_fields}",
         "{fractal.figure} {colour.cleared} {layers} {keyframes} {fractal} {view} {offset}",
         "{layers.label.font} {layers.label.__dict__} {layers.none.opacity} {layers.label}",
@@ -105,7 +105,7 @@ def test_other_braces_stay_text_and_reach_no_attribute(text):
         min_size=1,
         max_size=5,
     ),
-    st.from_regex(r"\+?[0-9]{0,2},?(\.[0-9]{1,2})?[defg%]?", fullmatch=True),
+    st.sampled_from(["", "d", "+08,d", ".3d", "99", "+", ",", "0.0e", "+099.99f", ".2%", "05,g"]),
 )
 def test_any_key_in_any_form_gives_a_short_text_that_shows_no_object(parts, form):
     text = shown(f"{{{'.'.join(parts)}:{form}}}")

@@ -71,11 +71,6 @@ def build_scene(
     if version == 1:
         values = from_version_1(values, frames) | values
     if (tables or in_layers) and values.get("fractal.kind", NoFractal) is NoFractal:
-        if key := next((k for k in values if within(k, "fractal") and k != "fractal.kind"), None):
-            raise InputError(
-                f"{key}: the scene has no fractal.kind of its own. For a layer's, write"
-                f" layers.NAME.{key}."
-            )
         values["fractal.kind"] = NoFractal
     scene = still_scene(values)
     home = Path() if "layers" in changes else folder
@@ -174,6 +169,8 @@ def _range(scene: Scene, key: str, ends: object) -> tuple[Any, ...]:
         raise InputError(f"vary.{key}: must be a range, [least, most], not {excerpt(ends)}.")
     try:
         if key not in EACH_COPY:
+            if "." not in key:
+                check_keys({key: None}, [*EACH_COPY, "seed", "growth"])
             return tuple(
                 checked_values({key: end}, still_values(scene), scene)[key] for end in ends
             )

@@ -1,7 +1,9 @@
 """Pictures and videos that carry the scene which they show."""
 
 import re
+from collections.abc import Mapping
 from html import unescape
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +18,36 @@ TIME_TAG = "visualiser_time"
 _PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg", ".gif")
 _VIDEOS = (".mp4", ".webm", ".mov")
 _TIFF_DESCRIPTION = 270
+_LONGEST_TAG = 4_000_000  # characters; FFmpeg passes over a WebM's tag of more than 16 MB
 
 
 def can_embed_scene(path: Path) -> bool:
     return path.suffix.lower() in (*_PICTURES, *_VIDEOS)
 
 
+def carries_scene(tags: Mapping[str, str]) -> bool:
+    return any(heading in tags.get(SCENE_TAG, "") for heading in ("[fractal]", "[[layers]]"))
+
+
+def in_parts(tags: Mapping[str, str]) -> dict[str, str]:
+    """For a video. A long scene goes on in numbered tags, which `video_tags` joins again."""
+    text = tags.get(SCENE_TAG, "")
+    parts = (text[start : start + _LONGEST_TAG] for start in range(0, len(text), _LONGEST_TAG))
+    return {**tags, **{_part_tag(number): part for number, part in enumerate(parts, 1)}}
+
+
+def _part_tag(number: int) -> str:
+    return SCENE_TAG if number == 1 else f"{SCENE_TAG}_{number}"
+
+
 def embedded_scene(path: Path) -> str:
     """The text of the scene in a file. A film's frame gets its own time as the bookmark."""
     tags = tags_of(path)
-    text = tags.get(SCENE_TAG, "")
-    if "[fractal]" not in text and "[[layers]]" not in text:
+    if not carries_scene(tags):
         raise InputError(
             f"{path}: carries no scene. Only what the visualiser made of a single scene does."
         )
+    text = tags[SCENE_TAG]
     if TIME_TAG in tags:
         text = f"bookmark = {tags[TIME_TAG]}\n" + re.sub(r"(?m)^bookmark = .*$", "", text, count=1)
     return text
@@ -85,4 +103,7 @@ def video_tags(path: Path, suffix: str) -> dict[str, str]:
 
     container = "matroska" if suffix.lower() == ".webm" else "mov"
     with path.open("rb") as file, av.open(file, "r", format=container) as video:
-        return {name.lower(): text for name, text in video.metadata.items()}
+        tags = {name.lower(): text for name, text in video.metadata.items()}
+    for name in takewhile(tags.__contains__, map(_part_tag, count(2))):
+        tags[SCENE_TAG] += tags.pop(name)
+    return tags

@@ -204,6 +204,8 @@ def _flat_layer(values: Values, folder: Path) -> Layer:
     if any(within(key, "scene") or within(key, "fractal") for key in values):
         raise InputError("has a scene as well as a text or an image. Give each a layer of its own.")
     sort = TextLayer if "text" in values else ImageLayer
+    if "keyframes" in values:
+        raise InputError("keyframes: head them [[keyframes]], with keys as layers.NAME.opacity.")
     check_keys(values, list(sort.model_fields))
     if sort is TextLayer:
         if isinstance(plate := values.get("plate"), str) and plate.lower() not in ("true", "false"):

@@ -14,7 +14,7 @@ from visualiser.core.files import note_read, read_text
 from visualiser.core.parameters.toml import flattened, line_of, parse_toml
 from visualiser.core.resources import built_in_scenes
 from visualiser.scene.files.building import build_scene, rebuilt
-from visualiser.scene.files.embedded import can_embed_scene, embedded_scene
+from visualiser.scene.files.embedded import can_embed_scene, carries_scene, embedded_scene, tags_of
 from visualiser.scene.files.layer_tables import scene_file
 from visualiser.scene.model import Scene
 
@@ -60,10 +60,13 @@ def included(name: object, folder: Path, entry: object = None) -> Scene:
     """The scene that a layer names: a built-in one, or a file in `folder`."""
     if isinstance(name, Scene):
         return name
-    if not isinstance(name, str | os.PathLike):
+    if not isinstance(name, str | os.PathLike) or not name:
         raise InputError('must be a built-in name or a file, such as "fern" or "mine.toml".')
     if path := scene_file(os.fspath(name), folder):
         note_read(path)
+        is_image = path.suffix.lower() in (".png", ".jpg", ".jpeg", ".webp") and path.is_file()
+        if is_image and (path.suffix.lower() == ".webp" or not carries_scene(tags_of(path))):
+            raise InputError(f'{path}: carries no scene. To show it, write image = "{name}".')
     return load_scene(path or name, entry=None if entry is None else str(entry))
 
 

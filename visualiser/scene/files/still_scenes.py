@@ -7,8 +7,8 @@ from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.parameters.declaring import Parameters, is_table
 from visualiser.fractals import kinds
 from visualiser.fractals.shared import plugins
-from visualiser.fractals.shared.kind import Fractal
-from visualiser.scene.dotted_keys import nested
+from visualiser.fractals.shared.kind import Fractal, NoFractal
+from visualiser.scene.dotted_keys import nested, within
 from visualiser.scene.files.documents import TABLES
 from visualiser.scene.files.validation import Values, check_keys, validated, values_of
 from visualiser.scene.model import Scene
@@ -34,6 +34,12 @@ def still_scene(values: Values) -> Scene:
         if name in values:
             raise InputError(f"{name}: must be a table, headed [{name}], not a single value.")
     kind = _kind(values.get("fractal.kind"), values)
+    for key in values.keys() - {"fractal.kind"} if kind is NoFractal else ():
+        if within(key, "fractal"):
+            raise InputError(
+                f"{key}: the scene has no fractal.kind of its own. For a layer's, write"
+                f" layers.NAME.{key}."
+            )
     open_tables = (f"fractal.{name}" for name, own in kind.model_fields.items() if is_table(own))
     check_keys(values, known_keys(kind), tuple(open_tables))
     document = nested({key: value for key, value in values.items() if key != "fractal.kind"})

@@ -61,7 +61,7 @@ def validated(table: type[P], values: Mapping[str, Any], name: str = "") -> P:
         explained = _explained(fault, table, values)
         own, _, rest = explained.partition(": ")
         if not fault["loc"] and own in table.model_fields:  # a check of the whole names one key
-            key, explained = f"{key}.{own}", rest
+            key, explained = f"{key}.{own}".lstrip("."), rest
         raise InputError(f"{key}: {explained}") from None
 
 

@@ -16,7 +16,7 @@ from visualiser.scene.model import Scene
 # After the colon: a sign, zeros to a width, commas between thousands, decimals and a style.
 _PLACEHOLDER = re.compile(r"\{([\w.-]{1,100})(?::(\+?[0-9]{0,2},?(?:\.[0-9]{1,2})?[defg%]?))?\}")
 _OF_A_FRACTAL = ("generation", "growth", "count", "depth", "zoom")
-_USUAL_FORMS = {"time": ".1f", "depth": ".1f", "zoom": ".3g"}
+_USUAL_FORMS = {"time": ".1f", "depth": ".1f"}
 
 
 class Seen(NamedTuple):
@@ -36,6 +36,8 @@ def filled_in(text: str, scene: Scene, time: float, seen: Seeing) -> str:
             value = _value_of(key, scene, time, seen)
             if key.endswith("generation") and "." not in (match[2] or ""):
                 value = math.floor(value + 1e-6)
+            if key.rpartition(".")[2] == "zoom" and not match[2]:
+                value = Decimal(f"{value:.3g}")
             return _spelled(value, match[2] or _USUAL_FORMS.get(key.rpartition(".")[2], ""))
         except (LookupError, ValueError):
             return match[0]
@@ -113,6 +115,8 @@ def _spelled(value: Any, form: str) -> str:
         return "" if value is None else str(value)
     if form.endswith("d") or (isinstance(value, int) and re.fullmatch(r"[+0-9,]*", form)):
         return format(round(value), form)
-    form = form if re.search("[.efg%]", form) else f"{form}.6g"
+    if not re.search("[.efg%]", form):
+        form = f"{form}.6g"
+        value = float(value) if 1e-300 < abs(float(value)) < 1e300 else value  # 100, not 1e+2
     sign = "+" * form.startswith("+")
     return format(value + 0.0 if isinstance(value, int) else value, f"{sign}z{form.lstrip('+')}")

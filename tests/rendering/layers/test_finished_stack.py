@@ -226,6 +226,12 @@ def test_a_text_or_an_image_may_be_wider_than_opengls_largest_texture(renderer, 
     assert picture[:, 100:200, 3].max() > 0.9 and picture[:, -500:, 3].max() > 0.9
 
 
+def test_a_box_may_be_wider_than_opengls_largest_texture(renderer):
+    discs = DISCS | {"colour": {"glow": 0}}
+    shot = Shot(visualiser.load(layered(discs | {"box": [-1, 0, 2, 1]})), 0, (6000, 16))
+    assert levels_apart(as_shares(renderer.pixels(shot)), drawn(layered(discs), 0, (6000, 16))) <= 1
+
+
 def test_a_warm_renderer_draws_what_a_fresh_one_does(renderer, noises):
     sorts = [DISCS, FIELD | {"blur": 0.1}, {"text": "{time}"}, noises[0][0], {"layers": [ROOTS]}]
     for time, layer in enumerate([*sorts, *sorts[::-1]]):

@@ -102,9 +102,10 @@ class FinishedStack:
         shot = _shot_of(placed, outer)
         if not placed.layer.blur:
             left, bottom = part[0] - placed.box[0], part[1] - placed.box[1]
-            shot = replace(shot, tile=(left, bottom, *part[2:])) if outer.tile else shot
+            in_part = outer.tile or max(placed.size) > self._gpu.longest_side
+            shot = replace(shot, tile=(left, bottom, *part[2:])) if in_part else shot
             image = self._drawn(name, shot, outer.scene)
-            return image.moved_to(part if outer.tile else placed.box)
+            return image.moved_to(part if in_part else placed.box)
         scale = min(math.sqrt(_MOST_BLURRED / math.prod(shot.size)), 8192 / max(shot.size), 1)
         shot = replace(
             shot, size=(math.ceil(shot.size[0] * scale), math.ceil(shot.size[1] * scale))

@@ -69,7 +69,7 @@ def _layer(scene_keys: Schema) -> Schema:
     texts |= {"color": texts["colour"], "plate": {"anyOf": [texts["plate"], _TEXT]}}
     texts["plate_color"] = texts["plate_colour"]
     own = _properties(SceneLayer) | {"vary": {"type": "object"}}
-    own["haze_color"] = own["haze_colour"]
+    own |= {"haze_color": own["haze_colour"], "ground_color": own["ground_colour"]}
     return {
         "anyOf": [
             _table(own | scene_keys | named),

@@ -7,14 +7,13 @@ from visualiser.core.errors import InputWarning
 from visualiser.scene.files.documents import still_values
 from visualiser.scene.files.validation import changed_in
 from visualiser.scene.layers.placeholders import unknown_in
-from visualiser.scene.layers.scene_layer import SceneLayer
+from visualiser.scene.layers.scene_layer import OF_A_CROWD, SceneLayer
 from visualiser.scene.layers.stack import first_fractal
 from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
 
 _MOST_CHECKED = 20  # keyframes; a take has thousands
 _OF_A_FRACTAL = ("view.", "growth", "colour.palette", "colour.cycle", "colour.glow")
-_OF_A_CROWD = ["arrange", "size", "forms", "horizon", "haze", "haze_colour"]
 
 
 def warn_about(scene: Scene, name: str = "") -> None:
@@ -62,5 +61,5 @@ def _idle_keys_of(scene: Scene) -> Iterator[str]:
     if "drift" in given and not any(distances):
         yield "drift has no effect, as no layer has a distance."
     if isinstance(scene, SceneLayer) and not scene.is_crowd:
-        for key in changed_in(scene, _OF_A_CROWD):
+        for key in changed_in(scene, OF_A_CROWD):
             yield f"{key} has no effect without copies, vary or life."

@@ -42,6 +42,7 @@ arrange = "ground"
 life = 60
 vary.size = [0.4, 1]
 haze_colour = "navy"
+ground_colour = "olive"
 
 [[layers]]
 text = "Größe {layers.night_sky.fractal.parameters.r:.2f}"

@@ -13,6 +13,7 @@ _SPELLINGS = {
     "color": "colour",
     "color_by": "colour_by",
     "plate_color": "plate_colour",
+    "ground_color": "ground_colour",
     "haze_color": "haze_colour",
     "centre": "center",
 }

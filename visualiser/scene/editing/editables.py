@@ -20,12 +20,11 @@ from visualiser.core.parameters.records import Knob, Records
 from visualiser.scene.files.loading import parse_value
 from visualiser.scene.files.saving import value_text
 from visualiser.scene.layer_keys import Layer, split_key
-from visualiser.scene.layers.scene_layer import SceneLayer
+from visualiser.scene.layers.scene_layer import OF_A_CROWD, SceneLayer
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import Colour, View
 
 _TOP = ("seed", "growth", "duration", "loop", "title", "caption", "drift", "drift_period")
-_OF_A_CROWD = ("arrange", "life", "size", "forms", "horizon", "haze", "haze_colour")
 _NAMED_NUMBER = FieldInfo(default=0.0, description="A named number.")
 _DIGITS = 12  # of a nudged number, so that tenths do not turn into 0.30000000000000004
 
@@ -190,7 +189,7 @@ def editables_in_layer(
         layer = scene.layer_at(name, time)
         declared = type(layer).model_fields
         for key in sorted(layer.own_keys(), key=lambda key: key in Layer.model_fields):
-            idle = key in _OF_A_CROWD and isinstance(layer, SceneLayer) and not layer.is_crowd
+            idle = key in OF_A_CROWD and isinstance(layer, SceneLayer) and not layer.is_crowd
             if not (idle or key in ("name", "vary") or traits_of(declared[key]).unit == "file"):
                 found += _editables_in(key, getattr(layer, key), declared[key])
         if not isinstance(layer, Scene):

@@ -22,6 +22,8 @@ EACH_COPY = {
     "speed": (0, 1000),
     "life": (1, limits.DURATION),
 }
+# The keys that do nothing unless the layer is a crowd.
+OF_A_CROWD = ["arrange", "life", "size", "forms", "horizon", "haze", "haze_colour", "ground_colour"]
 
 
 class SceneLayer(Layer, Scene):

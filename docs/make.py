@@ -19,7 +19,7 @@ from visualiser.fractals import kinds
 from visualiser.fractals.flame.transforms import KEYS
 from visualiser.fractals.flame.variations import VARIATIONS
 from visualiser.live.interface.help import help_groups
-from visualiser.scene.files.building import Timing
+from visualiser.scene.files.keyframe_tables import Timing
 from visualiser.scene.layer_keys import Layer
 from visualiser.scene.layers.image_layer import ImageLayer
 from visualiser.scene.layers.scene_layer import SceneLayer

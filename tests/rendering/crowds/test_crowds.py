@@ -5,7 +5,7 @@ import visualiser
 from tests.live.fakes import FakeClock
 from tests.making import await_kernels, difference
 from visualiser.export.tiles import bands_of
-from visualiser.rendering.crowds import poses
+from visualiser.rendering.crowds import posing
 from visualiser.rendering.crowds.forms import Form
 from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.jobs import finish
@@ -83,7 +83,7 @@ def test_a_copy_of_a_scene_with_a_view_of_its_own_is_that_square_picture(opengl,
 def test_a_draft_of_trees_in_the_wind_is_the_finished_frame(
     renderer, monkeypatch, as_sprites, time
 ):
-    monkeypatch.setattr(poses, "_PIXELS_A_MARK", 100 if as_sprites else 0)
+    monkeypatch.setattr(posing, "_PIXELS_A_MARK", 100 if as_sprites else 0)
     scene = crowd(
         **SMALL_TREE,
         copies=12,

@@ -14,7 +14,7 @@ from visualiser.core.runtime.cores import CORES, in_parallel
 from visualiser.core.runtime.tasks import Failure, holding
 from visualiser.rendering.crowds.forms import Drawing, Form
 from visualiser.rendering.crowds.pose_store import PoseStore
-from visualiser.rendering.crowds.poses import Matrix, NewPose, posed
+from visualiser.rendering.crowds.posing import Matrix, NewPose, posed
 from visualiser.rendering.crowds.stamps import BLOCK, Column, stamp_marks_and_sprites
 from visualiser.rendering.crowds.tweening import stamps_for
 from visualiser.rendering.gl.gpu import Gpu

@@ -13,7 +13,7 @@ from visualiser.core.drawables import Discs, Strokes
 from visualiser.core.runtime.tasks import checkpoint
 from visualiser.rendering.canvas import Canvas, PaletteLookup
 from visualiser.rendering.crowds.forms import Drawing, Form, Sprite, sprite_by
-from visualiser.rendering.crowds.poses import Matrix, Stored
+from visualiser.rendering.crowds.posing import Matrix, Stored
 from visualiser.rendering.crowds.stamps import BLOCK, stamp_marks_and_sprites
 from visualiser.rendering.crowds.tweening import sprite_stamp
 from visualiser.rendering.jobs import Job

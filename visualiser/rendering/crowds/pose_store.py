@@ -10,7 +10,7 @@ from bisect import insort
 import numpy as np
 
 from visualiser.rendering.crowds.forms import Form
-from visualiser.rendering.crowds.poses import NewPose, Pose, Stored
+from visualiser.rendering.crowds.posing import NewPose, Pose, Stored
 from visualiser.rendering.crowds.tweening import around
 from visualiser.scene.layers.copies import Standing
 

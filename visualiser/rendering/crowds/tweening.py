@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from visualiser.rendering.crowds.poses import Matrix, Pose, Stored
+from visualiser.rendering.crowds.posing import Matrix, Pose, Stored
 from visualiser.rendering.crowds.stamps import STAMP_LENGTH, stamp_of
 from visualiser.scene.layers.copies import Standing
 

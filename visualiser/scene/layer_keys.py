@@ -1,6 +1,8 @@
 """The keys that every layer has, whether it shows a scene, a text or an image."""
 
+import math
 import re
+import unicodedata
 from collections import OrderedDict
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -54,8 +56,10 @@ class Layer(Parameters):
 
     def presence_at(self, time: float) -> float:
         """From 0 before it comes and after it has gone, to 1 between its fades."""
-        inside = min(time - self.start, limits.DURATION if self.end is None else self.end - time)
-        return smooth(inside / self.fade) if self.fade else float(inside >= 0)
+        end = math.inf if self.end is None else self.end
+        if not self.start <= time < end:
+            return 0.0
+        return smooth(min(time - self.start, end - time) / self.fade) if self.fade else 1.0
 
     @field_validator("name", "mask")
     @classmethod
@@ -86,7 +90,8 @@ class Layers(OrderedDict[str, Layer]):
 
 def as_key(name: str) -> str:
     """A layer's name as a part of a dotted key, in which case, hyphens and spaces do not count."""
-    if not re.fullmatch(r"[\w -]{1,40}", name.strip()):
+    letters = "".join(each for each in name.strip() if unicodedata.category(each)[0] != "M")
+    if not re.fullmatch(r"[\w -]{1,40}", letters):  # without the accents, which are no letters
         raise ValueError("must be up to 40 letters, digits, spaces and hyphens.")
     [(key, _)] = flattened({name: None})
     return key

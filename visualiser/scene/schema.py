@@ -8,7 +8,7 @@ from visualiser.core.colour.palette import BUILT_IN
 from visualiser.core.parameters.declaring import Parameters, expectation
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
-from visualiser.scene.files.building import Timing
+from visualiser.scene.files.keyframe_tables import Timing
 from visualiser.scene.layers.image_layer import ImageLayer
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.text_layer import TextLayer
@@ -67,9 +67,12 @@ def _layer(scene_keys: Schema) -> Schema:
     named: Schema = {"scene": _TEXT | {"examples": list(built_in_scenes())}, "entry": _TEXT}
     texts = _properties(TextLayer)
     texts |= {"color": texts["colour"], "plate": {"anyOf": [texts["plate"], _TEXT]}}
+    texts["plate_color"] = texts["plate_colour"]
+    own = _properties(SceneLayer) | {"vary": {"type": "object"}}
+    own |= {"haze_color": own["haze_colour"], "ground_color": own["ground_colour"]}
     return {
         "anyOf": [
-            _table(_properties(SceneLayer) | {"vary": {"type": "object"}} | scene_keys | named),
+            _table(own | scene_keys | named),
             _table(texts, "text"),
             _table(_properties(ImageLayer) | {"image": _TEXT}, "image"),
         ]

@@ -22,6 +22,8 @@ EACH_COPY = {
     "speed": (0, 1000),
     "life": (1, limits.DURATION),
 }
+# The keys that do nothing unless the layer is a crowd.
+OF_A_CROWD = ["arrange", "life", "size", "forms", "horizon", "haze", "haze_colour", "ground_colour"]
 
 
 class SceneLayer(Layer, Scene):
@@ -71,6 +73,11 @@ class SceneLayer(Layer, Scene):
     @property
     def endless(self) -> bool:
         return bool(self.life or "life" in self.vary or self.loop) or super().endless
+
+    @property
+    def rewinds(self) -> bool:
+        """In a crowd each copy loops alone, while the crowd's time and its lives go on."""
+        return self.loop and not self.is_crowd
 
     def at(self, time: float) -> Instant:
         now = super().at(time)

@@ -11,7 +11,7 @@ from visualiser.live.actions.dispatch import advanced, handle
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.boundary import Boundary
 from visualiser.live.display.presenter import Presenter
-from visualiser.live.display.stage import Stage
+from visualiser.live.display.scenery import Scenery
 from visualiser.live.input.events import Event, Resize, Screenshot
 from visualiser.live.input.script import Script
 from visualiser.live.interface.overlay import Overlay
@@ -35,7 +35,7 @@ class Loop:
     services: Sequence[Service]
     widgets: Widgets
     overlay: Overlay
-    view: Stage
+    view: Scenery
     presenter: Presenter
     boundary: Boundary
     times: FrameTimes

@@ -27,7 +27,7 @@ from visualiser.live.boundary import Boundary
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.display.presenter import Presenter
 from visualiser.live.display.scene_view import SceneView
-from visualiser.live.display.stage import Stage
+from visualiser.live.display.scenery import Scenery
 from visualiser.live.input.bindings import Keys, bound_keys
 from visualiser.live.input.script import Script
 from visualiser.live.interface.overlay import Overlay
@@ -124,7 +124,7 @@ class Session:
             gpu = screen.gpu
             boundary = Boundary(self._tell)
             quality = QualityController()
-            view = Stage(gpu, lambda: SceneView(gpu, samples, PictureQuality(quality)), boundary)
+            view = Scenery(gpu, lambda: SceneView(gpu, samples, PictureQuality(quality)), boundary)
             unseen = Offscreen(gpu, samples, PictureQuality(quality))
             cache = None if self.kiosk else home.cache
             widgets = stack.enter_context(closing(Widgets(screen, quality, boundary, cache)))

@@ -1,6 +1,7 @@
 """From a shot to a picture. It hands each drawable to its painter, and knows no kind."""
 
 import math
+import weakref
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -67,8 +68,10 @@ class Renderer:
         self._halos = Halos(gpu)
         self._surfaces = SurfacePool(gpu)
         self.readback = Readback(gpu)
-        self.stack = FinishedStack(gpu, self, partial(Renderer, gpu))
-        self.show_stack = FinishedStack(gpu, self, partial(Renderer, gpu))  # a film's, over all
+        self.stack = FinishedStack(gpu, weakref.proxy(self), partial(Renderer, gpu))
+        self.show_stack = FinishedStack(
+            gpu, weakref.proxy(self), partial(Renderer, gpu)
+        )  # a film's, over all
         self._poster: tuple[Shot, Composition, Halo | None] | None = None  # for all its tiles
 
     def draw(self, shot: Shot, keep: Collection[Picture] = ()) -> Job[Picture]:

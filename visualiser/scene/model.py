@@ -262,7 +262,8 @@ class Scene(Parameters):
         if not inner:
             return layer
         firsts = {rest: layer._track(rest)[0].value for rest in inner.values()}
-        frames = [Keyframe(clock(0), "step", firsts)] if clock(0) else []
+        given = {key: value for key, value in firsts.items() if value is not None}
+        frames = [Keyframe(clock(0), "step", given)] if clock(0) else []
         for time, ease, values in self.keyframes:
             own = {inner[key]: value for key, value in values.items() if key in inner}
             frames.append(Keyframe(clock(time), ease, own))

@@ -9,7 +9,7 @@ from visualiser.core.files import writing
 from visualiser.core.geometry.camera import Size
 from visualiser.export.png import write_png
 from visualiser.live.boundary import Boundary
-from visualiser.live.display.stage import Stage
+from visualiser.live.display.scenery import Scenery
 from visualiser.live.pacing.frame_limiter import FrameLimiter
 from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.pacing.quality import QualityController
@@ -31,7 +31,7 @@ class Presenter:
     def __init__(
         self,
         screen: Screen,
-        view: Stage,
+        view: Scenery,
         overlying: Sequence[Overlying],
         times: FrameTimes,
         boundary: Boundary,

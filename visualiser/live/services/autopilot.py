@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.geometry.camera import ROUGH, Camera, Point, log10
 from visualiser.live.actions.steering import moved
-from visualiser.live.display.stage import Stage
+from visualiser.live.display.scenery import Scenery
 from visualiser.live.services.service import Service
 from visualiser.live.state import STILL, Motion, State
 from visualiser.rendering.gl.gpu import Gpu, Surface, screen_pass, whole
@@ -102,7 +102,7 @@ class Pilot:
 
 
 class Autopilot(Service):
-    def __init__(self, gpu: Gpu, view: Stage) -> None:
+    def __init__(self, gpu: Gpu, view: Scenery) -> None:
         self._gpu = gpu
         self._view = view
         self._pilot: Pilot | None = None

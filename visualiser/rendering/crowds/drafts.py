@@ -23,7 +23,7 @@ from visualiser.rendering.jobs import Job, Runner
 from visualiser.rendering.light import Light
 from visualiser.scene.layers.copies import Copies, Standing
 
-_MOST_AT_ONCE = 4  # poses in one task
+_MOST_AT_ONCE = 2  # poses in one task, once there is a picture
 _LONGEST_REST = 0.2  # seconds after poses for later ages, so that frames keep half of the time
 _OPENGL_SHARE = 0.25  # of a draft's allowance, for poses that tasks alone cannot make
 _OUTGROWN = 1.3  # times as tall as its poses were made for, at which a crowd needs new ones
@@ -87,20 +87,17 @@ class CrowdDrafter:
 
     def _begun(self, standing: Standing, in_step: bool) -> Runner[list[NewPose]] | None:
         """The making of the poses that are needed most, if any are."""
-        if clock.now() < self._rested_at and self._store.has_all(standing):
+        has_all = self._store.has_all(standing)
+        if has_all and clock.now() < self._rested_at:
             return None
+        most = _MOST_AT_ONCE if has_all else len(self._forms)
         orders = []
-        for number, time in self._store.wanted(standing, in_step, max(self._pace / 1.3, 1))[
-            :_MOST_AT_ONCE
-        ]:
+        for number, time in self._store.wanted(standing, in_step, max(self._pace / 1.3, 1))[:most]:
             own = standing.full_heights[standing.forms == number].max()
             orders.append((self._forms[number], time, 1.1 * (own if in_step else self._tallest)))
         self._posing_since = clock.now()
-        return (
-            Runner(when_compiled(self._gpu, partial(posed, orders, self._renderer)))
-            if orders
-            else None
-        )
+        job = when_compiled(self._gpu, partial(posed, orders, self._renderer))
+        return Runner(job, background=has_all) if orders else None
 
     def _keep(self, poses: list[NewPose], in_step: bool) -> None:
         with holding(self._lock):

@@ -38,7 +38,7 @@ class _Playing:
         return time % self.scene.duration if looped else max(time, 0)
 
 
-class Stage:
+class Scenery:
     def __init__(self, gpu: Gpu, new_view: Callable[[], SceneView], boundary: Boundary) -> None:
         self._gpu = gpu
         self._boundary = boundary

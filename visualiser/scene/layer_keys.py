@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections import OrderedDict
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -50,6 +51,7 @@ class Layer(Parameters):
     )
 
     @classmethod
+    @cache
     def own_keys(cls) -> list[str]:
         """The layer's declared keys, without those of the scene that it shows."""
         return [name for name, declared in cls.model_fields.items() if declared.description]

@@ -213,6 +213,8 @@ class Scene(Parameters):
     def layer_at(self, name: str, time: float) -> Layer:
         """A layer with the values that its own keys have at a time."""
         layer = self.layers[name]
+        if not self.keyframes:
+            return layer
         keys = {own: f"layers.{name}.{own}" for own in layer.own_keys()}
         moved = {own: self._value(k, time) for own, k in keys.items() if k in self.keyframes.stops}
         return layer.model_copy(update=moved) if moved else layer

@@ -6,6 +6,7 @@ import pytest
 
 import visualiser
 from tests.layering import DISCS, FIELD, GROWING, SIZE, layered
+from visualiser.core.geometry.bounds import Bounds
 from visualiser.rendering.shot import Shot, compose
 from visualiser.scene.layers.stack import layers_at
 
@@ -79,3 +80,12 @@ def test_a_setting_takes_its_keys_keyframes_away_outside_the_layer_and_inside():
     settings = {"layers.a.opacity": 0.5, "layers.a.view.rotation": 1}
     scene = visualiser.load(layered(layer, keyframes=frames), set=settings)
     assert [scene.value(key, 2) for key in (*settings, "layers.a.blur")] == [0.5, 1, 0.1]
+
+
+def test_a_late_layers_fitted_view_flies_to_the_outer_keyframe():
+    flight = {"time": 5, "layers.fern.view.radius": 2}
+    scene = visualiser.load({"layers": [{"scene": "fern", "start": 1}], "keyframes": [flight]})
+    bounds = Bounds.circle(8 / 1.1)
+    placed = [layers_at(scene, time, (9, 9))["fern"] for time in (1, 3, 5)]
+    radii = [float(each.scene.camera(each.time, (9, 9), bounds).radius) for each in placed]
+    assert radii == pytest.approx([8, 4, 2], rel=0.01)

@@ -31,7 +31,9 @@ def _define(function: Any, result: Any, arguments: list[Any], emit: Callable[...
     """Registers a function. `emit` takes LLVM's builder and the arguments, in which an array and
     its index have become one pointer."""
     kinds = [type(each) if isinstance(each, types.Type) else each for each in arguments]
-    vector = next(each.vector for each in (result, *arguments) if hasattr(each, "vector"))
+    vector = next(
+        (each for each in (result, *arguments) if hasattr(each, "vector")), _SIXTEEN
+    ).vector
 
     def typed(*types_seen: Any) -> Any:
         return result if all(map(isinstance, types_seen, kinds)) else None
@@ -64,6 +66,13 @@ def _load(builder: Any, place: Any) -> Any:
 def _load_shorts(builder: Any, place: Any) -> Any:
     shorts = builder.bitcast(place, ir.VectorType(ir.IntType(16), 16).as_pointer())
     return builder.uitofp(builder.load(shorts, align=8), _SIXTEEN.vector)
+
+
+def _prefetch(builder: Any, place: Any) -> Any:
+    byte, whole = ir.IntType(8).as_pointer(), ir.IntType(32)
+    signature = ir.FunctionType(ir.VoidType(), [byte, whole, whole, whole])
+    function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    return builder.call(function, [builder.bitcast(place, byte), whole(1), whole(3), whole(1)])
 
 
 def _shuffled(order: Any) -> Callable[[Any, Any], Any]:
@@ -113,6 +122,7 @@ _define(sixteens.root, _SIXTEEN, [_SIXTEEN], _root)
 _define(sixteens.sixteen_of, _SIXTEEN, [types.float32], _everywhere)
 _define(sixteens.sixteen_at, _SIXTEEN, _PLACE, _load)
 _define(sixteens.sixteen_shorts_at, _SIXTEEN, _PLACE, _load_shorts)
+_define(sixteens.fetch_soon, types.none, _PLACE, _prefetch)
 _define(sixteens.put_sixteen, types.none, [*_PLACE, _SIXTEEN], _store)
 type_callable(run_stage)(lambda _: lambda stage, first, second, stride, inputs, count: types.none)
 

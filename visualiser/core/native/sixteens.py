@@ -27,6 +27,10 @@ def sixteen_shorts_at(words: NDArray[np.uint64], first: int) -> Sixteen:
     return words[first : first + 4].view(np.uint16).astype(np.float32)
 
 
+def fetch_soon(values: NDArray[np.float32], first: int) -> None:
+    """Have the processor begin to load these from memory. Any index is safe."""
+
+
 def put_sixteen(values: NDArray[np.float32], first: int, sixteen: Sixteen) -> None:
     values.reshape(-1)[first : first + 16] = sixteen
 

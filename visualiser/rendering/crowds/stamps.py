@@ -17,6 +17,7 @@ from visualiser.core.native.kernels import Kernel, inline
 from visualiser.core.native.sixteens import (
     LANES,
     Sixteen,
+    fetch_soon,
     first_four_spread,
     fourths_spread,
     greater,
@@ -42,6 +43,7 @@ FULL = 2047
 BLOCK = 4  # pixels; a picture, and each core's part of it, has at least so many along a side
 
 _RUN = 256  # marks that are moved with vector instructions, before they are drawn
+_AHEAD = 10  # marks
 _SPAN, _UX, _UY, _TAPER = range(len(UNITS), len(UNITS) + 4)  # further rows of a run
 _NO_LENGTH = f32(1e-4)
 _CAP = f32(0.7854)  # radii; a square end so long has the area of a round one
@@ -116,6 +118,7 @@ def stamp_marks_and_sprites(
             _move(stamp, marks, first, length, haze, run)
             _measure(run, length)
             for k in range(length):
+                _fetch_block(run, min(k + _AHEAD, length - 1), light)
                 _lay_mark(run, k, f32(stamp[Column.GLOSS.value]), light, left, right)
 
 
@@ -169,6 +172,16 @@ def _measure(run: Floats, length: int) -> None:
         uys[k] = (bys[k] - ays[k]) / max(spans[k], _NO_LENGTH)
     for k in range(length):
         tapers[k] = (lasts[k] - firsts[k]) / max(spans[k], _NO_LENGTH)
+
+
+@inline
+def _fetch_block(run: Floats, k: int, light: Light) -> None:
+    """A mark's first. Waiting for those pixels would take a fifth of the time."""
+    x = int(min(run[_AX, k], run[_BX, k]) - run[_FIRST, k])
+    y = int(min(run[_AY, k], run[_BY, k]) - run[_FIRST, k])
+    for row in range(y, y + BLOCK):
+        fetch_soon(light, 4 * (row * light.shape[1] + x))
+        fetch_soon(light, 4 * (row * light.shape[1] + x) + 15)
 
 
 @inline

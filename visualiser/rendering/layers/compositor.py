@@ -33,8 +33,10 @@ class LayerImage(NamedTuple):
 
     @classmethod
     def filling(cls, texture: moderngl.Texture, box: Box, opaque: bool = False) -> Self:
-        scale = np.divide(texture.size, box[2:])
-        return cls(texture, box, np.column_stack([np.diag(scale), -scale * box[:2]]), opaque)
+        left, bottom, width, height = box
+        across, up = texture.width / width, texture.height / height
+        to_texture = np.array([[across, 0, -across * left], [0, up, -up * bottom]])
+        return cls(texture, box, to_texture, opaque)
 
     @classmethod
     def at(cls, texture: moderngl.Texture, corner: Size, opacity: float = 1.0) -> Self:
@@ -153,23 +155,24 @@ class Compositor:
         """With the simplest shader that will do, since llvmpipe has short cuts for those."""
         gpu = self._gpu
         left, bottom, width, height = box
-        to_texture = image.to_texture @ [[width, 0, left], [0, height, bottom], [0, 0, 1]]
-        whole_steps = np.abs(image.to_texture[:, :2]) - np.eye(2)
-        offsets = image.to_texture[:, 2]
-        aligned = abs(whole_steps).max() < 1e-6 and abs(offsets - offsets.round()).max() < 1e-3
+        (xx, xy, x0), (yx, yy, y0) = image.to_texture.tolist()
+        whole_steps = max(abs(abs(xx) - 1), abs(abs(yy) - 1), abs(xy), abs(yx)) < 1e-6
+        aligned = whole_steps and max(abs(x0 - round(x0)), abs(y0 - round(y0))) < 1e-3
         replaces = image.opaque and opaque and image.opacity == 1
         if replaces and image.plain:
             target.clear(*image.plain, 1, viewport=box)
             return
         # A software GL keeps a window's rows from the top down, as the CPU's drafts have them.
-        flipped = aligned and image.to_texture[1, 1] < 0 and offsets.round().tolist() == [0, height]
+        flipped = aligned and yy < 0 and (round(x0), round(y0)) == (0, height)
         copies = replaces and flipped and gpu.software and target.glo == 0 and box[:2] == (0, 0)
         if copies and image.source and copy_pixels(image.source, target, box, upside_down=True):
             return
         as_it_is = replaces or (image.opacity == 1 and not image.opaque)
         fragment = "stretch.frag" if as_it_is else "veil.frag" if image.opaque else "label.frag"
         texture = image.texture
-        to_image = to_texture / np.array(texture.size)[:, None]
+        across = (xx * width, xy * height, xx * left + xy * bottom + x0)
+        up = (yx * width, yy * height, yx * left + yy * bottom + y0)
+        to_image = np.array([across, up]) / [[texture.width], [texture.height]]
         uniforms = {"image": texture, "to_image": to_image, "share": image.opacity}
         if gpu.software and width * height > 2**16:
             gpu.finish()  # the draw would wait for the image, and hold the GIL meanwhile

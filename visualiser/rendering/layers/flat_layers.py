@@ -173,6 +173,7 @@ def _side_of(layer: TextLayer, words: str) -> str:
     return start if layer.align == "start" else layer.align
 
 
+@lru_cache(64)
 def _is_light(colour: str) -> bool:
     return sum(light_of(colour)) > 0.9
 

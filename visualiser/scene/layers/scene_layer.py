@@ -1,6 +1,7 @@
 """A layer that shows a scene, once or as a crowd."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any, ClassVar, Literal
 
 from pydantic import SkipValidation
@@ -63,6 +64,7 @@ class SceneLayer(Layer, Scene):
     _check_colour = checked_colour("haze_colour", "ground_colour")
 
     @classmethod
+    @cache
     def own_keys(cls) -> list[str]:
         return [name for name in super().own_keys() if name not in Scene.model_fields]
 

@@ -346,7 +346,7 @@ class State:
 
     def _subject_of(self, scene: Scene) -> Scene:
         is_scene = isinstance(scene.layers.get(self.chosen), Scene)
-        return scene.played(self.chosen) if is_scene else scene
+        return scene.played(self.chosen, self.scene_time) if is_scene else scene
 
     @property
     def palette(self) -> Palette:

@@ -300,3 +300,12 @@ def test_a_kiosks_visitor_has_the_layers_only_with_the_panel():
         assert (state.scene, state.chosen, state.opened) == (scene, "tree", set())
         player.loop.state = replace(state, granted=frozenset({"panel"}))
         assert names(player.send("f3", "delete")) == ["label"]
+
+
+def test_the_panel_shows_a_looping_layers_value_by_the_outer_keyframes():
+    looping = {"name": "a", "scene": "tree", "duration": 4, "loop": True, "fractal.jitter": 0}
+    frame = {"time": 10, "layers.a.fractal.jitter": 1}
+    entry = Entry.of(visualiser.load({"layers": [looping], "keyframes": [frame]}))
+    state = replace(State.starting((entry,), 0, SMALL, DEFAULT_KEYS), time=7.0)
+    rows = {row.key: row.value for row in panel_rows.editables(state)}
+    assert rows["layers.a.fractal.jitter"] == state.instant.fractal.jitter == pytest.approx(0.7)

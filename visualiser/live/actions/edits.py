@@ -55,7 +55,8 @@ def _standing_still(scene: Scene, time: float) -> Scene:
     layers = Layers(scene.layers)
     for name, layer in layers.items():
         if isinstance(layer, Scene):
-            layers[name] = _standing_still(scene.played(name), scene.layer_time(name, time))  # type: ignore[assignment]
+            still: Any = _standing_still(scene.played(name, time), scene.layer_time(name, time))
+            layers[name] = still
     fractal = scene.at(time).fractal
     return scene.model_copy(update={"keyframes": Keyframes(), "fractal": fractal, "layers": layers})
 
@@ -103,7 +104,8 @@ def with_views_of(scene: Scene, other: Scene) -> Scene:
 
 def _cycled(scene: Scene, key: str, time: float) -> float:
     name, _ = split_key(key)
-    return scene.played(name).cycled(scene.layer_time(name, time)) if name else scene.cycled(time)
+    own = scene.layer_time(name, time) if name else time
+    return (scene.played(name, time) if name else scene).cycled(own)
 
 
 def _shifted(scene: Scene, key: str, palettes: float) -> Scene:

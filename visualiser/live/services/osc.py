@@ -180,7 +180,7 @@ def _editables_at(state: State, path: tuple[str, ...]) -> list[Editable]:
     *outer, last = path or ("",)
     scene, time = state.scene, state.scene_time
     for name in outer:
-        scene, time = scene.played(name), scene.layer_time(name, time)
+        scene, time = scene.played(name, time), scene.layer_time(name, time)
     camera = None if outer else state.with_chosen(last).camera
     prefix = "".join(f"layers.{name}." for name in outer)
     rows = editables_in_layer(scene, last, time, camera)

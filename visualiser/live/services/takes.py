@@ -127,7 +127,7 @@ def _values_of(sample: _Sample) -> dict[str, Any]:
         own = {key: getattr(layer, key) for key in layer.own_keys() if key not in layer.FIXED}
         own |= {"opacity": placed.opacity, "fade": 0.0, "speed": 1.0, "clock": None}
         if _is_sampled(layer):
-            own |= _in_sight(scene.played(name), placed.time, placed.size, bounds.get(name))
+            own |= _in_sight(scene.played(name, time), placed.time, placed.size, bounds.get(name))
         elif placed.scene:
             own["clock"] = placed.time
         elif isinstance(layer, TextLayer):

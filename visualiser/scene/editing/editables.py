@@ -194,7 +194,7 @@ def editables_in_layer(
                 found += _editables_in(key, getattr(layer, key), declared[key])
         if not isinstance(layer, Scene):
             return [each._replace(key=f"layers.{name}.{each.key}") for each in found]
-        scene, time = scene.played(name), scene.layer_time(name, time)
+        scene, time = scene.played(name, time), scene.layer_time(name, time)
     own = editables_of(scene, time, camera)
     if camera is None and (name or scene.layers) and scene.fractal.kind:
         for key in (key for key in View.model_fields if key != "follows"):

@@ -4,13 +4,18 @@ import pytest
 import visualiser
 from tests.live.fakes import FakeClock
 from tests.making import await_kernels, difference
+from visualiser.core.colour.colours import to_linear
 from visualiser.export.tiles import bands_of
 from visualiser.rendering.crowds import posing
 from visualiser.rendering.crowds.forms import Form
+from visualiser.rendering.crowds.posing import Pose, Stored
+from visualiser.rendering.crowds.stamps import Column
+from visualiser.rendering.crowds.tweening import stamps_for
 from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.jobs import finish
 from visualiser.rendering.renderer import Renderer
 from visualiser.rendering.shot import Mode, Quality, Shot
+from visualiser.scene.layers.copies import Standing
 from visualiser.scene.layers.stack import layers_at
 
 SIZE = (240, 160)
@@ -146,3 +151,31 @@ def test_the_ground_runs_from_its_own_colour_into_the_haze_at_the_horizon(opengl
     assert np.abs(column[100] - (192, 160, 128)).max() <= 3
     assert (np.diff(column[100::10, 0]) < 0).all()
     assert np.abs(column[-1] - (32, 64, 16)).max() < 8
+
+
+@pytest.mark.parametrize(
+    ("counts", "degree"), [((5, 5, 5, 5), 3), ((9, 5, 5, 5), 2), ((9, 5, 5, 9), 1)]
+)
+def test_marks_follow_a_curve_through_as_many_poses_as_correspond(counts, degree):
+    times = np.array([0.0, 0.3, 0.7, 1.0])
+    poses = [Pose(None, times[n], n, 0, marks=Stored(n, count)) for n, count in enumerate(counts)]
+    one = np.ones(1)
+    standing = Standing(np.eye(2, 3)[None], one, one, np.zeros(1, int), 0.4 * one, one, 0 * one)
+    [stamp] = stamps_for(standing, [poses])
+    mixed = times[stamp[Column.FIRST :][:4].astype(int) // 4]
+    for power in range(degree + 1):
+        assert stamp[Column.SHARE :] @ mixed**power == pytest.approx(0.4**power)
+
+
+@pytest.mark.parametrize("draft", [False, True])
+def test_a_faint_copy_mixes_with_the_background_in_linear_light(renderer, draft):
+    line = {"kind": "lsystem", "axiom": "F", "generations": 0, "width": 100}
+    keys = {"fractal": line, "growth": 1, "colour.palette": ["#e08040"], "size": 0.5}
+    scenes = [crowd(**keys, vary={"opacity": [each, each]}) for each in (1, 0.25)]
+    drawn = (
+        drafted(renderer, s, 0) if draft else visualiser.render(s, 0, SIZE).pixels for s in scenes
+    )
+    whole, faint = (to_linear(pixels[80, 120] / 255) for pixels in drawn)
+    behind = to_linear(np.array([16, 16, 24]) / 255)
+    assert whole[0] > 0.2
+    assert faint == pytest.approx(behind + 0.25 * (whole - behind), abs=0.01)

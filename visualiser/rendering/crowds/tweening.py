@@ -94,7 +94,8 @@ def _mixture(poses: list[Pose], time: float) -> list[tuple[Pose, float]]:
         return []
     for outer, inner in ((index - 2, before), (index + 1, after)):
         if 0 <= outer < len(poses) and corresponds(poses[outer]) and gap < _LONGEST_CURVE:
-            mixed += [poses[outer]] * (0.4 < abs(poses[outer].time - inner.time) / gap < 2.5)
+            is_even = 0.4 < abs(poses[outer].time - inner.time) / gap < 2.5
+            mixed += [poses[outer]] if is_even else []
     times = [pose.time for pose in mixed]
     return [
         (

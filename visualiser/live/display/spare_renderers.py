@@ -1,6 +1,6 @@
 """Renderers that layers have finished with, kept for the next layers.
 
-A new one makes GL objects, and a dropped one holds its own until the garbage collector finds it.
+A new one would have to make its GL objects afresh.
 """
 
 from collections import defaultdict

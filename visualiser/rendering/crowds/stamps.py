@@ -30,6 +30,7 @@ from visualiser.core.native.sixteens import (
     sixteen_shorts_at,
 )
 from visualiser.rendering.light import LAMP, Light, f32
+from visualiser.rendering.marks.splat import CAP
 
 MarkRows = Annotated[NDArray[np.int16], Layout("int16", 1)]
 # Premultiplied linear red, green, blue and cover, from 0 to FULL, each in 16 bits of its own.
@@ -46,7 +47,7 @@ _RUN = 256  # marks that are moved with vector instructions, before they are dra
 _AHEAD = 10  # marks
 _SPAN, _UX, _UY, _TAPER = range(len(UNITS), len(UNITS) + 4)  # further rows of a run
 _NO_LENGTH = f32(1e-4)
-_CAP = f32(0.7854)  # radii; a square end so long has the area of a round one
+_CAP = f32(CAP)
 _MIDDLES = np.concatenate([LANES % BLOCK, LANES // BLOCK]).astype(f32) + f32(0.5)  # xs, and ys
 _CHANNELS = np.tile(np.eye(4, dtype=f32), 4).ravel()
 _TO_MIDDLE = 1024 - 32768  # half a texel back, and half of a 32nd on, for rounding

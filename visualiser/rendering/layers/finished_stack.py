@@ -31,8 +31,6 @@ class Drawing(Protocol):
 
     def compose(self, shot: Shot) -> Composition: ...
 
-    def release(self) -> None: ...
-
 
 class FinishedStack:
     def __init__(self, gpu: Gpu, own: Drawing, another: Callable[[memory.Share], Drawing]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from decimal import Decimal
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -205,7 +206,7 @@ def _pin_of(
     point = layer.pin
     if viewpoint := camera.viewpoint:
         [(x, y)], *_ = viewpoint.project(np.array([[*map(float, point), 0.0]]))
-        point = type(point[0])(x), type(point[0])(y)
+        point = Decimal(x), Decimal(y)
     place = camera.view_of(point) * min(width, height) / 2
     inside = abs(place.real) <= width / 2 and abs(place.imag) <= height / 2
     return complex(left + width / 2, bottom + height / 2) + place if inside else None

@@ -20,7 +20,7 @@ Fronts = Annotated[NDArray[np.float32], Layout("float32", 2, writable=True)]
 
 
 f32 = np.float32
-_CAP = 0.7854  # radii; a square end so long has the area of a round one
+CAP = 0.7854  # radii; a square end so long has the area of a round one
 _LONG = 6  # pixels
 _SPAN = 64  # pixels that are passed over together, if all are empty
 _OPAQUE = f32(0.99999)
@@ -153,7 +153,7 @@ def _lay_disc(
     left, right, low, high = box
     x, y, radius = circle
     light, opacity, gloss = ink
-    cap = _CAP * radius
+    cap = CAP * radius
     thickness = min(max(2.0 * radius - 1.0, 0.0), 1.0)
     gloss *= min(radius - 0.75, 1.0)
     for row in range(low, high):
@@ -200,7 +200,7 @@ def _overlap(x: float, low: float, high: float) -> float:
 def _cover(along: float, across: float, squared: float, span: float, radius: float) -> float:
     if radius >= 1.0:
         return min(radius + 0.5 - math.sqrt(squared), 1.0)
-    cap = _CAP * radius
+    cap = CAP * radius
     thin = _overlap(across, -radius, radius) * _overlap(along, -cap, span + cap)
     if radius <= 0.5:
         return thin

@@ -15,6 +15,7 @@ from pydantic import SkipValidation
 
 from visualiser.core.drawables import Crowd, Figure
 from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.geometry.easing import EASES
 from visualiser.core.native.kernels import random_stream
 from visualiser.core.parameters.toml import flattened
 from visualiser.fractals.shared.kind import Moment, NoFractal
@@ -242,5 +243,5 @@ def last_change_of(scene: Scene) -> float:
 
 
 def _eased(shares: Numbers) -> Numbers:
-    shares = np.clip(shares, 0, 1)
-    return shares * shares * (3 - 2 * shares)
+    curve: Any = EASES["smooth"].value  # its arithmetic suits arrays too
+    return curve(np.clip(shares, 0, 1))

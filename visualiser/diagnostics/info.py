@@ -4,10 +4,10 @@ import platform
 from importlib.metadata import PackageNotFoundError, version
 
 from visualiser.core.errors import VisualiserError
+from visualiser.core.home import Home
 from visualiser.core.runtime.cores import CORES
 from visualiser.fractals import kinds
 from visualiser.fractals.shared import plugins
-from visualiser.live.storage.home import Home
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from visualiser.core.errors import PluginError, VisualiserError
+from visualiser.core.home import Home
 from visualiser.fractals.shared.plugins import load_file
 from visualiser.live.boundary import Boundary, log
 from visualiser.live.display.offscreen import Offscreen
@@ -28,7 +29,6 @@ from visualiser.live.services.show_files import ShowFiles
 from visualiser.live.services.show_runner import ShowRunner, playlist_of
 from visualiser.live.session import Session
 from visualiser.live.state import Entry
-from visualiser.live.storage.home import Home
 from visualiser.live.supervisor import Link, Restart
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.scene.shows.show import Show

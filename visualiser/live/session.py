@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 from visualiser.core import limits
 from visualiser.core.errors import InputError, InputWarning, VisualiserError
 from visualiser.core.geometry.camera import Size
+from visualiser.core.home import Home
 from visualiser.core.parameters.checks import (
     DEFAULT_SAMPLES,
     DEFAULT_SIZE,
@@ -51,7 +52,6 @@ from visualiser.live.services.takes import TakeRecorder
 from visualiser.live.services.tour import Tour
 from visualiser.live.services.warning_notices import WarningNotices
 from visualiser.live.state import Entry, State
-from visualiser.live.storage.home import Home
 from visualiser.live.storage.last_state import read_last_scene, write_last_scene
 from visualiser.live.storage.library import built_in_entries, playlist_around
 from visualiser.live.storage.settings import keys_in, settings_text

@@ -7,8 +7,8 @@ import pytest
 
 from tests.live.playing import link_to, showing
 from visualiser import InputError
+from visualiser.core.home import Home
 from visualiser.live.services.show_files import ShowFiles
-from visualiser.live.storage.home import Home
 
 SCENE = 'title = "Mine"\nfractal = {kind = "tree", generations = 3}\ncolour.palette = "own.map"'
 FILES = {

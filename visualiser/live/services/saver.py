@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.files import write_new
 from visualiser.core.geometry.camera import Size
+from visualiser.core.home import Home
 from visualiser.core.runtime.tasks import Failure
 from visualiser.export.png import write_png
 from visualiser.live.actions.edits import with_views_of
@@ -18,7 +19,6 @@ from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.services.service import Service
 from visualiser.live.services.write_queue import WriteQueue
 from visualiser.live.state import Request, Slots, State
-from visualiser.live.storage.home import Home
 from visualiser.live.storage.slot_files import write_slots
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene

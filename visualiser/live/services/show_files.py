@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from visualiser.core.errors import InputError, VisualiserError
 from visualiser.core.files import noting_reads
+from visualiser.core.home import Home
 from visualiser.core.parameters.toml import parse_toml
 from visualiser.core.resources import resource_folder
 from visualiser.core.runtime.tasks import Failure
@@ -19,7 +20,6 @@ from visualiser.live.boundary import log
 from visualiser.live.input.bindings import Keys, bound_keys
 from visualiser.live.services.last_error import FILES
 from visualiser.live.services.reloading import FileWatcher
-from visualiser.live.storage.home import Home
 from visualiser.live.storage.last_good import GoodVersion, LastGoodStore
 from visualiser.live.storage.settings import keys_in, settings_text
 from visualiser.rendering.text.fonts import check_font

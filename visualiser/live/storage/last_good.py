@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from visualiser.core.files import writing
-from visualiser.live.storage.home import Home
+from visualiser.core.home import Home
 from visualiser.scene.shows.loading import Listing, built_in_shows
 from visualiser.scene.shows.scene_reader import SceneTexts
 

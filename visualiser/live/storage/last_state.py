@@ -2,7 +2,7 @@
 
 from visualiser.core.errors import InputError
 from visualiser.core.files import writing
-from visualiser.live.storage.home import Home, is_file
+from visualiser.core.home import Home, is_file
 from visualiser.scene.files.loading import load_scene
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import read_text
+from visualiser.core.home import Home, is_file
 from visualiser.core.parameters.toml import parse_toml
-from visualiser.live.storage.home import Home, is_file
 
 _SETTINGS_VERSION = 1
 

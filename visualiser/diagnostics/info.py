@@ -8,6 +8,8 @@ from visualiser.core.home import Home
 from visualiser.core.runtime.cores import CORES
 from visualiser.fractals import kinds
 from visualiser.fractals.shared import plugins
+from visualiser.live.devices.microphone import sound_devices
+from visualiser.live.devices.midi import midi_names
 from visualiser.rendering.gl.context import screenless_context
 from visualiser.rendering.gl.gpu import Gpu
 
@@ -24,6 +26,7 @@ def describe_machine() -> tuple[list[tuple[str, str]], bool]:
         ("python", f"{platform.python_version()} on {platform.system()}, {CORES} cores"),
         ("libraries", ", ".join(f"{name} {_version(name) or 'missing'}" for name in _LIBRARIES)),
         ("display", display_driver() or "missing; render, record and --headless need none"),
+        *_devices(),
         ("settings", str(home.settings)),
         ("slots and scenes", str(home.data)),
         ("cache", str(home.cache)),
@@ -44,6 +47,16 @@ def describe_machine() -> tuple[list[tuple[str, str]], bool]:
     except VisualiserError as error:
         return [*facts, ("OpenGL", "missing"), ("renderer", str(error))], False
     return facts, True
+
+
+def _devices() -> list[tuple[str, str]]:
+    sound = sound_devices()
+    rows = {
+        "sound input": sound["inputs"],
+        "sound output": sound["outputs"],
+        "MIDI input": midi_names(),
+    }
+    return [(row, name) for row, names in rows.items() for name in names or ["none"]]
 
 
 def _version(distribution: str) -> str | None:

@@ -1,0 +1,72 @@
+"""The process that plays for a `Speaker`: one thread decodes, and SDL's asks for each block."""
+
+import ctypes
+import os
+import sys
+import time
+from threading import Event, Thread
+
+from visualiser.live.devices.loop_pipe import LoopPipe, run
+from visualiser.live.devices.playhead import Cue, Playhead
+from visualiser.live.devices.read_ahead import ReadAhead
+from visualiser.live.devices.sdl_audio import RATE, SdlAudio, Stream
+
+_BLOCK = 960  # samples: 20 ms
+_LATENCY = _BLOCK / RATE  # seconds: a block is asked for when the one before it starts to play
+
+
+class _Player:
+    def __init__(self) -> None:
+        self._cue = Cue()
+        self._cued = Event()
+        self._playhead = Playhead()
+        self._pipe = LoopPipe(self._obey, self._fade_out)
+        self._read_ahead = ReadAhead(self._pipe.send)
+
+    def serve(self) -> None:
+        Thread(target=self._decode, daemon=True).start()
+        while not self._has_something_to_play():
+            self._pipe.send(None)  # a sign of life
+            time.sleep(0.02)
+        stream = Stream(
+            is_input=False,
+            channels=2,
+            block=_BLOCK,
+            on_block=self._fill,
+            choose=lambda: "",
+            missing=lambda: "There is no sound output, so the picture goes on in silence.",
+            found=lambda _: "There is a sound output again.",
+        )
+        SdlAudio().keep_open(stream, self._pipe)
+
+    def _has_something_to_play(self) -> bool:
+        now = time.perf_counter()
+        return self._cue.plays(now) and self._read_ahead.has_sound_at(self._cue.at(now))
+
+    def _obey(self, cue: Cue) -> None:
+        self._cue = cue
+        self._cued.set()
+
+    def _fade_out(self) -> None:
+        self._cue = Cue()
+        time.sleep(3 * _LATENCY)
+
+    def _decode(self) -> None:
+        try:
+            while True:
+                self._cued.clear()
+                if not self._read_ahead.work(self._cue, time.perf_counter()):
+                    self._cued.wait(0.05)
+        finally:
+            os._exit(1)  # the loop starts another process; this one would stay silent
+
+    def _fill(self, address: int, size: int) -> None:
+        ctypes.memset(address, 0, size)
+        heard_at = time.perf_counter() + _LATENCY
+        block = self._playhead.block(self._cue, self._read_ahead.excerpt, heard_at, size // 8)
+        ctypes.memmove(address, block.tobytes(), size)
+
+
+if __name__ == "__main__":
+    sys.setswitchinterval(0.0002)  # so that SDL's thread does not wait long for the decoder's
+    run(lambda _: _Player().serve(), dict)

@@ -6,6 +6,7 @@ PICTURE_SIDE = 16_384  # in a window or a film
 PICTURE_PIXELS = 64 * 2**20
 SAMPLES = 8
 DURATION = 1e7  # seconds
+SOUND_SECONDS = 12 * 3600
 FRAME_RATE = 1000
 DIGITS = 20_000  # in a coordinate; radii run from 10^-DIGITS up
 COORDINATE = 10**15

@@ -1,7 +1,5 @@
 """A video's sound: from any file that FFmpeg knows, cut or padded to the video's length."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -11,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.errors import InputError
+from visualiser.sound.decoding import decode
 
 RATE = 48_000
 _CODECS = {"mp4": "aac", "mov": "pcm_s16le", "webm": "libopus"}
@@ -27,7 +26,7 @@ class Soundtrack:
     @classmethod
     def of(cls, path: Path) -> "Soundtrack":
         """Read the file right through, so that a fault shows before the long work."""
-        length = sum(block.shape[1] for block in _blocks_of(path))
+        length = sum(block.shape[1] for block in decode(path, RATE, "stereo"))
         if not length:
             raise InputError(f"{path}: holds no sound.")
         return cls(path, length)
@@ -43,7 +42,7 @@ class SoundWriter:
         self._container = container
         self._stream = container.add_stream(_CODECS[name], RATE, layout="stereo")
         self._stream.bit_rate = 192_000
-        self._blocks = _blocks_of(track.path)
+        self._blocks = decode(track.path, RATE, "stereo")
         self._read = np.zeros((2, 0), np.float32)
         self._written = 0
         for _ in range(round(track.start * RATE) // RATE):
@@ -75,30 +74,3 @@ class SoundWriter:
             self._read = np.hstack([self._read, block])
         taken, self._read = np.hsplit(self._read, [count])
         return taken.copy()
-
-
-def _blocks_of(path: Path) -> Iterator[NDArray[Any]]:
-    import av  # slow to import
-
-    resampler = av.AudioResampler("fltp", "stereo", RATE)
-    # A playlist could otherwise send FFmpeg to other files, or to the network.
-    with _explained(path), path.open("rb") as file:
-        with av.open(file, "r", options={"protocol_whitelist": "none"}) as container:
-            for frame in container.decode(audio=0) if container.streams.audio else ():
-                frame.pts = None
-                yield from (each.to_ndarray() for each in resampler.resample(frame))
-        yield from (each.to_ndarray() for each in resampler.resample(None))
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    import av
-
-    try:
-        yield
-    except (av.FFmpegError, ValueError) as error:
-        raise InputError(
-            f"{path}: cannot be read as sound: it is damaged, or of another type."
-        ) from error
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from error

@@ -12,6 +12,7 @@ import sys
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from threading import Event, Lock, Thread
 from time import monotonic
 from typing import Any
@@ -136,6 +137,8 @@ class DeviceProcess:
                 self._transfer()
             if self._silence > _HUNG_AFTER:
                 process.kill()
+        with self._lock:
+            self._transfer()  # its last words
 
 
 def listed_by(module: str) -> dict[str, list[str]]:
@@ -153,7 +156,7 @@ def _command(module: str, *arguments: str) -> list[str]:
 
 
 def _options() -> dict[str, Any]:
-    path = os.pathsep.join(filter(None, sys.path))
+    path = os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
     return {
         "stdout": subprocess.PIPE,
         "stderr": subprocess.DEVNULL,

@@ -44,6 +44,7 @@ class Excerpt(NamedTuple):
     path: str = ""
     first: int = 0
     samples: Samples = np.zeros((0, 2), np.float32)
+    seeks: int = 0  # so far; only excerpts that agree in this are sure to join without a click
 
     @property
     def end(self) -> int:
@@ -87,7 +88,11 @@ class Playhead:
         fade = np.sin(np.linspace(0, np.pi / 2, _FADE, dtype=np.float32))[:, None] ** 2
         if voice := self._voice:
             voice.speed = cue.speed if plays else voice.speed
-            if plays and voice.excerpt.path == cue.path and voice.keeps_up(place, count / RATE):
+            if (
+                plays
+                and voice.excerpt.seeks == excerpt.seeks
+                and voice.keeps_up(place, count / RATE)
+            ):
                 voice.excerpt = excerpt
                 return voice.play(count).clip(-1, 1)
             block[:_FADE] = voice.play(_FADE) * (1 - fade)

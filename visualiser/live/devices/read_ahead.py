@@ -1,7 +1,7 @@
 """Keeps the sound around the picture's place decoded, and no more of it than that."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, count
 from pathlib import Path
 from time import perf_counter
 
@@ -15,6 +15,7 @@ from visualiser.live.devices.seeking_decoder import SeekingDecoder
 
 _BEHIND = RATE // 2  # samples; at four times the speed a playhead may lag by nearly so many
 _AHEAD = 2 * RATE
+_RETRY_AFTER = 5.0  # seconds, for a file that could not be read
 _SLICE = 0.002  # seconds of work, after which the latest cue is looked at
 _SILENCE = np.zeros((RATE // 2, 2), np.float32)  # around the file, so that its ends are played
 
@@ -24,8 +25,10 @@ class ReadAhead:
         self.excerpt = Excerpt()  # replaced whole, so that another thread may read it
         self._report = report
         self._file: object = None  # the path, and when it was changed
+        self._opened_at = 0.0
         self._decoder: SeekingDecoder | None = None
         self._blocks: Iterator[Samples] = iter(())
+        self._seeks = count(1)
         self._sought: int | None = None
         self._end: int | None = None  # the file's, once that has been met
 
@@ -33,7 +36,7 @@ class ReadAhead:
         """Do a slice of work. Says whether there is more that cannot wait."""
         seconds = cue.at(now)
         try:
-            self._open(cue.path)
+            self._open(cue.path, now)
             if self._decoder is None or not abs(seconds) < 1e9:
                 return False
             return self._read(self._decoder, max(round(seconds * RATE), 0))
@@ -49,19 +52,19 @@ class ReadAhead:
         ended = self._end is not None and seconds * RATE >= self._end
         return bool(self._decoder) and seconds > -0.5 and not ended
 
-    def _open(self, name: str) -> None:
+    def _open(self, name: str, now: float) -> None:
         path = Path(name)
         file = name, path.stat().st_mtime_ns if name and path.is_file() else None
-        if file == self._file:
+        if file == self._file and (self._decoder or now < self._opened_at + _RETRY_AFTER):
             return
         self._file = file
+        self._opened_at = now
         self._close()
         if name:
             if path.exists() and not path.is_file():
                 raise ValueError("a pipe would never open")
             self._decoder = SeekingDecoder(path)
             self.excerpt = Excerpt(name)
-            self._report(Report(name, True))
 
     def _close(self) -> None:
         if self._decoder:
@@ -72,13 +75,16 @@ class ReadAhead:
 
     def _read(self, decoder: SeekingDecoder, place: int) -> bool:
         ended = self._end is not None and place >= self._end
-        if not ended and self._is_out_of_reach(place):
+        if decoder.misplaced or (not ended and self._is_out_of_reach(place)):
             first, decoded = decoder.blocks(place)
             self._blocks = chain(decoded, [_SILENCE])
             before = _SILENCE if first == 0 else _SILENCE[:0]
-            self.excerpt = Excerpt(self.excerpt.path, first - len(before), before)
+            self.excerpt = Excerpt(
+                self.excerpt.path, first - len(before), before, next(self._seeks)
+            )
+            self._end = None
             self._sought = place
-        path, first, samples = self.excerpt
+        path, first, samples, seeks = self.excerpt
         end = self.excerpt.end
         deadline = perf_counter() + _SLICE
         if ended or end > place + _AHEAD or (self._end is not None and end > self._end):
@@ -94,7 +100,7 @@ class ReadAhead:
             if perf_counter() > deadline or end > place + _AHEAD + RATE // 2:
                 break
         dropped = min(max(place - _BEHIND - first, 0), end - first)
-        self.excerpt = Excerpt(path, first + dropped, np.concatenate(blocks)[dropped:])
+        self.excerpt = Excerpt(path, first + dropped, np.concatenate(blocks)[dropped:], seeks)
         return len(blocks) > 1
 
     def _is_out_of_reach(self, place: int) -> bool:

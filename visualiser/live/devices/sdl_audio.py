@@ -56,12 +56,16 @@ class SdlAudio:
         self._sdl.SDL_GetCurrentAudioDriver.restype = c_char_p
         self._sdl.SDL_GetDefaultAudioInfo.argtypes = [POINTER(c_char_p), c_void_p, c_int]
         # Once one has worked no other is tried: ALSA would take the card from a restarting server.
-        self._driver: bytes | None = None
+        self._proven_driver: bytes | None = None
         self._blocks = 0
+
+    @property
+    def driver(self) -> bytes | None:
+        return self._sdl.SDL_GetCurrentAudioDriver()
 
     def start(self) -> bool:
         """Close any device, and connect to the sound system afresh."""
-        return bool(self._sdl.SDL_AudioInit(self._driver) == 0)
+        return bool(self._sdl.SDL_AudioInit(self._proven_driver) == 0)
 
     def names(self, is_input: bool) -> list[str]:
         count = self._sdl.SDL_GetNumAudioDevices(is_input)
@@ -109,11 +113,12 @@ class SdlAudio:
             self._blocks = 0
             time.sleep(0.1)
             if sdl.SDL_GetAudioDeviceStatus(device) != _PLAYING:
-                break
+                return True
             if name and stream.choose() not in (name, None):
                 return False
             stalled = 0 if self._blocks else stalled + 1
             if self._blocks:
-                self._driver = sdl.SDL_GetCurrentAudioDriver()
+                self._proven_driver = self.driver
                 pipe.send(Report(DEVICE, True, stream.found(name)))
-        return True
+        pipe.send(Report(DEVICE, False, stream.missing()))
+        os._exit(0)  # SDL would wait for ever to close a stalled device; the loop starts another

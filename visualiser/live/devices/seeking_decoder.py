@@ -4,12 +4,14 @@ A seek goes by timestamps, which may begin anywhere, skip, or start again. So `s
 the file bit by bit, and notes wherever they part from the count of samples.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from itertools import chain, groupby
+from itertools import accumulate, chain, groupby, islice
 from pathlib import Path
-from typing import Any
+from statistics import median_low
+from typing import Any, NamedTuple
 
 import av
 import numpy as np
@@ -17,38 +19,55 @@ import numpy as np
 from visualiser.live.devices.playhead import Samples
 from visualiser.live.devices.sdl_audio import RATE
 
-_RUN_UP = 0.3  # seconds: a decoder needs some frames before its sound is right
+_RUN_UP = 0.8  # seconds: a frame of MP3 may need bits from so long before it
 _TOLERANCE = 0.004  # seconds; Matroska rounds its timestamps to milliseconds
-_MOST_SHIFTS = 4096
+_GROUP = 9  # frames whose timestamps vote, since in Ogg a single one is often wrong
+_MOST_SHIFTS = 10_000
+
+
+class _Shift(NamedTuple):
+    """From `start` seconds of samples on, timestamps are `ahead` by so many seconds."""
+
+    start: float
+    ahead: float
 
 
 class SeekingDecoder:
     def __init__(self, path: Path) -> None:
+        self._doubted = False  # a shift has been found that the last seek did not know of
+        self._surveyed_to = 0.0  # seconds
         self._path = path
         self._files = ExitStack()
         self._container: Any = None
-        # From each of these seconds on, timestamps are ahead of the count by so many seconds.
-        self._shifts: list[tuple[float, float]] = []
+        self._shifts: list[_Shift] = []
+        self._sought_at = 0.0  # seconds
         self._seekable = True
         self._survey = self._surveyed()
         self.survey()
         if not self._shifts:
             raise ValueError("no sound")
 
+    @property
+    def misplaced(self) -> bool:
+        """Whether the last seek has turned out wrong, and another would now be right."""
+        return self._doubted and self._surveyed_to >= self._sought_at
+
     def survey(self) -> bool:
-        """Read one frame more. False when there is nothing left to learn."""
+        """Read a few frames more. False when there is nothing left to learn."""
         return next(self._survey, False)
 
     def blocks(self, place: int) -> tuple[int, Iterator[Samples]]:
         """The stereo sound from the sample `place` or before it, and the sample it starts at."""
-        for run_up in (_RUN_UP, 2.0, 20.0):  # some formats land later than they are asked to
-            seconds = place / RATE - run_up
-            if seconds <= 0 or not self._seekable:
+        self._doubted = False
+        for run_up in (_RUN_UP, 3.0, 20.0):  # some formats land later than they are asked to
+            self._sought_at = place / RATE - run_up
+            if self._sought_at <= 0 or not self._seekable:
                 break
-            with suppress(av.FFmpegError, StopIteration):
-                start, frames = self._sought(seconds)
-                if start <= place / RATE - _RUN_UP / 2:
+            with suppress(av.FFmpegError):
+                start, frames = self._seek(self._sought_at)
+                if start <= place / RATE - _RUN_UP * 0.75:
                     return round(start * RATE), _stereo(frames)
+        self._sought_at = 0.0
         self._files.close()
         self._container = _opened(self._path, self._files)
         return 0, _stereo(_frames(self._container))
@@ -57,33 +76,52 @@ class SeekingDecoder:
         self._files.close()
         self._survey = iter(())
 
-    def _sought(self, seconds: float) -> tuple[float, Iterator[Any]]:
+    def _seek(self, seconds: float) -> tuple[float, Iterator[Any]]:
+        """The frames from about there, and the second at which they start; infinity if unknown."""
         self._container = self._container or _opened(self._path, self._files)
         stream = self._container.streams.audio[0]
-        _, shift = self._shifts[bisect_right(self._shifts, seconds, key=lambda each: each[0]) - 1]
-        self._container.seek(int((seconds + shift) / stream.time_base), stream=stream)
+        shift = self._shifts[bisect_right(self._shifts, seconds, key=lambda each: each.start) - 1]
+        self._container.seek(int((seconds + shift.ahead) / stream.time_base), stream=stream)
         frames = _frames(self._container)
-        next(frames)  # the first may be short, or have the time of the one before
-        frame = next(frames)
-        if frame.time is None:
-            raise StopIteration
-        index = bisect_right(self._shifts, frame.time, key=sum)
-        return frame.time - self._shifts[max(index - 1, 0)][1], chain([frame], frames)
+        group = list(islice(frames, _GROUP))
+        stamp = _timestamp(group)
+        if stamp is None:
+            return math.inf, frames
+        shift = self._shifts[max(bisect_right(self._shifts, stamp, key=sum) - 1, 0)]
+        return stamp - shift.ahead, chain(group, frames)
 
     def _surveyed(self) -> Iterator[bool]:
         with ExitStack() as files:
-            seconds = 0.0
-            for frame in _frames(_opened(self._path, files)):
-                shift = (frame.time or 0) - seconds
-                last = self._shifts[-1][1] if self._shifts else None
-                if last is None or abs(shift - last) > _TOLERANCE:
-                    self._shifts.append((seconds, shift))
-                restarted = last is not None and shift < last - _RUN_UP
-                if frame.time is None or restarted or len(self._shifts) > _MOST_SHIFTS:
-                    self._seekable = False
-                    return
-                seconds += frame.samples / frame.sample_rate
+            frames = _frames(_opened(self._path, files))
+            while self._seekable and (group := list(islice(frames, _GROUP))):
+                stamp = _timestamp(group)
+                if stamp is not None or not self._shifts:
+                    self._note(_Shift(self._surveyed_to, (stamp or 0) - self._surveyed_to))
+                self._surveyed_to += sum(map(_seconds, group))
                 yield True
+        self._surveyed_to = math.inf
+
+    def _note(self, shift: _Shift) -> None:
+        if self._shifts:
+            change = shift.ahead - self._shifts[-1].ahead
+            if abs(change) < _TOLERANCE:
+                return
+            # Where timestamps start again, only decoding from the file's start finds a place.
+            self._seekable = change > -_RUN_UP and len(self._shifts) < _MOST_SHIFTS
+            self._doubted |= shift.start < self._sought_at
+        self._shifts.append(shift)
+
+
+def _timestamp(frames: list[Any]) -> float | None:
+    """When the first of these frames begins, by the median of what they all say."""
+    offsets = accumulate(map(_seconds, frames), initial=0.0)
+    pairs = zip(frames, offsets, strict=False)
+    votes = [frame.time - offset for frame, offset in pairs if frame.time is not None]
+    return median_low(votes) if votes else None
+
+
+def _seconds(frame: Any) -> float:
+    return frame.samples / frame.sample_rate
 
 
 def _opened(path: Path, files: ExitStack) -> Any:

@@ -11,8 +11,9 @@ from visualiser.live.devices.playhead import Cue, Playhead
 from visualiser.live.devices.read_ahead import ReadAhead
 from visualiser.live.devices.sdl_audio import RATE, SdlAudio, Stream
 
-_BLOCK = 960  # samples: 20 ms
-_LATENCY = _BLOCK / RATE  # seconds: a block is asked for when the one before it starts to play
+_BLOCK = 720  # samples: 15 ms
+# Milliseconds that PulseAudio holds. SDL would ask for one block, and a busy machine runs dry.
+_SERVER_BUFFER = 45
 
 
 class _Player:
@@ -22,6 +23,7 @@ class _Player:
         self._playhead = Playhead()
         self._pipe = LoopPipe(self._obey, self._fade_out)
         self._read_ahead = ReadAhead(self._pipe.send)
+        self._audio = SdlAudio()
 
     def serve(self) -> None:
         Thread(target=self._decode, daemon=True).start()
@@ -37,7 +39,7 @@ class _Player:
             missing=lambda: "There is no sound output, so the picture goes on in silence.",
             found=lambda _: "There is a sound output again.",
         )
-        SdlAudio().keep_open(stream, self._pipe)
+        self._audio.keep_open(stream, self._pipe)
 
     def _has_something_to_play(self) -> bool:
         now = time.perf_counter()
@@ -49,7 +51,13 @@ class _Player:
 
     def _fade_out(self) -> None:
         self._cue = Cue()
-        time.sleep(3 * _LATENCY)
+        time.sleep(self._latency() + 2 * _BLOCK / RATE)
+
+    def _latency(self) -> float:
+        """Seconds from the filling of a block until it is heard. SDL does not say."""
+        if self._audio.driver == b"pulseaudio":
+            return _SERVER_BUFFER / 1000 - _BLOCK / RATE  # the block itself fills the buffer
+        return _BLOCK / RATE  # one block plays while the next is filled
 
     def _decode(self) -> None:
         try:
@@ -62,11 +70,12 @@ class _Player:
 
     def _fill(self, address: int, size: int) -> None:
         ctypes.memset(address, 0, size)
-        heard_at = time.perf_counter() + _LATENCY
+        heard_at = time.perf_counter() + self._latency()
         block = self._playhead.block(self._cue, self._read_ahead.excerpt, heard_at, size // 8)
         ctypes.memmove(address, block.tobytes(), size)
 
 
 if __name__ == "__main__":
+    os.environ["PULSE_LATENCY_MSEC"] = str(_SERVER_BUFFER)
     sys.setswitchinterval(0.0002)  # so that SDL's thread does not wait long for the decoder's
     run(lambda _: _Player().serve(), dict)

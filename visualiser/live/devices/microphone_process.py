@@ -31,14 +31,14 @@ def _serve(wanted: str) -> None:
         return monitor if monitor in audio.names(is_input=True) else None
 
     def missing() -> str:
-        inputs = f"as for inputs, {offered(audio.names(is_input=True))}"
+        inputs = offered(audio.names(is_input=True))
         if wanted == "system":
             return (
                 "The system's own sound cannot be had: that takes a running PulseAudio or"
-                f" PipeWire with an output, or else a loopback device, by its name; {inputs}."
+                f" PipeWire, or else the name of a loopback input; {inputs}."
             )
         which = f"The sound input '{wanted}'" if wanted else "The default sound input"
-        return f"{which} is not available; {offered(audio.names(is_input=True))}."
+        return f"{which} is not available; {inputs}."
 
     def found(name: str) -> str:
         return f"Listening to '{name}'." if name else "Listening to the default sound input."

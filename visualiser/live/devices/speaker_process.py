@@ -64,7 +64,7 @@ class _Player:
             while True:
                 self._cued.clear()
                 if not self._read_ahead.work(self._cue, time.perf_counter()):
-                    self._cued.wait(0.05)
+                    self._cued.wait(0.02)
         finally:
             os._exit(1)  # the loop starts another process; this one would stay silent
 

@@ -19,7 +19,7 @@ from tests.declared.trial_values import (
     UNSEEN,
     VARIANTS,
 )
-from visualiser.core.parameters.declaring import Number, Parameters, choices_of, range_of, traits_of
+from visualiser.core.parameters.declaring import Number, choices_of, range_of, traits_of
 from visualiser.fractals import kinds
 from visualiser.fractals.flame import transforms
 from visualiser.fractals.shared.kind import Moment
@@ -195,10 +195,10 @@ def _keys_of(variant):
             for inner, (_, own) in transforms.KEYS.items():
                 yield Key(variant, f"transform.{inner}", own)
     for name, declared in Scene.model_fields.items():
-        if isinstance(declared.default, Parameters):
+        if name in ("view", "colour"):
             for inner, own in type(declared.default).model_fields.items():
                 yield Key(variant, f"{name}.{inner}", own)
-        elif name not in ("fractal", "layers", "keyframes"):
+        elif declared.description:
             yield Key(variant, name, declared)
 
 

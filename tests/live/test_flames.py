@@ -8,7 +8,7 @@ import visualiser
 from tests.live.playing import playing, showing
 from tests.making import await_kernels, difference
 from visualiser.export.film import Film
-from visualiser.live.state import Slots
+from visualiser.live.state_parts import Slots
 from visualiser.rendering.finish.readback import PLAIN
 from visualiser.rendering.jobs import finish
 from visualiser.rendering.shot import Mode, Quality, Shot

@@ -10,7 +10,7 @@ from tests.making import reopened
 from visualiser.live.actions.table import DEFAULT_KEYS
 from visualiser.live.input import events
 from visualiser.live.input.key_names import key_named
-from visualiser.live.state import Entry
+from visualiser.live.state_parts import Entry
 from visualiser.scene.shows.loading import load_show
 
 KEYS = sorted({key for keys in DEFAULT_KEYS.values() for key in keys} - {"ctrl+alt+shift+q"})

@@ -34,6 +34,8 @@ def render(
     plot: Annotated[
         bool, Option("--plot", help="An SVG of bare paths, for a pen plotter.")
     ] = False,
+    audio: options.Audio = None,
+    react: options.React = False,
     plugins: options.Plugins = None,
 ) -> None:
     """Draw one frame, up to a poster of 30,000 pixels a side."""
@@ -53,6 +55,8 @@ def render(
         transparent=transparent,
         dpi=dpi,
         margin=margin,
+        audio=audio,
+        react=react,
     )
     check_destination(output, *PICTURES)
     if data:
@@ -70,7 +74,9 @@ def record(
         Option("--output", "-o", metavar="OUT", help=f"A folder, or a {_VIDEOS}"),
     ],
     fps: options.Rate = None,
-    duration: Annotated[float | None, options.in_seconds(help="Stretch the timeline.")] = None,
+    duration: Annotated[
+        float | None, options.in_seconds(help="Stretch the timeline.", musical=True)
+    ] = None,
     frames: Annotated[str | None, Option(metavar="A:B", help="Only these; B is left out.")] = None,
     settings: options.Settings = None,
     entry: options.EntryName = None,
@@ -99,6 +105,7 @@ def record(
     loop: Annotated[bool, Option("--loop", help="Make it repeat without a jump.")] = False,
     audio: options.Audio = None,
     fit_audio: options.FitAudio = False,
+    react: options.React = False,
     plugins: options.Plugins = None,
 ) -> None:
     """Record a video, or a folder of numbered PNGs. The same command resumes either.

@@ -153,7 +153,7 @@ def measure_scene(
     from visualiser.scene.files.loading import load_scene, parse_settings
 
     loaded = load_scene(scene, parse_settings(settings or ()), entry)
-    found = measure(loaded, loaded.checked_time(time))
+    found = measure(*loaded.after(loaded.checked_time(time)))
     if as_json:
         say(json.dumps({"dimension": found.measured, "exact": found.exact, "method": found.method}))
     else:

@@ -7,14 +7,19 @@ from typer import Argument, BadParameter, Option
 
 from visualiser.core.errors import excerpt
 from visualiser.core.parameters.checks import DEFAULT_SIZE
-from visualiser.core.parameters.durations import seconds_in
+from visualiser.core.parameters.durations import beats_in, seconds_in
 
 SIZE = "{}x{}".format(*DEFAULT_SIZE)
 
 
-def in_seconds(*names: str, help: str) -> Any:
-    """An option that is a length of time."""
-    return Option(*names, metavar="SECONDS", help=help, parser=_seconds)
+def in_seconds(*names: str, help: str, musical: bool = False) -> Any:
+    """An option that is a length of time. A `musical` one in beats or bars stays text, since only
+    the scene's sound can tell its seconds."""
+
+    def read(typed: str | float) -> str | float:
+        return typed if musical and beats_in(typed) is not None else _seconds(typed)
+
+    return Option(*names, metavar="SECONDS", help=help, parser=read)
 
 
 def _seconds(typed: str | float) -> float:
@@ -51,7 +56,9 @@ EntryName = Annotated[
 ]
 PictureSize = Annotated[str, Option("--size", metavar="WxH", help="The size in pixels.")]
 Samples = Annotated[int, Option("--samples", metavar="N", help="N by N anti-aliasing; 1 is none.")]
-Time = Annotated[float | None, in_seconds("--time", help="Which moment; else the end.")]
+Time = Annotated[
+    float | None, in_seconds("--time", help="Which moment; else the end.", musical=True)
+]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 
 Depth = Annotated[int, Option("--depth", metavar="BITS", help="8 or 16, for PNG and TIFF.")]
@@ -89,5 +96,22 @@ Osc = Annotated[
         "--osc", metavar="[HOST:]PORT", help="Listen for OSC; on loopback unless HOST is given."
     ),
 ]
-Audio = Annotated[Path | None, Option("--audio", metavar="FILE", help="A soundtrack.")]
+Audio = Annotated[Path | None, Option("--audio", metavar="FILE", help="A file of sound.")]
+React = Annotated[bool, Option("--react", help="Move a scene that has no drives to the sound.")]
+LiveAudio = Annotated[
+    str | None,
+    Option(
+        "--audio",
+        metavar="FILE",
+        help="Music to play and move to; or live sound: input, input:system or input:NAME.",
+    ),
+]
+LiveReact = Annotated[
+    bool, Option("--react/--no-react", help="Whether --audio moves scenes that have no drives.")
+]
+Midi = Annotated[
+    str | None,
+    Option("--midi", metavar="NAME", help="Only this MIDI input, or a device file's bytes."),
+]
+Clean = Annotated[bool, Option("--clean", help="Keep notices, hints and panels off the picture.")]
 FitAudio = Annotated[bool, Option("--fit-audio", help="Make the film as long as that.")]

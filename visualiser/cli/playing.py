@@ -29,6 +29,10 @@ def run(
     display: options.Display = None,
     fps: options.RateCap = None,
     osc: options.Osc = None,
+    audio: options.LiveAudio = None,
+    react: options.LiveReact = True,
+    midi: options.Midi = None,
+    clean: options.Clean = False,
     headless: options.Headless = False,
     script: options.ScriptFile = None,
     quit_after: options.QuitAfter = None,
@@ -59,6 +63,10 @@ def show(
     display: options.Display = None,
     fps: options.RateCap = None,
     osc: options.Osc = None,
+    audio: options.LiveAudio = None,
+    react: options.LiveReact = True,
+    midi: options.Midi = None,
+    clean: options.Clean = False,
     log: Annotated[Path | None, Option(metavar="FILE", help="Where the rotating log goes.")] = None,
     heartbeat: Annotated[
         Path | None, Option(metavar="FILE", help="Rewrite this every second, for monitoring.")

@@ -28,6 +28,7 @@ from visualiser.scene.files.embedded import SCENE_TAG
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.layers.stack import first_fractal_at
 from visualiser.scene.model import Scene
+from visualiser.scene.performing import Performance
 from visualiser.scene.shows.show import Show
 
 IMAGE_FOLDER = "images"
@@ -83,8 +84,8 @@ class Film:
         for moment in range(self.blur):
             lag = _SHUTTER * ((moment + 0.5) / self.blur - 0.5)
             index, age = self.show.act_at(self.time_of(number, lag))
-            for scene, time, share in self._scenes_at(index, age):
-                zooms = self._zooms_at(scene, time) if self.reuse else {}
+            for act, scene, time, share in self._scenes_at(index, age):
+                zooms = self._zooms_at(act, scene, time) if self.reuse else {}
                 zoom = zooms.pop("", None)
                 mode = Mode.RINGS if zoom else Mode.VIDEO if self.lossy else Mode.FINISHED
                 shot = Shot(
@@ -116,24 +117,57 @@ class Film:
         some = np.linspace(0, self.length - 1, 60)
         return np.interp(numbers, some, [cost(number) for number in some])
 
-    def _zooms_at(self, scene: Scene, time: float) -> dict[str, Zoom]:
-        pairs = zip(self.show.acts, self.zooms, strict=True)
-        zooms = next((own for act, own in pairs if act.scene is scene), {})
+    @cached_property
+    def _performances(self) -> list[Performance]:
+        """Each act's, with the music from where it begins; and last that of the show's layers."""
+        scale = self.duration / self.show.length
+        sound = self.show.sound
+        period = 1 / float(self.fps)
+
+        def performance(scene: Scene, start: float, speed: float) -> Performance:
+            if sound.track and scene.is_driven:
+                own = sound.model_copy(update={"start": sound.start + start})
+                scene = scene.model_copy(update={"sound": own})
+            pace = scale / speed
+            scene = scene.given(pace=pace) if scene.is_driven else scene
+            return Performance(scene, self.show.safe, period / pace, -start % period / pace)
+
+        parts = [
+            (a.scene, self.show.start_of(n) * scale, a.speed) for n, a in enumerate(self.show.acts)
+        ]
+        parts += [(self.show.layers, 0.0, 1.0)] if self.show.layers else []
+        return [performance(*part) for part in parts]
+
+    def _act_at(self, index: int, age: float) -> tuple[Scene, float]:
+        """An act's scene and its time, `age` seconds into it."""
+        act = self.show.acts[index]
+        if not act.scene.is_driven:
+            return act.scene, act.time_at(age)
+        return self._performances[index % len(self.show.acts)].at(act.clock_at(age))
+
+    def _zooms_at(self, index: int, scene: Scene, time: float) -> dict[str, Zoom]:
+        is_a_morph = scene is not self.show.acts[index].scene and not scene.is_driven
+        zooms = {} if is_a_morph else self.zooms[index]
         found = {
             name: each.at(scene.layer_time(name, time) if name else time)
             for name, each in zooms.items()
         }
         return {name: zoom for name, zoom in found.items() if zoom}
 
-    def _scenes_at(self, index: int, age: float) -> list[tuple[Scene, float, float]]:
-        """The scenes in sight, `age` seconds into an act, each with its time and its weight."""
+    def _scenes_at(self, index: int, age: float) -> list[tuple[int, Scene, float, float]]:
+        """The acts in sight, `age` seconds into one: each one's index, scene, time and weight."""
         act, last = self.show.acts[index], self.show.acts[index - 1]
-        time, ended = act.time_at(age), last.time_at(last.seconds)
+        scene, time = self._act_at(index, age)
         follows = index or self.loops
         share = smooth(age / act.transition) if follows and act.transition else 1.0
         if follows and act.morphs_from(last.scene):
-            return [(act.morph(last.scene, ended, self.size) if share < 1 else act.grown, time, 1)]
-        return [(act.scene, time, share), *[(last.scene, ended, 1 - share)] * (share < 1)]
+            ended = last.time_at(last.seconds)
+            scene = act.morph(last.scene, ended, self.size) if share < 1 else act.grown
+            return [(index, scene, time, 1)]
+        if share == 1:
+            return [(index, scene, time, 1.0)]
+        outgoing = self._act_at(index - 1, last.seconds + age)
+        return [(index, scene, time, share), (index - 1, *outgoing, 1 - share)]
 
     def draw(self, renderer: Renderer, number: int) -> Pixels:
         shots = self.shots(number)
@@ -159,8 +193,8 @@ class Film:
         act = self.show.acts[index]
         images = []
         if self.show.layers:
-            shot = Shot(self.show.layers, time, self.size, self.samples)
-            under = replace(shot, scene=act.scene, time=act.time_at(age))
+            shot = Shot(*self._performances[-1].at(time), self.size, self.samples)
+            under = Shot(*self._act_at(index, age), self.size, self.samples)
             images = renderer.show_stack.images(shot, under, age)
         scale = self.duration / self.show.length
         follows = bool(index or self.loops)
@@ -192,6 +226,10 @@ class Film:
         """All of them, with those in layers."""
         outer = [*(act.scene for act in self.show.acts), *filter(None, [self.show.layers])]
         return [each for scene in outer for each in scene.scenes()]
+
+    @property
+    def is_driven(self) -> bool:
+        return any(scene.drive for scene in self.scenes)
 
     @cached_property
     def fonts(self) -> set[Path]:
@@ -226,6 +264,10 @@ class Film:
             "captions": self.captions,
         }
         facts |= {name: True for name in ("reuse", "loops") if getattr(self, name)}
+        if self.is_driven:
+            sounds = [self.show.sound, *(act.scene.sound for act in self.show.acts)]
+            heard = [(each.track and each.track.digest, each.start) for each in sounds]
+            facts["sound"] = digest(repr((heard, self.show.safe)).encode())
         if self.captions:
             facts["caption_time"] = self.show.caption_seconds
         if self.captions or self.fonts:  # by their contents, wherever they lie

@@ -14,6 +14,7 @@ from visualiser.core.errors import VisualiserError
 from visualiser.core.files import NewFile, Stream
 from visualiser.core.runtime.cores import CORES
 from visualiser.export.film import Film, digest, drawn_here
+from visualiser.export.flashes import warning_of_flashes
 from visualiser.export.frame_folder import (
     FrameFolder,
     finish_overwriting,
@@ -85,7 +86,7 @@ def record_frames(
     report(0)
     if missing:
         with closing(drawer(film, missing)) as frames, _noting_kept_frames(film, folder, numbers):
-            _write_in_background(frames, write, min(CORES, 4), report)
+            _write_in_background(_watched(film, frames, missing), write, min(CORES, 4), report)
     if overwrite:
         finish_overwriting(film, folder)
     return [frame_path(folder, number) for number in numbers]
@@ -129,11 +130,16 @@ def record_video(
 
     _announce(progress, film, rest)
     with closing(drawer(film, rest)) as frames:
-        path = _encode(video, frames, len(numbers), samples, progress, begun, extends=extends)
+        watched = _watched(film, frames, rest)
+        path = _encode(video, watched, len(numbers), samples, progress, begun, extends=extends)
     for each in earlier:
         if each.path != video.path:
             each.path.unlink(missing_ok=True)
     return path
+
+
+def _watched(film: Film, frames: Iterable[Pixels], numbers: Sequence[int]) -> Iterable[Pixels]:
+    return warning_of_flashes(frames, numbers, float(film.fps)) if film.is_driven else frames
 
 
 def _announce(progress: Progress, film: Film, numbers: Sequence[int]) -> None:

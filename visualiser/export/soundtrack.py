@@ -45,9 +45,11 @@ class SoundWriter:
         self._blocks = decode(track.path, RATE, "stereo")
         self._read = np.zeros((2, 0), np.float32)
         self._written = 0
-        for _ in range(round(track.start * RATE) // RATE):
+        first = round(track.start * RATE)
+        self._silence = max(-first, 0)  # samples of it, before the file begins
+        for _ in range(max(first, 0) // RATE):
             self._taken(RATE)
-        self._taken(round(track.start * RATE) % RATE)
+        self._taken(max(first, 0) % RATE)
 
     def write_until(self, seconds: Fraction) -> None:
         import av
@@ -69,6 +71,9 @@ class SoundWriter:
 
     def _taken(self, count: int) -> NDArray[np.float32]:
         """The next `count` samples. Past the file's end they are silence."""
+        if silent := min(self._silence, count):
+            self._silence -= silent
+            self._read = np.hstack([np.zeros((2, silent), np.float32), self._read])
         while self._read.shape[1] < count:
             block = next(self._blocks, np.zeros((2, count), np.float32))
             self._read = np.hstack([self._read, block])

@@ -31,6 +31,7 @@ _FRAGMENT_SECONDS = 2
 _PLAIN = {"movflags": "use_metadata_tags"}
 _FRAGMENTS_SINCE = (62, 12)  # an older libavformat garbles a fragmented file as it closes it
 _REORDERED = 2  # frames, by which H.264 may store one before it is shown
+WITH_SOUND = (".mp4", ".webm", ".mov")
 _BARE = (".gif", ".y4m")  # these have no sound, and a stopped one is begun again
 _FASTEST_GIF = 50  # frames a second; viewers slow a faster one down
 

@@ -42,9 +42,10 @@ class Zooms:
     def of(cls, scene: Scene, size: Size, samples: int, shots_a_second: float) -> Self:
         """Split a scene wherever the centre, or what is iterated, has a keyframe."""
         colouring = scene.fractal.colouring
-        if colouring is None:
+        colours = {f"fractal.{name}" for name in colouring or ()}
+        recolours = (key in colours or within(key, "colour") for key in scene.drive.by_key)
+        if colouring is None or not all(recolours):  # a drive could do anything between two trials
             return cls(scene, size, (0.0,), (Span(None, 0),))
-        colours = {f"fractal.{name}" for name in colouring}
         cuts = {
             min(max(stop.time, 0), scene.duration)
             for key, stops in scene.keyframes.stops.items()
@@ -76,6 +77,7 @@ def zooms_in(scene: Scene, size: Size, samples: int, shots_a_second: float) -> d
     zooms = {"": Zooms.of(scene, size, samples, shots_a_second)}
     for name, layer in scene.layers.items():
         moves = layer.distance or f"layers.{name}.box" in scene.keyframes.stops
+        moves = moves or any(within(key, f"layers.{name}") for key in scene.drive.by_key)
         if not isinstance(layer, SceneLayer) or layer.is_crowd or moves:
             continue
         if scene.runs_evenly(name) or scene.played(name) is layer:

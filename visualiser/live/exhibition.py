@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,9 +28,11 @@ from visualiser.live.services.service import Service
 from visualiser.live.services.show_files import ShowFiles
 from visualiser.live.services.show_runner import ShowRunner, playlist_of
 from visualiser.live.session import Session
-from visualiser.live.state import Entry
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry
 from visualiser.live.supervisor import Link, Restart
 from visualiser.rendering.gl.gpu import Gpu
+from visualiser.scene.drives.music import Sound
 from visualiser.scene.shows.show import Show
 
 LOG_BYTES = 2**20
@@ -105,7 +107,8 @@ class Exhibition(Session):
     @cached_property
     def _files(self) -> ShowFiles:
         nobody_there = self.kiosk or bool(self._restart.reason)
-        return ShowFiles(str(self.scene), self.settings or {}, Home(), lenient=nobody_there)
+        settings = {**({"react": self.react} if self.audio else {}), **(self._settings or {})}
+        return ShowFiles(str(self.scene), settings, Home(), lenient=nobody_there)
 
     @cached_property
     def _first_round(self) -> Show:
@@ -115,6 +118,9 @@ class Exhibition(Session):
         playlist = playlist_of(self._first_round)
         place = 0 if self._first_round.shuffle else self._restart.place + 1
         return playlist, place % len(playlist)
+
+    def _sound_of(self, state: State) -> Callable[[], Sound]:
+        return lambda: self._files.loaded.show.sound
 
     def _keys(self) -> Keys:
         return self._files.loaded.keys

@@ -7,6 +7,7 @@ from functools import partial
 
 from visualiser.core import clock
 from visualiser.core.runtime.tasks import Failure, attempt
+from visualiser.live.actions.desk import uncue
 from visualiser.live.actions.dispatch import advanced, handle
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.boundary import Boundary
@@ -151,7 +152,7 @@ class Loop:
         if state.showing != self._showing:
             self._showing = state.showing
             self._failed = None
-            view.dissolve(cut=not state.presentation.transition, now=state.now)
+            view.begin_scene(state)
         if state.choices or state.after_hours or state.scene is self._failed:
             view.stop()
             return state
@@ -160,11 +161,16 @@ class Loop:
         if self._failed:
             self._failed = None
             state = replace(state, fault="")
+        if view.cue_has_failed:
+            state = uncue(state)
+        if view.cue_is_ready != state.desk.is_ready:
+            state = replace(state, desk=state.desk._replace(is_ready=view.cue_is_ready))
         if not view.scene.ready:
             return state
         shown_at = state.now if state.shown_at is None else state.shown_at
         bounds = view.scene.bounds
-        return replace(state, shown_at=shown_at, bounds=bounds.get(state.chosen), all_bounds=bounds)
+        chosen = bounds.get(state.chosen)
+        return replace(state, shown_at=shown_at, bounds=chosen, all_bounds=bounds, drawn=view.drawn)
 
     def _present(self, state: State) -> State:
         self._presented = self.idle = False
@@ -176,7 +182,8 @@ class Loop:
         settled = self.view.settled or state.choices is not None or self._failed is not None
         settled = settled or state.after_hours
         busy = self.view.moving or in_gesture(state) or any(each.busy for each in self.services)
-        self.idle = settled and not (self._presented or busy)
+        awaits = self.view.has_work or state.desk.go_at is not None
+        self.idle = settled and not (self._presented or busy or awaits)
         return state
 
 

@@ -4,7 +4,7 @@ import gc
 import math
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -41,7 +41,10 @@ from visualiser.live.pacing.quality import PictureQuality, QualityController
 from visualiser.live.screens.headless import headless_screen
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.autopilot import Autopilot
+from visualiser.live.services.clean_picture import CleanPicture
 from visualiser.live.services.clipboard import Clipboard
+from visualiser.live.services.controllers import Controllers
+from visualiser.live.services.listening import Listening
 from visualiser.live.services.minibrot_finder import MinibrotFinder
 from visualiser.live.services.opener import Opener
 from visualiser.live.services.osc import Remote
@@ -51,13 +54,15 @@ from visualiser.live.services.service import Service
 from visualiser.live.services.takes import TakeRecorder
 from visualiser.live.services.tour import Tour
 from visualiser.live.services.warning_notices import WarningNotices
-from visualiser.live.state import Entry, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry
 from visualiser.live.storage.last_state import read_last_scene, write_last_scene
 from visualiser.live.storage.library import built_in_entries, playlist_around
 from visualiser.live.storage.settings import keys_in, settings_text
 from visualiser.live.storage.slot_files import read_slots
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.rendering.gl.precompiler import Precompiler
+from visualiser.scene.drives.music import Sound, input_named
 from visualiser.scene.files.loading import Source
 
 
@@ -81,6 +86,10 @@ class Session:
     display: int | None = None
     fps: float | None = None
     osc: str | None = None
+    audio: str | None = None
+    react: bool = True
+    midi: str | None = None
+    clean: bool = False
 
     unattended: ClassVar = False
 
@@ -117,6 +126,10 @@ class Session:
             remote = [Remote(self.osc)] if self.osc else []
             for each in remote:
                 stack.callback(each.listener.close)
+            controllers = Controllers(self.midi)
+            stack.callback(controllers.close, state)
+            listening = Listening(self._sound_of(state), self._device, self.unattended)
+            stack.callback(listening.close, state)
             screen = stack.enter_context(opening)
             if self.fullscreen:  # at once, so that no small window shows first
                 screen.arrange(replace(state, size=screen.size))
@@ -133,11 +146,14 @@ class Session:
                 Opener([home.scenes, self.output_dir]),
                 Clipboard(screen),
                 Saver(home, self.output_dir, state.slots, unseen, boundary),
+                listening,
                 TakeRecorder(self.output_dir, boundary),
                 *self._scene_changers(gpu, quality, boundary),
                 Autopilot(gpu, view),
                 MinibrotFinder(boundary),
                 *remote,
+                controllers,
+                *([CleanPicture()] if self.clean else []),
             ]
             limiter = FrameLimiter(screen, fps)
             presenter = Presenter(
@@ -168,6 +184,24 @@ class Session:
                 write_last_scene(home, loop.state.scene_to_save)
         loop.boundary.settle(loop.state)
 
+    @property
+    def _device(self) -> str | None:
+        """The live input's name, if there is to be one."""
+        return None if self.audio is None else input_named(self.audio)
+
+    @property
+    def _settings(self) -> Mapping[str, Any] | None:
+        """With the file of sound, by which a scene's beats and bars are timed."""
+        if self.audio is None or not isinstance(self.settings or {}, Mapping):
+            return self.settings
+        file = "" if self._device is not None else self.audio
+        return {**(self.settings or {}), "sound.file": file}
+
+    def _sound_of(self, state: State) -> Callable[[], Sound]:
+        """What gives the sound that goes on through all scenes."""
+        sound = state.scene.sound if self.audio else Sound()
+        return lambda: sound
+
     def _keys(self) -> Keys:
         return users_keys()
 
@@ -176,7 +210,9 @@ class Session:
 
     def _first_state(self, home: Home) -> State:
         playlist, index = self._playlist(home)
-        state = State.starting(playlist, index, checked_size(self.size), self._keys())
+        reacts = bool(self.audio and self.react)
+        state = State.starting(playlist, index, checked_size(self.size), self._keys(), reacts)
+        state = replace(state, clean=self.clean, flash_limited=self.unattended)
         slots, faults = read_slots(home)
         speed = checked_number("speed", self.speed, 0, 1e7)
         state = replace(
@@ -190,10 +226,10 @@ class Session:
         if self.resume and self.scene is not None:
             raise InputError("--resume returns to the last scene, so it takes no other.")
         if self.resume:
-            return playlist_around(read_last_scene(home), self.settings)
+            return playlist_around(read_last_scene(home), self._settings)
         if self.scene is None:
-            return tuple(built_in_entries(self.settings)), 0
-        return playlist_around(self.scene, self.settings, self.entry)
+            return tuple(built_in_entries(self._settings)), 0
+        return playlist_around(self.scene, self._settings, self.entry)
 
     def _scene_changers(
         self, gpu: Gpu, quality: QualityController, boundary: Boundary

@@ -1,10 +1,9 @@
 """The whole state of a live session, as one immutable value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from pathlib import Path
-from typing import Literal, NamedTuple, Self
+from functools import cached_property, partial
+from typing import Literal, Self
 
 from visualiser.core import limits
 from visualiser.core.colour.palette import Palette
@@ -12,138 +11,49 @@ from visualiser.core.errors import InputError
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera, Point, Size
 from visualiser.core.geometry.easing import smooth
+from visualiser.core.parameters.records import Record
+from visualiser.core.runtime.recent import recalled
+from visualiser.live.state_parts import (
+    STILL,
+    Choices,
+    Desk,
+    Drawn,
+    Entry,
+    HeldKey,
+    History,
+    Learning,
+    MapFrames,
+    Motion,
+    Notice,
+    Panel,
+    Presentation,
+    Slots,
+    Snapshot,
+)
 from visualiser.rendering.text.typesetting import interface_em_of
 from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.drives.drive import OF_THE_SOUND
+from visualiser.scene.drives.music import Sound
 from visualiser.scene.files.building import as_layer
 from visualiser.scene.fitting import outline_of
 from visualiser.scene.layer_keys import WHOLE_PICTURE, Layer, split_key
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.stack import PixelBox, pixel_box
 from visualiser.scene.model import Instant, Scene
+from visualiser.scene.performing import signals_used_by
+from visualiser.scene.reacting import reacting
 from visualiser.scene.sections import Colour, View
+from visualiser.sound.heard import Heard
 
 # What an action wants done outside the state. A service does it, before the next event.
-Request = Literal["gallery", "save-picture", "save-scene", "save-with-flight", "copy", "paste"]
+Request = Literal[
+    "gallery", "save-picture", "save-scene", "save-with-flight", "copy", "paste", "tap"
+]
 
 NEEDS_A_FRACTAL = "Choose a layer with one fractal first"
 
 _CLOSEST_FOLLOWING = 4  # magnification
 _PANEL_WIDTH = 22  # ems
-
-
-class Motion(NamedTuple):
-    """A move of the camera, or a speed: view units, e-fold magnifications and degrees."""
-
-    pan: complex = 0j
-    zoom: float = 0.0  # about the middle
-    pointer_zoom: float = 0.0
-    turn: float = 0.0
-    orbit: complex = 0j  # yaw and pitch
-
-    def plus(self, other: "Motion", factor: float = 1.0) -> "Motion":
-        return Motion._make(own + factor * added for own, added in zip(self, other, strict=True))
-
-
-STILL = Motion()
-
-
-class Entry(NamedTuple):
-    """A scene that can be opened. It is not read until then."""
-
-    name: str
-    load: Callable[[], Scene]
-    path: Path | None = None  # of the file to watch
-
-    @classmethod
-    def of(cls, scene: Scene) -> "Entry":
-        return cls(scene.title, lambda: scene)
-
-
-class Snapshot(NamedTuple):
-    """A scene as the user had it, to come back to."""
-
-    entry: Entry
-    playlist_index: int
-    original: Scene
-    scene: Scene
-    time: float
-    paused: bool
-    layer: str  # the chosen one
-
-
-class Slots(NamedTuple):
-    """What the number keys hold."""
-
-    scenes: Mapping[int, Scene] = {}
-    palettes: Mapping[int, Palette] = {}
-
-
-UndoStep = tuple[Snapshot, Slots]
-
-
-class History(NamedTuple):
-    past: tuple[UndoStep, ...] = ()
-    present: UndoStep | None = None
-    future: tuple[UndoStep, ...] = ()
-
-
-class Breeding(NamedTuple):
-    """How the variations in a grid are made."""
-
-    parent: Scene
-    time: float
-    mate: Scene | None
-    deep: bool  # the view is so close that only the colouring can change
-    seed: int
-
-
-OWN_GROUP = "Your scenes"
-
-
-class Choices(NamedTuple):
-    """A grid of scenes to pick from: the gallery, or variations of the one in the middle."""
-
-    entries: tuple[Entry, ...]
-    selected: int
-    breeding: Breeding | None = None  # None in the gallery
-    groups: tuple[str, ...] = ()  # each entry's heading in the gallery
-    words: tuple[str, ...] = ()  # the text that a search finds each entry by
-
-
-class Panel(NamedTuple):
-    row: int = 0
-    typing: bool = False  # the user is typing into that row
-    fault: str = ""  # what is wrong with the value that was last entered
-    stop: int | None = None  # the selected colour stop, while the gradient editor is shown
-
-
-class MapFrames(NamedTuple):
-    """The maps of a fractal, shown as the images of one box."""
-
-    box: tuple[complex, complex]  # two opposite corners
-    selected: int | None = None
-    grip: int | None = None  # the corner that is being dragged; corner 0 moves the whole frame
-
-
-class Presentation(NamedTuple):
-    """How scenes are introduced. A show has its own for each."""
-
-    transition: float = 0.6  # seconds
-    captions: bool = True
-    caption_seconds: float = 7.0
-    font: Path | None = None
-    hint: bool = True  # whether hints about the keys are shown
-    layers: Scene | None = None  # a show's, which lie over all its scenes
-
-
-class HeldKey(NamedTuple):
-    action: str
-    since: float
-
-
-class Notice(NamedTuple):
-    text: str
-    given_at: float
 
 
 @dataclass(frozen=True)
@@ -152,12 +62,15 @@ class State:
     index: int
     entry: Entry  # where the scene came from; not always the playlist
     original: Scene  # as it was opened, with any keyframes that the user has added
-    scene: Scene  # with the user's changes
+    scene: Scene  # with the user's changes; its drives do not act, so no edit begins from them
     size: Size
     keys: Mapping[str, tuple[str, ...]]  # by action
 
     kiosk: bool = False
     granted: frozenset[str] = frozenset()  # the further controls that a kiosk's visitors have
+    clean: bool = False  # the picture is an audience's, with no interface on it
+    reacts: bool = False  # scenes with no drives are given their kinds' own for music
+    flash_limited: bool = False
     after_hours: bool = False  # outside a show's opening hours
     fullscreen: bool = False
     pointer_hidden: bool = False
@@ -188,6 +101,15 @@ class State:
     follows: bool = False  # the view was fitted before it was steered, so it may follow the growth
     homing: tuple[Camera, float] | None = None  # where and when a reset of the view began
 
+    heard: Heard | None = None  # of the session's own sound, or of a tapped tempo
+    music: Sound | None = None  # the session's file, whose start is that of the present scene
+    has_input: bool = False  # what is heard is live
+    knobs: Mapping[str, float] = field(default_factory=dict)  # the latest from each source
+    touch: complex | None = None  # the pointer or a finger, as shares of the picture; y points up
+    learning: Learning | None = None
+    drawn: Drawn | None = None  # the last frame's scene, if it has drives
+    desk: Desk = field(default_factory=Desk)
+
     history: History = field(default_factory=History)
     slots: Slots = field(default_factory=Slots)
     flown_at: float = -1e9  # the last time that a minibrot was sought or flown to
@@ -207,6 +129,11 @@ class State:
     notice: Notice | None = None
     fault: str = ""  # why the picture is not what the scene's file says
 
+    def __post_init__(self) -> None:
+        for name in ("scene", "original"):
+            if (scene := getattr(self, name)).is_driven:
+                object.__setattr__(self, name, scene.undriven)
+
     @classmethod
     def starting(
         cls,
@@ -214,9 +141,10 @@ class State:
         index: int,
         size: Size,
         keys: Mapping[str, tuple[str, ...]],
+        reacts: bool = False,
     ) -> Self:
         scene = playlist[index].load()
-        state = cls(playlist, index, playlist[index], scene, scene, size, keys)
+        state = cls(playlist, index, playlist[index], scene, scene, size, keys, reacts=reacts)
         return replace(state.with_new_scene(playlist[index], scene), showing=0)
 
     @property
@@ -232,6 +160,45 @@ class State:
     @property
     def has_ended(self) -> bool:
         return self.time >= self.scene.duration and not (self.scene.loop or self.scene.endless)
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the clock stands still for a scene's first picture, or behind a grid."""
+        return self.shown_at is None or self.choices is not None
+
+    @property
+    def sound(self) -> Sound:
+        """The session's music, or else the scene's own."""
+        return self.music or self.scene.sound
+
+    @property
+    def hearing(self) -> Heard:
+        """Of the session's sound, or else of the scene's own or its metronome."""
+        return self.heard or self.scene.sound.heard(self.time)
+
+    @property
+    def span(self) -> float:
+        """The seconds that can be sought in: the timeline's, or the music's if that is longer."""
+        sound = self.sound
+        goes_on = sound.track and not self.has_input and not self.flash_limited
+        return max(
+            self.scene.duration, sound.track.seconds - sound.start if goes_on and sound.track else 0
+        )
+
+    @property
+    def pointer_signals(self) -> dict[str, float]:
+        if self.touch is None:
+            return {}
+        is_down = bool(self.fingers) or any(key.endswith("mouse-left") for key in self.held)
+        x, y = (min(max(share, 0.0), 1.0) for share in (self.touch.real, self.touch.imag))
+        return {"pointer_x": x, "pointer_y": y, "pointer_down": float(is_down)}
+
+    @property
+    def sources(self) -> frozenset[str]:
+        """Of the controls of all the scenes that may be in sight."""
+        cued = self.desk.cue and self.desk.cue.scene
+        scenes = filter(None, (self.scene, cued, self.presentation.layers))
+        return frozenset().union(*(recalled(s, "sources", partial(_sources_of, s)) for s in scenes))
 
     @property
     def chosen(self) -> str:
@@ -401,10 +368,34 @@ class State:
     @property
     def scene_to_save(self) -> Scene:
         """The scene as it should be saved, so as to open on what is now in sight."""
+        scene = self.scene
+        if scene.has_drives:  # its knobs are kept as they stand, and its music where it is
+            controls = [name for each in scene.scenes() for name in each.controls]
+            scene = self._with_signals(replaced(scene, "sound", self.sound), controls)
+            return scene.marked(min(max(self.time, 0.0), limits.DURATION))
         time = self.scene_time
-        end = self.scene.duration
-        rests = not self.scene.layers and self.scene.at(end) == self.instant
-        return self.scene.marked(end if time > end and rests else min(time, limits.DURATION))
+        end = scene.duration
+        rests = not scene.layers and scene.at(end) == self.instant
+        return scene.marked(end if time > end and rests else min(time, limits.DURATION))
+
+    @property
+    def scene_as_seen(self) -> Scene:
+        """For a picture to carry. It also has the pointer and the live sound as they are now."""
+        scene = self.scene_to_save
+        is_from_a_file = self.sound.track is not None and not (self.has_input or self.flash_limited)
+        return self._with_signals(scene, signals_used_by(scene) - {*OF_THE_SOUND * is_from_a_file})
+
+    def _with_signals(self, scene: Scene, names: Collection[str]) -> Scene:
+        inputs = self.drawn and self.drawn.scene.inputs
+        names = {*names, "beat"} if "bar" in names else names
+        live = (
+            {name: value for name, value in inputs.live.items() if name in names} if inputs else {}
+        )
+        return replaced(scene, "signals", Record({**scene.signals, **live})) if live else scene
+
+    def as_opened(self, scene: Scene) -> Scene:
+        """A scene as this session plays it."""
+        return (reacting(scene) if self.reacts else scene).undriven
 
     def looking_through(self, camera: Camera) -> Self:
         """The user takes the camera over from the scene.
@@ -420,6 +411,7 @@ class State:
 
     def with_new_scene(self, entry: Entry, scene: Scene) -> Self:
         """The state at the start of another scene."""
+        scene = self.as_opened(scene)
         return replace(
             self,
             entry=entry,
@@ -440,6 +432,8 @@ class State:
             outer=None,
             frames=None,
             keyframe=None,
+            drawn=None,
+            learning=None,
             # Variations of the last scene are none of this one's.
             choices=None if self.choices and self.choices.breeding else self.choices,
             fault="",
@@ -484,12 +478,21 @@ class State:
 
     def after(self, seconds: float) -> Self:
         """The clock runs on. It waits for a scene's first picture, so no opening is missed."""
-        if self.paused or self.shown_at is None or self.choices:
+        if self.paused or self.is_waiting:
             return replace(self, now=self.now + seconds)
         time = self.time + seconds * self.speed
         if self.speed < 0 and not self.scene.loop:
             time = max(time if self.scene.endless else min(time, self.scene.duration), 0.0)
-        return replace(self, now=self.now + seconds, time=time)
+        desk = self.desk
+        if desk.cue and desk.cue_share:  # it plays only while it is in sight
+            desk = desk._replace(
+                cue=desk.cue._replace(time=desk.cue.time + seconds * abs(self.speed))
+            )
+        return replace(self, now=self.now + seconds, time=time, desk=desk)
+
+
+def _sources_of(scene: Scene) -> frozenset[str]:
+    return frozenset(each.source for inner in scene.scenes() for each in inner.controls.values())
 
 
 def _has_camera(shown: Scene | Layer) -> bool:

@@ -1,10 +1,10 @@
-"""The scene: fractal, view, colour, seed, layers and timeline, as one immutable value."""
+"""The scene: fractal, view, colour, seed, layers, timeline and drives, as one immutable value."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, InstanceOf, SerializeAsAny, SkipValidation
 
@@ -14,8 +14,21 @@ from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.geometry.easing import Ease
 from visualiser.core.parameters.checks import checked_number
 from visualiser.core.parameters.declaring import Parameters, parameter
+from visualiser.core.parameters.records import Record
+from visualiser.core.runtime.recent import recalled
 from visualiser.fractals.shared.kind import Fractal, Moment
 from visualiser.scene.dotted_keys import replaced, value_at, within
+from visualiser.scene.drives.drive import POINTER_AT_REST, Drive, Drives, Signals
+from visualiser.scene.drives.inputs import Inputs, Past
+from visualiser.scene.drives.music import Sound
+from visualiser.scene.drives.targets import (
+    Target,
+    changed_by,
+    part_of,
+    passes_checks,
+    target_in,
+    with_part,
+)
 from visualiser.scene.fitting import followed, outline_of
 from visualiser.scene.flight import center_on, radius_on
 from visualiser.scene.layer_keys import Layer, Layers, split_key
@@ -25,6 +38,9 @@ from visualiser.scene.timeline import Keyframe, Keyframes, Stop, integral_on, va
 FORMAT_VERSION = 3
 
 Drift = Annotated[float, Field(ge=-1000, le=1000)]
+P = TypeVar("P", bound=Parameters)
+
+_NO_PAST = Past()
 
 
 @dataclass(frozen=True)
@@ -86,6 +102,11 @@ class Scene(Parameters):
     colour: Colour = Colour()
     layers: SkipValidation[InstanceOf[Layers]] = Layers()
     keyframes: SkipValidation[InstanceOf[Keyframes]] = Keyframes()
+    drive: SkipValidation[InstanceOf[Drives]] = Drives()
+    controls: SkipValidation[InstanceOf[Record]] = Record({})  # each `Control`, by its name
+    signals: SkipValidation[InstanceOf[Record]] = Record({})  # values in the place of the usual
+    sound: Sound = Sound()
+    inputs: SkipValidation[InstanceOf[Inputs] | None] = Inputs()  # with None, no drive acts
 
     @property
     def still_time(self) -> float:
@@ -93,9 +114,9 @@ class Scene(Parameters):
 
     @property
     def endless(self) -> bool:
-        """Whether it goes on changing after its duration, as a crowd with lives does."""
+        """Whether it goes on changing after its duration, as drives and crowds with lives do."""
         drifts = self.drift_period and any(self.drift)
-        return any(
+        return bool(self.drive) or any(
             (drifts and layer.distance) or (isinstance(layer, Scene) and layer.endless)
             for layer in self.layers.values()
         )
@@ -105,29 +126,81 @@ class Scene(Parameters):
         """Whether its time goes back to 0 after its duration, when it is played as a layer."""
         return self.loop
 
+    @property
+    def has_drives(self) -> bool:
+        """Of its own, or in its layers."""
+        inner = (layer.has_drives for layer in self.layers.values() if isinstance(layer, Scene))
+        return bool(self.drive) or (bool(self.layers) and any(inner))
+
+    @property
+    def is_driven(self) -> bool:
+        return self.inputs is not None and self.has_drives
+
+    @property
+    def undriven(self) -> Self:
+        """A copy whose drives are kept but do not act. Edits begin from its values."""
+        if not self.is_driven:
+            return self
+        return recalled(self, "undriven", lambda: self.model_copy(update={"inputs": None}))
+
+    def given(self, **inputs: Any) -> Self:
+        """A copy whose drives act, with some of its `Inputs` changed."""
+        return self.model_copy(update={"inputs": (self.inputs or Inputs())._replace(**inputs)})
+
+    def after(self, seconds: float) -> tuple[Self, float]:
+        """The scene, and its time, once it has played so long. Drives go straight through loops."""
+        if not (self.loop and seconds > self.duration and self.is_driven):
+            return self, seconds
+        time = seconds % self.duration
+        return self.given(lead=seconds - time), time
+
     def at(self, time: float) -> Instant:
+        """After the keyframes, and then the drives."""
+        if self.drive and self.inputs:
+            return recalled(self, ("instant", time), partial(self._instant_at, time))
+        return self._instant_at(time)
+
+    def _instant_at(self, time: float) -> Instant:
         now = self
         for key in self.keyframes.stops.keys() - {"view.center", "view.radius"}:
-            if not key.startswith("layers."):
+            if not key.startswith(("layers.", "signals.")):
                 now = replaced(now, key, self._value(key, time))
+        seed = self._driven("seed", now.seed, time)
         growth = min(max(time / self.duration, 0.0), 1.0) if now.growth is None else now.growth
-        colour = now.colour.model_copy(
-            update={
-                "palette": now.colour.palette or now.fractal.palette_for(now.seed),
-                "shift": (now.colour.shift + self.cycled(time)) % 2,
-            }
-        )
-        fractal = now.fractal.drawn_from(now.seed)
-        return Instant(fractal, growth if fractal.grows else 1.0, now.seed, colour)
+        growth = self._driven("growth", growth, time)
+        colour = self._driven_table("colour", now.colour, time)
+        shift = colour.shift + self.cycled(time) + self._past.sums.get("colour.cycle", 0.0)
+        palette = colour.palette or now.fractal.palette_for(seed)
+        colour = colour.model_copy(update={"palette": palette, "shift": shift % 2})
+        fractal = self._driven_table("fractal", now.fractal.drawn_from(seed), time)
+        return Instant(fractal, growth if fractal.grows else 1.0, seed, colour)
+
+    def signals_at(self, time: float) -> Signals:
+        """All that drives can read. Keyframes come first, then what is live, then `signals`."""
+        return recalled(self, ("signals", time), partial(self._signals_at, time))
+
+    def _signals_at(self, time: float) -> Signals:
+        lead, pace, live, _ = self.inputs or Inputs()
+        signals = {"t": time + lead, **self.sound.heard(time + lead, pace)._asdict()}
+        signals |= {name: control.at_rest for name, control in self.controls.items()}
+        signals |= {**POINTER_AT_REST, **self.signals, **live}
+        for key in self.keyframes.stops:
+            if key.startswith("signals."):
+                signals[key.removeprefix("signals.")] = self._value(key, time)
+        return {"bar": signals["beat"] / self.sound.beats_per_bar} | signals
 
     def cycled(self, time: float) -> float:
-        """How far cycling has slid the colours by then, in palettes."""
+        """How far cycling has slid the colours by then, in palettes, if no drive adds to it."""
         return integral_on(self._track("colour.cycle"), time)
 
     def camera(self, time: float, size: Size, bounds: Bounds) -> Camera:
         """The view at a time. What the scene leaves open is fitted to `bounds`."""
-        pose = (self._value(f"view.{name}", time) for name in ("rotation", *Camera.SHAPE))
-        turn = {name: self._value(f"view.{name}", time) for name in ("yaw", "pitch", "perspective")}
+
+        def now(name: str) -> Any:
+            return self._driven(f"view.{name}", self._value(f"view.{name}", time), time)
+
+        pose = map(now, ("rotation", *Camera.SHAPE))
+        turn = {name: now(name) for name in ("yaw", "pitch", "perspective")}
         outline = outline_of(bounds, turn["pitch"], turn["perspective"])
         fitted = Camera.fitting(outline, size, *pose)
         center, radius = self.view.center, self.view.radius
@@ -137,17 +210,20 @@ class Scene(Parameters):
         centers = self.keyframes.track("view.center", center or fitted.center)
         return replace(
             fitted,
-            center=center_on(centers, radii, time),
-            radius=radius_on(radii, time),
+            center=self._driven("view.center", center_on(centers, radii, time), time),
+            radius=self._driven("view.radius", radius_on(radii, time), time),
             solid=bounds.solid,
             **turn,
         )
 
-    def checked_time(self, time: float | None) -> float:
+    def checked_time(self, time: float | str | None) -> float:
+        """In seconds, from those or from a text such as "8 beats"."""
+        time = self.sound.seconds_in(time)
         return self.still_time if time is None else checked_number("time", time, 0, limits.DURATION)
 
     def marked(self, time: float) -> Self:
         """A copy whose stills show `time`: it has that bookmark, unless it needs none."""
+        time += self.inputs.lead if self.inputs else 0.0
         return self if time == self.still_time else self.pinned("bookmark", time)
 
     def next_stage(self, time: float, direction: int) -> float | None:
@@ -195,10 +271,38 @@ class Scene(Parameters):
 
     def value(self, key: str, time: float) -> Any:
         """The value of a dotted key at a time."""
-        name, rest = split_key(key)
-        if name and rest.partition(".")[0] not in self.layers[name].own_keys():
+        if not self.holds(key):
+            name, rest = split_key(key)
             return self.played(name, time).value(rest, self.layer_time(name, time))
+        if self.inputs and key in self.drive.by_key:
+            return self._driven(key, self.before_drives(key, time), time)
         return self._value(key, time) if key in self.keyframes.stops else value_at(self, key)
+
+    def holds(self, key: str) -> bool:
+        """Whether a key is this scene's or a layer's own, and not one of a layer's scene."""
+        name, rest = split_key(key)
+        layer = self.layers.get(name)
+        return not isinstance(layer, Scene) or rest.partition(".")[0] in layer.own_keys()
+
+    def before_drives(self, key: str, time: float) -> Any:
+        """What `value` stands for in the drive of a key that it `holds`. None if that is left out,
+        as a view that is fitted is."""
+        name, rest = split_key(key)
+        if name and name not in self.layers:
+            return None
+        if within(key, "fractal") or key == "growth":
+            is_there = key == "growth" or key.split(".")[1] in type(self.fractal).model_fields
+            return value_at(self.undriven.at(time), key) if is_there else None
+        value = self._value(key, time) if key in self.keyframes.stops else value_at(self, key)
+        return self._running_clock(name, time) if value is None and rest == "clock" else value
+
+    def target_of(self, drive: Drive, value: Any) -> Target | None:
+        """What a drive may make of its part of a key's `value`. None if that is no number."""
+        name, rest = split_key(drive.key)
+        table, _, inner = drive.key.partition(".")
+        owner = self.layers.get(name) if name else getattr(self, table) if inner else self
+        own = rest if name else inner or table
+        return None if owner is None else target_in(type(owner), own, value, drive.part)
 
     def all_layers(self) -> Iterator[Layer]:
         """Its layers, and theirs."""
@@ -213,16 +317,16 @@ class Scene(Parameters):
     def layer_at(self, name: str, time: float) -> Layer:
         """A layer with the values that its own keys have at a time."""
         layer = self.layers[name]
-        if not self.keyframes:
+        if not (self.keyframes or self.drive):
             return layer
         keys = {own: f"layers.{name}.{own}" for own in layer.own_keys()}
         moved = {own: self._value(k, time) for own, k in keys.items() if k in self.keyframes.stops}
-        return layer.model_copy(update=moved) if moved else layer
+        layer = layer.model_copy(update=moved) if moved else layer
+        return self._driven_table(f"layers.{name}", layer, time, layer.own_keys())
 
     def layer_time(self, name: str, time: float) -> float:
         """The time on a layer's own timeline."""
-        given = self.value(f"layers.{name}.clock", time)
-        own = max(self._layer_clock(name, time), 0.0) if given is None else given
+        own = self._layer_age(name, time)
         layer = self.layers[name]
         if isinstance(layer, Scene) and layer.rewinds and own > layer.duration:
             return own % layer.duration
@@ -231,7 +335,8 @@ class Scene(Parameters):
     def runs_evenly(self, name: str) -> bool:
         """Whether a layer's time goes on at one speed, with no loop and no clock of its own."""
         layer = self.layers[name]
-        moved = (f"layers.{name}.{key}" in self.keyframes.stops for key in ("speed", "clock"))
+        moving = {*self.keyframes.stops, *(self.drive.by_key if self.inputs else ())}
+        moved = (f"layers.{name}.{key}" in moving for key in ("speed", "clock"))
         return not (
             any(moved) or layer.clock is not None or (isinstance(layer, Scene) and layer.rewinds)
         )
@@ -239,7 +344,35 @@ class Scene(Parameters):
     def played(self, name: str, time: float | None = None) -> "Scene":
         """A layer's scene, with this scene's keyframes for its keys in the place of its own.
 
-        Unless the layer `runs_evenly`, those are exact only at the `time` of ours that is given."""
+        Unless the layer `runs_evenly`, those are exact only at the `time` of ours that is given.
+        With a time it has our drives too, and our signals as they are then."""
+        if time is None or not (self.is_driven or self.inputs is None):
+            return self._with_keyframes_for(name, time)
+
+        def derive() -> Scene:
+            return self.driving(name, self._with_keyframes_for(name, time), time)
+
+        return recalled(self, ("played", name, time), derive)
+
+    def driving(self, name: str, played: "Scene", time: float) -> "Scene":
+        """A layer's scene with our drives for its keys, and with our signals at a time of ours."""
+        if self.inputs is None:
+            return played.undriven
+        signals = self.signals_at(time)
+        ours = [
+            replace(drive, key=split_key(drive.key)[1]).fixing({"t": signals["t"]})
+            for drive in self.drive
+            if split_key(drive.key)[0] == name and not self.holds(drive.key)
+        ]
+        if not (ours or played.has_drives):
+            return played
+        lead = self._layer_age(name, time) - self.layer_time(name, time)
+        live = Record({key: value for key, value in signals.items() if key != "t"})
+        inputs = Inputs(lead, live=live, past=self._past.in_layer(name))
+        drives = Drives.of([*played.drive, *ours])
+        return played.model_copy(update={"drive": drives, "inputs": inputs})
+
+    def _with_keyframes_for(self, name: str, time: float | None) -> "Scene":
         layer = self.layers[name]
         assert isinstance(layer, Scene)
         if not self.keyframes:
@@ -272,11 +405,48 @@ class Scene(Parameters):
         kept = layer.keyframes.only(lambda key: key not in firsts)
         return layer.model_copy(update={"keyframes": Keyframes.of([*kept, *frames]), "loop": False})
 
+    def _layer_age(self, name: str, time: float) -> float:
+        """A layer's own time, with all its loops."""
+        given = self.value(f"layers.{name}.clock", time)
+        return self._running_clock(name, time) if given is None else given
+
+    def _running_clock(self, name: str, time: float) -> float:
+        gained = self._past.sums.get(f"layers.{name}.speed", 0.0)
+        return max(self._layer_clock(name, time) + gained, 0.0)
+
     def _layer_clock(self, name: str, time: float) -> float:
         """It never quite stops, so that every time of ours is another time of the layer's."""
         stops = self._track(f"layers.{name}.speed")
         speeds = [stop._replace(value=max(stop.value, 1e-9)) for stop in stops]
         return integral_on(speeds, time) - integral_on(speeds, self.layers[name].start)
+
+    @property
+    def _past(self) -> Past:
+        return (self.inputs and self.inputs.past) or _NO_PAST
+
+    def _driven(self, key: str, value: Any, time: float) -> Any:
+        """A key's value after its drives. One that gives no number leaves its part alone."""
+        for drive in self.drive.by_key.get(key, ()) if self.inputs else ():
+            if target := self.target_of(drive, value):
+                own = part_of(value, drive.part)
+                number = target.nearest(drive.result(own, self.signals_at(time), self.seed))
+                number = own if number is None else number
+                if number is not None and (change := self._past.corrections.get(drive.name)):
+                    number = changed_by(number, change, target)
+                value = with_part(value, drive.part, number)
+        return value
+
+    def _driven_table(self, name: str, table: P, time: float, only: Collection[str] = ()) -> P:
+        """A table after its drives, but for any that would make it invalid."""
+        for key in self.drive.by_key if self.inputs else ():
+            own = key.removeprefix(f"{name}.")
+            field = own.partition(".")[0]
+            if own != key and field in (only or type(table).model_fields):
+                value = value_at(table, own)
+                value = self.before_drives(key, time) if value is None and only else value
+                driven = replaced(table, own, self._driven(key, value, time))
+                table = driven if driven == table or passes_checks(driven, field) else table
+        return table
 
     def _value(self, key: str, time: float) -> Any:
         return value_on(self._track(key), key, time)
@@ -285,9 +455,8 @@ class Scene(Parameters):
         initial = value_at(self, key)
         if initial is None:
             defaults = {"growth": 0.0, "colour.palette": self.fractal.palette_for(self.seed)}
-            initial = (
-                0.0 if key.startswith("layers.") and key.endswith(".clock") else defaults.get(key)
-            )
+            is_clock = key.startswith("layers.") and key.endswith(".clock")
+            initial = 0.0 if is_clock or key.startswith("signals.") else defaults.get(key)
         elif key.startswith("fractal."):
             initial = value_at(self.fractal.drawn_from(self.seed), key.removeprefix("fractal."))
         return self.keyframes.track(key, initial)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from warnings import warn
 
 from visualiser.core.errors import InputWarning
+from visualiser.scene.costly_drives import costly_drives, costly_warning
 from visualiser.scene.files.documents import still_values
 from visualiser.scene.files.validation import changed_in
 from visualiser.scene.layers.placeholders import unknown_in
@@ -33,13 +34,16 @@ def _warnings_of(scene: Scene) -> Iterator[str]:
                 yield f"layer '{name}' has a pin, but there is no fractal to pin it to."
         if layer.start > scene.duration and not scene.endless:
             yield f"layer '{name}' starts at {layer.start:g} s, after the duration."
+    yield from map(costly_warning, costly_drives(scene))
+    if isinstance(scene, SceneLayer) and scene.sound.file:
+        yield "its sound.file has no effect, as a layer hears the outer scene's sound."
     if scene.layers or isinstance(scene, SceneLayer):
         yield from _idle_keys_of(scene)
     yield from (first := scene.fractal.warnings())
     for frame in scene.keyframes.only(lambda key: key.startswith("fractal."))[:_MOST_CHECKED]:
         later = scene.at(frame.time).fractal.warnings()
         yield from (f"at {frame.time:g} s {warning}" for warning in later if warning not in first)
-    if scene.keyframes and (last := scene.keyframes[-1].time) > scene.duration:
+    if scene.keyframes and (last := scene.keyframes[-1].time) > scene.duration + 1e-9:
         yield f"a keyframe is at {last:g} s, after its duration of {scene.duration:g} s."
     radii = [stop for stop in scene.keyframes.track("view.radius", scene.view.radius) if stop.value]
     if radii:

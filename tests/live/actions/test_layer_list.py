@@ -18,7 +18,8 @@ from visualiser.live.actions.map_frames import corners_of
 from visualiser.live.actions.table import DEFAULT_KEYS
 from visualiser.live.input.events import Drop, Key, Pointer, Text, Wheel
 from visualiser.live.interface.layer_window import window_box
-from visualiser.live.state import Entry, Panel, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry, Panel
 from visualiser.rendering.text.typesetting import interface_em_of
 
 SIZE = (480, 320)

@@ -12,7 +12,7 @@ from tests.live.soak import holdings
 from tests.live.stalling import broken
 from tests.making import difference
 from visualiser.fractals.tree import Tree
-from visualiser.live.state import Entry
+from visualiser.live.state_parts import Entry
 
 LEFT, RIGHT = np.s_[:, :80], np.s_[:, 80:]
 CLOCK = LABEL | {"text": "{time:.2f}"}

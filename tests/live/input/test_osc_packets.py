@@ -53,7 +53,8 @@ def test_any_bytes_are_read_or_refused(start, rest):
 def test_a_message_is_due_at_the_latest_time_of_the_bundles_round_it(now):
     packet = bundle(GLOW, bundle(GLOW, due=now + 9.5), bundle(GLOW), due=now + 2)
     assert messages_in(packet, now) == [
-        Message("set", "colour.glow", [0.1], delay) for delay in (2, 9.5, 2)
+        Message("set", "colour.glow", [0.1], delay, "/set/colour/glow", (0.1,))
+        for delay in (2, 9.5, 2)
     ]
     assert messages_in(bundle(GLOW, due=now - 3), now)[0].delay == 0
 

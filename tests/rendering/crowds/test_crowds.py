@@ -55,7 +55,7 @@ def in_blocks(pixels, side):
 def test_a_copy_in_a_row_is_its_scene_with_the_next_seed(opengl, name, keys, most):
     scene = crowd(scene=name, copies=2, growth=1, **keys)
     alone = visualiser.load(name, set=BARE | keys | {"growth": 1})
-    forms = [Form(alone.pinned("seed", alone.seed + n)) for n in (0, 1)]
+    forms = [Form(alone.pinned("seed", alone.seed + n), alone.duration) for n in (0, 1)]
     tall = 0.92 * min(160, 120 / max(form.aspect for form in forms))
     camera = forms[1]._fitted
     view = {"view.center": camera.center, "view.radius": float(camera.radius) * 120 / tall}

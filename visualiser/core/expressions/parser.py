@@ -54,12 +54,19 @@ _POWER = 8
 _SHOWN = 60  # characters on either side of the caret
 
 
-def parse(text: str, names: Collection[str], real: bool = False, typed: str | None = None) -> Tree:
+def parse(
+    text: str,
+    names: Collection[str],
+    real: bool = False,
+    typed: str | None = None,
+    functions: Collection[str] = (),
+) -> Tree:
     """The tree of an expression, or ValueError. A real one has comparisons and logic, and no i.
 
-    Where `text` has parts blanked out, `typed` is the original, for messages to show."""
+    Where `text` has parts blanked out, `typed` is the original, for messages to show. The
+    `functions` are further ones, of one argument."""
     check_length(text)
-    return _Parser(text, names, real, typed or text).whole()
+    return _Parser(text, names, real, typed or text, functions=functions).whole()
 
 
 def parse_in_statement(text: str, names: Collection[str], typed: str) -> Tree:
@@ -84,7 +91,13 @@ class _Parser:
     """Precedence climbing. Two operands side by side are a product."""
 
     def __init__(
-        self, text: str, names: Collection[str], real: bool, typed: str, in_statement: bool = False
+        self,
+        text: str,
+        names: Collection[str],
+        real: bool,
+        typed: str,
+        in_statement: bool = False,
+        functions: Collection[str] = (),
     ) -> None:
         self._text = typed
         self._names = names
@@ -92,7 +105,7 @@ class _Parser:
         self._logical = real or in_statement
         self._largest = 1e308 if in_statement else 1e30
         others = STEP_FUNCTIONS if in_statement else REAL_FUNCTIONS if real else ()
-        self._functions = [*FUNCTIONS, *_SHORTHANDS, *others]
+        self._functions = [*FUNCTIONS, *_SHORTHANDS, *others, *functions]
         self._constants = {k: v for k, v in CONSTANTS.items() if not (real and v.imag)}
         self._barred = False  # whether a bar that comes next closes a modulus
         tokens = list(tokens_of(text, names))

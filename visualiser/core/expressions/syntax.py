@@ -84,7 +84,7 @@ STEP_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "square": np.square,
     **{name: _on_real_parts(REAL_FUNCTIONS[name]) for name in ("min", "max")},
 }
-_FOR_REALS = ARITHMETIC | FUNCTIONS | REAL_FUNCTIONS | REAL_OPERATORS
+FOR_REALS = ARITHMETIC | FUNCTIONS | REAL_FUNCTIONS | REAL_OPERATORS
 _FOR_COMPLEX = ARITHMETIC | FUNCTIONS | STEP_FUNCTIONS
 _FOR_COMPLEX |= {sign: _on_real_parts(test) for sign, test in REAL_OPERATORS.items()}
 
@@ -101,10 +101,17 @@ def names_in(tree: Tree) -> frozenset[str]:
     return frozenset([tree] if isinstance(tree, str) else [])
 
 
-def evaluate(tree: Tree, values: Mapping[str, Any], real: bool = False) -> Any:
-    """The tree's value, over numbers or arrays. What has no value comes out as NaN or infinity."""
+def evaluate(
+    tree: Tree,
+    values: Mapping[str, Any],
+    real: bool = False,
+    table: Mapping[str, Callable[..., Any]] | None = None,
+) -> Any:
+    """The tree's value, over numbers or arrays. What has no value comes out as NaN or infinity.
+
+    A `table` of functions and operators takes the place of the usual one."""
     known: dict[Tree, Any] = {}
-    functions = _FOR_REALS if real else _FOR_COMPLEX
+    functions = table or (FOR_REALS if real else _FOR_COMPLEX)
 
     def value_of(node: Tree) -> Any:
         if isinstance(node, str):

@@ -20,6 +20,8 @@ from visualiser.core.parameters.typed_values import (
 Number = Annotated[float, Field(ge=-1e9, le=1e9)]
 Pair = tuple[Number, Number]
 
+_MOMENTS = ("time", "start", "end", "bookmark", "duration", "clock")  # other times are lengths
+
 
 class Parameters(BaseModel):
     """An immutable table of declared parameters."""
@@ -40,7 +42,7 @@ class Parameters(BaseModel):
         ):
             return word
         if traits_of(declared).unit == "seconds" and isinstance(value, str):
-            seconds = seconds_in(value)
+            seconds = seconds_in(value, is_moment=info.field_name in _MOMENTS)
             value = value if seconds is None else seconds
         types = {declared.annotation, *get_args(declared.annotation)}
         if types <= {str, str | None, type(None)}:
@@ -65,6 +67,10 @@ class Traits(NamedTuple):
     needs: Literal["space", "growth", "layers"] | None = (
         None  # a scene without it has no use for this
     )
+    costly: bool = (
+        False  # each new value regrows the figure or compiles, so drives change it seldom
+    )
+    key: str | None = None  # its name in a file, if Python cannot have that name
     suggestions: tuple[str, ...] = ()  # values to offer, though others are valid too
 
 
@@ -73,7 +79,9 @@ def parameter(
 ) -> Any:
     """Declare a parameter: its default, a line of help, a number's range, and any `Traits`."""
     extra = Traits(**traits)._asdict()
-    return Field(default, description=help, ge=low, le=high, json_schema_extra=extra)
+    return Field(
+        default, alias=extra["key"], description=help, ge=low, le=high, json_schema_extra=extra
+    )
 
 
 def traits_of(declared: FieldInfo) -> Traits:

@@ -48,3 +48,18 @@ class Records(tuple[Any, ...]):
 
     @abstractmethod
     def knobs(self) -> Iterator[Knob]: ...
+
+    @abstractmethod
+    def number_in(self, row: int, name: str) -> Any:
+        """A record's number, or its list of numbers. Raises LookupError if it can have none."""
+
+    @abstractmethod
+    def with_number(self, row: int, name: str, value: Any) -> Self: ...
+
+    @abstractmethod
+    def declaration_of(self, name: str) -> tuple[Any, FieldInfo]:
+        """The type of a record's key, and the rest of its declaration."""
+
+    @abstractmethod
+    def check(self) -> None:
+        """Raises ValueError unless the records suit each other."""

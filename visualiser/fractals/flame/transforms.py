@@ -112,11 +112,28 @@ class Transforms(Records):
             raise ValueError(f"has {len(tables):,} transforms. The limit is {limits.MAPS}.")
         transforms = [_read(number, table) for number, table in enumerate(tables, 1)]
         flame = cls(sorted(transforms, key=lambda each: each.value("final")))
-        if sum(each.value("final") for each in flame) > 1:
-            raise ValueError("only one can be final.")
-        if flame and not any(each.value("weight") for each in flame.picked):
-            raise ValueError("at least one that is not final needs a weight above 0.")
+        flame.check()
         return flame
+
+    def check(self) -> None:
+        if sum(each.value("final") for each in self) > 1:
+            raise ValueError("only one can be final.")
+        if self and not any(each.value("weight") for each in self.picked):
+            raise ValueError("at least one that is not final needs a weight above 0.")
+
+    def number_in(self, row: int, name: str) -> Any:
+        if _OWNERS.get(name, name) != name and _OWNERS[name] not in self[row]:
+            raise LookupError  # it is a parameter of a variation that is not there
+        return self[row].value(name)
+
+    def with_number(self, row: int, name: str, value: Any) -> "Transforms":
+        """It is framed and metered as this one is, so that neither jitters as the number moves."""
+        changed = Transforms((*self[:row], self[row].changed(**{name: value}), *self[row + 1 :]))
+        changed.ends = self.ends or (self, self, 0.0)
+        return changed
+
+    def declaration_of(self, name: str) -> Key:
+        return KEYS.get(name, _ANY_NUMBER)
 
     @property
     def picked(self) -> tuple[Transform, ...]:

@@ -92,6 +92,10 @@ class Fractal(Parameters):
         """The palette of a scene that names none."""
         return self.palette
 
+    def response(self) -> dict[str, str]:
+        """Drives for a scene that is given music, and has none of its own; by dotted key."""
+        return {"colour.glow": "value + 0.5 bass", "view.radius": "value / (1 + 0.04 bass)"}
+
     def at_home(self) -> dict[str, Any]:
         """Values for the start of a dive, in the place of those that suit only a deep view."""
         return {}

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from visualiser.fractals.shared.capabilities import Breeds, HasOrbits, HasSmallCopies
 from visualiser.live.actions import julia_sets, keyframes, map_frames, searching
-from visualiser.live.state import STILL, Motion, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import STILL, Motion
 from visualiser.scene.shows.show import Grant
 
 Change = Callable[[State], State]
@@ -18,6 +19,8 @@ CONTEXTS: dict[str, Callable[[State], bool]] = {
     "commands": lambda s: "commands" in s.opened,
     "searching": searching.is_searching,
     "choosing": lambda s: s.choices is not None,
+    "gallery": lambda s: s.choices is not None and not s.choices.breeding,
+    "cued": lambda s: s.choices is None and s.desk.cue is not None,
     "breeding": lambda s: bool(s.choices and s.choices.breeding),
     "crossing": lambda s: CONTEXTS["breeding"](s) and isinstance(s.subject.fractal, Breeds),
     "panel": lambda s: s.choices is None and s.panel is not None and s.panel.stop is None,
@@ -45,10 +48,11 @@ CONTEXTS: dict[str, Callable[[State], bool]] = {
 }
 # What a kiosk's visitors may do only if the show grants it.
 _GRANTED_AS: dict[Grant, str] = {
-    "panel": "panel|gradient|commands|layers|layer-.*",
+    "panel": "panel|type-drive|gradient|commands|layers|layer-.*",
     "slots": "(recall|cross)-.*",
     "timeline": "(timeline|keyframe)(-.*)?|dive-here|slower|faster|reverse|loop",
     "maps": "frames",
+    "desk": "cue-.*|uncue|go(-.*)?|fader-.*|master-.*|blackout|tap|learn",
 }
 
 
@@ -62,6 +66,8 @@ class Action:
     thrust: Motion = STILL  # the camera's speed while a key is held
     repeats: bool = False  # whether holding a key presses it again and again
     private: bool = False  # it quits, or touches files or the screen, so a kiosk and OSC refuse it
+    level: Callable[[State, float], State] | None = None  # sets it to a number, as OSC can
+    knob: Callable[[State, float], float] | None = None  # that number, from a knob's 0 to 1
 
     def applies(self, state: State) -> bool:
         return CONTEXTS[self.when](state) and not (self.private and state.kiosk)

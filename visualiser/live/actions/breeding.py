@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from visualiser.live.state import NEEDS_A_FRACTAL, Breeding, Choices, Entry, State
+from visualiser.live.state import NEEDS_A_FRACTAL, State
+from visualiser.live.state_parts import Breeding, Choices, Entry
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.editing.mutation import child, mutant
 from visualiser.scene.model import Scene

@@ -4,7 +4,7 @@ import cmath
 import math
 from dataclasses import replace
 
-from visualiser.live.actions import layer_boxes, map_frames, searching
+from visualiser.live.actions import desk, layer_boxes, map_frames, panel_rows, row_drives, searching
 from visualiser.live.actions.action import Action
 from visualiser.live.actions.edits import pinned
 from visualiser.live.actions.playlist import open_named
@@ -12,7 +12,8 @@ from visualiser.live.actions.steering import LAG, moved, steer
 from visualiser.live.actions.table import ACTIONS, action_of
 from visualiser.live.actions.undo import in_gesture, remembered
 from visualiser.live.input import events
-from visualiser.live.state import STILL, HeldKey, Motion, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import STILL, HeldKey, Motion
 
 _TAP = 0.06  # seconds of thrust that the shortest key press is worth
 _NOTCH = 0.25  # e-folds of zoom
@@ -30,6 +31,7 @@ _STICKS = {
     "left-trigger": "zoom-out",
 }
 _DEAD_ZONE = 0.2
+_MOST_KNOBS = 1000  # whose values are remembered
 
 
 def handle(state: State, event: events.Event) -> State:
@@ -44,17 +46,24 @@ def handle(state: State, event: events.Event) -> State:
         case events.Text(text) if searching.is_searching(state):
             return searching.typed(_touched(state), text)
         case events.Pointer(x, y):
-            return _after_pointer(state, _view_of(state, x, y))
+            return _after_pointer(_touching(state, x, y), _view_of(state, x, y))
         case events.Wheel(notches) if state.choices is None:
             glide = state.glide.plus(Motion(pointer_zoom=_NOTCH), max(min(notches, 40), -40))
             return replace(_touched(state).steered_by_hand(), glide=glide)
         case events.Finger(number, x, y, down):
             point = state.view_of(_view_of(state, x, y)) if down else None
-            return _after_finger(_touched(state), number, point)
+            return _after_finger(_touched(_touching(state, x, y) if down else state), number, point)
         case events.Stick(axis, value) if axis in _STICKS:
             value = math.copysign(max(abs(value) - _DEAD_ZONE, 0) / (1 - _DEAD_ZONE), value)
+            value = 0.0 if is_a_knob(state, event) else value
             state = _touched(state).steered_by_hand() if value else state
-            return replace(state, sticks={**state.sticks, axis: value})
+            return _after_knobs(replace(state, sticks={**state.sticks, axis: value}), event.as_knob)
+        case events.Knobs(values):
+            return _after_knobs(state, values)
+        case events.Level(name, value) if set_level := ACTIONS[name].level:
+            return set_level(_touched(state), value)
+        case events.Cue(name):
+            return desk.cue_named(_touched(state), name)
         case events.Setting(values):
             return pinned(state, values)
         case events.Open(name):
@@ -73,6 +82,27 @@ def advanced(state: State, seconds: float) -> State:
     """The state after some time with no events: the clock runs on, and held keys go on acting."""
     state = state.after(seconds)
     return steer(_repeated(state, seconds), _thrust_of(state), seconds)
+
+
+def is_a_knob(state: State, stick: events.Stick) -> bool:
+    """An axis that turns a control, or has been given to an action, does not steer."""
+    [source] = stick.as_knob
+    is_bound = any(source in keys for keys in state.keys.values())
+    return bool(state.learning) or is_bound or source in state.sources
+
+
+def _after_knobs(state: State, values: dict[str, float]) -> State:
+    """They are no edit, and no sign that anybody is there: a sensor may send all day."""
+    older = [(source, value) for source, value in state.knobs.items() if source not in values]
+    state = replace(state, knobs=dict(older[-_MOST_KNOBS:]) | values)
+    if state.learning and state.panel and (source := row_drives.turned_knob(state, values)):
+        return row_drives.learnt(state, panel_rows.selected_row(state), source)
+    return state
+
+
+def _touching(state: State, x: float, y: float) -> State:
+    width, height = state.picture_size
+    return replace(state, touch=complex(x / width, 1 - y / height))
 
 
 def _thrust_of(state: State) -> Motion:

@@ -8,13 +8,19 @@ from visualiser.core.errors import InputError
 from visualiser.core.parameters.toml import flattened
 from visualiser.live.state import State
 from visualiser.scene.dotted_keys import replaced, value_at, within
+from visualiser.scene.drives.drive import Drives
+from visualiser.scene.drives.music import Sound
 from visualiser.scene.files.building import rebuilt
 from visualiser.scene.files.loading import load_scene
 from visualiser.scene.layer_keys import Layers, split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframes
 
-_OF_A_FILE = r"(layers\.[^.]+\.)*layers(\.[^.]+\.(scene|image|font))?"
+_OF_A_FILE = r"(layers\.[^.]+\.)*layers(\.[^.]+\.(scene|image|font))?|(.*\.)?sound\.file"
+_WITHOUT_DRIVES: dict[str, Any] = {
+    "drive": Drives(),
+    "sound": Sound(),
+}  # they can clash with nothing
 
 
 def changed(state: State, values: dict[str, Any]) -> State:
@@ -55,10 +61,11 @@ def _standing_still(scene: Scene, time: float) -> Scene:
     layers = Layers(scene.layers)
     for name, layer in layers.items():
         if isinstance(layer, Scene):
-            still: Any = _standing_still(scene.played(name, time), scene.layer_time(name, time))
-            layers[name] = still
+            inner: Any = _standing_still(scene.played(name, time), scene.layer_time(name, time))
+            layers[name] = inner
     fractal = scene.at(time).fractal
-    return scene.model_copy(update={"keyframes": Keyframes(), "fractal": fractal, "layers": layers})
+    still = {"keyframes": Keyframes(), "fractal": fractal, "layers": layers}
+    return scene.model_copy(update=still | _WITHOUT_DRIVES)
 
 
 def _can_clash(key: str) -> bool:
@@ -70,7 +77,7 @@ def check_keyframes(scene: Scene) -> None:
     """Raise InputError if the scene could not be loaded."""
     keyframes = scene.keyframes.only(_can_clash)
     if keyframes or scene.layers:
-        rebuilt(replaced(scene, "keyframes", keyframes))
+        rebuilt(scene.model_copy(update={"keyframes": keyframes} | _WITHOUT_DRIVES))
 
 
 def pinned(state: State, values: dict[str, Any]) -> State:

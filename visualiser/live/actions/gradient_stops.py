@@ -13,7 +13,8 @@ from visualiser.core.colour.gradients import (
     random_palette,
     stops_of,
 )
-from visualiser.live.state import Panel, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Panel
 
 
 def toggle(state: State) -> State:

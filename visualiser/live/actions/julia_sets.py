@@ -4,7 +4,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from visualiser.fractals.shared.capabilities import HasJuliaSets
-from visualiser.live.state import Entry, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import View
 

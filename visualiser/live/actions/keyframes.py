@@ -12,7 +12,8 @@ from visualiser.core.parameters.checks import DEFAULT_PACE
 from visualiser.core.parameters.toml import flattened
 from visualiser.live.actions.edits import check_keyframes
 from visualiser.live.actions.playback import scrubbed
-from visualiser.live.state import NEEDS_A_FRACTAL, STILL, State
+from visualiser.live.state import NEEDS_A_FRACTAL, State
+from visualiser.live.state_parts import STILL
 from visualiser.scene.dotted_keys import replaced, value_at
 from visualiser.scene.editing.diving import dive_to
 from visualiser.scene.layer_keys import split_key

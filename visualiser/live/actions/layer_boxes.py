@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from visualiser.core.parameters.declaring import range_of
-from visualiser.live.state import Motion, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Motion
 from visualiser.scene.layer_keys import WHOLE_PICTURE
 from visualiser.scene.layers.stack import first_fractal
 from visualiser.scene.layers.text_layer import TextLayer

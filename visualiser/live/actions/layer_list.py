@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from visualiser.core.errors import InputError
-from visualiser.live.state import Entry, Panel, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry, Panel
 from visualiser.scene.dotted_keys import replaced, within
 from visualiser.scene.files.building import as_layer, rebuilt
 from visualiser.scene.files.layer_tables import free_name
@@ -73,7 +74,8 @@ def remove(state: State) -> State:
     def without(scene: Scene) -> Scene:
         layers = Layers((each, layer) for each, layer in scene.layers.items() if each != name)
         keyframes = scene.keyframes.only(lambda key: not within(key, f"layers.{name}"))
-        scene = scene.model_copy(update={"layers": layers, "keyframes": keyframes})
+        drives = scene.drive.only(lambda drive: not within(drive.key, f"layers.{name}"))
+        scene = scene.model_copy(update={"layers": layers, "keyframes": keyframes, "drive": drives})
         for other, layer in layers.items():
             for own in ("mask", "pin_to"):
                 track = keyframes.track(key := f"layers.{other}.{own}", getattr(layer, own, ""))

@@ -13,7 +13,8 @@ from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
 from visualiser.fractals.shared.capabilities import HasEditableMaps
 from visualiser.live.actions.edits import changed
-from visualiser.live.state import MapFrames, Motion, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import MapFrames, Motion
 
 _REACH = 0.045  # view units from a corner, within which the pointer takes hold of it
 _SPANNING = [0, 1, 3]  # the corners that fix a frame: its origin, and the two beside that

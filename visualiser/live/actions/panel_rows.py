@@ -6,8 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from visualiser.core.errors import InputError
+from visualiser.live.actions import row_drives
 from visualiser.live.actions.edits import changed
-from visualiser.live.state import Panel, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Panel
 from visualiser.scene.dotted_keys import within
 from visualiser.scene.editing.editables import Editable, editables_in_layer
 
@@ -46,7 +48,7 @@ def rank_of(state: State, row: Editable) -> int:
 def toggle(state: State) -> State:
     """Open or close the panel. It opens on the row that it was closed on."""
     if state.panel:
-        return replace(state, panel=None, last_row=state.panel.row)
+        return replace(state, panel=None, learning=None, last_row=state.panel.row)
     return replace(state, panel=Panel(state.last_row))
 
 
@@ -91,7 +93,15 @@ def start_typing(state: State) -> State:
     assert state.panel is not None
     if isinstance(selected_row(state).value, bool):
         return nudge(state, 1)
-    return replace(state, panel=state.panel._replace(typing=True))
+    return replace(state, panel=state.panel._replace(typing=True, drive=False))
+
+
+def start_drive(state: State) -> State:
+    assert state.panel is not None
+    row = selected_row(state)
+    if not row_drives.is_an_expression(state, row, "="):
+        return state.with_notice("Only a number can be driven")
+    return replace(state, panel=state.panel._replace(typing=True, drive=True))
 
 
 def selected_row(state: State) -> Editable:

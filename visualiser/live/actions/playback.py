@@ -22,8 +22,10 @@ def step(state: State, direction: int) -> State:
     now = state.scene_time if runs_on else state.clamped_time
     time = _next_stage(state, now, direction) if now <= scene.duration else None
     time = now + direction * scene.duration / _STEPS if time is None else time
-    if runs_on:
-        return replace(state, time=max(time, 0.0), paused=True)
+    if (
+        runs_on or state.span > scene.duration or scene.has_drives
+    ):  # a loop does not wind music back
+        return replace(state, time=max(state.time + time - now, 0.0), paused=True)
     return scrubbed(state, time % scene.duration if scene.loop else time)
 
 
@@ -43,6 +45,11 @@ def scrubbed(state: State, time: float) -> State:
     return replace(state, time=min(max(time, 0.0), state.scene.duration), paused=True)
 
 
+def sought(state: State, time: float) -> State:
+    """Scrubbed to any time of the scene or of its music."""
+    return replace(state, time=min(max(time, 0.0), state.span), paused=True)
+
+
 def reverse(state: State) -> State:
     state = replace(state, speed=-state.speed, paused=False)
     return state.with_notice("Backwards" if state.speed < 0 else "Forwards")
@@ -57,5 +64,7 @@ def scale_speed(state: State, factor: float) -> State:
 
 def loop(state: State) -> State:
     scene = state.scene.pinned("loop", not state.scene.loop)
-    state = replace(state, scene=scene, time=state.clamped_time)
+    state = replace(
+        state, scene=scene, time=state.time if state.sound.track else state.clamped_time
+    )
     return state.with_notice("Looping" if scene.loop else "Playing once")

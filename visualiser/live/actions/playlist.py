@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 
-from visualiser.live.state import Entry, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry
 
 _SUFFIX = re.compile(r"(\.f3)?\.[^./\\]+$")
 

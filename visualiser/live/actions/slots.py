@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from visualiser.live.actions.colouring import painted
-from visualiser.live.state import Entry, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry
 
 
 def store(state: State, slot: int) -> State:

@@ -10,7 +10,8 @@ from decimal import Decimal
 from visualiser.core import limits
 from visualiser.core.geometry.camera import ROUGH, Camera, log10
 from visualiser.live.actions import layer_boxes, map_frames
-from visualiser.live.state import STILL, Motion, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import STILL, Motion
 from visualiser.scene.dotted_keys import within
 from visualiser.scene.flight import flying
 

@@ -10,6 +10,7 @@ from visualiser.live.actions import (
     breeding,
     choices,
     colouring,
+    desk,
     gradient_stops,
     julia_sets,
     keyframes,
@@ -19,13 +20,15 @@ from visualiser.live.actions import (
     panel_rows,
     playback,
     playlist,
+    row_drives,
     searching,
     slots,
     undo,
 )
 from visualiser.live.actions.action import Action, Change
 from visualiser.live.input.bindings import Binding
-from visualiser.live.state import NEEDS_A_FRACTAL, STILL, Motion, Request, State
+from visualiser.live.state import NEEDS_A_FRACTAL, Request, State
+from visualiser.live.state_parts import STILL, Motion
 from visualiser.scene.dotted_keys import value_at
 
 _PAN = 1.3  # view units a second
@@ -57,6 +60,8 @@ def _close(state: State) -> State:
             return state.toggling(name)
     if state.choices:
         return replace(state.closing("adding"), choices=None)
+    if state.learning:
+        return row_drives.learn(state)
     if state.panel:
         return panel_rows.toggle(state)
     if state.frames:
@@ -104,6 +109,7 @@ def commands_found(state: State) -> list[tuple[Action, bool]]:
         action
         for action in ACTIONS.values()
         if all(word in f"{action.name} {action.help}".casefold() for word in sought)
+        and not action.knob
     ]
     name = "-".join(sought)
     found.sort(key=lambda action: (not action.name.startswith(name), action.name != name))
@@ -145,6 +151,7 @@ def _in_lists() -> Iterator[Action]:
     yield Action(
         "choose", "return space pad-a", "Open it, or breed from it", choices.choose, "choosing"
     )
+    yield Action("cue-choice", "ctrl+return", "Cue it", desk.cue_selected, "gallery")
     keys = {"stray-less": "-", "stray-more": "+ ="}
     scale = breeding.scale_strength
     yield from _opposites(keys, "Stray less, or further", scale, (0.5, 2), when="breeding")
@@ -161,6 +168,8 @@ def _in_the_panel() -> Iterator[Action]:
     yield from pair(keys, "Change it ten times as much", panel_rows.nudge, (-10, 10))
     yield Action("type", "return", "Type its value", panel_rows.start_typing, "panel")
     yield Action("default", "delete", "Reset it", panel_rows.reset, "panel")
+    yield Action("type-drive", "shift+return", "Type its drive", panel_rows.start_drive, "panel")
+    yield Action("learn", "ctrl+l", "Let a knob turn it", row_drives.learn, "panel")
 
 
 def _in_the_gradient() -> Iterator[Action]:
@@ -269,6 +278,29 @@ def _of_the_scene() -> Iterator[Action]:
     yield Action("redo", "ctrl+y ctrl+shift+z", "Redo", undo.redo, repeats=True)
 
 
+def _of_the_desk() -> Iterator[Action]:
+    keys = {"cue-previous": "ctrl+pageup", "cue-next": "ctrl+pagedown"}
+    yield from _opposites(keys, "Cue a scene", desk.cue_next)
+    yield Action("uncue", "ctrl+backspace", "Drop the cue", desk.uncue, "cued")
+    yield Action("go", "ctrl+return", "Go to it", desk.go)
+    yield Action("go-on-bar", "alt+return", "Go on the next bar", desk.go_on_the_bar)
+    keys = {"fader-left": "alt+left", "fader-right": "alt+right"}
+    yield from _opposites(keys, "Crossfade", desk.nudge_fader, when="cued", repeats=True)
+    keys = {"master-down": "alt+pagedown", "master-up": "alt+pageup"}
+    yield from _opposites(keys, "Dim, brighten", desk.nudge_master, when="always", repeats=True)
+    text = "Blackout, tap the tempo"
+    yield Action(
+        "blackout", "ctrl+b", text, desk.toggle_blackout, "always", level=desk.set_blackout
+    )
+    yield Action("tap", "ctrl+t", text, lambda state: state.requesting("tap"), "always")
+    level = partial(Action, keys="", help="", when="always")
+    yield level("fader", level=desk.set_fader, knob=lambda state, share: share)
+    yield level("master", level=desk.set_master, knob=lambda state, share: share)
+    yield level("speed", level=desk.set_speed, knob=desk.speed_of_knob)
+    yield level("time", level=desk.set_time, knob=lambda state, share: share * state.span)
+    yield level("tempo", knob=lambda state, share: 60 + 127 * share)  # `Listening` sets it
+
+
 def _of_the_colours() -> Iterator[Action]:
     keys = {"palette": "p pad-x", "last-palette": "shift+p"}
     yield from _opposites(keys, "Next, previous palette", colouring.next_palette, (1, -1))
@@ -314,6 +346,7 @@ GROUPS = {
     "In the timeline bar": tuple(_of_the_bar()),
     "Scene": tuple(_of_the_scene()),
     "Colour": tuple(_of_the_colours()),
+    "Desk": tuple(_of_the_desk()),
     "Keeping": tuple(_of_saving()),
     "Window": tuple(_of_the_window()),
 }
@@ -321,7 +354,7 @@ ACTIONS = {action.name: action for group in GROUPS.values() for action in group}
 DEFAULT_KEYS = {name: tuple(action.keys.split()) for name, action in ACTIONS.items()}
 # The keys of a list that is open lie over the others, so they clash only among themselves.
 _LISTS = {
-    **dict.fromkeys(("choosing", "crossing", "breeding", "searching"), "choosing"),
+    **dict.fromkeys(("choosing", "crossing", "breeding", "searching", "gallery"), "choosing"),
     **{name: name for name in ("panel", "gradient", "commands", "layers")},
 }
 BINDINGS = {

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from visualiser.live.state import History, State, UndoStep
+from visualiser.live.state import State
+from visualiser.live.state_parts import History, UndoStep
 
 _DEPTH = 200
 

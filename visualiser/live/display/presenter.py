@@ -49,6 +49,9 @@ class Presenter:
         self._coarse = False  # the screen shows a smaller picture, enlarged
         self._compositor.warm_up(screen.target)
         self._black = False
+        self._brightness = 1.0  # of the picture on the screen
+        self._veil = screen.gpu.encoded_surface((1, 1))
+        self._veil.target.clear(0, 0, 0, 1)
         self.exposed = False  # the screen has lost what was on it
         self.screenshots: list[Path] = []  # they wait until there is something to see
 
@@ -77,7 +80,8 @@ class Presenter:
     def _differs(self, state: State) -> bool:
         view = self._view
         sharpens = self._coarse and view.settled and not view.moving
-        picture = not state.choices and (sharpens or view.differs_from_screen)
+        dims = state.desk.brightness != self._brightness
+        picture = not state.choices and (sharpens or dims or view.differs_from_screen)
         return not state.after_hours and (
             picture or any(x.differs_from_screen for x in self._overlying)
         )
@@ -93,6 +97,7 @@ class Presenter:
             return 0.0
         if state.choices is None:
             self._draw_picture(state.picture_size)
+            self._dim(state)
         for each in self._overlying:
             self._boundary.guarded("The interface", each.draw, state)
         screen.gpu.finish()
@@ -115,8 +120,15 @@ class Presenter:
         enlarged = LayerImage.filling(smaller.texture, (0, 0, *size), opaque=True)
         self._compositor.lay([enlarged], target, size)
 
+    def _dim(self, state: State) -> None:
+        self._brightness = state.desk.brightness
+        size = state.picture_size
+        veil = LayerImage.filling(self._veil.texture, (0, 0, *size), opaque=True)
+        veil = veil._replace(opacity=1 - self._brightness, plain=(0.0, 0.0, 0.0))
+        self._compositor.lay([veil], self._screen.target, size)
+
     def _save_screenshots(self, state: State) -> None:
         pixels = self._screen.gpu.read_pixels(self._screen.target, state.size)
         while self.screenshots:
             with writing(self.screenshots.pop()) as file:
-                write_png(file, pixels, state.scene_to_save, effort=1)
+                write_png(file, pixels, state.scene_as_seen, effort=1)

@@ -9,7 +9,7 @@ from visualiser.core.geometry.camera import Size
 from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.display.thumbnails import light_scene_of
-from visualiser.live.state import Entry
+from visualiser.live.state_parts import Entry
 from visualiser.scene.model import Scene
 
 _DWELL = 0.3  # seconds on a scene before it begins to move

@@ -16,7 +16,7 @@ from visualiser.live.boundary import Boundary
 from visualiser.live.display.likeness import fullness, look_of
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.pacing.quality import PictureQuality
-from visualiser.live.state import Entry
+from visualiser.live.state_parts import Entry
 from visualiser.live.storage.thumbnail_files import read_thumbnail, thumbnail_path, write_thumbnail
 from visualiser.rendering.gl.gpu import Gpu
 from visualiser.scene.layer_keys import Layers

@@ -56,6 +56,34 @@ class Stick(Event):
     axis: str
     value: float
 
+    @property
+    def as_knob(self) -> dict[str, float]:
+        """From 0 to 1. A stick is at 1 on the right and at the top."""
+        share = (1 + (-self.value if self.axis.endswith("-y") else self.value)) / 2
+        return {f"pad {self.axis}": max(self.value, 0.0) if "trigger" in self.axis else share}
+
+
+@dataclass(frozen=True)
+class Knobs(Event):
+    """Values have come from sources of controls, such as "midi cc 21" or "osc /fader"."""
+
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Level(Event):
+    """One of the desk's levels, such as the master, is set. It has the name of its action."""
+
+    name: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Cue(Event):
+    """A scene of the playlist is to be made ready, by its name."""
+
+    name: str
+
 
 @dataclass(frozen=True)
 class Command(Event):

@@ -4,6 +4,7 @@ import re
 import string
 
 from visualiser.core.errors import InputError, excerpt, suggest
+from visualiser.scene.drives.controls import source_named
 
 MODIFIERS = ("ctrl", "alt", "shift")
 PAD_BUTTONS = ("a", "b", "x", "y", "back", "start", "up", "down", "left", "right")
@@ -26,7 +27,14 @@ def split_key(name: str) -> tuple[list[str], str]:
 
 
 def key_named(text: str) -> str:
-    """A key's name in its standard spelling, such as "ctrl+shift+z". Raises InputError."""
+    """A key's name in its standard spelling, such as "ctrl+shift+z". Raises InputError.
+
+    A control's source, such as "midi note 36", counts as a key too. Only those have spaces."""
+    if re.match(r"(?i)\s*(midi\b|osc\b|/\w|(game)?pad\s)", text):
+        try:
+            return source_named(text)
+        except ValueError as error:
+            raise InputError(f"keys: {error}") from None
     modifiers, key = split_key(text.strip().lower())
     key = _ALIASES.get(key, key)
     if (len(key) != 1 and key not in _NAMED) or not set(modifiers) <= set(MODIFIERS):

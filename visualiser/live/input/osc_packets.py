@@ -32,6 +32,8 @@ class Message(NamedTuple):
     name: str  # the rest of the address, with dots for its slashes
     arguments: list[Any]
     delay: float = 0.0  # seconds from its coming until it is due
+    address: str = ""  # as it was sent
+    values: tuple[Any, ...] = ()  # all of its arguments
 
 
 def messages_in(packet: bytes, now: float) -> list[Message]:
@@ -82,8 +84,8 @@ def _message(content: bytes, delay: float) -> Message:
         raise InputError("it has an argument of an unknown type, or too many.")
     verb, *path = address.strip("/").split("/")
     if not path and values:  # the name may be the first argument instead
-        return Message(verb, str(values[0]), values[1:], delay)
-    return Message(verb, ".".join(path), values, delay)
+        return Message(verb, str(values[0]), values[1:], delay, address, tuple(values))
+    return Message(verb, ".".join(path), values, delay, address, tuple(values))
 
 
 def _tidied(argument: Any) -> Any:

@@ -12,6 +12,7 @@ from visualiser.core.parameters.checks import checked_size
 from visualiser.live.input import events
 from visualiser.live.input.events import Event
 from visualiser.live.input.key_names import key_named
+from visualiser.scene.drives.controls import source_named
 
 _USAGE = {
     "press": "KEY",
@@ -25,6 +26,9 @@ _USAGE = {
     "touch": "FINGER X Y",
     "lift": "FINGER",
     "stick": "AXIS VALUE",
+    "knob": "SOURCE VALUE",
+    "cue": "SCENE",
+    "desk": "LEVEL VALUE",
     "resize": "WxH",
     "screenshot": "FILE.png",
     "quit": "",
@@ -100,6 +104,12 @@ def _single_event(verb: str, rest: str, folder: Path, actions: Collection[str]) 
             return events.Finger(int(_number(finger, "FINGER")), 0, 0, down=False)
         case "stick", [axis, value]:
             return events.Stick(axis, min(_number(value, "VALUE", -1), 1))
+        case "knob", [_, *_, value]:
+            return events.Knobs({_source(rest.rpartition(" ")[0]): _number(value, "VALUE")})
+        case "cue", [_, *_]:
+            return events.Cue(rest)
+        case "desk", [name, value] if name.lower() in actions:
+            return events.Level(name.lower(), _number(value, "VALUE"))
         case "resize", [size]:
             return events.Resize(checked_size(size))
         case "screenshot", [_, *_] if rest.lower().endswith(".png"):
@@ -117,6 +127,13 @@ def _key(name: str, down: bool, actions: Collection[str]) -> Event:
         if name.lower() not in actions:
             raise
     return events.Command(name.lower(), down)
+
+
+def _source(text: str) -> str:
+    try:
+        return source_named(text)
+    except ValueError as error:
+        raise InputError(f"SOURCE: {error}") from None
 
 
 def _number(text: str, meaning: str, low: float = -1e9) -> float:

@@ -13,7 +13,8 @@ from visualiser.live.display.thumbnails import Thumbnails
 from visualiser.live.interface.backend import ACCENT, QUIET, Backend, begin_window, button, packed
 from visualiser.live.interface.titles import Titles
 from visualiser.live.interface.variation_filter import VariationFilter
-from visualiser.live.state import OWN_GROUP, Choices, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import OWN_GROUP, Choices
 
 _SIZE_STEP = 80  # thumbnails come in few sizes, so that the cache holds at most window sizes
 _STRENGTH_LABELS = ("a touch", "a little", "clearly", "far", "wildly")

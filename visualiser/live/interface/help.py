@@ -47,7 +47,7 @@ def keys_label(keys: tuple[str, ...]) -> str:
 
 
 def _is_listed(key: str) -> bool:
-    return key not in _UNLISTED and not key.startswith("pad-")
+    return key not in _UNLISTED and not key.startswith("pad-") and " " not in key
 
 
 def _label(key: str) -> str:

@@ -10,6 +10,7 @@ from visualiser.core.geometry.easing import smooth
 from visualiser.live.actions.action import CONTEXTS
 from visualiser.live.interface.help import Rows, help_groups
 from visualiser.live.interface.labels import fault_image, line_image, table_image
+from visualiser.live.interface.meter import meter_image, meter_of
 from visualiser.live.interface.status import Status
 from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.screens.screen import Screen
@@ -53,10 +54,17 @@ class Overlay:
             or state.panel
             or state.opened & {"timeline", "commands", "help", "layers"}
         )
-        if bare and presentation.captions and (scene.title or scene.caption):
+        has_caption = presentation.captions and (state.flash_limited or not state.clean)
+        if bare and has_caption and (scene.title or scene.caption):
             opacity = caption_opacity(age, presentation.transition, presentation.caption_seconds)
+            opacity *= state.desk.brightness * (1 - state.desk.cue_share)
             words = (scene.title, scene.caption, presentation.font, scene.colour.is_light)
             labels.append(Label(caption_image, words, 0j, opacity))
+        labels += [] if state.clean else self._interface_labels(state, bare)
+        self._labels = [label for label in labels if label.opacity > 0]
+
+    def _interface_labels(self, state: State, bare: bool) -> list[Label]:
+        labels = []
         if state.fault:
             labels.append(Label(fault_image, (state.fault,), 0.5 + 0.1j))
         if state.notice and "help" not in state.opened:
@@ -68,12 +76,16 @@ class Overlay:
             labels.append(Label(line_image, ("● Recording",), anchor))
         if "status" in state.opened and not state.choices:
             labels.append(Label(line_image, (self._status.text(state, self._times.rate),), 1j))
-        elif state.showing == 0 and bare and presentation.hint:
-            opacity = 0.8 * smooth(min(age - 1, _HINT_SECONDS - age) / FADE)
-            labels.append(Label(line_image, ("H for help",), 1 + 1j, opacity))
+            if state.has_input or state.sound.track:
+                labels.append(Label(meter_image, meter_of(state.hearing, state.sound), 1 + 0.9j))
+        elif state.showing == 0 and bare and state.presentation.hint:
+            opacity = 0.8 * smooth(min(state.age - 1, _HINT_SECONDS - state.age) / FADE)
+            labels.append(
+                Label(line_image, ("H for help",), 1 + 1j, opacity * state.desk.brightness)
+            )
         if "help" in state.opened:
             labels.append(Label(table_image, (self._help_rows(state),), 0.5 + 0.5j))
-        self._labels = [label for label in labels if label.opacity > 0]
+        return labels
 
     @property
     def differs_from_screen(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from imgui_bundle import imgui
 
 from visualiser.core.errors import InputError
-from visualiser.live.actions import panel_rows
+from visualiser.live.actions import panel_rows, row_drives
 from visualiser.live.actions.panel_rows import is_in_editor, with_value
 from visualiser.live.interface.backend import (
     ACCENT,
@@ -25,9 +25,11 @@ from visualiser.live.interface.gradient_editor import (
     levels_of,
     show_gradient,
 )
-from visualiser.live.state import Panel, State
-from visualiser.scene.editing.editables import Editable
+from visualiser.live.state import State
+from visualiser.live.state_parts import Panel
+from visualiser.scene.editing.editables import Editable, editables_in_layer
 
+_DRIVEN = (0.5, 0.85, 0.8, 1.0)
 _PAUSE = 0.35  # seconds after the last keystroke, at which a text is tried
 _EDITOR_LINES = 10
 _EXACT = imgui.SliderFlags_.no_round_to_format | imgui.SliderFlags_.no_input
@@ -51,6 +53,7 @@ class PanelView:
         self._reopened = False  # the typing goes on from a draft
         self._scrolled_to = -1  # the row's number
         self._was_typing = False
+        self._live: dict[str, Editable] = {}  # the rows as their drives have them, by name
         self.editor_top = math.inf
 
     @property
@@ -93,6 +96,7 @@ class PanelView:
         footer = footer if imgui.get_window_height() > 4 * footer else 0
         imgui.begin_child("rows", imgui.ImVec2(0, -footer), window_flags=imgui.WindowFlags_.no_nav)
         heading = None
+        self._live = _live_rows(state)
         for number, row in enumerate(rows):
             if heading != (heading := _heading_of(state, row)):
                 imgui.separator_text(heading.upper())
@@ -119,7 +123,10 @@ class PanelView:
         is_palette = row.own_key == "colour.palette"
         is_code = row.traits.unit == "code"
         as_text = typing or not (_has_widget(row) or is_palette or is_code)
-        text = self._draft.text if selected and self._draft else row.text
+        drive = row_drives.drive_of(state, row) if self._live else None
+        live = self._live.get(row.drive_name, row) if drive else row
+        text = f"= {drive.text if drive else 'value'}" if typing and panel.drive else row.text
+        text = self._draft.text if selected and self._draft else text
         tall = (as_text or is_code) and ("\n" in row.text or bool(row.is_lines and row.text))
         tall = tall or row.traits.unit == "lines"
         name = row.name + " •" * (
@@ -139,18 +146,26 @@ class PanelView:
         elif is_palette or is_code:
             state = _show_opener(state, row, text, number)
         elif row.is_number:
-            self._dragged += _dragged_steps(row, em)
+            self._dragged += _dragged_steps(live if live.is_number else row, em)
             if imgui.is_item_active() and (steps := int(self._dragged)):
                 self._dragged -= steps
                 state = with_value(replace(state, panel=Panel(number)), row, row.nudged(steps))
         elif (value := _widget(row)) is not None:
             state = with_value(replace(state, panel=Panel(number)), row, value)
+        corners = imgui.get_item_rect_min(), imgui.get_item_rect_max()
         if imgui.is_item_clicked(1):
             state = panel_rows.reset(replace(state, panel=Panel(number)))
         elif not (as_text or is_palette or is_code) and imgui.is_item_clicked():
             state = replace(state, panel=Panel(number, typing=imgui.is_mouse_double_clicked(0)))
+        if selected and state.learning:
+            wrapped_text("Turn a knob, or press Esc", ACCENT)
+        elif drive and not (typing and panel.drive):
+            was = f"   · value {row.value:.6g}" if drive.reads_value and row.is_number else ""
+            now = f"   · now {live.value:.6g}" if as_text and live.is_number else ""
+            wrapped_text(f"= {drive.text}{was}{now}", _DRIVEN)
+            if imgui.is_item_clicked():
+                state = replace(state, panel=Panel(number, typing=True, drive=True))
         if selected:
-            corners = imgui.get_item_rect_min(), imgui.get_item_rect_max()
             colour = packed(ALARM if panel.fault else ACCENT, 0.8)
             imgui.get_window_draw_list().add_rect(*corners, colour)
             if panel.fault and not editing:
@@ -186,7 +201,7 @@ class PanelView:
         if typing and not self._focused and not imgui.is_any_mouse_down():
             imgui.set_keyboard_focus_here()
             self._focused = True
-            self._reopened = self._draft is not None
+            self._reopened = self._draft is not None or bool(state.panel and state.panel.drive)
         if lines:
             height = (min(text.count("\n"), lines) + 2.3) * imgui.get_text_line_height()
             edited, text = imgui.input_text_multiline("##text", text, imgui.ImVec2(-1, height))
@@ -215,11 +230,27 @@ class PanelView:
         same = (e for e in panel_rows.editables(state) if (e.key, e.part) == (row.key, row.part))
         current = next(same, row)
         try:
-            state = with_value(state, current, current.read(text))
+            if row_drives.is_an_expression(state, current, text) or (panel and panel.drive):
+                state = row_drives.with_drive(state, current, text)
+                state = replace(state, panel=(panel or Panel())._replace(fault=""))
+            else:
+                state = with_value(state, current, current.read(text))
         except InputError as error:
             _, _, fault = str(error).partition(": ")
             state = replace(state, panel=(panel or Panel())._replace(fault=fault))
         return state if panel else replace(state, panel=None)
+
+
+def _live_rows(state: State) -> dict[str, Editable]:
+    if state.drawn is None or state.chosen not in ("", *state.drawn.scene.layers):
+        return {}
+    scene, time, _ = state.drawn
+    camera = None
+    if state.camera and state.bounds:
+        own = scene.played(state.chosen, time) if state.chosen else scene
+        at = scene.layer_time(state.chosen, time) if state.chosen else time
+        camera = own.camera(at, state.camera.size, state.bounds)
+    return {row.drive_name: row for row in editables_in_layer(scene, state.chosen, time, camera)}
 
 
 def _heading_of(state: State, row: Editable) -> str:

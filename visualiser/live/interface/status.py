@@ -50,13 +50,18 @@ class Status:
         camera = state.camera
         instant = state.instant
         parts = [f"{state.clamped_time:.1f} of {scene.duration:g} s"]
-        parts = [f"{state.scene_time:.1f} s"] if scene.endless else parts
+        parts = (
+            [f"{state.time if scene.has_drives else state.scene_time:.1f} s"]
+            if scene.endless
+            else parts
+        )
         parts.append(state.chosen)
         if camera:
             places = min(max(round(camera.depth) + 3, 1), 18)
             x, y = camera.center
             parts += [f"centre {x:z.{places}f}, {y:z.{places}f}", f"radius {camera.radius:.3g}"]
             parts.append(instant.fractal.tally(instant.moment, camera))
+        parts += _of_the_desk(state)
         parts += [str(self._dimension or ""), f"{rate:.0f} frames a second"]
         return [part for part in parts if part]
 
@@ -77,6 +82,20 @@ class Status:
             self._measured = subject
             self._measured_at = state.now
             self._measuring = Task(partial(_dimension_of, *subject))
+
+
+def _of_the_desk(state: State) -> list[str]:
+    desk = state.desk
+    hears = state.heard or state.sound.track
+    parts = [f"{state.hearing.tempo:.0f} beats a minute"] if hears else []
+    if desk.cue:
+        stage = "going" if desk.go_at is not None else "ready" if desk.is_ready else "loading"
+        parts.append(
+            f"cue {desk.cue.entry.name}, {f'{desk.cue_share:.0%}' if desk.cue_share else stage}"
+        )
+    if desk.brightness < 1:
+        parts.append("blackout" if desk.blackout else f"master {desk.master:.0%}")
+    return parts
 
 
 def _dimension_of(fractal: Fractal, seed: int) -> Dimension | None:

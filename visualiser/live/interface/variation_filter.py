@@ -6,7 +6,8 @@ from visualiser.core.colour.colours import Colours
 from visualiser.live.actions.breeding import PARENT, offspring
 from visualiser.live.display.likeness import difference, fullness
 from visualiser.live.display.thumbnails import Thumbnails
-from visualiser.live.state import Entry, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry
 
 _ATTEMPTS = 9  # for one cell of the grid; then the best of them is taken
 

@@ -102,6 +102,9 @@ class Widgets:
         shown = (
             state.scene,
             state.scene_time if state.scene.layers else state.clamped_time,
+            state.time if state.sound.track or state.scene.has_drives else None,
+            state.panel and state.drawn and state.drawn.scene.inputs,
+            state.learning,
             state.camera,
             state.size,
             state.paused,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera
+from visualiser.scene.dotted_keys import within
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import Colour
 
@@ -37,7 +38,7 @@ class CameraPrediction:
         seconds = now - self.now
         if not 0 < seconds < _LONGEST_STEP or camera.size != self.camera.size:
             return later
-        if scene is self.scene and at > self.time:
+        if _have_one_flight(scene, self.scene) and at > self.time:
             later.speed = (at - self.time) / seconds
         zoom = math.log(max(camera.density_in(self.camera), 1e-100))
         way = -camera.view_of(self.camera.center) * (zoom / math.expm1(zoom) if zoom else 1)
@@ -92,6 +93,13 @@ class CameraPrediction:
         xs, ys = np.hstack([view.corners_in(middle) for view in views])
         origin, size = zip(*(_span(each, margin) for each in (xs, ys)), strict=True)
         return middle.part(origin, size)
+
+
+def _have_one_flight(scene: Scene, last: Scene) -> bool:
+    """A scene with live signals is another in every frame, but its camera may not mind them."""
+    if scene is last or not scene.drive or any(within(key, "view") for key in scene.drive.by_key):
+        return scene is last
+    return scene.view is last.view and scene.keyframes is last.keyframes
 
 
 def _span(places: NDArray[np.float64], margin: float) -> tuple[int, int]:

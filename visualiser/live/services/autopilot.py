@@ -9,7 +9,8 @@ from visualiser.core.geometry.camera import ROUGH, Camera, Point, log10
 from visualiser.live.actions.steering import moved
 from visualiser.live.display.scenery import Scenery
 from visualiser.live.services.service import Service
-from visualiser.live.state import STILL, Motion, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import STILL, Motion
 from visualiser.rendering.gl.gpu import Gpu, Surface, screen_pass, whole
 from visualiser.rendering.picture import Picture
 

@@ -4,7 +4,8 @@ from visualiser.core.errors import InputError
 from visualiser.core.parameters.toml import parse_toml
 from visualiser.live.screens.screen import Screen
 from visualiser.live.services.service import Service
-from visualiser.live.state import Entry, Request, State
+from visualiser.live.state import Request, State
+from visualiser.live.state_parts import Entry
 from visualiser.scene.files.loading import load_scene
 from visualiser.scene.files.saving import scene_text
 

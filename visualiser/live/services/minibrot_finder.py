@@ -11,7 +11,8 @@ from visualiser.fractals.shared.capabilities import HasSmallCopies, SmallCopy
 from visualiser.live.actions.edits import pinned
 from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
-from visualiser.live.state import STILL, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import STILL
 from visualiser.scene.flight import flying
 
 _PACE = 4  # doublings a second

@@ -10,7 +10,8 @@ from visualiser.live.actions.edits import changed
 from visualiser.live.actions.layer_list import add_scene, with_layer
 from visualiser.live.input.events import Drop, Event
 from visualiser.live.services.service import Service
-from visualiser.live.state import OWN_GROUP, Choices, Request, State
+from visualiser.live.state import Request, State
+from visualiser.live.state_parts import OWN_GROUP, Choices
 from visualiser.live.storage.library import entries_of, first_readable, label_of, users_entries
 from visualiser.scene.files.layer_tables import free_name
 from visualiser.scene.layers.image_layer import ImageFile, ImageLayer

@@ -15,16 +15,18 @@ from visualiser.live.actions.edits import checked_values, names_a_file, pinned
 from visualiser.live.actions.playlist import entry_named
 from visualiser.live.actions.table import ACTIONS
 from visualiser.live.boundary import log
-from visualiser.live.input.events import Command, Event, Open, Setting
+from visualiser.live.input.events import Command, Cue, Event, Knobs, Level, Open, Setting
 from visualiser.live.input.osc_listener import MOST_WAITING, OscListener
 from visualiser.live.input.osc_packets import Message
 from visualiser.live.services.service import Service
 from visualiser.live.state import State
+from visualiser.scene.drives.controls import osc_source
 from visualiser.scene.editing.editables import Editable, editables_in_layer
 from visualiser.scene.layer_keys import split_key
 
 Values = dict[str, Any]  # by dotted key
 
+_VERBS = ("set", "action", "scene", "cue", "desk")
 _LOG_EVERY = 2.0  # seconds
 _FURTHEST_AHEAD = 3600  # seconds, for a time tag
 # There is no password, so of the private actions it has only those that a performer needs.
@@ -85,7 +87,10 @@ class Remote(Service):
     def _take_up(self, state: State) -> None:
         """Take the next message or, if it sets a value, all that follow it and do so too."""
         messages = self._messages
-        while messages and messages[0].verb == "set":
+        if knobs := self._knobs(state):
+            self._events.append(Knobs(knobs))
+            return
+        while messages and messages[0].verb == "set" and not _is_for_a_knob(messages[0], state):
             message = messages.popleft()
             [(name, _)] = flattened({message.name: None})
             self._wanted.pop(name, None)  # so that it moves to the end of the order
@@ -95,6 +100,23 @@ class Remote(Service):
                 self._events += _events_of(messages.popleft(), state)
             except InputError as error:
                 self._dropped("a message", error)
+
+    def _knobs(self, state: State) -> dict[str, float]:
+        """Takes the messages for controls that come next. A press and its release stay apart."""
+        knobs: dict[str, float] = {}
+        while self._messages and _is_for_a_knob(message := self._messages[0], state):
+            values = _knobs_in(message)
+            if any(
+                bool(knobs.get(source, value)) != bool(value) for source, value in values.items()
+            ):
+                break
+            self._messages.popleft()
+            knobs |= values
+            is_new = state.knobs.keys().isdisjoint(values) and not state.learning
+            if is_new and not _is_wanted(message, state):  # a later scene may want it
+                reason = f"{message.address} is no control's address in this scene."
+                self._dropped("a message", InputError(reason))
+        return knobs
 
     def _setting(self, state: State) -> Setting | None:
         awaited = state.shown_at is None and not (state.fault or state.after_hours or state.choices)
@@ -153,14 +175,42 @@ def _one_line(text: str) -> str:
     return "".join(each if each.isprintable() else "?" for each in text[:200])
 
 
+def _knobs_in(message: Message) -> dict[str, float]:
+    """A bare address counts as 1."""
+    return {
+        osc_source(message.address[:200], place): float(value)
+        for place, value in enumerate((message.values or (1,))[:9], 1)
+        if isinstance(value, int | float) and math.isfinite(value)
+    }
+
+
+def _is_wanted(message: Message, state: State) -> bool:
+    sources = _knobs_in(message).keys()
+    is_bound = any(not sources.isdisjoint(keys) for keys in state.keys.values())
+    return is_bound or not sources.isdisjoint(state.sources)
+
+
+def _is_for_a_knob(message: Message, state: State) -> bool:
+    """Any address can be a control's, even one that would have a meaning of its own."""
+    if message.verb in _VERBS:
+        return bool(state.sources) and not state.sources.isdisjoint(_knobs_in(message))
+    return bool(_knobs_in(message))
+
+
 def _events_of(message: Message, state: State) -> list[Event]:
     """The events of a message. A button sends 1 when it is pressed, and 0 when it is let go."""
-    verb, name, arguments, _ = message
+    verb, name, arguments, *_ = message
     down = not arguments or bool(arguments[0])
-    if verb == "scene" and (entry := entry_named(state, name)):
-        return [Open(entry.name)] if down else []
-    if verb != "action" or name not in ACTIONS:
+    if verb in ("scene", "cue") and (entry := entry_named(state, name)):
+        return [(Open if verb == "scene" else Cue)(entry.name)] if down else []
+    if verb not in ("action", "desk") or name not in ACTIONS:
         raise InputError(f"/{verb}/{name} names no parameter, scene or action.")
+    if ACTIONS[name].knob or (ACTIONS[name].level and verb == "desk" and arguments):
+        if not (
+            arguments and isinstance(arguments[0], int | float) and math.isfinite(arguments[0])
+        ):
+            raise InputError(f"/{verb}/{name} needs a number.")
+        return [Level(name, float(arguments[0]))]
     if name in _PRIVATE_BUT_ALLOWED and state.kiosk:
         raise InputError(f"/action/{name} is not allowed in a kiosk.")
     if name == "quit" or (ACTIONS[name].private and name not in _PRIVATE_BUT_ALLOWED):

@@ -13,7 +13,8 @@ from visualiser.core.files import noting_reads
 from visualiser.core.runtime.tasks import Failure, Task
 from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
-from visualiser.live.state import Entry, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import Entry
 from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
 
@@ -107,6 +108,7 @@ class Reloader(Service):
             return state
         if scene is None:
             return state
+        scene = state.as_opened(scene)
         if scene.fractal.kind != state.scene.fractal.kind:
             begun = state.with_new_scene(state.entry, scene)
             return replace(begun, time=state.time, paused=state.paused)

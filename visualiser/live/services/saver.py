@@ -18,10 +18,12 @@ from visualiser.live.boundary import Boundary
 from visualiser.live.display.offscreen import Offscreen
 from visualiser.live.services.service import Service
 from visualiser.live.services.write_queue import WriteQueue
-from visualiser.live.state import Request, Slots, State
+from visualiser.live.state import Request, State
+from visualiser.live.state_parts import Slots
 from visualiser.live.storage.slot_files import write_slots
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.model import Scene
+from visualiser.scene.performing import Performance
 
 
 class Saver(Service):
@@ -34,7 +36,7 @@ class Saver(Service):
         self._offscreen = offscreen
         self._boundary = boundary
         self._writes = WriteQueue(boundary)
-        self._pictures: deque[tuple[Scene, Size]] = deque()  # still to be drawn
+        self._pictures: deque[tuple[Scene, Scene, float, Size]] = deque()  # still to be drawn
 
     @property
     def unsaved(self) -> bool:
@@ -47,7 +49,8 @@ class Saver(Service):
             flown = with_views_of(state.scene_to_save, state.original)
             self._writes.add(partial(self._write_scene, flown))
         elif request == "save-picture":
-            self._pictures.append((state.scene_to_save, state.size))
+            seen = state.scene_as_seen.given()
+            self._pictures.append((seen, *Performance(seen).at(seen.still_time), state.size))
             return state.with_notice("Saving…")
         return state
 
@@ -68,8 +71,8 @@ class Saver(Service):
             self._slots = state.slots
 
     def _draw_picture(self) -> None:
-        scene, size = self._pictures[0]
-        done = self._offscreen.draw(scene, scene.still_time, size)
+        scene, shown, time, size = self._pictures[0]
+        done = self._offscreen.draw(shown, time, size)
         if not done:
             return
         if isinstance(done, Failure):

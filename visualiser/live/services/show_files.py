@@ -142,9 +142,9 @@ class ShowFiles:
 
 
 def _without_layers(listing: Listing) -> Listing:
-    """No copy is kept of the files that a show's own layers name."""
+    """No copy is kept of the files that a show's own layers and its sound name."""
     document = parse_toml(listing.text)
-    kept = {key: value for key, value in document.items() if key.lower() != "layers"}
+    kept = {key: value for key, value in document.items() if key.lower() not in ("layers", "sound")}
     return listing._replace(text=toml_text(kept)) if kept != document else listing
 
 

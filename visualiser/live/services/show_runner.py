@@ -1,30 +1,33 @@
 """Running a show: one scene after another, for weeks, and standing back for visitors."""
 
 import math
+import re
 from dataclasses import replace
 
 from visualiser.core import clock
 from visualiser.core.runtime.tasks import Failure, attempt
+from visualiser.live.actions.dispatch import is_a_knob
 from visualiser.live.boundary import Boundary, log
-from visualiser.live.input.events import Command, Event, Setting
+from visualiser.live.input.events import Command, Event, Level, Setting, Stick
 from visualiser.live.services.last_error import LastError
 from visualiser.live.services.rehearsal import Rehearsal, TooHeavy
 from visualiser.live.services.running_order import RunningOrder
 from visualiser.live.services.service import Service
 from visualiser.live.services.show_files import ShowFiles
 from visualiser.live.services.visitors import POINTER, Visitors
-from visualiser.live.state import STILL, Entry, History, Presentation, State
+from visualiser.live.state import State
+from visualiser.live.state_parts import STILL, Entry, History, Presentation
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import is_open
-from visualiser.scene.shows.show import Act, Show
+from visualiser.scene.shows.show import SHORTEST, Act, Show
 
 _TIMEOUT = 15.0  # seconds for a scene's first picture
-_SHORTEST = 1.0  # seconds on a scene, so that cuts cannot flash
 _LEAD = 4.5  # seconds before a scene's end, at which the next is rehearsed
 _OVERTIME = 14.5  # seconds after a scene's end, by which a next one should have been found
 _TRIAL_SHARE = 0.7  # of the time until then, that one rehearsal may take
 _SHORTEST_TRIAL = 0.5  # seconds
 _FAIR_TRIAL = 10.0  # seconds; a scene that has had less is tried again in the next round
+_HOLDING_NOTHING = "next|previous|cue-.*|uncue|go(-.*)?|master(-.*)?|blackout|tap|tempo"
 _LAST_RESORT = 60.0  # seconds of overtime, after which the show moves on unrehearsed
 
 
@@ -52,6 +55,8 @@ class ShowRunner(Service):
         self._ticked_at = 0.0
         self._age = 0.0  # of the act, in the show's seconds
         self._delay = 0.0  # seconds by which its end is put off, since no next act was ready
+        self._first_beat: float | None = None  # of the act
+        self._beats = (0.0, 0.0)  # in the last frame, and in this
         self._visitors = Visitors()
         self._visited_at: float | None = None
         self._greeted = False
@@ -71,7 +76,8 @@ class ShowRunner(Service):
             self._hand_over(state, "A remote control")
             speed = self._order.act_at(state.index).speed * self._speed
             return state if held else replace(state, speed=speed)
-        hint = self._visitors.hint_for(event)
+        is_a_control = isinstance(event, Stick) and is_a_knob(state, event)
+        hint = None if is_a_control else self._visitors.hint_for(event)
         if hint is None:
             return state
         if not self._greeted:
@@ -128,20 +134,41 @@ class ShowRunner(Service):
         act = self._order.act_at(state.index)
         if state.shown_at is not None and not state.paused:
             self._age += seconds * self._speed
-        left = max(act.seconds, _SHORTEST) - self._age
+        left = (
+            self._left_on_the_beat(state, act)
+            if act.grid
+            else max(act.seconds, SHORTEST) - self._age
+        )
         settled = state.age > state.presentation.transition + 1
         may_leave = self._prepare_next(state, left, seconds, early=settled)
         if not may_leave:
             self._delay = min(max(act.braking - left, 0), _OVERTIME * self._speed)
             return replace(state, speed=act.speed * self._speed)
         left += self._delay if self._order.next_act.morphs_from(state.scene) else 0
-        if left <= 0:
+        if self._is_on_its_line(state, act) if act.grid else left <= 0:
             self._last_error.played(act.name)
             return self.skip(state)
         # A morph begins from a picture at rest. Through a cross-fade the scene goes on moving.
         brakes = left < act.braking and self._order.next_act.morphs_from(state.scene)
         slowing = left / act.braking if brakes else 1.0
         return replace(state, speed=act.speed * self._speed * slowing)
+
+    def _left_on_the_beat(self, state: State, act: Act) -> float:
+        """A guess at the seconds until an act that goes by the music is due. It notes the beat."""
+        heard = state.hearing
+        if self._first_beat is None or heard.beat < self._beats[1]:
+            self._first_beat = heard.beat
+            self._beats = heard.beat, heard.beat
+        self._beats = self._beats[1], heard.beat
+        if act.beats is None:
+            return act.seconds - self._age
+        return (act.beats - (heard.beat - self._first_beat)) * 60 / heard.tempo * self._speed
+
+    def _is_on_its_line(self, state: State, act: Act) -> bool:
+        """Whether its time is up, and this frame has passed a beat or a bar that it may end on."""
+        before, now = self._beats
+        is_due = self._age >= SHORTEST and act.is_due(self._age, now - (self._first_beat or 0))
+        return is_due and before // act.grid < now // act.grid
 
     def _prepare_next(self, state: State, left: float, seconds: float, early: bool) -> bool:
         """Rehearse the next act, which is due in `left` show seconds, and say whether it may begin.
@@ -218,6 +245,7 @@ class ShowRunner(Service):
         self._order.go_on_from(state.index)
         self._showing = state.showing
         self._age = self._delay = 0.0
+        self._first_beat = None
         self._begun_at = state.now
         self._rehearsal.stop()
         log.info("Showing %s, seed %d.", state.entry.name, state.scene.seed)
@@ -225,7 +253,9 @@ class ShowRunner(Service):
         show = self._order.show
         return replace(
             state,
-            time=0.0,
+            time=state.time
+            if state.desk.entered == state.showing and state.desk.was_faded
+            else 0.0,
             paused=False,
             speed=act.speed * self._speed,
             opened=frozenset(["autopilot"] * act.autopilot),
@@ -253,9 +283,10 @@ class ShowRunner(Service):
 
 
 def _is_remote_change(event: Event) -> bool:
-    """Whether OSC takes the show over. Turning to another scene does not: the show goes on."""
-    turns = isinstance(event, Command) and event.name in ("next", "previous")
-    return isinstance(event, Setting | Command) and not turns
+    """Whether OSC takes the show over. Turning to another scene does not, nor does the master."""
+    if isinstance(event, Command | Level):
+        return not re.fullmatch(_HOLDING_NOTHING, event.name)
+    return isinstance(event, Setting)
 
 
 def _tidied(state: State) -> State:
@@ -263,6 +294,7 @@ def _tidied(state: State) -> State:
         state,
         history=History(),
         panel=None,
+        learning=None,
         choices=None,
         frames=None,
         notice=None,

@@ -1,7 +1,8 @@
 """A take: what the user did, as a scene with keyframes.
 
 Whatever is in sight is sampled some thirty times a second, however it came about: by steering, the
-panel, or the scene's own timeline, played at any speed.
+panel, drives, or the scene's own timeline, played at any speed. The signals that the drives read
+are sampled too, since a crowd keeps its drives.
 """
 
 import re
@@ -15,24 +16,32 @@ import numpy as np
 from visualiser.core.files import write_new
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera, Size
+from visualiser.core.parameters.records import Record
 from visualiser.core.parameters.toml import flattened
+from visualiser.fractals.shared.kind import NoFractal
 from visualiser.live.boundary import Boundary
 from visualiser.live.services.service import Service
 from visualiser.live.services.write_queue import WriteQueue
 from visualiser.live.state import State
 from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.drives.drive import Drives
+from visualiser.scene.drives.music import Sound
+from visualiser.scene.files.layer_tables import free_name
 from visualiser.scene.files.saving import scene_text, toml_text
-from visualiser.scene.layer_keys import Layer
+from visualiser.scene.files.validation import changed_in
+from visualiser.scene.layer_keys import Layer, split_key
 from visualiser.scene.layers.placeholders import filled_in
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.layers.stack import drift_at, placed_layer
 from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
-from visualiser.scene.sections import View
+from visualiser.scene.performing import signals_used_by
+from visualiser.scene.sections import Colour, View
 from visualiser.scene.timeline import Keyframe, Keyframes
 
 _EVERY = 1 / 32  # seconds
 _LONGEST_PART = 6000  # samples in one scene, which keeps a file within the limit of its size
+_OUT_OF_STEP = 0.1  # seconds by which the music may stray, and still be the take's sound
 _STRAIGHT = 1e-7  # how far a number may be off the line between its neighbours, and be left out
 _NOT_KEPT = re.compile(
     r"\{([\w.-]+\.)?(time|duration|caption|cycle|speed)(:[^{}]*)?\}", re.IGNORECASE
@@ -45,6 +54,9 @@ class _Sample(NamedTuple):
     scene_time: float
     size: Size
     bounds: Mapping[str, Bounds]  # of the fractals, by their layers' names
+    brightness: float  # the desk's
+    sound: Sound  # whose start is where the file was at the time
+    driven: Scene | None  # the scene as its drives had it; None until it has been drawn
 
 
 class TakeRecorder(Service):
@@ -58,6 +70,8 @@ class TakeRecorder(Service):
         return bool(self._take or self._writes)
 
     def update(self, state: State) -> State:
+        if self._take:
+            self._take.note_drawn(state)
         if "take" in state.opened and not state.quitting:
             self._take = self._take or Take()
             self._take.sample(state)
@@ -66,6 +80,8 @@ class TakeRecorder(Service):
         return self._writes.update(state)
 
     def close(self, state: State) -> None:
+        if self._take:
+            self._take.note_drawn(state)
         self._end()
         self._writes.finish(state)
 
@@ -83,7 +99,20 @@ class Take:
         due = not self._samples or state.now - self._samples[-1].time >= _EVERY
         if due and state.shown_at is not None:
             what = state.scene, state.scene_time, state.picture_size, state.all_bounds
-            self._samples.append(_Sample(state.now, *what))
+            sound = Sound() if state.has_input else state.sound
+            sound = replaced(sound, "start", sound.start + state.time) if sound.file else Sound()
+            driven = None if state.scene.has_drives else state.scene
+            self._samples.append(_Sample(state.now, *what, state.desk.brightness, sound, driven))
+
+    def note_drawn(self, state: State) -> None:
+        """Only the frame that is drawn after a sample tells what its drives were given."""
+        last = self._samples[-1] if self._samples else None
+        if last and last.driven is None:
+            self._samples.pop()
+            if state.drawn and state.drawn.now == last.time:
+                scene, time, _ = state.drawn
+                drawn = last._replace(scene=state.scene, scene_time=time, driven=scene)
+                self._samples.append(drawn)
 
     def save(self, folder: Path) -> str:
         """Save the take, and give a notice. A take of several kinds of fractal becomes a show."""
@@ -97,6 +126,7 @@ class Take:
                 "transition": 0,
                 "rest": 0,
                 "captions": False,
+                "sound": _sound_table(self._samples),
                 "scenes": [{"scene": path.name} for path in paths],
             }
             paths.append(write_new(folder, "take show", ".toml", toml_text(show).encode()))
@@ -117,8 +147,12 @@ class Take:
 
 
 def _values_of(sample: _Sample) -> dict[str, Any]:
-    _, scene, time, size, bounds = sample
+    scene, time, size, bounds = sample.driven, sample.scene_time, sample.size, sample.bounds
+    assert scene is not None
     values = _in_sight(scene, time, size, bounds.get(""))
+    signals = scene.signals_at(time) if scene.has_drives else {}
+    for name in sorted(signals_used_by(scene) & signals.keys()):
+        values[f"signals.{name}"] = float(signals[name])
     if scene.layers:
         values["drift"] = drift_at(scene, time)
     for name in scene.layers:
@@ -164,7 +198,43 @@ def _fixed_part(scene: Scene) -> object:
         )
         for name, layer in scene.layers.items()
     ]
-    return scene.fractal.kind, layers
+    return scene.fractal.kind, layers, _kept_drives(scene), signals_used_by(scene)
+
+
+def _kept_drives(scene: Scene) -> Drives:
+    """Those of the layers that are not sampled. What the others do is in the keyframes."""
+
+    def is_kept(key: str) -> bool:
+        return not (scene.holds(key) or _is_sampled(scene.layers[split_key(key)[0]]))
+
+    return scene.drive.only(lambda drive: is_kept(drive.key))
+
+
+def _sound_of(samples: list[_Sample]) -> Sound:
+    """The music from the first sample on, unless it was paused or wound meanwhile."""
+    first = samples[0]
+
+    def is_in_step(sample: _Sample) -> bool:
+        lag = (sample.sound.start - first.sound.start) - (sample.time - first.time)
+        return sample.sound.file == first.sound.file and abs(lag) < _OUT_OF_STEP
+
+    return first.sound if all(map(is_in_step, samples)) else Sound()
+
+
+def _sound_table(samples: list[_Sample]) -> dict[str, Any]:
+    return {key: value for key, value in changed_in(_sound_of(samples)).items() if key != "track"}
+
+
+def _dimmed(scene: Scene, samples: list[_Sample], rows: list[dict[str, Any]]) -> Scene:
+    """With a black layer that does what the desk's master did. The rows get its opacity."""
+    if all(sample.brightness == 1 for sample in samples):
+        return scene
+    name = free_name("master", list(scene.layers))
+    black = Colour(background="#000000")
+    veil = SceneLayer(name=name, transparent=False, fractal=NoFractal(), colour=black)
+    for sample, row in zip(samples, rows, strict=True):
+        row[f"layers.{name}.opacity"] = 1 - sample.brightness
+    return replaced(scene, f"layers.{name}", veil)
 
 
 def _copied(layer: Scene) -> list[Any]:
@@ -176,11 +246,15 @@ def _scene_of(samples: list[_Sample], rows: list[dict[str, Any]]) -> Scene:
     source = samples[0].scene
     fractal = source.at(samples[0].scene_time).fractal
     scene = Scene(title=source.title, duration=times[-1] + _EVERY, fractal=fractal)
+    controls = Record({n: c for each in source.scenes()[::-1] for n, c in each.controls.items()})
+    kept = {"drive": _kept_drives(source), "controls": controls, "sound": _sound_of(samples)}
+    scene = scene.model_copy(update=kept)
     for name, layer in source.layers.items():
         always: dict[str, Any] = {"start": 0.0, "end": None}
         if _is_sampled(layer):
             always |= {
                 "keyframes": Keyframes(),
+                "drive": Drives(),
                 "view": View(),
                 "duration": scene.duration,
                 "loop": False,
@@ -191,6 +265,7 @@ def _scene_of(samples: list[_Sample], rows: list[dict[str, Any]]) -> Scene:
         scene = replaced(
             scene.pinned("drift_period", 0.0), f"layers.{name}", layer.model_copy(update=always)
         )
+    scene = _dimmed(scene, samples, rows)
     frames: list[dict[str, Any]] = [{} for _ in samples]
     for key, first in rows[0].items():
         scene = replaced(scene, key, first)

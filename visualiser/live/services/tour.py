@@ -24,7 +24,7 @@ class Tour(Service):
         scene = state.scene
         over = state.time > min(scene.duration + (0 if scene.loop else _REST), _LONGEST)
         in_use = state.opened or state.panel or state.choices or state.frames or state.paused
-        left_alone = state.now - state.touched_at > _IDLE and not in_use
+        left_alone = state.now - state.touched_at > _IDLE and not (in_use or state.desk.cue)
         moves_on = over and left_alone and (state.kiosk or not self._is_users_own(state))
         return open_next(state, 1) if moves_on else state
 
@@ -42,7 +42,7 @@ class Tour(Service):
 def _is_edited(state: State) -> bool:
     if state.entry.path != built_in_scenes().get(state.entry.name, Path()):
         return True
-    original = state.entry.load()
+    original = state.as_opened(state.entry.load())
     return original != state.original or with_views_of(state.scene, original) != original
 
 

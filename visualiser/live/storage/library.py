@@ -13,7 +13,7 @@ from visualiser.core.files import read_text
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
 from visualiser.fractals.shared.kind import NoFractal
-from visualiser.live.state import Entry
+from visualiser.live.state_parts import Entry
 from visualiser.scene.files.loading import Source, file_of, load_scene
 from visualiser.scene.model import Scene
 

@@ -7,7 +7,7 @@ from visualiser.core.errors import InputError
 from visualiser.core.files import read_text, writing
 from visualiser.core.home import Home, is_file
 from visualiser.core.parameters.toml import parse_toml
-from visualiser.live.state import Slots
+from visualiser.live.state_parts import Slots
 from visualiser.scene.files.loading import load_scene
 from visualiser.scene.files.saving import scene_text, toml_text
 from visualiser.scene.sections import Colour

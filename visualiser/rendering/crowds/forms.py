@@ -31,7 +31,6 @@ from visualiser.rendering.picture import Picture
 from visualiser.rendering.shot import Composition, Shot, compose
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.fitting import outline_of
-from visualiser.scene.layers.copies import last_change_of
 from visualiser.scene.model import Scene
 
 Rows = Annotated[NDArray[np.int16], Layout("int16", 2, writable=True)]
@@ -82,11 +81,12 @@ class Sprite(NamedTuple):
 @dataclass(eq=False)
 class Form:
     scene: Scene
+    end: float  # the last time at which it is needed
     caches: Caches = field(default_factory=lambda: Caches(memory.SIDE.figures))
 
     def __post_init__(self) -> None:
         """It is measured at the end of its timeline. One with a view of its own is square."""
-        scene = self.scene
+        scene = self.scene.undriven
         self.aspect = 1.0
         self._fitted: Camera | None = None
         if scene.view.radius or "view.radius" in scene.keyframes.stops or scene.layers:
@@ -104,10 +104,6 @@ class Form:
         self.aspect = width / height
         middle = camera.panned(complex(*(low + high)) / 2)
         self._fitted = replace(middle, radius=camera.radius * Decimal(height / 2))
-
-    @property
-    def end(self) -> float:
-        return last_change_of(self.scene)
 
     def composed(self, time: float, rows: float) -> tuple[Shot, Composition, NDArray[np.float64]]:
         """In a picture where it is so many rows high, with the matrix from that to its plane.

@@ -20,7 +20,10 @@ from visualiser.rendering.painter import Painter
 from visualiser.scene.layers.copies import Copies, Standing
 
 _MOST_STORED = 128 * 2**20  # bytes of poses
-_SCENE_KEYS = ("fractal", "view", "colour", "seed", "growth", "duration", "layers", "keyframes")
+_SCENE_KEYS = (
+    *("fractal", "view", "colour", "seed", "growth", "duration", "layers"),
+    *("keyframes", "drive", "inputs"),
+)
 
 
 class CrowdPainter(Painter[Copies]):
@@ -84,9 +87,10 @@ class CrowdPainter(Painter[Copies]):
 
     def _grow_forms(self, copies: Copies) -> Job[None]:
         scene = [getattr(copies.played, name) for name in _SCENE_KEYS]
-        copied = (scene, copies.seed, copies.form_count, copies.shared_ranges)
+        copied = (scene, copies.seed, copies.form_count, copies.shared_ranges, copies.last_time)
         if copied != self._copied:
-            self._forms = yield lambda: [Form(copies.form(n)) for n in range(copies.form_count)]
+            numbers = range(copies.form_count)
+            self._forms = yield lambda: [Form(copies.form(n), copies.last_time) for n in numbers]
             self._copied = copied
 
     def _standing(self, copies: Copies, camera: Camera) -> Standing:

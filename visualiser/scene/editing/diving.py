@@ -20,6 +20,8 @@ def dive_to(scene: Scene, time: float, size: Size, pace: float) -> Scene:
     """A flight that ends on the scene's picture at `time`. `pace` is in doublings a second.
 
     In a scene that has no fractal of its own, the first layer with one flies."""
+    if scene.is_driven:
+        return dive_to(scene.undriven, time, size, pace).given()
     if name := first_fractal(scene):
         return _dive_in_layer(scene, name, time, size, pace)
     now = scene.at(time)

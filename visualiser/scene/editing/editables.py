@@ -44,6 +44,13 @@ class Editable(NamedTuple):
         return split_key(self.key)[1]
 
     @property
+    def drive_name(self) -> str:
+        """What `[drive]` calls it."""
+        if self.knob:
+            return f"{self.key}.{self.knob.row + 1}.{self.knob.name}"
+        return self.key if self.part is None else f"{self.key}.{self.part + 1}"
+
+    @property
     def name(self) -> str:
         if self.knob:
             return self.knob.label

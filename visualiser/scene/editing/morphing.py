@@ -14,7 +14,8 @@ _COLOUR = ("palette", "frequency", "background", "vignette", "glow")
 
 def can_morph(old: Scene, new: Scene) -> bool:
     alike = type(old.fractal) is type(new.fractal) and old.view.mirror == new.view.mirror
-    return alike and not (old.layers or new.layers) and isinstance(new.fractal, Morphs)
+    plain = not (old.layers or new.layers or old.drive or new.drive)
+    return alike and plain and isinstance(new.fractal, Morphs)
 
 
 def morphed(old: Scene, time: float, new: Scene, seconds: float, size: Size) -> Scene:

@@ -9,12 +9,23 @@ from typing import Any
 
 from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt
+from visualiser.core.parameters.durations import Metre, counting_in, present_metre
 from visualiser.core.parameters.toml import flattened
 from visualiser.core.parameters.typed_values import numbers_in
 from visualiser.formats import palette_in
 from visualiser.fractals.shared.kind import NoFractal
 from visualiser.scene.dotted_keys import nested, within, without
+from visualiser.scene.drives.inputs import Inputs
 from visualiser.scene.files.documents import TOP_KEYS, document_of, still_values
+from visualiser.scene.files.drive_tables import (
+    DRIVE_TABLES,
+    check_signals,
+    controls_from,
+    signals_from,
+    sound_from,
+    taken_from,
+    with_drives,
+)
 from visualiser.scene.files.keyframe_tables import (
     check_along_timeline,
     checked_values,
@@ -22,6 +33,7 @@ from visualiser.scene.files.keyframe_tables import (
 )
 from visualiser.scene.files.layer_tables import (
     check_together,
+    is_inside_a_layer,
     is_own,
     layer_with,
     layers_from,
@@ -52,6 +64,22 @@ def build_scene(
     changes = with_files(dict(flattened(settings or {})), Path())
     values = with_files(overridden(values_of(document), changes), folder)
     version = check_version(values.pop("version", FORMAT_VERSION), FORMAT_VERSION, "scene")
+    drives, controls, signals, own = (taken_from(values, table) for table in DRIVE_TABLES)
+    sound = sound_from(own, Path() if "sound.file" in changes else folder)
+    home = Path() if "layers" in changes else folder
+    with counting_in(sound.metre if own else present_metre()):
+        scene, of_layers = _without_drives(values, version, folder, home, include)
+    parts = {"sound": sound, "controls": controls_from(controls), "signals": signals_from(signals)}
+    scene = with_drives(scene.model_copy(update=parts), of_layers | drives)
+    if not is_inside_a_layer():
+        check_signals(scene)
+    return scene
+
+
+def _without_drives(
+    values: Values, version: int, folder: Path, home: Path, include: Include | None
+) -> tuple[Scene, Values]:
+    """And the drives that its layers have for their own keys. Their files are sought at `home`."""
     frames = values.pop("keyframes", [])
     in_layers = {key: values.pop(key) for key in list(values) if split_key(key)[0]}
     tables = values.pop("layers", [])
@@ -73,17 +101,18 @@ def build_scene(
     if (tables or in_layers) and values.get("fractal.kind", NoFractal) is NoFractal:
         values["fractal.kind"] = NoFractal
     scene = still_scene(values)
-    home = Path() if "layers" in changes else folder
-    scene_layer = partial(_scene_layer, scene, home, include)
-    scene = scene.model_copy(update={"layers": layers_from(tables, in_layers, home, scene_layer)})
+    layers, drives = layers_from(
+        tables, in_layers, home, partial(_scene_layer, scene, home, include)
+    )
+    scene = scene.model_copy(update={"layers": layers})
     keyframes = [
         keyframe_from(number, with_files(values_of(frame), folder), values, scene)
         for number, frame in enumerate(frames, 1)
     ]
     scene = scene.model_copy(update={"keyframes": Keyframes.of(keyframes)})
-    check_along_timeline(scene)
-    check_together(scene)
-    return scene
+    check_along_timeline(scene.undriven)
+    check_together(scene.undriven)
+    return scene, drives
 
 
 def overridden(values: Values, changes: Values) -> Values:
@@ -120,7 +149,9 @@ def rebuilt(
 def as_layer(scene: Scene, layer: Layer) -> SceneLayer:
     """The scene as a layer, with the own keys of another."""
     own = {name: getattr(layer, name) for name in layer.own_keys()}
-    return SceneLayer.model_construct(**{**dict(scene), "bookmark": None, **own})
+    return SceneLayer.model_construct(
+        **{**dict(scene), "bookmark": None, "inputs": Inputs(), **own}
+    )
 
 
 def _scene_layer(
@@ -155,7 +186,9 @@ def _scene_layer(
     for key in values | changes:
         if "." not in key and key not in (*Scene.model_fields, "version"):
             check_keys({key: None}, [*SceneLayer.own_keys(), *TOP_KEYS, "scene", "entry"])
-    scene = build_scene(overridden(base, values), changes, folder, include)
+    metre = present_metre()  # the beats of a layer that starts late are counted from its start
+    with counting_in(Metre(*metre[:2]) if "start" in own else metre):
+        scene = build_scene(overridden(base, values), changes, folder, include)
     if "vary" in own and own["vary"] != {}:
         raise InputError("vary: must be a table of ranges, such as vary.size = [0.5, 1].")
     ranges = {key[5:]: own.pop(key) for key in list(own) if key.startswith("vary.")}

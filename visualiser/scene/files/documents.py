@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from visualiser.scene.drives.controls import Control
+from visualiser.scene.files.drive_tables import DRIVE_TABLES, working_drives
 from visualiser.scene.files.validation import Values, changed_in, values_of
 from visualiser.scene.layer_keys import Layer
 from visualiser.scene.layers.image_layer import ImageLayer
@@ -20,6 +22,12 @@ def document_of(scene: Scene, classes: bool = False) -> dict[str, Any]:
     document |= {name: changed_in(getattr(scene, name)) for name in TABLES}
     if kind := type(scene.fractal) if classes else scene.fractal.kind:
         document["fractal"] = {"kind": kind, **document["fractal"]}
+    sound = changed_in(scene.sound)
+    document["sound"] = {key: value for key, value in sound.items() if key != "track"}
+    document["controls"] = {name: _table_of(control) for name, control in scene.controls.items()}
+    document["signals"] = dict(scene.signals)
+    document["drive"] = {drive.name: drive.text for drive in working_drives(scene)}
+    document = {key: value for key, value in document.items() if value or key not in DRIVE_TABLES}
     document["layers"] = [table_of(layer, classes) for layer in scene.layers.values()]
     document["keyframes"] = [
         {"time": frame.time, "ease": frame.ease, **frame.values} for frame in scene.keyframes
@@ -27,8 +35,13 @@ def document_of(scene: Scene, classes: bool = False) -> dict[str, Any]:
     return document
 
 
+def _table_of(control: Control) -> dict[str, Any]:
+    table = changed_in(control)
+    return {"from": table.pop("source"), **table}
+
+
 def table_of(layer: Layer, classes: bool = False) -> dict[str, Any]:
-    """A layer holds all of its scene or its image, and names no file but a font."""
+    """A layer holds all of its scene or its image, and names no file but a font or a sound."""
     table = changed_in(layer, layer.own_keys())
     if isinstance(layer, SceneLayer):
         table |= {"transparent": layer.transparent, "duration": layer.duration}

@@ -6,6 +6,7 @@ from visualiser.core.geometry.easing import Ease
 from visualiser.core.parameters.declaring import Parameters, parameter
 from visualiser.scene.dotted_keys import value_at, within, without
 from visualiser.scene.files.documents import still_values
+from visualiser.scene.files.drive_tables import DRIVE_TABLES, signals_from, taken_from
 from visualiser.scene.files.layer_tables import (
     by_layer,
     is_own,
@@ -46,8 +47,9 @@ def checked_values(frame: Values, base: Values, scene: Scene) -> Values:
     if any(value is None for value in frame.values()):
         raise InputError("every key in it needs a value.")
     own = {key: value for key, value in frame.items() if not split_key(key)[0]}
+    signals = signals_from(taken_from(own, "signals"))
     for key in own:
-        if key in (*_FIXED, *_FIXED_PARTS):
+        if key in (*_FIXED, *_FIXED_PARTS) or key.partition(".")[0] in DRIVE_TABLES:
             raise InputError(f"{key}: cannot change along the timeline.")
         if key.count(".") == 2 and key not in base:  # a named number
             hint = suggest(key, [k for k in base if k.count(".") == 2])
@@ -55,6 +57,7 @@ def checked_values(frame: Values, base: Values, scene: Scene) -> Values:
             raise InputError(f"{key}: is not among the scene's parameters. {hint}")
     still = still_scene(base | own) if own else scene
     checked = {key: value_at(still, key) for key in own}
+    checked |= {f"signals.{name}": value for name, value in signals.items()}
     for name, values in by_layer(frame).items():
         layer = layer_named(scene.layers, name)
         with naming_layer(name):

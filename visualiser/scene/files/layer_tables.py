@@ -29,10 +29,11 @@ def layers_from(
     changes: Values,
     folder: Path,
     scene_layer: Callable[[Values, Values], SceneLayer],
-) -> Layers:
+) -> tuple[Layers, Values]:
     """`changes` have keys such as layers.sky.opacity. One that names no layer may add a new one.
 
-    `scene_layer` builds a layer that shows a scene, from its values and its changes."""
+    `scene_layer` builds a layer that shows a scene, from its values and its changes. The drives
+    of a layer's own keys, such as its opacity, are the outer scene's, and are given apart."""
     if not isinstance(tables, list | tuple) or not all(isinstance(t, Mapping) for t in tables):
         raise InputError("layers: must be a list of tables, each headed [[layers]].")
     if len(tables) > limits.LAYERS:
@@ -45,17 +46,28 @@ def layers_from(
                 raise InputError("layers: each one is headed [[layers]], with double brackets.")
             raise _no_such_layer(f"layers.{name}", name, named)
     layers = Layers()
+    drives: Values = {}
     for name in named | changed:
         values, own = named.get(name, {}) | {"name": name}, changed.get(name, {})
         with _one_deeper(), naming_layer(name):
             if "name" in own:
                 raise InputError("name: can be changed only in the scene's file.")
-            if "text" in values | own or "image" in values | own:
+            is_flat = "text" in values | own or "image" in values | own
+            for table in (values, own):
+                for key in [key for key in table if key.startswith("drive.")]:
+                    if is_flat or is_own(SceneLayer, key.removeprefix("drive.")):
+                        drives[f"layers.{name}.{key.removeprefix('drive.')}"] = table.pop(key)
+            if is_flat:
                 layers[name] = _flat_layer(values | own, folder)
             else:
                 layers[name] = scene_layer(values, own)
         _check_amounts(layers)
-    return layers
+    return layers, drives
+
+
+def is_inside_a_layer() -> bool:
+    """Whether the scene that is being built is a layer's."""
+    return _depth.get() > 0
 
 
 def scene_file(name: str, folder: Path) -> Path | None:

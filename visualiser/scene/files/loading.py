@@ -14,6 +14,7 @@ from visualiser.core.files import note_read, read_text
 from visualiser.core.parameters.toml import flattened, line_of, parse_toml
 from visualiser.core.resources import built_in_scenes
 from visualiser.scene.files.building import build_scene, rebuilt
+from visualiser.scene.files.drive_tables import MissingSound
 from visualiser.scene.files.embedded import can_embed_scene, carries_scene, embedded_scene, tags_of
 from visualiser.scene.files.layer_tables import scene_file
 from visualiser.scene.model import Scene
@@ -47,6 +48,10 @@ def load_scene(
     try:
         return build_scene(parse_toml(text), settings, path.parent, included)
     except InputError as error:
+        if isinstance(error, MissingSound) and can_embed_scene(path) and not _has_sound(settings):
+            warnings.warn(f"{path}: {error} It opens without.", InputWarning, stacklevel=2)
+            silent = {**(settings or {}), "sound.file": ""}
+            return build_scene(parse_toml(text), silent, path.parent, included)
         key = str(error).partition(":")[0]
         in_file = not can_embed_scene(path) and key not in dict(flattened(settings or {}))
         line = line_of(text, key) if in_file else None
@@ -68,6 +73,10 @@ def included(name: object, folder: Path, entry: object = None) -> Scene:
         if is_image and (path.suffix.lower() == ".webp" or not carries_scene(tags_of(path))):
             raise InputError(f'{path}: carries no scene. To show it, write image = "{name}".')
     return load_scene(path or name, entry=None if entry is None else str(entry))
+
+
+def _has_sound(settings: Mapping[str, Any] | None) -> bool:
+    return "sound.file" in dict(flattened(settings or {}))
 
 
 def _adds_layers(settings: Mapping[str, Any] | None) -> bool:

@@ -70,7 +70,7 @@ def _kind(name: object, values: Values) -> type[Fractal]:
 
 
 def known_keys(kind: type[Fractal]) -> list[str]:
-    known = [name for name in Scene.model_fields if name not in TABLES]
+    known = [name for name in Scene.model_fields if name not in (*TABLES, "inputs")]
     known += ["version", "fractal.kind"]
     for name, table in _tables(kind).items():
         known += [f"{name}.{field}" for field in table.model_fields]

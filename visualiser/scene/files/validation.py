@@ -69,7 +69,7 @@ def _explained(fault: ErrorDetails, table: type[Parameters], values: Mapping[str
     if fault["type"] == "value_error":
         return str(fault["ctx"]["error"])
     field = str(fault["loc"][0])
-    declared = table.model_fields[field]
+    declared = {own.alias or name: own for name, own in table.model_fields.items()}[field]
     if field not in values:
         return f"is missing. It must be {expectation(declared)}."
     message = f"must be {expectation(declared)}, not {excerpt(values[field])}."

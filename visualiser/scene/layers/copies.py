@@ -17,10 +17,15 @@ from visualiser.core.drawables import Crowd, Figure
 from visualiser.core.geometry.camera import Camera, Size
 from visualiser.core.geometry.easing import EASES
 from visualiser.core.native.kernels import random_stream
+from visualiser.core.parameters.records import Record
 from visualiser.core.parameters.toml import flattened
 from visualiser.fractals.shared.kind import Moment, NoFractal
+from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.drives.drive import Drives
+from visualiser.scene.drives.inputs import Inputs, Past
 from visualiser.scene.layers.scene_layer import EACH_COPY, SceneLayer
 from visualiser.scene.model import Scene
+from visualiser.scene.performing import signals_used_by
 from visualiser.scene.sections import View
 from visualiser.scene.timeline import between
 
@@ -76,7 +81,21 @@ class Copies(Crowd):
     @property
     def in_step(self) -> bool:
         """Whether all copies are of one age, which does not come round again."""
-        return not (self.layer.endless or self.layer.vary.keys() & {"start", "speed"})
+        layer = replaced(self.layer, "drive", Drives()) if self.layer.drive else self.layer
+        return not (layer.endless or layer.vary.keys() & {"start", "speed"})
+
+    @property
+    def last_time(self) -> float:
+        """On the forms' timeline. Copies of many ages cannot be stored for an endless one."""
+        last = last_change_of(self.played)
+        if last < math.inf or self.in_step:
+            return last
+        longest = max(self.layer.vary.get("life", [self.layer.life or 0.0]))
+        return (
+            self.played.duration
+            if self.played.loop
+            else max(self.played.duration / _GROWN_BY, longest)
+        )
 
     @property
     def shared_ranges(self) -> dict[str, Any]:
@@ -204,7 +223,7 @@ class Copies(Crowd):
 
     def _on_timeline(self, times: Numbers) -> Numbers:
         scene = self.played
-        return times % scene.duration if scene.loop else np.clip(times, 0, last_change_of(scene))
+        return times % scene.duration if scene.loop else np.clip(times, 0, self.last_time)
 
 
 class _CrowdFractal(NoFractal):
@@ -218,12 +237,12 @@ def crowd_scene(
     layer: SceneLayer, played: Scene, time: float, seed: int, background: str, offset: complex
 ) -> Scene:
     """A scene whose one drawable is the crowd at that time. It has the glow of what is copied."""
-    if not layer.endless:  # then it comes to rest
+    if not (layer.endless or played.drive):  # then it comes to rest
         start, speed = max(layer.vary.get("start", [0.0])), min(layer.vary.get("speed", [1.0]))
         settling = max(last_change_of(played) / max(speed, 1e-9), _LATE_SPROUTING * bool(start))
         time = min(time, start + settling)
-    copies = Copies(layer, played, time, seed, layer.haze_colour or background, offset)
     colour = played.at(min(time, last_change_of(played))).colour
+    copies = Copies(layer, _for_forms(played), time, seed, layer.haze_colour or background, offset)
     colour = colour.model_copy(update={"shift": 0.0, "palette": "aurora"})
     if layer.transparent:
         colour = colour.model_copy(update={"background": copies.haze_colour, "vignette": 0.0})
@@ -231,8 +250,25 @@ def crowd_scene(
     return Scene.model_construct(fractal=fractal, colour=colour, view=_UNIT_VIEW)
 
 
+def _for_forms(scene: Scene) -> Scene:
+    """With no more inputs than the copies need, since forms are grown anew when those change.
+
+    The glow is the whole crowd's. To a drive, `t` is each copy's own time."""
+    if not scene.is_driven:
+        return scene
+    inputs = scene.inputs or Inputs()
+    scene = replaced(scene, "drive", scene.drive.only(lambda drive: drive.key != "colour.glow"))
+    used = signals_used_by(scene)
+    live = Record({name: value for name, value in inputs.live.items() if name in used})
+    past = inputs.past or Past()
+    held = {name: change for name, change in past.corrections.items() if name != "colour.glow"}
+    return scene.given(lead=0.0, live=live, past=past._replace(corrections=Record(held)))
+
+
 def last_change_of(scene: Scene) -> float:
     """The time after which a copy of it stands still."""
+    if any("t" in drive.signals - dict(drive.fixed).keys() for drive in scene.drive):
+        return math.inf
     grows = scene.fractal.grows and scene.growth is None and "growth" not in scene.keyframes.stops
     last = scene.keyframes[-1].time if scene.keyframes else 0.0
     return (

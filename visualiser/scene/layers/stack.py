@@ -99,6 +99,8 @@ def _placed(scene: Scene, layer: Layer, time: float, size: Size) -> Placed:
     shown: Scene | None = None
     if isinstance(layer, SceneLayer):
         shown = played = scene.played(layer.name, None if layer.is_crowd else time)
+        if layer.is_crowd and scene.is_driven:
+            played = scene.driving(layer.name, played, time)
         offset = -2 * shift / min(box[2:])
         if layer.is_crowd:
             background = scene.value("colour.background", time)

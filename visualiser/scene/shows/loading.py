@@ -12,12 +12,15 @@ from visualiser import formats
 from visualiser.core import limits
 from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.files import note_read, read_text
+from visualiser.core.parameters.durations import Metre, beats_in, counting_in
 from visualiser.core.parameters.toml import flattened, parse_toml
 from visualiser.core.resources import built_in_scenes, resource_folder
+from visualiser.scene.dotted_keys import within
 from visualiser.scene.files.building import build_scene, check_version, overridden
+from visualiser.scene.files.drive_tables import sound_from, taken_from
 from visualiser.scene.files.embedded import can_embed_scene
 from visualiser.scene.files.loading import Source, file_of, included
-from visualiser.scene.files.validation import validated
+from visualiser.scene.files.validation import validated, values_of
 from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import opening_of
@@ -31,10 +34,12 @@ from visualiser.scene.shows.show import (
     is_show,
     without_flashing,
 )
+from visualiser.scene.shows.show_drives import ShowDrives
 
 Settings = Mapping[str, Any]
 
-_SCENE_KEYS = ("fractal", "view", "colour", "color", "seed", "duration", "growth")
+_SCENE_KEYS = ("fractal", "view", "colour", "color", "seed", "duration", "growth", "drive")
+_TABLES = ("set", "layers", "drive", "controls", "sound")
 
 
 def built_in_shows() -> dict[str, Path]:
@@ -132,9 +137,32 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
     document = parse_toml(listing.text) if listing.text else {"scenes": list(listing.names)}
     document = _lowered(document | own)
     check_version(document.pop("version", SHOW_VERSION), SHOW_VERSION, "show")
+    folder = Path() if "sound.file" in settings else listing.folder
+    sounds, drives, controls = (
+        _table_of(name, document, settings) for name in ("sound", "drive", "controls")
+    )
+    sound = sound_from(sounds, folder)
+    with counting_in(Metre(*sound.metre[:2])):  # its scenes begin at any moment of the music
+        return _show_with(document, listing, settings, reader, ShowDrives(drives, controls, sound))
+
+
+def _table_of(name: str, document: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
+    """Takes one of the show's own tables out of its document and of the settings."""
+    values = values_of({key: document.pop(key) for key in list(document) if within(key, name)})
+    return taken_from(values, name) | taken_from(settings, name)
+
+
+def _show_with(
+    document: dict[str, Any],
+    listing: Listing,
+    settings: dict[str, Any],
+    reader: SceneReader,
+    drives: ShowDrives,
+) -> Show:
     entries = document.pop("scenes")
     shared: Any = document.pop("set", {})
-    layers = _layers_of(document.pop("layers", []), settings, listing.folder)
+    layers = _layers_of(document.pop("layers", []), settings, listing.folder, drives.controls)
+    layers = layers and drives.over_all(layers)
     if not isinstance(entries, list) or not 1 <= len(entries) <= limits.SHOW_SCENES:
         raise InputError(
             f"scenes: needs from 1 to {limits.SHOW_SCENES:,} scenes, as a list of names or as"
@@ -142,9 +170,10 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
         )
     if not isinstance(shared, Mapping):
         raise InputError("set: must be a table, headed [set].")
-    _check_names(document, [*ShowOptions.model_fields, "version", "scenes", "set", "layers"])
+    _check_names(document, [*ShowOptions.model_fields, "version", "scenes", *_TABLES])
     show_options = validated(ShowOptions, document)
     options = {name: getattr(show_options, name) for name in ActOptions.model_fields}
+    shared = drives.controls | dict(flattened(shared))
     acts: list[Act] = []
     for number, entry in enumerate(entries, 1):
         where = "" if listing.is_folder else f"scene {number}: "
@@ -154,9 +183,14 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
             reader.leave_out(excerpt(entry), f"{where}{error}")
             continue
         for name, scene in reader.scenes(request, settings, where):
-            acts.append(Act.of(name, scene, own_options)._replace(number=len(acts)))
+            driven = drives.given_to(scene, show_options.react)
+            time = _lowered(entry).get("time") if isinstance(entry, Mapping) else None
+            beats = beats_in(time or document.get("time"))
+            acts.append(Act.of(name, driven, own_options, beats)._replace(number=len(acts)))
     if not acts:
         raise InputError(reader.faults[0])
+    if not reader.faults:
+        drives.check_all_used()
     font = listing.folder / show_options.font.replace("\\", "/") if show_options.font else None
     if font:
         note_read(font)
@@ -167,6 +201,7 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
         caption_seconds=show_options.caption_time,
         font=font,
         layers=layers,
+        sound=drives.sound,
         hours=tuple(map(opening_of, show_options.hours)),
         granted=frozenset(show_options.visitors),
         faults=tuple(reader.faults),
@@ -175,13 +210,15 @@ def _show_of(listing: Listing, settings: Settings, reader: SceneReader) -> Show:
     )
 
 
-def _layers_of(tables: Any, settings: dict[str, Any], folder: Path) -> Scene | None:
+def _layers_of(
+    tables: Any, settings: dict[str, Any], folder: Path, controls: Settings
+) -> Scene | None:
     """The show's own layers, as a scene. It takes the `settings` that name one of them."""
     if tables == []:
         return None
-    scene = build_scene({"layers": tables}, {}, folder, included)
+    scene = build_scene({"layers": tables, **controls}, {}, folder, included)
     own = {key: settings.pop(key) for key in list(settings) if split_key(key)[0] in scene.layers}
-    scene = build_scene({"layers": tables}, own, folder, included) if own else scene
+    scene = build_scene({"layers": tables, **controls}, own, folder, included) if own else scene
     return without_flashing(scene, 1.0)
 
 

@@ -4,9 +4,9 @@ import math
 import random
 from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, cycle
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
@@ -16,17 +16,21 @@ from visualiser.core import limits
 from visualiser.core.colour.palette import flashes_of
 from visualiser.core.geometry.camera import Size
 from visualiser.core.parameters.declaring import Parameters, parameter
+from visualiser.core.parameters.durations import present_metre
 from visualiser.fractals.shared.capabilities import Breeds
 from visualiser.scene.dotted_keys import replaced
+from visualiser.scene.drives.music import Sound
 from visualiser.scene.editing.morphing import can_morph, morphed
 from visualiser.scene.model import Scene
 from visualiser.scene.shows.hours import Opening, opening_of
 
 SHOW_VERSION = 1
+SHORTEST = 1.0  # seconds on a scene, so that cuts cannot flash
 
-Grant = Literal["panel", "slots", "timeline", "maps"]
+Grant = Literal["panel", "slots", "timeline", "maps", "desk"]
 
 _MOST_FLASHES = 2.8  # a second
+_EARLY = 0.1  # seconds before its time, at which a scene may end on a beat
 _BRAKING = 1.5  # seconds in which a scene comes to rest, before a morph or a film's cross-fade
 
 
@@ -49,6 +53,11 @@ class ActOptions(Parameters):
         60,
         unit="seconds",
     )
+    change_on: Literal["time", "beat", "bar"] = parameter(
+        "time",
+        "Whether a scene stays past its time until the next beat or bar. One whose time is given"
+        " in beats or bars does so anyway.",
+    )
     captions: bool = parameter(True, "Whether a scene's title and caption are shown.")
     reseed: bool = parameter(False, "Whether a scene takes a new seed at each showing.")
     autopilot: bool = parameter(False, "Whether the autopilot steers it, when the show is live.")
@@ -58,6 +67,9 @@ class ShowOptions(ActOptions):
     """A show's top level."""
 
     title: str = parameter("", "The show's name.")
+    react: bool = parameter(
+        False, "Whether scenes with no drives get their kinds' own for music. --audio sets it."
+    )
     shuffle: bool = parameter(False, "Whether each round has a new order.")
     idle: float = parameter(
         45.0,
@@ -109,9 +121,13 @@ class Act(NamedTuple):
     autopilot: bool = False
     braking: float = 0.0  # seconds at its end, in which it slows to a stop
     number: int = 0  # its index in the show before any shuffling
+    grid: int = 0  # it ends only on a multiple of so many beats; with 0, at any moment
+    beats: float | None = None  # its length, if that was given in beats or bars
 
     @classmethod
-    def of(cls, name: str, scene: Scene, options: ActOptions) -> "Act":
+    def of(cls, name: str, scene: Scene, options: ActOptions, beats: float | None = None) -> "Act":
+        bar = present_metre().beats_per_bar
+        is_in_bars = options.change_on == "bar" or (beats and not beats % bar)
         rest = 0 if scene.loop else options.rest
         seconds = options.time or scene.duration / options.speed + rest
         return cls(
@@ -119,7 +135,11 @@ class Act(NamedTuple):
             without_flashing(scene, options.speed),
             seconds,
             transition=min(options.transition, seconds / 2),
-            braking=min(_BRAKING, seconds / 4) if options.transition else 0.0,
+            braking=min(_BRAKING, seconds / 4)
+            if options.transition and not scene.is_driven
+            else 0.0,
+            grid=bar if is_in_bars else int(bool(beats) or options.change_on == "beat"),
+            beats=beats,
             **options.model_dump(include={"speed", "captions", "reseed", "autopilot"}),
         )
 
@@ -136,10 +156,23 @@ class Act(NamedTuple):
         """The scene to play during the morph from `scene` at `time`."""
         return morphed(scene, time, self.grown, self.time_at(self.transition), size)
 
+    def is_due(self, age: float, beats: float) -> bool:
+        """Whether it may end on a line of its `grid`, after so many seconds and beats."""
+        if self.beats is None:
+            return age >= self.seconds - _EARLY
+        return beats >= self.beats - self.grid / 2
+
+    def clock_at(self, age: float) -> float:
+        """For how long the scene has played, `age` seconds into the act.
+
+        One with drives goes on moving after its end, while it fades out."""
+        late = min(max(age - (self.seconds - self.braking), 0), self.braking)
+        age = age if self.scene.is_driven and not self.braking else min(age, self.seconds)
+        return (age - (late and late**2 / (2 * self.braking))) * self.speed
+
     def time_at(self, age: float) -> float:
         """The time on the scene's timeline, `age` seconds into the act."""
-        late = min(max(age - (self.seconds - self.braking), 0), self.braking)
-        time = (min(age, self.seconds) - (late and late**2 / (2 * self.braking))) * self.speed
+        time = self.clock_at(age)
         looped = self.scene.loop and time > self.scene.duration
         return time % self.scene.duration if looped else time
 
@@ -152,6 +185,8 @@ class Show:
     caption_seconds: float = 8.0
     font: Path | None = None
     layers: Scene | None = None  # it has only the layers that lie over all scenes
+    sound: Sound = field(default_factory=Sound)  # its music, which goes on through all scenes
+    safe: bool = True  # whether drives are kept from flashing
     hours: tuple[Opening, ...] = ()
     granted: frozenset[str] = frozenset()
     faults: tuple[str, ...] = ()  # of the scenes that had to be left out
@@ -159,8 +194,9 @@ class Show:
     replaced: tuple[str, ...] = ()  # the faults of those that an earlier version stands in for
 
     @classmethod
-    def of_scene(cls, scene: Scene) -> "Show":
-        return cls((Act(scene.title, scene, scene.duration),))
+    def of_scene(cls, scene: Scene, seconds: float | None = None) -> "Show":
+        act = Act(scene.title, scene, seconds or scene.duration)
+        return cls((act,), sound=scene.sound, safe=False)
 
     @property
     def length(self) -> float:
@@ -173,6 +209,31 @@ class Show:
         """The index of the act at a time, and the seconds for which it has been on."""
         index = min(bisect_right(self._starts, time), len(self.acts)) - 1
         return index, time - self._starts[index]
+
+    def start_of(self, index: int) -> float:
+        return self._starts[index]
+
+    def on_the_beat(self, length: float | None = None) -> "Show":
+        """For a film: with its acts' ends on their beats and bars. To fill a `length`, acts are
+        repeated, and the last is cut short."""
+        acts: list[Act] = []
+        start = 0.0
+        for act in cycle(self.acts) if length else self.acts:
+            first = self.sound.heard(start).beat
+            line = math.floor(first / (act.grid or 1) + 1) * act.grid
+            while act.grid and not (
+                self.sound.time_of(line) - start >= SHORTEST
+                and act.is_due(self.sound.time_of(line) - start, line - first)
+            ):
+                line += act.grid
+            end = self.sound.time_of(line) if act.grid else start + act.seconds
+            is_last = length is not None and end > length - SHORTEST
+            seconds = (length or 0) - start if is_last else end - start
+            acts.append(act._replace(seconds=seconds, braking=min(act.braking, seconds / 4)))
+            start = end
+            if is_last:
+                break
+        return replace(self, acts=tuple(acts))
 
     def round(self, seed: int, after: str | None = None) -> "Show":
         """The show for one playing: shuffled, reseeded, and not starting with the act `after`."""
@@ -212,14 +273,14 @@ def without_flashing(scene: Scene, speed: float) -> Scene:
             )
     keys = ("colour.cycle", "colour.palette")
     times = [0.0, *(stop.time for key in keys for stop in scene.keyframes.stops.get(key, ()))]
-    cycle = max((scene.value("colour.cycle", time) for time in times), key=abs)
-    if not cycle:
+    rate = max((scene.undriven.value("colour.cycle", time) for time in times), key=abs)
+    if not rate:
         return scene
     flashes = max(flashes_of(scene.at(time).colour.palette or "") for time in times)
     fastest = _MOST_FLASHES / max(flashes, 1) / speed
-    if abs(cycle) <= fastest:
+    if abs(rate) <= fastest:
         return scene
-    return scene.pinned("colour.cycle", math.copysign(fastest, cycle))
+    return scene.pinned("colour.cycle", math.copysign(fastest, rate))
 
 
 def is_show(document: Mapping[str, object]) -> bool:

@@ -1,0 +1,1 @@
+"""Drives: expressions that move a scene's numbers by time, sound, knobs and the pointer."""

@@ -9,7 +9,7 @@ from visualiser import formats
 from visualiser.cli.output import warn
 from visualiser.core.errors import InputError
 from visualiser.rendering.text.fonts import Face, check_font
-from visualiser.scene.costly_drives import costly_drives, costly_warning
+from visualiser.scene.costly_drives import costly_warnings
 from visualiser.scene.files.loading import file_of, imported, load_scene
 from visualiser.scene.layers.text_layer import TextLayer
 from visualiser.scene.model import Scene
@@ -57,8 +57,8 @@ def faults_of(file: str, changes: dict[str, object], entry: str | None) -> list[
     if names_a_show(file):
         _warn_of_weight(file, show.acts)
     for act in show.acts:
-        for costly in (d for each in act.scene.scenes() for d in costly_drives(each)):
-            warn(f"{file}: {act.name}: {costly_warning(costly)}")
+        for warning in (w for each in act.scene.scenes() for w in costly_warnings(each)):
+            warn(f"{file}: {act.name}: {warning}")
     for opening in show.hours:
         if opening.may_mean_afternoon:
             end = (opening.start + opening.length) // 60 - 24

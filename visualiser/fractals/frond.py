@@ -44,7 +44,9 @@ class Frond(Branching):
     family = "Ferns and chaos games"
     leading = ("angle", "ratio", "curl", "generations")
 
-    generations: int = parameter(4, "How often stems sprout from stems.", 0, 30, steady=True)
+    generations: int = parameter(
+        4, "How often stems sprout from stems.", 0, 30, steady=True, costly="regrows"
+    )
     outline: Literal["fern", "sine"] = parameter("fern", "How the children's lengths run.")
     base_taper: float = parameter(0.2, "The fern outline's a, in t^a (1 - t)^b.", 0.01, 10)
     tip_taper: float = parameter(1.4, "The fern outline's b.", 0.01, 10)

@@ -44,7 +44,9 @@ class Pythagoras(Branching):
     family = "Plants and curves"
     leading = ("angle", "generations")
 
-    generations: int = parameter(12, "How often squares sprout from squares.", 0, 19, steady=True)
+    generations: int = parameter(
+        12, "How often squares sprout from squares.", 0, 19, steady=True, costly="regrows"
+    )
     angle: float = parameter(45.0, "Degrees of the triangle's left corner.", 1, 89, unit="degrees")
     refine: bool = refine()
 

@@ -52,7 +52,9 @@ class Tree(Branching):
     family = "Plants and curves"
     leading = ("angles", "ratios", "generations", "wind")
 
-    generations: int = parameter(11, "How often the branches fork.", 0, 40, steady=True)
+    generations: int = parameter(
+        11, "How often the branches fork.", 0, 40, steady=True, costly="regrows"
+    )
     angles: tuple[Number, ...] = parameter(
         (24.0, -31.0),
         "Degrees to the left for each child of a fork.",

@@ -1,4 +1,4 @@
-"""Finding the drives whose every new value regrows a figure, or compiles."""
+"""Finding the drives whose new values regrow a figure, or compile."""
 
 from collections.abc import Iterator
 
@@ -8,32 +8,38 @@ from visualiser.scene.layer_keys import split_key
 from visualiser.scene.layers.scene_layer import SceneLayer
 from visualiser.scene.model import Scene
 
-
-def is_costly(scene: Scene, drive: Drive) -> bool:
-    return bool(drive.signals) and _is_costly(scene, drive.key, drive.signals == {"t"})
-
-
-def costly_drives(scene: Scene) -> Iterator[Drive]:
-    """Of the scene itself. Each of its layers may have more."""
-    return (drive for drive in scene.drive if is_costly(scene, drive))
+_WARNINGS = {
+    "regrows": "each new value grows the figure again. The window changes it only every two"
+    " seconds, and a film will be slow.",
+    "compiles": "each new whole number compiles a shader. The window's picture waits for that the"
+    " first time.",
+}
 
 
-def costly_warning(drive: Drive) -> str:
-    return (
-        f"drive.{drive.name} is costly, as each new value grows or compiles the figure again."
-        " The window changes it only now and then, and a film will be slow."
-    )
+def regrows(scene: Scene, drive: Drive) -> bool:
+    return _cost_of(scene, drive) == "regrows"
 
 
-def _is_costly(scene: Scene, key: str, by_own_time: bool) -> bool:
+def costly_warnings(scene: Scene) -> Iterator[str]:
+    """For the scene's own drives. Each of its layers may have more."""
+    for drive in scene.drive:
+        if cost := _cost_of(scene, drive):
+            yield f"drive.{drive.name} is costly to change: {_WARNINGS[cost]}"
+
+
+def _cost_of(scene: Scene, drive: Drive) -> str | None:
+    return _cost_of_key(scene, drive.key, drive.signals == {"t"}) if drive.signals else None
+
+
+def _cost_of_key(scene: Scene, key: str, by_own_time: bool) -> str | None:
     """A crowd stores its copies' poses, which can follow only each copy's own time."""
     if isinstance(scene, SceneLayer) and scene.is_crowd and not by_own_time:
-        return key != "colour.glow"
+        return None if key == "colour.glow" else "regrows"
     if not scene.holds(key):
         name, rest = split_key(key)
-        return _is_costly(scene.played(name), rest, by_own_time=False)
+        return _cost_of_key(scene.played(name), rest, by_own_time=False)
     if key == "seed":
-        return scene.fractal.grows and "seed" not in scene.fractal.idle()
+        return "regrows" if scene.fractal.grows and "seed" not in scene.fractal.idle() else None
     table, name, *_ = *key.split("."), ""
     declared = type(scene.fractal).model_fields.get(name) if table == "fractal" else None
-    return declared is not None and traits_of(declared).costly
+    return declared and traits_of(declared).costly

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from warnings import warn
 
 from visualiser.core.errors import InputWarning
-from visualiser.scene.costly_drives import costly_drives, costly_warning
+from visualiser.scene.costly_drives import costly_warnings
 from visualiser.scene.files.documents import still_values
 from visualiser.scene.files.validation import changed_in
 from visualiser.scene.layers.placeholders import unknown_in
@@ -34,7 +34,7 @@ def _warnings_of(scene: Scene) -> Iterator[str]:
                 yield f"layer '{name}' has a pin, but there is no fractal to pin it to."
         if layer.start > scene.duration and not scene.endless:
             yield f"layer '{name}' starts at {layer.start:g} s, after the duration."
-    yield from map(costly_warning, costly_drives(scene))
+    yield from costly_warnings(scene)
     if isinstance(scene, SceneLayer) and scene.sound.file:
         yield "its sound.file has no effect, as a layer hears the outer scene's sound."
     if scene.layers or isinstance(scene, SceneLayer):

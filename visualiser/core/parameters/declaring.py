@@ -67,9 +67,7 @@ class Traits(NamedTuple):
     needs: Literal["space", "growth", "layers"] | None = (
         None  # a scene without it has no use for this
     )
-    costly: bool = (
-        False  # each new value regrows the figure or compiles, so drives change it seldom
-    )
+    costly: Literal["regrows", "compiles"] | None = None  # what a new value does to the figure
     key: str | None = None  # its name in a file, if Python cannot have that name
     suggestions: tuple[str, ...] = ()  # values to offer, though others are valid too
 

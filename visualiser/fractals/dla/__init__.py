@@ -33,7 +33,7 @@ class Aggregate(Fractal):
     leading = ("stickiness", "origin", "particles")
 
     particles: int = parameter(
-        50_000, "How many the full cluster has.", 1, limits.PARTICLES, steady=True
+        50_000, "How many the full cluster has.", 1, limits.PARTICLES, steady=True, costly="regrows"
     )
     lattice: bool = parameter(
         False, "Walk on a wrapping grid with eight neighbours to a cell.", steady=True
@@ -45,12 +45,16 @@ class Aggregate(Fractal):
         8,
         8000,
         steady=True,
+        costly="regrows",
     )
-    stickiness: float = parameter(1.0, "The chance that a touch holds; less is denser.", 0.002, 1)
+    stickiness: float = parameter(
+        1.0, "The chance that a touch holds; less is denser.", 0.002, 1, costly="regrows"
+    )
     drift: tuple[Speed, Speed] = parameter(
         (0.0, 0.0),
         "How far a walker is carried in each step.",
         form="[x, y], each from -0.7 to 0.7",
+        costly="regrows",
     )
     colour_by: Literal["age", "branch"] = parameter(
         "age", "When a particle came, or where it hangs."

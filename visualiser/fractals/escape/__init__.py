@@ -84,7 +84,7 @@ class EscapeTime(Fractal):
         form='mandelbrot, burning-ship, tricorn, or an expression such as "z^3 + c*sin(z)"',
         unit="code",
     )
-    power: float = parameter(2.0, "The power of a named formula.", -64, 64)
+    power: float = parameter(2.0, "The power of a named formula.", -64, 64, costly="compiles")
     julia: tuple[Decimal, Decimal] | str | None = parameter(
         None,
         "The constant c of a Julia set.",
@@ -114,7 +114,7 @@ class EscapeTime(Fractal):
         None, "Counts in one run of the palette; left out, it follows the view.", 0.01, 1e9
     )
     bands: bool = parameter(False, "Whether each whole count has one flat colour.", steady=True)
-    stripes: int = parameter(5, "Stripes in a full turn round 0.", 1, 16)
+    stripes: int = parameter(5, "Stripes in a full turn round 0.", 1, 16, costly="compiles")
     trap: Pair = parameter((0.0, 0.0), "Where the orbit trap lies.", form="[re, im]")
     relief: float = parameter(0.35, "How strongly slopes are lit from the side.", 0, 1)
     outline: float = parameter(1.0, "The width of the dark line along the set's edge.", 0, 100)

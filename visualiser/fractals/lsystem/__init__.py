@@ -70,7 +70,9 @@ class LSystem(Fractal):
     draw: str | None = parameter(
         None, "Symbols that draw a step; left out, F and G, or else the letters that have rules."
     )
-    generations: int = parameter(4, "How often the word is rewritten.", 0, 1000, steady=True)
+    generations: int = parameter(
+        4, "How often the word is rewritten.", 0, 1000, steady=True, costly="regrows"
+    )
     animate: Literal["generations", "trace"] = parameter(
         "generations",
         "Generations grow out of each other, or the turtle traces the last.",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from visualiser.core.parameters.records import Record
 from visualiser.live.state import State
-from visualiser.scene.costly_drives import costly_drives, is_costly
+from visualiser.scene.costly_drives import regrows
 from visualiser.scene.dotted_keys import replaced
 from visualiser.scene.drives.controls import Control
 from visualiser.scene.drives.drive import OF_THE_SOUND, Drives
@@ -38,7 +38,7 @@ class _Needs(NamedTuple):
         scenes = scene.scenes()
         used = signals_used_by(scene)
         controls = {n: c for each in scenes[::-1] for n, c in each.controls.items() if n in used}
-        costly = any(any(costly_drives(each)) for each in scenes)
+        costly = any(regrows(each, drive) for each in scenes for drive in each.drive)
         return cls(scene, used, controls, has_rates(scene.given()), costly)
 
 
@@ -161,7 +161,7 @@ def _heard_alone(scene: Scene, clock: float, state: State) -> Heard:
 def _holding(scene: Scene, then: Scene, time: float) -> Scene:
     """With its costly drives, and its layers', fixed at the signals of another moment."""
     signals = then.signals_at(time)
-    drives = (each.fixing(signals) if is_costly(scene, each) else each for each in scene.drive)
+    drives = (each.fixing(signals) if regrows(scene, each) else each for each in scene.drive)
     scene = replaced(scene, "drive", Drives(drives))
     for name, layer in scene.layers.items():
         if isinstance(layer, Scene) and layer.has_drives:

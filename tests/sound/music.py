@@ -32,7 +32,12 @@ PATTERNS = {
     "clicks": Pattern(click="x..."),
     "metronome": Pattern(click="x...o...o...o..."),
     "kicks": Pattern("x..."),
+    "disco": Pattern("x...", "", OFF_BEATS),
+    "march": Pattern("x...", "", EIGHTHS),
+    "stomp": Pattern("x.......", BACKBEAT),
+    "dance": Pattern("x...", BACKBEAT, EIGHTHS),
 }
+_KICK_ODDS = np.array([100, 3, 15, 15, 10, 3, 25, 12, 60, 5, 30, 12, 10, 3, 15, 5]) / 100
 
 
 def drums(seconds, tempo=120, pattern="rock", swing=0.0, seed=0, start=0.0, jitter=0.0):
@@ -67,8 +72,8 @@ def random_drums(seed, seconds=30, change=None):
     """As `drums`, with everything drawn from the seed. `change` is "sudden" or "gradual"."""
     random = np.random.default_rng([seed, 1])
     pattern = list(PATTERNS.values())[random.integers(len(PATTERNS))]
-    if random.random() < 0.5:
-        odds = np.tile([1, 0.03, 0.15, 0.15, 0.1, 0.03, 0.25, 0.12, 0.6, 0.05, 0.3, 0.12, 0.1, 0.03, 0.15, 0.05], random.integers(1, 3))  # fmt: skip
+    if random.random() < 0.4:
+        odds = np.tile(_KICK_ODDS, random.integers(1, 3))
         kick = "".join(np.where(random.random(len(odds)) < odds, "x", "."))
         snare = random.choice(
             [BACKBEAT, BACKBEAT, BACKBEAT, "....x..o....x...", "....x.......x..o"]
@@ -159,7 +164,7 @@ def _snare(random):
 
 def _hat(random):
     lowest = random.choice([1, 4000, 7000, 10000])
-    loudness = random.uniform(0.04, 0.12 if lowest == 1 else 0.25)
+    loudness = random.uniform(0.04, 0.16 if lowest == 1 else 0.3)
     return loudness * _noise(random, lowest, 40000) * _decay(random, 0.006, 0.04)
 
 

@@ -13,12 +13,13 @@ from visualiser.core.runtime.tasks import checkpoint
 from visualiser.sound.beats import find_beats, first_downbeat
 from visualiser.sound.decoding import decode, stated_seconds
 from visualiser.sound.heard import USUAL_TEMPO
-from visualiser.sound.levels import Levels
-from visualiser.sound.onsets import DELAY, Onsets
+from visualiser.sound.levels import PEAK, SPEED, Levels
+from visualiser.sound.onsets import DELAY, HIT, Onsets
 from visualiser.sound.spectrum import FRAME_RATE, WINDOW, Spectrum
 
 _RATE = 32_000
 _BLOCK = 2 * _RATE  # samples
+_FEWEST_HITS = 3  # of a sound that may have a beat
 
 
 class Analysis(NamedTuple):
@@ -34,49 +35,52 @@ class Analysis(NamedTuple):
 
 def analyse(path: Path, tempo: float | None, beats_per_bar: int) -> Analysis:
     check_length(path, stated_seconds(path))
+    table, strengths, seconds = _frames(path)
+    signals, speeds, loudness = table[:, :5], table[:, 5], table[:, 6]
+    hits = np.count_nonzero(np.diff(signals[:, -1], prepend=np.float16(0)) > 0)
+    frames = find_beats(strengths, tempo) if hits >= _FEWEST_HITS else np.zeros(0)
+    if len(frames):
+        beats = _beat_times(frames, seconds)
+        first_number = -first_downbeat(strengths, frames, beats_per_bar) % beats_per_bar
+    else:
+        period = 60 / (tempo or USUAL_TEMPO)
+        beats = np.arange(0, max(seconds, 1.5 * period), period)
+        first_number = 0
+    # Frames are counted by their ends, but tell of the time at their middles.
+    late = round(WINDOW / 2 * FRAME_RATE) - 1
+    rows = np.minimum(np.arange(int(seconds * FRAME_RATE) + 2) + late, len(table) - 1)
+    return Analysis(signals[rows], speeds[rows], loudness[rows], beats, first_number, seconds)
+
+
+def _frames(path: Path) -> tuple[NDArray[np.float16], NDArray[np.float32], float]:
+    """Each frame's signals, speed and loudness; its onset strengths; and the sound's seconds."""
     spectrum, levels, onsets = Spectrum(_RATE), Levels(), Onsets()
     tables, strengths = [], []
     length = 0
     for block in _long_blocks(path):
         checkpoint()
+        too_short = max(0, _RATE // FRAME_RATE - length - block.shape[1])  # for even one frame
         length += block.shape[1]
         check_length(path, length / _RATE)
-        powers = spectrum.powers(block)
+        powers = spectrum.powers(np.pad(block, ((0, 0), (0, too_short))))
         level_rows = levels.follow(powers)
-        onset_rows = onsets.follow(powers, level_rows[:, 5])
+        onset_rows = onsets.follow(powers, level_rows[:, PEAK])
         loudness = np.sqrt(2 * powers.sum(axis=1)).clip(0, 1)
-        columns = [level_rows[:, :4], onset_rows[:, 3], level_rows[:, 4], loudness]
+        columns = [level_rows[:, :SPEED], onset_rows[:, HIT], level_rows[:, SPEED], loudness]
         tables.append(np.column_stack(columns).astype(np.float16))
-        strengths.append(onset_rows[:, :3].astype(np.float32))
+        strengths.append(onset_rows[:, :HIT].astype(np.float32))
     if not length:
         raise InputError(f"{path}: holds no sound.")
-    seconds = length / _RATE
-    table = np.concatenate(tables)
-    if not len(table):
-        table = np.array([[0, 0, 0, 0, 0, 1, 0]], np.float16)
-    # A frame tells of the time at its middle.
-    late = round(WINDOW / 2 * FRAME_RATE) - 1
-    table = table.take(np.arange(int(seconds * FRAME_RATE) + 2) + late, axis=0, mode="clip")
-    beats, first_number = _beats(np.concatenate(strengths), seconds, tempo, beats_per_bar)
-    return Analysis(
-        table[:, :5].copy(), table[:, 5].copy(), table[:, 6].copy(), beats, first_number, seconds
-    )
+    return np.concatenate(tables), np.concatenate(strengths), length / _RATE
 
 
-def _beats(
-    strengths: NDArray[np.float32], seconds: float, tempo: float | None, beats_per_bar: int
-) -> tuple[NDArray[np.float64], int]:
-    """The times of the beats right to the end of the sound, and the first one's number."""
-    frames = find_beats(strengths, tempo)
-    if not len(frames):
-        period = 60 / (tempo or USUAL_TEMPO)
-        return np.arange(0, max(seconds, 1.5 * period), period), 0
+def _beat_times(frames: NDArray[np.float64], seconds: float) -> NDArray[np.float64]:
+    """The times of beats that were found among the frames, and of more until the sound's end."""
     times = (frames + 1) / FRAME_RATE - DELAY
     if times[0] < WINDOW:
         times[0] = 0
     period = np.diff(times[-9:]).mean()
-    times = np.append(times, np.arange(times[-1] + period, seconds - WINDOW, period))
-    return times, -first_downbeat(strengths, frames, beats_per_bar) % beats_per_bar
+    return np.append(times, np.arange(times[-1] + period, seconds - WINDOW, period))
 
 
 def _long_blocks(path: Path) -> Iterator[NDArray[np.float32]]:

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core.runtime.tasks import checkpoint
-from visualiser.sound.onsets import KICK, SNARE, accents
+from visualiser.sound.onsets import KICK, SNARE, beat_accents
 from visualiser.sound.tempo import STEP, periods_through
 
-_TIGHTNESS = 150.0  # an interval costs this times the squared logarithm of its ratio to the period
+_TIGHTNESS = 300.0  # an interval costs this times the squared logarithm of its ratio to the period
 _DOUBT = 4  # steps by which a change of tempo may be misplaced
 _FAINT = 0.25  # of the typical beat's accent; the beats begin with the first that has more
 _PLAIN_DOWNBEAT = 0.35  # by how much another beat's evidence must be better
@@ -18,7 +18,10 @@ def find_beats(strengths: NDArray[np.float32], hint: float | None) -> NDArray[np
     periods = periods_through(strengths, hint)
     if periods is None:
         return np.zeros(0)
-    accent = np.convolve(accents(strengths), np.array([0.25, 0.5, 0.25], np.float32), "same")
+    each_frame = np.repeat(periods.round().astype(np.int32), STEP)[: len(strengths)]
+    accent = np.convolve(
+        beat_accents(strengths, each_frame), np.array([0.25, 0.5, 0.25], np.float32), "same"
+    )
     frames = _best_chain(accent, periods)
     sounding = np.flatnonzero(accent[frames] > _FAINT * np.percentile(accent[frames], 90))
     if len(sounding) < 3:
@@ -64,7 +67,7 @@ def first_downbeat(
     A downbeat has the kick and the strongest accent, and is no backbeat.
     """
     bars = len(beats) // beats_per_bar
-    if bars < 2:
+    if not bars:
         return 0
     frames = np.round(beats[: bars * beats_per_bar]).astype(int)[:, None] + np.arange(-2, 3)
     on_beats = strengths.take(frames, axis=0, mode="clip").max(axis=1)

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.sound.heard import USUAL_TEMPO, Heard
-from visualiser.sound.levels import Levels
+from visualiser.sound.levels import PEAK, Levels
 from visualiser.sound.metronome import Metronome
-from visualiser.sound.onsets import Onsets
+from visualiser.sound.onsets import HIT, Onsets
 from visualiser.sound.pulse import Pulse
-from visualiser.sound.spectrum import FRAME_RATE, Spectrum
+from visualiser.sound.spectrum import Spectrum
 
 _BACKLOG = 0.4  # seconds. After a stall no more is analysed, or the next frame would be late too.
 _PATIENCE = 0.15  # seconds without samples, after which the device counts as silent
@@ -30,8 +30,9 @@ class Follower:
         self._pulse = Pulse(self._metronome)
         self._now: float | None = None
         self._fed_at = -math.inf
-        self._signals = [0.0] * 5
-        self._unheard_hit = 0.0
+        self._loudness = [0.0] * 4  # level, bass, mid and treble
+        self._hit = 0.0
+        self._unheard_hit = 0.0  # the greatest since `heard` was last called
         self._flow = 0.0
         self._speed = self._wanted_speed = 1.0
 
@@ -47,19 +48,19 @@ class Follower:
         if not len(powers):
             return
         levels = self._levels.follow(powers)
-        onsets = self._onsets.follow(powers, levels[:, 5])
-        *self._signals, self._wanted_speed, _ = levels[-1].tolist()
-        hits = onsets[:, 3].tolist()
-        self._signals.append(hits[-1])
+        onsets = self._onsets.follow(powers, levels[:, PEAK])
+        *self._loudness, self._wanted_speed, _ = levels[-1].tolist()
+        hits = onsets[:, HIT].tolist()
+        self._hit = hits[-1]
         self._unheard_hit = max(self._unheard_hit, *hits)
         if missing > _PATIENCE or len(samples) >= round(_BACKLOG * self._rate):
-            self._pulse.skip(round(min(max(missing, 0), 60) * FRAME_RATE))
-        self._pulse.follow(onsets[:, :3], clock - now + self._spectrum.waiting)
+            self._pulse.skip(max(missing, 0.0))
+        self._pulse.follow(onsets[:, :HIT], clock - now + self._spectrum.waiting)
 
     def heard(self, now: float) -> Heard:
         self._advance(now)
         fade = math.exp(-max(0.0, now - self._fed_at - _PATIENCE) / _FADE)
-        signals = [*self._signals[:4], max(self._signals[4], self._unheard_hit)]
+        signals = [*self._loudness, max(self._hit, self._unheard_hit)]
         self._unheard_hit = 0.0
         signals = [each * fade if fade > 1e-3 else 0.0 for each in signals]
         return Heard._make([*signals, self._metronome.beat, self._flow, self._metronome.tempo])
@@ -67,14 +68,15 @@ class Follower:
     def tap(self, now: float, beats_per_bar: int = 4) -> None:
         """The first tap of a series is a downbeat, and later ones give the tempo and the phase."""
         self._advance(now)
-        self._metronome.tap(now, beats_per_bar)
-        self._pulse.hold(phase=True)
+        if self._metronome.tap(now, beats_per_bar) > 1:
+            self._pulse.hold_tempo()
+        self._pulse.hold_phase()
 
     def set_tempo(self, tempo: float, now: float) -> None:
         """Like a tapped tempo, it holds until the music has plainly had another for a while."""
         self._advance(now)
         self._metronome.tempo = float(tempo)
-        self._pulse.hold(phase=False)
+        self._pulse.hold_tempo()
 
     def _advance(self, now: float) -> float:
         """Runs the clocks until `now`, and gives their time, which never goes back."""

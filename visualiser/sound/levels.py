@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from visualiser.sound.spectrum import FRAME_RATE, bands_between
 
+SPEED, PEAK = 4, 5  # the columns that follow level, bass, mid and treble
+
 
 def share_per_frame(seconds: float) -> float:
     """How much of the way to its target a filter with this time constant goes in one frame."""

@@ -36,8 +36,8 @@ class Metronome:
         """Moves the target, which the count then reaches by running faster or slower."""
         self._owed += beats
 
-    def tap(self, now: float, beats_per_bar: int) -> None:
-        """The first tap of a series is a downbeat, and later ones give the tempo."""
+    def tap(self, now: float, beats_per_bar: int) -> int:
+        """Gives the taps in the series so far. The first is a downbeat; more set the tempo."""
         self.beats_per_bar = beats_per_bar
         if not self._taps or now - self._taps[-1] > _SERIES_GAP:
             self._taps = [now]
@@ -57,3 +57,4 @@ class Metronome:
             self.tempo = 60 / period
             target = self._first_tap + (len(times) - 1) / 2 - float(times.mean()) / period
             self._owed = target - self.beat
+        return len(self._taps)

@@ -6,19 +6,21 @@ from numpy.typing import NDArray
 from visualiser.sound.levels import share_per_frame
 from visualiser.sound.spectrum import BANDS, FRAME_RATE, bands_between
 
-KICK, SNARE, FLUX = range(3)  # the columns of onset strengths
-DELAY = 0.017  # seconds from an onset to the end of the frame in which it is strongest
+KICK, SNARE, FLUX, HIT = range(4)  # columns; the first three are called onset strengths
+DELAY = 0.02  # seconds from an onset to the end of the frame in which it is strongest
 
 _KICK_BANDS = bands_between(0, 130)
 _SNARE_BANDS = bands_between(380, 3500) / bands_between(380, 3500).sum()
 _PAST = 4  # frames. A band must rise above several, or the beating of its partials would count.
 _COMPRESSION = 100  # flux is logarithmic down to 40 dB below the peak
-# Each strength is divided by its recent peak, or by this if that is less.
-_LEAST_PEAKS = (0.25, 0.012, 0.15)
+# Each strength is divided by its recent peak, but by this at least.
+_LEAST_PEAKS = (0.25, 0.025, 0.15)
+_HAT_SHARE = 0.4  # of noise that comes on every beat, which is discounted
+_SNARE_WEIGHT = 1.4
 _PEAK_FALL = share_per_frame(5)
 _MEAN_EASING = share_per_frame(0.3)
 _HIT_FALL = share_per_frame(0.065)
-_HIT_HOLD = 2  # frames at 1, so that a picture is sure to show it
+_HIT_HOLD = 3  # frames at 1, so that a picture is sure to show it
 _HIT_GAP = FRAME_RATE // 16  # frames
 
 
@@ -30,12 +32,11 @@ class Onsets:
         self._peaks = list(_LEAST_PEAKS)
         self._mean = self._hit = 0.0
         self._since_hit = _HIT_GAP
-        self._armed = True
 
     def follow(
         self, powers: NDArray[np.float32], peaks: NDArray[np.float64]
     ) -> NDArray[np.float64]:
-        """A row for each frame: the strengths KICK, SNARE and FLUX from 0 to 1, and then `hit`.
+        """A row for each frame: the strengths KICK, SNARE and FLUX from 0 to 1, and then HIT.
 
         `peaks` is the sound's recent peak at each frame, or 0 in silence.
         """
@@ -54,10 +55,10 @@ class Onsets:
                 for each, peak, least in zip(rises, self._peaks, _LEAST_PEAKS, strict=True)
             ]
             strengths = [each / peak for each, peak in zip(rises, self._peaks, strict=True)]
-            rows.append([*strengths, self._next_hit(strengths, rises)])
+            rows.append([*strengths, self._next_hit(strengths)])
         return np.array(rows).reshape(-1, 4)
 
-    def _next_hit(self, strengths: list[float], rises: tuple[float, ...]) -> float:
+    def _next_hit(self, strengths: list[float]) -> float:
         strength = max(strengths[KICK], (strengths[SNARE] + strengths[FLUX]) / 2)
         is_onset = strength > 0.3 + 2 * self._mean
         self._mean += (strength - self._mean) * _MEAN_EASING
@@ -73,3 +74,19 @@ def accents(strengths: NDArray[np.float32]) -> NDArray[np.float32]:
     """How much each frame sounds like a beat: kicks and snares do, and hi-hats hardly."""
     kick, snare, flux = np.moveaxis(strengths, -1, 0)
     return np.maximum(0.8 * kick, snare) + 0.3 * flux
+
+
+def beat_accents(strengths: NDArray[np.float32], periods: NDArray[np.int32]) -> NDArray[np.float32]:
+    """Accents that tell beats from off-beats, given the frames to a beat at each frame.
+
+    Noise that came a beat earlier too is no snare, however loud it is, but a hi-hat.
+    """
+    earlier = np.arange(len(strengths), dtype=np.int32) - periods
+    repeated = np.zeros(len(strengths), np.float32)
+    for slip in range(-2, 3):
+        np.maximum(repeated, strengths[:, SNARE].take(earlier + slip, mode="clip"), out=repeated)
+    repeated[earlier < 0] = 0
+    weighted = strengths.copy()
+    weighted[:, SNARE] -= _HAT_SHARE * np.minimum(strengths[:, SNARE], repeated)
+    weighted[:, SNARE] *= _SNARE_WEIGHT
+    return accents(weighted)

@@ -1,7 +1,6 @@
 """Cutting a stream of samples into frames, and each frame into bands of frequency."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 FRAME_RATE = 100  # frames a second
@@ -26,7 +25,7 @@ class Spectrum:
         self._size = 16 * max(1, round(WINDOW * rate / 16))  # small factors make a quick FFT
         window = np.hanning(self._size + 1)[:-1]
         # By Parseval's theorem the bands' powers then add up to the mean square of the samples.
-        self._window = (window * np.sqrt(2 / self._size / (window @ window))).astype(np.float32)
+        self._window = (window * np.sqrt(2 / (window @ window))).astype(np.float32)
         starts = np.searchsorted(np.fft.rfftfreq(self._size, 1 / rate), EDGES)
         self._starts = starts[:-1][starts[:-1] < starts[-1]]  # a low rate lacks the top bands
         self._last_bin = starts[-1]
@@ -52,13 +51,19 @@ class Spectrum:
             self._kept = np.repeat(first[:, first.shape[1] // 2, None], self._size, axis=1)
         joined = np.concatenate([self._kept, samples], axis=1)
         frames = (self._samples + samples.shape[1]) * FRAME_RATE // self._rate
-        ends = np.arange(self._frames + 1, frames + 1) * self._rate // FRAME_RATE - self._samples
+        ends = [
+            (n + 1) * self._rate // FRAME_RATE - self._samples for n in range(self._frames, frames)
+        ]
         self._kept = joined[:, -self._size :]
         self._samples += samples.shape[1]
         self._frames = frames
-        windows = sliding_window_view(joined, self._size, axis=1)[:, ends] * self._window
-        bins = np.fft.rfft(windows)[..., : self._last_bin]
-        power = (bins.real**2 + bins.imag**2).sum(axis=0) / len(samples)
         powers = np.zeros((len(ends), BANDS), np.float32)
+        if not ends:
+            return powers
+        windows = np.array([joined[:, end : end + self._size] for end in ends])
+        windows *= self._window
+        # Without a norm numpy would work in double precision, at a third of the speed.
+        bins = np.fft.rfft(windows, norm="ortho")[..., : self._last_bin]
+        power = np.square(np.abs(bins)).sum(axis=1) / len(samples)
         powers[:, : len(self._starts)] = np.add.reduceat(power, self._starts, axis=1)
         return powers

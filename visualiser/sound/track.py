@@ -17,6 +17,7 @@ from visualiser.sound.decoding import stated_seconds
 from visualiser.sound.heard import Heard
 from visualiser.sound.spectrum import FRAME_RATE
 
+_LARGE = 2**28  # bytes; such a file's length is checked before it is read through for its digest
 _TEMPO_BEATS = 8  # the tempo at a moment is the mean over so many
 
 
@@ -38,6 +39,8 @@ class Track:
     def of(cls, path: Path, tempo: float | None = None, beats_per_bar: int = 4) -> "Track":
         """Analyses a file, unless that has been done. `tempo` settles half or double time."""
         note_read(path)
+        if not (1 <= (1 if tempo is None else tempo) <= 2000 and beats_per_bar >= 1):
+            raise InputError(f"{path}: needs a tempo from 1 to 2000, and a beat or more to a bar.")
         try:
             status = path.stat()
             if not stat.S_ISREG(status.st_mode):
@@ -131,7 +134,7 @@ class Track:
 @lru_cache(maxsize=8)
 def _track_of(path: Path, stamp: tuple[int, ...], tempo: float | None, beats_per_bar: int) -> Track:
     """`stamp` changes when the file does."""
-    if stamp[1] > 2**28:  # refuse it before the long work of reading it through
+    if path.stat().st_size > _LARGE:
         check_length(path, stated_seconds(path))
     content = hashlib.sha256(f"{tempo} {beats_per_bar} ".encode())
     with path.open("rb") as file:

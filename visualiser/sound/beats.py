@@ -8,6 +8,7 @@ from visualiser.sound.onsets import KICK, SNARE, beat_accents
 from visualiser.sound.tempo import STEP, periods_through
 
 _TIGHTNESS = 300.0  # an interval costs this times the squared logarithm of its ratio to the period
+_BLUR = np.array([0.25, 0.5, 0.25], np.float32)
 _DOUBT = 4  # steps by which a change of tempo may be misplaced
 _FAINT = 0.25  # of the typical beat's accent; the beats begin with the first that has more
 _PLAIN_DOWNBEAT = 0.35  # by how much another beat's evidence must be better
@@ -19,9 +20,7 @@ def find_beats(strengths: NDArray[np.float32], hint: float | None) -> NDArray[np
     if periods is None:
         return np.zeros(0)
     each_frame = np.repeat(periods.round().astype(np.int32), STEP)[: len(strengths)]
-    accent = np.convolve(
-        beat_accents(strengths, each_frame), np.array([0.25, 0.5, 0.25], np.float32), "same"
-    )
+    accent = np.convolve(beat_accents(strengths, each_frame), _BLUR, "same")
     frames = _best_chain(accent, periods)
     sounding = np.flatnonzero(accent[frames] > _FAINT * np.percentile(accent[frames], 90))
     if len(sounding) < 3:
@@ -29,9 +28,8 @@ def find_beats(strengths: NDArray[np.float32], hint: float | None) -> NDArray[np
     frames = frames[sounding[0] : sounding[-1] + 1]
     # The top of a parabola through three frames.
     left, middle, right = (accent.take(frames + side, mode="clip") for side in (-1, 0, 1))
-    return frames + np.clip(
-        (right - left) / np.maximum(2 * (2 * middle - left - right), 0.01), -0.5, 0.5
-    )
+    curvature = np.maximum(2 * middle - left - right, 0.005)
+    return frames + np.clip((right - left) / (2 * curvature), -0.5, 0.5)
 
 
 def _best_chain(accent: NDArray[np.float32], periods: NDArray[np.float64]) -> NDArray[np.intp]:
@@ -45,6 +43,7 @@ def _best_chain(accent: NDArray[np.float32], periods: NDArray[np.float64]) -> ND
         step = start // STEP
         near = periods.take([step, step - _DOUBT, step + _DOUBT], mode="clip")
         tried = np.arange(max(1, int(0.7 * near.min())), int(1.4 * near.max()) + 1)
+        # The period from before or after costs a little more than the present one.
         costs = _TIGHTNESS * np.log(tried[:, None] / near) ** 2 + [0, 0.1, 0.1]
         # No frame of a run this short can follow another of it, so all are done at once.
         frames = np.arange(start, min(start + tried[0], len(accent)))
@@ -73,7 +72,7 @@ def first_downbeat(
     on_beats = strengths.take(frames, axis=0, mode="clip").max(axis=1)
     typical = on_beats.reshape(bars, beats_per_bar, -1).mean(axis=0)
     evidence = typical[:, KICK] + 0.8 * typical[:, SNARE]
-    if beats_per_bar % 2 == 0:
+    if beats_per_bar % 2 == 0:  # a backbeat comes again two beats later, and an accent does not
         evidence -= 1.6 * np.minimum(typical[:, SNARE], np.roll(typical[:, SNARE], 2))
     else:
         evidence -= 0.5 * typical[:, SNARE]

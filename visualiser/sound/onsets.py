@@ -15,8 +15,9 @@ _PAST = 4  # frames. A band must rise above several, or the beating of its parti
 _COMPRESSION = 100  # flux is logarithmic down to 40 dB below the peak
 # Each strength is divided by its recent peak, but by this at least.
 _LEAST_PEAKS = (0.25, 0.025, 0.15)
-_HAT_SHARE = 0.4  # of noise that comes on every beat, which is discounted
-_SNARE_WEIGHT = 1.4
+_HAT_SHARE = 0.6  # of noise that comes on every beat, which is discounted
+_SNARE_WEIGHT = 1.4  # kicks are often syncopated, and snares seldom
+_KICK_SPREAD = np.full(5, 0.5, np.float32)  # a kick peaks a frame or two after its noise
 _PEAK_FALL = share_per_frame(5)
 _MEAN_EASING = share_per_frame(0.3)
 _HIT_FALL = share_per_frame(0.065)
@@ -79,7 +80,7 @@ def accents(strengths: NDArray[np.float32]) -> NDArray[np.float32]:
 def beat_accents(strengths: NDArray[np.float32], periods: NDArray[np.int32]) -> NDArray[np.float32]:
     """Accents that tell beats from off-beats, given the frames to a beat at each frame.
 
-    Noise that came a beat earlier too is no snare, however loud it is, but a hi-hat.
+    Noise that has no kick with it, and came a beat earlier too, is a hi-hat, however loud it is.
     """
     earlier = np.arange(len(strengths), dtype=np.int32) - periods
     repeated = np.zeros(len(strengths), np.float32)
@@ -87,6 +88,7 @@ def beat_accents(strengths: NDArray[np.float32], periods: NDArray[np.int32]) -> 
         np.maximum(repeated, strengths[:, SNARE].take(earlier + slip, mode="clip"), out=repeated)
     repeated[earlier < 0] = 0
     weighted = strengths.copy()
-    weighted[:, SNARE] -= _HAT_SHARE * np.minimum(strengths[:, SNARE], repeated)
+    without_kick = 1 - np.minimum(1, np.convolve(strengths[:, KICK], _KICK_SPREAD, "same"))
+    weighted[:, SNARE] -= _HAT_SHARE * np.minimum(strengths[:, SNARE], repeated) * without_kick
     weighted[:, SNARE] *= _SNARE_WEIGHT
     return accents(weighted)

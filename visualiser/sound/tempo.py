@@ -16,20 +16,21 @@ SPAN = 8 * FRAME_RATE  # frames from which a tempo is judged
 STEP = FRAME_RATE // 2  # frames from one judgement to the next
 CLEAR = 0.25  # the least clarity of a pulse that is no accident
 
-# These weights and the prior are a softmax regression's, so scores are logarithms of odds. It was
-# fitted to synthetic drum patterns and to music from games, and small weights were dropped.
+# The weights and the prior come from a softmax regression on synthetic drum patterns and on music
+# from games, so scores are logarithms of odds. Small weights were dropped.
 # fmt: off
-_LAGS = np.array([1/4,  1/3,  1/2,  2/3,  3/4,  1,    2,    3,    4])  # beats
+_LAGS = np.array(
+    [1/4,  1/3,  1/2,  2/3,  3/4,  1,    3/2,  2,    3,    4])  # beats
 _WEIGHTS = np.array([
-                 [0,    0,    0,    0,    3.2,  6.2,  0,    2.7,  0],  # accents
-                 [1.3,  1.6,  3.1,  0,    1.3,  1.5,  3.6,  0,    4.2],  # flux
-                 [-3.3, 3.5,  -3.1, -2.2, 0,    0,    4.5,  0,    1.7],  # snare
-                 [-3.1, -1.4, -1.1, -1.4, 0,    0,    0,    0,    2.3],  # kick
-                 [-2.9, 0,    0,    0,    0,    4.9,  0,    0,    0],  # snare against kick
+    [2.2,  0,    0,    0,    2.4,  2.4,  0,    -2.5, 2.4,  0],  # accents
+    [0,    0,    4.1,  0.6,  1.7,  3.0,  -1.2, 6.5,  2.3,  3.2],  # flux
+    [0,    3.3,  -1.3, -0.6, -2.4, 0,    -2.3, 2.4,  0.9,  3.0],  # snare
+    [-5.0, -2.8, -1.1, 0,    0,    1.0,  -1.7, 0,    1.0,  4.5],  # kick
+    [-2.4, 0,    2.4,  1.0,  0,    6.5,  1.3,  -0.5, 0,    0],  # snare against kick
 ])
 # fmt: on
-_ONE, _TWO, _FOUR = 5, 6, 8  # the columns of those lags
-_BACKBEAT_WEIGHT = 2.0
+_ONE, _TWO, _FOUR = 5, 7, 9  # the columns of those lags
+_BACKBEAT_WEIGHT = 5.6
 
 _FFT_SIZE = 1280  # SPAN and the longest lag
 _BLUR = np.exp(-((2 * np.pi * 1.5 * np.fft.rfftfreq(_FFT_SIZE)) ** 2))  # 15 ms of sloppy playing
@@ -48,7 +49,8 @@ class Tempos:
         self.values = np.exp(np.arange(np.log(slowest), np.log(fastest), _SPACING))
         self.periods = 60 * FRAME_RATE / self.values  # frames
         octaves = np.log2(self.values / (hint or 109))
-        usual = 2.5 * octaves - 6.3 * octaves**2 - 6.6 * np.maximum(np.abs(octaves) - 0.66, 0)
+        usual = 2.6 * octaves - 5.3 * octaves**2 - 9 * np.maximum(np.abs(octaves) - 0.66, 0)
+        usual -= 25 * np.maximum(np.log2(self.values / 175), 0)  # mostly loud hi-hats
         self._prior = -30 * octaves**2 if hint else usual
         lags = np.minimum(_LAGS[:, None] * self.periods, _FFT_SIZE - SPAN)
         self._lags = lags.astype(int)

@@ -135,6 +135,16 @@ class Attractor(Fractal):
     def tally(self, moment: Moment, camera: Camera) -> str:
         return _surveyed(self._orbits()).fate
 
+    def response(self) -> dict[str, str]:
+        """The camera sways and the veils flare. A nudge to a parameter could collapse them."""
+        sway = "view.yaw" if self._is_flow() else "view.rotation"
+        return {
+            sway: f"value + {20 if self._is_flow() else 6} sin(flow / 4)",
+            "view.radius": "value / (1 + 0.03 bass)",
+            "fractal.brightness": "value (1 + 0.7 bass)",
+            "colour.shift": "value + 0.15 sin(flow / 3) + 0.06 treble",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         return _surveyed(self._orbits()).bounds
 

@@ -42,6 +42,15 @@ class Fibonacci(Fractal):
     def idle(self) -> set[str]:
         return {"seed"}
 
+    def response(self) -> dict[str, str]:
+        """The squares hand their colours on along the spiral, which rocks and swells."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        return {
+            "colour.shift": f"value - 0.04 {steps}",
+            "view.rotation": "value + 6 sin(flow / 3)",
+            "view.radius": "value / (1 + 0.03 bass)",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         """The camera backs away evenly, and settles on the whole at the end."""
         age = moment.growth * self.squares

@@ -79,6 +79,16 @@ class Frond(Branching):
     def idle(self) -> set[str]:
         return {"seed"}
 
+    def response(self) -> dict[str, str]:
+        """It bows by the bar, and its pinnae spread on the kick."""
+        return {
+            "fractal.curl": "value + 10 sin(pi beat / 4) + 5 sin(flow / 2)",
+            "fractal.angle": "value (1 + 0.08 bass)",
+            "view.radius": "value / (1 + 0.02 bass)",
+            "colour.glow": "value + 0.4 bass",
+            "colour.shift": "value + 0.1 treble",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         outline = self.model_copy(update={"generations": min(self.generations, 2), "curl": 0.0})
         stems = _stems(outline)

@@ -63,6 +63,14 @@ class Kronecker(Fractal):
     def idle(self) -> set[str]:
         return {"seed"}
 
+    def response(self) -> dict[str, str]:
+        """Colours climb through the cells' values beat by beat, and the carpet swells."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        return {
+            "colour.shift": f"value + 0.2 sin(pi {steps} / 8) + 0.012 bass",
+            "view.radius": "value / (1 + 0.03 bass)",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         return Bounds.box(0, 0, 1, 1)
 

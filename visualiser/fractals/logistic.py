@@ -44,6 +44,14 @@ class Logistic(PlottedPoints):
     def idle(self) -> set[str]:
         return {"seed"}
 
+    def response(self) -> dict[str, str]:
+        """Only light and colour move, so that the points which have been plotted are kept."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        return {
+            "fractal.brightness": "value (1 + 0.3 bass)",
+            "colour.shift": f"value - 0.04 {steps}",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         return Bounds.box(self.first_rate, 0, 4, 1)
 

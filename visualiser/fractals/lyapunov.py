@@ -74,6 +74,14 @@ class Lyapunov(Fractal):
     def colouring(self) -> tuple[str, ...]:
         return ()
 
+    def response(self) -> dict[str, str]:
+        """Light runs along the ridges. The palette stays near home, as it tells order from chaos."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        return {
+            "colour.shift": f"value - 0.035 (1 - cos(pi {steps} / 4)) - 0.012 bass",
+            "view.radius": "value / (1 + 0.03 bass)",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         return Bounds.box(2.1, 2.1, 3.9, 3.9)
 

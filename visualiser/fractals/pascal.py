@@ -40,6 +40,15 @@ class Pascal(Fractal):
     def idle(self) -> set[str]:
         return {"seed"}
 
+    def response(self) -> dict[str, str]:
+        """The remainders hand their colours on at each beat, and the beads shine on the kick."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        return {
+            "colour.shift": f"value + 0.0625 {steps}",
+            "colour.glow": "value + 0.4 bass",
+            "view.radius": "value / (1 + 0.03 bass)",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         rows = 0.97 * self._born(moment) + 0.03 * self.rows + 0.5
         corners = np.array([0, _DOWN * (rows - 1), (_DOWN + 1) * (rows - 1)])

@@ -53,6 +53,16 @@ class Pythagoras(Branching):
     def idle(self) -> set[str]:
         return {"seed"}
 
+    def response(self) -> dict[str, str]:
+        """It rocks from side to side by the bar, and the colours climb it."""
+        reach = min(self.angle, 90 - self.angle) / 10
+        return {
+            "fractal.angle": f"value + {reach:.2f} sin(pi beat / 4)",
+            "view.radius": "value / (1 + 0.03 bass)",
+            "colour.glow": "value + 0.3 bass",
+            "colour.shift": "value + 0.06 treble",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         return Bounds.around(pairs(_squares(self.angle, min(self.generations, 11)).corners()))
 

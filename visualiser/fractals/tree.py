@@ -92,6 +92,15 @@ class Tree(Branching):
     def idle(self) -> set[str]:
         return set() if self.wind else {"wind_phase"}
 
+    def response(self) -> dict[str, str]:
+        """The music is its wind, and the treble opens its blossom."""
+        return {
+            "fractal.wind": "value + 0.6 min(flow, 1) + 0.9 bass",
+            "fractal.wind_phase": "value + 0.12 flow",
+            "fractal.leaves": "value (1 + 0.45 treble)",
+            "colour.glow": "value + 0.4 bass",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         """The bounds of the full tree in calm air, so that the camera need not follow the wind."""
         return _calm_bounds(self._calm, moment.seed)

@@ -69,6 +69,15 @@ class Aggregate(Fractal):
             raise ValueError("drift: no walker would reach the line. Make its y 0 or less.")
         return self
 
+    def response(self) -> dict[str, str]:
+        """Colour runs out to the tips beat by beat, and the branches swell on the kick."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        return {
+            "colour.shift": f"value - 0.0625 {steps}",
+            "fractal.size": "value (1 + 0.25 bass)",
+            "colour.glow": "value + 0.35 mid",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         # The law of growth moves the camera; the cluster's own tips would shake it.
         conditions = self._conditions(moment)

@@ -176,6 +176,22 @@ class EscapeTime(Fractal):
             power="power" not in names_in(read_formula(self.formula, tuple(self.parameters))),
         )
 
+    def response(self) -> dict[str, str]:
+        """Colours flow, and a Julia set breathes. Its c stays, as a nudge can turn it to dust."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        if self.julia is None:
+            return {
+                "colour.shift": f"value - 0.03 {steps} - 0.012 bass",
+                "view.radius": "value / (1 + 0.03 bass)",
+            }
+        return {
+            # They only sway, or the dark ground round the set would turn bright.
+            "colour.shift": f"value + 0.09 sin(pi {steps} / 8) + 0.012 bass",
+            "view.radius": "value / (1 + 0.05 bass)",
+            "view.rotation": "value + 5 sin(flow / 4)",
+            "fractal.interior": "value (1 + 0.5 mid)",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         family = self._formula.family
         if self.julia is not None:

@@ -89,6 +89,15 @@ class Flame(PlottedPoints):
     def palette_for(self, seed: int) -> Palette:
         return palette_from(seed)
 
+    def response(self) -> dict[str, str]:
+        """It turns with the music's clock, and flares on the kick."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        return {
+            "fractal.turn": f"value + 2 flow + 2 {steps}",
+            "fractal.gamma": "value (1 + 0.14 bass)",  # the brightness may be metered
+            "view.radius": "value / (1 + 0.02 bass)",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         """The bounds before any turn, so that the camera holds still."""
         return bounds_of(self.drawn_from(moment.seed).transforms)

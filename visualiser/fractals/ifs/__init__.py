@@ -99,6 +99,17 @@ class IteratedFunctions(PlottedPoints):
     def idle(self) -> set[str]:
         return {"tones"} if self.colour_by == "density" else set()
 
+    def response(self) -> dict[str, str]:
+        """It sways and lights up. The maps stay, since a nudge to one moves the whole figure."""
+        sway = "view.yaw" if systems.is_in_space(self.maps) else "view.skew"
+        return {
+            sway: f"value + {15 if sway == 'view.yaw' else 3} sin(pi beat / 4)",
+            "view.radius": "value / (1 + 0.03 bass)",
+            "fractal.brightness": "value (1 + 0.6 bass)",
+            "colour.glow": "value + 0.4 bass",
+            "colour.shift": "value + 0.08 treble",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         return self._game(moment).bounds
 

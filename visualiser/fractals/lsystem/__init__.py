@@ -208,6 +208,21 @@ class LSystem(Fractal):
             seed=len(set(heads)) == len(heads) and not re.search(r"[:~(0-9]", text),
         )
 
+    def response(self) -> dict[str, str]:
+        """A plant sways and spreads its branches; along a curve the colours run.
+
+        Only a plant's angle may change: a curve or a tiling would no longer close."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        drives = {"colour.glow": "value + 0.5 bass", "view.radius": "value / (1 + 0.03 bass)"}
+        if abs(self.angle) >= 30 or "[" not in "".join(self.rules):
+            return drives | {"colour.shift": f"value - 0.05 {steps}"}
+        drives["view.skew"] = "value + 2.5 sin(pi beat / 4) + sin(flow)"
+        drives["colour.shift"] = "value + 0.06 treble"
+        further = self.generations + 3  # a word far below the limit can be walked in every frame
+        if self._grammar.last_generation_within(further) == further:
+            drives["fractal.angle"] = "value (1 + 0.07 bass)"
+        return drives
+
     def bounds(self, moment: Moment) -> Bounds:
         if self.animate == "trace" or moment.growth == 1:
             return pose_in(self._generation(self.generations, moment)).bounds

@@ -80,6 +80,17 @@ class Newton(Fractal):
     def idle(self) -> set[str]:
         return set() if self.constant == "pixel" else {"start"}
 
+    def response(self) -> dict[str, str]:
+        """The basins hand their colours on, and twist. Nova's sets would not bear the twist."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        drives = {
+            "colour.shift": f"value + 0.025 {steps}",
+            "view.radius": "value / (1 + 0.04 bass)",
+        }
+        if self.constant == (0, 0):
+            drives["fractal.relaxation.2"] = "value + 0.08 bass sin(flow / 3)"
+        return drives
+
     def bounds(self, moment: Moment) -> Bounds:
         if self.constant == "pixel":
             return Bounds.box(-1.3, -0.85, 0.7, 0.85)

@@ -82,6 +82,15 @@ class Steps(Fractal):
     def idle(self) -> set[str]:
         return set() if self.dual((Decimal(0), Decimal(0))) else {"julia"}
 
+    def response(self) -> dict[str, str]:
+        """Only the colours and the camera move: nothing is known of what the parameters do."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        return {
+            "colour.shift": f"value + 0.12 sin(pi {steps} / 8) + 0.012 bass",
+            "view.radius": "value / (1 + 0.04 bass)",
+            "view.rotation": "value + 4 sin(flow / 4)",
+        }
+
     def bounds(self, moment: Moment) -> Bounds:
         sides = (-1.65, -1.15, 1.65, 1.15) if self.julia else (-2, -1.4, 1.4, 1.4)
         return Bounds.box(*sides)

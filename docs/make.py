@@ -19,6 +19,8 @@ from visualiser.fractals import kinds
 from visualiser.fractals.flame.transforms import KEYS
 from visualiser.fractals.flame.variations import VARIATIONS
 from visualiser.live.interface.help import help_groups
+from visualiser.scene.drives.controls import Control
+from visualiser.scene.drives.music import Sound
 from visualiser.scene.files.keyframe_tables import Timing
 from visualiser.scene.layer_keys import Layer
 from visualiser.scene.layers.image_layer import ImageLayer
@@ -33,7 +35,8 @@ _FPS = 12
 _LAYERS = {"A scene or a crowd": SceneLayer, "A text": TextLayer, "An image": ImageLayer}
 
 _SHOWS = """\
-A show has these keys, a list of `scenes`, a table `set` of values for all, and `layers`.
+A show has these keys, a list of `scenes`, a table `set` of values for all, `layers`, and
+its own [`[drive]`, `[controls]` and `[sound]`](drives.md#in-a-show).
 A `[[scenes]]` table has its `scene`, and may have an `entry`, a `title`, a `caption`, its own
 `set`, and its own value of any key down to `autopilot`."""
 
@@ -67,6 +70,8 @@ def _reference() -> str:
         f"## Layers\n\nEvery table headed `[[layers]]` has these keys.\n\n{_keys_of(Layer)}",
         *(_layer_keys(*each) for each in _LAYERS.items()),
         f"## `[[keyframes]]`\n\nThese two, and any dotted keys.\n\n{_keys_of(Timing)}",
+        f"## `[sound]`\n\n{Sound.__doc__}\n\n{_keys_of(Sound)}",
+        f"## `[controls]`\n\n{Control.__doc__}\n\n{_keys_of(Control)}",
     ]
     for name, kind in kinds().items():
         sections.append(f'## `[fractal]` with `kind = "{name}"`\n\n{kind.__doc__}\n')
@@ -107,7 +112,9 @@ def _rows_of(declarations) -> str:
             unset = declared.is_required() or declared.default is None
             default = "" if unset else json.dumps(declared.default)
             shown = f"`{default}`" if 0 < len(default) < 40 else ""
-            rows.append([f"`{name}`", declared.description, expectation(declared), shown])
+            rows.append(
+                [f"`{declared.alias or name}`", declared.description, expectation(declared), shown]
+            )
     return _table(["key", "meaning", "value", "default"], rows)
 
 

@@ -1,7 +1,7 @@
 """Counting flashes in a film's frames, after the Web Content Accessibility Guidelines.
 
 A flash is a rise and a fall of a tenth of white's luminance, or a like change of saturated red.
-More than three in a second, over a ninth of the picture, can bring on a seizure.
+More than three in a second, over a sixth of the picture, can bring on a seizure.
 """
 
 import warnings
@@ -21,7 +21,7 @@ _CELLS = 9  # along each side
 _SAMPLES = 8  # along a cell's side
 _STEP = 0.1  # of white's luminance
 _RED_STEP = 1 / 16  # of red beyond green and blue
-_AREA = 1 / 9
+_AREA = 1 / 6  # more than the one row of cells that a trembling edge lies in
 
 
 class FlashCounter:

@@ -62,8 +62,7 @@ class Performance:
         """If it is `safe`, nothing flashes in frames a `step` apart, from the time `first` on."""
         self._scene = scene
         self._safe = safe and scene.is_driven
-        self._step = step
-        self._first = first
+        self._step, self._first = (step, first) if safe else (_STEP, 0.0)
         self._kept: dict[int, History] = {}  # after some of the steps
 
     def at(self, clock: float) -> tuple[Scene, float]:

@@ -5,9 +5,11 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from visualiser.core.colour.palette import BUILT_IN
-from visualiser.core.parameters.declaring import Parameters, expectation
+from visualiser.core.parameters.declaring import Parameters, expectation, traits_of
 from visualiser.core.resources import built_in_scenes
 from visualiser.fractals import kinds
+from visualiser.scene.drives.controls import Control
+from visualiser.scene.drives.music import Sound
 from visualiser.scene.files.keyframe_tables import Timing
 from visualiser.scene.layers.image_layer import ImageLayer
 from visualiser.scene.layers.scene_layer import SceneLayer
@@ -21,7 +23,12 @@ Schema = dict[str, Any]
 _DRAFT = "http://json-schema.org/draft-07/schema#"  # the one that TOML editors know
 _TEXT: Schema = {"type": "string"}
 _LAYERS: Schema = {"type": "array", "items": {"$ref": "#/definitions/layer"}}
-_SCENE_PARTS = ("fractal", "view", "colour", "color", "layers", "keyframes")
+_SCENE_PARTS = (
+    *("fractal", "view", "colour", "color", "layers", "keyframes"),
+    *("drive", "controls", "signals", "sound"),
+)
+_DRIVES: Schema = {"type": "object", "description": "An expression for any dotted key."}
+_SIGNALS: Schema = {"type": "object", "additionalProperties": {"type": "number"}}
 
 
 def scene_schema() -> Schema:
@@ -47,12 +54,15 @@ def scene_schema() -> Schema:
         moving | {"fractal": {"anyOf": [_table(keys) for keys in fractals.values()]}}, "time"
     )
     keyframe["properties"] |= {"drift": top["drift"], "layers": {"type": "object"}}
+    keyframe["properties"] |= {"signals": _SIGNALS}
     keys = {
         "version": _version(FORMAT_VERSION),
         **top,
         "fractal": fractal,
         **tables,
         "keyframes": {"type": "array", "items": keyframe},
+        **_drive_tables(),
+        "signals": _SIGNALS,
     }
     scene = _table(keys | {"layers": _LAYERS})
     needs = {"anyOf": [{"required": ["fractal"]}, {"required": ["layers"]}]}
@@ -63,9 +73,15 @@ def scene_schema() -> Schema:
     return {"$schema": _DRAFT, "title": "A visualiser scene", **scene, **needs, **definitions}
 
 
+def _drive_tables() -> Schema:
+    control = {"anyOf": [_TEXT, _table(_properties(Control), "from")]}
+    controls = {"type": "object", "additionalProperties": control}
+    return {"drive": _DRIVES, "controls": controls, "sound": _table(_properties(Sound))}
+
+
 def _layer(scene_keys: Schema) -> Schema:
     named: Schema = {"scene": _TEXT | {"examples": list(built_in_scenes())}, "entry": _TEXT}
-    texts = _properties(TextLayer)
+    texts = _properties(TextLayer) | {"drive": _DRIVES}
     texts |= {"color": texts["colour"], "plate": {"anyOf": [texts["plate"], _TEXT]}}
     texts["plate_color"] = texts["plate_colour"]
     own = _properties(SceneLayer) | {"vary": {"type": "object"}}
@@ -74,7 +90,7 @@ def _layer(scene_keys: Schema) -> Schema:
         "anyOf": [
             _table(own | scene_keys | named),
             _table(texts, "text"),
-            _table(_properties(ImageLayer) | {"image": _TEXT}, "image"),
+            _table(_properties(ImageLayer) | {"image": _TEXT, "drive": _DRIVES}, "image"),
         ]
     }
 
@@ -92,6 +108,7 @@ def show_schema() -> Schema:
         "version": _version(SHOW_VERSION),
         **_properties(ShowOptions),
         "set": overrides,
+        **_drive_tables(),
         "scenes": scenes,
         "layers": {"type": "array", "items": _layer(dict.fromkeys(_SCENE_PARTS, True))},
     }
@@ -121,7 +138,9 @@ def _properties(table: type[Parameters]) -> Schema:
                 for each in table.__pydantic_decorators__.field_validators.values()
                 if each.info.mode == "before"
             )
+            reads_text = reads_text or traits_of(declared).unit == "seconds"
             schema = {"anyOf": [schema, _TEXT]} if reads_text else schema
+            name = declared.alias or name
             properties[name] = schema | {
                 "description": f"{declared.description} It is {expectation(declared)}."
             }

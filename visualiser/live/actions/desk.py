@@ -133,6 +133,7 @@ def _entered(state: State, was_faded: bool) -> State:
         scene=cued.scene,
         time=cued.time,
         paused=False,
+        shown_at=state.now if state.desk.is_ready else None,
     )
     return _with(state, entered=state.showing, was_faded=was_faded)
 

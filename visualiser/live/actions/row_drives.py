@@ -18,7 +18,7 @@ from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
 
 _TURNED = 0.03  # of its travel, by which a knob shows that it is the one
-_TILTED = 0.25  # the same for a gamepad's axis, which is never quite still
+_TILTED = 0.2  # the same for a gamepad's axis, which is never quite still
 _WIDEST = 720  # a range that a knob covers whole
 _STEPS = 100  # of the panel's, that a knob covers otherwise
 _RADIUS_FACTOR = 16

@@ -104,13 +104,13 @@ class Listening(Service):
         track = sound.track
         assert track is not None
         last = self._last or state
-        keeps_own_time = self._is_show or last.showing != state.showing or last.is_waiting
+        is_tied = not self._is_show and last.showing == state.showing
         if track != self._track:
             self._track = track
             self._position = sound.start + (0 if self._is_show else state.time)
-        elif not keeps_own_time or not (self._is_show or self._has_begun):
+        elif is_tied and (state.time != last.time or not last.is_waiting):
             self._position += state.time - last.time
-        elif is_moving and (self._is_playing or (self._is_show and last.shown_at is not None)):
+        elif is_moving and self._is_playing:
             self._position += state.now - last.now
         laps, position = 0.0, self._position
         if self._is_show and position > 0:

@@ -88,7 +88,7 @@ class Reloader(Service):
         self._boundary = boundary
         self._entry: Entry | None = None
         self._watch: FileWatcher[Scene] | None = None
-        self._finding: Task[Scene] | None = None  # the files that its layers name
+        self._finding: Task[Scene] | None = None  # the files that its layers and its sound name
 
     def update(self, state: State) -> State:
         if state.entry is not self._entry:
@@ -98,7 +98,7 @@ class Reloader(Service):
             self._watch = None
             if path:
                 self._watch = watch = FileWatcher([path], lambda: _load(state.entry, watch))
-                if state.scene.layers:
+                if state.scene.layers or state.scene.sound.file:
                     self._finding = Task(partial(_load, state.entry, watch))
         scene = self._watch.poll(state.now) if self._watch else None
         if isinstance(scene, Failure):

@@ -63,7 +63,7 @@ class Drive:
 
     def check_names(self, known: Collection[str]) -> None:
         """Raises ValueError, with a caret under a name that is not known."""
-        parse(self.text, ("value", *known), real=True, functions=["noise"])
+        parse(self.text.lower(), ("value", *known), real=True, typed=self.text, functions=["noise"])
 
     def fixing(self, signals: Signals) -> Self:
         """A copy for which these signals keep their present values."""
@@ -112,8 +112,9 @@ def key_and_part(name: str) -> tuple[str, Part]:
 def _tree_of(text: str) -> Tree:
     """Any word that is no function is taken for a signal; a layer may use its outer scene's."""
     check_length(text)
-    words = {token.text for token in tokens_of(text, ()) if token.kind == "name"}
-    return parse(text, words - FUNCTION_NAMES, real=True, functions=["noise"])
+    tokens = tokens_of(text.lower(), BUILT_IN_SIGNALS)
+    words = {token.text for token in tokens if token.kind == "name"}
+    return parse(text.lower(), words - FUNCTION_NAMES, real=True, typed=text, functions=["noise"])
 
 
 @lru_cache(64)

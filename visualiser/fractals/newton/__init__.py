@@ -84,7 +84,7 @@ class Newton(Fractal):
         """The basins hand their colours on, and twist. Nova's sets would not bear the twist."""
         steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         drives = {
-            "colour.shift": f"value + 0.025 {steps}",
+            "colour.shift": f"value + 0.025 {steps} + 0.01 bass",
             "view.radius": "value / (1 + 0.04 bass)",
         }
         if self.constant == (0, 0):

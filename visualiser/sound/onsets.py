@@ -15,7 +15,8 @@ _PAST = 4  # frames. A band must rise above several, or the beating of its parti
 _COMPRESSION = 100  # flux is logarithmic down to 40 dB below the peak
 # Each strength is divided by its recent peak, but by this at least.
 _LEAST_PEAKS = (0.25, 0.025, 0.15)
-_HAT_SHARE = 0.6  # of noise that comes on every beat, which is discounted
+_OFF_BEATS = (0.5, 0.57, 0.64)  # shares of a beat: straight, and swung
+_HAT_SHARE = 0.65  # of a hi-hat's noise is discounted
 _SNARE_WEIGHT = 1.4  # kicks are often syncopated, and snares seldom
 _KICK_SPREAD = np.full(5, 0.5, np.float32)  # a kick peaks a frame or two after its noise
 _PEAK_FALL = share_per_frame(5)
@@ -80,15 +81,18 @@ def accents(strengths: NDArray[np.float32]) -> NDArray[np.float32]:
 def beat_accents(strengths: NDArray[np.float32], periods: NDArray[np.int32]) -> NDArray[np.float32]:
     """Accents that tell beats from off-beats, given the frames to a beat at each frame.
 
-    Noise that has no kick with it, and came a beat earlier too, is a hi-hat, however loud it is.
+    Noise that comes in every beat, on the off-beat after a kick, is a hi-hat however loud it is.
     """
-    earlier = np.arange(len(strengths), dtype=np.int32) - periods
-    repeated = np.zeros(len(strengths), np.float32)
+    frames = np.arange(len(strengths), dtype=np.int32)
+    snare = strengths[:, SNARE]
+    kick = np.minimum(1, np.convolve(strengths[:, KICK], _KICK_SPREAD, "same"))
+    repeated, after_kick = np.zeros((2, len(strengths)), np.float32)
     for slip in range(-2, 3):
-        np.maximum(repeated, strengths[:, SNARE].take(earlier + slip, mode="clip"), out=repeated)
-    repeated[earlier < 0] = 0
+        repeated = np.maximum(repeated, snare.take(frames - periods + slip, mode="clip"))
+    for share in _OFF_BEATS:
+        earlier = frames - (share * periods).astype(np.int32)
+        after_kick = np.maximum(after_kick, kick.take(earlier, mode="clip"))
+    hat = np.minimum(snare, repeated) * after_kick * (1 - kick) * (frames >= periods)
     weighted = strengths.copy()
-    without_kick = 1 - np.minimum(1, np.convolve(strengths[:, KICK], _KICK_SPREAD, "same"))
-    weighted[:, SNARE] -= _HAT_SHARE * np.minimum(strengths[:, SNARE], repeated) * without_kick
-    weighted[:, SNARE] *= _SNARE_WEIGHT
+    weighted[:, SNARE] = _SNARE_WEIGHT * (snare - _HAT_SHARE * hat)
     return accents(weighted)

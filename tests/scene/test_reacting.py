@@ -72,6 +72,15 @@ def test_a_deep_view_of_a_field_changes_only_its_colours():
     assert driven_keys("julia", **{"view.radius": 1e-9}) == {"colour.shift"}
 
 
+def test_a_field_behind_layers_changes_only_its_colours():
+    assert {key for key in driven_keys("meadow") if "layers" not in key} == {"colour.shift"}
+
+
+def test_a_still_density_changes_its_colours_or_its_camera_but_not_both():
+    assert driven_keys("fern") == {"view.radius", "view.skew"}
+    assert driven_keys("carpet") == {"fractal.brightness", "colour.glow", "colour.shift"}
+
+
 def test_a_figure_is_not_bent_under_a_camera_that_is_aimed_at_a_part_of_it():
     assert "fractal.curl" in driven_keys("frond") - driven_keys("frond-zoom")
 
@@ -82,9 +91,9 @@ def test_a_plants_angle_moves_and_a_curves_does_not():
 
 @pytest.mark.parametrize(("background", "glows"), [("black", True), ("ivory", False)])
 def test_nothing_glows_on_paper_even_in_a_layer(background, glows):
-    scene = visualiser.load({"colour": {"background": background}, "layers": [{"scene": "fern"}]})
-    assert ("layers.fern.colour.glow" in response_of(scene)) == glows
-    assert ("colour.glow" in driven_keys("fern", **{"colour.background": background})) == glows
+    scene = visualiser.load({"colour": {"background": background}, "layers": [{"scene": "tree"}]})
+    assert ("layers.tree.colour.glow" in response_of(scene)) == glows
+    assert ("colour.glow" in driven_keys("tree", **{"colour.background": background})) == glows
 
 
 @pytest.mark.parametrize("name", FOR_MUSIC)

@@ -46,7 +46,7 @@ class Fibonacci(Fractal):
         """The squares hand their colours on along the spiral, which rocks and swells."""
         steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "colour.shift": f"value - 0.04 {steps}",
+            "colour.shift": f"value - 0.125 {steps}",
             "view.rotation": "value + 6 sin(flow / 3)",
             "view.radius": "value / (1 + 0.03 bass)",
         }

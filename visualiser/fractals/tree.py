@@ -95,7 +95,7 @@ class Tree(Branching):
     def response(self) -> dict[str, str]:
         """The music is its wind, and the treble opens its blossom."""
         return {
-            "fractal.wind": "value + 0.6 min(flow, 1) + 0.9 bass",
+            "fractal.wind": "value + 0.3 min(flow, 1) + 0.8 bass",
             "fractal.wind_phase": "value + 0.12 flow",
             "fractal.leaves": "value (1 + 0.45 treble)",
             "colour.glow": "value + 0.4 bass",

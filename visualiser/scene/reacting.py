@@ -37,6 +37,9 @@ def response_of(scene: Scene, on_paper: bool = False) -> dict[str, str]:
         on_paper = scene.colour.is_light
     own = scene.at(0).fractal.response() if scene.fractal.kind else {}
     drives = {key: text for key, text in own.items() if _suits(scene, key, on_paper)}
+    if _keeps_its_points(scene) and any(within(key, "colour") for key in drives):
+        # With new colours and a new camera, each frame would have only its own few points.
+        drives = {key: text for key, text in drives.items() if not within(key, "view")}
     for name, layer in scene.layers.items():
         if isinstance(layer, Scene):
             inner = response_of(scene.played(name), on_paper)
@@ -69,7 +72,14 @@ def _field_can_afford(scene: Scene, key: str) -> bool:
     colouring = {f"fractal.{name}" for name in scene.fractal.colouring or ()}
     if any(within(keyed, "fractal") for keyed in scene.keyframes.stops.keys() - colouring):
         return True
-    return within(key, "view") and not _flies(scene)
+    shares_the_frame = bool(scene.layers) or isinstance(scene, SceneLayer)
+    return within(key, "view") and not (_flies(scene) or shares_the_frame)
+
+
+def _keeps_its_points(scene: Scene) -> bool:
+    """Whether it is a density that neither changes nor moves, so that its points add up."""
+    moves = any(within(key, "fractal") or within(key, "view") for key in scene.keyframes.stops)
+    return "points" in type(scene.fractal).model_fields and not moves
 
 
 def _flies(scene: Scene) -> bool:

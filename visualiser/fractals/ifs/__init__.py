@@ -100,14 +100,18 @@ class IteratedFunctions(PlottedPoints):
         return {"tones"} if self.colour_by == "density" else set()
 
     def response(self) -> dict[str, str]:
-        """It sways and lights up. The maps stay, since a nudge to one moves the whole figure."""
-        sway = "view.yaw" if systems.is_in_space(self.maps) else "view.skew"
-        return {
-            sway: f"value + {15 if sway == 'view.yaw' else 3} sin(pi beat / 4)",
-            "view.radius": "value / (1 + 0.03 bass)",
+        """A fern sways and is gusted; any other figure lights up, and its colours run.
+
+        The window can move a fern's picture without plotting it again, while its colours stay."""
+        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
+        has_stem = systems.areas_of(self.maps).min() < 0.01  # from a map that flattens the figure
+        swell = {"view.radius": "value / (1 + 0.04 bass)"}
+        if has_stem and not systems.is_in_space(self.maps):
+            return swell | {"view.skew": "value + 4 sin(pi beat / 4) + 1.5 sin(flow)"}
+        return swell | {
             "fractal.brightness": "value (1 + 0.6 bass)",
-            "colour.glow": "value + 0.4 bass",
-            "colour.shift": "value + 0.08 treble",
+            "colour.glow": "value + 0.25 bass",
+            "colour.shift": "value + 0.08 treble" if has_stem else f"value - 0.05 {steps}",
         }
 
     def bounds(self, moment: Moment) -> Bounds:

@@ -15,6 +15,7 @@ from PIL import Image
 import visualiser
 from tests.live.desktop import wait_for
 from tests.making import command, difference, read_png, run
+from tests.sound.music import drums, write_wav
 from visualiser.core.colour.colours import to_linear, to_srgb
 
 SMALL = {"size": (63, 41), "samples": 1}
@@ -223,6 +224,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_pixels(opengl, tmp_path):
         return subprocess.Popen(words, stderr=subprocess.DEVNULL, cwd=tmp_path)
 
     notice = tmp_path / "scheduler.json"
+    song = write_wav(tmp_path / "song.wav", drums(3)[0])
+    drives = {"fractal.size": "1 + bass", "colour.cycle": "level"}
     processes = [
         dask(
             "scheduler",
@@ -240,7 +243,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_pixels(opengl, tmp_path):
         processes += [dask("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
         with distributed.Client(address) as client:
             client.wait_for_workers(2, timeout=60)
-        options = {"size": (96, 64), "duration": 2, "set": {"fractal.particles": 3000}}
+        options = {"size": (96, 64), "duration": 2, "audio": song}
+        options["set"] = {"fractal.particles": 3000, "drive": drives}
         visualiser.record(
             "dla",
             tmp_path / "far",

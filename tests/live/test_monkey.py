@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import pytest
 
+from tests.live.devices.pulse import no_sound_server
 from tests.live.layered import CROWD, FIELD, TREE, layered, logo_in
 from tests.live.playing import playing, still
 from tests.making import reopened
+from tests.sound.music import drums, write_wav
 from visualiser.live.actions.table import DEFAULT_KEYS
 from visualiser.live.input import events
 from visualiser.live.input.key_names import key_named
 from visualiser.live.state_parts import Entry
+from visualiser.scene.files.drive_tables import working_drives
 from visualiser.scene.shows.loading import load_show
 
 KEYS = sorted({key for keys in DEFAULT_KEYS.values() for key in keys} - {"ctrl+alt+shift+q"})
@@ -57,7 +60,7 @@ def test_random_input_fails_nothing_and_leaves_a_scene_that_can_be_saved(tmp_pat
                 player.loop.state = replace(state, quitting=False)
                 assert player.screen.size == state.size
             assert not player.failures
-            assert reopened(state.scene_to_save) == state.scene_to_save
+            assert reopened(state.scene_to_save).undriven == state.scene_to_save.undriven
 
         # Whatever has been done, the picture of the next scene is right.
         player.at_once(events.FocusLost(), events.Resize((64, 48)))
@@ -99,6 +102,48 @@ def test_random_input_among_layers_fails_nothing(tmp_path, own):
                 player.loop.state = replace(state, quitting=False)
                 for error in player.failures:
                     raise error
-            assert reopened(state.scene_to_save) == state.scene_to_save
+            assert reopened(state.scene_to_save).undriven == state.scene_to_save.undriven
+    for saved in tmp_path.glob("*.toml"):
+        assert not load_show(saved).faults
+
+
+@pytest.mark.slow
+def test_random_input_among_drives_music_and_the_desk_fails_nothing(tmp_path):
+    chance = random.Random(int(os.environ.get("MONKEY_SEED", "1")))
+    song = write_wav(tmp_path / "song.wav", drums(6)[0])
+    tree = TREE | {"drive": {"fractal.angles": "value + 9 near", "speed": "flow % 2"}}
+    drives = {"view.center": "value + hit / 9", "colour.cycle": "bass", "fractal.power": "2 + near"}
+    scene = layered(
+        tree, CROWD, fractal={"kind": "escape"}, drive=drives, controls={"near": "/near"}, loop=True
+    )
+    keys = ["tab", "down", "shift+return", "ctrl+l", "ctrl+pagedown", "alt+up", "k", "r", "t", "i"]
+    levels = ["fader", "fader", "master", "speed", "time", "tempo"]
+
+    def of_a_performer():
+        key = chance.choice(keys)
+        return chance.choice(
+            [
+                [events.Key(key, True), events.Key(key, False)],
+                [events.Knobs({chance.choice(["osc /near", "osc /far"]): chance.random()})],
+                [events.Level(chance.choice(levels), chance.choice([0, 1, chance.gauss(0, 2)]))],
+                [events.Text(chance.choice(["+ bass", "= 1/0", "=", "value t"]))],
+                [],
+            ]
+        )
+
+    with (
+        no_sound_server(),
+        playing(scene, (240, 150), output_dir=tmp_path, audio=str(song)) as player,
+    ):
+        player.clock.patience = 0.003
+        for _ in range(6):
+            player.loop.state = player.state.opening(Entry.of(scene))
+            for _ in range(70):
+                size = player.state.size
+                state = player.at_once(*of_a_performer(), *random_events(chance, size))
+                player.loop.state = replace(state, quitting=False)
+                for error in player.failures:
+                    raise error
+            assert reopened(state.scene_as_seen).drive == working_drives(state.scene)
     for saved in tmp_path.glob("*.toml"):
         assert not load_show(saved).faults

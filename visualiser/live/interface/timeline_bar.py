@@ -54,7 +54,8 @@ def show_timeline(state: State, em: int, width: float) -> State:
         state = press(state) if button(label, lit, 3 * em * ("###" in label)) else state
         imgui.same_line()
     shown = state.scene_time if scene.endless and not goes_on else time
-    imgui.text_disabled(f"× {abs(state.speed):g}   {shown:.2f} of")
+    of_the_music = f" {state.span:.0f} s · timeline" * goes_on
+    imgui.text_disabled(f"× {abs(state.speed):g}   {shown:.2f} of{of_the_music}")
     imgui.same_line()
     imgui.set_next_item_width(4.5 * em)
     flags = imgui.SliderFlags_.no_input

@@ -83,8 +83,9 @@ class Drive:
 class Drives(tuple[Drive, ...]):
     @classmethod
     def of(cls, drives: Iterable[Drive]) -> "Drives":
-        """A drive replaces any earlier one of the same number."""
-        return cls({drive.name: drive for drive in drives}.values())
+        """In the order of their names. A drive replaces any earlier one of the same number."""
+        by_name = {drive.name: drive for drive in drives}
+        return cls(by_name[name] for name in sorted(by_name))
 
     @cached_property
     def by_key(self) -> dict[str, list[Drive]]:

@@ -161,7 +161,7 @@ def test_a_truncated_file_is_as_long_as_what_is_left(song):
     [
         (lambda path: None, "cannot be read: "),
         (lambda path: path.mkdir(), "is a folder"),
-        (lambda path: path.touch(), "cannot be read"),
+        (lambda path: path.touch(), "cannot be read as sound"),
         (lambda path: path.write_text("words"), "cannot be read as sound"),
         (lambda path: write_wav(path, SAMPLES[:0]), "holds no sound"),
         (lambda path: encode(path, None, None, picture=True), "holds no sound"),

@@ -1,5 +1,6 @@
 """Listening to a whole file, a few seconds at a time."""
 
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from visualiser.core import limits
-from visualiser.core.errors import InputError
+from visualiser.core.errors import InputError, InputWarning
 from visualiser.core.runtime.tasks import checkpoint
 from visualiser.sound.beats import find_beats, first_downbeat
 from visualiser.sound.decoding import decode, stated_seconds
@@ -19,6 +20,7 @@ from visualiser.sound.spectrum import FRAME_RATE, WINDOW, Spectrum
 
 _RATE = 32_000
 _BLOCK = 2 * _RATE  # samples
+_LONG = 1800  # seconds of sound, which take several to analyse
 _FEWEST_HITS = 3  # of a sound that may have a beat
 
 
@@ -34,7 +36,10 @@ class Analysis(NamedTuple):
 
 
 def analyse(path: Path, tempo: float | None, beats_per_bar: int) -> Analysis:
-    check_length(path, stated_seconds(path))
+    check_length(path, stated := stated_seconds(path))
+    if stated > _LONG:
+        notice = f"{path}: is {stated / 60:.0f} minutes long, so its first analysis takes a while."
+        warnings.warn(notice, InputWarning, stacklevel=1)
     table, strengths, seconds = _frames(path)
     signals, speeds, loudness = table[:, :5], table[:, 5], table[:, 6]
     hits = np.count_nonzero(np.diff(signals[:, -1], prepend=np.float16(0)) > 0)

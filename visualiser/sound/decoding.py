@@ -44,6 +44,8 @@ def _opened(path: Path) -> Iterator[Any]:
     # A playlist could otherwise send FFmpeg to other files, or to the network.
     options = {"protocol_whitelist": "none"}
     try:
+        if path.is_file() and not path.stat().st_size:  # FFmpeg would seek to before its start
+            raise ValueError
         with (
             path.open("rb") as file,
             av.open(file, "r", options=options, metadata_errors="replace") as container,

@@ -75,7 +75,7 @@ class Lyapunov(Fractal):
         return ()
 
     def response(self) -> dict[str, str]:
-        """Light runs along the ridges. The palette stays near home, as it tells order from chaos."""
+        """Light runs along the ridges. The palette only sways, as it tells order from chaos."""
         steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
             "colour.shift": f"value - 0.035 (1 - cos(pi {steps} / 4)) - 0.012 bass",

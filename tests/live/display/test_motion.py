@@ -24,7 +24,7 @@ def slow_down(player, whole_frame):
 
 def quality(player):
     renderer = Renderer(player.screen.gpu)
-    scene, time = player.state.scene, player.state.scene_time
+    scene, time = player.state.scene.given(), player.state.scene_time
     costs, player.screen.gpu.costs = player.screen.gpu.costs, {}
     now = player.clock.time
     found = sharpness_of(player.pixels(), lambda *form: renderer.pixels(Shot(scene, time, *form)))
@@ -97,6 +97,20 @@ def test_colours_cycle_over_a_costly_field_without_iterating_it(monkeypatch):
         player.wait(0.5)
         monkeypatch.undo()
         assert quality(player).tint < 3
+
+
+@pytest.mark.parametrize("key", ["relief", "outline", "period"])
+@pytest.mark.parametrize("camera", [{}, {"view.rotation": "2 t"}])
+def test_driven_shading_keeps_a_costly_fields_samples(key, camera):
+    drive = {f"fractal.{key}": "30 + 20 sin(3 t)" if key == "period" else "0.5 + 0.5 sin(3 t)"}
+    fractal = {"kind": "escape", "max_iterations": 300, "period": 30}
+    scene = visualiser.load({"fractal": fractal, "view": VALLEY, "drive": drive | camera})
+    with playing(scene, SIZE) as player:
+        slow_down(player, 0.2)
+        player.wait(2.6)
+        rows, tint = quality(player)
+    assert rows > 0.55 * SIZE[1]
+    assert tint < 5
 
 
 def test_buffers_stay_within_their_share_of_memory_on_any_screen(renderer):

@@ -166,6 +166,15 @@ class EscapeTime(Fractal):
     def colouring(self) -> tuple[str, ...]:
         return ("period", "bands", "relief", "outline")
 
+    @property
+    def shading(self) -> dict[str, float]:
+        return {
+            "smoothness": float(not self.bands),
+            "period": self.period or 0.0,
+            "relief": self.relief,
+            "outline": self.outline * 0.0004,
+        }
+
     def idle(self) -> set[str]:
         return names_of_true(
             stripes=self.colour_by != "stripes",
@@ -384,21 +393,14 @@ class EscapeTime(Fractal):
             "trap": self.trap,
             "lamp": lamp_of(camera),
         }
-        colouring = {
-            "interior": self.interior,
-            "smoothness": float(not self.bands),
-            "period": self.period or 0.0,
-            "relief": self.relief,
-            "lamp_angle": math.atan2(*lamp_of(camera)[::-1]),
-            "outline": self.outline * 0.0004,
-        }
+        lamp_angle = math.atan2(*lamp_of(camera)[::-1])
         return Field(
             "fields/escape/field.glsl",
             uniforms,
             math.inf if deep else most // stride + 1,
             _decode,
             defines,
-            colouring=colouring,
+            colouring={**self.shading, "interior": self.interior, "lamp_angle": lamp_angle},
             meter=meter_counts,
             tables=deep.tables if deep else {},
         )

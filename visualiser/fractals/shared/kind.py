@@ -75,6 +75,11 @@ class Fractal(Parameters):
         iterating again. None if the figure is not a field that can be reused in that way."""
         return None
 
+    @property
+    def shading(self) -> dict[str, float]:
+        """The uniforms that those parameters give, if the window's kept samples can take them."""
+        return {}
+
     @classmethod
     def from_version_1(cls, values: dict[str, Any]) -> dict[str, Any]:
         """Values to add to a scene of version 1, so that new defaults leave its picture alone."""

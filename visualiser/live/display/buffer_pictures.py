@@ -4,6 +4,7 @@ The camera moves the picture in every frame. Its colours drift only slowly, so a
 take a few frames over the next one, which is painted out of sight.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from visualiser.core import clock
@@ -21,6 +22,7 @@ FADE = 0.14  # seconds, from one buffer to the next
 _RENEWAL = {False: 0.05, True: 0.1}  # seconds for recolouring; longer if iterating is behind
 _DRIFT = 0.04  # palettes a second, up to which colours need not slide in every frame
 _QUICK_ZOOM = 0.65  # e-folds a second, from which metered colours change too fast to lag at all
+_SHADING_STEP = 0.02  # of a value
 _REACH = 0.25  # seconds of the prediction that a picture takes in
 
 
@@ -43,6 +45,7 @@ class BufferPictures:
         self._picture_cost = Cost(0.01)
         self._spent = 0.0  # seconds, on colouring the next picture
         self._colour: Colour | None = None  # of the last frame
+        self._shading: dict[str, float] = {}
         self._renewal = _RENEWAL[False]
         self._last_at = self._changed_at = self._recoloured_at = -1e9  # on the prediction's clock
         self.clear()
@@ -78,7 +81,8 @@ class BufferPictures:
         old = self._front and self._front.picture
         recoloured = not _drifts(self._colour, prediction.colour, prediction.now - self._last_at)
         recoloured |= best.source.meter is not None and abs(prediction.zoom) > _QUICK_ZOOM
-        self._colour = prediction.colour
+        recoloured |= _jumps(self._shading, prediction.shading)
+        self._colour, self._shading = prediction.colour, prediction.shading
         self.every_frame = recoloured and self._recoloured_at == self._last_at
         self._recoloured_at = prediction.now if recoloured else self._recoloured_at
         if old and not recoloured and old.camera.covers(prediction.camera):
@@ -135,7 +139,17 @@ class BufferPictures:
         view = prediction.camera_in(lead)
         reach = prediction.camera_over(0, _REACH, 0.005)
         colour = prediction.colour_in(lead)
+        source = replace(buffer.source, colouring={**buffer.source.colouring, **prediction.shading})
+        buffer = buffer._replace(source=source)
         return self._colourer.picture(buffer, view, reach, colour, prediction.bounds, keep)
+
+
+def _jumps(before: dict[str, float], after: dict[str, float]) -> bool:
+    """Whether the shading changes by so much in one frame that it cannot wait for a few more."""
+    return any(
+        abs(value - before.get(name, value)) > _SHADING_STEP * max(abs(value), 1e-4)
+        for name, value in after.items()
+    )
 
 
 def _drifts(before: Colour | None, after: Colour, seconds: float) -> bool:

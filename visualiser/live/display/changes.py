@@ -1,10 +1,12 @@
 """Following what a screen should show from frame to frame, and noting what has changed in it."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from visualiser.core import clock
 from visualiser.core.geometry.bounds import Bounds
 from visualiser.core.geometry.camera import Camera, Size
+from visualiser.fractals.shared.kind import Fractal
 from visualiser.live.pacing.camera_prediction import CameraPrediction
 from visualiser.scene.model import Scene
 from visualiser.scene.sections import Colour
@@ -19,7 +21,7 @@ class Wanted(NamedTuple):
     subject: object  # what no reprojection can follow: the fractal, its growth, its turn in space
     size: Size
     camera: Camera | None  # None until a first picture has told where the fractal is
-    colour: Colour
+    colours: tuple[Colour, Mapping[str, float]]  # and the fractal's shading
 
 
 class Changes:
@@ -39,14 +41,16 @@ class Changes:
         if bounds and camera:
             predict = self.prediction.on_to if self.prediction else CameraPrediction
             self.prediction = predict(scene, at, camera, bounds, now)
-        wanted = Wanted(subject_of(scene, at), size, camera, scene.at(at).colour)
+        instant = scene.at(at)
+        colours = instant.colour, instant.fractal.shading
+        wanted = Wanted(subject_of(scene, at), size, camera, colours)
         last = self.wanted or wanted
         self.wanted = wanted
         if last.camera is None:  # learning where the fractal is, is no move
             last = last._replace(camera=camera)
         self.moving = wanted != last
         self.reshaped = (wanted.subject, size) != (last.subject, last.size)
-        only_colours = self.moving and wanted._replace(colour=last.colour) == last
+        only_colours = self.moving and wanted._replace(colours=last.colours) == last
         self.recolourings = self.recolourings + 1 if only_colours else 0
         if self.moving and not (only_colours and keeps):
             self.moved_at = clock.now()
@@ -57,4 +61,12 @@ class Changes:
 def subject_of(scene: Scene, at: float) -> object:
     instant = scene.at(at)
     turn = [scene.value(f"view.{name}", at) for name in VIEWPOINT_KEYS]
-    return instant.fractal, instant.growth, instant.seed, turn
+    return _unshaded(instant.fractal), instant.growth, instant.seed, turn
+
+
+def _unshaded(fractal: Fractal) -> object:
+    """What tells its samples from another's."""
+    if not fractal.shading:
+        return fractal
+    names = type(fractal).model_fields.keys() - set(fractal.colouring or ())
+    return type(fractal), {name: getattr(fractal, name) for name in names}

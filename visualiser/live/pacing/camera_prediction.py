@@ -56,6 +56,10 @@ class CameraPrediction:
     def colour(self) -> Colour:
         return self.colour_in(0)
 
+    @cached_property
+    def shading(self) -> dict[str, float]:
+        return self.scene.at(self.time).fractal.shading
+
     def colour_in(self, seconds: float) -> Colour:
         return self.scene.at(self.time + self.speed * seconds).colour
 

@@ -44,9 +44,8 @@ class Fibonacci(Fractal):
 
     def response(self) -> dict[str, str]:
         """The squares hand their colours on along the spiral, which rocks and swells."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "colour.shift": f"value - 0.125 {steps}",
+            "colour.shift": "value - 0.125 stride",
             "view.rotation": "value + 6 sin(flow / 3)",
             "view.radius": "value / (1 + 0.03 bass)",
         }

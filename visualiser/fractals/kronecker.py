@@ -65,9 +65,8 @@ class Kronecker(Fractal):
 
     def response(self) -> dict[str, str]:
         """Colours climb through the cells' values beat by beat, and the carpet swells."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "colour.shift": f"value + 0.2 sin(pi {steps} / 8) + 0.006 bass",
+            "colour.shift": "value + 0.2 sin(pi stride / 8) + 0.006 bass",
             "view.radius": "value / (1 + 0.02 bass)",
         }
 

@@ -46,10 +46,9 @@ class Logistic(PlottedPoints):
 
     def response(self) -> dict[str, str]:
         """Only light and colour move, so that the points which have been plotted are kept."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
             "fractal.brightness": "value (1 + 0.3 bass)",
-            "colour.shift": f"value - 0.04 {steps}",
+            "colour.shift": "value - 0.04 stride",
         }
 
     def bounds(self, moment: Moment) -> Bounds:

@@ -76,9 +76,8 @@ class Lyapunov(Fractal):
 
     def response(self) -> dict[str, str]:
         """Light runs along the ridges. The palette only sways, as it tells order from chaos."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "colour.shift": f"value - 0.035 (1 - cos(pi {steps} / 4)) - 0.012 bass",
+            "colour.shift": "value - 0.035 (1 - cos(pi stride / 4)) - 0.012 bass",
             "view.radius": "value / (1 + 0.03 bass)",
         }
 

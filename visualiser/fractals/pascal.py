@@ -42,9 +42,8 @@ class Pascal(Fractal):
 
     def response(self) -> dict[str, str]:
         """The remainders hand their colours on at each beat, and the beads shine on the kick."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "colour.shift": f"value + 0.0625 {steps}",
+            "colour.shift": "value + 0.0625 stride",
             "colour.glow": "value + 0.4 bass",
             "view.radius": "value / (1 + 0.03 bass)",
         }

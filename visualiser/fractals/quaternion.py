@@ -40,9 +40,8 @@ class QuaternionJulia(Fractal):
 
     def response(self) -> dict[str, str]:
         """The solid turns with the music and swells, and the slice through it wavers."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "view.yaw": f"value + 30 sin(pi {steps} / 16)",
+            "view.yaw": "value + 30 sin(pi stride / 16)",
             "view.radius": "value / (1 + 0.05 bass)",
             "fractal.slice": "value + 0.1 mid",
             "colour.shift": "value + 0.08 sin(flow / 3) + 0.02 treble",

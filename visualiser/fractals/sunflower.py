@@ -43,14 +43,13 @@ class Sunflower(Fractal):
 
     def response(self) -> dict[str, str]:
         """The head turns and twists, the seeds swell, and rings of colour run outward."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         twist = 25 / max(self.seeds, 100)  # so that the rim is 25 degrees from the middle, at most
         return {
             "view.rotation": "value + 4 flow",
             "fractal.angle": f"value + {twist:.8f} sin(pi beat / 8)",
             "fractal.size": "value (1 + 0.08 bass)",
             "view.radius": "value / (1 + 0.025 bass)",
-            "colour.shift": f"value - 0.04 {steps}",
+            "colour.shift": "value - 0.04 stride",
         }
 
     def bounds(self, moment: Moment) -> Bounds:

@@ -187,7 +187,7 @@ class Scene(Parameters):
         for key in self.keyframes.stops:
             if key.startswith("signals."):
                 signals[key.removeprefix("signals.")] = self._value(key, time)
-        return {"bar": signals["beat"] / self.sound.beats_per_bar} | signals
+        return self.sound.counts_at(signals["beat"]) | signals
 
     def cycled(self, time: float) -> float:
         """How far cycling has slid the colours by then, in palettes, if no drive adds to it."""

@@ -53,6 +53,8 @@ def test_with_no_sound_the_levels_are_0_and_a_metronome_keeps_the_beat():
     }
     waltz = driven({"fractal.angle": "bar"}, sound={"tempo": 90, "beats_per_bar": 3})
     assert waltz.at(10).fractal.angle == 5
+    striding = driven({"fractal.angle": "stride"})
+    assert [striding.at(time).fractal.angle for time in (1, 1.25, 1.5)] == [2, 3 - 1 / 8, 3]
 
 
 @pytest.mark.parametrize("text", ["0/0", "sqrt(-1 - t)", "log(-t) + value", "noise(1/0)"])

@@ -71,9 +71,8 @@ class Aggregate(Fractal):
 
     def response(self) -> dict[str, str]:
         """Colour runs out to the tips beat by beat, and the branches swell on the kick."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "colour.shift": f"value - 0.0625 {steps}",
+            "colour.shift": "value - 0.0625 stride",
             "fractal.size": "value (1 + 0.25 bass)",
             "colour.glow": "value + 0.35 mid",
         }

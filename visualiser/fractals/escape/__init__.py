@@ -187,15 +187,14 @@ class EscapeTime(Fractal):
 
     def response(self) -> dict[str, str]:
         """Colours flow, and a Julia set breathes. Its c stays, as a nudge can turn it to dust."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         if self.julia is None:
             return {
-                "colour.shift": f"value - 0.03 {steps} - 0.012 bass",
+                "colour.shift": "value - 0.03 stride - 0.012 bass",
                 "view.radius": "value / (1 + 0.03 bass)",
             }
         return {
             # They only sway, or the dark ground round the set would turn bright.
-            "colour.shift": f"value + 0.09 sin(pi {steps} / 8) + 0.012 bass",
+            "colour.shift": "value + 0.09 sin(pi stride / 8) + 0.012 bass",
             "view.radius": "value / (1 + 0.05 bass)",
             "view.rotation": "value + 5 sin(flow / 4)",
             "fractal.interior": "value (1 + 0.5 mid)",

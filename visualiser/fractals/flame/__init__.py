@@ -91,9 +91,8 @@ class Flame(PlottedPoints):
 
     def response(self) -> dict[str, str]:
         """It turns with the music's clock, and flares on the kick."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "fractal.turn": f"value + 2 flow + 2 {steps}",
+            "fractal.turn": "value + 2 flow + 2 stride",
             "fractal.gamma": "value (1 + 0.14 bass)",  # the brightness may be metered
             "view.radius": "value / (1 + 0.02 bass)",
         }

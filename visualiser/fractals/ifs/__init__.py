@@ -103,7 +103,6 @@ class IteratedFunctions(PlottedPoints):
         """A fern sways and is gusted; any other figure lights up, and its colours run.
 
         The window can move a fern's picture without plotting it again, while its colours stay."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         has_stem = systems.areas_of(self.maps).min() < 0.01  # from a map that flattens the figure
         swell = {"view.radius": "value / (1 + 0.04 bass)"}
         if has_stem and not systems.is_in_space(self.maps):
@@ -111,7 +110,7 @@ class IteratedFunctions(PlottedPoints):
         return swell | {
             "fractal.brightness": "value (1 + 0.6 bass)",
             "colour.glow": "value + 0.25 bass",
-            "colour.shift": "value + 0.08 treble" if has_stem else f"value - 0.05 {steps}",
+            "colour.shift": "value + 0.08 treble" if has_stem else "value - 0.05 stride",
         }
 
     def bounds(self, moment: Moment) -> Bounds:

@@ -212,10 +212,9 @@ class LSystem(Fractal):
         """A plant sways and spreads its branches; along a curve the colours run.
 
         Only a plant's angle may change: a curve or a tiling would no longer close."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         drives = {"colour.glow": "value + 0.5 bass", "view.radius": "value / (1 + 0.03 bass)"}
         if abs(self.angle) >= 30 or "[" not in "".join(self.rules):
-            return drives | {"colour.shift": f"value - 0.05 {steps}"}
+            return drives | {"colour.shift": "value - 0.05 stride"}
         drives["view.skew"] = "value + 2.5 sin(pi beat / 4) + sin(flow)"
         drives["colour.shift"] = "value + 0.06 treble"
         further = self.generations + 3  # a word far below the limit can be walked in every frame

@@ -82,9 +82,8 @@ class Newton(Fractal):
 
     def response(self) -> dict[str, str]:
         """The basins hand their colours on, and twist. Nova's sets would not bear the twist."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         drives = {
-            "colour.shift": f"value + 0.025 {steps} + 0.01 bass",
+            "colour.shift": "value + 0.025 stride + 0.01 bass",
             "view.radius": "value / (1 + 0.04 bass)",
         }
         if self.constant == (0, 0):

@@ -84,9 +84,8 @@ class Steps(Fractal):
 
     def response(self) -> dict[str, str]:
         """Only the colours and the camera move: nothing is known of what the parameters do."""
-        steps = "(ceil(beat) - (ceil(beat) - beat)^3)"  # it hurries on at each beat
         return {
-            "colour.shift": f"value + 0.12 sin(pi {steps} / 8) + 0.012 bass",
+            "colour.shift": "value + 0.12 sin(pi stride / 8) + 0.012 bass",
             "view.radius": "value / (1 + 0.04 bass)",
             "view.rotation": "value + 4 sin(flow / 4)",
         }

@@ -19,7 +19,7 @@ Part = tuple[int | str, ...]  # places in lists, counted from 0, and names in a 
 Signals = Mapping[str, float]  # by name
 
 LEVELS = ("level", "bass", "mid", "treble", "hit")
-OF_THE_SOUND = (*LEVELS, "beat", "bar", "flow")
+OF_THE_SOUND = (*LEVELS, "beat", "bar", "stride", "flow")
 POINTER_AT_REST = {"pointer_x": 0.5, "pointer_y": 0.5, "pointer_down": 0.0}
 BUILT_IN_SIGNALS = ("t", *OF_THE_SOUND, *POINTER_AT_REST)
 FUNCTION_NAMES = {*RESERVED, *REAL_FUNCTIONS, "noise"}

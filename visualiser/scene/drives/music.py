@@ -59,6 +59,11 @@ class Sound(Parameters):
         beat = max(now.beat - self.bar_at(first.beat), 0.0)
         return now._replace(beat=beat, flow=now.flow - first.flow)
 
+    def counts_at(self, beat: float) -> dict[str, float]:
+        """The signals that follow from the beat."""
+        to_go = -beat % 1
+        return {"bar": beat / self.beats_per_bar, "stride": beat + to_go - to_go**3}
+
     def bar_at(self, beat: float) -> float:
         """The first beat of the bar that is on, or that begins within half a beat."""
         return math.floor((beat + 0.5) / self.beats_per_bar) * self.beats_per_bar

@@ -19,10 +19,14 @@ import numpy as np
 import visualiser
 from tests.live.devices.pulse import RATE, pulse_server
 from tests.sound.music import drums, write_wav
+from visualiser.core.geometry.bounds import Bounds
 from visualiser.live.input.script import Script
 from visualiser.live.pacing.frame_times import FrameTimes
 from visualiser.live.screens.headless import headless_screen
 from visualiser.live.session import Session
+from visualiser.scene.drives.flash_limit import FlashLimit
+from visualiser.scene.performing import History
+from visualiser.scene.shows.loading import load_show
 
 SIZE = (1280, 720)
 STILL = {"fractal": {"kind": "tree", "generations": 6}, "growth": 1, "controls": {"near": "/near"}}
@@ -52,6 +56,24 @@ def cost(where, audio, flash_limited=False, layered=False):
                     own += [time.thread_time() - started] * (frame > 4)
     plain, driven = (1000 * statistics.median(own) for own in times)
     print(f"five drives {where}: {driven - plain:.2f} ms, beside {plain:.2f} ms for an idle frame")
+
+
+def cost_in_the_concert(song):
+    """Drives that do move their numbers, with the limit on flashes, and with nothing drawn."""
+    costs, bounds = {}, Bounds.around([(-1, -1), (1, 1)])
+    for act in load_show("concert", {"sound.file": song}).acts:
+        scene = act.scene
+        if not scene.layers and scene.drive:
+            history, started = History(FlashLimit()), time.thread_time()
+            for at in np.arange(300) / 30:
+                history = history.on_to(scene.given(), at, at)
+                now = scene.given(past=history.past)
+                now.at(at), now.camera(at, SIZE, bounds)
+            driven = time.thread_time()
+            for at in np.arange(300) / 30:
+                scene.undriven.at(at), scene.undriven.camera(at, SIZE, bounds)
+            costs[act.name] = (driven - started - (time.thread_time() - driven)) / 0.3
+    print("the concert's scenes:", ", ".join(f"{name} {ms:.2f} ms" for name, ms in costs.items()))
 
 
 def delay(server, name):
@@ -95,5 +117,6 @@ if __name__ == "__main__":
         cost("with live sound", "input")
         cost("in a layer", song, layered=True)
         cost("in a show", song, flash_limited=True)
+        cost_in_the_concert(song)
         for each in ("sunflower", "tree", "julia"):
             delay(pulse, each)

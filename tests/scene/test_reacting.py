@@ -100,7 +100,7 @@ def test_nothing_glows_on_paper_even_in_a_layer(background, glows):
 def test_a_scene_made_for_music_answers_three_bands_and_keeps_the_beat(name):
     signals = signals_used_by(SCENES[name])
     assert signals >= {"bass", "mid", "treble", "flow"}
-    assert signals & {"beat", "bar"}
+    assert signals & {"beat", "bar", "stride"}
 
 
 def test_the_concert_has_a_scene_made_for_music_from_every_family():

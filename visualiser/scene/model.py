@@ -161,13 +161,9 @@ class Scene(Parameters):
         return self._instant_at(time)
 
     def _instant_at(self, time: float) -> Instant:
-        now = self
-        for key in self.keyframes.stops.keys() - {"view.center", "view.radius"}:
-            if not key.startswith(("layers.", "signals.")):
-                now = replaced(now, key, self._value(key, time))
+        now = self._after_keyframes(time)
         seed = self._driven("seed", now.seed, time)
-        growth = min(max(time / self.duration, 0.0), 1.0) if now.growth is None else now.growth
-        growth = self._driven("growth", growth, time)
+        growth = self._driven("growth", self._growth_at(time), time)
         colour = self._driven_table("colour", now.colour, time)
         shift = colour.shift + self.cycled(time) + self._past.sums.get("colour.cycle", 0.0)
         palette = colour.palette or now.fractal.palette_for(seed)
@@ -175,13 +171,25 @@ class Scene(Parameters):
         fractal = self._driven_table("fractal", now.fractal.drawn_from(seed), time)
         return Instant(fractal, growth if fractal.grows else 1.0, seed, colour)
 
+    def _after_keyframes(self, time: float) -> Self:
+        now = self
+        for key in self.keyframes.stops.keys() - {"view.center", "view.radius"}:
+            if not key.startswith(("layers.", "signals.")):
+                now = replaced(now, key, self._value(key, time))
+        return now
+
+    def _growth_at(self, time: float) -> float:
+        given = self._value("growth", time) if "growth" in self.keyframes.stops else self.growth
+        return min(max(time / self.duration, 0.0), 1.0) if given is None else given
+
     def signals_at(self, time: float) -> Signals:
         """All that drives can read. Keyframes come first, then what is live, then `signals`."""
         return recalled(self, ("signals", time), partial(self._signals_at, time))
 
     def _signals_at(self, time: float) -> Signals:
         lead, pace, live, _ = self.inputs or Inputs()
-        signals = {"t": time + lead, **self.sound.heard(time + lead, pace)._asdict()}
+        heard = {} if "beat" in live else self.sound.heard(time + lead, pace)._asdict()
+        signals = {"t": time + lead, **heard}
         signals |= {name: control.at_rest for name, control in self.controls.items()}
         signals |= {**POINTER_AT_REST, **self.signals, **live}
         for key in self.keyframes.stops:
@@ -290,9 +298,16 @@ class Scene(Parameters):
         name, rest = split_key(key)
         if name and name not in self.layers:
             return None
-        if within(key, "fractal") or key == "growth":
-            is_there = key == "growth" or key.split(".")[1] in type(self.fractal).model_fields
-            return value_at(self.undriven.at(time), key) if is_there else None
+        if key == "growth":
+            return self._growth_at(time) if self.fractal.grows else 1.0
+        if within(key, "fractal"):
+            is_there = key.split(".")[1] in type(self.fractal).model_fields
+            now = self._after_keyframes(time)
+            return (
+                value_at(now.fractal.drawn_from(now.seed), key.removeprefix("fractal."))
+                if is_there
+                else None
+            )
         value = self._value(key, time) if key in self.keyframes.stops else value_at(self, key)
         return self._running_clock(name, time) if value is None and rest == "clock" else value
 
@@ -442,10 +457,11 @@ class Scene(Parameters):
             own = key.removeprefix(f"{name}.")
             field = own.partition(".")[0]
             if own != key and field in (only or type(table).model_fields):
-                value = value_at(table, own)
-                value = self.before_drives(key, time) if value is None and only else value
-                driven = replaced(table, own, self._driven(key, value, time))
-                table = driven if driven == table or passes_checks(driven, field) else table
+                written = value_at(table, own)
+                value = self.before_drives(key, time) if written is None and only else written
+                if (value := self._driven(key, value, time)) != written:
+                    driven = replaced(table, own, value)
+                    table = driven if passes_checks(driven, field) else table
         return table
 
     def _value(self, key: str, time: float) -> Any:

@@ -1,6 +1,7 @@
 """One drive, and a scene's table of them."""
 
 import math
+import operator
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -47,7 +48,7 @@ class Drive:
         parts = (str(step + 1) if isinstance(step, int) else step for step in self.part)
         return ".".join([self.key, *parts])
 
-    @property
+    @cached_property
     def signals(self) -> frozenset[str]:
         """The names that it reads, besides `value`."""
         return names_in(self.tree) - {"value"}
@@ -56,7 +57,7 @@ class Drive:
     def reads_value(self) -> bool:
         return "value" in names_in(self.tree)
 
-    @property
+    @cached_property
     def is_rate(self) -> bool:
         """Whether its key is a speed, so that what shows is its sum over time."""
         return _RATE.fullmatch(self.key) is not None
@@ -73,11 +74,10 @@ class Drive:
     def result(self, value: Any, signals: Signals, seed: int) -> float | Decimal:
         """NaN if it has none. A `value` that is a Decimal keeps its digits through + - * /."""
         names = {name: signals.get(name, 0.0) for name in self.signals} | dict(self.fixed)
-        is_exact = isinstance(value, Decimal)
-        number = value if is_exact else math.nan if value is None else float(value)
-        functions = (_exact_functions if is_exact else _functions)(seed)
-        result = evaluate(self.tree, {**names, "value": number}, True, functions)
-        return result if isinstance(result, Decimal) else float(result)
+        number = (
+            value if isinstance(value, Decimal) else math.nan if value is None else float(value)
+        )
+        return _result(self.tree, seed, number, **names)
 
 
 class Drives(tuple[Drive, ...]):
@@ -118,9 +118,18 @@ def _tree_of(text: str) -> Tree:
     return parse(text.lower(), words - FUNCTION_NAMES, real=True, typed=text, functions=["noise"])
 
 
+@lru_cache(256, typed=True)  # a show asks twice: to limit a number, and to draw it
+def _result(tree: Tree, seed: int, value: float | Decimal, /, **signals: float) -> float | Decimal:
+    functions = (_exact_functions if isinstance(value, Decimal) else _functions)(seed)
+    result = evaluate(tree, {**signals, "value": value}, True, functions)
+    return result if isinstance(result, Decimal) else float(result)
+
+
 @lru_cache(64)
 def _functions(seed: int) -> dict[str, Callable[..., Any]]:
-    return FOR_REALS | {"noise": partial(noise, seed)}
+    """Python's own operators are far quicker on one number than numpy's, and these never raise."""
+    quick = {"+": operator.add, "-": operator.sub, "*": operator.mul, "negate": operator.neg}
+    return {**FOR_REALS, **quick, "noise": partial(noise, seed)}
 
 
 @lru_cache(64)

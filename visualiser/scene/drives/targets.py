@@ -42,20 +42,18 @@ class Target(NamedTuple):
 
 def target_in(table: type[Parameters], name: str, value: Any, part: Part) -> Target | None:
     """`name` is a key of the table, or such as parameters.k. None unless that part is a number."""
-    own, _, inner = name.partition(".")
-    declared = table.model_fields.get(own)
-    if declared is None or not declared.description or is_table(declared) != bool(inner):
+    declared = _declaration_of(table, name)
+    if declared is None:
         return None
     try:
         number = part_of(value, part)
     except LookupError:
         return None
-    if type(number) not in _NUMBERS and (number is not None or part or inner):
+    if type(number) not in _NUMBERS and (number is not None or part or "." in name):
         return None
     if isinstance(value, Records):
         return _target(*value.declaration_of(str(part[1])))
-    annotation: Any = declared.annotation
-    return _target(annotation, declared)
+    return _own_target(declared)
 
 
 def part_of(value: Any, part: Part) -> Any:
@@ -101,6 +99,23 @@ def passes_checks(table: Parameters, name: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+@lru_cache(512)
+def _declaration_of(table: type[Parameters], name: str) -> FieldInfo | None:
+    own, _, inner = name.partition(".")
+    declared = table.model_fields.get(own)
+    return (
+        declared
+        if declared and declared.description and is_table(declared) == bool(inner)
+        else None
+    )
+
+
+@lru_cache(512)  # an annotation is slow to hash
+def _own_target(declared: FieldInfo) -> Target | None:
+    annotation: Any = declared.annotation
+    return _target(annotation, declared)
 
 
 @lru_cache(512)

@@ -1,6 +1,8 @@
 import os
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
 import pytest
@@ -23,6 +25,18 @@ def test_small_jobs_are_interpreted_until_the_compiler_is_done(monkeypatch):
     finish.set()
     assert meanwhile == ["interpreted"] * 3
     assert kernel.soonest(small=False)() == small_job() == "compiled"
+
+
+def test_threads_that_meet_a_new_type_together_give_it_one_number(monkeypatch):
+    from numba.core.types import abstract
+
+    from visualiser.core.native import numba_types  # noqa: F401
+
+    next_number = abstract._autoincr
+    monkeypatch.setattr(abstract, "_autoincr", lambda: time.sleep(0.02) or next_number())
+    with ThreadPoolExecutor(2) as threads:
+        one, other = threads.map(abstract.Dummy, ["met together"] * 2)
+    assert one is other
 
 
 MODULES = {

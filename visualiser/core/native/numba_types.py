@@ -11,6 +11,9 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from visualiser.core.native import quads, sixteens
 from visualiser.core.native.simd.stages import run_stage
+from visualiser.core.native.type_lock import lock_new_types
+
+lock_new_types()
 
 
 class _QuadType(types.Type):  # type: ignore[misc]

@@ -170,8 +170,10 @@ def record(
         if recorded.transparent and suffix in (".mp4", ".y4m"):
             recorded.flatten()
         count = len(recorded.paths)
-        rate = checked_rate(count / sound.seconds) if sound and fit_audio else rate or recorded.fps
-        sound = sound and replace(sound, end=float(count / rate))
+        start = recorded.sound_start if sound and recorded.sound_start < sound.seconds else 0.0
+        fitted = sound and fit_audio and checked_rate(count / (sound.seconds - start))
+        rate = fitted or rate or recorded.fps
+        sound = sound and replace(sound, start=start, end=start + float(count / rate))
         video = Video(
             path, recorded.size, rate, quality, recorded.transparent, recorded.tags, sound
         )
@@ -199,6 +201,8 @@ def record(
         warn_about(act.scene)
         check_fonts_of_layers(act.scene)
     hold = checked_number("hold", hold, 0, limits.DURATION)
+    if sound and fit_audio and music.start >= sound.seconds:
+        raise InputError(f"sound.start: {music.start:g} s is past the end of {sound.path.name}.")
     duration = sound.seconds - music.start - hold if sound and fit_audio else duration
     duration = music.seconds_in(duration)
     if duration is not None:
@@ -226,7 +230,7 @@ def record(
     if suffix is None:
         if audio and not (fit_audio or film.is_driven):
             raise InputError(f"{path}: a folder has no sound. Give the audio to encode instead.")
-        if audio:
+        if sound:
             warn(f"{path}: a folder has no sound. Give encode the audio too.", InputWarning, 2)
         return record_frames(film, numbers, path, overwrite is True, drawer, report)
     if suffix not in WITH_SOUND and (film.is_driven or not audio):

@@ -24,7 +24,8 @@ from visualiser.rendering.renderer import Renderer, screenless_renderer
 from visualiser.rendering.shot import Mode, Shot, Zoom
 from visualiser.rendering.text.captions import FADE, caption_fonts, caption_image, caption_opacity
 from visualiser.rendering.text.typesetting import corner_of
-from visualiser.scene.files.embedded import SCENE_TAG
+from visualiser.scene.drives.drive import OF_THE_SOUND
+from visualiser.scene.files.embedded import HEARD_TAG, SCENE_TAG
 from visualiser.scene.files.saving import scene_text
 from visualiser.scene.layers.stack import first_fractal_at
 from visualiser.scene.model import Scene
@@ -220,6 +221,17 @@ class Film:
     def frame_tags(self) -> dict[str, str]:
         """For a folder's frames, whose images are files in its `IMAGE_FOLDER`."""
         return {tag: scene_text(self.show.acts[0].scene, IMAGE_FOLDER) for tag in self.tags}
+
+    def heard_tags(self, number: int) -> dict[str, str]:
+        """What else a frame needs to open as it is, if the scene is stretched over its music."""
+        if not (self.tags and self.is_driven and self.show.sound.track):
+            return {}
+        scene, time = self._act_at(0, self.time_of(number))
+        if scene.inputs is None or scene.inputs.pace == 1:
+            return {}
+        signals = scene.signals_at(time)
+        names = (name for name in OF_THE_SOUND if name not in scene.signals)
+        return {HEARD_TAG: "".join(f"{name} = {float(signals[name])!r}\n" for name in names)}
 
     @cached_property
     def scenes(self) -> list[Scene]:

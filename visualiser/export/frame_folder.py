@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from visualiser.core import limits
 from visualiser.core.errors import InputError, InputWarning
 from visualiser.core.files import check_writable, writing
 from visualiser.core.parameters.toml import parse_toml
@@ -94,7 +95,7 @@ def write_frame(film: Film, folder: Path, number: int, asked: range, pixels: Pix
     """Write one frame's PNG, and give its size in bytes."""
     time = film.time_of(number)
     tags = {**film.frame_tags, TIME_TAG: repr(time), _FINGERPRINT_TAG: json.dumps(film.fingerprint)}
-    tags[_RANGE_TAG] = f"{asked.start}:{asked.stop}"
+    tags |= {_RANGE_TAG: f"{asked.start}:{asked.stop}", **film.heard_tags(number)}
     with writing(frame_path(folder, number)) as file:
         write_png_bands(file, film.size, [pixels], tags, effort=1)
         return file.tell()
@@ -123,6 +124,10 @@ class FrameFolder:
             except InputError as error:
                 notice = f"The video will not reopen as a scene: {error}"
                 warnings.warn(notice, InputWarning, stacklevel=2)
+        self.sound_start = 0.0  # seconds into its music, at which the scene begins
+        with suppress(KeyError, ValueError, TypeError, InputError):
+            start = float(parse_toml(tags[SCENE_TAG])["sound"]["start"])
+            self.sound_start = start if abs(start) <= limits.DURATION else 0.0
         self.fps = Fraction(30)
         with suppress(KeyError, ValueError, TypeError):
             self.fps = Fraction(_fingerprint_of(self.paths[0])["fps"])

@@ -387,7 +387,7 @@ class State:
 
     def _with_signals(self, scene: Scene, names: Collection[str]) -> Scene:
         inputs = self.drawn and self.drawn.scene.inputs
-        names = {*names, "beat"} if "bar" in names else names
+        names = {*names, "beat"} if not {"bar", "stride"}.isdisjoint(names) else names
         live = (
             {name: value for name, value in inputs.live.items() if name in names} if inputs else {}
         )

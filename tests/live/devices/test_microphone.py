@@ -166,5 +166,5 @@ def test_where_the_systems_sound_cannot_be_had_that_is_told_and_nothing_printed(
         listener = listen("system")
         wait_until(lambda: len(listener.microphone.take()) or listener.told)
         listener.microphone.close()
-    assert "own sound cannot be had" in listener.told[0]
+    assert "own sound takes a running PulseAudio" in listener.told[0]
     assert capfd.readouterr() == ("", "")

@@ -8,12 +8,13 @@ import pytest
 import visualiser
 from tests.live.devices.pulse import pulse_server, wait_until
 from tests.live.playing import playing, showing
-from tests.making import command, read_png
+from tests.making import await_kernels, command, read_png
 from tests.scene.drives.test_flash_limit import SHEET
 from tests.sound.music import RATE, drums, tone, write_wav
 from visualiser.core import clock
 from visualiser.live.devices import microphone, speaker
-from visualiser.live.input.events import Command, Key, Level, Pointer
+from visualiser.live.input.events import Command, Cue, Key, Level, Pointer
+from visualiser.scene.shows.loading import load_show
 
 SIZE = (32, 24)
 DISCS = {"title": "discs", "fractal": {"kind": "sunflower", "seeds": 30}, "growth": 1}
@@ -112,6 +113,17 @@ def test_a_take_has_the_music_from_where_it_began(song, played, tmp_path):
     assert take.at(seen.now - began.now).fractal.size == pytest.approx(size, abs=1e-3)
 
 
+def test_a_take_keeps_its_music_when_the_fader_changes_the_scene(song, played, tmp_path):
+    with playing(DANCING, SIZE, audio=str(song[0]), output_dir=tmp_path, fps=25) as player:
+        player.send("r", Cue("koch"))
+        player.until(lambda: player.state.desk.is_ready)
+        for place in (0.5, 1):
+            player.send(Level("fader", place))
+            player.wait(0.3)
+        assert player.state.entry.name == "koch"
+    assert load_show(tmp_path / "take-show-001.toml").sound.file == str(song[0])
+
+
 @pytest.mark.parametrize("timing", ['time = "1 bar"', 'time = 1.1\nchange_on = "bar"'])
 def test_a_live_show_changes_scenes_on_the_bars_of_its_music(song, played, tmp_path, timing):
     for name in "ab":
@@ -156,6 +168,7 @@ def test_the_status_shows_a_meter_that_moves_with_the_sound(room):
 
 
 def test_a_tempo_is_tapped_with_no_sound_at_all():
+    await_kernels()  # frames are slower beside the compiler
     with playing(DANCING, SIZE, fps=50) as player:
         for _ in range(4):
             player.at_once(Command("tap", True))

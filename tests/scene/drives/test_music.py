@@ -74,6 +74,14 @@ def test_a_frame_alone_is_the_same_as_in_the_film(opengl, song, tmp_path):
     assert (visualiser.render(paths[21], **SMALL).pixels == frames[21]).all()
 
 
+@pytest.mark.parametrize("held", [{}, {"signals": {"flow": 2}}])
+def test_a_frame_of_a_stretched_film_opens_as_it_is(opengl, song, tmp_path, held):
+    [path] = visualiser.record(
+        PULSING | held, tmp_path, audio=song[0], duration=7, fps=2, frames="9:10", **SMALL
+    )
+    assert (visualiser.render(path, **SMALL).pixels == read_png(path)).all()
+
+
 def test_a_pickled_scene_needs_its_file_no_more(song, tmp_path):
     copy = shutil.copy(song[0], tmp_path)
     scene = visualiser.load(PULSING, set={"sound.file": copy})
@@ -109,6 +117,16 @@ def test_a_video_has_the_scenes_own_sound_from_its_start(opengl, tmp_path, start
     (tmp_path / "scene.toml").write_text(text)
     [path] = visualiser.record(tmp_path / "scene.toml", tmp_path / "a.mp4", fps=5, **SMALL)
     assert np.abs(sound_in(path)).argmax() / 48_000 == pytest.approx(1 - start, abs=0.03)
+    with pytest.warns(InputWarning, match="Give encode the audio"):
+        visualiser.record(tmp_path / "scene.toml", tmp_path / "frames", fps=5, **SMALL)
+    [path] = visualiser.record(
+        tmp_path / "frames", tmp_path / "b.mp4", audio=tmp_path / "click.wav"
+    )
+    assert np.abs(sound_in(path)).argmax() / 48_000 == pytest.approx(1 - start, abs=0.03)
+    with pytest.raises(InputError, match="start: 9 s is past the end"):
+        visualiser.record(
+            tmp_path / "scene.toml", tmp_path / "c.mp4", set={"sound.start": 9}, fit_audio=True
+        )
     assert visualiser.record(tmp_path / "scene.toml", tmp_path / "a.gif", fps=1, **SMALL)
 
 

@@ -34,8 +34,8 @@ def _serve(wanted: str) -> None:
         inputs = offered(audio.names(is_input=True))
         if wanted == "system":
             return (
-                "The system's own sound cannot be had: that takes a running PulseAudio or"
-                f" PipeWire, or else the name of a loopback input; {inputs}."
+                "The system's own sound takes a running PulseAudio or PipeWire. Without one, name"
+                f" a loopback device as input:NAME. Of inputs, {inputs}."
             )
         which = f"The sound input '{wanted}'" if wanted else "The default sound input"
         return f"{which} is not available; {inputs}."

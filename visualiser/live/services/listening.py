@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from visualiser.live.devices.speaker import Speaker
 
 _RATE = 48_000
+_OWN_BEATS = "The file has its own beats"
 _TEMPOS = (20.0, 400.0)
 
 
@@ -54,7 +55,9 @@ class Listening(Service):
         return self._is_playing
 
     def handle(self, state: State, event: Event) -> State:
-        if isinstance(event, Level) and event.name == "tempo" and not state.sound.track:
+        if isinstance(event, Level) and event.name == "tempo":
+            if state.sound.track and not self._microphone:
+                return state.with_notice(_OWN_BEATS)
             tempo = min(max(event.value, _TEMPOS[0]), _TEMPOS[1])
             self._following(state).set_tempo(tempo, clock.now())
         return state
@@ -63,7 +66,7 @@ class Listening(Service):
         if request != "tap":
             return state
         if state.sound.track and not self._microphone:
-            return state.with_notice("The file has its own beats")
+            return state.with_notice(_OWN_BEATS)
         follower = self._following(state)
         follower.tap(clock.now(), state.sound.beats_per_bar)
         return state.with_notice(f"Tempo {follower.heard(clock.now()).tempo:.0f}")
@@ -86,7 +89,11 @@ class Listening(Service):
             if heard or state.heard:
                 state = replace(state, heard=heard, music=None)
         self._last = state
-        return when_due(self._with_news(state))
+        due = when_due(self._with_news(state))
+        if state.music and due.time != state.time:  # the music goes on under the cued scene
+            start = state.music.start + state.time - due.time
+            due = replace(due, music=state.music.model_copy(update={"start": start}))
+        return due
 
     def close(self, state: State) -> None:
         if self._microphone:

@@ -180,6 +180,8 @@ def _owner_of(scene: Scene, drive: Drive) -> tuple[Scene, Drive]:
 
 def _whole_of(scene: Scene, key: str) -> Any:
     name, _ = split_key(key)
+    if key.partition(".")[0] in DRIVE_TABLES:
+        raise InputError("cannot change while the scene plays.")
     if name:
         known = [f"layers.{name}.{own}" for own in scene.layers[name].own_keys()]
     else:

@@ -14,6 +14,7 @@ from visualiser.core.files import MOST_SCENE_BYTES, allow_long_png_texts
 
 SCENE_TAG = "visualiser_scene"
 TIME_TAG = "visualiser_time"
+HEARD_TAG = "visualiser_heard"  # lines of [signals], in a frame whose music was at another time
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg", ".gif")
 _VIDEOS = (".mp4", ".webm", ".mov")
@@ -48,6 +49,9 @@ def embedded_scene(path: Path) -> str:
             f"{path}: carries no scene. Only what the visualiser made of a single scene does."
         )
     text = tags[SCENE_TAG]
+    if HEARD_TAG in tags:
+        before, _, after = text.partition("\n[signals]\n")
+        text = f"{before}\n[signals]\n{tags[HEARD_TAG]}{after}"
     if TIME_TAG in tags:
         text = f"bookmark = {tags[TIME_TAG]}\n" + re.sub(r"(?m)^bookmark = .*$", "", text, count=1)
     return text

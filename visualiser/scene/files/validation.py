@@ -1,6 +1,7 @@
 """From a table of plain values to a declared one, or to an error that says what would be right."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -10,6 +11,8 @@ from visualiser.core.errors import InputError, excerpt, suggest
 from visualiser.core.parameters.declaring import Parameters, choices_of, expectation
 from visualiser.core.parameters.toml import flattened
 from visualiser.scene.dotted_keys import within
+
+_OTHER_TABLES = ("drive", "controls", "signals", "sound")  # whose keys are checked apart
 
 P = TypeVar("P", bound=Parameters)
 Values = dict[str, Any]  # by dotted key
@@ -40,6 +43,9 @@ def check_keys(values: Values, known: list[str], open_tables: tuple[str, ...] = 
 
 def _key_hint(key: str, known: list[str]) -> str:
     """Look for the right name in the same table first, and then for the right table."""
+    first, _, rest = key.partition(".")
+    if rest and (meant := get_close_matches(first, _OTHER_TABLES, 1, 0.8)) and meant != [first]:
+        return f"Did you mean '{meant[0]}.{rest}'?"
     table, _, name = key.rpartition(".")
     for other in known:
         if other.rpartition(".")[2] == name:

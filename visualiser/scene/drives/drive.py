@@ -128,8 +128,8 @@ def _result(tree: Tree, seed: int, value: float | Decimal, /, **signals: float) 
 @lru_cache(64)
 def _functions(seed: int) -> dict[str, Callable[..., Any]]:
     """Python's own operators are far quicker on one number than numpy's, and these never raise."""
-    quick = {"+": operator.add, "-": operator.sub, "*": operator.mul, "negate": operator.neg}
-    return {**FOR_REALS, **quick, "noise": partial(noise, seed)}
+    quick: dict[str, Callable[..., Any]] = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+    return FOR_REALS | quick | {"negate": operator.neg, "noise": partial(noise, seed)}
 
 
 @lru_cache(64)

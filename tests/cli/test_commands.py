@@ -7,6 +7,7 @@ import pytest
 
 from tests.making import read_png, run
 from visualiser.cli import main
+from visualiser.diagnostics.bench import script_for
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="hides Linux's own libraries")
 
@@ -89,6 +90,18 @@ def test_info_names_the_driver_and_bench_measures_it(opengl):
         run("bench", "sunflower", "--seconds=0.5", "--size=64x48", "--json").stdout
     )
     assert entry["name"] == "sunflower" and entry["frames"] > 0
+
+
+@pytest.mark.parametrize(("duration", "seconds"), [(200, 8), (9, 8), (3, 8), (0.001, 0.1)])
+def test_bench_looks_at_moments_along_the_timeline_at_the_scenes_own_speed(duration, seconds):
+    time, last, playing, seen = 0, 0, True, []
+    for now, event in script_for(duration, seconds):
+        assert now >= last
+        time, last = time + (now - last) * playing, now
+        playing ^= event == "press pause"
+        time = float(event.split()[-1]) if event.startswith("desk time") else time
+        seen += [(time, playing)] * event.startswith("screenshot")
+    assert seen == [(pytest.approx(share * duration, abs=1e-5), True) for share in (0.3, 0.6, 0.9)]
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ from visualiser.cli.options import (
     SIZE,
     AsJson,
     EntryName,
+    FewestRows,
     Overwrite,
     PictureSize,
     Plugins,
@@ -184,8 +185,9 @@ def bench(
         list[str] | None, Argument(metavar="SCENE...", help="By default, all built-in scenes.")
     ] = None,
     size: PictureSize = SIZE,
-    seconds: Annotated[float, in_seconds(help="Play each timeline in this time.")] = 6.0,
+    seconds: Annotated[float, in_seconds(help="How much of each scene is played.")] = 6.0,
     window: Annotated[bool, Option("--window", help="Use a real window.")] = False,
+    min_rows: FewestRows = None,
     as_json: AsJson = False,
     plugins: Plugins = None,
 ) -> None:
@@ -199,7 +201,7 @@ def bench(
     results = {}
     with progress_bar("Measuring", "scenes") as progress:
         for name in names:
-            results[name] = bench_scene(name, checked, seconds, window)
+            results[name] = bench_scene(name, checked, seconds, window, min_rows)
             progress(len(results), len(names))
     if as_json:
         say(json.dumps([{"name": name, **stats} for name, stats in results.items()], indent=2))

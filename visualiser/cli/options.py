@@ -17,17 +17,19 @@ def in_seconds(*names: str, help: str, musical: bool = False) -> Any:
     the scene's sound can tell its seconds."""
 
     def read(typed: str | float) -> str | float:
-        return typed if musical and beats_in(typed) is not None else _seconds(typed)
+        if musical and beats_in(typed) is not None:
+            return typed
+        return _seconds(typed, ", 1:30 or '4 bars'" if musical else " or 1:30")
 
     return Option(*names, metavar="SECONDS", help=help, parser=read)
 
 
-def _seconds(typed: str | float) -> float:
+def _seconds(typed: str | float, examples: str = " or 1:30") -> float:
     seconds = seconds_in(str(typed))
     try:
         return float(typed) if seconds is None else seconds
     except ValueError:
-        raise BadParameter(f"{excerpt(typed)} is no time. Write 90, 1.5min or 1:30.") from None
+        raise BadParameter(f"{excerpt(typed)} is no time. Write 90, 1.5min{examples}.") from None
 
 
 def _load_plugins(paths: list[str] | None) -> list[str] | None:
@@ -89,6 +91,10 @@ RateCap = Annotated[
         metavar="N",
         help="The most frames a second, below the screen's own rate.",
     ),
+]
+FewestRows = Annotated[
+    int | None,
+    Option("--min-rows", metavar="N", help="Keep so many rows of sharpness, and give up frames."),
 ]
 Osc = Annotated[
     str | None,

@@ -90,6 +90,7 @@ class Session:
     react: bool = True
     midi: str | None = None
     clean: bool = False
+    min_rows: int | None = None
 
     unattended: ClassVar = False
 
@@ -121,6 +122,7 @@ class Session:
         home = Home()
         samples = checked_samples(self.samples)
         fps = None if self.fps is None else checked_number("fps", self.fps, 1, limits.FRAME_RATE)
+        min_rows = checked_number("min-rows", self.min_rows or 0, 0, limits.PICTURE_SIDE)
         state = self._first_state(home)
         with ExitStack() as stack:
             remote = [Remote(self.osc)] if self.osc else []
@@ -136,7 +138,7 @@ class Session:
             stack.enter_context(_tuned_interpreter())
             gpu = screen.gpu
             boundary = Boundary(self._tell)
-            quality = QualityController()
+            quality = QualityController(min_rows)
             view = Scenery(gpu, lambda: SceneView(gpu, samples, PictureQuality(quality)), boundary)
             unseen = Offscreen(gpu, samples, PictureQuality(quality))
             cache = None if self.kiosk else home.cache

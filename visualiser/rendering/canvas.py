@@ -126,6 +126,7 @@ class CpuCanvas:
     blank: bool = True  # the light is still all zero
     share: float = 1.0  # of a density's or a flame's points that have been drawn
     sampled: bool = False  # they are other points than the finished frame's
+    fullness: float = 1.0  # the same share, but of those others too
     extra_seconds: float = 0.0  # spent on points beyond the minimum
 
     @property

@@ -1,5 +1,6 @@
 """What the renderer gives: a painted surface, with all that the final pass needs."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,9 +35,14 @@ class Picture:
     blends_in_srgb: bool = False  # its cover is meant for mixing in sRGB, as a flame's is
     pass_seconds: float = 0.0  # that its pixels took, if it is the draft of a field that morphs
     sampled: bool = False  # its points or its poses are others than the finished frame's
+    fullness: float = 1.0  # the share that it has of the points that would make it sharp
     extra_seconds: float = 0.0  # spent on points beyond the minimum
     parts: int = 0  # how many points, marks or copies its figure has
     buffer: IterationBuffer | None = None  # the numbers that it was coloured from, if it is a field
+
+    def detail_in(self, view: Camera) -> float:
+        """About how sharp it looks through a camera, as a share of that one's rows."""
+        return min(self.camera.density_in(view), 1) * math.cbrt(self.fullness)
 
     @property
     def grainy(self) -> bool:

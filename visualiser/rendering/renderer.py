@@ -252,6 +252,7 @@ class Renderer:
             encoded=True,
             has_points=any(painter.has_points for painter, _ in figure),
             sampled=canvas.sampled,
+            fullness=canvas.fullness,
             extra_seconds=canvas.extra_seconds,
         )
 

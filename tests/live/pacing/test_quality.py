@@ -31,6 +31,33 @@ def test_drafts_shrink_when_they_come_late_and_grow_again():
         assert min(view.picture.camera.size) == 640
 
 
+DIVE = {
+    "fractal": {"kind": "escape", "max_iterations": 60},
+    "view": {"center": [-0.75, 0.1], "radius": 1},
+    "keyframes": [{"time": 7, "view.radius": 1e-13}],
+}
+
+
+@pytest.mark.parametrize("scene", ["julia", DIVE], ids=["morph", "zoom"])
+def test_min_rows_keeps_the_rows_and_gives_up_frames_only_while_it_must(scene):
+    def played(player, seconds):
+        view = player.loop.view.scene.own
+        player.wait(seconds)
+        rows = 100 * min(view.picture.detail_in(view.camera) for _ in player.frames(0.4))
+        return rows, np.median(frame_times(player, 0.3))
+
+    found = []
+    for min_rows in (None, 80):
+        with playing(visualiser.load(scene), (100, 100), samples=1, min_rows=min_rows) as player:
+            player.screen.gpu.costs["iterate.frag"] = 0.17 / 100**2
+            found.append(played(player, 4))
+            player.screen.gpu.costs.clear()
+            assert played(player, 0.5)[1] < 0.034
+    (usual_rows, usual_frame), (rows, frame) = found
+    assert usual_rows < 60 and usual_frame < 0.036
+    assert rows > 72 and 0.05 < frame < 0.3
+
+
 def test_a_screen_that_is_too_large_is_presented_smaller_until_it_rests(monkeypatch):
     monkeypatch.setattr(CpuRenderer, "is_ready", lambda *_: False)  # its drafts need no final pass
     monkeypatch.setattr(LiveView, "awaits_kernels", False)

@@ -32,6 +32,7 @@ _SLOW_ALLOWANCE = 0.16  # for a picture that reprojection can stand in for meanw
 _LATE_IN_A_ROW = 3
 _LONGEST_FADE = 0.2
 _WIDEST = 1.25  # a wide draft's sides, as a multiple of the screen's
+_FRAMES_JUDGED = 30  # for the sharpness of buffers, which swings as one follows another
 _CYCLING = 3  # frames in a row in which only the colours change
 
 
@@ -70,6 +71,7 @@ class LiveView:
         self._buffers.clear()
         self._cancel_policy = CancelPolicy()
         self._on_buffers = False
+        self._buffers_detail = 1.0  # the share of the rows that they have given of late
         # A software GL pays for every pass, and a graphics card mostly for the CPU's part.
         self._quality.reset(1.5 * self._samples**2 if self._renderer.gpu.software else 1.5)
         self.camera: Camera | None = None  # of the last update, once a picture has told the bounds
@@ -121,6 +123,8 @@ class LiveView:
             failure = attempt(self._update, scene, at, size, budget, now)
         if failure:
             self.stop()
+        elif self.moving and self.picture and self.camera:
+            self._note_sharpness(self.picture.detail_in(self.camera))
         return failure
 
     def differs_from_screen(self) -> bool:
@@ -178,6 +182,13 @@ class LiveView:
         if prediction is None or picture.bounds != prediction.bounds:
             self.camera = scene.camera(at, size, picture.bounds)
         return None
+
+    def _note_sharpness(self, detail: float) -> None:
+        """Longer frames make a draft sharper, but not buffers, which go at the camera's pace."""
+        if self._on_buffers:
+            self._buffers_detail += (detail - self._buffers_detail) / _FRAMES_JUDGED
+        else:
+            self._quality.controller.shown(detail)
 
     def _note_changes(self, scene: Scene, at: float, size: Size, now: float) -> None:
         """Note what has changed, and cancel work that is now out of date."""
@@ -260,6 +271,10 @@ class LiveView:
         cost = self._renderer.fields.iterator.cost.seconds * math.prod(wanted.size)
         worth = (0.2 if self._renderer.gpu.software else 0.8) * (0.6 if self._on_buffers else 1)
         if cost < worth * budget.usual:
+            return False
+        if self._quality.controller.wants_drafts(self._buffers_detail, cost):
+            self._buffers.clear()
+            self._on_buffers = False
             return False
         drawn = self._delivered
         if self.picture.buffer and drawn and drawn.wanted.subject == wanted.subject:

@@ -23,6 +23,9 @@ _SLOWEST_PRESENTING = 0.017  # seconds, beyond which a moving picture is present
 _HEADROOM = 1.25  # times what a picture took in the last frame is kept free for it
 _SATISFIED = 0.6  # a picture that used less than this share of its budget needs no more
 _LEAST_ALLOWANCE = 0.25  # of the time for a picture
+_SLOWEST_FRAME = 0.36  # seconds, for the sake of rows; pictures take about two thirds of it
+_EASING, _URGING = 0.85, 1.15  # the most that a frame is shorter, or longer, than the last
+_NEAR_ENOUGH = 0.98  # of those rows; a picture that has all the screen's then lets frames shorten
 _FIRST_WAIT = 30  # drafts, before finished frames are tried again
 
 
@@ -31,7 +34,12 @@ class QualityController:
     what is kept for those still to come: their share by weight, or what they need if that is less.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, min_rows: float = 0) -> None:
+        """Frames take as long as a picture needs for `min_rows` along its shorter side."""
+        self._min_rows = min_rows
+        self.least_detail = 0.0  # those rows, as a share of the screen's
+        self.slowing = 1.0  # a frame's length, as a multiple of the longest that is smooth
+        self._worst = math.inf  # the least detail of this frame's moving pictures
         self.presenting = Cost(0.005)  # of putting one frame on the screen
         self.screen_detail = 1.0  # the share of its sides at which a moving picture is presented
         self._screen = Resolution(step=0.7, fewest_rows=FEWEST_SCREEN_ROWS)
@@ -41,7 +49,12 @@ class QualityController:
         self._done: dict[PictureQuality, float] = {}
 
     def begin_frame(self, period: float) -> None:
-        self._budget = Budget.within(period)
+        budget = Budget.within(period)
+        shortfall = _NEAR_ENOUGH * self.least_detail / self._worst
+        wanted = self.slowing * min(max(shortfall, _EASING), _URGING)
+        self.slowing = max(min(wanted, _SLOWEST_FRAME / budget.longest), 1)
+        self._worst = math.inf
+        self._budget = budget if self.slowing == 1 else Budget.within(self.slowing * budget.longest)
         self._began_at = clock.now()
         self._waiting, self._done = self._done, {}
 
@@ -58,6 +71,17 @@ class QualityController:
         took = clock.now() - started
         self._done[picture] = _HEADROOM * took if took < _SATISFIED * budget.usual else math.inf
 
+    def shown(self, detail: float) -> None:
+        """Note a moving picture's sharpness, as a share of its rows."""
+        self._worst = min(self._worst, max(detail, 1e-3))
+
+    def wants_drafts(self, detail: float, cost: float) -> bool:
+        """Whether buffers with that `detail` lack rows which slow drafts could give.
+
+        `cost` is the seconds for all of a picture's pixels."""
+        affordable = math.sqrt(0.5 * _SLOWEST_FRAME / cost)
+        return detail < 0.9 * min(self.least_detail, affordable)
+
     def presented(
         self, seconds: float, size: Size, moving: bool, compiling: bool, whole: bool
     ) -> None:
@@ -68,7 +92,9 @@ class QualityController:
         if moving and not compiling:
             self._screen.learn(seconds, math.prod(size) * (1 if whole else self.screen_detail**2))
         detail = self._screen.within(_SLOWEST_PRESENTING, size)
-        self.screen_detail = min(ROWS_BESIDE_COMPILER / min(size) if compiling else detail, 1)
+        detail = ROWS_BESIDE_COMPILER / min(size) if compiling else detail
+        self.least_detail = min(self._min_rows / min(size), 1)
+        self.screen_detail = min(max(detail, self.least_detail), 1)
 
 
 class PictureQuality:
@@ -89,7 +115,7 @@ class PictureQuality:
         """For another scene, whose finished frames cost about so many drafts."""
         self._finished_cost = finished_cost
         self.finished_fits = False
-        self.allowance = 0.014
+        self._allowance = 0.014  # in a frame that is not slowed
         self._pixels = Resolution(step=0.84, fewest_rows=FEWEST_DRAFT_ROWS)
         self._field_pixels = Resolution(0.98, 0, least=COARSEST, guess=FIRST_PIXEL_COST)
         self._margin = 0.17  # the share of the time for a picture that is not planned for
@@ -99,10 +125,14 @@ class PictureQuality:
         self._room = 0  # drafts in a row that left time for a finished frame
         self._wait = 2  # so many such drafts must pass before finished frames are tried
 
+    @property
+    def allowance(self) -> float:
+        return self._allowance * self.controller.slowing
+
     def for_draft(self, allowance: float, budget: Budget, size: Size) -> Quality:
         """It gets no more pixels than the screen is presented with."""
         detail = min(self._pixels.within(budget.most, size), self.controller.screen_detail)
-        detail = max(detail, self.least_detail)
+        detail = max(detail, self.least_detail, self.controller.least_detail)
         field_detail = max(self._field_pixels.within(allowance, size), self.least_field_detail)
         return Quality(allowance, detail, field_detail / detail)
 
@@ -137,7 +167,8 @@ class PictureQuality:
         change = 0.4 * spare if spare > 0.2 * goal else 0.15 * max(spare, -0.3 * goal)
         change = min(change, 0.3 * spare) if late and self._was_late else change
         self._was_late = late
-        self.allowance = min(max(self.allowance + change, _LEAST_ALLOWANCE * goal), goal)
+        allowance = min(max(self.allowance + change, _LEAST_ALLOWANCE * goal), goal)
+        self._allowance = allowance / self.controller.slowing
 
     def _learn_from_finished(self, late: bool, very_late: bool) -> None:
         """Each time that finished frames stop fitting, they wait twice as long for another try."""

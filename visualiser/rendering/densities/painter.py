@@ -93,7 +93,9 @@ class DensityPainter(Painter[Density]):
                 self._typical_density(density, camera) * (camera.pixel / fineness) ** 2
             )
             per_hit = density.brightness / (in_typical_cell * max(density.count, 1))
-            canvas.share = 1 if canvas.sampled else histogram.count / max(density.count, 1)
+            count = self._drafted if canvas.sampled else histogram.count
+            canvas.fullness = min(count / max(density.count, 1), 1)
+            canvas.share = 1 if canvas.sampled else canvas.fullness
             imitated = _USUAL_FINENESS if canvas.samples == 2 else canvas.samples
             tone_mapping.lay_density(density, histogram, per_hit, imitated, canvas)
 

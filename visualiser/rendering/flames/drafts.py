@@ -87,7 +87,7 @@ class FlameDrafter:
         self._mapping_cost.learn(clock.now() - started)
         self._last = _Drawn((whole.sequence, camera), clock.now())
         enough = max(min(whole.count, _FULL_DRAFT * math.prod(size)), 1)
-        canvas.share = min(self._points / enough, 1)
+        canvas.share = canvas.fullness = min(self._points / enough, 1)
 
     def _frames_to_remember(self, flame: FlameDensity, sequence: object, camera: Camera) -> float:
         """As many as the flame's points take to move a pixel or two; all, if nothing moves."""

@@ -179,6 +179,7 @@ WORK = {
 }
 
 LIGHT_SHOW = {
+    "sound": {"tempo": 40, "beats_per_bar": 3},  # so that its scenes do not end on beats anyway
     "rest": 1.5,
     "transition": 0.5,
     "idle": 2.0,

@@ -12,7 +12,7 @@ from tests.sound.music import drums, write_wav
 from visualiser.live.actions.table import DEFAULT_KEYS
 from visualiser.live.input import events
 from visualiser.live.input.key_names import key_named
-from visualiser.live.state_parts import Entry
+from visualiser.live.state_parts import Desk, Entry
 from visualiser.scene.files.drive_tables import working_drives
 from visualiser.scene.shows.loading import load_show
 
@@ -64,7 +64,7 @@ def test_random_input_fails_nothing_and_leaves_a_scene_that_can_be_saved(tmp_pat
 
         # Whatever has been done, the picture of the next scene is right.
         player.at_once(events.FocusLost(), events.Resize((64, 48)))
-        closed = replace(player.state, choices=None, panel=None, opened=frozenset())
+        closed = replace(player.state, choices=None, panel=None, opened=frozenset(), desk=Desk())
         player.loop.state = closed.opening(Entry.of(still("sunflower", growth=0.5)))
         player.settle()
         assert player.error().max() <= 1

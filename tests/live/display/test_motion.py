@@ -101,6 +101,7 @@ def test_colours_cycle_over_a_costly_field_without_iterating_it(monkeypatch):
 
 @pytest.mark.parametrize("key", ["relief", "outline", "period"])
 @pytest.mark.parametrize("camera", [{}, {"view.rotation": "2 t"}])
+@pytest.mark.slow
 def test_driven_shading_keeps_a_costly_fields_samples(key, camera):
     drive = {f"fractal.{key}": "30 + 20 sin(3 t)" if key == "period" else "0.5 + 0.5 sin(3 t)"}
     fractal = {"kind": "escape", "max_iterations": 300, "period": 30}

@@ -39,6 +39,7 @@ DIVE = {
 
 
 @pytest.mark.parametrize("scene", ["julia", DIVE], ids=["morph", "zoom"])
+@pytest.mark.slow
 def test_min_rows_keeps_the_rows_and_gives_up_frames_only_while_it_must(scene):
     def played(player, seconds):
         view = player.loop.view.scene.own

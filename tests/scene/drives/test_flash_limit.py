@@ -61,6 +61,7 @@ def filmed(folder, source, sound):
     ],
     ids=lambda scene: scene.rpartition("drive.")[2],
 )
+@pytest.mark.slow
 def test_what_flashes_in_a_film_with_a_warning_does_not_in_a_show(opengl, tmp_path, scene):
     sound = write_wav(tmp_path / "strobe.wav", strobe(4, 7))
     (tmp_path / "scene.toml").write_text(scene)

@@ -301,13 +301,10 @@ class Scene(Parameters):
         if key == "growth":
             return self._growth_at(time) if self.fractal.grows else 1.0
         if within(key, "fractal"):
-            is_there = key.split(".")[1] in type(self.fractal).model_fields
+            if key.split(".")[1] not in type(self.fractal).model_fields:
+                return None
             now = self._after_keyframes(time)
-            return (
-                value_at(now.fractal.drawn_from(now.seed), key.removeprefix("fractal."))
-                if is_there
-                else None
-            )
+            return value_at(now.fractal.drawn_from(now.seed), key.removeprefix("fractal."))
         value = self._value(key, time) if key in self.keyframes.stops else value_at(self, key)
         return self._running_clock(name, time) if value is None and rest == "clock" else value
 

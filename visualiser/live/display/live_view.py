@@ -123,7 +123,7 @@ class LiveView:
             failure = attempt(self._update, scene, at, size, budget, now)
         if failure:
             self.stop()
-        elif self.moving and self.picture and self.camera:
+        elif self._quality.controller.least_detail and self.moving and self.picture and self.camera:
             self._note_sharpness(self.picture.detail_in(self.camera))
         return failure
 

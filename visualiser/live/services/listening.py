@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from visualiser.core import clock
+from visualiser.core.parameters.declaring import range_of
 from visualiser.live.actions.desk import when_due
 from visualiser.live.boundary import log
 from visualiser.live.input.events import Event, Level
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 _RATE = 48_000
 _OWN_BEATS = "The file has its own beats"
-_TEMPOS = (20.0, 400.0)
+_TEMPOS = range_of(Sound.model_fields["tempo"])
 
 
 class Listening(Service):

@@ -18,7 +18,6 @@ from visualiser.scene.dotted_keys import nested, within, without
 from visualiser.scene.drives.inputs import Inputs
 from visualiser.scene.files.documents import TOP_KEYS, document_of, still_values
 from visualiser.scene.files.drive_tables import (
-    DRIVE_TABLES,
     check_signals,
     controls_from,
     signals_from,
@@ -40,7 +39,7 @@ from visualiser.scene.files.layer_tables import (
     with_full_paths,
 )
 from visualiser.scene.files.still_scenes import from_version_1, known_keys, still_scene
-from visualiser.scene.files.validation import Values, check_keys, values_of
+from visualiser.scene.files.validation import DRIVE_TABLES, Values, check_keys, values_of
 from visualiser.scene.layer_keys import Layer, split_key
 from visualiser.scene.layers.scene_layer import EACH_COPY, SceneLayer
 from visualiser.scene.model import FORMAT_VERSION, Scene

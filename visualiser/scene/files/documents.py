@@ -3,8 +3,8 @@
 from typing import Any
 
 from visualiser.scene.drives.controls import Control
-from visualiser.scene.files.drive_tables import DRIVE_TABLES, working_drives
-from visualiser.scene.files.validation import Values, changed_in, values_of
+from visualiser.scene.files.drive_tables import working_drives
+from visualiser.scene.files.validation import DRIVE_TABLES, Values, changed_in, values_of
 from visualiser.scene.layer_keys import Layer
 from visualiser.scene.layers.image_layer import ImageLayer
 from visualiser.scene.layers.scene_layer import SceneLayer

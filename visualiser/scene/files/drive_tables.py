@@ -20,11 +20,9 @@ from visualiser.scene.drives.controls import Control
 from visualiser.scene.drives.drive import BUILT_IN_SIGNALS, FUNCTION_NAMES, Drive, Drives
 from visualiser.scene.drives.music import Sound
 from visualiser.scene.drives.targets import part_of
-from visualiser.scene.files.validation import Values, check_keys, validated
+from visualiser.scene.files.validation import DRIVE_TABLES, Values, check_keys, validated
 from visualiser.scene.layer_keys import split_key
 from visualiser.scene.model import Scene
-
-DRIVE_TABLES = ("drive", "controls", "signals", "sound")
 
 _FIXED = ("duration", "bookmark", "drift_period", "view.follows")
 _FITTED = ("view.center", "view.radius")

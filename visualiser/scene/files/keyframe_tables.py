@@ -6,7 +6,7 @@ from visualiser.core.geometry.easing import Ease
 from visualiser.core.parameters.declaring import Parameters, parameter
 from visualiser.scene.dotted_keys import value_at, within, without
 from visualiser.scene.files.documents import still_values
-from visualiser.scene.files.drive_tables import DRIVE_TABLES, signals_from, taken_from
+from visualiser.scene.files.drive_tables import signals_from, taken_from
 from visualiser.scene.files.layer_tables import (
     by_layer,
     is_own,
@@ -15,7 +15,7 @@ from visualiser.scene.files.layer_tables import (
     naming_layer,
 )
 from visualiser.scene.files.still_scenes import still_scene
-from visualiser.scene.files.validation import Values, check_keys, validated
+from visualiser.scene.files.validation import DRIVE_TABLES, Values, check_keys, validated
 from visualiser.scene.layer_keys import Layer, split_key
 from visualiser.scene.model import Scene
 from visualiser.scene.timeline import Keyframe

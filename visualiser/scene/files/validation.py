@@ -12,7 +12,7 @@ from visualiser.core.parameters.declaring import Parameters, choices_of, expecta
 from visualiser.core.parameters.toml import flattened
 from visualiser.scene.dotted_keys import within
 
-_OTHER_TABLES = ("drive", "controls", "signals", "sound")  # whose keys are checked apart
+DRIVE_TABLES = ("drive", "controls", "signals", "sound")  # `drive_tables.py` checks their keys
 
 P = TypeVar("P", bound=Parameters)
 Values = dict[str, Any]  # by dotted key
@@ -44,7 +44,7 @@ def check_keys(values: Values, known: list[str], open_tables: tuple[str, ...] = 
 def _key_hint(key: str, known: list[str]) -> str:
     """Look for the right name in the same table first, and then for the right table."""
     first, _, rest = key.partition(".")
-    if rest and (meant := get_close_matches(first, _OTHER_TABLES, 1, 0.8)) and meant != [first]:
+    if rest and (meant := get_close_matches(first, DRIVE_TABLES, 1, 0.8)) and meant != [first]:
         return f"Did you mean '{meant[0]}.{rest}'?"
     table, _, name = key.rpartition(".")
     for other in known:
